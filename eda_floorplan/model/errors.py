@@ -1,0 +1,65 @@
+"""What the program tells its user when something is wrong."""
+
+from __future__ import annotations
+
+import difflib
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+
+
+@dataclass(frozen=True)
+class Fault:
+    """One thing that is wrong. `code` is stable; `message` says what to do about it."""
+
+    code: str
+    message: str
+    file: str | None = None
+    line: int | None = None
+
+    def __str__(self) -> str:
+        place = ":".join(str(part) for part in (self.file, self.line) if part is not None)
+        return f"{place}: {self.message}" if place else self.message
+
+
+class FloorplanError(Exception):
+    """Base of the errors that the user can act on. `faults` holds all that were found."""
+
+    def __init__(self, *faults: Fault) -> None:
+        super().__init__(*faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.faults))
+
+
+class InputError(FloorplanError):
+    """A file, a design or an option is malformed (exit status 2)."""
+
+
+class NoPlanError(FloorplanError):
+    """No legal plan exists, or none was found; the message says which (exit status 1)."""
+
+
+class FloorplanWarning(UserWarning):
+    """Something that the user should know, and that does not stop the work."""
+
+
+def warn(message: str) -> None:
+    """Tell the user: a Python warning in the API, a line on standard error in the program."""
+    warnings.warn(message, FloorplanWarning, stacklevel=2)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Return " Did you mean 'x'?" for the known word nearest to `word`, or nothing."""
+    by_case = {name.casefold(): name for name in islice(known, 20_000)}
+    nearest = difflib.get_close_matches(word[:200].casefold(), by_case, n=1, cutoff=0.5)
+    return f" Did you mean '{by_case[nearest[0]]}'?" if nearest else ""
+
+
+def listing(words: Iterable[str], most: int = 8) -> str:
+    """Join names for a message, counting those past the first `most`."""
+    names = list(words)
+    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest

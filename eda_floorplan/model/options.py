@@ -1,0 +1,124 @@
+"""The options that change a design, applied in one way for planning and for inspection."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+from eda_floorplan.model.design import Apart, Contact, Design, Module, Net, Pair, Rules
+from eda_floorplan.model.errors import Fault, InputError, listing, warn
+from eda_floorplan.model.plan import Point
+from eda_floorplan.model.technology import Technology, exact
+
+
+def apply_options(
+    design: Design,
+    tech: Technology,
+    *,
+    grid: bool = False,
+    soft: bool = False,
+    exact_contacts: bool = False,
+    outline: Pair | None = None,
+    whitespace: float | None = None,
+    scale_pads: bool = False,
+) -> Design:
+    """Return the design that a plan must meet. It is not `sized` if the plan is a grid plan."""
+    if outline is not None and whitespace is not None:
+        raise InputError(Fault("usage", "Give an outline or a whitespace, not both."))
+    if whitespace is not None and not 0 <= whitespace < math.inf:
+        raise InputError(Fault("usage", f"Whitespace is a percentage from 0 up, not {whitespace}."))
+    if outline is not None:
+        if len(outline) != 2 or not all(0 < side < math.inf for side in outline):
+            raise InputError(Fault("usage", f"An outline is two positive lengths, not {outline}."))
+        design = replace(design, outline=(outline[0], outline[1]))
+    if exact_contacts:
+        design = replace(design, exact_contacts=True)
+    if grid or not design.sized:
+        return _without_sizes(design, whitespace is not None)
+    unsized = [name for name, m in design.modules.items() if m.area is None and m.size is None]
+    if unsized:
+        message = (
+            f"No area or size is given for {listing(unsized)}, though other modules have one. "
+            "Give each an area, or plan without sizes (--grid)."
+        )
+        raise InputError(Fault("missing-area", message))
+    if soft:
+        design = replace(design, modules={k: _softened(m) for k, m in design.modules.items()})
+    if scale_pads:
+        design = replace(design, scale_pads=True)
+    if whitespace is not None:
+        side = _square_side(design, tech, whitespace)
+        design = replace(design, outline=(side, side))
+    return design
+
+
+def needed_area(design: Design, module: Module) -> Fraction:
+    """The µm² that a module takes at least: its rectangle, or its area over its utilisation."""
+    if module.size is not None:
+        return exact(module.size[0]) * exact(module.size[1])
+    return exact(module.area or 0) / exact(module.utilization or design.utilization or 1)
+
+
+def given_pads(design: Design, tech: Technology, die: Point) -> dict[str, Point]:
+    """Where the pads that are given as points lie, in database units.
+
+    With `scale_pads` their frame, from (0, 0) or the lowest pad to the highest, becomes the die.
+    """
+    points = {name: at for name, at in design.pads.items() if not isinstance(at, str)}
+    axes = []
+    for axis in (0, 1):
+        values = [tech.dbu(at[axis]) for at in points.values()]
+        low, high = min([Fraction(0), *values]), max(values, default=Fraction(0))
+        if design.scale_pads and high > low:
+            values = [(value - low) * die[axis] / (high - low) for value in values]
+        axes.append([round(value) for value in values])
+    return dict(zip(points, zip(*axes, strict=True), strict=True))
+
+
+def _softened(module: Module) -> Module:
+    if module.size is None or module.fixed:
+        return module
+    area = float(exact(module.size[0]) * exact(module.size[1]))
+    return Module(area=area, utilization=1, boundary=module.boundary, instances=module.instances)
+
+
+def _square_side(design: Design, tech: Technology, whitespace: float) -> float:
+    total = sum(needed_area(design, module) for module in design.modules.values())
+    steps = total * (1 + exact(whitespace) / 100) / exact(tech.manufacturing_grid) ** 2
+    return tech.um((math.isqrt(math.ceil(steps) - 1) + 1) * tech.manufacturing_dbu)
+
+
+def _without_sizes(design: Design, whitespace: bool) -> Design:
+    """Strip what a grid plan ignores, and say so once."""
+    modules = set(design.modules.values())
+    ignored = {
+        "areas": any(m.area is not None for m in modules),
+        "sizes": any(m.hard for m in modules),
+        "positions": any(m.fixed for m in modules),
+        "the outline": design.outline is not None or whitespace,
+        "pads": bool(design.pads),
+        "lengths": any(pair[2] for pair in (*design.contacts, *design.apart)),
+        "boundary": any(m.boundary for m in modules),
+        "shapes": any(m.shapes for m in modules),
+        "rules": design.rules != Rules() or any(m.aspect for m in modules),
+        "the core margin": bool(design.core_margin),
+        "keepouts": bool(design.keepouts),
+    }
+    if not any(ignored.values()):
+        return design
+    warn(f"A grid plan ignores {', '.join(what for what, given in ignored.items() if given)}.")
+    nets = (
+        Net(tuple(pin for pin in net.pins if pin in design.modules), *net[1:])
+        for net in design.nets
+    )
+    return Design(
+        name=design.name,
+        modules={name: Module(instances=m.instances) for name, m in design.modules.items()},
+        contacts=tuple(Contact(a, b) for a, b, _ in design.contacts),
+        apart=tuple(Apart(a, b) for a, b, _ in design.apart),
+        nets=tuple(net for net in nets if len(net.pins) > 1),
+        outer=design.outer,
+        exact_contacts=design.exact_contacts,
+        embedding=design.embedding,
+    )

@@ -1,0 +1,92 @@
+"""A process: units, grids, layers, sites and tracks. Lengths are µm unless they say otherwise."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+GdsLayer = tuple[int, int]
+"""Layer and datatype."""
+
+
+def exact(value: float) -> Fraction:
+    """Return the decimal number that was typed, not its nearest binary fraction."""
+    return Fraction(f"{value:.15g}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layers:
+    """Where a floorplan is drawn in GDSII and OASIS."""
+
+    die: GdsLayer = (2, 0)
+    module: GdsLayer = (1, 0)
+    label: GdsLayer = (3, 0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Site:
+    """The standard-cell site of which rows are made."""
+
+    name: str
+    width: float
+    height: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class RoutingLayer:
+    """A metal layer. `pitch` and `offset` are (x, y): x spaces the vertical tracks."""
+
+    name: str
+    direction: Literal["horizontal", "vertical"]
+    pitch: tuple[float, float]
+    offset: tuple[float, float]
+    width: float
+    spacing: float | None = None
+    min_area: float | None = None
+    gds: GdsLayer | None = None
+    gds_pin: GdsLayer | None = None
+    gds_label: GdsLayer | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Technology:
+    """The defaults are those of `generic`, which has neither site nor routing layers."""
+
+    name: str = "generic"
+    description: str = ""
+    dbu_per_um: int = 1000
+    manufacturing_grid: float = 0.001
+    cell: tuple[float, float] = (1, 1)
+    """Size of one cell of a grid plan."""
+    layers: Layers = Layers()
+    site: Site | None = None
+    routing: tuple[RoutingLayer, ...] = ()
+    """From the lowest layer up."""
+    pin_layers: tuple[str, ...] = ()
+    """The routing layers that carry pins, the preferred one of each direction first."""
+    overlap_layer: str | None = None
+    """Name of the PDK's LEF layer of type OVERLAP, if it defines one."""
+
+    def dbu(self, length: float) -> Fraction:
+        """Convert µm to database units exactly; the caller decides how to round."""
+        return exact(length) * self.dbu_per_um
+
+    def um(self, length: float) -> float:
+        """Convert database units to µm."""
+        return length / self.dbu_per_um
+
+    @property
+    def manufacturing_dbu(self) -> int:
+        return round(self.dbu(self.manufacturing_grid))
+
+    @property
+    def cell_dbu(self) -> tuple[int, int]:
+        return round(self.dbu(self.cell[0])), round(self.dbu(self.cell[1]))
+
+    @property
+    def placement_dbu(self) -> tuple[int, int]:
+        """Pitch of the grid, from (0, 0), for soft corners: the site, or else the cell."""
+        if self.site is None:
+            return self.cell_dbu
+        return round(self.dbu(self.site.width)), round(self.dbu(self.site.height))

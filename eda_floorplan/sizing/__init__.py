@@ -1,0 +1,1 @@
+"""Sized plans: placement, areas, legalisation and search."""
