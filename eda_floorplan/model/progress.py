@@ -1,7 +1,12 @@
-"""How long work reports where it is."""
+"""How long work reports where it is, and what it leaves when it is stopped."""
+
+from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
+
+if TYPE_CHECKING:
+    from eda_floorplan.model.plan import Plan
 
 Effort = Literal["paper", "fast", "best"]
 
@@ -11,3 +16,11 @@ Progress = Callable[[str, int, int], None]
 
 def silent(stage: str, done: int, total: int) -> None:
     """The progress callback that shows nothing."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a search that already had a legal plan; `plan` is the best one."""
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__()
+        self.plan = plan

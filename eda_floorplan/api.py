@@ -1,0 +1,143 @@
+"""The pipeline: a design becomes a plan, and a checked plan becomes files."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, get_args
+
+from eda_floorplan.export.files import check_outputs
+from eda_floorplan.export.writers import EXTENSIONS, write_all
+from eda_floorplan.grid_plan import plan_grid
+from eda_floorplan.model.design import Design, Pair
+from eda_floorplan.model.errors import Fault, InputError, NoPlanError, suggestion, warn
+from eda_floorplan.model.options import apply_options
+from eda_floorplan.model.plan import Plan
+from eda_floorplan.model.progress import Effort, Progress, silent
+from eda_floorplan.model.technology import Technology
+from eda_floorplan.readers.technology import read_technology
+from eda_floorplan.verify.checker import check_plan
+from eda_floorplan.verify.verdict import Verdict
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    import gdstk
+    import klayout.db
+
+FileName = str | os.PathLike[str]
+_MOST_VIOLATIONS = 20
+
+
+def plan(
+    design: Design,
+    tech: FileName | Technology = "generic",
+    *,
+    grid: bool = False,
+    soft: bool = False,
+    exact_contacts: bool = False,
+    outline: Pair | None = None,
+    whitespace: float | None = None,
+    scale_pads: bool = False,
+    start: Plan | None = None,
+    effort: Effort = "fast",
+    seed: int = 0,
+    jobs: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress = silent,
+) -> Plan:
+    """Plan a design. The keywords are the flags of `eda-floorplan plan`; `start` is `--from`.
+
+    A search runs on `executor` if there is one, else on `jobs` cores (all, by default). The
+    result depends on neither. Raises `InputError` or `NoPlanError`.
+    """
+    _check_arguments(design, effort, seed, jobs)
+    technology = read_technology(tech)
+    design = apply_options(
+        design,
+        technology,
+        grid=grid,
+        soft=soft,
+        exact_contacts=exact_contacts,
+        outline=outline,
+        whitespace=whitespace,
+        scale_pads=scale_pads,
+    )
+    if design.sized:
+        from eda_floorplan.sizing.planner import Search, plan_sized
+
+        search = Search(effort, seed, jobs, executor, progress)
+        return plan_sized(design, technology, start, search, lambda p: check_plan(p).violations)
+    if start is not None:
+        warn("A grid plan does not start from an earlier plan; it is made afresh.")
+    return plan_grid(
+        design,
+        technology,
+        effort=effort,
+        seed=seed,
+        jobs=jobs,
+        executor=executor,
+        progress=progress,
+    )
+
+
+def write(plan: Plan, *paths: FileName) -> None:
+    """Check a plan, then write it in the formats that the extensions name: all files or none."""
+    outputs = [Path(path) for path in paths]
+    check_outputs(outputs, EXTENSIONS)
+    checked(plan)
+    write_all(plan, outputs)
+
+
+def export_flow(plan: Plan, flow: str, folder: FileName) -> None:
+    """Check a plan, then write the files for "openroad", "orfs", "librelane" or "blocks"."""
+    from eda_floorplan.export.flows import write_flow
+
+    checked(plan)
+    write_flow(plan, flow, Path(folder))
+
+
+def to_gdstk(plan: Plan) -> gdstk.Library:
+    """Check a plan and return its layout as a gdstk library."""
+    from eda_floorplan.export import gds
+
+    checked(plan)
+    return gds.to_gdstk(plan)
+
+
+def to_klayout(plan: Plan) -> klayout.db.Layout:
+    """Check a plan and return it as a KLayout layout."""
+    from eda_floorplan.export import klayout_layout
+
+    checked(plan)
+    return klayout_layout.to_klayout(plan)
+
+
+def checked(plan: Plan) -> Verdict:
+    """Judge a plan against its design, and refuse one that breaks a rule."""
+    verdict = check_plan(plan)
+    if verdict.violations:
+        count = len(verdict.violations)
+        refusal = f"The plan breaks its design in {count:,} place(s), so nothing is written."
+        faults = (Fault(v.code, v.message) for v in verdict.violations[:_MOST_VIOLATIONS])
+        raise NoPlanError(Fault("illegal-plan", refusal), *faults)
+    return verdict
+
+
+def _check_arguments(design: object, effort: str, seed: object, jobs: object) -> None:
+    efforts = get_args(Effort)
+    problems = []
+    if not isinstance(design, Design):
+        problems.append(
+            f"plan() takes a Design, not a {type(design).__name__}. "
+            "Make one with read_design(), Design() or Design.from_graph()."
+        )
+    if effort not in efforts:
+        hint = suggestion(str(effort), efforts)
+        problems.append(f"The effort is one of {', '.join(efforts)}, not '{effort}'.{hint}")
+    if not isinstance(seed, int) or seed < 0:
+        problems.append(f"The seed is a whole number from 0 up, not {seed}.")
+    if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
+        problems.append(f"The number of jobs is a whole number from 1 up, not {jobs}.")
+    if problems:
+        raise InputError(*(Fault("usage", problem) for problem in problems))

@@ -1,0 +1,78 @@
+"""`eda-floorplan plan`."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import get_args
+
+from eda_floorplan.cli import options
+from eda_floorplan.cli.console import print_json, progress_display, tell
+from eda_floorplan.cli.design_input import add_design_input, design_from
+from eda_floorplan.model.progress import Effort, Interrupted
+
+INTERRUPTED = 130
+
+
+def register(commands: options.Commands) -> None:
+    summary = "make a floorplan for a design"
+    parser = commands.add_parser("plan", help=summary, description=f"{summary.capitalize()}.")
+    add_design_input(parser)
+    options.add_outputs(parser, "a file to write: .gds, .oas, .def, .lef, .svg or .json")
+    options.add_tech(parser)
+    options.add_json(parser)
+    options.add_design_changes(parser)
+    search = parser.add_argument_group("the search")
+    search.add_argument(
+        "--from",
+        dest="start",
+        type=Path,
+        metavar="PLAN.json",
+        help="start from this plan, and move as little as possible",
+    )
+    search.add_argument(
+        "--effort",
+        choices=get_args(Effort),
+        default="fast",
+        help="paper: the construction alone; fast (default): seconds; best: minutes",
+    )
+    search.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
+    search.add_argument("--jobs", type=int, metavar="N", help="cores to use (default: all)")
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from eda_floorplan import api
+    from eda_floorplan.cli.summary import summary_json, summary_text
+    from eda_floorplan.export.files import check_outputs
+    from eda_floorplan.export.writers import EXTENSIONS, write_all
+    from eda_floorplan.readers.plan_json import read_plan
+
+    check_outputs(args.outputs, EXTENSIONS, inputs=[Path(args.design)])
+    design = design_from(args)
+    start = read_plan(args.start) if args.start else None
+    status = 0
+    with progress_display() as progress:
+        try:
+            plan = api.plan(
+                design,
+                args.tech or (start.tech if start else "generic"),
+                **options.design_changes(args),
+                start=start,
+                effort=args.effort,
+                seed=args.seed,
+                jobs=args.jobs,
+                progress=progress,
+            )
+        except Interrupted as stop:
+            tell("Interrupted; this is the best legal plan so far.")
+            plan, status = stop.plan, INTERRUPTED
+        progress("checking", 0, 2)
+        verdict = api.checked(plan)
+        progress("writing", 1, 2)
+        write_all(plan, args.outputs)
+    if args.json:
+        print_json(summary_json(plan, verdict))
+    else:
+        print(summary_text(plan, verdict, args.outputs))
+    return status

@@ -1,0 +1,65 @@
+"""The result of `plan`, for people and for scripts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from eda_floorplan.graph.kept import net_share
+from eda_floorplan.model.design import Net
+from eda_floorplan.model.errors import listing
+from eda_floorplan.model.plan import Plan
+from eda_floorplan.verify.verdict import Verdict
+
+_HEAVIEST_NETS = 5
+
+
+def summary_json(plan: Plan, verdict: Verdict) -> dict[str, object]:
+    result: dict[str, object] = dict(verdict.to_json())
+    result["added_contacts"] = _added(plan, verdict)
+    if plan.grid and plan.design.nets:
+        kept = net_share(plan.design, verdict.contacts, plan.modules.names)
+        result["net_weight_kept"] = kept.share
+        result["nets_left_out"] = [
+            {"pins": list(net.pins), "weight": net.weight} for net in kept.left_out
+        ]
+    return result
+
+
+def summary_text(plan: Plan, verdict: Verdict, outputs: Sequence[Path]) -> str:
+    design = plan.design
+    corners = np.bincount(np.diff(plan.modules.start), minlength=9)
+    shapes = f"{corners[4]:,} I, {corners[6]:,} L, {corners[8]:,} T"
+    rows = [
+        ("die", _die(plan)),
+        ("dead space", f"{verdict.dead_space:.1%}"),
+        ("modules", f"{len(plan.modules):,}: {shapes}"),
+        ("contacts", f"{len(design.contacts):,} required, {_added(plan, verdict):,} added"),
+    ]
+    if design.nets:
+        rows.append(("HPWL", f"{verdict.hpwl:,.1f} µm"))
+    if design.nets and plan.grid:
+        kept = net_share(design, verdict.contacts, plan.modules.names)
+        rows.append(("nets", f"{kept.share:.1%} of their weight kept as contacts"))
+        if kept.left_out:
+            rows.append(("left out", listing(map(_net, kept.left_out), _HEAVIEST_NETS)))
+    if outputs:
+        rows.append(("wrote", ", ".join(map(str, outputs))))
+    title = f"{design.name}: {'grid' if plan.grid else 'sized'} plan for {plan.tech.name}"
+    return "\n".join([title, *(f"  {label:<11}{value}" for label, value in rows)])
+
+
+def _added(plan: Plan, verdict: Verdict) -> int:
+    return len(verdict.contacts) - len(plan.design.contacts)
+
+
+def _die(plan: Plan) -> str:
+    sides = (plan.tech.um(side * unit) for side, unit in zip(plan.die, plan.unit_dbu, strict=True))
+    size = " × ".join(f"{side:.12g}" for side in sides) + " µm"
+    return f"{plan.die[0]} × {plan.die[1]} cells, {size}" if plan.grid else size
+
+
+def _net(net: Net) -> str:
+    return f"{net.name or '-'.join(net.pins[:4])} ({net.weight:g})"
