@@ -1,0 +1,186 @@
+"""The netlist in the JSON that Yosys writes, checked and typed, and its hierarchy."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Container, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+from typing import Any, NamedTuple
+
+from eda_floorplan.model.errors import Fault, InputError, listing, suggestion
+
+Bits = list[int | str]
+"""A number is a wire of the module; a string is a constant."""
+
+MOST_LEVELS = 200
+
+# They annotate the netlist, and are no hardware.
+_ANNOTATIONS = frozenset(
+    "$scopeinfo $print $check $assert $assume $cover $live $fair "
+    "$specify2 $specify3 $specrule".split()
+)
+
+
+class Cell(NamedTuple):
+    type: str
+    connections: Mapping[str, Bits]
+
+
+class Port(NamedTuple):
+    bits: Bits
+    offset: int
+    upto: bool
+
+    def bit_names(self, name: str) -> list[str]:
+        """Verilog's name for each bit, in the order of `bits`."""
+        if len(self.bits) == 1 and self.offset == 0:
+            return [name]
+        indices = range(self.offset, self.offset + len(self.bits))
+        return [f"{name}[{i}]" for i in (indices[::-1] if self.upto else indices)]
+
+
+@dataclass(frozen=True)
+class Definition:
+    """A Verilog module. A black box has ports and nothing inside."""
+
+    attributes: Mapping[str, Any]
+    ports: Mapping[str, Port]
+    cells: Mapping[str, Cell]
+    wires: Mapping[str, Bits]
+
+    def flag(self, name: str) -> bool:
+        return bool(str(self.attributes.get(name, "")).strip("0 "))
+
+    @cached_property
+    def is_box(self) -> bool:
+        return self.flag("blackbox") or self.flag("whitebox")
+
+    @cached_property
+    def size(self) -> int:
+        """How many cells, pins and wires it has."""
+        buses = [bits for cell in self.cells.values() for bits in cell.connections.values()]
+        buses += [*self.wires.values(), *(port.bits for port in self.ports.values())]
+        return len(self.cells) + sum(1 + len(bits) for bits in buses)
+
+    @cached_property
+    def types(self) -> Counter[str]:
+        return Counter(cell.type for cell in self.cells.values())
+
+
+class Netlist:
+    """The definitions of one file, with a top module."""
+
+    def __init__(self, document: Any, file: str, top: str | None) -> None:
+        self.file = file
+        self.definitions = {
+            name: self._definition(body, f"module '{name}'")
+            for name, body in self._members(document, "modules", "the file")
+        }
+        self.bodies = {name: d for name, d in self.definitions.items() if not d.is_box}
+        self.top = self._top(top)
+        self.bottom_up = self._bottom_up()
+        """The modules in use, each after all that it holds."""
+
+    def error(self, code: str, message: str) -> InputError:
+        return InputError(Fault(code, message, self.file))
+
+    def seal(self, names: Container[str]) -> None:
+        """Make leaves of these modules, though the netlist has their insides."""
+        self.bodies = {k: d for k, d in self.bodies.items() if k not in names or k == self.top}
+        self.bottom_up = self._bottom_up()
+
+    def children(self, name: str) -> dict[str, int]:
+        """How many instances of each module, black boxes aside, a module holds."""
+        return {kind: n for kind, n in self.bodies[name].types.items() if kind in self.bodies}
+
+    def _top(self, wanted: str | None) -> str:
+        if wanted is not None:
+            if wanted in self.bodies:
+                return wanted
+            hint = suggestion(wanted, self.bodies) or f" It has {listing(self.bodies) or 'none'}."
+            raise self.error("unknown-top", f"The netlist has no module '{wanted}'.{hint}")
+        used = {kind for body in self.bodies.values() for kind in body.types}
+        marked = [name for name, body in self.bodies.items() if body.flag("top")]
+        roots = marked or [name for name in self.bodies if name not in used]
+        if len(roots) == 1:
+            return roots[0]
+        found = f"could be {listing(roots)}" if roots else "is not marked"
+        message = f"The top module {found}. Pick it with --top, or run 'hierarchy -top' in Yosys."
+        raise self.error("unknown-top", message)
+
+    def _bottom_up(self) -> list[str]:
+        below: dict[str, dict[str, int]] = {}
+        waiting = [self.top]
+        while waiting:
+            name = waiting.pop()
+            if name not in below:
+                below[name] = self.children(name)
+                waiting += below[name]
+        try:
+            order = list(TopologicalSorter(below).static_order())
+        except CycleError as cycle:
+            message = f"These modules hold one another: {listing(cycle.args[1][1:])}."
+            raise self.error("recursive-module", message) from None
+        levels: dict[str, int] = {}
+        for name in order:
+            levels[name] = 1 + max((levels[child] for child in below[name]), default=0)
+        if levels[self.top] > MOST_LEVELS:
+            message = f"The hierarchy has {levels[self.top]:,} levels; the limit is {MOST_LEVELS}."
+            raise self.error("too-deep", message)
+        return order
+
+    def _definition(self, body: Any, where: str) -> Definition:
+        cells = {
+            name: self._cell(cell, f"cell '{name}' of {where}")
+            for name, cell in self._members(body, "cells", where)
+        }
+        return Definition(
+            attributes=dict(self._members(body, "attributes", where)),
+            ports={
+                name: self._port(port, f"port '{name}' of {where}")
+                for name, port in self._members(body, "ports", where)
+            },
+            cells={name: cell for name, cell in cells.items() if cell.type not in _ANNOTATIONS},
+            wires={
+                name: self._port(wire, f"net '{name}' of {where}").bits
+                for name, wire in self._members(body, "netnames", where)
+            },
+        )
+
+    def _cell(self, body: Any, where: str) -> Cell:
+        connections = dict(self._members(body, "connections", where))
+        for bits in connections.values():
+            self._bits(bits, where)
+        if not isinstance(body.get("type"), str):
+            raise self._malformed(where, "a 'type'")
+        return Cell(body["type"], connections)
+
+    def _port(self, body: Any, where: str) -> Port:
+        if not isinstance(body, dict) or not isinstance(body.get("offset", 0), int):
+            raise self._malformed(where, "an object with 'bits', and a whole 'offset' if any")
+        bits = self._bits(body.get("bits"), where)
+        return Port(bits, body.get("offset", 0), bool(body.get("upto")))
+
+    def _bits(self, bits: Any, where: str) -> Bits:
+        if not isinstance(bits, list) or not set(map(type, bits)) <= {int, str}:
+            raise self._malformed(where, "its bits as a list of numbers and constants")
+        return bits
+
+    def _members(self, body: Any, key: str, where: str) -> Iterator[tuple[str, Any]]:
+        members = body.get(key, {}) if isinstance(body, dict) else None
+        if not isinstance(members, dict):
+            raise self._malformed(where, f"an object with the object '{key}'")
+        if "" in members:
+            raise self._malformed(where, f"a name for each of its '{key}'")
+        return iter(members.items())
+
+    def _malformed(self, where: str, expected: str) -> InputError:
+        message = f"In {where}, expected {expected}. Write the file again with Yosys's write_json."
+        return self.error("bad-netlist", message)
+
+
+def is_generated(name: str) -> bool:
+    """Whether Yosys made a name up: `$abc$12`, or `_12_` once it has been enumerated."""
+    return name.startswith("$") or (name[0] == name[-1] == "_" and name[1:-1].isdigit())
