@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, NamedTuple, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eda_floorplan.model.contacts import Contact as Contact
+from eda_floorplan.model.contacts import Contacts
 
 Side = Literal["north", "south", "east", "west", "any"]
 Orientation = Literal["N", "S", "E", "W", "FN", "FS", "FE", "FW"]
@@ -67,14 +74,6 @@ class Module:
         return self.orientation is None and not self.fixed and self.rotate is not False
 
 
-class Contact(NamedTuple):
-    """Two modules that must share a boundary, with a straight piece of at least `length`."""
-
-    a: str
-    b: str
-    length: float | None = None
-
-
 class Apart(NamedTuple):
     """Two modules that must not touch, or must be `distance` apart along x or along y."""
 
@@ -102,17 +101,22 @@ class Rules:
     min_fill: float | None = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, init=False)
 class Design:
-    """Modules, the contacts that they need, their wiring and the rules."""
+    """Modules, the contacts that they need, their wiring and the rules.
+
+    The keywords are the keys of the design file, with its plain data or this module's classes:
+    `Design(modules={"cpu": {"area": 900}, "io": Module(area=400)}, contacts=[("cpu", "io")])`.
+    All faults are raised together, as an `InputError`.
+    """
 
     name: str = "top"
     outline: Pair | None = None
-    modules: Mapping[str, Module] = field(default_factory=dict)
-    contacts: tuple[Contact, ...] = ()
+    modules: Mapping[str, Module]
+    contacts: Sequence[Contact]
     """Each unordered pair at most once."""
     apart: tuple[Apart, ...] = ()
-    pads: Mapping[str, Pair | Side] = field(default_factory=dict)
+    pads: Mapping[str, Pair | Side]
     nets: tuple[Net, ...] = ()
     rules: Rules = Rules()
     outer: tuple[str, str, str] | None = None
@@ -124,7 +128,37 @@ class Design:
     embedding: Mapping[str, tuple[str, ...]] | None = None
     """Each module's contacts in clockwise order, where the input fixes that order."""
 
+    def __init__(self, **data: Any) -> None:
+        from eda_floorplan.model.schema.design import design_fields
+        from eda_floorplan.model.schema.reading import Reading
+
+        vars(self).update(design_fields(data, Reading()))
+
+    @classmethod
+    def from_graph(
+        cls, graph: Any, *, edges: Literal["contacts", "nets"] = "contacts", **more: Any
+    ) -> Design:
+        """Make a design of a networkx graph; `more` adds further keys, such as `outline`.
+
+        Each node is a module named `str(node)`, with attributes such as `area` or `size`. Each
+        edge is a required contact (`length`) or a net (`weight`, `bits`, `name`). The order of a
+        `PlanarEmbedding` is kept.
+        """
+        from eda_floorplan.model.from_graph import graph_data
+
+        return cls(**graph_data(graph, edges) | more)
+
     @property
+    def contact_indices(self) -> NDArray[np.int64]:
+        """The contacts as a read-only array of pairs of positions in `modules`."""
+        return cast(Contacts, self.contacts).indices
+
+    @property
+    def contact_lengths(self) -> Mapping[int, float]:
+        """The length that a contact asks for, by its position in `contacts`, if it has one."""
+        return cast(Contacts, self.contacts).lengths
+
+    @cached_property
     def sized(self) -> bool:
         """Whether any module has an area or a size; if none has, the plan is a grid plan."""
         return any(m.area is not None or m.size is not None for m in self.modules.values())

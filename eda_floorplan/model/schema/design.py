@@ -1,0 +1,118 @@
+"""The keys of a design, and the pass that turns plain data into checked fields."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from eda_floorplan.model.contacts import Contacts
+from eda_floorplan.model.design import Design, Rules
+from eda_floorplan.model.schema import links
+from eda_floorplan.model.schema.containers import Key, Many, Named, Record, Table, Tuple
+from eda_floorplan.model.schema.module import ASPECT, BARE, BOX, MODULE, POINT, SIDE, SIZE
+from eda_floorplan.model.schema.reading import Kind, Reading
+from eda_floorplan.model.schema.scalars import DISTANCE, NAME, SHARE, Flag, Number, Version
+
+
+class _Pad(Kind):
+    """A point, or a side of the die."""
+
+    def read(self, value: Any, reading: Reading) -> Any:
+        return (SIDE if isinstance(value, str) else POINT).read(value, reading)
+
+    def write(self, value: Any) -> Any:
+        return value if isinstance(value, str) else list(value)
+
+    def schema(self) -> dict[str, Any]:
+        return {"anyOf": [POINT.schema(), SIDE.schema()]}
+
+
+_RULES = Record(
+    Rules,
+    min_width=Key(DISTANCE, "The least width of every arm of a soft module, in µm."),
+    min_contact=Key(DISTANCE, "The least straight length of a required contact, in µm."),
+    aspect=Key(ASPECT, "Limits of a soft module's width over its height."),
+    min_fill=Key(Number(0, 1), "The least share of its bounding box that a soft module fills."),
+)
+
+DESIGN = Record(
+    Design,
+    version=Key(Version(1), "The version of this file format."),
+    name=Key(NAME, "The name of the top cell."),
+    outline=Key(SIZE, "The die, in µm. Without it the die is as small as can be."),
+    core_margin=Key(DISTANCE, "The gap between the die's edge and the core, in µm.", default=0),
+    utilization=Key(SHARE, "Every soft module's area is divided by this."),
+    rules=Key(_RULES, "Limits on soft modules and on required contacts."),
+    exact_contacts=Key(Flag(), "Whether only required pairs may touch.", default=False),
+    scale_pads=Key(Flag(), "Whether the pads' frame is mapped onto the die.", default=False),
+    modules=Key(Named(MODULE, "module", listed=True), "The blocks, by name."),
+    contacts=Key(links.CONTACTS, "Pairs of modules that must share a boundary."),
+    apart=Key(links.APART, "Pairs of modules that must not touch."),
+    outer=Key(Tuple(links.MODULE_NAME, ("a", "b", "c")), "The outer face of a grid plan."),
+    pads=Key(Named(_Pad(), "pad"), "Each pad's point in µm, or its side of the die."),
+    nets=Key(links.NETS, "Wiring between modules and pads: short is better."),
+    keepouts=Key(Many(BOX, "boxes"), "Boxes that no movable module may enter."),
+    embedding=Key(links.EMBEDDING, "Each module's contacts in clockwise order."),
+)
+
+
+def checked_design(data: Any, reading: Reading) -> Design:
+    """`Design(**data)` for a reader, which knows the file's folder and its decimal mark."""
+    design = object.__new__(Design)
+    vars(design).update(design_fields(data, reading))
+    return design
+
+
+def design_fields(data: Any, reading: Reading) -> dict[str, Any]:
+    """Check plain data and return the fields of its design, or raise all of its faults.
+
+    Parts that come unchanged from another design are recognised, and cost next to nothing.
+    """
+    given = DESIGN.given(data, reading) or {}
+    fields: dict[str, Any] = {"nets": ()}
+
+    def take(*keys: str) -> None:
+        for key in keys:
+            if key in given:
+                fields[key] = reading.read(DESIGN.keys[key].kind, given.pop(key), key)
+
+    take("version", "modules", "pads")
+    fields.pop("version", None)
+    unreadable = fields.get("modules", {}) is None
+    modules = fields.get("modules") or Table()
+    reading.pads = fields["pads"] = fields.get("pads") or Table()
+    reading.modules = dict(zip(modules, range(len(modules)), strict=True))
+    reading.scope = (tuple(modules), tuple(reading.pads))
+    reading.open = not modules
+    take("contacts")
+    reading.open = unreadable or not reading.modules
+    take(*given)
+    fields["modules"] = modules or bare_modules(tuple(reading.modules))
+    _check_together(fields, reading)
+    reading.finish()
+    return fields
+
+
+def bare_modules(names: tuple[str, ...]) -> Table:
+    """Modules of which nothing is asked, for names that are known to be good."""
+    modules = Table(dict.fromkeys(names, BARE))
+    modules.proof = ("module", ())
+    return modules
+
+
+def _check_together(fields: dict[str, Any], reading: Reading) -> None:
+    contacts = fields["contacts"] = fields.get("contacts") or Contacts(tuple(reading.modules), [])
+    fields["apart"] = links.distinct_apart(fields.get("apart") or (), contacts, reading)
+    for name in reading.pads:
+        if name in reading.modules:
+            message = f"'{name}' is the name of both a module and a pad. Rename one."
+            reading.fault("duplicate-name", message, "pads", name)
+    if fields.get("outer") and len(set(fields["outer"])) < 3:
+        reading.fault("bad-value", "outer must name three different modules.", "outer")
+    for position, box in enumerate(fields.get("keepouts") or ()):
+        if box and (box[0] == box[2] or box[1] == box[3]):
+            message = f"The keep-out {list(box)} has no area. Write it as [x0, y0, x1, y1]."
+            reading.fault("bad-value", message, "keepouts", position)
+    embedding = fields["embedding"] = fields.get("embedding") or None
+    if embedding and not reading.faults and getattr(embedding, "fits", None) is not contacts:
+        links.check_embedding(embedding, contacts, reading)
+        embedding.fits = None if reading.faults else contacts

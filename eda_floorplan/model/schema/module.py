@@ -1,0 +1,129 @@
+"""The keys of a module."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, get_args
+
+from eda_floorplan.model.design import MacroPin, Module, Orientation, Side
+from eda_floorplan.model.errors import InputError
+from eda_floorplan.model.numbers import plain
+from eda_floorplan.model.schema.containers import Key, Many, Record, Tuple
+from eda_floorplan.model.schema.reading import Reading
+from eda_floorplan.model.schema.scalars import (
+    AREA,
+    COORDINATE,
+    DISTANCE,
+    LENGTH,
+    NAME,
+    SHARE,
+    Choice,
+    File,
+    Flag,
+    Number,
+)
+
+SIZE = Tuple(LENGTH, ("width", "height"))
+POINT = Tuple(COORDINATE, ("x", "y"))
+BOX = Tuple(COORDINATE, ("x0", "y0", "x1", "y1"), ascending=True)
+ASPECT = Tuple(Number(0, 1e9, above=True), ("least", "most"), ascending=True)
+SIDE = Choice(*get_args(Side))
+ORIENTATION = Choice(*get_args(Orientation))
+
+BARE = Module()
+"""A module of which nothing is asked. A million of them can be this one object."""
+
+_PIN = Record(
+    MacroPin,
+    name=Key(NAME, "The pin's name.", required=True),
+    layer=Key(NAME, "The routing layer that it lies on.", required=True),
+    rect=Key(BOX, "Its rectangle, from the macro's lower left corner.", required=True),
+    use=Key(NAME, "LEF's USE, such as POWER.", default="SIGNAL"),
+    direction=Key(NAME, "LEF's DIRECTION, such as INPUT.", default="INOUT"),
+)
+
+
+class _ModuleRecord(Record):
+    def read(self, value: Any, reading: Reading) -> Any:
+        return BARE if value is None or value is BARE else super().read(value, reading)
+
+    def given(self, value: Any, reading: Reading) -> dict[str, Any] | None:
+        given = super().given(value, reading)
+        if given and isinstance(value, Module) and value.lef and value.hard:
+            given.setdefault("pins", ())
+        return given
+
+    def build(self, fields: dict[str, Any], reading: Reading) -> Any:
+        if not fields:
+            return BARE
+        module = Module(**fields)
+        if module.lef and not (module.hard and "pins" in fields):
+            macro = _with_macro(module, module.lef, reading)
+            if macro is None:
+                return None
+            module = macro
+        subject = f"Module '{reading.where[-1]}'"
+        if module.area is not None and module.hard:
+            message = f"{subject} has both an area (soft) and a size (hard). Keep one of them."
+            reading.fault("conflict", message, "area")
+        for key in ("at", "gds"):
+            if key in fields and not module.hard:
+                message = f"{subject} has '{key}', so it needs a 'size' or a 'lef'."
+                reading.fault("missing-key", message, key)
+        if module.shapes == ():
+            reading.fault("bad-value", f"{subject} allows no shape. List I, L or T.", "shapes")
+        return module
+
+    def write(self, value: Any) -> Any:
+        if value is BARE:
+            return {}
+        written = super().write(value)
+        return written | {"instances": []} if value.instances == () else written
+
+
+def _with_macro(module: Module, lef: str, reading: Reading) -> Module | None:
+    """Take the size, the symmetry and the pins from the module's LEF file."""
+    from eda_floorplan.readers.lef import read_macro
+
+    try:
+        macro = read_macro(lef, module.macro)
+    except InputError as error:
+        for fault in error.faults:
+            reading.fault(fault.code, f"{reading.subject}: {fault}", "lef")
+        return None
+    if module.size not in (None, macro.size):
+        message = (
+            f"{reading.subject}.size is {module.size}, but {macro.macro} is {macro.size} "
+            "in its LEF file. Leave the size out."
+        )
+        reading.fault("conflict", message, "size")
+    return replace(
+        module,
+        size=macro.size and (plain(macro.size[0]), plain(macro.size[1])),
+        macro=macro.macro,
+        pins=macro.pins,
+        rotate=macro.rotate if module.rotate is None else module.rotate,
+    )
+
+
+MODULE = _ModuleRecord(
+    Module,
+    area=Key(AREA, "A soft module gets at least this area, in µm²."),
+    size=Key(SIZE, "A hard module is exactly this rectangle, in µm."),
+    at=Key(POINT, "Fixes a hard module by its lower left corner."),
+    boundary=Key(SIDE, "The side of the core that the module lies on."),
+    shapes=Key(Many(Choice("I", "L", "T"), "shapes", bare=True), "The shapes that it may take."),
+    aspect=Key(ASPECT, "Limits of width over height; overrides the rule for this module."),
+    utilization=Key(SHARE, "The area is divided by this; overrides the design's."),
+    halo=Key(DISTANCE, "Keeps rows and other hard modules this far from a hard one.", default=0),
+    rotate=Key(Flag(), "Whether a hard module may be turned: true unless it is fixed."),
+    orientation=Key(ORIENTATION, "Fixes the orientation of a hard module, by DEF's names."),
+    lef=Key(File(), "The LEF file that gives a hard module's size, symmetry and pins."),
+    macro=Key(NAME, "The macro in that file; needed if it holds several."),
+    gds=Key(File(), "The macro's real layout, to be placed in the output."),
+    instances=Key(
+        Many(NAME, "instances", bare=True),
+        "Members of the module's DEF group: instance names, or prefixes that end in *.",
+    ),
+    pins=Key(Many(_PIN, "pins"), "A hard module's pins, if no LEF file gives them.", default=()),
+)
