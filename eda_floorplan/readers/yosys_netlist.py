@@ -17,10 +17,10 @@ Bits = list[int | str]
 MOST_LEVELS = 200
 
 # They annotate the netlist, and are no hardware.
-_ANNOTATIONS = frozenset(
-    "$scopeinfo $print $check $assert $assume $cover $live $fair "
-    "$specify2 $specify3 $specrule".split()
-)
+_ANNOTATIONS = {
+    *("$scopeinfo", "$print", "$check", "$assert", "$assume", "$cover", "$live", "$fair"),
+    *("$specify2", "$specify3", "$specrule"),
+}
 
 
 class Cell(NamedTuple):

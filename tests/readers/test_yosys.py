@@ -1,0 +1,161 @@
+import json
+
+import pytest
+
+import eda_floorplan as ef
+from tests.readers.eda_samples import CELL_LEF, LIBERTY, RAM_LEF, cell, module, netlist, soc
+
+pytestmark = pytest.mark.filterwarnings("ignore::eda_floorplan.FloorplanWarning")
+
+
+@pytest.fixture
+def read(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in {"cells.lef": CELL_LEF, "ram.lef": RAM_LEF, "cells.lib": LIBERTY}.items():
+        (tmp_path / name).write_text(text, encoding="utf-8")
+
+    def run(document, **options):
+        (tmp_path / "soc.json").write_text(json.dumps(document))
+        return ef.read_design("soc.json", **{"lef": ["cells.lef", "ram.lef"], **options})
+
+    return run
+
+
+def sizes(design):
+    return {name: m.size or m.area for name, m in design.modules.items()}
+
+
+def weights(design):
+    total = {}
+    for net in design.nets:
+        key = " ".join(sorted(net.pins))
+        total[key] = total.get(key, 0) + net.weight
+    return total
+
+
+def star(count, port, bits):
+    """Instances that share one port of the top module."""
+    leaf = module({"g": cell("inv", a=bits[:1])}, a=bits)
+    cells = {f"u{i}": cell("leaf", a=bits) for i in range(count)}
+    return netlist(leaf=leaf, top=module(cells, **{port: bits}))
+
+
+@pytest.mark.parametrize("areas", [{}, {"lef": ["ram.lef"], "liberty": ["cells.lib"]}])
+def test_instances_macros_and_glue_become_modules(read, areas):
+    design = read(soc(), utilization=0.5, **areas)
+    assert sizes(design) == {"cpu[0]": 33, "010": 30, "glue": 3, "cpu[0]/ram": (100, 40.5)}
+    assert (design.name, design.utilization) == ("soc", 0.5)
+    assert design.pads == dict.fromkeys(["clk", "rx[0]", "rx[1]", "tx"], "any")
+    assert [m.instances for m in design.modules.values()] == [
+        ("cpu[0]/*",),
+        ("010/*",),
+        ("g",),
+        ("cpu[0]/ram",),
+    ]
+
+
+def test_shared_bits_become_weighted_nets(read):
+    assert weights(read(soc())) == {
+        "010 clk cpu[0]": 0.001,
+        "cpu[0] rx[0]": 1,
+        "cpu[0] rx[1]": 1,
+        "cpu[0] cpu[0]/ram": 3,
+        "010 cpu[0]/ram": 1,
+        "010 cpu[0]": 1,
+        "010 glue": 1,
+        "glue tx": 1,
+    }
+
+
+def test_depth_divides_instances_and_keeps_the_area(read):
+    areas = sizes(read(soc(), depth=2))
+    assert areas.pop("cpu[0]/ram") == (100, 40.5)
+    assert areas == {"cpu[0]/stage": 30, "cpu[0]/glue": 3, "010": 30, "glue": 3}
+
+
+def test_another_top(read):
+    assert sizes(read(soc(), top="core")) == {"stage": 30, "ram": (100, 40.5), "glue": 3}
+
+
+def test_without_areas_the_design_is_a_graph(read):
+    with pytest.warns(ef.FloorplanWarning, match="give --lef, --liberty or --stat"):
+        assert not read(soc(), lef=[]).sized
+
+
+@pytest.mark.parametrize(
+    "entries",
+    [
+        {"\\pipe": {"area": 30}, "\\core": {"area": 3}, "\\soc": {"area": 3}},
+        {
+            name: {"area": area, "num_submodules": count}
+            for name, area, count in [("\\pipe", 30, 0), ("\\core", 33, 1), ("\\soc", 66, 2)]
+        },
+    ],
+    ids=["own areas", "areas with submodules"],
+)
+def test_areas_from_stat(read, tmp_path, entries):
+    (tmp_path / "stat.json").write_text(json.dumps({"modules": entries}))
+    assert sizes(read(soc(), lef=["ram.lef"], stat="stat.json")) == sizes(read(soc()))
+
+
+@pytest.mark.parametrize(
+    ("count", "port", "bits", "weight"),
+    [
+        (3, "sys_clk", [2], 0.001),
+        (3, "rst_ni", [2], 0.001),
+        (3, "burst", [2], 1),
+        (6, "scan_enable", [2], 0.001),
+        (6, "address", [2, 3], 1),
+        (40, "address", [2, 3], 0.001),
+    ],
+)
+def test_global_nets_weigh_next_to_nothing(read, count, port, bits, weight):
+    assert {net.weight for net in read(star(count, port, bits)).nets} == {weight}
+
+
+def test_constants_connect_nothing(read):
+    assert read(star(3, "tied", ["0"])).nets == ()
+
+
+def test_a_wire_is_followed_through_an_empty_instance(read):
+    document = star(0, "rx", [2])
+    document["modules"]["wire"] = module({}, a=[2], y=[2])
+    document["modules"]["top"]["cells"] = {
+        "through": cell("wire", a=[2], y=[3]),
+        "end": cell("leaf", a=[3]),
+    }
+    with pytest.warns(ef.FloorplanWarning, match="no area, and are left out: through"):
+        assert weights(read(document)) == {"end rx": 1}
+
+
+def test_glue_does_not_take_an_instance_name(read):
+    document = star(0, "rx", [2])
+    document["modules"]["top"]["cells"] = {"glue": cell("leaf", a=[2]), "g": cell("dff", d=[2])}
+    assert sizes(read(document)) == {"glue": 3, "glue_2": 15}
+
+
+def doubling(levels):
+    modules = {"m0": module({"g": cell("inv")})}
+    for i in range(1, levels):
+        modules[f"m{i}"] = module({name: cell(f"m{i - 1}") for name in "ab"})
+    return netlist(**modules)
+
+
+@pytest.mark.parametrize(
+    ("document", "options", "words"),
+    [
+        (soc(), {"top": "cor"}, "Did you mean 'core'"),
+        (soc(), {"lef": ["ram.lef"]}, "no area is given for the cells dff, inv"),
+        (soc(), {"depth": 0}, "from 1 up"),
+        (soc(), {"utilization": 70}, "like 0.7"),
+        (soc(), {"top": "pipe"}, "without 'flatten'"),
+        (netlist(a=module({}), b=module({})), {}, "could be a, b. Pick it with --top"),
+        (netlist(a=module({"x": cell("a")})), {"top": "a"}, "hold one another"),
+        (netlist(a=module({"x": {"connections": {}}})), {}, "cell 'x' of module 'a'"),
+        (doubling(60), {"depth": 60}, "which is the limit"),
+        (doubling(300), {}, "the limit is 200"),
+    ],
+)
+def test_faults_say_what_to_do(read, document, options, words):
+    with pytest.raises(ef.InputError, match=words):
+        read(document, **options)
