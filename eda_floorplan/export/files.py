@@ -1,0 +1,139 @@
+"""Output files: checked before the work starts, and written whole or not at all."""
+
+from __future__ import annotations
+
+import errno
+import os
+import shutil
+import signal
+import threading
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from eda_floorplan.model.errors import Fault, InputError
+
+Content = bytes | str | Callable[[Path], object]
+"""A file's bytes, its text, or a function that writes it to the path that it is given."""
+
+
+def check_outputs(
+    paths: Iterable[Path], extensions: Collection[str] | None, inputs: Iterable[Path] = ()
+) -> None:
+    """Raise one `InputError` for all paths that cannot be written. None allows any extension."""
+    sources = list(inputs)
+    faults = []
+    for path in map(Path, paths):
+        if extensions is not None and path.suffix.lower() not in extensions:
+            found = f"'{path.suffix}' is not one" if path.suffix else "this name has none"
+            message = f"The extension picks the format, and {found}. Use {', '.join(extensions)}."
+            faults.append(Fault("unknown-format", message, str(path)))
+        elif obstacle := _obstacle(path, sources):
+            faults.append(Fault("cannot-write", obstacle, str(path)))
+    if faults:
+        raise InputError(*faults)
+
+
+def write_whole(contents: Mapping[Path, Content]) -> None:
+    """Write every file beside its place, and move them in only when all are complete."""
+    drafts: dict[Path, tuple[Path, Path]] = {}
+    path = Path()
+    try:
+        for path, content in contents.items():
+            target = Path(os.path.realpath(path))
+            draft = target.with_name(f".eda-floorplan-{os.urandom(6).hex()}.tmp")
+            drafts[path] = draft, target
+            _write_draft(draft, target, content)
+        with _uninterrupted():
+            for path in drafts:
+                Path.replace(*drafts[path])
+    except OSError as error:
+        message = f"This file cannot be written: {error.strerror or error}."
+        raise InputError(Fault("cannot-write", message, str(path))) from None
+    finally:
+        for draft, _ in drafts.values():
+            with suppress(OSError):
+                draft.unlink()
+
+
+def write_folder(
+    folder: Path, contents: Mapping[Path, Content], inputs: Iterable[Path] = ()
+) -> None:
+    """Write files that lie in `folder` or below. Folders made for a failed write are removed."""
+    made: list[Path] = []
+    try:
+        for parent in sorted({folder, *(path.parent for path in contents)}):
+            _make_folder(parent, made)
+        check_outputs(contents, None, inputs)
+        write_whole(contents)
+    except BaseException:
+        for path in reversed(made):
+            with suppress(OSError):
+                path.rmdir()
+        raise
+
+
+def _make_folder(folder: Path, made: list[Path]) -> None:
+    try:
+        for path in (*reversed(folder.parents), folder):
+            if not path.is_dir():
+                path.mkdir()
+                made.append(path)
+    except OSError as error:
+        reason = "a file is in its way" if isinstance(error, FileExistsError) else error.strerror
+        message = f"This folder cannot be made: {reason}."
+        raise InputError(Fault("cannot-write", message, str(folder))) from None
+
+
+def _obstacle(path: Path, inputs: list[Path]) -> str | None:
+    try:
+        target = Path(os.path.realpath(path))
+        if target.exists():
+            if not target.is_file():
+                kind = "a folder" if target.is_dir() else "not a regular file"
+                return f"This is {kind}. Give the name of a file."
+            if any(os.path.lexists(other) and _same(target, other) for other in inputs):
+                return "This output would overwrite an input. Give it another name."
+            if not os.access(target, os.W_OK):
+                return "This file is read-only. Give the output another name."
+        if not target.parent.is_dir():
+            return f"The folder '{path.parent}' does not exist. Make it first."
+        if not os.access(target.parent, os.W_OK | os.X_OK):
+            return f"The folder '{path.parent}' is not writable. Choose another."
+    except (OSError, ValueError) as error:
+        return f"This file cannot be written: {getattr(error, 'strerror', error)}."
+    return None
+
+
+def _same(path: Path, other: Path) -> bool:
+    try:
+        return path.samefile(other)
+    except OSError:
+        return False
+
+
+def _write_draft(draft: Path, target: Path, content: Content) -> None:
+    if target.exists() and not target.is_file():
+        raise OSError(errno.EINVAL, "it is not a regular file")
+    draft.touch(exist_ok=False)
+    if callable(content):
+        content(draft)
+    elif isinstance(content, str):
+        draft.write_bytes(content.encode(errors="surrogateescape"))
+    else:
+        draft.write_bytes(content)
+    if target.exists():
+        shutil.copymode(target, draft)
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Ignore Ctrl-C for the moment in which finished files are moved in."""
+    main = threading.current_thread() is threading.main_thread()
+    stops = [s for s in (signal.SIGINT, signal.SIGTERM) if main and signal.getsignal(s) is not None]
+    handlers = {stop: signal.signal(stop, signal.SIG_IGN) for stop in stops}
+    try:
+        yield
+    finally:
+        for stop, handler in handlers.items():
+            signal.signal(stop, handler)

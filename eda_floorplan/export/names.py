@@ -1,0 +1,126 @@
+"""Names as each format can hold them, and the ways back to the original.
+
+GDSII and OASIS: a cell has its module's name if that is printable ASCII with no space. Otherwise
+the polygon and the placement carry the original as property `GDS_NAME_PROPERTY`, in UTF-8. The
+label is the original too, except that OASIS text is ASCII only.
+
+DEF: brackets are escaped with a backslash. A region or a component whose name had to change
+carries the original, percent-encoded, as `DEF_NAME_PROPERTY`. A region that is smaller than its
+module has the module's corners as `DEF_OUTLINE_PROPERTY`: "x y x y ..." in database units.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from urllib.parse import quote, unquote
+
+from eda_floorplan.model.errors import listing, warn
+
+GDS_NAME_PROPERTY = 1
+DEF_NAME_PROPERTY = "eda_floorplan_name"
+DEF_OUTLINE_PROPERTY = "eda_floorplan_outline"
+
+_LONGEST = 240
+_NOT_IN_CELL = re.compile(r"[^!-~]")
+_NOT_IN_DEF = re.compile(r"""[^!-~]|["'\\;#*%()]|^[-+]""")
+_NOT_IN_FILE = re.compile(r"[^A-Za-z0-9_.-]|^[-.]")
+_BUS_BIT = re.compile(r"(.+)(\[\d+\])")
+_DEF_WORDS = frozenset({"DO", "END", "MUSTJOIN", "NEW", "NONDEFAULTRULE", "PIN", "VPIN"})
+_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+
+class Namespace:
+    """Hands out names that differ from one another, also after `fold`."""
+
+    def __init__(self, taken: Iterable[str] = (), fold: Callable[[str], str] = str) -> None:
+        self._fold = fold
+        self._taken = set(map(fold, taken))
+        self._last: dict[str, int] = {}
+
+    def __contains__(self, name: str) -> bool:
+        return self._fold(name) in self._taken
+
+    def claim(self, wish: str) -> str:
+        """Return `wish`, or `wish_2`, `wish_3` and so on if it is taken."""
+        name = wish
+        while name in self:
+            self._last[wish] = self._last.get(wish, 1) + 1
+            name = f"{wish}_{self._last[wish]}"
+        self._taken.add(self._fold(name))
+        return name
+
+    def assign(self, names: Sequence[str], legal: Callable[[str], str]) -> list[str]:
+        """Map names through `legal`. Those that need no change choose first."""
+        wishes = list(map(legal, names))
+        kept = {
+            i: self.claim(name)
+            for i, name in enumerate(names)
+            if name == wishes[i] and name not in self
+        }
+        return [kept.get(i) or self.claim(wish) for i, wish in enumerate(wishes)]
+
+
+def cell_names(top: str, modules: Sequence[str]) -> tuple[str, Sequence[str]]:
+    """The names of the top cell and of the modules' cells. In a clash the top cell gives way."""
+    cells = modules
+    if _NOT_IN_CELL.search("".join(modules)) or max(map(len, modules), default=0) > _LONGEST:
+        cells = Namespace().assign(modules, legal_cell)
+    name = legal_cell(top)
+    if name in cells:
+        name = Namespace(cells).claim(f"{name}_top")
+    tell_renamed("GDSII and OASIS", [(top, name)], "the top cell")
+    if cells is not modules:
+        tell_renamed("GDSII and OASIS", zip(modules, cells, strict=True), "modules")
+    return name, cells
+
+
+def legal_cell(name: str) -> str:
+    return _replaced(_NOT_IN_CELL, name)
+
+
+def legal_def(name: str) -> str:
+    """A name that is one word, and no pattern, for every LEF and DEF reader. Not yet escaped."""
+    word = _replaced(_NOT_IN_DEF, name)
+    return f"{word}_" if word.upper() in _DEF_WORDS else word
+
+
+def legal_file(name: str) -> str:
+    """A file's stem that needs no quoting in a shell or in make, on any system."""
+    stem = _replaced(_NOT_IN_FILE, name)[:100]
+    return f"_{stem}" if _DEVICES.fullmatch(stem) else stem
+
+
+def escaped(name: str) -> str:
+    """A legal name as DEF writes it. A slash stays: it divides the levels of the hierarchy."""
+    return name.replace("[", r"\[").replace("]", r"\]")
+
+
+def escaped_signal(name: str) -> str:
+    """The name of a pin or a net, in which a final `[3]` is the bit of a bus."""
+    bit = _BUS_BIT.fullmatch(name)
+    return escaped(bit[1]) + bit[2] if bit else escaped(name)
+
+
+def to_def_property(name: str) -> str:
+    return quote(name, safe="/[]$")
+
+
+def from_def_property(value: str) -> str:
+    """The original name in a `DEF_NAME_PROPERTY`."""
+    return unquote(value)
+
+
+def tell_renamed(formats: str, pairs: Iterable[tuple[str, str]], what: str) -> None:
+    """Warn of the pairs of original and written name that differ."""
+    changes = [f"'{old[:60]}' is '{new[:60]}'" for old, new in pairs if old != new]
+    if changes:
+        warn(f"Renamed {what} for {formats}: {listing(changes)}.")
+
+
+def _replaced(illegal: re.Pattern[str], name: str) -> str:
+    if not name.isascii():
+        letters = unicodedata.normalize("NFKD", name)
+        name = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return illegal.sub("_", name)[:_LONGEST] or "_"

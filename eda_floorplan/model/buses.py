@@ -1,0 +1,96 @@
+"""Room for pins: the tracks that they lie on, and the contacts that buses need."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+from eda_floorplan.model.design import Design
+from eda_floorplan.model.technology import RoutingLayer, Technology, exact
+
+
+class PinLayer(NamedTuple):
+    """Pins on one routing layer, in database units. They run along `axis`: 0 is x, 1 is y."""
+
+    name: str
+    axis: int
+    offset: int
+    pitch: int
+    """A whole number of tracks, enough to keep two pins `spacing` apart."""
+    half_width: int
+    depth: int
+    """How far a pin reaches into its block: enough for the layer's least area."""
+    spacing: int
+
+    @property
+    def margin(self) -> int:
+        """From a pin's track to the end of its edge, so that the next edge's pin is clear."""
+        return self.half_width + (self.spacing + 1) // 2
+
+    def length_for(self, pins: int) -> int:
+        """The length of edge that holds so many pins wherever it lies among the tracks."""
+        return pins * self.pitch + 2 * self.margin
+
+
+def pin_layers(tech: Technology, axis: int) -> list[PinLayer]:
+    """The layers for pins on an edge that wires cross along `axis`, the preferred one first.
+
+    If the technology names none of that direction, it is the lowest above the cells' own layer.
+    """
+    direction = ("horizontal", "vertical")[axis]
+    fitting = {layer.name: layer for layer in tech.routing if layer.direction == direction}
+    chosen = [fitting[name] for name in tech.pin_layers if name in fitting]
+    spare = sorted(fitting.values(), key=lambda layer: layer is tech.routing[0])[:1]
+    return [_pin_layer(tech, layer, axis) for layer in chosen or spare]
+
+
+def bus_lengths(design: Design, tech: Technology) -> dict[tuple[str, str], int]:
+    """The straight length, in database units, that required contacts need for their pins.
+
+    Each bit of a net between just those two modules takes a track, whichever way the edge runs.
+    The keys are ordered as in `design.contacts`. A macro keeps its own pins, so it needs none.
+    """
+    directions = [layers for axis in (0, 1) if (layers := pin_layers(tech, axis))]
+    if not directions:
+        return {}
+    wires: Counter[frozenset[str]] = Counter()
+    for net in design.nets:
+        wires[frozenset(pin for pin in net.pins if pin in design.modules)] += net.bits
+    return {
+        (a, b): max(length_needed(layers, count) for layers in directions)
+        for a, b, _ in design.contacts
+        if (count := wires[frozenset((a, b))]) and takes_pins(design, a) and takes_pins(design, b)
+    }
+
+
+def length_needed(layers: list[PinLayer], pins: int) -> int:
+    """A length of edge on which these layers together hold so many pins."""
+    density = sum(1 / exact(layer.pitch) for layer in layers)
+    shares = (math.ceil(pins / density / layer.pitch) for layer in layers)
+    return max(map(PinLayer.length_for, layers, shares))
+
+
+def takes_pins(design: Design, name: str) -> bool:
+    """Whether a module's pins are ours to place; those of an existing macro are not."""
+    module = design.modules[name]
+    return not (module.hard and (module.macro or module.lef or module.gds or module.pins))
+
+
+def _pin_layer(tech: Technology, layer: RoutingLayer, axis: int) -> PinLayer:
+    step = tech.manufacturing_dbu
+    half_width = math.ceil(tech.dbu(layer.width) / 2 / step) * step
+    track = round(tech.dbu(layer.pitch[1 - axis]))
+    spacing = max(track - 2 * half_width, step)
+    if layer.spacing is not None:
+        spacing = math.ceil(tech.dbu(layer.spacing))
+    least = exact(layer.min_area or 0) * tech.dbu_per_um**2 / (2 * half_width)
+    return PinLayer(
+        name=layer.name,
+        axis=axis,
+        offset=round(tech.dbu(layer.offset[1 - axis])),
+        pitch=math.ceil((2 * half_width + spacing) / track) * track,
+        half_width=half_width,
+        depth=max(math.ceil(least / step) * step, 4 * half_width),
+        spacing=spacing,
+    )
