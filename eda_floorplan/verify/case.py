@@ -1,0 +1,102 @@
+"""One floorplan under judgement: what the rules look at, and where they report."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from eda_floorplan.model.design import Design, Orientation
+from eda_floorplan.model.plan import Box, Ints, Point
+from eda_floorplan.model.technology import Technology
+from eda_floorplan.verify.demands import Demands, demands_of
+from eda_floorplan.verify.shapes import Shapes
+from eda_floorplan.verify.sweep import Mask
+from eda_floorplan.verify.touching import Touching
+from eda_floorplan.verify.verdict import Frame, Violation
+
+MOST_LISTED = 10_000
+
+
+@dataclass(kw_only=True, eq=False)
+class Case:
+    """Polygons in a die whose lower left corner is (0, 0). With no design, only overlaps count."""
+
+    shapes: Shapes
+    die: Point
+    design: Design | None
+    tech: Technology
+    frame: Frame
+    grid: bool = False
+    """Whether the rules are those of a grid plan."""
+    in_cells: bool = False
+    """Whether the coordinates count cells, not database units."""
+    orientations: Mapping[str, Orientation] = field(default_factory=dict)
+    pads: Mapping[str, Point] = field(default_factory=dict)
+
+    violations: list[Violation] = field(default_factory=list, init=False)
+    counts: dict[str, int] = field(default_factory=dict, init=False)
+
+    @cached_property
+    def demands(self) -> Demands:
+        assert self.design is not None
+        return demands_of(self.design, self.tech, self.shapes.names)
+
+    @cached_property
+    def touching(self) -> Touching:
+        return Touching(self.shapes)
+
+    @property
+    def die_box(self) -> Box:
+        return 0, 0, *self.die
+
+    @property
+    def core(self) -> Box:
+        margin = self.demands.margin
+        return margin, margin, self.die[0] - margin, self.die[1] - margin
+
+    def broken(self, code: str, rows: Mask | Ints) -> Iterator[int]:
+        """The rows to report, given as a mask or a list. Those past the limit are only counted."""
+        chosen = np.flatnonzero(rows) if rows.dtype == bool else rows
+        room = max(MOST_LISTED - self.counts.get(code, 0), 0)
+        yield from chosen[:room].tolist()
+        if len(chosen) > room:
+            self.counts[code] += len(chosen) - room
+
+    def report(
+        self, code: str, modules: tuple[int | str, ...], message: str, box: Box | None = None
+    ) -> None:
+        """Note a violation. Its spot is the first module, unless `box` says better."""
+        self.counts[code] = self.counts.get(code, 0) + 1
+        if self.counts[code] > MOST_LISTED:
+            return
+        names = tuple(m if isinstance(m, str) else self.shapes.names[m] for m in modules)
+        x0, y0, x1, y1 = map(int, box or self.shapes.box(int(modules[0])))
+        self.violations.append(Violation(code, names, message, (x0, y0, x1, y1)))
+
+    def name(self, module: int) -> str:
+        return self.shapes.names[module]
+
+    def length(self, value: float) -> str:
+        return _cells(value) if self.in_cells else f"{self._number(value)} µm"
+
+    def area(self, value: float) -> str:
+        if self.in_cells:
+            return _cells(value)
+        return f"{value / self.frame.dbu_per_um**2:.15g} µm²"
+
+    def size(self, width: int, height: int) -> str:
+        return f"{self._number(width)} × {self.length(height)}"
+
+    def at(self, x: int, y: int) -> str:
+        left, bottom = self.frame.origin
+        return f"({self._number(x + left)}, {self._number(y + bottom)})"
+
+    def _number(self, value: float) -> str:
+        return f"{value if self.in_cells else value / self.frame.dbu_per_um:.15g}"
+
+
+def _cells(count: float) -> str:
+    return f"{count:,} cell{'' if count == 1 else 's'}"

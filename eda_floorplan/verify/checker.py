@@ -1,0 +1,71 @@
+"""Judge a plan, or the polygons of a layout, against every rule of its design."""
+
+from __future__ import annotations
+
+from eda_floorplan.model.plan import Plan
+from eda_floorplan.verify import cover, hard, neighbours, places, soft, wiring
+from eda_floorplan.verify.case import MOST_LISTED, Case
+from eda_floorplan.verify.shapes import Shapes
+from eda_floorplan.verify.verdict import CODES, Frame, Verdict
+
+_EVERY_PLAN = (
+    cover.check_names,
+    cover.check_kinds,
+    cover.check_inside,
+    neighbours.check_contacts,
+    neighbours.check_apart,
+)
+_SIZED_PLAN = (
+    soft.check_areas,
+    soft.check_allowed_shapes,
+    soft.check_aspects,
+    soft.check_fill,
+    soft.check_widths,
+    hard.check_hard,
+    hard.check_halos,
+    places.check_outline,
+    places.check_core,
+    places.check_keepouts,
+    places.check_grids,
+    wiring.check_pads,
+)
+_RANK = {code: rank for rank, code in enumerate(CODES)}
+
+
+def check_plan(plan: Plan) -> Verdict:
+    """Measure a plan from its polygons alone, and list the rules that it breaks."""
+    case = Case(
+        shapes=Shapes.of(plan.modules),
+        die=(int(plan.die[0]), int(plan.die[1])),
+        design=plan.design,
+        tech=plan.tech,
+        frame=Frame(plan.tech.dbu_per_um, plan.unit_dbu),
+        grid=plan.grid,
+        in_cells=plan.grid,
+        orientations=plan.modules.orientations,
+        pads=plan.pads,
+    )
+    return judge(case)
+
+
+def judge(case: Case) -> Verdict:
+    """Apply the rules. The violations come in the order of `CODES`."""
+    tiled = cover.tiles(case)
+    if not tiled:
+        cover.check_overlaps(case)
+    if (design := case.design) is not None:
+        for rule in (*_EVERY_PLAN, *([places.check_cell_grid] if case.grid else _SIZED_PLAN)):
+            rule(case)
+        if case.grid and not design.exact_contacts and not design.apart:
+            cover.check_outer(case)
+            if not tiled:
+                cover.check_gaps(case)
+    return Verdict(
+        violations=tuple(sorted(case.violations, key=lambda violation: _RANK[violation.code])),
+        unlisted={code: n - MOST_LISTED for code, n in case.counts.items() if n > MOST_LISTED},
+        die=case.die,
+        hpwl=wiring.hpwl(case),
+        frame=case.frame,
+        shapes=case.shapes,
+        touching=case.touching,
+    )

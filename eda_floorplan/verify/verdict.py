@@ -1,0 +1,116 @@
+"""What the checker finds: the rules that are broken, and the measures of the floorplan."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from eda_floorplan.model.plan import Box, Ints, Point
+from eda_floorplan.verify.shapes import KINDS, Shapes
+from eda_floorplan.verify.touching import Touching
+
+CODES = {
+    "missing-module": "A module of the design is not there",
+    "extra-module": "A module is not in the design",
+    "shape": "A module is no I, L or T, or not of a shape that it may have",
+    "overlap": "Two modules overlap",
+    "gap": "A grid plan leaves part of its die empty",
+    "outline": "The die has another size, or a module sticks out of it",
+    "outer": "A module of the outer face is not on the die's edge",
+    "missing-contact": "Two modules that must touch do not",
+    "short-contact": "A required contact is too short",
+    "extra-contact": "Two modules touch, though only required contacts are allowed",
+    "apart": "Two modules that must be apart touch or are too close",
+    "area": "A soft module is too small",
+    "aspect": "A soft module's box is too wide or too tall",
+    "fill": "A soft module fills too little of its box",
+    "min-width": "A soft module is too narrow somewhere",
+    "size": "A hard module is not its rectangle",
+    "orientation": "A hard module is turned in a way that it may not be",
+    "position": "A fixed module is not in its place",
+    "halo": "A hard module lies in another's halo",
+    "core": "A movable module leaves the core",
+    "boundary": "A module is not on its side of the core",
+    "keepout": "A movable module lies in a keep-out",
+    "off-grid": "An edge is off its grid",
+    "pad": "A pad is not in its place",
+}
+"""The stable code of each kind of violation, and its meaning."""
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule. `box` is the spot, in the coordinates of the polygons; it may be flat."""
+
+    code: str
+    modules: tuple[str, ...]
+    message: str
+    box: Box
+
+
+class Frame(NamedTuple):
+    """What the integer coordinates mean."""
+
+    dbu_per_um: int
+    unit: Point = (1, 1)
+    """Database units per step."""
+    origin: Point = (0, 0)
+    """Where the die's lower left corner lies in the layout, in steps."""
+
+    def box_um(self, box: Box | Ints) -> Any:
+        """One box or many, as lists of µm in the layout's coordinates."""
+        moved = np.add(box, self.origin * 2, dtype=float)
+        return (moved * (self.unit * 2) / self.dbu_per_um).tolist()
+
+    @property
+    def cell_area(self) -> int:
+        return self.unit[0] * self.unit[1]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Verdict:
+    """The floorplan that is really there. It is legal if there are no `violations`."""
+
+    violations: tuple[Violation, ...]
+    unlisted: Mapping[str, int]
+    """By code, the violations past the first ten thousand."""
+    die: Point
+    hpwl: float
+    """In µm."""
+    frame: Frame = field(repr=False)
+    shapes: Shapes = field(repr=False)
+    touching: Touching = field(repr=False)
+
+    @property
+    def contacts(self) -> Ints:
+        """The pairs that touch, as positions in the list of modules."""
+        return self.touching.pairs
+
+    @cached_property
+    def kinds(self) -> list[str]:
+        return [KINDS[kind] for kind in self.shapes.kinds.tolist()]
+
+    @cached_property
+    def dead_space(self) -> float:
+        whole = self.die[0] * self.die[1]
+        return (whole - sum(self.shapes.areas.tolist())) / whole if whole else 0.0
+
+    def to_json(self) -> dict[str, Any]:
+        """The measures in µm, as plain data."""
+        frame, names = self.frame, self.shapes.names
+        areas = self.shapes.areas.astype(float) * frame.cell_area / frame.dbu_per_um**2
+        rows = zip(names, self.kinds, areas.tolist(), frame.box_um(self.shapes.boxes), strict=True)
+        return {
+            "ok": not self.violations,
+            "die": [self.die[axis] * frame.unit[axis] / frame.dbu_per_um for axis in (0, 1)],
+            "dead_space": self.dead_space,
+            "hpwl": self.hpwl,
+            "modules": {
+                n: {"kind": kind, "area": area, "bbox": box} for n, kind, area, box in rows
+            },
+            "contacts": np.array(names, dtype=object)[self.contacts].tolist(),
+        }
