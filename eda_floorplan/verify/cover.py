@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from eda_floorplan.model.errors import suggestion
@@ -89,11 +91,12 @@ def check_overlaps(case: Case) -> None:
     if not two.any():
         return
     for a, b, area, box in shared(case, "overlap", rects.take(i[two]), rects.take(j[two])):
-        message = f"{case.name(a)} and {case.name(b)} overlap by {case.area(area)} at {case.at(*box[:2])}."
+        both = f"{case.name(a)} and {case.name(b)}"
+        message = f"{both} overlap by {case.area(area)} at {case.at(*box[:2])}."
         case.report("overlap", (a, b), message, box)
 
 
-def shared(case: Case, code: str, a: Rects, b: Rects) -> list[tuple[int, int, int, Box]]:
+def shared(case: Case, code: str, a: Rects, b: Rects) -> Iterator[tuple[int, int, int, Box]]:
     """Group rectangles that meet row by row: both owners, the area shared and the box around it."""
     pair = keys(a.owner, b.owner)
     order = np.argsort(pair)
@@ -103,10 +106,8 @@ def shared(case: Case, code: str, a: Rects, b: Rects) -> list[tuple[int, int, in
     areas, boxes = by_owner(pieces, len(first)), pieces.boxes()
     low, high = np.minimum.reduceat(boxes[:, :2], first), np.maximum.reduceat(boxes[:, 2:], first)
     rows = order[first]
-    return [
-        (int(a.owner[rows[k]]), int(b.owner[rows[k]]), areas[k], (*low[k], *high[k]))
-        for k in case.broken(code, np.arange(len(first)))
-    ]
+    for k in case.broken(code, np.arange(len(first))):
+        yield int(a.owner[rows[k]]), int(b.owner[rows[k]]), areas[k], (*low[k], *high[k])
 
 
 def check_gaps(case: Case) -> None:

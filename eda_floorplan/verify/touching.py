@@ -75,7 +75,8 @@ class Touching:
         return np.concatenate([m.length for m in self.meetings])[self._order]
 
     def _key(self, a: Ints, b: Ints) -> Ints:
-        return np.minimum(a, b) * len(self._shapes) + np.maximum(a, b)
+        key: Ints = np.minimum(a, b) * len(self._shapes) + np.maximum(a, b)
+        return key
 
 
 def _meetings(shapes: Shapes, axis: int) -> Meetings:
