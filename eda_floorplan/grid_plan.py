@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from eda_floorplan.core.construction import paper_layout
 from eda_floorplan.core.tiling import row
 from eda_floorplan.graph.completion import Demands, complete
-from eda_floorplan.graph.faces import ordered
+from eda_floorplan.graph.edges import ordered
 from eda_floorplan.graph.planarity import require_planar
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.plan import Plan, Polygons

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 import networkx as nx
 import numpy as np
 
-from eda_floorplan.graph.faces import edge_array
+from eda_floorplan.graph.edges import edge_array
 
 
 def pairs(edges):

@@ -11,17 +11,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from eda_floorplan.graph.faces import (
-    Components,
-    Edge,
-    Walk,
-    add_chords,
-    clockwise_of,
-    edge_array,
-    edge_list,
-    face_walks,
-    ordered,
-)
+from eda_floorplan.graph.edges import Components, Edge, edge_array, edge_list, ordered
+from eda_floorplan.graph.faces import Walk, add_chords, clockwise_of, face_walks
 from eda_floorplan.graph.left_right import embed
 from eda_floorplan.graph.triangulation import Face, Triangulation, triangulation
 from eda_floorplan.model.plan import Ints

@@ -6,48 +6,11 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from eda_floorplan.graph.edges import Edge
+from eda_floorplan.graph.left_right import embed
 from eda_floorplan.model.plan import Ints
 
-Edge = tuple[int, int]
 Walk = list[int]
-
-
-def edge_array(edges: Iterable[Sequence[int]]) -> Ints:
-    return np.array(list(edges), dtype=np.int64).reshape(-1, 2)
-
-
-def ordered(a: int, b: int) -> Edge:
-    return (a, b) if a < b else (b, a)
-
-
-def edge_list(edges: Ints) -> list[Edge]:
-    """The edges as tuples, the lower node first."""
-    return list(zip(*np.sort(edges, axis=1).T.tolist(), strict=True))
-
-
-class Components:
-    """Union-find."""
-
-    def __init__(self, n: int, edges: Iterable[Edge] = ()) -> None:
-        self.leader = list(range(n))
-        for a, b in edges:
-            self.join(a, b)
-
-    def find(self, v: int) -> int:
-        leader = self.leader
-        while leader[v] != v:
-            leader[v] = leader[leader[v]]
-            v = leader[v]
-        return v
-
-    def join(self, a: int, b: int) -> bool:
-        """Unite two components; False if they were one."""
-        a, b = self.find(a), self.find(b)
-        self.leader[b] = a
-        return a != b
-
-    def leaders(self) -> list[int]:
-        return [v for v, leader in enumerate(self.leader) if v == leader]
 
 
 def face_walks(edges: Ints, clockwise: Ints) -> list[Walk]:
@@ -63,6 +26,13 @@ def face_walks(edges: Ints, clockwise: Ints) -> list[Walk]:
         if walk:
             walks.append(walk)
     return walks
+
+
+def drawn_faces(n: int, edges: Ints) -> list[Walk]:
+    """The faces of some drawing of a graph that is known to be planar."""
+    clockwise = embed(n, edges)
+    assert clockwise is not None
+    return face_walks(edges, clockwise)
 
 
 def clockwise_of(edges: Ints, rings: Sequence[Sequence[int]]) -> Ints:

@@ -7,7 +7,7 @@ from random import Random
 
 import numpy as np
 
-from eda_floorplan.graph.faces import edge_array
+from eda_floorplan.graph.edges import edge_array
 from eda_floorplan.graph.triangulation import Face
 from eda_floorplan.model.plan import Ints
 

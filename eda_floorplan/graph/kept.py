@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence, Set
 from typing import NamedTuple
 
+from eda_floorplan.graph.edges import neighbour_sets
 from eda_floorplan.model.design import Design, Net
 from eda_floorplan.model.plan import Ints
 
@@ -28,14 +29,6 @@ def merged_nets(design: Design, index: Mapping[str, int]) -> dict[Pins, Net]:
         elif len(pins) > 1:
             nets[pins] = net
     return dict(sorted(nets.items(), key=lambda item: -item[1].weight))
-
-
-def neighbour_sets(n: int, edges: Ints) -> list[set[int]]:
-    neighbours: list[set[int]] = [set() for _ in range(n)]
-    for a, b in edges.tolist():
-        neighbours[a].add(b)
-        neighbours[b].add(a)
-    return neighbours
 
 
 def is_kept(pins: Pins, neighbours: Sequence[Set[int]]) -> bool:
