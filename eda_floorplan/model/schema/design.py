@@ -12,6 +12,8 @@ from eda_floorplan.model.schema.module import ASPECT, BARE, BOX, MODULE, POINT, 
 from eda_floorplan.model.schema.reading import Kind, Reading
 from eda_floorplan.model.schema.scalars import DISTANCE, NAME, SHARE, Flag, Number, Version
 
+DESIGN_VERSION = 1
+
 
 class _Pad(Kind):
     """A point, or a side of the die."""
@@ -36,7 +38,7 @@ _RULES = Record(
 
 DESIGN = Record(
     Design,
-    version=Key(Version(1), "The version of this file format."),
+    version=Key(Version(DESIGN_VERSION), "The version of this file format."),
     name=Key(NAME, "The name of the top cell."),
     outline=Key(SIZE, "The die, in µm. Without it the die is as small as can be."),
     core_margin=Key(DISTANCE, "The gap between the die's edge and the core, in µm.", default=0),

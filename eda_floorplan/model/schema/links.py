@@ -87,6 +87,11 @@ class _ContactList(Many):
             return reading.expected(f"a list of {self.what}", value)
         index, flat, lengths = reading.modules, list[int](), {}
         for position, item in enumerate(items):
+            if type(item) is list and len(item) == 2 and type(item[0]) is type(item[1]) is str:
+                a, b = index.get(item[0], -1), index.get(item[1], -1)
+                if a != b and min(a, b) >= 0:
+                    flat += a, b
+                    continue
             if pair := reading.read(self.item, item, position):
                 if pair[2] is not None:
                     lengths[len(flat) // 2] = pair[2]

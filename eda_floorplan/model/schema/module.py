@@ -78,6 +78,9 @@ class _ModuleRecord(Record):
         if value is BARE:
             return {}
         written = super().write(value)
+        if value.lef:
+            # With its pins, even none, the module is read again without its LEF file.
+            written.setdefault("pins", [])
         return written | {"instances": []} if value.instances == () else written
 
 

@@ -18,6 +18,8 @@ from eda_floorplan.model.schema.scalars import (
 )
 from eda_floorplan.model.technology import Layers, RoutingLayer, Site, Technology
 
+TECHNOLOGY_VERSION = 1
+
 
 class _GdsLayer(Kind):
     """`68/20`, which may also be typed `68:20` or `[68, 20]`; `68` is `68/0`."""
@@ -153,7 +155,7 @@ def _check_pin_layers(tech: Technology, reading: Reading) -> None:
 
 TECHNOLOGY = _TechnologyRecord(
     Technology,
-    version=Key(Version(1), "The version of this file format."),
+    version=Key(Version(TECHNOLOGY_VERSION), "The version of this file format."),
     extends=Key(Text(), "A bundled technology, or a file, that gives what this one leaves out."),
     name=Key(NAME, "The technology's name; else that of the file."),
     description=Key(Text(), "One line about it.", default=""),

@@ -1,0 +1,71 @@
+"""The argument and the flags with which a command is given a design."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from eda_floorplan.model.design import Design
+
+_FLAGS = ("modules", "index", "edges", "top", "depth", "lef", "liberty", "stat", "utilization")
+
+
+def add_design_input(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "design",
+        metavar="DESIGN",
+        help="a design file (.yaml), edge list, spreadsheet (.csv, .tsv), graph (GraphML, "
+        "node-link JSON, graph6, planar_code), Yosys JSON, Bookshelf or ICCAD 2023 contest file",
+    )
+    parser.add_argument(
+        "--utilization",
+        type=_share,
+        metavar="U",
+        help="divide every soft module's area by this, such as 0.7 or 70%%",
+    )
+    graphs = parser.add_argument_group("spreadsheets and graph files")
+    graphs.add_argument("--modules", type=Path, metavar="FILE", help="a table of names and areas")
+    graphs.add_argument(
+        "--edges", choices=("contacts", "nets"), help="read pairs as required contacts or as nets"
+    )
+    graphs.add_argument(
+        "--index", type=int, metavar="N", help="which graph of a file of many; the first is 0"
+    )
+    yosys = parser.add_argument_group("Yosys JSON")
+    yosys.add_argument("--top", metavar="MODULE", help="the module to plan (default: the top one)")
+    yosys.add_argument("--depth", type=int, metavar="N", help="levels of instances (default: 1)")
+    for flag, what in (("--lef", "a LEF file"), ("--liberty", "a Liberty file")):
+        yosys.add_argument(
+            flag,
+            action="append",
+            default=[],
+            type=Path,
+            metavar="FILE",
+            help=f"{what} with the sizes of cells or macros; may be repeated",
+        )
+    yosys.add_argument("--stat", type=Path, metavar="FILE", help="areas from Yosys's 'stat -json'")
+
+
+def design_from(args: argparse.Namespace) -> Design:
+    from eda_floorplan.readers.design import read_design
+
+    return read_design(args.design, **{flag: getattr(args, flag) for flag in _FLAGS})
+
+
+def design_inputs(args: argparse.Namespace) -> list[Path]:
+    """The files that are read, and that no output may replace."""
+    given = (args.design, args.modules, args.stat, *args.lef, *args.liberty)
+    return [Path(path) for path in given if path is not None]
+
+
+def _share(text: str) -> float:
+    from eda_floorplan.model.schema.reading import Reading
+    from eda_floorplan.model.schema.scalars import SHARE
+
+    reading = Reading()
+    share: float = reading.read(SHARE, text, "it")
+    if reading.faults:
+        raise argparse.ArgumentTypeError(reading.faults[0].message.rstrip("."))
+    return share

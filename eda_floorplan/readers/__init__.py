@@ -1,0 +1,1 @@
+"""One file per input format, each giving a design, a technology or a plan."""

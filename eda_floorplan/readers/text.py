@@ -1,0 +1,146 @@
+"""A file's bytes or its text, however it was saved."""
+
+from __future__ import annotations
+
+import codecs
+import gc
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from eda_floorplan.model.errors import Fault, InputError, suggestion
+
+FileName = str | os.PathLike[str]
+
+MAX_BYTES = 1 << 30
+MAX_PIPED_BYTES = 1 << 27
+"""The size of a pipe is not known in advance, so it is held in memory until it is refused."""
+MAX_DEPTH = 100
+"""Levels of nesting."""
+
+_HEAD = 1 << 16
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_NOT_TEXT = {
+    b"\x1f\x8b": "This file is compressed. Unpack it with gunzip.",
+    b"PK\x03\x04": "This is a workbook or an archive. Save the sheet as CSV, or unpack it.",
+    b"\xd0\xcf\x11\xe0": "This is an Office document. Save the sheet as CSV.",
+    b"\x00\x06\x00\x02": "This is a GDSII layout. 'inspect' reads layouts.",
+    b"%SEMI-OASIS": "This is an OASIS layout. 'inspect' reads layouts.",
+}
+_BINARY = "This is not a text file: it holds a zero byte."
+
+
+def input_error(code: str, message: str, path: FileName, line: int | None = None) -> InputError:
+    return InputError(Fault(code, message, str(path), line))
+
+
+def too_deep(path: FileName, line: int | None) -> InputError:
+    message = f"Values are nested deeper than the limit of {MAX_DEPTH} levels."
+    return input_error("too-deep", message, path, line)
+
+
+def read_text(path: FileName) -> str:
+    """Read UTF-8, UTF-16, UTF-32 or Windows-1252. Line ends become line feeds."""
+    return decode(read_bytes(path, binary=False), path)
+
+
+def read_bytes(path: FileName, *, binary: bool = True) -> bytes:
+    """Read a file within the size limit. Unless `binary`, its start must look like text."""
+    try:
+        with Path(path).open("rb") as file:
+            return _contents(file, path, binary)
+    except FileNotFoundError:
+        message = f"There is no such file.{_similar_file(Path(path))}"
+        raise input_error("missing-file", message, path) from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise input_error("unreadable-file", f"It cannot be read: {reason}.", path) from None
+
+
+def _contents(file: BinaryIO, path: FileName, binary: bool) -> bytes:
+    status = os.fstat(file.fileno())
+    if not stat.S_ISREG(status.st_mode):
+        data = file.read(MAX_PIPED_BYTES + 1)
+        if len(data) > MAX_PIPED_BYTES:
+            message = f"A pipe may give at most {MAX_PIPED_BYTES >> 20} MiB. Use a file."
+            raise input_error("too-large", message, path)
+        return data
+    if status.st_size > MAX_BYTES:
+        message = f"The file has {status.st_size:,} bytes, over the limit of {MAX_BYTES >> 30} GiB."
+        raise input_error("too-large", message, path)
+    if not binary:
+        _encoding(file.read(_HEAD), path)
+        file.seek(0)
+    return file.read()
+
+
+def _similar_file(path: Path) -> str:
+    try:
+        return suggestion(path.name, sorted(entry.name for entry in path.parent.iterdir()))
+    except OSError:
+        return ""
+
+
+def decode(data: bytes, path: FileName) -> str:
+    encoding = _encoding(data[:_HEAD], path)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        before = data[: error.start].decode(encoding or "utf-8", "replace")
+        # Text that has been UTF-8 so far is damaged: Windows-1252 would garble its names.
+        if encoding or not before.isascii():
+            message = f"The text stops being {error.encoding.upper()} here: {error.reason}."
+            raise input_error("bad-encoding", message, path, before.count("\n") + 1) from None
+        text = codecs.charmap_decode(data, "strict", _windows_1252())[0]
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        raise input_error("not-text", _BINARY, path, line_at(text, text.index("\0")))
+    # Joined files have a byte-order mark each; DOS ends a file with Ctrl-Z.
+    return text.replace("\ufeff", "").removesuffix("\x1a")
+
+
+def _encoding(head: bytes, path: FileName) -> str | None:
+    """The encoding that a byte-order mark or the zero bytes show."""
+    for start, message in _NOT_TEXT.items():
+        if head.startswith(start):
+            raise input_error("not-text", message, path)
+    for mark, encoding in _MARKS.items():
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 4 > 10 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    if even or odd:
+        raise input_error("not-text", _BINARY, path, head.count(b"\n", 0, head.index(0)) + 1)
+    return None
+
+
+def _windows_1252() -> dict[int, int]:
+    """As Windows reads it: the five bytes that the code page leaves out stay what they are."""
+    return {byte: ord(bytes([byte]).decode("cp1252", "ignore") or chr(byte)) for byte in range(256)}
+
+
+def line_at(text: str, position: int) -> int:
+    return text.count("\n", 0, position) + 1
+
+
+@contextmanager
+def without_collector() -> Iterator[None]:
+    """Pause the cycle collector, which would walk millions of new objects again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
