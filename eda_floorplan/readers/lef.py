@@ -2,28 +2,26 @@
 
 from __future__ import annotations
 
-import os
 from functools import lru_cache
-from pathlib import Path
 
 from eda_floorplan.model.design import MacroPin, Module, Pair, Rect
 from eda_floorplan.model.errors import Fault, InputError, listing, suggestion
 from eda_floorplan.model.technology import exact
 from eda_floorplan.readers.lef_syntax import Block, Statement, parse_lef
-from eda_floorplan.readers.text import read_text
+from eda_floorplan.readers.text import FileName, read_text
 
 _LARGEST = 1e9
 
 
-def read_lef(path: str | os.PathLike[str]) -> Block:
+def read_lef(path: FileName) -> Block:
     """Parse a LEF file. A library that many modules name is parsed once."""
-    return _parse(read_text(Path(path)), str(path))
+    return _parse(read_text(path), str(path))
 
 
 _parse = lru_cache(maxsize=4)(parse_lef)
 
 
-def read_macro(path: str | os.PathLike[str], name: str | None = None) -> Module:
+def read_macro(path: FileName, name: str | None = None) -> Module:
     """Return a macro as a hard module. A file with one macro needs no `name`."""
     known = macros(read_lef(path))
     if name is None and len(known) == 1:

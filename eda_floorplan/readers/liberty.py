@@ -10,8 +10,8 @@ import math
 import re
 from pathlib import Path
 
-from eda_floorplan.model.errors import Fault, InputError
-from eda_floorplan.readers.text import read_text
+from eda_floorplan.model.errors import InputError
+from eda_floorplan.readers.text import input_error, line_at, read_text
 
 _TOKEN = re.compile(
     r"""
@@ -31,7 +31,7 @@ def read_cell_areas(path: Path) -> dict[str, float]:
     text = read_text(path)
 
     def error(code: str, message: str, offset: int) -> InputError:
-        return InputError(Fault(code, message, str(path), text.count("\n", 0, offset) + 1))
+        return input_error(code, message, path, line_at(text, offset))
 
     areas: dict[str, float] = {}
     depth, cell, cell_depth = 0, None, 0

@@ -13,9 +13,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from eda_floorplan.model.errors import Fault, InputError
 from eda_floorplan.model.technology import GdsLayer
-from eda_floorplan.readers.text import read_text
+from eda_floorplan.readers.text import input_error, line_at, read_text
 
 _COMMENT = re.compile(r"#|//|^\s*[;*]")
 _KLAYOUT_ENTRY = re.compile(r"\+?([^\s:'()]+) ?: ?\+?(\d+)/(\d+)")
@@ -52,17 +51,17 @@ def read_layer_map(path: Path) -> LayerMap:
         if entry is None:
             if layers.entries:
                 message = f"Expected a line like 'Metal1 NET 8 0', not '{line[:80]}'."
-                raise InputError(Fault("syntax", message, str(path), number))
+                raise input_error("syntax", message, path, number)
             continue
         keys, *words = entry
         if any(len(word) > 9 or int(word) > _LARGEST_LAYER for word in words):
             message = f"GDS layers and datatypes go from 0 to {_LARGEST_LAYER}: '{line[:80]}'."
-            raise InputError(Fault("bad-number", message, str(path), number))
+            raise input_error("bad-number", message, path, number)
         for key in keys:
             layers.entries.setdefault(key, {})[int(words[0]), int(words[1])] = None
     if not layers.entries:
         message = "This is no layer map. Expected lines like 'Metal1 NET 8 0' or 'Metal1 : 8/0'."
-        raise InputError(Fault("syntax", message, str(path), 1))
+        raise input_error("syntax", message, path, 1)
     return layers
 
 
@@ -71,7 +70,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
     if text.lstrip().startswith("<"):
         table = _KLAYOUT_TABLE.search(text, max(text.find("<lefdef>"), 0))
         if table:
-            number = text.count("\n", 0, table.start()) + 1
+            number = line_at(text, table.start())
             entries = re.findall(r"'([^']*)'", table[1])
             yield from ((number, entry) for entry in entries if _klayout_entry(entry))
         return

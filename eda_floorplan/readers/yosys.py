@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import os
 from collections import Counter, deque
 from collections.abc import Iterable
 from dataclasses import replace
@@ -12,11 +11,10 @@ from typing import Any, NamedTuple
 
 from eda_floorplan.model.design import Design, Module, Side
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
+from eda_floorplan.readers.text import FileName
 from eda_floorplan.readers.yosys_areas import Library
 from eda_floorplan.readers.yosys_netlist import Cell, Netlist
 from eda_floorplan.readers.yosys_wiring import Names, Wiring
-
-FileName = str | os.PathLike[str]
 
 DEFAULT_UTILIZATION = 0.7
 MOST_CONNECTIONS = 50_000_000

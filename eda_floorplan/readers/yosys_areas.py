@@ -5,14 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
 
 from eda_floorplan.model.design import Module
-from eda_floorplan.model.errors import Fault, InputError, listing, warn
+from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.readers import lef
-from eda_floorplan.readers.json_text import parse_json
+from eda_floorplan.readers.json_text import JsonFile
 from eda_floorplan.readers.liberty import parse_area, read_cell_areas
-from eda_floorplan.readers.text import read_text
+from eda_floorplan.readers.text import input_error, read_text
 from eda_floorplan.readers.yosys_netlist import Cell, Netlist, is_generated
 
 _ROUNDING = 1e-4
@@ -104,31 +103,32 @@ def _own_areas(path: Path, netlist: Netlist) -> dict[str, float]:
 
     The releases of Yosys that count `num_submodules` include those in a module's area.
     """
-    document = parse_json(read_text(path), path)
-    modules = document.get("modules") if isinstance(document, dict) else None
-    entries = {
-        name.removeprefix("\\"): entry
-        for name, entry in (modules.items() if isinstance(modules, dict) else ())
+    file = JsonFile(read_text(path), path)
+    modules = file.data.get("modules") if isinstance(file.data, dict) else None
+    keys = {
+        key.removeprefix("\\"): key
+        for key, entry in (modules.items() if isinstance(modules, dict) else ())
         if isinstance(entry, dict)
     }
-    stated = {name: _stated_area(entry, name, path) for name, entry in entries.items()}
+    stated = {name: _stated_area(file, key) for name, key in keys.items()}
     if not any(stated.values()):
         message = "This file has no areas. Make it with 'stat -json -liberty CELLS.lib' in Yosys."
-        raise InputError(Fault("no-areas", message, str(path)))
+        raise input_error("no-areas", message, path, 1)
     own = dict(stated)
     for name in netlist.bottom_up:
-        if "num_submodules" in entries.get(name, ()):
+        if name in keys and "num_submodules" in file.data["modules"][keys[name]]:
             inside = netlist.children(name).items()
             own[name] -= math.fsum(stated.get(kind, 0) * count for kind, count in inside)
     return {name: area for name, area in own.items() if area > _ROUNDING}
 
 
-def _stated_area(entry: Mapping[str, Any], name: str, path: Path) -> float:
+def _stated_area(file: JsonFile, name: str) -> float:
     """`stat -hierarchy` keeps the area one level further down."""
+    entry = file.data["modules"][name]
     cells = entry.get("num_cells")
     value = (cells if isinstance(cells, dict) else entry).get("area", 0)
     area = parse_area(value)
     if area is None:
         message = f"The area of the module '{name}' is '{value!s:.40}', not a number from 0 up."
-        raise InputError(Fault("bad-number", message, str(path)))
+        raise input_error("bad-number", message, file.path, file.line(("modules", name, "area")))
     return area

@@ -15,6 +15,7 @@ Bits = list[int | str]
 """A number is a wire of the module; a string is a constant."""
 
 MOST_LEVELS = 200
+_CONSTANTS = ("0", "1", "x", "z")
 
 # They annotate the netlist, and are no hardware.
 _ANNOTATIONS = {
@@ -164,8 +165,8 @@ class Netlist:
         return Port(bits, body.get("offset", 0), bool(body.get("upto")))
 
     def _bits(self, bits: Any, where: str) -> Bits:
-        if not isinstance(bits, list) or not set(map(type, bits)) <= {int, str}:
-            raise self._malformed(where, "its bits as a list of numbers and constants")
+        if not isinstance(bits, list) or not all(type(b) is int or b in _CONSTANTS for b in bits):
+            raise self._malformed(where, 'its bits as a list of numbers, "0", "1", "x" and "z"')
         return bits
 
     def _members(self, body: Any, key: str, where: str) -> Iterator[tuple[str, Any]]:

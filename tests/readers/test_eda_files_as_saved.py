@@ -47,7 +47,7 @@ SAVED = {
     "windows-1252": lambda text: text.encode("cp1252"),
     "tabs": lambda text: text.replace(" ", "\t").encode(),
     "blanks": lambda text: text.replace("\n", "  \n\n").encode(),
-    "exponent": lambda text: re.sub(r"(?<=SIZE |a\": )100", "1e2", text).encode(),
+    "exponent": lambda text: re.sub(r"\b100\b", "1e2", text).encode(),
     "title": lambda text: f"Tape-out 3, from the shared drive\n\n{text}".encode(),
 }
 TYPED = {

@@ -98,6 +98,12 @@ def test_areas_from_stat(read, tmp_path, entries):
     assert sizes(read(soc(), lef=["ram.lef"], stat="stat.json")) == sizes(read(soc()))
 
 
+def test_a_faulty_area_in_stat_has_a_line(read, tmp_path):
+    (tmp_path / "stat.json").write_text(json.dumps({"modules": {"soc": {"area": -1}}}, indent=1))
+    with pytest.raises(ef.InputError, match="json:4: The area of the module 'soc' is '-1'"):
+        read(soc(), stat="stat.json")
+
+
 @pytest.mark.parametrize(
     ("count", "port", "bits", "weight"),
     [
@@ -152,6 +158,7 @@ def doubling(levels):
         (netlist(a=module({}), b=module({})), {}, "could be a, b. Pick it with --top"),
         (netlist(a=module({"x": cell("a")})), {"top": "a"}, "hold one another"),
         (netlist(a=module({"x": {"connections": {}}})), {}, "cell 'x' of module 'a'"),
+        (netlist(a=module({}, x=["2"])), {}, "port 'x' of module 'a'"),
         (doubling(60), {"depth": 60}, "which is the limit"),
         (doubling(300), {}, "the limit is 200"),
     ],
