@@ -217,8 +217,7 @@ class _Canvas:
     def _area(self, shape: Shape) -> str:
         if self.picture.dbu_per_um is None:
             return ""
-        area = sum(map(geometry.area, geometry.rectangles(shape.ring)))
-        um2 = area / self.picture.dbu_per_um**2
+        um2 = abs(geometry.ring_area(shape.ring)) / self.picture.dbu_per_um**2
         if um2 >= 1e6:
             return f"{um2 / 1e6:,.2f} mm²"
         return f"{um2:,.0f} µm²" if um2 >= 100 else f"{um2:.3g} µm²"

@@ -46,6 +46,11 @@ class Edge(NamedTuple):
     def point(self, along: int) -> Point:
         return (along, self.at) if self.axis else (self.at, along)
 
+    def remoteness(self, point: Point) -> tuple[int, int]:
+        """The distance to a point. At a corner, the edge that faces the point is the nearer."""
+        along, across = point[1 - self.axis], point[self.axis] - self.at
+        return abs(across) + max(self.low - along, along - self.high, 0), across * self.inward
+
 
 def edges(ring: Ring) -> list[Edge]:
     """The edges of a counter-clockwise polygon."""
@@ -85,6 +90,23 @@ def grown(box: Box, by: int) -> Box:
 def clipped(box: Box, to: Box) -> Box:
     """The common part of two boxes; if there is none, a box that ends before it begins."""
     return max(box[0], to[0]), max(box[1], to[1]), min(box[2], to[2]), min(box[3], to[3])
+
+
+def within(boxes: Iterable[Box], window: Box) -> list[Box]:
+    """The parts of boxes that lie in a window."""
+    return [clipped(box, window) for box in boxes if overlap(box, window) and area(box)]
+
+
+def overlap(a: Box, b: Box) -> bool:
+    return a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]
+
+
+def ring_area(ring: Ring) -> int:
+    return sum(x * (y1 - y0) for (x, y0), (_, y1) in pairwise((*ring, ring[0])))
+
+
+def centre(box: Box) -> Point:
+    return (box[0] + box[2]) // 2, (box[1] + box[3]) // 2
 
 
 def area(box: Box) -> int:

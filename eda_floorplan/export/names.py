@@ -24,7 +24,7 @@ DEF_OUTLINE_PROPERTY = "eda_floorplan_outline"
 
 _LONGEST = 240
 _NOT_IN_CELL = re.compile(r"[^!-~]")
-_NOT_IN_DEF = re.compile(r"""[^!-~]|["'\\;#*%()]|^[-+]""")
+_NOT_IN_DEF = re.compile(r"""[^!-~]|["'\\;#*%()]|^[-+]|\.(?=extra)""")
 _NOT_IN_FILE = re.compile(r"[^A-Za-z0-9_.-]|^[-.]")
 _BUS_BIT = re.compile(r"(.+)(\[\d+\])")
 _DEF_WORDS = frozenset({"DO", "END", "MUSTJOIN", "NEW", "NONDEFAULTRULE", "PIN", "VPIN"})
@@ -97,10 +97,28 @@ def escaped(name: str) -> str:
     return name.replace("[", r"\[").replace("]", r"\]")
 
 
-def escaped_signal(name: str) -> str:
-    """The name of a pin or a net, in which a final `[3]` is the bit of a bus."""
-    bit = _BUS_BIT.fullmatch(name)
-    return escaped(bit[1]) + bit[2] if bit else escaped(name)
+def signal_names(signals: Sequence[tuple[str, int]], what: str) -> list[list[str]]:
+    """DEF's names for the wires of signals, each given by its name and its number of bits.
+
+    A final `[3]` on a single wire is taken as the bit of a bus, and so is not escaped.
+    """
+    wishes = [legal_def(name) for name, _ in signals]
+    single = {wish for wish, (_, bits) in zip(wishes, signals, strict=True) if bits == 1}
+    stems = {bit[1] for bit in map(_BUS_BIT.fullmatch, single) if bit}
+    wanted = [
+        f"{name}_bus" if bits > 1 and wish in stems else name
+        for wish, (name, bits) in zip(wishes, signals, strict=True)
+    ]
+    given = Namespace(stems - single).assign(wanted, legal_def)
+    tell_renamed("DEF and LEF", zip((name for name, _ in signals), given, strict=True), what)
+    return [_wires(name, bits) for name, (_, bits) in zip(given, signals, strict=True)]
+
+
+def _wires(name: str, bits: int) -> list[str]:
+    if bits > 1:
+        return [f"{escaped(name)}[{bit}]" for bit in range(bits)]
+    parts = _BUS_BIT.fullmatch(name)
+    return [escaped(parts[1]) + parts[2] if parts else escaped(name)]
 
 
 def to_def_property(name: str) -> str:

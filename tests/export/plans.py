@@ -1,10 +1,10 @@
 """Plans made by hand, so that the writers are tested without the planner."""
 
 import numpy as np
-from eda_floorplan.readers.technology import read_technology
 
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.plan import Plan, Polygons
+from eda_floorplan.readers.technology import read_technology
 
 AWKWARD = ["a[0]", "$x", "u/core", "two words", 'say "hi"', "{b", "it's", "größe", "核", "a;b #c"]
 AWKWARD += ["two_words", "back\\slash", "<&>", "*", "-", "END", "12", "top", "[exit 3]", "TOP"]
