@@ -91,9 +91,13 @@ def check_overlaps(case: Case) -> None:
     if not two.any():
         return
     for a, b, area, box in shared(case, "overlap", rects.take(i[two]), rects.take(j[two])):
-        both = f"{case.name(a)} and {case.name(b)}"
-        message = f"{both} overlap by {case.area(area)} at {case.at(*box[:2])}."
-        case.report("overlap", (a, b), message, box)
+        report_overlap(case, a, b, area, box)
+
+
+def report_overlap(case: Case, a: int, b: int, area: int, box: Box) -> None:
+    both = f"{case.name(a)} and {case.name(b)}"
+    message = f"{both} overlap by {case.area(area)} at {case.at(*box[:2])}."
+    case.report("overlap", (a, b), message, box)
 
 
 def shared(case: Case, code: str, a: Rects, b: Rects) -> Iterator[tuple[int, int, int, Box]]:

@@ -129,17 +129,6 @@ class Shapes:
             owner, spans, opens = owner[keep], Spans(*(c[keep] for c in spans)), opens[keep]
         return slabs(owner, spans, np.where(opens, 1, -1))
 
-    def without(self, dropped: Mask) -> Shapes:
-        """The other modules, in their order."""
-        rings, corners = np.diff(self.rings), np.diff(self.start)
-        kept = np.repeat(~dropped, rings)
-        return Shapes(
-            [self.names[i] for i in np.flatnonzero(~dropped)],
-            self.xy[np.repeat(kept, corners)],
-            np.concatenate([[0], corners[kept].cumsum()]),
-            np.concatenate([[0], rings[~dropped].cumsum()]),
-        )
-
     @cached_property
     def _next(self) -> Ints:
         following = np.arange(1, len(self.x) + 1)

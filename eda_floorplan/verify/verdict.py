@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -99,11 +99,17 @@ class Verdict:
         whole = self.die[0] * self.die[1]
         return (whole - sum(self.shapes.areas.tolist())) / whole if whole else 0.0
 
+    def measures(self) -> Iterator[tuple[str, str, float, list[float]]]:
+        """Each module's name, kind, area and box, in µm."""
+        shapes, frame = self.shapes, self.frame
+        areas = shapes.areas.astype(float) * frame.cell_area / frame.dbu_per_um**2
+        return zip(
+            shapes.names, self.kinds, areas.tolist(), frame.box_um(shapes.boxes), strict=True
+        )
+
     def to_json(self) -> dict[str, Any]:
         """The measures in µm, as plain data."""
-        frame, names = self.frame, self.shapes.names
-        areas = self.shapes.areas.astype(float) * frame.cell_area / frame.dbu_per_um**2
-        rows = zip(names, self.kinds, areas.tolist(), frame.box_um(self.shapes.boxes), strict=True)
+        frame, names, rows = self.frame, self.shapes.names, self.measures()
         return {
             "ok": not self.violations,
             "die": [self.die[axis] * frame.unit[axis] / frame.dbu_per_um for axis in (0, 1)],

@@ -1,0 +1,1 @@
+"""From a layout file to polygons, and the reports on them."""

@@ -1,0 +1,46 @@
+"""A design from a layout, so that its floorplan can be resized and planned again."""
+
+from __future__ import annotations
+
+from eda_floorplan.inspection.found import Found
+from eda_floorplan.model.design import Design, Module
+from eda_floorplan.model.errors import listing, warn
+from eda_floorplan.model.technology import Technology
+from eda_floorplan.verify.verdict import Verdict
+
+
+def recovered(
+    found: Found, verdict: Verdict, contacts: list[tuple[str, str]], tech: Technology
+) -> Design:
+    """Modules are soft, with the area that they have; the rectangular macros of a DEF stay hard."""
+    modules = {}
+    for name, kind, area, (x0, y0, x1, y1) in verdict.measures():
+        if name in found.macros and kind == "I":
+            modules[name] = Module(size=(round(x1 - x0, 9), round(y1 - y0, 9)))
+        else:
+            modules[name] = Module(area=area)
+    step = tech.manufacturing_dbu * verdict.frame.dbu_per_um // tech.dbu_per_um
+    outline = [tech.um(-(-side // step) * tech.manufacturing_dbu) for side in verdict.die]
+    if verdict.dead_space < 0:
+        warn("The modules' areas exceed the die, so the design gets no outline.")
+    return Design(
+        name=found.top,
+        modules=modules,
+        contacts=_planar(contacts, verdict),
+        **({"outline": outline} if verdict.dead_space >= 0 else {}),
+    )
+
+
+def _planar(contacts: list[tuple[str, str]], verdict: Verdict) -> list[tuple[str, str]]:
+    """Only modules that overlap or are in pieces can touch in a way that no plan repeats."""
+    kinds = zip(verdict.shapes.names, verdict.kinds, strict=True)
+    suspects = {name for name, kind in kinds if kind == "in pieces"}
+    suspects.update(name for v in verdict.violations if v.code == "overlap" for name in v.modules)
+    if not suspects:
+        return contacts
+    import networkx
+
+    if networkx.is_planar(networkx.Graph(contacts)):
+        return contacts
+    warn(f"The contacts of {listing(sorted(suspects))} are left out: no plan can have them all.")
+    return [pair for pair in contacts if suspects.isdisjoint(pair)]
