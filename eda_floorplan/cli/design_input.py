@@ -60,6 +60,16 @@ def design_inputs(args: argparse.Namespace) -> list[Path]:
     return [Path(path) for path in given if path is not None]
 
 
+def contents(design: Design) -> dict[str, int]:
+    """How many of each part a design has."""
+    return {part: len(getattr(design, part)) for part in ("modules", "contacts", "nets", "pads")}
+
+
+def contents_text(design: Design) -> str:
+    counts = contents(design).items()
+    return ", ".join(f"{n:,} {part[:-1] if n == 1 else part}" for part, n in counts if n)
+
+
 def _share(text: str) -> float:
     from eda_floorplan.model.schema.reading import Reading
     from eda_floorplan.model.schema.scalars import SHARE

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 from eda_floorplan.model.errors import Fault, InputError
+from eda_floorplan.model.numbers import is_number
 from eda_floorplan.model.schema.containers import keyword
 from eda_floorplan.model.schema.design import DESIGN
 from eda_floorplan.model.schema.module import MODULE
@@ -45,7 +47,8 @@ def as_nets(edges: str | None) -> bool:
 def module_data(attributes: Mapping[Any, Any]) -> dict[str, Any] | None:
     """A node's attributes that are keys of a module. A `size` of one number is for drawing."""
     data = _among(attributes, MODULE.keys)
-    if isinstance(data.get("size"), int | float):
+    size = data.get("size")
+    if isinstance(size, Real) or (isinstance(size, str) and is_number(size)):
         del data["size"]
     sides = _among(attributes, ("width", "height"))
     if len(sides) == 2 and not data.keys() & {"area", "size"}:

@@ -26,7 +26,7 @@ class _DuplicateKeyError(Exception):
 
 
 class JsonFile:
-    """The `data` of a JSON text, which may have comments and a title, and its values' lines."""
+    """The `data` of a JSON text, and its values' lines. It may have comments, or lie in a log."""
 
     def __init__(self, text: str, path: FileName) -> None:
         self.text, self.path = text, str(path)
@@ -52,7 +52,13 @@ class JsonFile:
             return json.loads(self.text, object_pairs_hook=_distinct)
         except json.JSONDecodeError:
             self.text = _without_remarks(self.text)
+        try:
             return json.loads(self.text, object_pairs_hook=_distinct)
+        except json.JSONDecodeError as error:
+            if error.msg != "Extra data" or error.colno > 1 or not self.text[error.pos].isalpha():
+                raise
+            self.text = self.text[: error.pos]
+        return json.loads(self.text, object_pairs_hook=_distinct)
 
     def checked(self, check: Callable[[Any], Any]) -> Any:
         """Return `check(data)`, or raise its faults, each with its line."""

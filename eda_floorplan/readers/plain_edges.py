@@ -65,7 +65,9 @@ def _numbered(data: bytes, start: Ints, length: Ints) -> tuple[Ints, Ints] | Non
     eights = np.ndarray((len(data) - 7,), dtype="<u8", buffer=data, strides=(1,))
 
     def piece(offset: int) -> NDArray[np.uint64]:
-        return eights[start + offset] & _LOW_BYTES[np.clip(length - offset, 0, 8)]
+        words: NDArray[np.uint64] = eights[start + offset]
+        words &= _LOW_BYTES[np.clip(length - offset, 0, 8)]
+        return words
 
     offsets = range(0, int(length.max()), 8)
     key = piece(0)

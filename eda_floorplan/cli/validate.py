@@ -1,0 +1,59 @@
+"""`eda-floorplan validate`."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from typing import Any
+
+from eda_floorplan.cli import options
+from eda_floorplan.cli.console import print_json
+from eda_floorplan.cli.design_input import add_design_input, contents, contents_text, design_from
+
+
+def register(commands: options.Commands) -> None:
+    summary = "check a design without planning it"
+    parser = commands.add_parser("validate", help=summary, description=f"{summary.capitalize()}.")
+    add_design_input(parser)
+    options.add_tech(parser)
+    options.add_json(parser)
+    parser.add_argument(
+        "--print-schema",
+        action=_PrintSchema,
+        choices=("design", "technology"),
+        help="print the JSON Schema of that kind of file, for an editor, and exit",
+    )
+    options.add_design_changes(parser)
+    parser.set_defaults(run=run)
+
+
+class _PrintSchema(argparse.Action):
+    """Like --help, it needs no design."""
+
+    def __call__(self, parser: argparse.ArgumentParser, _: Any, name: Any, __: Any = None) -> None:
+        from eda_floorplan.model.schema.published import json_schema
+
+        sys.stdout.buffer.write(json_schema(name).encode())
+        sys.stdout.flush()
+        parser.exit()
+
+
+def run(args: argparse.Namespace) -> int:
+    from eda_floorplan.graph.planarity import require_planar
+    from eda_floorplan.model.options import apply_options
+    from eda_floorplan.readers.technology import read_technology
+
+    tech = read_technology(args.tech or "generic")
+    design = apply_options(design_from(args), tech, **options.design_changes(args))
+    require_planar(design)
+    if design.sized:
+        from eda_floorplan.sizing.feasibility import require_feasible
+
+        require_feasible(design, tech)
+    if args.json:
+        counts = contents(design)
+        print_json({"ok": True, "name": design.name, "grid": not design.sized, "counts": counts})
+    else:
+        kind = "sized" if design.sized else "grid"
+        print(f"{args.design} is valid for a {kind} plan: {contents_text(design)}")
+    return 0
