@@ -8,14 +8,15 @@ from eda_floorplan.model.design import MacroPin, Module, Pair, Rect
 from eda_floorplan.model.errors import Fault, InputError, listing, suggestion
 from eda_floorplan.model.technology import exact
 from eda_floorplan.readers.lef_syntax import Block, Statement, parse_lef
-from eda_floorplan.readers.text import FileName, read_text
+from eda_floorplan.readers.text import FileName, read_text, without_collector
 
 _LARGEST = 1e9
 
 
 def read_lef(path: FileName) -> Block:
     """Parse a LEF file. A library that many modules name is parsed once."""
-    return _parse(read_text(path), str(path))
+    with without_collector():
+        return _parse(read_text(path), str(path))
 
 
 _parse = lru_cache(maxsize=4)(parse_lef)

@@ -1,0 +1,16 @@
+# The die, the macros and the pins are in build/librelane.json: see the Makefile.
+meta:
+  version: 2
+  flow: Classic
+  substituting_steps:
+    -OpenROAD.Floorplan: EdaFloorplan.Floorplan
+    +Odb.ManualMacroPlacement: EdaFloorplan.Fences
+
+DESIGN_NAME: soc
+VERILOG_FILES: dir::soc.v
+CLOCK_PORT: clk
+CLOCK_PERIOD: 10
+
+EDA_FLOORPLAN_PLAN: dir::build/plan.json
+# A fence takes the cells whose names begin with its module's, so the names must survive.
+SYNTH_HIERARCHY_MODE: keep
