@@ -1,0 +1,102 @@
+"""Turns layouts into plans, has them judged, and keeps the best."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+import numpy as np
+
+from eda_floorplan.model.design import Orientation
+from eda_floorplan.model.errors import Fault, NoPlanError
+from eda_floorplan.model.plan import Plan, Polygons
+from eda_floorplan.sizing.goal import Goal
+from eda_floorplan.sizing.layout import Layout
+from eda_floorplan.sizing.legalise import Outcome
+from eda_floorplan.sizing.wiring import placed_pads
+
+_MOST_SHOWN = 12
+_NO_RULE = ("off-grid", "area", "aspect", "fill", "min-width", "size")
+"""What rounding a layout that is not legal breaks by itself, and is not worth telling."""
+
+
+class Violation(Protocol):
+    @property
+    def code(self) -> str: ...
+
+    @property
+    def message(self) -> str: ...
+
+
+Judge = Callable[[Plan], Sequence[Violation]]
+
+
+class Results:
+    """The best legal plan so far, and the layout that came nearest while there is none."""
+
+    def __init__(self, goal: Goal, judge: Judge) -> None:
+        self._goal, self._judge = goal, judge
+        self.plan: Plan | None = None
+        self.best: Outcome | None = None
+
+    def offer(self, outcome: Outcome) -> None:
+        if self.best is not None and outcome.rank >= self.best.rank:
+            return
+        if not outcome.legal:
+            self.best = outcome
+        elif not self._judge(plan := plan_of(self._goal, outcome.layout)):
+            self.best, self.plan = outcome, plan
+
+    def failure(self) -> NoPlanError:
+        """Which rules the nearest layout still breaks, by how much, and what to relax."""
+        faults = []
+        if self.best is not None:
+            problem, layout = self._goal.problem, self.best.layout.copy()
+            fine = problem.tech.manufacturing_dbu
+            layout.xy = np.rint(layout.xy / fine) * fine
+            broken = self._judge(plan_of(self._goal, layout))
+            broken = [each for each in broken if each.code not in _NO_RULE] or broken
+            faults = [Fault(each.code, each.message) for each in broken]
+        count = f" The nearest one breaks {len(faults):,} rule(s):" if faults else ""
+        head = Fault("no-plan-found", f"No legal plan was found, though one may exist.{count}")
+        return NoPlanError(head, *faults[:_MOST_SHOWN], Fault("advice", _advice(self._goal)))
+
+
+def plan_of(goal: Goal, layout: Layout) -> Plan:
+    problem = goal.problem
+    width, height = np.rint(goal.die(layout)).astype(int).tolist()
+    turned = problem.may_turn & (np.abs(layout.extent[:-1] - problem.size).max(axis=1) > 0.5)
+    orientations: dict[str, Orientation] = {
+        name: module.orientation or ("W" if turned[i] else "N")
+        for i, (name, module) in enumerate(problem.design.modules.items())
+        if module.orientation or turned[i]
+    }
+    polygons = {name: layout.polygon(i) for i, name in enumerate(problem.names)}
+    return Plan(
+        design=problem.design,
+        tech=problem.tech,
+        grid=False,
+        die=(width, height),
+        modules=Polygons.of(polygons, orientations),
+        pads=placed_pads(problem, goal.wiring, layout, (width, height)),
+    )
+
+
+def _advice(goal: Goal) -> str:
+    problem, design = goal.problem, goal.problem.design
+    used = (
+        0.0 if problem.outline is None else problem.area.sum() / problem.outline.prod(dtype=float)
+    )
+    ways = {
+        f"enlarge the outline ({min(used, 1):.0%} of it is taken)": used > 0,
+        "shorten or drop the contacts named": len(design.contacts) > 0,
+        "relax 'apart' or --exact-contacts": bool(design.apart) or design.exact_contacts,
+        "widen 'aspect', 'min_fill' or 'min_width'": any(
+            (design.rules.aspect, design.rules.min_fill, design.rules.min_width)
+        ),
+        "allow more 'shapes'": not problem.notches[problem.soft].all(),
+        "drop a 'boundary'": (problem.boundary >= 0).any(),
+        "make hard modules soft (--soft)": (~problem.soft & ~problem.fixed).any(),
+        "try --effort best or another --seed": True,
+    }
+    return f"What may help: {'; '.join(way for way, applies in ways.items() if applies)}."

@@ -1,0 +1,81 @@
+"""Runs attempts side by side, with progress, and stops them at Ctrl-C."""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
+from concurrent.futures import TimeoutError as StillRunning
+from dataclasses import dataclass
+from functools import partial
+
+from eda_floorplan.model.progress import Effort, Progress
+from eda_floorplan.sizing.attempt import Attempt, run
+from eda_floorplan.sizing.legalise import Outcome
+
+_POLL_SECONDS = 0.2
+_STEPS = 1000
+
+
+@dataclass(frozen=True)
+class Search:
+    """How hard to search, and where."""
+
+    effort: Effort
+    seed: int
+    jobs: int | None
+    executor: Executor | None
+    progress: Progress
+
+    def run(
+        self, stage: str, attempts: Sequence[Attempt], offer: Callable[[Outcome], None]
+    ) -> None:
+        """Offer the outcomes in the order of the attempts, so that `jobs` changes nothing.
+
+        Threads do, since the annealer and the solver release the interpreter's lock.
+        """
+        shares, stop = [0.0] * len(attempts), threading.Event()
+
+        def tick(k: int, share: float) -> None:
+            if stop.is_set():
+                raise CancelledError
+            shares[k] = share
+
+        futures: list[Future[Outcome]] = []
+        with ThreadPoolExecutor(self.jobs or _cores()) as threads:
+            try:
+                for k, attempt in enumerate(attempts):
+                    futures.append(
+                        self.executor.submit(run, attempt)
+                        if self.executor
+                        else threads.submit(run, attempt, partial(tick, k))
+                    )
+                for k, future in enumerate(futures):
+                    while (outcome := _soon(future)) is None:
+                        self.progress(stage, int(_STEPS * sum(shares) / len(shares)), _STEPS)
+                    offer(outcome)
+                    shares[k] = 1
+                    self.progress(stage, int(_STEPS * sum(shares) / len(shares)), _STEPS)
+            except KeyboardInterrupt:
+                for future in futures:
+                    if future.done() and not future.cancelled() and not future.exception():
+                        offer(future.result())
+                raise
+            finally:
+                stop.set()
+                for future in futures:
+                    future.cancel()
+
+
+def _soon(future: Future[Outcome]) -> Outcome | None:
+    try:
+        return future.result(_POLL_SECONDS)
+    except StillRunning:
+        return None
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

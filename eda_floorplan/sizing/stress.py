@@ -1,0 +1,56 @@
+"""Places modules by their required contacts alone: distances follow those in the graph."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import shortest_path
+
+from eda_floorplan.sizing.problem import Floats, Problem
+
+_ROUNDS, _PIVOTS = 60, 40
+
+
+def stress_places(problem: Problem, dice: np.random.Generator) -> Floats:
+    """A place for each body, in shares of the core."""
+    side = np.sqrt(problem.area) / problem.unit
+    a, b = problem.contacts.T
+    lengths = (side[a] + side[b]) / 2 * dice.uniform(0.9, 1.1, len(a))
+    graph = sparse.csr_array((lengths, (a, b)), shape=(problem.bodies,) * 2)
+    distance = shortest_path(graph, directed=False)
+    joined = np.isfinite(distance)
+    distance[~joined] = 0.7 * max(distance[joined].max(), np.sqrt(problem.bodies))
+    points = _majorised(_projected(distance, dice), distance)
+    points = _squared_up(points)
+    low, high = (points - side[:, None] / 2).min(axis=0), (points + side[:, None] / 2).max(axis=0)
+    places: Floats = (points - low) / (high - low)
+    return places
+
+
+def _projected(distance: Floats, dice: np.random.Generator) -> Floats:
+    """Pivot MDS (Brandes and Pich, 2006)."""
+    squares = distance[:, dice.permutation(len(distance))[:_PIVOTS]] ** 2
+    squares -= squares.mean(axis=0)
+    squares -= squares.mean(axis=1, keepdims=True)
+    points: Floats = np.linalg.svd(squares, full_matrices=False)[0][:, :2]
+    points = points.round(6) * distance.mean() * np.sqrt(len(distance)) / 2
+    return points + dice.normal(0, 0.05, points.shape)
+
+
+def _majorised(points: Floats, distance: Floats) -> Floats:
+    """Lower the stress, with near pairs counting most (Gansner, Koren and North, 2004)."""
+    weight = np.divide(1, distance**2, out=np.zeros_like(distance), where=distance > 0)
+    total, push = weight.sum(axis=1), weight * distance
+    place = points[:, 0] + 1j * points[:, 1]
+    for _ in range(_ROUNDS):
+        apart = place[:, None] - place
+        place = (weight * place + push / (np.abs(apart) + 1e-9) * apart).sum(axis=1) / total
+    return np.stack([place.real, place.imag], axis=1)
+
+
+def _squared_up(points: Floats) -> Floats:
+    """Turn a drawing so that its far corners lie on the diagonals."""
+    place = points[:, 0] + 1j * points[:, 1]
+    place -= place.mean()
+    place *= np.exp(-1j * np.angle(-(place**4).sum()) / 4)
+    return np.stack([place.real, place.imag], axis=1)
