@@ -3,21 +3,13 @@
 from __future__ import annotations
 
 import argparse
-from collections import Counter
-from collections.abc import Sequence
-from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from eda_floorplan.cli import options
 from eda_floorplan.cli.console import print_json, tell
 from eda_floorplan.model.errors import InputError
 
-if TYPE_CHECKING:
-    from eda_floorplan.inspection.report import Report
-
 VIOLATIONS_FOUND = 1
-_MOST_ROWS = 500
 
 
 def register(commands: options.Commands) -> None:
@@ -80,62 +72,9 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print_json(report.to_json())
     else:
-        print("\n".join([*_tables(report), *_summary(report, args.against, written)]))
+        print(report.to_text())
+        if written:
+            print(f"  {'wrote':<11}{', '.join(map(str, written))}")
     if plans and not report.ok:
         tell(f"error: {plans[0]} is not written, as the layout breaks its design.")
     return 0 if report.ok else VIOLATIONS_FOUND
-
-
-def _tables(report: Report) -> list[str]:
-    modules = [
-        (name, kind, _number(area), *map(_number, box))
-        for name, (kind, area, box) in islice(report.modules.items(), _MOST_ROWS)
-    ]
-    contacts = [(a, b, _number(n), _number(one)) for a, b, n, one in report.contacts[:_MOST_ROWS]]
-    violations = [(v.code, v.message) for v in report.violations[:_MOST_ROWS]]
-    return [
-        *_table(
-            ("module", "kind", "area µm²", "x0", "y0", "x1", "y1"), modules, len(report.modules)
-        ),
-        *_table(("contact", "with", "length µm", "straight"), contacts, len(report.contacts)),
-        *_table(("violation", ""), violations, len(report.violations)),
-    ]
-
-
-def _table(heads: tuple[str, ...], rows: Sequence[tuple[str, ...]], total: int) -> list[str]:
-    """Two columns of words, then numbers."""
-    if not rows:
-        return []
-    widths = [max(map(len, column)) for column in zip(heads, *rows, strict=True)]
-    pads = [str.ljust] * 2 + [str.rjust] * (len(heads) - 2)
-    lines = [
-        "  ".join(pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True))
-        for row in (heads, *rows)
-    ]
-    more = [f"and {total - len(rows):,} more; --json lists all"] * (total > len(rows))
-    return [*map(str.rstrip, lines), *more, ""]
-
-
-def _summary(report: Report, against: Path | None, written: Sequence[Path]) -> list[str]:
-    kinds = Counter(module.kind for module in report.modules.values())
-    codes = Counter(violation.code for violation in report.violations) + Counter(report.unlisted)
-    passed = f"none against {against}" if against else "no overlaps (--against checks a design)"
-    rows = {
-        "die": f"{_number(report.die[0])} × {_number(report.die[1])} µm",
-        "dead space": f"{report.dead_space:.1%}",
-        "modules": _counted(kinds),
-        "contacts": f"{len(report.contacts):,}",
-        "HPWL": f"{report.hpwl:,.1f} µm" if report.hpwl else "",
-        "violations": _counted(codes) if codes else passed,
-        "wrote": ", ".join(map(str, written)),
-    }
-    return [report.top, *(f"  {label:<11}{value}" for label, value in rows.items() if value)]
-
-
-def _counted(counts: Counter[str]) -> str:
-    parts = (f"{count:,} {name}" for name, count in sorted(counts.items()))
-    return f"{counts.total():,}: {', '.join(parts)}"
-
-
-def _number(value: float) -> str:
-    return f"{value:.6f}".rstrip("0").rstrip(".")

@@ -73,10 +73,10 @@ def _frames(flat: Shapes, labels: Sequence[str], wanted: Container[str], cells: 
     module = labels[largest] in wanted or (labels[largest] and len(flat) == 2 and not cells)
     frames = [] if module else [np.array([largest])]
     bare = np.flatnonzero([not label for label in labels])
-    if 1 < len(bare) <= _MOST_PIECES and (cells or len(bare) < len(flat)):
-        # Pieces lie side by side; an outline around other outlines is not one of them.
-        if _inside(flat.boxes[bare], flat.box(largest)).sum() <= 1:
-            frames.insert(0, bare)
+    if not 1 < len(bare) <= _MOST_PIECES or (len(bare) == len(flat) and not cells):
+        return frames
+    # Pieces lie side by side; an outline around other outlines is not one of them.
+    return frames if _inside(flat.boxes[bare], flat.box(largest)).sum() > 1 else [bare, *frames]
     return frames
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable
-from itertools import islice
+import re
+from collections.abc import Container, Iterable, Sequence
 from typing import NamedTuple
 
 import klayout.db as db
@@ -13,7 +13,9 @@ from eda_floorplan.inspection.hierarchy import Placements
 from eda_floorplan.inspection.outlines import MOST_MODULES, outline_of, rounded, too_many
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.verify.shapes import Shapes
-from eda_floorplan.verify.sweep import Rects, meeting_rects, ranges
+from eda_floorplan.verify.sweep import Rects, meeting_rects, ranges, run_starts
+
+_LISTED = re.compile(r"\('([^']*)',\w+ (-?\d+),(-?\d+)\)")
 
 
 class Labels(NamedTuple):
@@ -30,10 +32,9 @@ def labels_in(layout: db.Layout, cells: Placements, layers: Iterable[int]) -> La
     layers = list(layers)
     for cell in map(layout.cell, distinct.tolist()):
         for layer in layers:
-            for shape in islice(cell.each_shape(layer, db.Shapes.STexts), MOST_MODULES + 1):
-                text = shape.text
-                texts.append(text.string)
-                points.append(complex(text.x, text.y))
+            for text, x, y in _texts(cell, layer):
+                texts.append(text)
+                points.append(complex(int(x), int(y)))
         ends.append(len(texts))
     counts = np.diff(ends)[which]
     if counts.sum() > MOST_MODULES:
@@ -41,6 +42,19 @@ def labels_in(layout: db.Layout, cells: Placements, layers: Iterable[int]) -> La
     placement, rows = ranges(np.array(ends)[which], counts)
     xy = rounded(cells.moves.take(placement).apply(np.array(points, dtype=complex)[rows]))
     return Labels(list(map(texts.__getitem__, rows.tolist())), xy)
+
+
+def _texts(cell: db.Cell, layer: int) -> Sequence[tuple[str, str | int, str | int]]:
+    """All at once from KLayout's listing, unless that escapes a letter or is cut short."""
+    own = cell.begin_shapes_rec(layer)
+    own.max_depth = 0
+    listed = db.Texts(own).to_s(MOST_MODULES)
+    if listed.endswith("..."):
+        raise too_many(f"Cell {cell.name} has too many labels", MOST_MODULES)
+    rows = _LISTED.findall(listed)
+    if len(rows) * 2 == listed.count("'") and "\\" not in listed:
+        return rows
+    return [(text.string, text.x, text.y) for text in db.Texts(own).each()]
 
 
 def labelled(shapes: Shapes, labels: Labels, wanted: Container[str]) -> list[str]:
@@ -74,8 +88,8 @@ def _touched(shapes: Shapes, xy: Ints) -> tuple[Ints, Ints]:
     owners = np.concatenate([rects.owner, slanted])
     parts = Rects.of(owners, 2 * np.concatenate([rects.boxes(), shapes.boxes[slanted]]))
     point, part = meeting_rects(points, parts)
-    pairs = np.unique(point * len(shapes) + owners[part])
-    point, owner = np.divmod(pairs, max(len(shapes), 1))
+    pairs = np.sort(point * len(shapes) + owners[part])
+    point, owner = np.divmod(pairs[run_starts(pairs)], max(len(shapes), 1))
     inside = ~shapes.slanted[owner]
     for k in np.flatnonzero(~inside).tolist():
         at = db.Point(*xy[point[k]].tolist())

@@ -63,7 +63,7 @@ def _advice(uses: list[_Use]) -> str:
 
 
 def _use(top: db.Cell, layer: GdsLayer, index: int) -> _Use:
-    """Outlines are few large shapes: take the share of its cell that a layer covers, in a sample."""
+    """Outlines are few large shapes: sample the share of a cell that the layer covers."""
     layout = top.layout()
     cells = [top, *map(layout.cell, top.called_cells())]
     largest = sorted(cells, key=lambda cell: -cell.bbox().area())[:_SAMPLED_CELLS]

@@ -50,7 +50,7 @@ class Namer:
     def names(self, labels: Sequence[str]) -> list[str]:
         """Names that may repeat. Those that do are told apart by their path, if that helps."""
         names = list(self.cells)
-        rows = np.union1d(self.lacking(), np.flatnonzero(self.modules.placed.properties)).tolist()
+        rows = np.append(self.lacking(), np.flatnonzero(self.modules.placed.properties)).tolist()
         for k in rows:
             names[k] = self._name(k, labels[k])
         counts = Counter(names)

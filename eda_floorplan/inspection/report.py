@@ -11,6 +11,7 @@ import numpy as np
 
 from eda_floorplan.export.files import Content, check_outputs, write_whole
 from eda_floorplan.inspection.found import Found
+from eda_floorplan.inspection.tables import report_text
 from eda_floorplan.model.design import Design, Pair, Rect
 from eda_floorplan.model.errors import Fault, InputError, NoPlanError
 from eda_floorplan.model.options import given_pads
@@ -72,7 +73,7 @@ class Report:
             FoundViolation(v.code, v.modules, v.message, tuple(case.frame.box_um(v.box)))
             for v in verdict.violations
         ]
-        self.unlisted = verdict.unlisted
+        self.unlisted = dict(verdict.unlisted)
         """By code, how many more violations there are than the ten thousand listed."""
 
     @cached_property
@@ -102,6 +103,10 @@ class Report:
                 ],
                 "unlisted_violations": sum(self.unlisted.values()),
             }
+
+    def to_text(self) -> str:
+        """The tables and the summary that `inspect` prints."""
+        return report_text(self.top, self._case, self._verdict, *self._contact_table())
 
     def to_plan(self) -> Plan:
         """The layout as a plan of the design that it was checked against, if it is legal."""

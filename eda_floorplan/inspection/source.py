@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gzip
+import os
 import re
 import zlib
 from collections.abc import Iterable, Iterator
@@ -27,10 +28,7 @@ _HEAD = 1 << 16
 
 def layout_format(path: Path) -> str:
     """GDSII, OASIS or DEF, by the content. An extension that says otherwise is an error."""
-    if not path.is_file():
-        if path.exists():
-            raise input_error("unreadable-file", "This is not a regular file.", path)
-        read_bytes(path)
+    require_file(path)
     with opened(path) as file:
         head = file.read(_HEAD)
     if not head.strip():
@@ -50,6 +48,15 @@ def layout_format(path: Path) -> str:
         message = f"This is {found}, not {named} as its name says. Rename it to {extension}."
         raise input_error("mislabelled", message, path)
     return found
+
+
+def require_file(path: Path) -> None:
+    """Refuse what is missing, and what cannot be read twice, such as a pipe."""
+    if not os.access(path, os.F_OK):
+        read_bytes(path)
+    if not path.is_file():
+        kind = "a folder" if path.is_dir() else "not a regular file"
+        raise input_error("unreadable-file", f"This is {kind}. Give the name of a file.", path)
 
 
 @contextmanager
@@ -74,10 +81,11 @@ def read_layers(path: Path, layers: Iterable[GdsLayer] | None) -> db.Layout:
         for k, layer in enumerate(sorted(set(layers))):
             wanted.map(db.LayerInfo(*layer), k)
         options.set_layer_map(wanted, False)
-    return read_layout(path, options)
+    return read_layout(path, options, path)
 
 
-def read_layout(path: Path, options: db.LoadLayoutOptions) -> db.Layout:
+def read_layout(path: Path, options: db.LoadLayoutOptions, shown: Path) -> db.Layout:
+    """Read a file, which may be a copy of the one that errors name."""
     # KLayout prints its warnings on standard output, and takes some relative names for URLs.
     options.warn_level = 0
     layout = db.Layout(False)
@@ -86,7 +94,7 @@ def read_layout(path: Path, options: db.LoadLayoutOptions) -> db.Layout:
         layout.update()
     except (RuntimeError, UnicodeError) as error:
         message = f"The file is truncated or damaged: {_reason(error)}."
-        raise input_error("damaged", message, path) from None
+        raise input_error("damaged", message, shown) from None
     return layout
 
 

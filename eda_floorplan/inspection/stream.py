@@ -21,7 +21,7 @@ from eda_floorplan.inspection.outlines import joined, packed, polygons_in, taken
 from eda_floorplan.inspection.source import read_layers
 from eda_floorplan.model.errors import listing, suggestion, warn
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.model.technology import GdsLayer, Layers
+from eda_floorplan.model.technology import Layers
 from eda_floorplan.readers.text import input_error
 from eda_floorplan.verify.shapes import Shapes
 

@@ -99,13 +99,12 @@ class Verdict:
         whole = self.die[0] * self.die[1]
         return (whole - sum(self.shapes.areas.tolist())) / whole if whole else 0.0
 
-    def measures(self) -> Iterator[tuple[str, str, float, list[float]]]:
+    def measures(self, most: int | None = None) -> Iterator[tuple[str, str, float, list[float]]]:
         """Each module's name, kind, area and box, in µm."""
         shapes, frame = self.shapes, self.frame
-        areas = shapes.areas.astype(float) * frame.cell_area / frame.dbu_per_um**2
-        return zip(
-            shapes.names, self.kinds, areas.tolist(), frame.box_um(shapes.boxes), strict=True
-        )
+        areas = shapes.areas[:most].astype(float) * frame.cell_area / frame.dbu_per_um**2
+        boxes = frame.box_um(shapes.boxes[:most])
+        return zip(shapes.names, self.kinds, areas.tolist(), boxes, strict=False)
 
     def to_json(self) -> dict[str, Any]:
         """The measures in µm, as plain data."""

@@ -1,0 +1,213 @@
+"""The floorplan in a DEF file: its regions, and the components that are no standard cells."""
+
+from __future__ import annotations
+
+import math
+import tempfile
+from collections import defaultdict
+from collections.abc import Container, Sequence
+from pathlib import Path
+
+import klayout.db as db
+import numpy as np
+
+from eda_floorplan.inspection.def_sections import DefText, Item, text_of, unescaped
+from eda_floorplan.inspection.die import die_box
+from eda_floorplan.inspection.found import Found, orientations_of
+from eda_floorplan.inspection.hierarchy import Walk
+from eda_floorplan.inspection.naming import numbered, property_names
+from eda_floorplan.inspection.outlines import joined, outline_of, packed, polygons_in, region, taken
+from eda_floorplan.inspection.source import read_layout, require_file
+from eda_floorplan.model.design import Design
+from eda_floorplan.model.errors import InputError, listing, warn
+from eda_floorplan.model.plan import Point
+from eda_floorplan.readers.lef import is_standard_cell, macros
+from eda_floorplan.readers.lef_syntax import Block, parse_lef
+from eda_floorplan.readers.text import input_error
+from eda_floorplan.verify.shapes import Shapes
+
+_OUTLINES = "eda_floorplan_outlines"
+# Without the technology's LEF, KLayout would not know the layer of a macro's true outline.
+_OVERLAP_LAYER = "VERSION 5.8 ;\nLAYER OVERLAP\n  TYPE OVERLAP ;\nEND OVERLAP\n"
+
+
+def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str | None) -> Found:
+    source = DefText(path)
+    wanted = design.modules if design else {}
+    components = [item for item in source.items("COMPONENTS") if item.words]
+    texts, masters = _libraries(path, lefs, design, {unescaped(c.words[0]) for c in components})
+    stand_ins = _stand_ins(source, components, masters, design)
+    units = math.lcm(source.units, 1000)
+    layout = _layout(source, [(Path("stand-ins.lef"), stand_ins), *texts], units)
+    cell = max(layout.top_cells(), key=lambda cell: cell.child_instances())
+    if top not in (None, cell.name):
+        raise input_error("unknown-cell", f"The design is '{cell.name}', not '{top}'.", path)
+
+    items = list(source.items("REGIONS"))
+    regions, rows = packed([_outline(source, item, units // source.units) for item in items])
+    items = [items[k] for k in rows.tolist()]
+    regions.names = tuple(item.name for item in items)
+    blocks = _blocks(source, components, masters, wanted, bool(items))
+    layer = layout.layer(db.LayerInfo(_OUTLINES))
+    for master in {unescaped(c.words[0]) for c in components} - {
+        b.words[0] for b in blocks.values()
+    }:
+        if layout.has_cell(master):
+            layout.cell(master).clear()
+    placed, shapes, _ = Walk(layout, layer, 1, ()).modules(cell.cell_index())
+    found = [blocks.get(property_names(layout, k)[0]) for k in placed.properties.tolist()]
+    shapes.names = tuple(item.name if item else "" for item in found)
+    inner = _in_their_regions(source, found, shapes, items, regions, wanted)
+    kept = np.flatnonzero([item is not None and k not in inner for k, item in enumerate(found)])
+    shapes = taken(shapes, kept)
+    everything = joined([shapes, regions])
+    if not len(everything):
+        raise input_error("no-outlines", "There are no regions and no placed components.", path)
+    names = everything.names = tuple(numbered(everything.names, everything.boxes, wanted))
+    die = region("".join(polygons_in(cell, layer))).merged()
+    return Found(
+        top=cell.name,
+        dbu=layout.dbu,
+        shapes=everything,
+        die=None if die.is_empty() else die_box(die),
+        orientations=dict(zip(names, orientations_of(placed.moves.take(kept)), strict=False)),
+        macros=frozenset(names[: len(kept)]),
+        pins=_pins(source, units // source.units),
+    )
+
+
+def _libraries(
+    path: Path, given: Sequence[Path], design: Design | None, needed: set[str]
+) -> tuple[list[tuple[Path, str]], dict[str, Block]]:
+    """The LEF texts to read and their macros: those given, then the design's, as far as they add
+    a macro that is needed; with none given, then those beside the DEF file.
+    """
+    own = sorted({Path(m.lef) for m in design.modules.values() if m.lef}) if design else []
+    beside = [] if given else sorted([*path.parent.glob("*.lef"), *path.parent.glob("*.lef.gz")])
+    texts: list[tuple[Path, str]] = []
+    masters: dict[str, Block] = {}
+    for lef in dict.fromkeys([*given, *own, *beside]):
+        if lef not in given and needed <= masters.keys():
+            break
+        try:
+            require_file(lef)
+            text = text_of(lef)
+            library = parse_lef(text, str(lef))
+            new = {unescaped(name): macro for name, macro in macros(library).items()}
+        except InputError:
+            if lef in given:
+                raise
+            continue
+        if lef in given or (needed - masters.keys()) & new.keys():
+            texts.append((lef, text))
+            masters = new | masters
+    return texts, masters
+
+
+def _stand_ins(
+    source: DefText, components: list[Item], masters: dict[str, Block], design: Design | None
+) -> str:
+    """LEF for the macros that have none, if the design gives their size."""
+    sizes, unknown = {}, {}
+    for item in components:
+        if unescaped(master := item.words[0]) not in masters and item.is_placed():
+            module = design.modules.get(item.name) if design else None
+            if module is not None and module.size is not None:
+                sizes[master] = module.size
+            else:
+                unknown[master] = item.position
+    if unknown:
+        message = f"No LEF file defines the macros {listing(unknown)}. Give theirs with --lef."
+        raise source.error(message, min(unknown.values()), "missing-lef")
+    if sizes:
+        warn(f"No LEF file defines {listing(sizes)}; their sizes are taken from the design.")
+    lines = (f"MACRO {k}\n SIZE {w:.6f} BY {h:.6f} ;\nEND {k}\n" for k, (w, h) in sizes.items())
+    return f"{_OVERLAP_LAYER}{''.join(lines)}END LIBRARY\n"
+
+
+def _layout(source: DefText, lefs: list[tuple[Path, str]], units: int) -> db.Layout:
+    """KLayout reads decoded copies, and makes only the outlines of the die and the macros."""
+    options = db.LoadLayoutOptions()
+    config = options.lefdef_config
+    for setting in dir(config):
+        if setting.startswith("produce_"):
+            setattr(config, setting, setting == "produce_cell_outlines")
+    config.cell_outline_layer = _OUTLINES
+    config.instance_property_name = "name"
+    config.macro_resolution_mode = 1
+    config.read_lef_with_def = False
+    config.skip_duplicate_macros = True
+    config.dbu = 1 / units
+    with tempfile.TemporaryDirectory() as folder:
+        copies = []
+        for k, (path, text) in enumerate([*lefs, (source.path.with_suffix(".def"), source.text)]):
+            copies.append(Path(folder, str(k), path.name.removesuffix(".gz")))
+            copies[-1].parent.mkdir()
+            copies[-1].write_text(text, encoding="utf-8")
+        config.lef_files = list(map(str, copies[:-1]))
+        options.lefdef_config = config
+        return read_layout(copies[-1], options, source.path)
+
+
+def _outline(source: DefText, item: Item, scale: int) -> str:
+    rings = [[(x * scale, y * scale) for x, y in ring] for ring in source.rings(item)]
+    if max(abs(value) for ring in rings for point in ring for value in point) >= 2**31:
+        raise source.error(f"Region {item.plain} is out of range.", item.position)
+    return "".join(db.Polygon([db.Point(*point) for point in ring]).to_s() for ring in rings)
+
+
+def _blocks(
+    source: DefText,
+    components: list[Item],
+    masters: dict[str, Block],
+    wanted: Container[str],
+    regions: bool,
+) -> dict[str, Item]:
+    """The components that are modules, by name. Standard cells are, if nothing else is."""
+    small = {
+        name
+        for name, macro in masters.items()
+        if is_standard_cell(macro) or macro.options("CLASS")[:1] == ["COVER"]
+    }
+    large = [c for c in components if unescaped(c.words[0]) not in small or c.name in wanted]
+    if unplaced := [item.name for item in large if not item.is_placed()]:
+        warn(f"{source.path.name} does not place {listing(unplaced)}.")
+    chosen = large if large or regions else components
+    return {c.plain: c._replace(words=[unescaped(c.words[0])]) for c in chosen if c.is_placed()}
+
+
+def _in_their_regions(
+    source: DefText,
+    found: list[Item | None],
+    shapes: Shapes,
+    items: list[Item],
+    regions: Shapes,
+    wanted: Container[str],
+) -> set[int]:
+    """The macros that are part of a region: assigned to it, and inside it."""
+    rows = {item.plain: k for k, item in enumerate(items)}
+    members: defaultdict[str, set[str]] = defaultdict(set)
+    for group in source.items("GROUPS"):
+        for member in group.words:
+            members[unescaped(member)].update(map(unescaped, group.options.get("REGION", ())))
+    inner = set()
+    for k, item in enumerate(found if rows else ()):
+        if item is None or item.name in wanted:
+            continue
+        patterns = (item.plain, *(f"{item.plain[:n]}*" for n in range(len(item.plain) + 1)))
+        homes = set(map(unescaped, item.options.get("REGION", ())))
+        homes = homes.union(*(members.get(pattern, ()) for pattern in patterns)) & rows.keys()
+        if any((outline_of(shapes, k) - outline_of(regions, rows[h])).is_empty() for h in homes):
+            inner.add(k)
+    return inner
+
+
+def _pins(source: DefText, scale: int) -> dict[str, Point]:
+    """Where the placed pins lie. A bus also goes by its name, at its first bit."""
+    pins: dict[str, Point] = {}
+    for item in source.items("PINS"):
+        words = item.options.get("PLACED") or item.options.get("FIXED") or []
+        if len(words) >= 3 and all(word.removeprefix("-").isdecimal() for word in words[1:3]):
+            pins[item.plain] = int(words[1]) * scale, int(words[2]) * scale
+            pins.setdefault(item.plain.partition("[")[0], pins[item.plain])
+    return pins

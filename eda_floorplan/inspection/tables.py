@@ -1,0 +1,67 @@
+"""A report for people: tables of modules, contacts and violations, then a summary."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from eda_floorplan.verify.case import Case
+from eda_floorplan.verify.verdict import Verdict
+
+_MOST_ROWS = 500
+
+
+def report_text(
+    title: str, case: Case, verdict: Verdict, pairs: np.ndarray, lengths: np.ndarray
+) -> str:
+    """`pairs` has each contact's two names, `lengths` its length and its longest piece."""
+    modules = [
+        (name, kind, *map(_number, (area, *box)))
+        for name, kind, area, box in verdict.measures(_MOST_ROWS)
+    ]
+    first = zip(pairs[:_MOST_ROWS], lengths[:_MOST_ROWS], strict=True)
+    contacts = [(*pair, *map(_number, length)) for pair, length in first]
+    violations = [(v.code, v.message) for v in verdict.violations[:_MOST_ROWS]]
+    codes = Counter(v.code for v in verdict.violations) + Counter(verdict.unlisted)
+    passed = "none" if case.design else "no overlaps (--against checks a design's rules)"
+    summary = {
+        "die": case.size(*case.die),
+        "dead space": f"{verdict.dead_space:.1%}",
+        "modules": _counted(Counter(verdict.kinds)),
+        "contacts": f"{len(pairs):,}",
+        "HPWL": f"{verdict.hpwl:,.1f} µm" if case.design and case.design.nets else "",
+        "violations": _counted(codes) if codes else passed,
+    }
+    lines = [
+        *_table(("module", "kind", "area µm²", "x0", "y0", "x1", "y1"), modules, len(case.shapes)),
+        *_table(("contact", "with", "length µm", "straight"), contacts, len(pairs)),
+        *_table(("violation", ""), violations, len(verdict.violations)),
+        title,
+        *(f"  {label:<11}{value}" for label, value in summary.items() if value),
+    ]
+    return "\n".join(lines)
+
+
+def _table(heads: tuple[str, ...], rows: Sequence[tuple[str, ...]], total: int) -> list[str]:
+    """Two columns of words, then numbers."""
+    if not rows:
+        return []
+    widths = [max(map(len, column)) for column in zip(heads, *rows, strict=True)]
+    pads = [str.ljust] * 2 + [str.rjust] * (len(heads) - 2)
+    lines = [
+        "  ".join(pad(cell, width) for pad, cell, width in zip(pads, row, widths, strict=True))
+        for row in (heads, *rows)
+    ]
+    more = [f"and {total - len(rows):,} more; --json lists all"] * (total > len(rows))
+    return [*map(str.rstrip, lines), *more, ""]
+
+
+def _counted(counts: Counter[str]) -> str:
+    parts = (f"{count:,} {name}" for name, count in sorted(counts.items()))
+    return f"{counts.total():,}: {', '.join(parts)}"
+
+
+def _number(value: float) -> str:
+    return f"{value:.6f}".rstrip("0").rstrip(".")
