@@ -178,7 +178,11 @@ class _Shelf:
             self.draft.fault("truncated", message, (path, 1))
         for head, pins in nets:
             self._net(head, pins, path)
-        found = {"numnets": len(nets), "numpins": len(sheet.rows) - len(nets)}
+        names = [words[0] for _, pins in nets for _, words in pins]
+        # The IBM-HB files do not count the pins of their pads.
+        on_blocks = sum(name not in self.pads for name in names)
+        without_pads = sheet.headers.get("numpins", (0, []))[1][1:] == [str(on_blocks)]
+        found = {"numnets": len(nets), "numpins": on_blocks if without_pads else len(names)}
         sheet.check_counts(self.draft, found)
 
     def _net(self, head: Row, rows: list[Row], path: Path) -> None:

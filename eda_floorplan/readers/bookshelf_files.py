@@ -25,7 +25,7 @@ _HEADER = re.compile(
     r"(?:Num(?:Soft\w*|Hard\w*|Terminals|Blocks|Nodes|Nets|Pins)|Outline|Net_?Degree):?",
     re.IGNORECASE,
 )
-_JOINED = re.compile(r"(?im)^([ \t]*(?:Num[a-z]+|Outline|Net_?Degree))[ \t]*:")
+_JOINED = re.compile(r"(?im)^([ \t]*(?:Num[a-z]+|Outline|Net_?Degree))[ \t;]*:")
 
 
 def find_files(given: Path) -> dict[str, Path]:

@@ -15,7 +15,7 @@ from eda_floorplan.readers.text import FileName
 HEADERS = (["from", "to"], ["source", "target"])
 TITLE_LINES = 20
 
-_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_WORD = re.compile(r'"([^"]*)"|([^\s,;]+)')
 _ATTRIBUTE = re.compile(r"""['"](\w+)['"]:\s*([-+\d][^,}\s]*)""")
 
 
@@ -42,7 +42,7 @@ def _words(line: str) -> list[str]:
     pair, brace, attributes = line.partition(" {")
     words = pair.split()
     if '"' in pair:
-        words = [quoted or bare for quoted, bare in _WORD.findall(pair) if bare not in (",", ";")]
+        words = [quoted or bare for quoted, bare in _WORD.findall(pair)]
     elif len(words) != 2 or words[0][-1] in ",;":
         separator = next((sign for sign in ";\t," if sign in pair.strip()), None)
         cells = [cell.strip() for cell in pair.split(separator) if cell.strip()]
@@ -53,10 +53,11 @@ def _words(line: str) -> list[str]:
 
 def _first_edge(rows: list[Row], path: FileName) -> int:
     """Skip a header with all above it, or else a title: lines that name no module."""
-    for position, (_, words) in enumerate(rows[:TITLE_LINES]):
+    for position, (_, words) in enumerate(rows[: min(TITLE_LINES, len(rows) - 1)]):
         if [word.lower() for word in words[:2]] in HEADERS:
             below = {name for _, pair in rows[position + 1 :] for name in pair[:2]}
-            if below.isdisjoint(words[:2]):
+            above = {name for _, pair in rows[:position] if len(pair) == 2 for name in pair}
+            if below.isdisjoint([*words[:2], *above]) and len(above) <= 2:
                 return position + 1
     pairs = (k for k, (_, words) in enumerate(rows[:TITLE_LINES]) if _is_edge(words))
     first = next(pairs, 0)

@@ -109,8 +109,9 @@ class _Parser:
             raise too_deep(self.path, self.expat.CurrentLineNumber)
         if not self.open and tag != "graphml":
             raise self._error(f"GraphML starts with <graphml>, not with <{name[:80]}>.")
+        # yEd's label has elements of its own after its text.
+        self._keep_text()
         self.open.append((tag, attributes))
-        self.text.clear()
         if tag == "key":
             identity = attributes.get("id", "")
             self.keys[identity] = keyword(attributes.get("attr.name", identity))
@@ -136,18 +137,23 @@ class _Parser:
         self.graphs[-1].append(self.owners[-1])
 
     def _end(self, _: str) -> None:
-        tag, attributes = self.open.pop()
-        if tag in ("graph", "node", "edge", "hyperedge"):
+        self._keep_text()
+        if self.open.pop()[0] in ("graph", "node", "edge", "hyperedge"):
             self.owners.pop()
-        elif text := "".join(self.text).strip():
-            if tag == "default" and self.key[0] in _USED:
-                self.defaults.setdefault(self.key[1], {})[self.key[0]] = _value(self.key[0], text)
-            elif tag == "data" and self.owners:
-                key = self.keys.get(attributes.get("key", "")) or keyword(attributes.get("key"))
-                self.owners[-1].data[key] = _value(key, text)
-            elif tag.endswith(":nodelabel") and self.owners:
-                self.owners[-1].data.setdefault("label", text)
+
+    def _keep_text(self) -> None:
+        text = "".join(self.text).strip()
         self.text.clear()
+        if not text:
+            return
+        tag, attributes = self.open[-1]
+        if tag == "default" and self.key[0] in _USED:
+            self.defaults.setdefault(self.key[1], {})[self.key[0]] = _value(self.key[0], text)
+        elif tag == "data" and self.owners:
+            key = self.keys.get(attributes.get("key", "")) or keyword(attributes.get("key"))
+            self.owners[-1].data[key] = _value(key, text)
+        elif tag.endswith(":nodelabel") and self.owners:
+            self.owners[-1].data.setdefault("label", text)
 
     def _refuse_declaration(self, *_: Any) -> None:
         raise self._error("Declarations of entities and attributes are not read. Remove them.")

@@ -83,8 +83,8 @@ def _numbered(data: bytes, start: Ints, length: Ints) -> tuple[Ints, Ints] | Non
     numbers = np.empty_like(order)
     numbers[order] = rank[np.cumsum(opens_group) - 1]
     first = first[by_appearance]
-    # With one piece the key is the word itself. With more, all but one settle the last.
-    for part in map(piece, offsets[1:]):
+    # With one piece the key is the word itself.
+    for part in map(piece, offsets if len(offsets) > 1 else ()):
         if (part != part[first][numbers]).any():
             return None
     return numbers, first

@@ -119,6 +119,8 @@ def _syntax_fault(error: yaml.YAMLError, text: str, path: str) -> Fault:
     mark, opened = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
     last = line_at(text, len(text.removesuffix(_Builder.HIDDEN).rstrip()))
     line = min(mark.line + 1, last) if mark else 1
+    if "depth" in str(getattr(error, "problem", "")):  # libyaml looks ahead, with its own limit
+        return too_deep(path, line).faults[0]
     message = f"This is not valid YAML: {getattr(error, 'problem', error)}"
     if opened is not None:
         message += f" {getattr(error, 'context', '')} that starts on line {opened.line + 1}"

@@ -1,0 +1,36 @@
+import json
+from itertools import combinations
+
+import pytest
+
+from tests.readers.samples import YAML, saved
+
+
+def test_a_good_design(cli, tmp_path):
+    saved(tmp_path, "d.yaml", YAML)
+    expected = "d.yaml is valid for a sized plan: 3 modules, 2 contacts, 1 net, 1 pad\n"
+    assert cli("validate", "d.yaml").stdout == expected
+
+
+def test_faults_with_their_lines(cli, tmp_path):
+    saved(tmp_path, "d.yaml", YAML.replace("10000", "0").replace("south", "down"))
+    result = cli("validate", "d.yaml", "--json")
+    errors = json.loads(result.stdout)["errors"]
+    assert (result.returncode, [(e["file"], e["line"]) for e in errors]) == (
+        2,
+        [("d.yaml", 4), ("d.yaml", 9)],
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [json.dumps({"contacts": list(combinations("abcde", 2))}), YAML.replace("400, 300", "99, 99")],
+    ids=["not planar", "too small"],
+)
+def test_a_design_that_has_no_plan(cli, tmp_path, text):
+    saved(tmp_path, "d.yaml", text)
+    assert cli("validate", "d.yaml").returncode == 1
+
+
+def test_the_schema_needs_no_design(cli):
+    assert "modules" in json.loads(cli("validate", "--print-schema", "design").stdout)["properties"]

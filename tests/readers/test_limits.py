@@ -1,0 +1,60 @@
+import pytest
+
+import eda_floorplan as ef
+from eda_floorplan.readers.text import MAX_BYTES
+from tests.readers.samples import faults, only_fault, read
+
+LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{k + 1}: &a{k + 1} [*a{k}, *a{k}]\n" for k in range(60))
+MERGES = "a0: &a0 {x: 1}\n" + "".join(
+    f"a{k + 1}: &a{k + 1} {{<<: [*a{k}, *a{k}]}}\n" for k in range(60)
+)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "code"),
+    [
+        ("d.yaml", "modules: " + "[" * 200_000, "too-deep"),
+        ("tech.yaml", "- " * 200_000, "too-deep"),
+        ("d.json", "[" * 200_000, "too-deep"),
+        ("plan.json", '{"a":' * 200_000, "too-deep"),
+        ("d.graphml", "<graphml>" + "<a>" * 200_000, "too-deep"),
+        ("d.yaml", LAUGHS, "too-many-aliases"),
+        ("tech.yaml", MERGES, "too-many-aliases"),
+        ("d.graphml", '<!DOCTYPE g [<!ENTITY a "aa">]><graphml>&a;</graphml>', "syntax"),
+        ("d.s6", ":~~~~~~~~", "too-large"),
+        ("d.edges", "a " + "b" * 5000, "bad-name"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_refusals_name_the_limit_and_the_line(tmp_path, name, text, code):
+    fault = faults(tmp_path, name, text)[0]
+    assert fault.code == code
+    assert fault.line
+
+
+def test_a_file_that_is_too_large_is_not_read(tmp_path):
+    with (tmp_path / "d.edges").open("wb") as file:
+        file.truncate(MAX_BYTES + 1)
+    with pytest.raises(ef.InputError, match="over the limit of 1 GiB"):
+        ef.read_design(tmp_path / "d.edges")
+
+
+def test_every_module_may_be_an_alias(tmp_path):
+    text = "modules:\n  m: &m {size: [1, 2]}\n" + "".join(f"  m{k}: *m\n" for k in range(5000))
+    assert len(read(tmp_path, "d.yaml", text).modules) == 5001
+
+
+def test_reading_stops_after_a_hundred_faults(tmp_path):
+    found = faults(tmp_path, "d.edges", "a b\n" + "a b c d\n" * 500)
+    assert (len(found), found[-1].code) == (101, "too-many-faults")
+
+
+def test_a_chain_of_technologies_ends(tmp_path):
+    for k in range(30):
+        (tmp_path / f"{k}.yaml").write_text(f"extends: {k + 1}.yaml")
+    assert only_fault(tmp_path, "tech.yaml", "extends: 0.yaml")[1] == "too-deep"
+
+
+def test_a_million_modules(tmp_path):
+    design = read(tmp_path, "d.edges", "".join(f"{k} {k + 1}\n" for k in range(999_999)))
+    assert (len(design.modules), design.contacts[-1]) == (10**6, ("999998", "999999", None))
