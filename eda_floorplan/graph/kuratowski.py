@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
-from operator import or_
 from random import Random
 
 import numpy as np
@@ -27,8 +26,9 @@ from eda_floorplan.model.plan import Ints
 Paths = dict[Edge, list[int]]
 """A subdivided graph: for each edge, the nodes of degree two that lie on it."""
 
-_BUDGET = 150_000
-_LEAST_TESTS = 40
+_BUDGET = 550_000
+"""Too little work to be worth compiling, so that even a first run answers in seconds."""
+_INTERPRETED_EDGES = 4_500
 _HUB_DEGREE = 32
 
 
@@ -41,25 +41,26 @@ def obstruction(n: int, edges: Ints, near: Edge) -> Paths:
     random, needed, size = Random(0), set[Edge](), len(paths)
     # Drop random batches of edges. Sparing a spanning tree makes a large batch likely to succeed.
     while spare := _off_tree(paths, needed, random) or sorted(paths.keys() - needed):
-        batch = set(spare[:size])
-        rest = {edge: between for edge, between in paths.items() if edge not in batch}
-        if not _planar(rest):
-            paths, size = _smoothed(rest), 2 * len(batch)
-            needed &= paths.keys()
-        elif len(batch) == 1:
-            needed |= batch | _equally_needed(n, list(rest), spare[0])
+        size = min(size, len(spare))
+        if smaller := _without(paths, set(spare[:size])):
+            size *= 2
+        elif size > 1:
+            size //= 2
         else:
-            size = len(batch) // 2
+            needed.add(spare[0])
+            smaller = _without(paths, _beside_a_path(n, paths, spare[0], random))
+        paths = smaller or paths
+        needed &= paths.keys()
     return paths
 
 
 def removal(n: int, edges: Ints) -> list[Edge]:
     """Few edges without which the graph is planar. The fewest is NP-hard to find."""
-    allowance = max(_BUDGET, _LEAST_TESTS * min(len(edges), 3 * n))
+    size = min(len(edges), 3 * n)
+    budget = Budget(_BUDGET if size <= _INTERPRETED_EDGES else 10 * _BUDGET + 30 * size)
     given = edge_list(edges)
-    order = _well_knit_first(edge_list(_by_distance(n, edges, given[0])), neighbour_sets(n, edges))
-    best = _misfits(n, order, Budget(allowance))
-    budget = Budget(allowance)
+    order = _well_knit_first(given, neighbour_sets(n, edges))
+    best = _misfits(n, order, budget)
     # A stray edge that got in early pushes out several others; with those first, it is the misfit.
     for start in (best, given):
         if len(best) > 1 and budget:
@@ -95,29 +96,40 @@ def _well_knit_first(edges: list[Edge], neighbours: list[set[int]]) -> list[Edge
     return sorted(edges, key=knit, reverse=True)
 
 
-def _by_distance(n: int, edges: Ints, source: Edge) -> Ints:
-    neighbours = neighbour_sets(n, edges)
-    reached, rank = list(source), dict.fromkeys(source, 0)
+def _search(neighbours: list[set[int]], source: Edge) -> dict[int, int]:
+    """The nodes in breadth-first order, each with the next one on its way to `source`."""
+    reached, towards = list(source), {v: v for v in source}
     for v in reached:
-        for u in sorted(neighbours[v].difference(rank)):
-            rank[u] = len(reached)
+        for u in sorted(neighbours[v].difference(towards)):
+            towards[u] = v
             reached.append(u)
+    return towards
+
+
+def _by_distance(n: int, edges: Ints, source: Edge) -> Ints:
+    rank = {v: k for k, v in enumerate(_search(neighbour_sets(n, edges), source))}
     ranks = np.array([rank.get(v, n + v) for v in range(n)])
     return edges[np.argsort(ranks[edges].max(axis=1), kind="stable")]
 
 
-def _planar(edges: Iterable[Edge]) -> bool:
-    nodes, renumbered = np.unique(edge_array(edges), return_inverse=True)
-    return is_planar(len(nodes), renumbered.reshape(-1, 2))
+def _without(paths: Paths, batch: set[Edge]) -> Paths | None:
+    """What is left without some edges, unless that is planar."""
+    rest = {edge: between for edge, between in paths.items() if edge not in batch}
+    nodes, renumbered = np.unique(edge_array(rest), return_inverse=True)
+    return None if is_planar(len(nodes), renumbered.reshape(-1, 2)) else _smoothed(rest)
 
 
-def _equally_needed(n: int, rest: list[Edge], dropped: Edge) -> set[Edge]:
-    """The edges of a planar graph that alone stand in the way of drawing `dropped`."""
-    sides = {}
-    for walk in drawn_faces(n, edge_array(rest)):
-        reaches = tuple(v in walk for v in dropped)
-        sides |= dict.fromkeys(pairwise((*walk, walk[0])), reaches)
-    return {(a, b) for a, b in rest if all(map(or_, sides[a, b], sides[b, a]))}
+def _beside_a_path(n: int, paths: Paths, source: Edge, random: Random) -> set[Edge]:
+    """The edges that branch off a shortest path.
+
+    In a twisted ladder every piece of the rails is needed, so random batches fail. These are rungs.
+    """
+    towards = _search(neighbour_sets(n, edge_array(paths)), source)
+    path = [list(towards)[int(random.random() * len(towards))]]
+    while path[-1] not in source:
+        path.append(towards[path[-1]])
+    inner = set(path[1:-1])
+    return {e for e in paths if not inner.isdisjoint(e)} - {ordered(*e) for e in pairwise(path)}
 
 
 def _off_tree(paths: Paths, needed: set[Edge], random: Random) -> list[Edge]:

@@ -12,7 +12,7 @@ from __future__ import annotations
 from eda_floorplan.graph.kernels import Kernel, Vector, helper, ints
 from eda_floorplan.model.plan import Ints
 
-WORK_PER_EDGE = 4
+WORK_PER_EDGE = 3
 
 
 def is_planar(n: int, edges: Ints) -> bool:

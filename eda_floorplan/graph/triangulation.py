@@ -18,7 +18,7 @@ from eda_floorplan.model.plan import Ints
 Face = tuple[int, int, int]
 """As the outer face of a plan: the top, the left and the right module."""
 
-WORK_PER_NODE = 12
+WORK_PER_NODE = 7
 _HIDDEN, _CONTOUR, _REMOVED = 0, 1, 2
 
 
@@ -58,6 +58,10 @@ class Adjacency(NamedTuple):
 
     def around(self, v: int) -> Ints:
         return self.neighbours[self.start[v] : self.start[v + 1]]
+
+    def edges(self) -> Ints:
+        tails = np.repeat(np.arange(len(self.start) - 1), np.diff(self.start))
+        return np.column_stack((tails, self.neighbours))[tails < self.neighbours]
 
 
 @dataclass(frozen=True)
