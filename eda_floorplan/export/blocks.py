@@ -8,7 +8,8 @@ from eda_floorplan.export import def_text, geometry, lef, tcl
 from eda_floorplan.export.floor import Block, Floor
 from eda_floorplan.export.geometry import Frame
 from eda_floorplan.export.names import Namespace, legal_file, tell_renamed
-from eda_floorplan.export.wiring import TOP, Wiring, macro_pins, wire
+from eda_floorplan.export.pads import macro_pins
+from eda_floorplan.export.wiring import TOP, Wiring, wire
 from eda_floorplan.model.plan import Plan
 
 

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import math
-import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from html import escape
 from typing import NamedTuple
 
 from eda_floorplan.export import geometry
+from eda_floorplan.export import svg_elements as svg
 from eda_floorplan.export.geometry import Ring
 from eda_floorplan.model.plan import Box, Point
 
 _INK, _FAINT, _EMPTY = "#1f2937", "#64748b", "#f8fafc"
-_CONTACT, _WIRE, _PAD, _MARK = "#be123c", "#6d28d9", "#0f766e", "#dc2626"
+_PAD, _MARK = "#0f766e", "#dc2626"
 _FILLS = {
     "I": ("#cfe3f7", "I shape"),
     "L": ("#cdebd3", "L shape"),
@@ -33,7 +31,6 @@ _MOST_DETAILED = 5000
 _MOST_NAMED_PADS = 40
 _MOST_CORNERS = 24
 _MARGIN, _HEADER, _LEGEND_LINE, _LEAST_WIDTH = 28, 76, 24, 560
-_NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 class Shape(NamedTuple):
@@ -90,11 +87,11 @@ def draw(picture: Picture) -> str:
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{canvas.width}" height="{height}" '
         f'viewBox="0 0 {canvas.width} {height}" font-family="Helvetica, Arial, sans-serif">',
-        _tip(picture.title),
+        svg.tooltip(picture.title),
         *[_HATCH] * bool(picture.keepouts),
         f'<rect width="{canvas.width}" height="{height}" fill="#fff"/>',
-        _text(picture.title, _MARGIN, 36, 22, f'fill="{_INK}" font-weight="bold"'),
-        _text(picture.subtitle, _MARGIN, 58, 14, f'fill="{_FAINT}"'),
+        svg.text(picture.title, _MARGIN, 36, 22, f'fill="{_INK}" font-weight="bold"'),
+        svg.text(picture.subtitle, _MARGIN, 58, 14, f'fill="{_FAINT}"'),
         canvas.box(picture.die, f'fill="{_EMPTY}"'),
     ]
     for name, elements in (layers | {"legend": legend}).items():
@@ -121,9 +118,9 @@ class _Canvas:
         zoom = min(max(math.sqrt(count / 100), 1), 3)
         self.scale = zoom * min(900 / max(x1 - x0, 1), 640 / max(y1 - y0, 1))
         self.named_pads = 0 < len(picture.pads) <= _MOST_NAMED_PADS
-        rim = min(max(map(_width, picture.pads)) * 11, 160) + 8 if self.named_pads else 0
+        rim = min(max(map(svg.text_width, picture.pads)) * 11, 160) + 8 if self.named_pads else 0
         drawn = (x1 - x0) * self.scale
-        heading = max(_width(picture.title) * 24, _width(picture.subtitle) * 14)
+        heading = max(svg.text_width(picture.title) * 24, svg.text_width(picture.subtitle) * 14)
         self.width = math.ceil(max(drawn + 2 * rim, heading, _LEAST_WIDTH)) + 2 * _MARGIN
         self.left = (self.width - drawn) / 2 - x0 * self.scale
         above, below = (rim * self._has_pads(side) for side in ("north", "south"))
@@ -137,14 +134,14 @@ class _Canvas:
 
     def box(self, box: Box, style: str, tip: str = "", grow: float = 0) -> str:
         (x0, y0), (x1, y1) = self.at(box[0], box[3]), self.at(box[2], box[1])
-        return _rect(x0 - grow, y0 - grow, x1 - x0 + 2 * grow, y1 - y0 + 2 * grow, style, tip)
+        return svg.rect(x0 - grow, y0 - grow, x1 - x0 + 2 * grow, y1 - y0 + 2 * grow, style, tip)
 
     def modules(self) -> Iterator[str]:
         stroke = f'stroke="{_INK}" stroke-width="{min(self.typical / 50, 1.2):.2g}"'
         for name, ring, kind, _ in self.picture.shapes:
             points = " ".join("{:.2f},{:.2f}".format(*self.at(x, y)) for x, y in ring)
             fill = _FILLS.get(kind, _FILLS["other"])[0]
-            tip = _tip(f"{name} ({kind})")
+            tip = svg.tooltip(f"{name} ({kind})")
             yield f'<polygon points="{points}" fill="{fill}" {stroke}>{tip}</polygon>'
 
     def halos(self) -> Iterator[str]:
@@ -163,7 +160,7 @@ class _Canvas:
             for edge in geometry.shared_edges(edges.get(a, ()), edges.get(b, ()))[:1]:
                 x, y = self.at(*edge.point((edge.low + edge.high) // 2))
                 size = min(self.typical / 16, 6, max(edge.length * self.scale / 2, 2))
-                yield _link(x, y, size, edge.axis, f"{a} touches {b}")
+                yield svg.link(x, y, size, edge.axis, f"{a} touches {b}")
 
     def wires(self) -> Iterator[str]:
         if not self.picture.wires:
@@ -172,33 +169,46 @@ class _Canvas:
         places |= {shape.name: self._room(shape)[:2] for shape in self.picture.shapes}
         heaviest = max(wire.weight for wire in self.picture.wires)
         for pins, weight in self.picture.wires:
-            ends = [places[pin] for pin in pins if pin in places]
-            x, y = (sum(values) / len(ends) for values in zip(*ends, strict=True))
-            path = "".join(f"M{x:.1f} {y:.1f}L{u:.1f} {v:.1f}" for u, v in ends)
-            yield _line(path, 1 + 4 * weight / heaviest, f"{', '.join(pins)}: weight {weight:g}")
+            x, y = (sum(places[pin][axis] for pin in pins) / len(pins) for axis in (0, 1))
+            clear = min(self.typical / 5, 34)
+            path = "".join(
+                svg.stroke((x, y), places[pin], clear * (pin not in self.picture.pads))
+                for pin in pins
+            )
+            yield svg.line(path, 1 + 4 * weight / heaviest, f"{', '.join(pins)}: weight {weight:g}")
 
     def pads(self) -> Iterator[str]:
         half = 4 if self.named_pads else 2.5
         for name, point in self.picture.pads.items():
             x, y = self.at(*point)
-            yield _rect(x - half, y - half, 2 * half, 2 * half, f'fill="{_PAD}"', name)
-            if self.named_pads:
-                side = self._side(point)
-                anchor, shift = ("end", -8) if side in ("west", "south") else ("start", 8)
-                style = f'fill="{_PAD}" text-anchor="{anchor}"'
-                style += _upright(x, y) * (side in ("north", "south"))
-                yield _text(name, x + shift, y + 4, min(11, 160 / _width(name)), style)
+            yield svg.rect(x - half, y - half, 2 * half, 2 * half, f'fill="{_PAD}"', name)
+        for side in ("west", "east", "south", "north") if self.named_pads else ():
+            yield from self._pad_names(side)
+
+    def _pad_names(self, side: str) -> Iterator[str]:
+        """The names of one side's pads, pushed along it until they are a line apart."""
+        upright = side in ("north", "south")
+        anchor, shift = ("end", -8) if side in ("west", "south") else ("start", 8)
+        pads = {n: self.at(*at) for n, at in self.picture.pads.items() if self._side(at) == side}
+        names = sorted(pads, key=lambda name: pads[name][not upright])
+        wishes = [pads[name][not upright] for name in names]
+        for name, along in zip(names, svg.spread(wishes, 12), strict=True):
+            x, y = (along, pads[name][1]) if upright else (pads[name][0], along)
+            style = f'fill="{_PAD}" text-anchor="{anchor}"' + svg.upright(x, y) * upright
+            yield svg.text(name, x + shift, y + 4, min(11, 160 / svg.text_width(name)), style)
 
     def names(self) -> Iterator[str]:
         for shape in self.picture.shapes:
             x, y, size, turned, across = self._room(shape)
-            style = 'text-anchor="middle"' + _upright(x, y) * turned
+            style = 'text-anchor="middle"' + svg.upright(x, y) * turned
             note = self._area(shape) if size >= 11 and across > 3.2 * size else ""
             lift = 0.4 * size * bool(note)
-            yield _text(shape.name, x, y + 0.35 * size - lift, size, f'fill="{_INK}" {style}')
+            yield svg.text(shape.name, x, y + 0.35 * size - lift, size, f'fill="{_INK}" {style}')
             if note:
-                small = min(0.7 * size, max(_width(shape.name), 3.5) * size / _width(note))
-                yield _text(note, x, y + 0.95 * size, small, f'fill="#475569" {style}')
+                small = min(
+                    0.7 * size, max(svg.text_width(shape.name), 3.5) * size / svg.text_width(note)
+                )
+                yield svg.text(note, x, y + 0.95 * size, small, f'fill="#475569" {style}')
 
     def _room(self, shape: Shape) -> tuple[float, float, float, bool, float]:
         """Where a name fits best: its centre, its size, whether it is turned, the room across."""
@@ -209,7 +219,7 @@ class _Canvas:
             width, height = (box[2] - box[0]) * self.scale, (box[3] - box[1]) * self.scale
             centre = self.at((box[0] + box[2]) / 2, (box[1] + box[3]) / 2)
             for turned, along, across in ((False, width, height), (True, height, width)):
-                size = min(largest, 0.8 * along / _width(shape.name), 0.65 * across)
+                size = min(largest, 0.8 * along / svg.text_width(shape.name), 0.65 * across)
                 merit = size * (0.7 if turned else 1), min(width, height), width * height
                 choices.append((merit, (*centre, size, turned, across)))
         return max(choices)[1]
@@ -235,17 +245,17 @@ def _keys(picture: Picture, layers: Mapping[str, list[str]]) -> list[tuple[str, 
     """A sample, drawn around (0, 0), and a caption for each kind of thing in the picture."""
     kinds = Counter(shape.kind if shape.kind in _FILLS else "other" for shape in picture.shapes)
     keys = [
-        (_rect(-8, -7, 16, 14, f'fill="{fill}" stroke="{_INK}"'), f"{caption} ({kinds[kind]:,})")
+        (svg.rect(-8, -7, 16, 14, f'fill="{fill}" stroke="{_INK}"'), f"{caption} ({kinds[kind]:,})")
         for kind, (fill, caption) in _FILLS.items()
         if kinds[kind]
     ]
     samples = {
-        "contacts": (_link(0, 0, 6, 0), "required contact"),
-        "nets": (_line("M-7 0H7", 4), "heavy net"),
-        "pads": (_rect(-4, -4, 8, 8, f'fill="{_PAD}"'), "pad"),
-        "halos": (_rect(-8, -7, 16, 14, _HALO), "halo"),
-        "keepouts": (_rect(-8, -7, 16, 14, _KEEPOUT), "keep-out"),
-        "violations": (_rect(-8, -7, 16, 14, _VIOLATION), "violation"),
+        "contacts": (svg.link(0, 0, 6, 0), "required contact"),
+        "nets": (svg.line("M-7 0H7", 4), "heavy net"),
+        "pads": (svg.rect(-4, -4, 8, 8, f'fill="{_PAD}"'), "pad"),
+        "halos": (svg.rect(-8, -7, 16, 14, _HALO), "halo"),
+        "keepouts": (svg.rect(-8, -7, 16, 14, _KEEPOUT), "keep-out"),
+        "violations": (svg.rect(-8, -7, 16, 14, _VIOLATION), "violation"),
     }
     return keys + [key for layer, key in samples.items() if layers[layer]]
 
@@ -255,48 +265,10 @@ def _legend(keys: list[tuple[str, str]], width: int, y: int) -> tuple[list[str],
     elements = []
     x = _MARGIN
     for sample, caption in keys:
-        room = round(_width(caption) * 13) + 36
+        room = round(svg.text_width(caption) * 13) + 36
         if x + room > width:
             x, y = _MARGIN, y + _LEGEND_LINE
-        label = _text(caption, 15, 4.5, 13, f'fill="{_INK}"')
+        label = svg.text(caption, 15, 4.5, 13, f'fill="{_INK}"')
         elements.append(f'<g transform="translate({x + 8} {y})">{sample}{label}</g>')
         x += room
     return elements, y + _MARGIN
-
-
-def _width(text: str) -> float:
-    """About how wide a text is, in units of its font size."""
-    wide = (letter in "mwMW@" or unicodedata.east_asian_width(letter) in "WF" for letter in text)
-    return max(0.57 * len(text) + 0.4 * sum(wide) + 0.12 * sum(map(str.isupper, text)), 1)
-
-
-def _escaped(text: str) -> str:
-    return escape(_NOT_IN_XML.sub("\ufffd", text), quote=False)
-
-
-def _tip(text: str) -> str:
-    return f"<title>{_escaped(text)}</title>" if text else ""
-
-
-def _upright(x: float, y: float) -> str:
-    return f' transform="rotate(-90 {x:.2f} {y:.2f})"'
-
-
-def _text(text: str, x: float, y: float, size: float, style: str) -> str:
-    return f'<text x="{x:.2f}" y="{y:.2f}" font-size="{size:.2f}" {style}>{_escaped(text)}</text>'
-
-
-def _rect(x: float, y: float, width: float, height: float, style: str, tip: str = "") -> str:
-    place = f'x="{x:.2f}" y="{y:.2f}" width="{width:.2f}" height="{height:.2f}"'
-    return f"<rect {place} {style}>{_tip(tip)}</rect>"
-
-
-def _line(path: str, width: float, tip: str = "") -> str:
-    style = f'stroke="{_WIRE}" stroke-opacity="0.3" stroke-width="{width:.1f}"'
-    return f'<path d="{path}" fill="none" {style} stroke-linecap="round">{_tip(tip)}</path>'
-
-
-def _link(x: float, y: float, size: float, axis: int, tip: str = "") -> str:
-    dx, dy = (size / 2, size) if axis else (size, size / 2)
-    style = f'rx="{size / 2:.2f}" fill="{_CONTACT}"'
-    return _rect(x - dx, y - dy, 2 * dx, 2 * dy, style, tip)

@@ -8,7 +8,6 @@ from eda_floorplan.export.geometry import Frame
 from eda_floorplan.export.names import DEF_OUTLINE_PROPERTY
 from eda_floorplan.export.pads import place_pads
 from eda_floorplan.export.tracks import Tracks
-from eda_floorplan.export.wiring import macro_pins
 from eda_floorplan.model.errors import warn
 from eda_floorplan.model.plan import Plan
 
@@ -18,11 +17,6 @@ def flat_def(plan: Plan) -> str:
     floor, tech = Floor(plan), plan.tech
     if tech.site is None:
         warn(f"{tech.name} has no site, so the DEF has no rows. For a placer, plan for a PDK.")
-    tracks = Tracks(tech)
-    for block in floor.hard:
-        for pin in macro_pins(floor, block):
-            tracks.reserve(pin)
-    pads = place_pads(floor, tracks).values()
     return def_text.document(
         floor.top,
         tech,
@@ -31,10 +25,16 @@ def flat_def(plan: Plan) -> str:
         def_text.tracks(tech, floor.die),
         def_text.section("REGIONS", map(_region, floor.regions)),
         def_text.components(floor, floor.hard),
-        def_text.pins(((pin, pin.name) for pad in pads for pin in pad), Frame(floor.die)),
+        pad_pins(floor),
         def_text.blockages(floor.keepouts),
         def_text.section("GROUPS", map(_group, floor.regions)),
     )
+
+
+def pad_pins(floor: Floor) -> list[str]:
+    """The PINS section of a flat design, in which a port's net has the port's name."""
+    pads = place_pads(floor, Tracks(floor.tech)).values()
+    return def_text.pins(((pin, pin.name) for pad in pads for pin in pad), Frame(floor.die))
 
 
 def _region(region: Region) -> str:

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import errno
-import warnings
 from datetime import datetime
 from pathlib import Path
+from typing import cast
 
 import gdstk
 
 from eda_floorplan.export.cells import Batch, Cells
 from eda_floorplan.export.gds_stream import END_OF_CELL, END_OF_LIBRARY, insert_modules
-from eda_floorplan.export.names import GDS_NAME_PROPERTY
+from eda_floorplan.export.names import GDS_NAME_PROPERTY, fits_gds_property
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
 
@@ -31,16 +31,14 @@ def write_gds(plan: Plan, path: Path) -> None:
     cells = Cells(plan, "GDSII")
     streamed = len(plan.modules) >= STREAM_FROM and not _has_macros(plan)
     library = _die_alone(cells) if streamed else _library(plan, cells)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Unofficial", RuntimeWarning)
-        library.write_gds(path, max_points=_MOST_POINTS, timestamp=_TIMESTAMP)
+    library.write_gds(path, max_points=_MOST_POINTS, timestamp=_TIMESTAMP)
     _require_whole(path.read_bytes().endswith(END_OF_CELL + END_OF_LIBRARY))
     if streamed:
         insert_modules(path, cells)
 
 
 def write_oas(plan: Plan, path: Path) -> None:
-    library = _library(plan, Cells(plan, "OASIS"), ascii_labels=True)
+    library = _library(plan, Cells(plan, "OASIS"), oasis=True)
     # Each cell is compressed alone, which only pays for the cells of real macros.
     level = 6 if _has_macros(plan) else 0
     library.write_oas(path, compression_level=level, validation="crc32")
@@ -66,11 +64,11 @@ def _die_alone(cells: Cells) -> gdstk.Library:
     return library
 
 
-def _library(plan: Plan, cells: Cells, *, ascii_labels: bool = False) -> gdstk.Library:
+def _library(plan: Plan, cells: Cells, *, oasis: bool = False) -> gdstk.Library:
     library = _die_alone(cells)
-    top = library[cells.top]
+    top = cast(gdstk.Cell, library.cells[0])
     for batch in cells.batches():
-        top.add(*_add_modules(library, batch, plan.tech, ascii_labels))
+        top.add(*_add_modules(library, batch, plan.tech, oasis))
     if _has_macros(plan):
         from eda_floorplan.export.macro_layouts import place_macros
 
@@ -79,7 +77,7 @@ def _library(plan: Plan, cells: Cells, *, ascii_labels: bool = False) -> gdstk.L
 
 
 def _add_modules(
-    library: gdstk.Library, batch: Batch, tech: Technology, ascii_labels: bool
+    library: gdstk.Library, batch: Batch, tech: Technology, oasis: bool
 ) -> list[gdstk.Reference]:
     """Add the modules' cells to the library, and return their placements."""
     module_layer, (text_layer, text_type) = tech.layers.module, tech.layers.label
@@ -91,11 +89,11 @@ def _add_modules(
     for name, cell_name, origin, corners, ring, point in zip(
         batch.names, batch.cells, origins, batch.corners.tolist(), rings, points, strict=True
     ):
-        text = cell_name if ascii_labels and not name.isascii() else name
+        text = cell_name if oasis and not name.isascii() else name
         polygon = gdstk.Polygon(ring[:corners], *module_layer)
         label = gdstk.Label(text, point, layer=text_layer, texttype=text_type)
         reference = gdstk.Reference(library.new_cell(cell_name).add(polygon, label), origin)
-        if name != cell_name:
+        if name != cell_name and (oasis or fits_gds_property(name)):
             polygon.set_gds_property(GDS_NAME_PROPERTY, name)
             reference.set_gds_property(GDS_NAME_PROPERTY, name)
         references.append(reference)

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eda_floorplan.export.cells import Batch, Cells
-from eda_floorplan.export.names import GDS_NAME_PROPERTY
+from eda_floorplan.export.names import GDS_NAME_PROPERTY, fits_gds_property
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.model.technology import Layers
 
@@ -61,7 +61,8 @@ def _records(batch: Batch, layers: Layers, begin_cell: bytes) -> tuple[bytes, by
     original: list[_Field] = []
     if batch.names != batch.cells:
         label = _strings(batch.names)
-        renamed = np.array([a != b for a, b in zip(batch.names, batch.cells, strict=True)])
+        pairs = zip(batch.names, batch.cells, strict=True)
+        renamed = np.array([name != cell and fits_gds_property(name) for name, cell in pairs])
         fields = [_fixed(_record(_PROPATTR, GDS_NAME_PROPERTY)), *_varying(_PROPVALUE, label)]
         original = [_Field(data, size * renamed) for data, size in fields]
     placements = [

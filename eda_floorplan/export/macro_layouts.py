@@ -106,7 +106,7 @@ def _pick(cells: dict[str, gdstk.Cell], macro: str | None, module: str, file: st
 
 
 def _require_on_grid(cell: gdstk.Cell, tech: Technology, file: str) -> None:
-    points = [polygon.points for polygon in cell.polygons]
+    points = [np.asarray(polygon.points) for polygon in cell.polygons]
     points += [path.spine() for path in cell.paths if isinstance(path, gdstk.FlexPath)]
     points.append(np.array([reference.origin for reference in cell.references]).reshape(-1, 2))
     units = np.concatenate(points) * tech.dbu_per_um

@@ -2,7 +2,8 @@
 
 GDSII and OASIS: a cell has its module's name if that is printable ASCII with no space. Otherwise
 the polygon and the placement carry the original as property `GDS_NAME_PROPERTY`, in UTF-8. The
-label is the original too, except that OASIS text is ASCII only.
+label is the original too. OASIS text is ASCII only and a GDSII property is short, so a name that
+does not fit one of the two is in the other alone.
 
 DEF: brackets are escaped with a backslash. A region or a component whose name had to change
 carries the original, percent-encoded, as `DEF_NAME_PROPERTY`. A region that is smaller than its
@@ -23,6 +24,7 @@ DEF_NAME_PROPERTY = "eda_floorplan_name"
 DEF_OUTLINE_PROPERTY = "eda_floorplan_outline"
 
 _LONGEST = 240
+_LONGEST_PROPERTY = 120
 _NOT_IN_CELL = re.compile(r"[^!-~]")
 _NOT_IN_DEF = re.compile(r"""[^!-~]|["'\\;#*%()]|^[-+]|\.(?=extra)""")
 _NOT_IN_FILE = re.compile(r"[^A-Za-z0-9_.-]|^[-.]")
@@ -76,6 +78,10 @@ def cell_names(top: str, modules: Sequence[str]) -> tuple[str, Sequence[str]]:
     return name, cells
 
 
+def fits_gds_property(name: str) -> bool:
+    return len(name.encode()) <= _LONGEST_PROPERTY
+
+
 def legal_cell(name: str) -> str:
     return _replaced(_NOT_IN_CELL, name)
 
@@ -122,7 +128,8 @@ def _wires(name: str, bits: int) -> list[str]:
 
 
 def to_def_property(name: str) -> str:
-    return quote(name, safe="/[]$")
+    """Percent-encode a name. KLayout takes a lone dash for the next item, even in quotes."""
+    return "%2D" if name == "-" else quote(name, safe="/[]$")
 
 
 def from_def_property(value: str) -> str:
@@ -132,9 +139,13 @@ def from_def_property(value: str) -> str:
 
 def tell_renamed(formats: str, pairs: Iterable[tuple[str, str]], what: str) -> None:
     """Warn of the pairs of original and written name that differ."""
-    changes = [f"'{old[:60]}' is '{new[:60]}'" for old, new in pairs if old != new]
+    changes = [f"'{_short(old)}' is '{_short(new)}'" for old, new in pairs if old != new]
     if changes:
         warn(f"Renamed {what} for {formats}: {listing(changes)}.")
+
+
+def _short(name: str) -> str:
+    return name if len(name) <= 60 else f"{name[:40]}... ({len(name)} characters)"
 
 
 def _replaced(illegal: re.Pattern[str], name: str) -> str:

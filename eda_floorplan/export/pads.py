@@ -1,14 +1,14 @@
-"""Pads as pins of the top cell, each on the nearest free track."""
+"""Pads as pins of the top cell, each on the nearest track that macros' pins leave free."""
 
 from __future__ import annotations
 
 import math
 
 from eda_floorplan.export import geometry
-from eda_floorplan.export.floor import Floor
+from eda_floorplan.export.floor import Block, Floor
 from eda_floorplan.export.names import signal_names
 from eda_floorplan.export.tracks import Pin, Tracks
-from eda_floorplan.export.units import microns
+from eda_floorplan.export.units import microns, outward
 from eda_floorplan.model.errors import Fault, InputError, NoPlanError, warn
 from eda_floorplan.model.plan import Point
 
@@ -17,6 +17,9 @@ MOST_WIRES = 1_000_000
 
 def place_pads(floor: Floor, tracks: Tracks) -> dict[str, list[Pin]]:
     """The pins of each pad, one for each bit of its widest net. The largest move is reported."""
+    for block in floor.hard:
+        for pin in macro_pins(floor, block):
+            tracks.reserve(pin)
     pads = floor.plan.pads
     bits = dict.fromkeys(pads, 1)
     for net in floor.design.nets:
@@ -30,6 +33,15 @@ def place_pads(floor: Floor, tracks: Tracks) -> dict[str, list[Pin]]:
         goal = "the nearest free tracks" if tracks else "the die"
         length = microns(math.ceil(distance), floor.tech)
         warn(f"The pads' pins are moved to {goal}; the largest move is {length} µm, at '{pad}'.")
+    return pins
+
+
+def macro_pins(floor: Floor, block: Block) -> list[Pin]:
+    """The pins that a hard module brings with it."""
+    pins = []
+    for pin in block.module.pins if block.module.hard else ():
+        box = block.frame.box_to_die(outward(pin.rect, floor.tech))
+        pins.append(Pin(pin.name, box[:2], pin.layer, box, pin.use, pin.direction))
     return pins
 
 

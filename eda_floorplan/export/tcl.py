@@ -149,7 +149,7 @@ def load_blocks(floor: Floor) -> str:
     lines = ["# Source this after the PDK's LEF files, to open the top cell with its blocks."]
     if floor.tech.overlap_layer is None:
         lines += [
-            "# OpenROAD takes layers from the first LEF file only, and this PDK has none for outlines.",
+            "# OpenROAD takes layers from the first LEF only, and this PDK has none for outlines.",
             f'if {{[[ord::get_db_tech] findLayer {OVERLAP}] eq "NULL"}} {{',
             f"  odb::dbTechLayer_create [ord::get_db_tech] {OVERLAP} OVERLAP",
             "}",

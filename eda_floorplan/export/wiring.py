@@ -12,9 +12,8 @@ from eda_floorplan.export import geometry
 from eda_floorplan.export.floor import Block, Floor
 from eda_floorplan.export.geometry import Edge
 from eda_floorplan.export.names import Namespace, signal_names
-from eda_floorplan.export.pads import place_pads, require_few
+from eda_floorplan.export.pads import macro_pins, place_pads, require_few
 from eda_floorplan.export.tracks import Pin, Tracks
-from eda_floorplan.export.units import outward
 from eda_floorplan.model.buses import takes_pins
 from eda_floorplan.model.design import Net
 from eda_floorplan.model.errors import Fault, NoPlanError, listing, warn
@@ -52,15 +51,6 @@ class _Bus:
 def wire(floor: Floor) -> Wiring:
     """Give every bit of every net one pin on each of its modules."""
     return _Wirer(floor).run()
-
-
-def macro_pins(floor: Floor, block: Block) -> list[Pin]:
-    """The pins that a hard module brings with it."""
-    pins = []
-    for pin in block.module.pins if block.module.hard else ():
-        box = block.frame.box_to_die(outward(pin.rect, floor.tech))
-        pins.append(Pin(pin.name, box[:2], pin.layer, box, pin.use, pin.direction))
-    return pins
 
 
 class _Wirer:
@@ -122,8 +112,6 @@ class _Wirer:
         named: dict[str, dict[str, Pin]] = {}
         for name, pins in self.given.items():
             named[name] = {pin.name.casefold(): pin for pin in pins}
-            for pin in pins:
-                self.tracks.reserve(pin)
         loose = []
         for bus in buses:
             for name in filter(named.__contains__, bus.modules):
@@ -187,7 +175,7 @@ class _Wirer:
         return len(places) == len(bits)
 
     def _abut_pads(self, bus: _Bus) -> None:
-        """Where a pad's pin lies on the rim of one of its modules, that module's pin is under it."""
+        """Where a pad's pin lies on the rim of one of its modules, their pins coincide."""
         for pad in filter(self.pads.__contains__, bus.net.pins):
             for name in self._free(bus):
                 for bit in bus.lacking(name):

@@ -1,0 +1,66 @@
+"""The SVG elements that pictures are made of, in pixels. Any text stays text."""
+
+from __future__ import annotations
+
+import math
+import re
+import unicodedata
+from html import escape
+from itertools import accumulate
+
+Pixel = tuple[float, float]
+
+_CONTACT, _WIRE = "#be123c", "#6d28d9"
+_NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def spread(wishes: list[float], gap: float) -> list[float]:
+    """Ascending positions, moved so that they are `gap` apart: the mean of pushing either way."""
+    up = accumulate(wishes, lambda last, wish: max(wish, last + gap))
+    down = list(accumulate(reversed(wishes), lambda last, wish: min(wish, last - gap)))
+    return [(high + low) / 2 for high, low in zip(up, reversed(down), strict=True)]
+
+
+def stroke(hub: Pixel, end: Pixel, clear: float) -> str:
+    """A line from a net's hub that stops short of the name at its end."""
+    share = max(1 - clear / max(math.dist(hub, end), 1e-9), 0.3)
+    x, y = (a + (b - a) * share for a, b in zip(hub, end, strict=True))
+    return f"M{hub[0]:.1f} {hub[1]:.1f}L{x:.1f} {y:.1f}"
+
+
+def text_width(text: str) -> float:
+    """About how wide a text is, in units of its font size."""
+    wide = (letter in "mwMW@" or unicodedata.east_asian_width(letter) in "WF" for letter in text)
+    return max(0.57 * len(text) + 0.4 * sum(wide) + 0.12 * sum(map(str.isupper, text)), 1)
+
+
+def _escaped(text: str) -> str:
+    return escape(_NOT_IN_XML.sub("\ufffd", text), quote=False)
+
+
+def tooltip(text: str) -> str:
+    return f"<title>{_escaped(text)}</title>" if text else ""
+
+
+def upright(x: float, y: float) -> str:
+    return f' transform="rotate(-90 {x:.2f} {y:.2f})"'
+
+
+def text(text: str, x: float, y: float, size: float, style: str) -> str:
+    return f'<text x="{x:.2f}" y="{y:.2f}" font-size="{size:.2f}" {style}>{_escaped(text)}</text>'
+
+
+def rect(x: float, y: float, width: float, height: float, style: str, tip: str = "") -> str:
+    place = f'x="{x:.2f}" y="{y:.2f}" width="{width:.2f}" height="{height:.2f}"'
+    return f"<rect {place} {style}>{tooltip(tip)}</rect>"
+
+
+def line(path: str, width: float, tip: str = "") -> str:
+    style = f'stroke="{_WIRE}" stroke-opacity="0.3" stroke-width="{width:.1f}"'
+    return f'<path d="{path}" fill="none" {style} stroke-linecap="round">{tooltip(tip)}</path>'
+
+
+def link(x: float, y: float, size: float, axis: int, tip: str = "") -> str:
+    dx, dy = (size / 2, size) if axis else (size, size / 2)
+    style = f'rx="{size / 2:.2f}" fill="{_CONTACT}"'
+    return rect(x - dx, y - dy, 2 * dx, 2 * dy, style, tip)
