@@ -96,9 +96,7 @@ def _macros(floor: Floor, folder: Path) -> tuple[dict[str, Any], dict[Path, Cont
             f"only an outline: {listing(map(str, files))}. Give the modules their 'lef' and 'gds'."
         )
     if moved := [b.name for b in floor.hard if any(v % _MACRO_GRID for v in b.frame.box[:2])]:
-        warn(
-            f"LibreLane rounds locations to {_MACRO_GRID} database units: it moves {listing(moved)}."
-        )
+        warn(f"LibreLane rounds to {_MACRO_GRID} database units, and so moves {listing(moved)}.")
     return macros, files
 
 

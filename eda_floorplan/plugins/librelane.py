@@ -3,13 +3,17 @@
 LibreLane imports this file at every start, so the engine is imported only when a step runs.
 """
 
+# LibreLane's own annotations are partial, and its steps declare themselves in class-level lists.
+# mypy: disable-error-code="attr-defined, misc, no-any-return, no-untyped-call, untyped-decorator"
+# ruff: noqa: RUF012
+
 from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Literal, Optional
+from typing import Any, Literal
 
 from librelane import common
 from librelane.config import Variable
@@ -18,7 +22,7 @@ from librelane.steps import MetricsUpdate, OpenROADStep, Step, StepError, ViewsU
 
 _STORED_PLAN = Variable(
     "EDA_FLOORPLAN_PLAN",
-    Optional[common.Path],  # noqa: UP045
+    common.Path | None,
     "A stored plan (.json): the one from which the configuration fragment was exported.",
 )
 
@@ -37,18 +41,18 @@ class Floorplan(Step):
 
     id = "EdaFloorplan.Floorplan"
     name = "Block Floorplan"
-    inputs = []  # noqa: RUF012
-    outputs = [DesignFormat.DEF]  # noqa: RUF012
-    config_vars = [  # noqa: RUF012
+    inputs = []
+    outputs = [DesignFormat.DEF]
+    config_vars = [
         _STORED_PLAN,
         Variable(
             "EDA_FLOORPLAN_DESIGN",
-            Optional[common.Path],  # noqa: UP045
+            common.Path | None,
             "A design to plan, in place of a stored plan. `DIE_AREA`, if set, is its outline.",
         ),
         Variable(
             "EDA_FLOORPLAN_TECH",
-            Optional[str],  # noqa: UP045
+            str | None,
             "A bundled technology, or a file in the design's folder. The default follows the PDK.",
         ),
         Variable(
@@ -78,7 +82,7 @@ class Fences(OpenROADStep):
 
     id = "EdaFloorplan.Fences"
     name = "Module Fences"
-    config_vars = [*OpenROADStep.config_vars, _STORED_PLAN]  # noqa: RUF012
+    config_vars = [*OpenROADStep.config_vars, _STORED_PLAN]
 
     def get_script_path(self) -> str:
         return str(Path(self.step_dir, "fences.tcl"))

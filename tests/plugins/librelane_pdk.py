@@ -31,7 +31,7 @@ def write_pdk(root, name="sky130A", site="unithd"):
 def _sample(kind, file):
     inner = get_args(kind)
     if get_origin(kind) is dict:
-        return f"* {{{_sample(inner[1], file)}}}"
+        return f"* {_sample(inner[1], file)}"
     if inner:
         return inner[0] if isinstance(inner[0], str) else _sample(inner[0], file)
     return file if kind.__name__ == "Path" else "1"
