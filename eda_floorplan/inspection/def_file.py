@@ -35,6 +35,7 @@ def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str |
     source = DefText(path)
     wanted = design.modules if design else {}
     components = [item for item in source.items("COMPONENTS") if item.words]
+    items = list(source.items("REGIONS"))
     texts, masters = _libraries(path, lefs, design, {unescaped(c.words[0]) for c in components})
     stand_ins = _stand_ins(source, components, masters, design)
     units = math.lcm(source.units, 1000)
@@ -43,7 +44,6 @@ def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str |
     if top not in (None, cell.name):
         raise input_error("unknown-cell", f"The design is '{cell.name}', not '{top}'.", path)
 
-    items = list(source.items("REGIONS"))
     regions, rows = packed([_outline(source, item, units // source.units) for item in items])
     items = [items[k] for k in rows.tolist()]
     regions.names = tuple(item.name for item in items)
@@ -150,10 +150,20 @@ def _layout(source: DefText, lefs: list[tuple[Path, str]], units: int) -> db.Lay
 
 
 def _outline(source: DefText, item: Item, scale: int) -> str:
-    rings = [[(x * scale, y * scale) for x, y in ring] for ring in source.rings(item)]
-    if max(abs(value) for ring in rings for point in ring for value in point) >= 2**31:
-        raise source.error(f"Region {item.plain} is out of range.", item.position)
-    return "".join(db.Polygon([db.Point(*point) for point in ring]).to_s() for ring in rings)
+    """A region's rectangles, or the module whose whole sites they are, unless they have left it."""
+
+    def text(ring: list[Point]) -> str:
+        if max(abs(value) for point in ring for value in point) * scale >= 2**31:
+            raise source.error(f"Region {item.plain} is out of range.", item.position)
+        return db.Polygon([db.Point(x * scale, y * scale) for x, y in ring]).to_s()
+
+    boxes = "".join(map(text, source.rectangles(item)))
+    if (ring := source.stored_outline(item)) is None:
+        return boxes
+    if (region(boxes) - region(text(ring))).is_empty():
+        return text(ring)
+    warn(f"Region {item.plain} has left the outline in its property; its rectangles are taken.")
+    return boxes
 
 
 def _blocks(

@@ -84,22 +84,23 @@ class DefText:
                     current.append(token)
             yield Item(name, words, options, match.start())
 
-    def rings(self, region: Item) -> list[list[Point]]:
-        """A region's rectangles, or the whole module of which it holds the sites."""
+    def rectangles(self, region: Item) -> list[list[Point]]:
         points = [(int(x), int(y)) for x, y in _POINT.findall(" ".join(region.words))]
         if not points or len(points) % 2 or len(points) != "".join(region.words).count("("):
             message = f"Region {region.plain} needs pairs of points, such as ( 0 0 ) ( 10 10 )."
             raise self.error(message, region.position)
         pairs = zip(points[::2], points[1::2], strict=True)
-        boxes = [[(x0, y0), (x1, y0), (x1, y1), (x0, y1)] for (x0, y0), (x1, y1) in pairs]
+        return [[(x0, y0), (x1, y0), (x1, y1), (x0, y1)] for (x0, y0), (x1, y1) in pairs]
+
+    def stored_outline(self, region: Item) -> list[Point] | None:
         stored = region.stored(DEF_OUTLINE_PROPERTY)
         if stored is None:
-            return boxes
+            return None
         if not re.fullmatch(r"(\s*-?[0-9]{1,10}\s+-?[0-9]{1,10}\b){4,}\s*", stored):
             message = f"The {DEF_OUTLINE_PROPERTY} of region {region.plain} is no list of corners."
             raise self.error(message, region.position)
         numbers = list(map(int, stored.split()))
-        return [*boxes, list(zip(numbers[::2], numbers[1::2], strict=True))]
+        return list(zip(numbers[::2], numbers[1::2], strict=True))
 
     def _span(self, keyword: str) -> tuple[int, int, int, int] | None:
         """Where a section and its entries begin, and where they end."""

@@ -82,7 +82,9 @@ class Namer:
         opened, parent = self.modules.opened, self.modules.placed.parent[row]
         while parent > 0:
             given = self._given(int(opened.properties[parent]))
-            name = f"{given[0] if given else self.layout.cell_name(opened.cell[parent])}/{name}"
+            name = (
+                f"{given[0] if given else self.layout.cell_name(int(opened.cell[parent]))}/{name}"
+            )
             parent = opened.parent[parent]
         return name
 

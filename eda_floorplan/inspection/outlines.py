@@ -70,7 +70,7 @@ def region(outline: str) -> db.Region:
 def merged(outline: str) -> str:
     """Join the pieces that overlap or share an edge, and drop collinear corners."""
     pieces = region(outline).merged(True, 1)
-    return "".join(polygon.to_s() for polygon in pieces.each())
+    return "".join(_POLYGON.findall(pieces.to_s(pieces.count())))
 
 
 def packed(outlines: Sequence[str]) -> tuple[Shapes, Ints]:

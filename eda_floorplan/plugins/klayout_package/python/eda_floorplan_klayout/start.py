@@ -1,0 +1,60 @@
+"""What the macro does when KLayout runs it: add the menu, or work in batch."""
+
+from __future__ import annotations
+
+import shlex
+import subprocess
+import sys
+from collections.abc import Mapping
+
+from . import pya
+from .program import ProgramError, command, environment
+from .settings import Settings
+
+_USAGE = """Give the design, and the file to write:
+  klayout -b -r floorplan.lym -rd design=soc.yaml -rd out=soc.gds
+or a layout to check:
+  klayout -b -r floorplan.lym -rd layout=soc.gds -rd design=soc.yaml -rd out=report.lyrdb
+Further variables: tech, effort, and flags for any other flags of eda-floorplan."""
+_BAD_INPUT = 2
+
+_started: set[str] = set()
+
+
+def start(variables: Mapping[str, object]) -> None:
+    """An installed macro that is also named with -r is run twice, and must work once."""
+    given = {name: value for name, value in variables.items() if isinstance(value, str)}
+    window = pya.Application.instance().main_window()
+    if window is not None and "menu" not in _started:
+        from .menu import add_menu
+
+        _started.add("menu")
+        add_menu(window)
+    # Other scripts have variables called design and out too.
+    if _is_the_script() and "batch" not in _started and (window is None or "out" in given):
+        _started.add("batch")
+        if status := _batch(given):
+            sys.exit(status)
+
+
+def _is_the_script() -> bool:
+    application = pya.Application.instance()
+    if not hasattr(application, "arguments"):
+        return application.main_window() is None
+    return any(word.endswith("floorplan.lym") for word in application.arguments())
+
+
+def _batch(given: Mapping[str, str]) -> int:
+    if "design" not in given and "layout" not in given:
+        print(_USAGE, file=sys.stderr)
+        return _BAD_INPUT
+    settings = Settings(**{key: given[key] for key in ("design", "tech", "effort") if key in given})
+    arguments = settings.inspect(given["layout"]) if "layout" in given else settings.plan()
+    if "out" in given:
+        arguments.append(f"--output={given['out']}")
+    try:
+        arguments += shlex.split(given.get("flags", ""))
+        return subprocess.run([*command(), *arguments], env=environment(), check=False).returncode
+    except (ProgramError, OSError, ValueError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return _BAD_INPUT

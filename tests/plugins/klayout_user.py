@@ -1,0 +1,155 @@
+"""Runs inside KLayout's window, uses the Floorplan menu as a person does, and notes what it sees.
+
+    xvfb-run -s "-screen 0 1500x860x24" klayout -e -rm klayout_user.py -rd folder=FOLDER
+
+FOLDER holds soc.yaml, bad.yaml and slow.edges, and gets seen.json, exports and klayout.png.
+"""
+
+import json
+import time
+import traceback
+from pathlib import Path
+
+import pya
+
+FOLDER = Path(globals()["folder"])
+application = pya.Application.instance()
+window = application.main_window()
+seen = {}
+
+
+def descendants(widget):
+    for child in widget.children():
+        yield child
+        yield from descendants(child)
+
+
+def fill(dialog, values):
+    widgets = {child.objectName: child for child in descendants(dialog)}
+    for name, value in values.items():
+        if isinstance(value, bool):
+            widgets[name].setChecked(value)
+        elif isinstance(widgets[name], pya.QComboBox_Native):
+            widgets[name].setCurrentText(value)
+        else:
+            widgets[name].setText(str(value))
+    widgets["accept"].click()
+
+
+def choose(action, cancel=False, **values):
+    """Trigger a menu entry, answer its dialogs, and return the messages that it showed."""
+    messages, ticks = [], []
+
+    def answer():
+        dialog = pya.QApplication.activeModalWidget()
+        if isinstance(dialog, pya.QMessageBox_Native):
+            messages.append(dialog.text)
+            dialog.accept()
+        elif isinstance(dialog, pya.QProgressDialog_Native):
+            ticks.append(dialog.labelText)
+            if cancel and ":" in dialog.labelText:
+                next(
+                    c for c in descendants(dialog) if isinstance(c, pya.QPushButton_Native)
+                ).click()
+        elif dialog is not None:
+            fill(dialog, values)
+
+    timer = pya.QTimer(window)
+    timer.timeout = answer
+    timer.start(20)
+    window.menu().action(f"floorplan_menu.{action}").trigger()
+    timer.stop()
+    seen["ticks"] = max(seen.get("ticks", 0), len(ticks))
+    return messages
+
+
+def move(name, dx, dy):
+    cell = window.current_view().active_cellview().cell
+    instance = next(i for i in cell.each_inst() if i.cell.name == name)
+    instance.transform(pya.DTrans(dx, dy))
+
+
+def markers():
+    view = window.current_view()
+    database = view.rdb(view.num_rdbs() - 1)
+    return {
+        "databases": view.num_rdbs(),
+        "items": [
+            [database.category_by_id(item.category_id()).name(), *map(str, item.each_value())]
+            for item in database.each_item()
+        ],
+    }
+
+
+def browser():
+    shown = (w for w in pya.QApplication.topLevelWidgets() if w.isVisible())
+    return next((w for w in shown if "Marker" in w.windowTitle), None)
+
+
+def settle():
+    for _ in range(25):
+        application.process_events()
+        time.sleep(0.02)
+
+
+def screenshot():
+    """Pick the first overlap in the marker browser, and photograph the screen."""
+    window.move(0, 0)
+    window.resize(960, 860)
+    browser().move(960, 0)
+    browser().resize(540, 860)
+    trees = {child.objectName: child for child in descendants(browser())}
+    directory, items = trees["directory_tree"], trees["markers_list"]
+    directory.expandAll()
+    model = directory.model
+    directory.setCurrentIndex(model.index(0, 0, model.index(1, 0, pya.QModelIndex())))
+    settle()
+    items.setCurrentIndex(items.model.index(0, 0, pya.QModelIndex()))
+    window.current_view().zoom_fit()
+    settle()
+    pya.QGuiApplication.primaryScreen.grabWindow(0).save(str(FOLDER / "klayout.png"))
+
+
+def session():
+    seen["menu"] = [window.menu().action(i).title for i in window.menu().items("floorplan_menu")]
+    seen["nothing_open"] = choose("check")
+    seen["bad_design"] = choose("plan", design=FOLDER / "bad.yaml")
+    seen["cancelled"] = choose("plan", cancel=True, design=FOLDER / "slow.edges", effort="best")
+    seen["views_before"] = window.views()
+    seen["planned"] = choose("plan", design=FOLDER / "soc.yaml", tech="sky130", effort="fast")
+    view = window.current_view()
+    seen["layers"] = [layer.name for layer in view.each_layer()]
+    seen["cells"] = sorted(i.cell.name for i in view.active_cellview().cell.each_inst())
+    seen["legal"] = choose("check")
+    seen["exported"] = choose("export", output=FOLDER / "before.json")
+
+    move("cpu", 23, 13.6)
+    seen["edited"] = choose("check")
+    seen["markers"], seen["browser"] = markers(), browser() is not None
+    screenshot()
+    seen["refused"] = choose("export", output=FOLDER / "broken.def")
+    move("cpu", -23, -13.6)
+
+    cell = view.active_cellview().cell
+    width = cell.dbbox().width()
+    for instance in list(cell.each_inst()):
+        instance.transform(pya.DTrans(pya.DTrans.M90, width, 0))
+    choose("export", output=FOLDER / "mirrored.json")
+    choose("export", output=FOLDER / "flow", flow="openroad")
+    seen["markers_at_last"] = markers()
+    seen["other_design"] = choose("check_against", design="")
+
+
+def main():
+    try:
+        session()
+    except Exception:
+        seen["failure"] = traceback.format_exc()
+    (FOLDER / "seen.json").write_text(json.dumps(seen, indent=1))
+    application.exit(0)
+
+
+starter = pya.QTimer(window)
+starter.setSingleShot(True)
+starter.timeout = main
+starter.start(100)
