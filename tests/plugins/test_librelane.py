@@ -98,7 +98,7 @@ def test_another_pdk_is_read_from_its_lef_files(run, tmp_path):
     [
         ({"DIE_AREA": [0, 0, 300, 200]}, "differs from the plan in DIE_AREA"),
         ({"EDA_FLOORPLAN_DESIGN": "dir::plan.json"}, "Set one of"),
-        ({"EDA_FLOORPLAN_PLAN": "dir::top.def"}, "top.def:1: "),
+        ({"EDA_FLOORPLAN_PLAN": "dir::top.def"}, "This is not a stored plan"),
     ],
 )
 def test_faults_end_the_flow_cleanly(run, exported, settings, words):
