@@ -10,12 +10,10 @@ from typing import Any
 
 from eda_floorplan.export import def_text, geometry, lef
 from eda_floorplan.export.files import Content
-from eda_floorplan.export.flat_def import flat_def
+from eda_floorplan.export.flat_def import flat_def, pad_pins
 from eda_floorplan.export.floor import Block, Floor
 from eda_floorplan.export.names import Namespace, legal_file
-from eda_floorplan.export.pads import place_pads
-from eda_floorplan.export.tracks import Tracks
-from eda_floorplan.export.wiring import macro_pins
+from eda_floorplan.export.pads import macro_pins
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Plan
 
@@ -102,12 +100,7 @@ def _macros(floor: Floor, folder: Path) -> tuple[dict[str, Any], dict[Path, Cont
 
 def _pins_def(floor: Floor) -> str:
     """A template is read with no netlist and no macro LEF, so it holds nothing but the pins."""
-    tracks = Tracks(floor.tech)
-    for pin in (pin for block in floor.hard for pin in macro_pins(floor, block)):
-        tracks.reserve(pin)
-    pins = ((pin, pin.name) for pad in place_pads(floor, tracks).values() for pin in pad)
-    section = def_text.pins(pins, geometry.Frame(floor.die))
-    return def_text.document(floor.top, floor.tech, geometry.corners(floor.die), section)
+    return def_text.document(floor.top, floor.tech, geometry.corners(floor.die), pad_pins(floor))
 
 
 def _write_outline(floor: Floor, block: Block, path: Path) -> None:

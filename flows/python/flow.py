@@ -36,7 +36,6 @@ def main(cores: str = "4", tech: str = "sky130") -> None:
         print(f"{name:<10}{module.kind}  {x1 - x0:7.2f} x {y1 - y0:7.2f} um at ({x0:g}, {y0:g})")
 
 
-# The search starts worker processes, which import this file: keep the work behind this guard.
 if __name__ == "__main__":
     try:
         main(*sys.argv[1:])
