@@ -34,6 +34,7 @@ def read_cell_areas(path: Path) -> dict[str, float]:
         return input_error(code, message, path, line_at(text, offset))
 
     areas: dict[str, float] = {}
+    cells: set[str] = set()
     depth, cell, cell_depth = 0, None, 0
     for token in _TOKEN.finditer(text):
         if token.lastgroup == "brace":
@@ -44,9 +45,10 @@ def read_cell_areas(path: Path) -> dict[str, float]:
                 cell = None
         elif token.lastgroup == "cell":
             cell, cell_depth = token["cell"].strip().strip('"'), depth + 1
-            if cell in areas:
+            if cell in cells:
                 message = f"The cell '{cell}' is defined twice. Remove one of the two."
                 raise error("duplicate-cell", message, token.start())
+            cells.add(cell)
         elif token.lastgroup == "area" and cell is not None and depth == cell_depth:
             area = parse_area(token["area"])
             if area is None:
@@ -59,8 +61,8 @@ def read_cell_areas(path: Path) -> dict[str, float]:
     if depth:
         message = "The file ends inside a group. Is it cut short?"
         raise error("truncated", message, len(text.rstrip()))
-    if not areas:
-        message = "No cell has an area here. Expected Liberty: 'cell (NAME) { area : 1.5; }'."
+    if not cells:
+        message = "There is no cell here. Expected Liberty: 'cell (NAME) { area : 1.5; }'."
         raise error("no-cells", message, 0)
     return areas
 

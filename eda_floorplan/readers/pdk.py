@@ -27,6 +27,9 @@ _FLOORPLAN_LAYERS = {
 }
 """What layer maps call the layers that a floorplan is drawn on."""
 
+_FIRST_SPARE_LAYER = 235
+"""Outlines are often drawn here. The low numbers are devices, which a map may leave out."""
+
 
 class Imported(NamedTuple):
     """`missing` has a sentence for each thing that was not found, and on what stands in for it."""
@@ -44,6 +47,7 @@ def import_technology(
     grid = pdk.manufacturing_grid(dbu)
     row_site = pdk.site(site)
     routing = pdk.routing(grid)
+    front = [layer for layer in routing if not pdk_routing.is_backside(pdk.layers[layer.name])]
     sources = [path.name for path in (*lefs, layer_map) if path]
     tech = Technology(
         name=name,
@@ -53,7 +57,7 @@ def import_technology(
         cell=_cell(row_site, grid),
         site=row_site,
         routing=routing,
-        pin_layers=pdk_routing.pin_layers(routing),
+        pin_layers=pdk_routing.pin_layers(front),
         layers=pdk.floorplan_layers(),
         overlap_layer=pdk.overlap_layer(),
     )
@@ -139,7 +143,7 @@ class _Pdk:
             )
             return Layers()
         taken = self.gds.numbers()
-        free = ((number, 0) for number in count(1) if number not in taken)
+        free = ((number, 0) for number in count(_FIRST_SPARE_LAYER) if number not in taken)
         layers: dict[str, GdsLayer] = {}
         for key, names in _FLOORPLAN_LAYERS.items():
             found = self.gds.find(*names, rather_not=layers.get("die"))

@@ -20,12 +20,17 @@ def lacks(layer: Block) -> list[str]:
     return lacking
 
 
+def is_backside(layer: Block) -> bool:
+    properties = (s.words for s in layer.statements if s.keyword == "PROPERTY")
+    return any(word.upper() == "LEF58_BACKSIDE" for words in properties for word in words)
+
+
 def routing_layer(block: Block, grid: float, gds: LayerMap) -> RoutingLayer:
     """Read a layer that `lacks` nothing. `grid` is the manufacturing grid."""
     layer, name = _rules(block), block.name
     pitch = _lengths(layer, "PITCH")
     given = lef.pair(layer, "OFFSET") or (None, None)
-    wires = gds.find((name, "net"), (name, "drawing"), (name, "all"), (name, "spnet"))
+    wires = gds.find((name, "drawing"), (name, "net"), (name, "all"), (name, "spnet"))
     area = layer.first("AREA")
     return RoutingLayer(
         name=name,

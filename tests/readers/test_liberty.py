@@ -14,6 +14,10 @@ def test_only_the_areas_of_cells_count(tmp_path):
     assert read(tmp_path, LIBERTY) == {"inv": 3, "dff": 15}
 
 
+def test_the_timing_model_of_a_macro_may_have_no_area(tmp_path):
+    assert read(tmp_path, "library (ram) { cell (ram) { pin (clk) { } } }") == {}
+
+
 @pytest.mark.parametrize(
     ("text", "code", "line"),
     [

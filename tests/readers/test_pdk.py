@@ -50,6 +50,14 @@ def test_a_whole_pdk_in_any_order(imported):
     assert (m3.offset, m3.spacing) == ((0, 0), None)
 
 
+def test_pins_stay_off_the_back_of_the_wafer(imported):
+    rules = 'TYPE ROUTING ; PITCH 1 ; WIDTH 0.5 ; PROPERTY LEF58_BACKSIDE "BACKSIDE ;" ;'
+    back = f"LAYER b2 {rules} DIRECTION HORIZONTAL ; END b2\n"
+    back += f"LAYER b1 {rules} DIRECTION VERTICAL ; END b1"
+    tech = imported(f"{back}\n{TECH_LEF}").technology
+    assert (len(tech.routing), tech.pin_layers) == (5, ("m2", "m3"))
+
+
 def test_the_site_can_be_picked(imported):
     assert imported(TECH_LEF, CELL_LEF, site="short").technology.site.height == 1
     assert imported(TECH_LEF, CELL_LEF.split("MACRO")[0]).technology.site.name == "short"
@@ -66,8 +74,8 @@ def test_the_site_can_be_picked(imported):
         ([TECH_LEF.replace("PITCH 0.28 ;", ""), CELL_LEF], LAYER_MAP, ["LAYER m3 has no PITCH"]),
         (
             [TECH_LEF, CELL_LEF],
-            "m1 NET 1 0\nDIEAREA ALL 2 0",
-            ["for m2, m3", "layers.module is set to 3/0", "layers.label is set to 4/0"],
+            "m1 NET 1 0\nDIEAREA ALL 235 0",
+            ["for m2, m3", "layers.module is set to 236/0", "layers.label is set to 237/0"],
         ),
     ],
 )
@@ -80,7 +88,7 @@ def test_it_says_what_it_could_not_find(imported, lefs, layer_map, expected):
 @pytest.mark.parametrize(
     "layer_map",
     [
-        "m1 drawing 11 0\nm1 pin 11 2\nm1 label 11 5 mask1Color\n",
+        "m1 net 11 23\nm1 drawing 11 0\nm1 pin 11 2\nm1 label 11 5 mask1Color\n",
         "m1 NET, PIN 11 0\nm1 PIN 11 2\nNAME m1/PIN 11 5\n",
         "m1 : 11/0\nm1.PIN : 11/2\nm1.LABEL : 11/5\n",
         "<?xml?>\n<lefdef><layer-map>layer_map('m1 : 11/0';'m1.PIN : 11/2';'m1.LABEL : 11/5')</",
