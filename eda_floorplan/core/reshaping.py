@@ -63,7 +63,7 @@ def anneal(
 
 @cache
 def _changes() -> Ints:
-    """What a module gains with a cell at (x, y), for each set of the eight cells around that it has.
+    """What a module gains with a cell at (x, y), by which of the eight cells around it owns.
 
     Six numbers each: whether it stays whole; its tally of quadrants; and a, b, c, d, where its sums
     grow by a·x + b and c·y + d.
@@ -211,7 +211,7 @@ def _seam_row(
 
 @helper
 def _bend_cost(a: int, a_next: int, b: int, b_next: int, labels: int, rules: Vector) -> int:
-    """The price of sliding across a wall that goes through both rows, so that `a_next` meets `b`."""
+    """The price of sliding across a wall through both rows, so that `a_next` meets `b`."""
     if rules[a_next * labels + b] == FORBIDDEN or a_next == b < labels - 2:
         return BROKEN
     if a == b < labels - 2 or a_next == b_next < labels - 2:
@@ -232,7 +232,7 @@ def move_cells(
 ) -> tuple[Vector, int, int]:
     cells = start.copy()
     labels = cells[0] + 1
-    empty, frame = labels - 2, labels - 1
+    empty = labels - 2
     shared, tallies, excess = _census(cells, stride)
     ring = (1, stride + 1, stride, stride - 1, -1, -stride - 1, -stride, 1 - stride)
     wrong, weight = ints(labels, 0), ints(labels, 4)
@@ -256,7 +256,7 @@ def move_cells(
         a, b = cells[p], cells[p + ring[seed & 6]]
         if gaps and seed & 56 == 0:
             b = empty
-        if a == b or a == frame or b == frame or (b == empty and not gaps):
+        if a == b or a > empty or b > (empty if gaps else empty - 1):
             continue
         has_a = has_b = 0
         for bit in range(8):

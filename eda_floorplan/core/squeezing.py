@@ -17,8 +17,10 @@ _STALLS = 6
 """Failed seams in a row after which the plan is given a row or a column back."""
 _SLACK = 1.1
 """How far the plan may grow beyond the best one, in addition to that row or column."""
-_CALL_MOVES = 150
-"""What one step costs apart from its moves."""
+_MOST_SEAMS = 3_000
+"""In one run. On a tiny picture the calls cost more than the moves."""
+_LARGE = 5_000
+"""With more cells than this, many hasty seams gain more than a few patient ones."""
 
 
 class Attempt(NamedTuple):
@@ -70,10 +72,12 @@ class _Search:
         self.has_gaps = bool((attempt.cells == attempt.demands.n).any())
         self.makes_gaps = self.has_gaps and attempt.demands.exact
         # A long search can afford to be patient with each seam.
-        self.sweeps = min(200, max(20, attempt.moves // (100 * attempt.cells.size)))
+        size = attempt.cells.size
+        self.sweeps = min(200, max(4 if size > _LARGE else 20, attempt.moves // (100 * size)))
+        self.call_moves = max(150, attempt.moves // _MOST_SEAMS)
 
     def narrowed(self, cells: Ints) -> Ints | None:
-        self.moves -= cells.size + _CALL_MOVES
+        self.moves -= cells.size + self.call_moves
         narrower, excess = carve(cells, self.rules, self._seed())
         return None if excess >= BROKEN else self._annealed(narrower, 0)
 
