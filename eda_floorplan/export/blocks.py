@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from pathlib import Path
 
+import numpy as np
+
 from eda_floorplan.export import def_text, geometry, lef, tcl
 from eda_floorplan.export.floor import Block, Floor
 from eda_floorplan.export.geometry import Frame
 from eda_floorplan.export.names import Namespace, legal_file, tell_renamed
 from eda_floorplan.export.pads import macro_pins
+from eda_floorplan.export.tracks import Pin
 from eda_floorplan.export.wiring import TOP, Wiring, wire
 from eda_floorplan.model.plan import Plan
 
@@ -37,8 +40,12 @@ def blocks_files(plan: Plan, folder: Path) -> dict[Path, str]:
     }
     stems = Namespace(fold=str.casefold).assign(list(floor.blocks), legal_file)
     tell_renamed("file names", zip(floor.blocks, stems, strict=True), "modules")
+    pads = np.array([pad.box for pad in wiring.pads], dtype=np.int64).reshape(-1, 2, 2)
     for stem, block in zip(stems, floor.blocks.values(), strict=True):
-        files[folder / "blocks" / f"{stem}.def"] = _block_def(floor, block, wiring)
+        box = block.frame.box
+        over = np.flatnonzero(((pads[:, 0] < box[2:]) & (pads[:, 1] > box[:2])).all(axis=1))
+        text = _block_def(floor, block, wiring.pins[block.name], [wiring.pads[i] for i in over])
+        files[folder / "blocks" / f"{stem}.def"] = text
     return files
 
 
@@ -63,9 +70,9 @@ def _top_def(floor: Floor, wiring: Wiring) -> str:
     )
 
 
-def _block_def(floor: Floor, block: Block, wiring: Wiring) -> str:
+def _block_def(floor: Floor, block: Block, pins: list[Pin], pads: list[Pin]) -> str:
     """A soft block keeps the die's rows and tracks. A hard one has its outline and pins alone."""
-    frame, pins, tech = block.frame, wiring.pins[block.name], floor.tech
+    frame, tech = block.frame, floor.tech
     ports = def_text.pins(((pin, pin.name) for pin in pins), frame)
     nets = def_text.section("NETS", (f"{pin.name} ( {TOP} {pin.name} )" for pin in pins))
     if block.module.hard:
@@ -74,8 +81,8 @@ def _block_def(floor: Floor, block: Block, wiring: Wiring) -> str:
     parts, own = geometry.rectangles(block.ring), {pin.box for pin in pins}
     pads_above = [
         (pad.layer, frame.box_to_master(box))
-        for pad in wiring.pads
-        if pad.layer and geometry.overlap(pad.box, frame.box) and pad.box not in own
+        for pad in pads
+        if pad.layer and pad.box not in own
         for box in geometry.within(parts, pad.box)
     ]
     return def_text.document(

@@ -115,8 +115,8 @@ class _Canvas:
             [*geometry.corners(picture.die), *picture.pads.values(), *corners]
         )
         count = max(len(picture.shapes), 1)
-        zoom = min(max(math.sqrt(count / 100), 1), 3)
-        self.scale = zoom * min(900 / max(x1 - x0, 1), 640 / max(y1 - y0, 1))
+        zoom = min(max(math.sqrt(count / 40), 1), 4)
+        self.scale = zoom * min(900 / max(x1 - x0, 1), 720 / max(y1 - y0, 1))
         self.named_pads = 0 < len(picture.pads) <= _MOST_NAMED_PADS
         rim = min(max(map(svg.text_width, picture.pads)) * 11, 160) + 8 if self.named_pads else 0
         drawn = (x1 - x0) * self.scale
@@ -137,7 +137,7 @@ class _Canvas:
         return svg.rect(x0 - grow, y0 - grow, x1 - x0 + 2 * grow, y1 - y0 + 2 * grow, style, tip)
 
     def modules(self) -> Iterator[str]:
-        stroke = f'stroke="{_INK}" stroke-width="{min(self.typical / 50, 1.2):.2g}"'
+        stroke = f'stroke="{_INK}" stroke-width="{min(self.typical / 36, 1.6):.2g}"'
         for name, ring, kind, _ in self.picture.shapes:
             points = " ".join("{:.2f},{:.2f}".format(*self.at(x, y)) for x, y in ring)
             fill = _FILLS.get(kind, _FILLS["other"])[0]
@@ -152,13 +152,13 @@ class _Canvas:
                 yield self.box(geometry.clipped(box, die), _HALO)
 
     def contacts(self) -> Iterator[str]:
-        """A link across the middle of each contact's longest piece."""
+        """A link across each contact's longest piece; if that is upright, above the names."""
         edges: dict[str, list[geometry.Edge]] = {}
         for shape in self.picture.shapes:
             edges.setdefault(shape.name, []).extend(geometry.edges(shape.ring))
         for a, b in self.picture.contacts:
             for edge in geometry.shared_edges(edges.get(a, ()), edges.get(b, ()))[:1]:
-                x, y = self.at(*edge.point((edge.low + edge.high) // 2))
+                x, y = self.at(*edge.point(edge.high - edge.length // (2 if edge.axis else 5)))
                 size = min(self.typical / 16, 6, max(edge.length * self.scale / 2, 2))
                 yield svg.link(x, y, size, edge.axis, f"{a} touches {b}")
 
@@ -199,19 +199,18 @@ class _Canvas:
 
     def names(self) -> Iterator[str]:
         for shape in self.picture.shapes:
-            x, y, size, turned, across = self._room(shape)
+            x, y, size, turned, along, across = self._room(shape)
             style = 'text-anchor="middle"' + svg.upright(x, y) * turned
-            note = self._area(shape) if size >= 11 and across > 3.2 * size else ""
-            lift = 0.4 * size * bool(note)
-            yield svg.text(shape.name, x, y + 0.35 * size - lift, size, f'fill="{_INK}" {style}')
-            if note:
-                small = min(
-                    0.7 * size, max(svg.text_width(shape.name), 3.5) * size / svg.text_width(note)
-                )
+            note = self._area(shape)
+            small = min(0.7 * size, 0.85 * along / svg.text_width(note))
+            noted = bool(note) and small >= 8 and across > 3 * size
+            baseline = y + size * (-0.05 if noted else 0.35)
+            yield svg.text(shape.name, x, baseline, size, f'fill="{_INK}" {style}')
+            if noted:
                 yield svg.text(note, x, y + 0.95 * size, small, f'fill="#475569" {style}')
 
-    def _room(self, shape: Shape) -> tuple[float, float, float, bool, float]:
-        """Where a name fits best: its centre, its size, whether it is turned, the room across."""
+    def _room(self, shape: Shape) -> tuple[float, float, float, bool, float, float]:
+        """Where a name fits best: centre, size, whether turned, the room along and across."""
         largest = min(max(self.typical / 5, 9), 18)
         boxes = list(geometry.inner_boxes(shape.ring)) if len(shape.ring) <= _MOST_CORNERS else []
         choices = []
@@ -221,7 +220,7 @@ class _Canvas:
             for turned, along, across in ((False, width, height), (True, height, width)):
                 size = min(largest, 0.8 * along / svg.text_width(shape.name), 0.65 * across)
                 merit = size * (0.7 if turned else 1), min(width, height), width * height
-                choices.append((merit, (*centre, size, turned, across)))
+                choices.append((merit, (*centre, size, turned, along, across)))
         return max(choices)[1]
 
     def _area(self, shape: Shape) -> str:

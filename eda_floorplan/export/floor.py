@@ -13,7 +13,7 @@ from eda_floorplan.export.geometry import Frame, Ring, Span, ceil_to, floor_to
 from eda_floorplan.export.names import Namespace, escaped, legal_def, tell_renamed
 from eda_floorplan.export.units import in_dbu, outward
 from eda_floorplan.model.design import Module
-from eda_floorplan.model.errors import listing, warn
+from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.model.plan import Box, Plan
 
 
@@ -57,7 +57,7 @@ class Floor:
         names, modules = polygons.names, [self.design.modules[name] for name in polygons.names]
         wishes = list(map(_instance_name, names, modules))
         instances = Namespace().assign(wishes, legal_def)
-        masters = Namespace({module.macro for module in modules if module.macro})
+        masters = Namespace(map(_unescaped, _given_macros(names, modules)))
         own = [name for name, module in zip(names, modules, strict=True) if not module.macro]
         master = dict(zip(own, masters.assign(own, legal_def), strict=True))
         self.top = escaped(masters.claim(legal_def(self.design.name)))
@@ -66,7 +66,7 @@ class Floor:
         for name, module, instance in zip(names, modules, instances, strict=True):
             placed = polygons[name]
             frame = Frame(placed.bbox, placed.orientation if module.hard else "N")
-            macro = module.macro or escaped(master[name])
+            macro = _macro_name(module) or escaped(master[name])
             self.blocks[name] = Block(name, module, placed.polygon, frame, escaped(instance), macro)
 
     @cached_property
@@ -114,6 +114,25 @@ class Floor:
             for span in _gaps(x0, x1, blocked.get(y, []))
         )
         return sorted(rows, key=lambda row: (row.y, row.x0))
+
+
+def _macro_name(module: Module) -> str | None:
+    """A macro from a LEF file is spelled as it is there."""
+    return module.macro if module.lef or not module.macro else escaped(legal_def(module.macro))
+
+
+def _given_macros(names: Iterable[str], modules: Iterable[Module]) -> list[str]:
+    first: dict[str, tuple[str, Module]] = {}
+    for name, module in zip(names, modules, strict=True):
+        if macro := _macro_name(module):
+            other, same = first.setdefault(macro, (name, module))
+            if (same.size, same.pins) != (module.size, module.pins):
+                message = (
+                    f"'{other}' and '{name}' are both the macro {macro}, but differ in size or "
+                    "pins. In DEF a name stands for one macro: rename one of the two."
+                )
+                raise InputError(Fault("conflict", message))
+    return list(first)
 
 
 def _instance_name(name: str, module: Module) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from eda_floorplan.export import geometry
@@ -60,7 +60,7 @@ class Tracks:
         self.layers = pin_layers(tech, 0), pin_layers(tech, 1)
         self._named = {layer.name: layer for layers in self.layers for layer in layers}
         self._metal: defaultdict[tuple[str, int], list[Span]] = defaultdict(list)
-        self._lanes: dict[tuple[Edge, str, int], _Lane] = {}
+        self._lanes: dict[tuple[Edge, PinLayer, int], _Lane] = {}
 
     def __bool__(self) -> bool:
         return bool(self._named)
@@ -74,7 +74,7 @@ class Tracks:
                 self._metal[layer.name, track].append((reach[0], reach[1]))
 
     def take(
-        self, edges: Iterable[Edge], rings: Sequence[Ring], near: Point | None, count: int
+        self, edges: Sequence[Edge], rings: Sequence[Ring], near: Point | None, count: int
     ) -> list[Place]:
         """Up to `count` places, filling each edge before the next, and in order along it.
 
@@ -82,14 +82,13 @@ class Tracks:
         close as they can to `near`, or to the middle of their edge.
         """
         places: list[Place] = []
-        for edge in edges:
+        for edge, layer in self._choices(edges, facing=len(rings) == 2):
             along = near[1 - edge.axis] if near else (edge.low + edge.high) // 2
-            for layer in self.layers[edge.axis]:
-                lane = self._lane(edge, layer, rings)
-                tracks = self._nearest(lane, layer, along, count - len(places))
-                places += (Place(edge, track, layer) for track in sorted(tracks))
-                if len(places) == count:
-                    return places
+            lane = self._lane(edge, layer, rings)
+            tracks = self._nearest(lane, layer, along, count - len(places))
+            places += (Place(edge, track, layer) for track in sorted(tracks))
+            if len(places) == count:
+                break
         return places
 
     def no_room(self, what: str, edge: Edge, pins: int, remedy: str) -> Fault:
@@ -110,8 +109,13 @@ class Tracks:
         )
         return Fault("pins-do-not-fit", message)
 
+    def _choices(self, edges: Sequence[Edge], facing: bool) -> Iterator[tuple[Edge, PinLayer]]:
+        yield from ((edge, layer) for edge in edges for layer in self.layers[edge.axis])
+        if facing:
+            yield from ((edge, layer.shallow) for edge in edges for layer in self.layers[edge.axis])
+
     def _lane(self, edge: Edge, layer: PinLayer, rings: Sequence[Ring]) -> _Lane:
-        key = edge, layer.name, len(rings)
+        key = edge, layer, len(rings)
         if key not in self._lanes:
             first = _first_track(layer, edge.low + layer.margin)
             count = len(range(first, edge.high - layer.margin + 1, layer.pitch))

@@ -6,10 +6,9 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
-from itertools import combinations
 
 from eda_floorplan.export import geometry
-from eda_floorplan.export.floor import Block, Floor
+from eda_floorplan.export.floor import Floor
 from eda_floorplan.export.geometry import Edge
 from eda_floorplan.export.names import Namespace, signal_names
 from eda_floorplan.export.pads import macro_pins, place_pads, require_few
@@ -66,6 +65,7 @@ class _Wirer:
         self.required = {frozenset(contact[:2]) for contact in self.design.contacts}
         self.edges = {name: geometry.edges(block.ring) for name, block in self.blocks.items()}
         self.shared = cache(lambda a, b: geometry.shared_edges(self.edges[a], self.edges[b]))
+        self.near = _neighbours(self.edges)
         self.covered: set[Pin] = set()
         self.faults: list[Fault] = []
 
@@ -162,7 +162,8 @@ class _Wirer:
 
     def _touching(self, bus: _Bus) -> list[tuple[str, str]]:
         """The pairs of a net's modules that touch, the longest contact first."""
-        pairs = (pair for pair in combinations(self._free(bus), 2) if self.shared(*pair))
+        rank = {name: i for i, name in enumerate(self._free(bus))}
+        pairs = ((a, b) for a in rank for b in self.near[a] if rank.get(b, -1) > rank[a])
         return sorted(pairs, key=lambda pair: -self.shared(*pair)[0].length)
 
     def _abut(self, bus: _Bus, a: str, b: str) -> bool:
@@ -243,6 +244,18 @@ class _Wirer:
     def _raise_faults(self) -> None:
         if self.faults:
             raise NoPlanError(*self.faults[:_MOST_FAULTS])
+
+
+def _neighbours(edges: dict[str, list[Edge]]) -> dict[str, dict[str, None]]:
+    """For each module, those that it touches. Edges on one line are swept in order."""
+    near: dict[str, dict[str, None]] = {name: {} for name in edges}
+    last: dict[int, tuple[Edge, str]] = {}
+    for edge, name in sorted((edge, name) for name, own in edges.items() for edge in own):
+        facing, other = last.get(-edge.inward, (None, ""))
+        if facing and facing[:2] == edge[:2] and facing.high > edge.low:
+            near[name][other] = near[other][name] = None
+        last[edge.inward] = edge, name
+    return near
 
 
 def _nearest(ends: dict[str, Point], name: str) -> Point:

@@ -21,12 +21,18 @@ class PinLayer(NamedTuple):
     half_width: int
     depth: int
     """How far a pin reaches into its block: enough for the layer's least area."""
+    half_depth: int
     spacing: int
 
     @property
     def margin(self) -> int:
         """From a pin's track to the end of its edge, so that the next edge's pin is clear."""
         return self.half_width + (self.spacing + 1) // 2
+
+    @property
+    def shallow(self) -> PinLayer:
+        """For a facing pair in a thin arm: the two pins have the least area between them."""
+        return self._replace(depth=self.half_depth)
 
     def length_for(self, pins: int) -> int:
         """The length of edge that holds so many pins wherever it lies among the tracks."""
@@ -92,5 +98,6 @@ def _pin_layer(tech: Technology, layer: RoutingLayer, axis: int) -> PinLayer:
         pitch=math.ceil((2 * half_width + spacing) / track) * track,
         half_width=half_width,
         depth=max(math.ceil(least / step) * step, 4 * half_width),
+        half_depth=max(math.ceil(least / 2 / step) * step, 2 * half_width),
         spacing=spacing,
     )

@@ -1,4 +1,5 @@
 # Writes build/top.def, build/blocks.lef and one DEF for each module in build/blocks.
+EFFORT ?= fast
 FLOORPLAN ?= eda-floorplan
 
 .PHONY: clean
@@ -9,7 +10,7 @@ build/top.def: build/plan.json
 
 build/plan.json: design.yaml
 	@mkdir -p build
-	$(FLOORPLAN) plan $< --tech sky130 -o $@ -o build/plan.svg
+	$(FLOORPLAN) plan $< --tech sky130 --effort $(EFFORT) -o $@ -o build/plan.svg
 
 clean:
 	rm -rf build

@@ -1,4 +1,5 @@
 # 'make' writes the floorplan, and 'make place PLATFORM_DIR=...' runs OpenROAD on it.
+EFFORT ?= fast
 FLOORPLAN ?= eda-floorplan
 
 .PHONY: place clean
@@ -9,7 +10,7 @@ build/floorplan.tcl: build/plan.json
 
 build/plan.json: design.yaml
 	@mkdir -p build
-	$(FLOORPLAN) plan $< --tech sky130 -o $@ -o build/plan.svg
+	$(FLOORPLAN) plan $< --tech sky130 --effort $(EFFORT) -o $@ -o build/plan.svg
 
 place: build/floorplan.tcl
 	openroad -exit run.tcl

@@ -1,4 +1,5 @@
 # 'make' writes the floorplan, and 'make flow ORFS=...' runs OpenROAD-flow-scripts on it.
+EFFORT ?= fast
 FLOORPLAN ?= eda-floorplan
 
 .PHONY: flow clean
@@ -9,7 +10,7 @@ build/floorplan.mk: build/plan.json
 
 build/plan.json: design.yaml
 	@mkdir -p build
-	$(FLOORPLAN) plan $< --tech sky130 -o $@ -o build/plan.svg
+	$(FLOORPLAN) plan $< --tech sky130 --effort $(EFFORT) -o $@ -o build/plan.svg
 
 flow: build/floorplan.mk
 	$(MAKE) -C "$(ORFS)/flow" DESIGN_CONFIG="$(CURDIR)/config.mk"

@@ -206,3 +206,25 @@ def test_awkward_names_pass_all_readers(tmp_path, data, si2, capfd):
 def test_without_routing_layers_there_are_outlines_alone(told):
     text = blocks_lef(soc("generic"))
     assert text.count("MACRO") == 5 and "PIN" not in text and "no routing layers" in told()
+
+
+def test_a_pad_over_a_block_that_it_does_not_feed_is_a_blockage(tmp_path):
+    write_flow(soc("sky130"), "blocks", tmp_path)
+    text = (tmp_path / "blocks" / "dma.def").read_text()
+    assert "BLOCKAGES 1 ;\n  - LAYER met3 RECT ( 0 27390 ) ( 800 27690 ) ;" in text
+
+
+def test_a_net_of_many_modules_abuts_in_pairs():
+    plan = tiled(list("abcdef"), "sky130", nets=[{"pins": list("abef")}])
+    at = {name: [pin.at for pin in pins] for name, pins in wire(Floor(plan)).pins.items()}
+    assert at["a"] == at["b"] != at["e"] == at["f"] and len(at["a"]) == 1 and not at["c"]
+
+
+@pytest.mark.parametrize("tech", PDKS)
+def test_a_bus_abuts_along_an_arm_of_one_site(tech):
+    plan = two_blocks(tech, 1000, 0, True, contacts=[["a", "b"]])
+    [length], site = bus_lengths(plan.design, plan.tech).values(), plan.tech.placement_dbu[0]
+    rings = {"a": box(0, 0, site, length), "b": box(site, 0, 2 * site, length)}
+    pins = wire(Floor(replace(plan, modules=Polygons.of(rings)))).pins
+    assert [pin.at for pin in pins["a"]] == [pin.at for pin in pins["b"]] and len(pins["a"]) == 64
+    assert min(pin.box[0] for pin in pins["a"]) >= 0

@@ -9,7 +9,7 @@ from eda_floorplan.export.flat_def import flat_def
 from eda_floorplan.export.flows import write_flow
 from eda_floorplan.export.names import from_def_property
 from eda_floorplan.export.writers import write_all
-from eda_floorplan.model.errors import NoPlanError
+from eda_floorplan.model.errors import InputError, NoPlanError
 from tests.export import consumers
 from tests.export.consumers import PDKS, pdk_lefs, polygon, read_def, region, same, si2_defs
 from tests.export.plans import AWKWARD, box, sized, soc, tiled
@@ -154,3 +154,10 @@ def test_the_readers_refuse_a_broken_file(tmp_path, data, si2):
     (tmp_path / "a.lef").write_text("VERSION 5.8 ;\nMACRO a\n SIZE 1 ;\nEND b\n")
     with pytest.raises(AssertionError):
         consumers.si2_macros(tmp_path / "a.lef")
+
+
+def test_one_macro_cannot_have_two_sizes():
+    modules = {name: {"size": True, "macro": "RAM"} for name in "ab"}
+    plan = sized("sky130", (9, 9), {"a": box(0, 0, 2, 2), "b": box(4, 0, 7, 2)}, modules=modules)
+    with pytest.raises(InputError, match="'a' and 'b' are both the macro RAM"):
+        flat_def(plan)

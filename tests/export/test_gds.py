@@ -1,3 +1,6 @@
+import resource
+import subprocess
+import sys
 from dataclasses import replace
 
 import klayout.db as db
@@ -92,3 +95,18 @@ def test_a_coordinate_beyond_32_bits_is_an_error(tmp_path, suffix):
 def test_the_gdstk_library_is_in_microns():
     [top] = gds.to_gdstk(tiled(list("abc"), "sky130")).top_level()
     assert top.bounding_box()[1] == pytest.approx((6 * 2.76, 4 * 2.72))
+
+
+@pytest.mark.parametrize("suffix", [".gds", ".oas"])
+def test_a_write_that_is_cut_short_keeps_the_old_file(tmp_path, suffix):
+    path = tmp_path / f"a{suffix}"
+    path.write_text("old")
+    write_all(tiled([f"m{i}" for i in range(300)]), [tmp_path / "plan.json"])
+    result = subprocess.run(
+        [sys.executable, "-B", "-m", "eda_floorplan", "export", tmp_path / "plan.json", "-o", path],
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (2000, 2000)),
+        capture_output=True,
+        text=True,
+    )
+    assert result.returncode == 2 and "incomplete" in result.stderr
+    assert path.read_text() == "old" and len(list(tmp_path.iterdir())) == 2
