@@ -190,4 +190,7 @@ class Frame(NamedTuple):
         return bounds(map(self.to_die, (box[:2], box[2:])))
 
     def box_to_master(self, box: Box) -> Box:
+        if self.orientation == "N":
+            x, y = self.box[:2]
+            return box[0] - x, box[1] - y, box[2] - x, box[3] - y
         return bounds(map(self.to_master, (box[:2], box[2:])))

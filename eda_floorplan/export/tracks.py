@@ -38,8 +38,10 @@ class Place(NamedTuple):
     def pin(self, name: str, *, across: bool = False) -> Pin:
         """The pin that reaches inwards from the edge, or the one that faces it."""
         edge, half = self.edge, self.layer.half_width
-        inner = edge._replace(at=edge.at + self.layer.depth * edge.inward * (-1 if across else 1))
-        box = geometry.bounds((edge.point(self.track - half), inner.point(self.track + half)))
+        end = edge.at + self.layer.depth * edge.inward * (-1 if across else 1)
+        near, far = (edge.at, end) if edge.at < end else (end, edge.at)
+        low, high = self.track - half, self.track + half
+        box = (low, near, high, far) if edge.axis else (near, low, far, high)
         return Pin(name, edge.point(self.track), self.layer.name, box)
 
 
