@@ -245,9 +245,10 @@ class _Partition:
         return name
 
     def _connect(self, scope: _Scope, cell: Cell, module: str) -> None:
+        is_macro = cell.type in self.library.macros
         for port, bits in cell.connections.items():
             self.wiring.name(scope.number, bits, port)
-            self.wiring.attach(scope.number, bits, module)
+            self.wiring.attach(scope.number, bits, module, port if is_macro else None)
 
     def _no_area(self, lacking: list[str]) -> InputError:
         bodies = (self.netlist.bodies[k] for k in self.netlist.bottom_up if self.areas[k] is None)

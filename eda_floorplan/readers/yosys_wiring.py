@@ -28,6 +28,8 @@ class _Wire:
     name: str = ""
     in_bus: bool = False
     clock: bool = False
+    macro_port: tuple[str, int] | None = None
+    """The name and the width of a macro's port that it ends on."""
 
 
 class Names:
@@ -70,23 +72,32 @@ class Wiring:
             wire.in_bus |= len(bits) > 1
             wire.name = wire.name or net
 
-    def attach(self, scope: int, bits: Bits, pin: str) -> None:
+    def attach(self, scope: int, bits: Bits, pin: str, macro_port: str | None = None) -> None:
         """Put a module or a pad on wires."""
         for wire in self._at(scope, bits):
             wire.pins.add(pin)
+            if macro_port is not None:
+                wire.macro_port = macro_port, len(bits)
 
     def nets(self, modules: Collection[str], pads: Container[str]) -> tuple[Net, ...]:
-        """One net for the wires of a bus that have the same ends, weighted by their number."""
-        buses: Counter[tuple[tuple[str, ...], str, bool]] = Counter()
+        """One net for the wires of a bus that have the same ends, weighted by their number.
+
+        A net that is a whole port of a macro takes the port's name, by which it finds those pins.
+        """
+        buses: dict[tuple[tuple[str, ...], str, bool], list[_Wire]] = {}
         for wire in self._whole_wires():
             blocks = sorted(pin for pin in wire.pins if pin in modules)
             ports = sorted(pin for pin in wire.pins if pin in pads)
             if blocks and len(pins := (*blocks, *ports)) > 1:
                 is_global = len(pins) > 2 and _is_global(wire, len(blocks), len(modules))
-                buses[pins, ports[0] if ports else wire.name, is_global] += 1
+                key = pins, ports[0] if ports else wire.name, is_global
+                buses.setdefault(key, []).append(wire)
         names = Names()
         nets = []
-        for (pins, name, is_global), bits in buses.items():
+        for (pins, name, is_global), wires in buses.items():
+            bits, port = len(wires), wires[0].macro_port
+            if port and port[1] == bits and all(wire.macro_port == port for wire in wires):
+                name = port[0]
             weight = round(bits * GLOBAL_WEIGHT, 3) if is_global else bits
             nets.append(Net(pins, weight, names.take(name) if name else None, bits))
         if light := [name or "(unnamed)" for _, name, is_global in buses if is_global]:
@@ -117,6 +128,7 @@ class Wiring:
             wire.name = wire.name or piece.name
             wire.in_bus |= piece.in_bus
             wire.clock |= piece.clock
+            wire.macro_port = wire.macro_port or piece.macro_port
         return whole.values()
 
 

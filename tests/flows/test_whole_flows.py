@@ -36,7 +36,7 @@ def runner(flow, folder):
 def test_make(tmp_path, program):
     run = runner("make", tmp_path)
     design = (tmp_path / "soc.yaml").rename(tmp_path / "my 'soc'.yaml")
-    make = [program("make"), f"DESIGN={design.name}"]
+    make = [program("make"), f"DESIGN={design.name}", "EFFORT=paper"]
     run(*make, "all", "check")
     assert "unithd" in (tmp_path / "build/floorplan.def").read_text()
     design.write_text(design.read_text() + "# A comment changes nothing.\n")
@@ -88,6 +88,13 @@ def test_yosys_every_cell_is_in_one_group(yosys):
     instances = [f"u_{name}/*" for name in ("cpu", "gpio", "rom", "timer", "uart")]
     assert gates
     assert sorted(" ".join(groups).split()) == sorted(gates + instances)
+
+
+def test_yosys_blocks_are_wired_to_every_pin_of_the_macro(yosys, tmp_path):
+    plan = ef.read_plan(yosys / "build/plan.json")
+    ef.export_flow(plan, "blocks", tmp_path)
+    wired = re.findall(r"\( u_ram (\S+) \)", (tmp_path / "top.def").read_text())
+    assert sorted(wired) == sorted(pin.name for pin in plan.design.modules["u_ram"].pins)
 
 
 def test_yosys_areas_agree_from_all_sources(yosys, data):
