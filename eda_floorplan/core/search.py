@@ -29,7 +29,7 @@ MOST_SQUEEZED = 1_500
 _MOST_CELLS = 400_000
 _SMALL = 60
 """Up to here, `fast` does too little work to load the compiler."""
-_ROUNDS = (12, 6, 4, 2)
+_ROUNDS: tuple[int, ...] = (12, 6, 4, 2)
 """The runs in each round of `best`. Each round continues the better plans of the one before."""
 
 
