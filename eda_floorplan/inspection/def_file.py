@@ -26,7 +26,7 @@ from eda_floorplan.readers.lef_syntax import Block, parse_lef
 from eda_floorplan.readers.text import input_error
 from eda_floorplan.verify.shapes import Shapes
 
-_OUTLINES = "eda_floorplan_outlines"
+_OUTLINES = (9999, 0)
 # Without the technology's LEF, KLayout would not know the layer of a macro's true outline.
 _OVERLAP_LAYER = "VERSION 5.8 ;\nLAYER OVERLAP\n  TYPE OVERLAP ;\nEND OVERLAP\n"
 
@@ -48,7 +48,7 @@ def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str |
     items = [items[k] for k in rows.tolist()]
     regions.names = tuple(item.name for item in items)
     blocks = _blocks(source, components, masters, wanted, bool(items))
-    layer = layout.layer(db.LayerInfo(_OUTLINES))
+    layer = layout.layer(*_OUTLINES)
     for master in {unescaped(c.words[0]) for c in components} - {
         b.words[0] for b in blocks.values()
     }:
@@ -108,14 +108,15 @@ def _stand_ins(
     source: DefText, components: list[Item], masters: dict[str, Block], design: Design | None
 ) -> str:
     """LEF for the macros that have none, if the design gives their size."""
-    sizes, unknown = {}, {}
+    sizes = {}
+    unknown: dict[str, int] = {}
     for item in components:
         if unescaped(master := item.words[0]) not in masters and item.is_placed():
             module = design.modules.get(item.name) if design else None
             if module is not None and module.size is not None:
                 sizes[master] = module.size
             else:
-                unknown[master] = item.position
+                unknown.setdefault(master, item.position)
     if unknown:
         message = f"No LEF file defines the macros {listing(unknown)}. Give theirs with --lef."
         raise source.error(message, min(unknown.values()), "missing-lef")
@@ -126,13 +127,13 @@ def _stand_ins(
 
 
 def _layout(source: DefText, lefs: list[tuple[Path, str]], units: int) -> db.Layout:
-    """KLayout reads decoded copies, and makes only the outlines of the die and the macros."""
+    """KLayout reads decoded copies, and makes only the outlines, which obstructions can shape."""
     options = db.LoadLayoutOptions()
     config = options.lefdef_config
     for setting in dir(config):
         if setting.startswith("produce_"):
-            setattr(config, setting, setting == "produce_cell_outlines")
-    config.cell_outline_layer = _OUTLINES
+            setattr(config, setting, setting in ("produce_cell_outlines", "produce_obstructions"))
+    config.cell_outline_layer = "{}/{}".format(*_OUTLINES)
     config.instance_property_name = "name"
     config.macro_resolution_mode = 1
     config.read_lef_with_def = False

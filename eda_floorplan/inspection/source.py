@@ -103,7 +103,8 @@ def _by_content(head: bytes) -> str | None:
         return "GDSII"
     if head.startswith(b"%SEMI-OASIS"):
         return "OASIS"
-    return "DEF" if b"\0" not in head and _DEF.search(head) else None
+    # Without its zero bytes and its byte-order mark, UTF-16 reads as ASCII.
+    return "DEF" if _DEF.search(head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")) else None
 
 
 def _reason(error: Exception) -> str:

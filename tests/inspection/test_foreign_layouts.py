@@ -78,7 +78,7 @@ def test_nested_turned_mirrored_magnified_and_arrayed_cells_match_gdstk(drawing)
         drawing.place(group, (1000 * k, 0), magnification=1 + k % 2, **how)
     report = drawing.inspect()
     assert len(report.modules) == 256 and set(kinds(report).values()) == {"L"}
-    flat = gdstk.boolean(drawing.top, [], "or")
+    flat = gdstk.boolean(drawing.top.get_polygons(), [], "or")
     boxes = sorted(tuple(round(v) for corner in p.bounding_box() for v in corner) for p in flat)
     assert sorted(module.bbox for module in report.modules.values()) == boxes
 

@@ -6,6 +6,7 @@ FOLDER holds soc.yaml, bad.yaml and slow.edges, and gets seen.json, exports and 
 """
 
 import json
+import os
 import time
 import traceback
 from pathlib import Path
@@ -66,7 +67,7 @@ def choose(action, cancel=False, **values):
 def move(name, dx, dy):
     cell = window.current_view().active_cellview().cell
     instance = next(i for i in cell.each_inst() if i.cell.name == name)
-    instance.transform(pya.DTrans(dx, dy))
+    instance.transform(pya.DTrans(pya.DVector(dx, dy)))
 
 
 def markers():
@@ -133,7 +134,7 @@ def session():
     cell = view.active_cellview().cell
     width = cell.dbbox().width()
     for instance in list(cell.each_inst()):
-        instance.transform(pya.DTrans(pya.DTrans.M90, width, 0))
+        instance.transform(pya.DTrans(pya.DTrans.M90, pya.DVector(width, 0)))
     choose("export", output=FOLDER / "mirrored.json")
     choose("export", output=FOLDER / "flow", flow="openroad")
     seen["markers_at_last"] = markers()
@@ -146,7 +147,7 @@ def main():
     except Exception:
         seen["failure"] = traceback.format_exc()
     (FOLDER / "seen.json").write_text(json.dumps(seen, indent=1))
-    application.exit(0)
+    os._exit(0)
 
 
 starter = pya.QTimer(window)

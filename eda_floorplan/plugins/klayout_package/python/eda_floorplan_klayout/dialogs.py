@@ -108,7 +108,7 @@ def _field(dialog: Any, form: Any, name: str, value: str | bool) -> Callable[[],
     if name not in ("design", "output"):
         form.addRow(label, line)
         return lambda: str(line.text).strip()
-    form.addRow(label, _with_browse(dialog, line, line, saving=name == "output"))
+    form.addRow(label, _with_browse(dialog, line, "text", saving=name == "output"))
     return lambda: _absolute(line.text)
 
 
@@ -123,29 +123,33 @@ def _choice(dialog: Any, form: Any, name: str, value: str) -> Callable[[], str]:
     combo.setEditable(name == "tech")
     combo.addItems(choices)
     combo.setCurrentText(value)
-    row = _with_browse(dialog, combo, combo.lineEdit(), saving=False) if name == "tech" else combo
+    row = _with_browse(dialog, combo, "currentText", saving=False) if name == "tech" else combo
     form.addRow(_FIELDS[name][0], row)
     return lambda: "" if combo.currentText == _BY_EXTENSION else str(combo.currentText).strip()
 
 
-def _with_browse(dialog: Any, widget: Any, line: Any, *, saving: bool) -> Any:
+def _with_browse(dialog: Any, widget: Any, text: str, *, saving: bool) -> Any:
+    """A row of the widget and a button that puts a file's name into its attribute `text`."""
+
     def browse(*_: object) -> None:
-        files = pya.QFileDialog
+        files, start = pya.QFileDialog, getattr(widget, text)
         if saving:
             unasked = files.DontConfirmOverwrite
-            chosen = files.getSaveFileName(dialog, "Floorplan", line.text, "", None, unasked)
+            chosen = files.getSaveFileName(dialog, "Floorplan", start, "", None, unasked)
         else:
-            chosen = files.getOpenFileName(dialog, "Floorplan", line.text)
+            chosen = files.getOpenFileName(dialog, "Floorplan", start)
         if chosen:
-            line.setText(chosen)
+            setattr(widget, text, chosen)
 
     button = pya.QPushButton("Browse…", dialog)
     button.setObjectName(f"browse_{widget.objectName}")
     button.setAutoDefault(False)
     button.clicked = browse
-    row = pya.QHBoxLayout()
-    row.addWidget(widget, 1)
-    row.addWidget(button)
+    row = pya.QWidget(dialog)
+    layout = pya.QHBoxLayout(row)
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.addWidget(widget, 1)
+    layout.addWidget(button)
     return row
 
 
