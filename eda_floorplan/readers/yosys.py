@@ -13,7 +13,7 @@ from eda_floorplan.model.design import Design, Module, Side
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.readers.text import FileName
 from eda_floorplan.readers.yosys_areas import Library
-from eda_floorplan.readers.yosys_netlist import Cell, Netlist
+from eda_floorplan.readers.yosys_netlist import Cell, Netlist, verilog_name
 from eda_floorplan.readers.yosys_wiring import Names, Wiring
 
 DEFAULT_UTILIZATION = 0.7
@@ -51,7 +51,7 @@ def read_yosys(
     sized = partition.has_areas(required=bool(lefs or liberties or stat))
     modules = partition.modules(sized)
     return Design(
-        name=netlist.top,
+        name=verilog_name(netlist.top),
         modules=modules,
         pads=partition.pads,
         nets=partition.wiring.nets(modules, partition.pads),

@@ -100,6 +100,12 @@ class Netlist:
         if wanted is not None:
             if wanted in self.bodies:
                 return wanted
+            variants = [name for name in self.bodies if verilog_name(name) == wanted]
+            if len(variants) == 1:
+                return variants[0]
+            if variants:
+                message = f"'{wanted}' is used with several parameters. Pick one of: "
+                raise self.error("unknown-top", f"{message}{listing(variants)}.")
             hint = suggestion(wanted, self.bodies) or f" It has {listing(self.bodies) or 'none'}."
             raise self.error("unknown-top", f"The netlist has no module '{wanted}'.{hint}")
         used = {kind for body in self.bodies.values() for kind in body.types}
@@ -180,6 +186,12 @@ class Netlist:
     def _malformed(self, where: str, expected: str) -> InputError:
         message = f"In {where}, expected {expected}. Write the file again with Yosys's write_json."
         return self.error("bad-netlist", message)
+
+
+def verilog_name(module: str) -> str:
+    """A module's name without what Yosys adds for its parameters."""
+    parts = module.split("\\")
+    return parts[1] if module.startswith("$paramod") and len(parts) > 1 else module
 
 
 def is_generated(name: str) -> bool:

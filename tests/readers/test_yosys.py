@@ -77,6 +77,16 @@ def test_another_top(read):
     assert sizes(read(soc(), top="core")) == {"stage": 30, "ram": (100, 40.5), "glue": 3}
 
 
+def test_a_top_with_parameters_goes_by_its_verilog_name(read):
+    document = soc()
+    modules = document["modules"]
+    modules["$paramod\\core\\W=8"] = modules.pop("core")
+    assert read(document, top="core").name == "core"
+    modules["$paramod$1f\\core"] = modules["pipe"]
+    with pytest.raises(ef.InputError, match="several parameters"):
+        read(document, top="core")
+
+
 def test_without_areas_the_design_is_a_graph(read):
     with pytest.warns(ef.FloorplanWarning, match="give --lef, --liberty or --stat"):
         assert not read(soc(), lef=[]).sized
