@@ -151,7 +151,7 @@ class _Shelf:
         turn = re.search(r":\s*(\w+)", rest)
         turned = turn and self.draft.value(ORIENTATION, turn[1], "The orientation", place)
         if "area" in module:
-            dims = re.search(r"(?i)DIMS\s*=\s*\(\s*([^\s,)]+)[\s,]+([^\s)]+)\s*\)", rest)
+            dims = re.search(r"(?i)DIMS\s*=\s*\(\s*([^\s,()]+)[\s,]+([^\s()]+)\s*\)", rest)
             if dims is None:
                 message = f"The soft block {name} is fixed, so it needs 'DIMS = (width, height)'."
                 return self.draft.fault("missing-key", message, place)

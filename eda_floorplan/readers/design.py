@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+import unicodedata
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import Fault, InputError
+from eda_floorplan.model.errors import Fault, InputError, warn
 from eda_floorplan.model.from_graph import as_nets
 from eda_floorplan.model.schema.design import checked_design
 from eda_floorplan.model.schema.reading import Reading, shown
@@ -50,7 +51,22 @@ def read_design(
         design = _read(open_source(Path(path)), options)
     if not design.modules:
         raise input_error("empty", "The design has no modules.", path, 1)
+    if not design.sized:
+        _warn_of_twins(design.modules, path)
     return design
+
+
+def _warn_of_twins(names: Collection[str], path: FileName) -> None:
+    """Where any name makes a module, a slip such as CPU for cpu would pass unseen."""
+    joined = "\n".join(names)
+    folded = unicodedata.normalize("NFKC", joined).casefold()
+    if folded == joined:
+        return
+    first: dict[str, str] = {}
+    for name, key in zip(names, folded.split("\n"), strict=True):
+        if first.setdefault(key, name) is not name:
+            warn(f"{path}: {shown(first[key])} and {shown(name)} look alike, and are two modules.")
+            return
 
 
 @dataclass(frozen=True)

@@ -14,8 +14,8 @@ from eda_floorplan.readers.draft import Draft
 from eda_floorplan.readers.graphs import picked
 from eda_floorplan.readers.lines import without_comments
 
-MAX_NODES = 10_000_000
-"""A few bytes of sparse6 can claim billions of nodes."""
+MAX_NODES = 2_000_000
+"""And one more for each character: a few bytes of sparse6 can claim billions of nodes."""
 
 _HEADER = re.compile(r">>(?:graph|sparse)6<<", re.IGNORECASE)
 _GRAPH = re.compile(r"(:?)(~~[?-~]{6}|~[?-~]{3}|[?-}])([?-~]*)")
@@ -50,8 +50,8 @@ def _parts(draft: Draft, line: str, number: int) -> tuple[bool, int, str]:
     count = 0
     for character in size[{1: 0, 4: 1, 8: 2}[len(size)] :]:
         count = count * 64 + ord(character) - 63
-    if count > MAX_NODES:
-        message = f"The graph claims {count:,} nodes, over the limit of {MAX_NODES:,}."
+    if count > MAX_NODES + len(data):
+        message = f"The graph claims {count:,} nodes, over the limit of {MAX_NODES + len(data):,}."
         raise draft.error("too-large", message, number)
     needed = (count * (count - 1) // 2 + 5) // 6
     if not sparse and len(data) != needed:

@@ -34,10 +34,12 @@ def find_matrix(rows: list[Row]) -> Matrix | None:
     rows = without_title(rows)
     for position, (line, cells) in enumerate(rows[: min(TITLE_ROWS, len(rows) - 1)]):
         across, (label, *values) = _trimmed(cells), rows[position + 1][1]
+        below = rows[position + 1 :]
+        if not across[0] and label in across[1:] and label:
+            return Matrix(line, across[1:], below)
         if not all(map(_is_value, values)) or is_number(cells[0]) or len(across) < 2:
             continue
-        below = rows[position + 1 :]
-        if not across[0] or (label in across[1:] and not all(map(_is_value, across[2:] or [""]))):
+        if not across[0] or (label in across[1:] and not all(map(_is_value, across[2:]))):
             return Matrix(line, across[1:], below)
         if label == across[0] and len(values) == len(across):
             return Matrix(line, across, below)

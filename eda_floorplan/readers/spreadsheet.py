@@ -49,7 +49,8 @@ def _without_header(rows: list[Row], draft: Draft) -> Table:
     """Two names and perhaps a weight. A first row that may be a header is not taken in silence."""
     line, cells = rows[0]
     width = sum(map(bool, cells))
-    if width not in (2, 3) or not all(cells[:width]) or (width == 3 and not is_number(cells[2])):
+    is_pair = all(cells[:width]) and (width == 2 or (width == 3 and is_number(cells[2])))
+    if not is_pair or {"from", "to", "weight"}.intersection(map(str.lower, cells)):
         message = (
             f"{shown(','.join(cells))} starts neither a list of pairs, with the header 'from,to' "
             "or 'from,to,weight', nor a square matrix with the same names across and down."

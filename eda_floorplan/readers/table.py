@@ -20,7 +20,9 @@ from eda_floorplan.readers.text import input_error
 TITLE_ROWS = 50
 """The header is among this many first rows."""
 
-_COMMENT = re.compile(r'^[ \t]*(?:"?#(?![,;\t]\w)|//).*|[ \t]#[ \t][^"\n,;\t]*$', re.MULTILINE)
+_COMMENT = re.compile(
+    r'^[ \t]*(?:"?#(?![,;\t]\w)|//).*|[ \t]#[ \t][^"\n,;\t]{0,200}+$', re.MULTILINE
+)
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$|[ _/](?:in )?([uµμnmc]m(?:\^?2|²)?)$")
 _POWERS = {"": 0, "um": 0, "micron": 0, "nm": -3, "mm": 3, "cm": 4}
 _LENGTHS = frozenset({"width", "height", "x", "y", "halo", "length", "distance"})

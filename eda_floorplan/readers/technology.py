@@ -52,6 +52,9 @@ def _unknown(word: str) -> str:
 
 
 def _read(path: Path, chain: tuple[Path, ...]) -> Technology:
+    if path.suffix.lower() in (".lef", ".tlef"):
+        message = "This is a LEF file. Make a technology of it with 'eda-floorplan tech import'."
+        raise input_error("unknown-format", message, path)
     file = YamlFile(read_text(path), path)
     if file.data is None:
         raise input_error("empty", "The technology file is empty.", path, 1)
@@ -60,7 +63,8 @@ def _read(path: Path, chain: tuple[Path, ...]) -> Technology:
         reading = Reading()
         if isinstance(data, dict):
             base = _base(data, path, (*chain, Path(os.path.realpath(path))), reading)
-            data = TECHNOLOGY.merged(base | {"name": path.stem, "description": ""}, data)
+            given = {k: v for k, v in data.items() if v != "" or keyword(k) not in TECHNOLOGY.keys}
+            data = TECHNOLOGY.merged(base | {"name": path.stem, "description": ""}, given)
         tech: Technology = TECHNOLOGY.read(data, reading)
         reading.finish()
         return tech

@@ -24,6 +24,7 @@ MAX_ALIASED = 1_000_000
 ALIASED_PER_VALUE = 50
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_MERGE = object()
 _INDEXED = re.compile(r"(?<=\w)(?:\[[\w:*]+\])+")
 _HIDE, _SHOW = str.maketrans("[]", "\ue000\ue001"), str.maketrans("\ue000\ue001", "[]")
 _TITLE = re.compile(r"(?!- |---)(?!\w+ +\S+$)(?:(?!:\s|:$)[^\[{=])+")
@@ -199,9 +200,14 @@ class _Builder:
             if type(value) is not str:
                 message = "A key must be a name. Put it in quotes if it starts with a bracket."
                 raise self._error("syntax", message, event)
-            mapping.key, mapping.key_line = value, event.start_mark.line + 1
-        elif key == "<<" and (merges := _mappings(value)):
-            mapping.merges = [*(mapping.merges or ()), *merges]
+            merges = value == "<<" and not getattr(event, "style", None)
+            mapping.key, mapping.key_line = _MERGE if merges else value, event.start_mark.line + 1
+        elif key is _MERGE:
+            others = value if type(value) is list else [value]
+            if mapping.merges or not all(type(other) is dict for other in others):
+                message = "'<<' stands once in a mapping, with a mapping or a list of mappings."
+                raise self._error("syntax", message, event)
+            mapping.merges = others
         elif key not in mapping.value:
             mapping.value[key] = value
             if self.with_lines:
@@ -243,9 +249,3 @@ class _Builder:
 
     def _error(self, code: str, message: str, event: Any) -> InputError:
         return input_error(code, message, self.path, event.start_mark.line + 1)
-
-
-def _mappings(value: Any) -> list[Any]:
-    """What the merge key `<<` brings in: one mapping, or a list of them."""
-    items = value if isinstance(value, list) else [value]
-    return items if all(isinstance(item, dict) for item in items) else []

@@ -43,6 +43,12 @@ def test_spellings(tmp_path, text):
     assert pairs(read(tmp_path, "d.edges", text)) == [("a", "b"), ("b", "c")]
 
 
+@pytest.mark.parametrize("twin", ["CAFÉ", "cafe\N{COMBINING ACUTE ACCENT}"])
+def test_names_that_look_alike_stay_apart_with_a_warning(tmp_path, twin):
+    with pytest.warns(ef.FloorplanWarning, match="look alike"):
+        assert len(read(tmp_path, "d.edges", f"café a\n{twin} a\n").modules) == 3
+
+
 def test_names_with_blanks_and_signs(tmp_path):
     text = '"L2 cache" c#\nL2 cache\tio ring\nfrom to\n'
     expected = [("L2 cache", "c#"), ("L2 cache", "io ring"), ("from", "to")]

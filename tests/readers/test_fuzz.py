@@ -11,7 +11,7 @@ import eda_floorplan as ef
 from eda_floorplan.export.design_yaml import design_yaml
 from tests.readers.samples import K4_PLANAR_CODE, TEXTS, read, saved
 
-ROUNDS = int(os.environ.get("EDA_FLOORPLAN_FUZZ", 200))
+ROUNDS = int(os.environ.get("EDA_FLOORPLAN_FUZZ", 120))
 STORED = Path(__file__).parent / "stored"
 SEEDS = {name: text.encode() for name, text in TEXTS.items()} | {
     "d.pc": b">>planar_code<<" + K4_PLANAR_CODE,

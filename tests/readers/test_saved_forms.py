@@ -2,6 +2,7 @@
 
 import json
 import re
+from itertools import pairwise
 
 import pytest
 
@@ -146,7 +147,7 @@ def test_a_truncated_file_has_a_line(tmp_path, name, last):
     assert all(fault.line for fault in faults(tmp_path, name, text))
 
 
-CHAIN = list(zip(NAMES, NAMES[1:], strict=False))
+CHAIN = list(pairwise(NAMES))
 WITH_NAMES = {
     "d.yaml": "contacts:\n" + "".join(f"  - [{a}, {b}]\n" for a, b in CHAIN),
     "d.edges": "".join(f"{a} {b}\n" for a, b in CHAIN),

@@ -99,6 +99,8 @@ def test_a_first_row_that_may_be_a_header_is_named(tmp_path):
         (",a,b\na,1,1\nb,1,0\n", 2, "'a' is paired with itself"),
         (",a,b\na,0,1\nb,1,0\nc,1,1\n", 4, "no column for the row 'c'"),
         (",a,b\na,0,1\nb,one,0\n", 3, "must be a number"),
+        (",a,b\na,0,n/a\nb,1,0\n", 2, "must be a number"),
+        ("from,weight\na,3\n", 1, "'from,to'"),
         ("name,area (kGE)\na,5\n", 1, "'kge'"),
     ],
 )

@@ -45,6 +45,12 @@ def test_a_file_that_extends_itself(tmp_path):
     assert only_fault(tmp_path, "tech.yaml", "extends: tech.yaml")[:2] == (1, "conflict")
 
 
+def test_a_lef_file_is_pointed_to_the_importer(tmp_path):
+    (tmp_path / "pdk.tlef").write_text("VERSION 5.8 ;")
+    with pytest.raises(ef.InputError, match="tech import"):
+        ef.read_technology(tmp_path / "pdk.tlef")
+
+
 def test_an_unknown_name():
     with pytest.raises(ef.InputError, match="Did you mean 'sky130'"):
         ef.read_technology("sky-130")
