@@ -86,8 +86,10 @@ def inspect(
     except InputError as error:
         faults = (replace(fault, file=fault.file or str(path)) for fault in error.faults)
         raise InputError(*faults) from None
-    except UnicodeError:
-        message = "A name in it is not UTF-8 text; the file may be damaged."
+    except (RuntimeError, UnicodeError) as error:
+        if "UnicodeDecodeError" not in repr(error):
+            raise
+        message = "The name of a cell or a property is not UTF-8 text; the file may be damaged."
         raise input_error("bad-encoding", message, path) from None
 
 

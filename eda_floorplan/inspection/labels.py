@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Iterable, Sequence
+from collections.abc import Container, Iterable
 from typing import NamedTuple
 
 import klayout.db as db
@@ -15,7 +15,7 @@ from eda_floorplan.model.plan import Ints
 from eda_floorplan.verify.shapes import Shapes
 from eda_floorplan.verify.sweep import Rects, meeting_rects, ranges, run_starts
 
-_LISTED = re.compile(r"\('([^']*)',\w+ (-?\d+),(-?\d+)\)")
+_LISTED = re.compile(r"\('((?:[^'\\]++|\\.)*+)',\w+ (-?\d+),(-?\d+)\)")
 
 
 class Labels(NamedTuple):
@@ -44,17 +44,24 @@ def labels_in(layout: db.Layout, cells: Placements, layers: Iterable[int]) -> La
     return Labels(list(map(texts.__getitem__, rows.tolist())), xy)
 
 
-def _texts(cell: db.Cell, layer: int) -> Sequence[tuple[str, str | int, str | int]]:
-    """All at once from KLayout's listing, unless that escapes a letter or is cut short."""
+def _texts(cell: db.Cell, layer: int) -> list[tuple[str, str, str]]:
+    """Each text with its x and y, all at once from KLayout's listing."""
     own = cell.begin_shapes_rec(layer)
     own.max_depth = 0
     listed = db.Texts(own).to_s(MOST_MODULES)
     if listed.endswith("..."):
         raise too_many(f"Cell {cell.name} has too many labels", MOST_MODULES)
     rows = _LISTED.findall(listed)
-    if len(rows) * 2 == listed.count("'") and "\\" not in listed:
-        return rows
-    return [(text.string, text.x, text.y) for text in db.Texts(own).each()]
+    return [(_unescaped(text), x, y) for text, x, y in rows] if "\\" in listed else rows
+
+
+def _unescaped(text: str) -> str:
+    """KLayout lists bytes as C does. They are UTF-8, or in old files Latin-1."""
+    latin = text.encode().decode("unicode_escape")
+    try:
+        return latin.encode("latin-1").decode()
+    except UnicodeError:
+        return latin
 
 
 def labelled(shapes: Shapes, labels: Labels, wanted: Container[str]) -> list[str]:

@@ -126,6 +126,15 @@ def test_flat_polygons_go_by_their_labels(drawing, label_layer):
     assert kinds(drawing.inspect()) == {"b": "I", "it's": "L", "polygon": "I"}
 
 
+def test_labels_of_any_letters(drawing):
+    names = ["a\\b", "(x',r0 1,2)", "存储", "mXmoire"]
+    for k, name in enumerate(names):
+        drawing.flat(name, (k, 0, k + 1, 1))
+    path = drawing.save()
+    path.write_bytes(path.read_bytes().replace(b"mXm", "mém".encode("latin-1")))
+    assert set(ef.inspect(path).modules) == {*names[:3], "mémoire"}
+
+
 def test_a_label_in_an_overlap_goes_to_the_polygon_without_another(drawing):
     drawing.flat("a", (0, 0, 10, 10))
     drawing.flat("b", (7, 0, 11, 10))

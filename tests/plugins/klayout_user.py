@@ -108,7 +108,7 @@ def screenshot():
     items.setCurrentIndex(items.model.index(0, 0, pya.QModelIndex()))
     window.current_view().zoom_fit()
     settle()
-    pya.QGuiApplication.primaryScreen.grabWindow(0).save(str(FOLDER / "klayout.png"))
+    pya.QGuiApplication.primaryScreen().grabWindow(0).save(str(FOLDER / "klayout.png"))
 
 
 def session():

@@ -71,7 +71,7 @@ def show_markers(view: Any, path: Path) -> None:
     markers = view.rdb(index)
     markers.load(str(path))
     if markers.num_items():
-        view.show_rdb(index, view.active_cellview_index)
+        view.show_rdb(index, view.active_cellview().index())
 
 
 def settings_of(cellview: Any) -> Settings | None:
