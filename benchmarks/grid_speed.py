@@ -1,4 +1,4 @@
-"""The whole command, from an edge list to checked GDSII, against networkx's planarity test alone."""
+"""The whole command, from an edge list to checked GDSII, against networkx's planarity test."""
 
 import math
 import os
@@ -81,6 +81,9 @@ def measure(quick):
         )
 
     with tempfile.TemporaryDirectory() as folder:
+        # An installed package has its byte code.
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+        os.environ["PYTHONPYCACHEPREFIX"] = folder
         for family in (*FAMILIES, *OTHERS):
             path = write(folder, family, n)
             seconds, reference = plan(path)[0], baseline(path)
@@ -101,5 +104,6 @@ def measure(quick):
         for size in (n // 100, n // 10):
             path = write(folder, "random", size)
             ours[size], theirs[size] = plan(path)[0], baseline(path)
+    del os.environ["PYTHONPYCACHEPREFIX"]
     curves = {"read, plan, check and write GDSII": ours, "networkx.check_planarity alone": theirs}
     return rows, {label: dict(sorted(points.items())) for label, points in curves.items()}

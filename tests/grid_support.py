@@ -2,11 +2,16 @@
 
 from functools import cache
 from itertools import combinations, pairwise
+from random import Random
 
 import networkx as nx
 import numpy as np
+from hypothesis import HealthCheck, settings
+from hypothesis import strategies as st
 
+import eda_floorplan as ef
 from eda_floorplan.graph.edges import edge_array
+from eda_floorplan.graph.generators import random_flips
 
 
 def pairs(edges):
@@ -116,3 +121,34 @@ def graph_edges(graph):
 def absent_pairs(n, edges):
     present = pairs(edges)
     return [pair for pair in combinations(range(n), 2) if frozenset(pair) not in present]
+
+
+def design_of(n, edges, **more):
+    """A design of the modules m0, m1, …"""
+    modules = {f"m{v}": {} for v in range(n)}
+    return ef.Design(modules=modules, contacts=named(edges), **more)
+
+
+def named(groups):
+    return [[f"m{v}" for v in group] for group in groups]
+
+
+@st.composite
+def planar_graphs(draw, most=16):
+    """Some edges of a triangulation, renumbered: forests, cut nodes and lone nodes among them."""
+    n = draw(st.integers(1, most))
+    edges = random_flips(n, draw(st.integers(0, 999))).tolist() if n > 2 else [(0, 1)] * (n - 1)
+    random, share = Random(draw(st.integers(0, 999))), draw(st.sampled_from((0.15, 0.4, 0.7, 0.95)))
+    number = random.sample(range(n), n)
+    return n, edge_array((number[a], number[b]) for a, b in edges if random.random() < share)
+
+
+def examples(count):
+    """The same examples in every run, however slow the machine is."""
+    return settings(
+        max_examples=count,
+        derandomize=True,
+        database=None,
+        deadline=None,
+        suppress_health_check=[HealthCheck.too_slow],
+    )

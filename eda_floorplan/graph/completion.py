@@ -17,6 +17,10 @@ from eda_floorplan.graph.left_right import embed
 from eda_floorplan.graph.triangulation import Face, Triangulation, triangulation
 from eda_floorplan.model.plan import Ints
 
+_SLOW_LAP = 200
+"""A lap cuts a quarter of a face's corners unless ears are barred. With fewer than one in this
+many, fillers take over, which keeps the time linear."""
+
 
 @dataclass(frozen=True)
 class Demands:
@@ -159,6 +163,8 @@ class _Growing:
                     break
                 self.add(a, c)
                 del rest[0]
+            if length > _SLOW_LAP * (length - len(rest)):
+                return rest
             walk = rest
         return walk
 
