@@ -106,11 +106,8 @@ def _tournament(
     workers: Workers,
     progress: Progress,
 ) -> Iterator[Ints]:
-    n = demands.n
-    if effort == "best":
-        rounds, moves = _ROUNDS, min(60_000 * n * n, 60_000_000)
-    else:
-        rounds, moves = (1,), max(280 * n * n, 8_000 * n) if n <= _SMALL else 20_000_000
+    rounds = _ROUNDS if effort == "best" else (1,)
+    moves = _moves_per_round(demands.n, effort)
     done = 0
     for runs in rounds:
         attempts = [
@@ -125,3 +122,11 @@ def _tournament(
             yield cells
             progress("squeezing", done, sum(rounds))
         pictures.sort(key=score)
+
+
+def _moves_per_round(n: int, effort: Effort) -> int:
+    if effort == "best":
+        return min(60_000 * n * n, 60_000_000)
+    if n <= _SMALL:
+        return n * max(280 * n, 8_000)
+    return max(20_000_000, 40_000 * n)
