@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
@@ -161,4 +162,4 @@ class Design:
     @cached_property
     def sized(self) -> bool:
         """Whether any module has an area or a size; if none has, the plan is a grid plan."""
-        return any(m.area is not None or m.size is not None for m in self.modules.values())
+        return any(any(map(attrgetter(key), self.modules.values())) for key in ("area", "size"))

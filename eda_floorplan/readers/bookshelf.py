@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from eda_floorplan.model.schema.module import ASPECT, ORIENTATION, POINT, SIZE
 from eda_floorplan.model.schema.reading import Reading, shown
 from eda_floorplan.model.schema.scalars import AREA, Number
 from eda_floorplan.model.technology import exact
-from eda_floorplan.readers.bookshelf_files import find_files, is_degree, read_sheet
+from eda_floorplan.readers.bookshelf_files import Sheet, find_files, is_degree
 from eda_floorplan.readers.draft import Draft, Place
 from eda_floorplan.readers.lines import Row
 
@@ -54,13 +55,14 @@ class _Shelf:
         self.search = Reading()
 
     def read_blocks(self, path: Path) -> None:
-        sheet = read_sheet(path, lambda words: _kind(words) is not None)
-        self.draft.mark = decimal_mark(w for _, words in sheet.rows for w in words[1:])
-        kinds = Counter(self._block(words, line) for line, words in sheet.rows)
+        sheet = Sheet(path)
+        rows = list(sheet.entries(lambda words: _kind(words) is not None))
+        self.draft.mark = decimal_mark(w for _, words in rows for w in words[1:])
+        kinds = Counter(self._block(words, line) for line, words in rows)
         soft, terminals = kinds["softrectangular"], kinds["terminal"]
-        hard = len(sheet.rows) - soft - terminals
+        hard = len(rows) - soft - terminals
         found = {"numsoft": soft, "numhard": hard, "numterminals": terminals}
-        found |= {"numblocks": soft + hard, "numnodes": len(sheet.rows)}
+        found |= {"numblocks": soft + hard, "numnodes": len(rows)}
         sheet.check_counts(self.draft, found)
         if "outline" in sheet.headers:
             line, words = sheet.headers["outline"]
@@ -128,10 +130,10 @@ class _Shelf:
 
     def read_positions(self, path: Path) -> None:
         """A block's position counts only where it is marked fixed."""
-        sheet = read_sheet(path, lambda w: self._known(w[0]) or _has_two_numbers(w))
-        self.draft.mark = decimal_mark(w for _, words in sheet.rows for w in words[1:3])
+        rows = list(Sheet(path).entries(lambda w: self._known(w[0]) or _has_two_numbers(w)))
+        self.draft.mark = decimal_mark(w for _, words in rows for w in words[1:3])
         seen = set()
-        for line, (name, *words) in sheet.rows:
+        for line, (name, *words) in rows:
             place = path, line
             if not self._known(name):
                 self._unknown(name, place)
@@ -163,26 +165,21 @@ class _Shelf:
 
     def read_nets(self, path: Path) -> None:
         """Pins are taken at the centres of their blocks, so their offsets are not read."""
-        sheet = read_sheet(path, lambda words: self._known(words[0]))
-        nets: list[tuple[Row, list[Row]]] = []
-        for line, words in sheet.rows:
-            if is_degree(words):
-                nets.append(((line, words), []))
-            elif nets:
-                nets[-1][1].append((line, words))
-            else:
+        sheet = Sheet(path)
+        nets = pins = on_blocks = 0
+        for head, *rows in _grouped(sheet.entries(lambda words: self._known(words[0]))):
+            if not is_degree(head[1]):
                 message = "A net starts with 'NetDegree : count', before its pins."
-                raise self.draft.error("syntax", message, (path, line))
+                raise self.draft.error("syntax", message, (path, head[0]))
+            self._net(head, rows, path)
+            nets, pins = nets + 1, pins + len(rows)
+            on_blocks += sum(words[0] not in self.pads for _, words in rows)
         if not nets and not sheet.headers:
             message = "There is no 'NumNets' or 'NetDegree' line. Is the file cut short?"
             self.draft.fault("truncated", message, (path, 1))
-        for head, pins in nets:
-            self._net(head, pins, path)
-        names = [words[0] for _, pins in nets for _, words in pins]
         # The IBM-HB files do not count the pins of their pads.
-        on_blocks = sum(name not in self.pads for name in names)
         without_pads = sheet.headers.get("numpins", (0, []))[1][1:] == [str(on_blocks)]
-        found = {"numnets": len(nets), "numpins": on_blocks if without_pads else len(names)}
+        found = {"numnets": nets, "numpins": on_blocks if without_pads else pins}
         sheet.check_counts(self.draft, found)
 
     def _net(self, head: Row, rows: list[Row], path: Path) -> None:
@@ -204,7 +201,7 @@ class _Shelf:
     def read_weights(self, path: Path) -> None:
         """Of the weights, those of named nets apply."""
         nets = {net["name"]: net for net in self.draft.data.get("nets", ())}
-        for line, (name, *words) in read_sheet(path, lambda words: words[0] in nets).rows:
+        for line, (name, *words) in Sheet(path).entries(lambda words: words[0] in nets):
             if name in nets:
                 weight = " ".join(words[:1])
                 what = f"The weight of {name}"
@@ -228,6 +225,18 @@ class _Shelf:
         advice = self.search.nearest(name, self.modules) or self.search.nearest(name, self.pads)
         message = f"There is no block or terminal called {shown(name)}.{advice}"
         self.draft.fault("unknown-name", message, place)
+
+
+def _grouped(rows: Iterable[Row]) -> Iterator[list[Row]]:
+    """Each NetDegree line with the lines below it."""
+    group: list[Row] = []
+    for row in rows:
+        if group and is_degree(row[1]):
+            yield group
+            group = []
+        group.append(row)
+    if group:
+        yield group
 
 
 def _kind(words: list[str]) -> str | None:

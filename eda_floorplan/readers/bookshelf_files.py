@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from eda_floorplan.model.errors import warn
@@ -22,7 +21,7 @@ _ROLES = {
     ".wts": "wts",
 }
 _HEADER = re.compile(
-    r"(?:Num(?:Soft\w*|Hard\w*|Terminals|Blocks|Nodes|Nets|Pins)|Outline|Net_?Degree):?",
+    r"(?:Num(?:Soft\w*|Hard\w*|Terminals|Blocks|Nodes|Nets|Pins)|Outline)",
     re.IGNORECASE,
 )
 _JOINED = re.compile(r"(?im)^([ \t]*(?:Num[a-z]+|Outline|Net_?Degree))[ \t;]*:")
@@ -52,13 +51,21 @@ def find_files(given: Path) -> dict[str, Path]:
     return files
 
 
-@dataclass
 class Sheet:
-    """One file: its lines such as `NumNets : 3` by their lower-case keyword, and its entries."""
+    """One file. Reading its entries gathers its `headers`, such as `NumNets : 3`."""
 
-    path: Path
-    headers: dict[str, Row] = field(default_factory=dict)
-    rows: list[Row] = field(default_factory=list)
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.headers: dict[str, Row] = {}
+
+    def entries(self, is_entry: Callable[[list[str]], bool]) -> Iterator[Row]:
+        """Whatever stands above the first header or entry is a title, such as `UCLA nets 1.0`."""
+        started = False
+        for line, words in rows_of_words(_JOINED.sub(r"\1 ", read_text(self.path))):
+            if _HEADER.fullmatch(words[0]):
+                self.headers[words[0].lower()], started = (line, words), True
+            elif started := started or is_degree(words) or is_entry(words):
+                yield line, words
 
     def check_counts(self, draft: Draft, found: dict[str, int]) -> None:
         """Compare each stated count with what was found; `found` is by the keyword's start."""
@@ -66,20 +73,6 @@ class Sheet:
             for start, count in found.items():
                 if keyword.startswith(start):
                     draft.check_count(words[0], " ".join(words[1:]), count, (self.path, line))
-
-
-def read_sheet(path: Path, is_entry: Callable[[list[str]], bool]) -> Sheet:
-    """Whatever stands above the first header or entry is a title, such as `UCLA nets 1.0`."""
-    sheet = Sheet(path)
-    started = False
-    for line, words in rows_of_words(_JOINED.sub(r"\1 ", read_text(path))):
-        header = _HEADER.fullmatch(words[0])
-        started = started or bool(header) or is_entry(words)
-        if header and not is_degree(words):
-            sheet.headers[words[0].lower()] = line, words
-        elif started:
-            sheet.rows.append((line, words))
-    return sheet
 
 
 def is_degree(words: list[str]) -> bool:

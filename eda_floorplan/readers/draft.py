@@ -78,7 +78,7 @@ class Draft:
         return result
 
     def check_count(self, what: str, stated: str, found: int, place: Place) -> None:
-        count = self.value(_COUNT, stated, what, place)
+        count = found if stated == str(found) else self.value(_COUNT, stated, what, place)
         if count is not None and count != found:
             advice = "Correct the count" + (", or is the file cut short?" if found < count else ".")
             message = f"{what} says {count}, but there are {found}. {advice}"

@@ -82,11 +82,10 @@ def design_fields(data: Any, reading: Reading) -> dict[str, Any]:
     unreadable = fields.get("modules", {}) is None
     modules = fields.get("modules") or Table()
     reading.pads = fields["pads"] = fields.get("pads") or Table()
-    reading.modules = dict(zip(modules, range(len(modules)), strict=True))
     reading.scope = (tuple(modules), tuple(reading.pads))
     reading.open = not modules
     take("contacts")
-    reading.open = unreadable or not reading.modules
+    reading.open = unreadable or not (modules or reading.modules)
     take(*given)
     fields["modules"] = modules or bare_modules(tuple(reading.modules))
     _check_together(fields, reading)
@@ -103,7 +102,8 @@ def bare_modules(names: tuple[str, ...]) -> Table:
 
 def _check_together(fields: dict[str, Any], reading: Reading) -> None:
     contacts = fields["contacts"] = fields.get("contacts") or Contacts(tuple(reading.modules), [])
-    fields["apart"] = links.distinct_apart(fields.get("apart") or (), contacts, reading)
+    apart = fields.get("apart")
+    fields["apart"] = links.distinct_apart(apart, contacts, reading) if apart else ()
     for name in reading.pads:
         if name in reading.modules:
             message = f"'{name}' is the name of both a module and a pad. Rename one."

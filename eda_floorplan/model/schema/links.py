@@ -110,7 +110,7 @@ def distinct_apart(pairs: Iterable[Apart | None], contacts: Contacts, reading: R
     found: dict[frozenset[str], Apart] = {}
     given = [(position, pair) for position, pair in enumerate(pairs) if pair]
     index, count = reading.modules, len(reading.modules)
-    touching = set((contacts.indices @ (count, 1)).tolist()) if given else set()
+    touching = set((contacts.indices @ (count, 1)).tolist())
     for position, pair in given:
         a, b = index[pair.a], index[pair.b]
         if a * count + b in touching or b * count + a in touching:

@@ -6,6 +6,8 @@ import reprlib
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -57,13 +59,17 @@ class Reading:
         self.mark = mark
         self.where: list[str | int] = []
         self.faults: list[Fault] = []
-        self.modules: dict[str, int] = {}
         self.pads: Mapping[str, Any] = {}
         self.open = False
         """Whether a name that is not known yet makes a new module."""
         self.scope: tuple[tuple[str, ...], ...] = ()
         """The names of modules and pads, by which data checked earlier is recognised."""
         self._comparisons = 0
+
+    @cached_property
+    def modules(self) -> dict[str, int]:
+        """Each module's position. It is made when first needed, which is after `scope` is set."""
+        return dict(zip(self.scope[0], count()))
 
     def read(self, kind: Kind, value: Any, key: str | int) -> Any:
         """Read the part `key` of the present value."""
