@@ -84,9 +84,10 @@ class Walk:
 
     def modules(self, top: int) -> Modules:
         steps = self._steps(top)
-        one = np.array([0])
-        level = Placements(one + top, one, one - 1, Moves(one > 0, one + 1 + 0j, one + 0j))
-        leaves, opened = [], []
+        unmoved = Moves(np.array([False]), np.array([1 + 0j]), np.array([0j]))
+        level = Placements(np.array([top]), np.array([0]), np.array([-1]), unmoved)
+        leaves: list[Placements] = []
+        opened: list[Placements] = []
         for cells in steps:
             first = sum(len(part.cell) for part in opened)
             opened.append(level)
@@ -216,7 +217,8 @@ def _turn(degrees: float) -> complex:
 def _table(rows: list[_Row]) -> _Lattices:
     types = (np.int64, np.int64, bool, complex, complex, np.int64, np.int64, complex, complex)
     columns = list(zip(*rows, strict=True)) or [()] * len(types)
-    cell, properties, mirror, turn, shift, *lattice = map(np.array, columns, types)
+    arrays: list[np.ndarray] = list(map(np.array, columns, types))
+    cell, properties, mirror, turn, shift, *lattice = arrays
     return _Lattices(Placements(cell, properties, cell, Moves(mirror, turn, shift)), *lattice)
 
 

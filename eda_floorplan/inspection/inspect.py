@@ -55,10 +55,11 @@ def inspect(
         module=_layer(layer) or technology.layers.module,
         label=_layer(label_layer) or technology.layers.label,
     )
+    lefs = [Path(lef)] if isinstance(lef, str | os.PathLike) else list(map(Path, lef))
     design = None
     if against is not None:
         design = apply_options(
-            _design(against),
+            _design(against, lefs),
             technology,
             grid=grid,
             soft=soft,
@@ -76,10 +77,9 @@ def inspect(
         foreign=bbox or layers.module != technology.layers.module,
         top=top,
         depth=depth,
-        design=design and design.name,
+        design=design.name if design else None,
         wanted=design.modules if design else (),
     )
-    lefs = [Path(lef)] if isinstance(lef, str | os.PathLike) else list(map(Path, lef))
     try:
         with without_collector():
             return _report(request, lefs, design, technology)
@@ -101,7 +101,7 @@ def _report(request: Request, lefs: list[Path], design: Design | None, tech: Tec
             warn("A DEF file has regions and components; --layer, --bbox and --depth are ignored.")
         found = read_def(request.path, lefs, design, request.top)
     else:
-        if lefs:
+        if lefs and design is None:
             warn("LEF files are for DEF; they are ignored.")
         found = read_stream(request)
     case = case_of(found, design, tech)
@@ -109,14 +109,21 @@ def _report(request: Request, lefs: list[Path], design: Design | None, tech: Tec
     return Report(found, case, judge(case), slanted, tech)
 
 
-def _design(against: Design | FileName) -> Design:
+def _design(against: Design | FileName, lefs: list[Path]) -> Design:
     if isinstance(against, Design):
         return against
     if not isinstance(against, str | os.PathLike):
         raise _usage(f"'against' takes a Design or a file's name, not a {type(against).__name__}.")
     from eda_floorplan.readers.design import read_design
+    from eda_floorplan.readers.formats import open_source
 
-    return read_design(against)
+    if Path(against).suffix.lower() != ".json" or open_source(Path(against)).format != "yosys":
+        return read_design(against)
+    warn(
+        "A netlist is read with --lef alone. If it was planned with other flags, "
+        "check against the stored plan, or against what 'convert' makes of it."
+    )
+    return read_design(against, lef=lefs)
 
 
 def _layer(given: GdsLayer | str | None) -> GdsLayer | None:

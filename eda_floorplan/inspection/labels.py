@@ -32,7 +32,7 @@ def labels_in(layout: db.Layout, cells: Placements, layers: Iterable[int]) -> La
     layers = list(layers)
     for cell in map(layout.cell, distinct.tolist()):
         for layer in layers:
-            for text, x, y in _texts(cell, layer):
+            for text, x, y in texts_in(cell, layer):
                 texts.append(text)
                 points.append(complex(int(x), int(y)))
         ends.append(len(texts))
@@ -44,7 +44,7 @@ def labels_in(layout: db.Layout, cells: Placements, layers: Iterable[int]) -> La
     return Labels(list(map(texts.__getitem__, rows.tolist())), xy)
 
 
-def _texts(cell: db.Cell, layer: int) -> list[tuple[str, str, str]]:
+def texts_in(cell: db.Cell, layer: int) -> list[tuple[str, str, str]]:
     """Each text with its x and y, all at once from KLayout's listing."""
     own = cell.begin_shapes_rec(layer)
     own.max_depth = 0

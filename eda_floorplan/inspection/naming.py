@@ -11,7 +11,11 @@ import numpy as np
 
 from eda_floorplan.export.names import GDS_NAME_PROPERTY, Namespace, legal_cell
 from eda_floorplan.inspection.hierarchy import Modules
+from eda_floorplan.inspection.labels import texts_in
 from eda_floorplan.model.plan import Ints
+
+_MAY_LACK_PROPERTY = 30
+"""A cell's name from this length on may stand for one that is too long for a GDSII property."""
 
 
 def property_names(layout: db.Layout, properties: int) -> list[str]:
@@ -33,8 +37,11 @@ class Namer:
     Of the names that a placement could go by, one that is `wanted` comes first.
     """
 
-    def __init__(self, layout: db.Layout, modules: Modules, wanted: Container[str]) -> None:
+    def __init__(
+        self, layout: db.Layout, modules: Modules, wanted: Container[str], label_layer: int
+    ) -> None:
         self.layout, self.modules, self.wanted = layout, modules, wanted
+        self.label_layer = label_layer
         self.cells = [layout.cell_name(cell) for cell in modules.placed.cell.tolist()]
         self.repeated = np.bincount(modules.placed.cell)[modules.placed.cell] > 1
         self._given = cache(lambda properties: property_names(layout, properties))
@@ -42,15 +49,17 @@ class Namer:
     def lacking(self) -> Ints:
         """The placements that a label could name better than their cell does."""
         rows = np.flatnonzero(self.modules.placed.properties == 0)
-        if not self.wanted:
-            return rows[self.repeated[rows]]
-        unknown = np.array([self.cells[k] not in self.wanted for k in rows.tolist()], dtype=bool)
-        return rows[self.repeated[rows] | unknown]
+        lacks = self.repeated[rows]
+        if self.wanted:
+            lacks |= np.array([self.cells[k] not in self.wanted for k in rows.tolist()], dtype=bool)
+        return rows.compress(lacks)
 
     def names(self, labels: Sequence[str]) -> list[str]:
         """Names that may repeat. Those that do are told apart by their path, if that helps."""
         names = list(self.cells)
-        rows = np.append(self.lacking(), np.flatnonzero(self.modules.placed.properties)).tolist()
+        doubtful = np.array([len(cell) >= _MAY_LACK_PROPERTY for cell in names], dtype=bool)
+        doubtful[self.lacking()] = True
+        rows = np.flatnonzero(doubtful | (self.modules.placed.properties != 0)).tolist()
         for k in rows:
             names[k] = self._name(k, labels[k])
         counts = Counter(names)
@@ -67,8 +76,12 @@ class Namer:
         if self.repeated[row]:
             choices = [*given, label, cell]
         else:
-            renamed = [name for name in given if _was_renamed(name, cell)]
-            choices = [*renamed, cell, *given, label]
+            inside = texts_in(
+                self.layout.cell(int(self.modules.placed.cell[row])), self.label_layer
+            )
+            own = [text for text, _, _ in inside]
+            renamed = [name for name in (*given, *own) if _was_renamed(name, cell)]
+            choices = [*renamed, cell, *given, label, *own]
         choices = list(filter(None, choices))
         if self.wanted:
             paths = (self._path(row, name) for name in choices)

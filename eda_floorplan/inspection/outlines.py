@@ -75,8 +75,9 @@ def merged(outline: str) -> str:
 
 def packed(outlines: Sequence[str]) -> tuple[Shapes, Ints]:
     """The outlines that have an area, merged, and their positions. They have no names yet."""
-    rows = np.flatnonzero([len(outline) > 2 for outline in outlines])
-    texts = list(outlines) if len(rows) == len(outlines) else [outlines[k] for k in rows]
+    texts = [outline.replace("()", "") for outline in outlines]
+    rows = np.flatnonzero(list(map(bool, texts)))
+    texts = list(filter(None, texts))
     shapes = _parsed(texts)
     irregular = np.flatnonzero(shapes.kinds > KIND["T"])
     if not len(irregular):
@@ -127,6 +128,8 @@ def joined(parts: Iterable[Shapes]) -> Shapes:
 
 def outline_of(shapes: Shapes, module: int) -> db.Region:
     """One module, back in KLayout's hands."""
+    if np.abs(shapes.boxes[module]).max() >= 2**31:
+        raise InputError(Fault("too-large", "An outline is beyond KLayout's 32-bit coordinates."))
     rings = [
         (db.Polygon([db.Point(*p) for p in ring.tolist()]), twice_area(ring) < 0)
         for ring in shapes.rings_of(module)

@@ -40,7 +40,7 @@ def _planar(contacts: list[tuple[str, str]], verdict: Verdict) -> list[tuple[str
         return contacts
     import networkx
 
-    if networkx.is_planar(networkx.Graph(contacts)):
+    if len(contacts) <= 3 * len(verdict.shapes) and networkx.is_planar(networkx.Graph(contacts)):
         return contacts
     warn(f"The contacts of {listing(sorted(suspects))} are left out: no plan can have them all.")
     return [pair for pair in contacts if suspects.isdisjoint(pair)]

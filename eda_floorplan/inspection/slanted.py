@@ -8,7 +8,7 @@ import klayout.db as db
 import numpy as np
 
 from eda_floorplan.inspection.outlines import outline_of
-from eda_floorplan.verify.case import Case
+from eda_floorplan.verify.case import MOST_LISTED, Case
 from eda_floorplan.verify.cover import report_overlap
 from eda_floorplan.verify.sweep import Rects, meeting_rects
 
@@ -21,10 +21,13 @@ def check_slanted(case: Case) -> dict[tuple[int, int], list[float]]:
         return {}
     everything = Rects.of(np.arange(len(shapes)), shapes.boxes)
     i, j = meeting_rects(everything.take(rows), everything)
-    near = {(min(a, b), max(a, b)) for a, b in zip(rows[i].tolist(), j.tolist(), strict=True)}
+    once = (rows[i] < j) | ~shapes.slanted[j]
+    near = np.sort(np.column_stack([rows[i], j])[once], axis=1)
     outline = cache(lambda module: outline_of(shapes, module))
     contacts = {}
-    for a, b in sorted(pair for pair in near if pair[0] != pair[1]):
+    for a, b in map(np.ndarray.tolist, near[np.lexsort(near.T)]):
+        if case.counts.get("overlap", 0) > MOST_LISTED:
+            break
         both = outline(a) & outline(b)
         if area := both.area():
             box = both.bbox()

@@ -109,6 +109,8 @@ def _by_content(head: bytes) -> str | None:
 
 def _reason(error: Exception) -> str:
     """KLayout's words on one line, without the names of its functions."""
+    if "topological_sort" in str(error):
+        return "a cell places itself"
     text = error.object.decode(errors="replace") if isinstance(error, UnicodeDecodeError) else error
     words = re.sub(r"(, in file: .*| in Layout\.\w+)$", "", " ".join(str(text).split()))
     return "".join(filter(str.isprintable, words))[:300].rstrip(".")

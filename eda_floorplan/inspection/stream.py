@@ -61,7 +61,7 @@ def read_stream(request: Request) -> Found:
             raise input_error("no-outlines", message, path)
         raise no_outlines(path, top.name, layers.module)
 
-    namer = Namer(layout, modules, request.wanted)
+    namer = Namer(layout, modules, request.wanted, layout.layer(*layers.label))
     everything = joined([modules.shapes, flat])
     placed = len(modules.shapes)
     lacking = np.concatenate([namer.lacking(), np.arange(placed, len(everything))])

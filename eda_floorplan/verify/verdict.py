@@ -99,7 +99,7 @@ class Verdict:
         whole = self.die[0] * self.die[1]
         return (whole - sum(self.shapes.areas.tolist())) / whole if whole else 0.0
 
-    def measures(self, most: int | None = None) -> Iterator[tuple[str, str, float, list[float]]]:
+    def measures(self, most: int | None = None) -> Iterator[tuple[str, str, float, Any]]:
         """Each module's name, kind, area and box, in µm."""
         shapes, frame = self.shapes, self.frame
         areas = shapes.areas[:most].astype(float) * frame.cell_area / frame.dbu_per_um**2

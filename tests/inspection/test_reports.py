@@ -3,6 +3,7 @@
 import gzip
 import json
 import random
+from itertools import pairwise
 from xml.etree import ElementTree
 
 import gdstk
@@ -17,7 +18,7 @@ modules: {cpu: {area: 200}, ram: {size: [10, 10]}}
 contacts: [{between: [cpu, ram], length: 10}]
 nets: [{pins: [cpu, ram], weight: 2}]
 """
-NAMES = ["mémoire", "memoire", "a b", "u/core[0]", "$x", "top"]
+NAMES = ["mémoire", "memoire", "a b", "u/core[0]", "$x", "top", "[exit 3]", "x" * 300, "é" * 100]
 ORIENTATIONS = ["N", "S", "E", "W", "FN", "FS", "FE", "FW"]
 
 pytestmark = pytest.mark.filterwarnings("ignore::eda_floorplan.FloorplanWarning")
@@ -121,7 +122,7 @@ def test_a_recovered_design_leaves_out_contacts_that_no_plan_can_have(drawing):
 @pytest.mark.parametrize("tech", ["generic", "sky130", "gf180mcu", "ihp-sg13g2", "asap7"])
 @pytest.mark.parametrize("extension", ["gds", "oas", "def"])
 def test_our_grid_plans_read_back_with_their_names(tmp_path, tech, extension):
-    design = ef.Design(contacts=list(zip(NAMES, NAMES[1:], strict=False)))
+    design = ef.Design(contacts=list(pairwise(NAMES)))
     plan, path = ef.plan(design, tech, effort="paper"), tmp_path / f"chip.{extension}"
     ef.write(plan, path)
     again = ef.inspect(path, tech=tech, against=design).to_plan()

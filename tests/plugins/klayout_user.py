@@ -1,6 +1,6 @@
 """Runs inside KLayout's window, uses the Floorplan menu as a person does, and notes what it sees.
 
-    xvfb-run -s "-screen 0 1500x860x24" klayout -e -rm klayout_user.py -rd folder=FOLDER
+    xvfb-run -s "-screen 0 1600x760x24" klayout -e -rm klayout_user.py -rd folder=FOLDER
 
 FOLDER holds soc.yaml, bad.yaml and slow.edges, and gets seen.json, exports and klayout.png.
 """
@@ -17,6 +17,7 @@ FOLDER = Path(globals()["folder"])
 application = pya.Application.instance()
 window = application.main_window()
 seen = {}
+application.set_config("tip-window-hidden", "only-top-level-shown-by-default=3,editor-mode=4")
 
 
 def descendants(widget):
@@ -64,10 +65,9 @@ def choose(action, cancel=False, **values):
     return messages
 
 
-def move(name, dx, dy):
+def place(name):
     cell = window.current_view().active_cellview().cell
-    instance = next(i for i in cell.each_inst() if i.cell.name == name)
-    instance.transform(pya.DTrans(pya.DVector(dx, dy)))
+    return next(instance for instance in cell.each_inst() if instance.cell.name == name)
 
 
 def markers():
@@ -96,12 +96,13 @@ def settle():
 def screenshot():
     """Pick the first overlap in the marker browser, and photograph the screen."""
     window.move(0, 0)
-    window.resize(960, 860)
-    browser().move(960, 0)
-    browser().resize(540, 860)
+    window.resize(900, 760)
+    browser().move(900, 0)
+    browser().resize(700, 760)
     trees = {child.objectName: child for child in descendants(browser())}
     directory, items = trees["directory_tree"], trees["markers_list"]
     directory.expandAll()
+    directory.setColumnWidth(0, 170)
     model = directory.model
     directory.setCurrentIndex(model.index(0, 0, model.index(1, 0, pya.QModelIndex())))
     settle()
@@ -124,12 +125,14 @@ def session():
     seen["legal"] = choose("check")
     seen["exported"] = choose("export", output=FOLDER / "before.json")
 
-    move("cpu", 23, 13.6)
+    step = (place("bus").dbbox().center() - place("cpu").dbbox().center()) * 0.25
+    step = pya.DVector(round(step.x), round(step.y))
+    place("cpu").transform(pya.DTrans(step))
     seen["edited"] = choose("check")
     seen["markers"], seen["browser"] = markers(), browser() is not None
     screenshot()
     seen["refused"] = choose("export", output=FOLDER / "broken.def")
-    move("cpu", -23, -13.6)
+    place("cpu").transform(pya.DTrans(-step))
 
     cell = view.active_cellview().cell
     width = cell.dbbox().width()

@@ -18,23 +18,25 @@ or a layout to check:
 Further variables: tech, effort, and flags for any other flags of eda-floorplan."""
 _BAD_INPUT = 2
 
-_started: set[str] = set()
+_done: dict[str, int] = {}
+"""The exit status of each job that has been done."""
 
 
 def start(variables: Mapping[str, object]) -> None:
     """An installed macro that is also named with -r is run twice, and must work once."""
     given = {name: value for name, value in variables.items() if isinstance(value, str)}
     window = pya.Application.instance().main_window()
-    if window is not None and "menu" not in _started:
+    if window is not None and "menu" not in _done:
         from .menu import add_menu
 
-        _started.add("menu")
+        _done["menu"] = 0
         add_menu(window)
     # Other scripts have variables called design and out too.
-    if _is_the_script() and "batch" not in _started and (window is None or "out" in given):
-        _started.add("batch")
-        if status := _batch(given):
-            sys.exit(status)
+    if _is_the_script() and (window is None or "out" in given):
+        if "batch" not in _done:
+            _done["batch"] = _batch(given)
+        if _done["batch"]:
+            sys.exit(_done["batch"])
 
 
 def _is_the_script() -> bool:
@@ -48,7 +50,9 @@ def _batch(given: Mapping[str, str]) -> int:
     if "design" not in given and "layout" not in given:
         print(_USAGE, file=sys.stderr)
         return _BAD_INPUT
-    settings = Settings(**{key: given[key] for key in ("design", "tech", "effort") if key in given})
+    settings = Settings.of(
+        {key: given[key] for key in ("design", "tech", "effort") if key in given}
+    )
     arguments = settings.inspect(given["layout"]) if "layout" in given else settings.plan()
     if "out" in given:
         arguments.append(f"--output={given['out']}")

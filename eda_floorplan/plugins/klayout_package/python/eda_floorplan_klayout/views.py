@@ -34,7 +34,7 @@ def open_plan(window: Any, path: Path, layers: Mapping[str, str]) -> Any:
     for role, (name, colour, pattern, width) in _STYLES.items():
         style = pya.LayerProperties()
         style.source = f"{layers[role]}@1"
-        style.name = f"{name} {layers[role]}"
+        style.name = name
         style.fill_color = style.frame_color = colour
         style.dither_pattern, style.width = pattern, width
         view.insert_layer(view.end_layers(), style)
@@ -42,6 +42,8 @@ def open_plan(window: Any, path: Path, layers: Mapping[str, str]) -> Any:
     # Down to the modules' own shapes; a real macro inside one stays a box.
     view.min_hier_levels, view.max_hier_levels = 0, 2
     view.set_config("text-visible", "true")
+    view.set_config("rdb-marker-color", "#dc2626")
+    view.set_config("rdb-marker-line-width", "3")
     view.zoom_fit()
     return cellview
 
