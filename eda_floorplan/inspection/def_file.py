@@ -34,7 +34,7 @@ _OVERLAP_LAYER = "VERSION 5.8 ;\nLAYER OVERLAP\n  TYPE OVERLAP ;\nEND OVERLAP\n"
 def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str | None) -> Found:
     source = DefText(path)
     wanted = design.modules if design else {}
-    components = [item for item in source.items("COMPONENTS") if item.words]
+    components = _components(source, design)
     items = list(source.items("REGIONS"))
     texts, masters = _libraries(path, lefs, design, {unescaped(c.words[0]) for c in components})
     stand_ins = _stand_ins(source, components, masters, design)
@@ -74,6 +74,17 @@ def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str |
         macros=frozenset(names[: len(kept)]),
         pins=_pins(source, units // source.units),
     )
+
+
+def _components(source: DefText, design: Design | None) -> list[Item]:
+    """The components. One that is a hard module's only instance goes by that module's name."""
+    modules = design.modules if design else {}
+    owners = {m.instances: name for name, m in modules.items() if m.hard and m.instances}
+    return [
+        item._replace(name=owners.get((item.name,), item.name))
+        for item in source.items("COMPONENTS")
+        if item.words
+    ]
 
 
 def _libraries(

@@ -24,20 +24,13 @@ _PLACED = ("PLACED", "FIXED", "COVER")
 class Item(NamedTuple):
     """An entry of a section: its name, the words after it, and each `+ KEYWORD` with its words."""
 
-    written: str
+    plain: str
+    """As the file calls it, without escapes."""
+    name: str
+    """The module's original name, if DEF could not hold it."""
     words: list[str]
     options: dict[str, list[str]]
     position: int
-
-    @property
-    def plain(self) -> str:
-        return unescaped(self.written)
-
-    @property
-    def name(self) -> str:
-        """The module's original name, if DEF could not hold it."""
-        stored = self.stored(DEF_NAME_PROPERTY)
-        return from_def_property(stored) if stored else self.plain
 
     def is_placed(self) -> bool:
         return any(keyword in self.options for keyword in _PLACED)
@@ -82,7 +75,9 @@ class DefText:
                     current = options.setdefault(next(tokens, "").upper(), [])
                 else:
                     current.append(token)
-            yield Item(name, words, options, match.start())
+            item = Item(unescaped(name), unescaped(name), words, options, match.start())
+            original = item.stored(DEF_NAME_PROPERTY)
+            yield item._replace(name=from_def_property(original)) if original else item
 
     def rectangles(self, region: Item) -> list[list[Point]]:
         points = [(int(x), int(y)) for x, y in _POINT.findall(" ".join(region.words))]

@@ -90,6 +90,11 @@ def test_orientations_and_pins_reach_the_plan(inspect):
     assert (plan.modules["u/ram"].orientation, plan.pads) == ("E", {"clk": (0, 30000)})
 
 
+def test_a_hard_module_is_found_by_its_instance(inspect):
+    design = ef.Design(modules={"sram": {"size": (10, 4), "instances": ["u/ram"]}})
+    assert inspect(against=design).modules["sram"] == MODULES["u/ram"]
+
+
 def test_lef_files_beside_it_are_found_and_missing_ones_named(inspect, tmp_path):
     with pytest.raises(ef.InputError, match=r"chip.def:10: .* ram, corner, inv.* --lef"):
         inspect(lef=())
