@@ -57,10 +57,12 @@ def polygons_in(cell: db.Cell, layer: int, *, below: bool = False) -> list[str]:
     shapes = cell.begin_shapes_rec(layer)
     if not below:
         shapes.max_depth = 0
-    text = db.Region(shapes).to_s(MOST_MODULES)
-    if text.endswith("..."):
-        raise too_many(f"Cell {cell.name} has too many polygons on that layer", MOST_MODULES)
-    return _POLYGON.findall(text)
+    polygons = db.Region(shapes)
+    # Both counts take an array as a whole.
+    count = polygons.count() if below else cell.shapes(layer).size()
+    if count > MOST_MODULES:
+        raise too_many(f"Cell {cell.name} has {count:,} shapes on that layer", MOST_MODULES)
+    return _POLYGON.findall(polygons.to_s(MOST_MODULES))
 
 
 def region(outline: str) -> db.Region:

@@ -38,7 +38,7 @@ def picture(title: str, case: Case, verdict: Verdict) -> str:
         pads=case.pads,
         keepouts=case.demands.keepouts.boxes().tolist() if design else (),
         marks=[(v.box, v.message) for v in verdict.violations if v.box != case.die_box],
-        dbu_per_um=None if case.grid else case.frame.dbu_per_um,
+        dbu_per_um=None if case.grid or case.shapes.slanted.any() else case.frame.dbu_per_um,
     )
     return draw(view)
 

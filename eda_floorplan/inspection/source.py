@@ -104,7 +104,8 @@ def _by_content(head: bytes) -> str | None:
     if head.startswith(b"%SEMI-OASIS"):
         return "OASIS"
     # Without its zero bytes and its byte-order mark, UTF-16 reads as ASCII.
-    return "DEF" if _DEF.search(head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")) else None
+    text = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
+    return "DEF" if _DEF.search(text.replace(b"\r", b"\n")) else None
 
 
 def _reason(error: Exception) -> str:

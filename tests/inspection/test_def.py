@@ -72,7 +72,7 @@ def test_regions_and_macros_are_modules(inspect):
 
 def test_as_files_are_saved(inspect):
     assert inspect(DEF.replace("\n", "\r\n").encode("utf-8-sig")).modules == MODULES
-    assert inspect(DEF.encode("utf-16")).modules == MODULES
+    assert inspect(DEF.replace("\n", "\r").encode("utf-16")).modules == MODULES
     assert inspect(gzip.compress(DEF.encode()), "chip.def.gz").modules == MODULES
 
 

@@ -195,6 +195,18 @@ def test_huge_arrays_are_refused_on_the_outline_layer_and_skipped_elsewhere(pair
         ef.inspect(pair.save(name), layer="50/0")
 
 
+def test_huge_arrays_inside_a_module_are_refused(drawing):
+    block, dot = drawing.cell("block"), drawing.cell("dot", (0, 0, 0.01, 0.01))
+    drawing.place(dot, parent=block, columns=30_000, rows=30_000, spacing=(0.02, 0.02))
+    drawing.place(block)
+    with pytest.raises(ef.InputError, match="block has 900,000,000 shapes"):
+        drawing.inspect(depth=1)
+    assert list(drawing.boxes(bbox=True)) == ["block"]
+    dot.polygons[0].repetition = gdstk.Repetition(50_000, 50_000, spacing=(0.02, 0.02))
+    with pytest.raises(ef.InputError, match="dot has 2,500,000,000 shapes"):
+        ef.inspect(drawing.save("chip.oas"), top="dot")
+
+
 def test_repetitions_of_shapes_and_irregular_placements_in_oasis(drawing):
     stripe = gdstk.rectangle((0, 0), (1, 1), 1)
     stripe.repetition = gdstk.Repetition(3, 1, spacing=(1, 1))

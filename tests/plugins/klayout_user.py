@@ -26,11 +26,39 @@ def descendants(widget):
         yield from descendants(child)
 
 
+def pick(button, path):
+    """Press a Browse button, and type a name into the file dialog."""
+
+    def answer():
+        dialog = pya.QApplication.activeModalWidget()
+        if isinstance(dialog, pya.QFileDialog_Native):
+            next(c for c in descendants(dialog) if c.objectName == "fileNameEdit").setText(
+                str(path)
+            )
+            press(dialog, "Open", "Save")
+
+    timer = every_moment(answer)
+    button.click()
+    timer.stop()
+
+
+def press(dialog, *titles):
+    buttons = (c for c in descendants(dialog) if isinstance(c, pya.QPushButton_Native))
+    next(button for button in buttons if button.text.replace("&", "") in titles).click()
+
+
+def every_moment(work):
+    timer = pya.QTimer(window)
+    timer.timeout = work
+    timer.start(20)
+    return timer
+
+
 def fill(dialog, values):
     widgets = {child.objectName: child for child in descendants(dialog)}
     for name, value in values.items():
-        if isinstance(value, bool):
-            widgets[name].setChecked(value)
+        if name.startswith("browse_"):
+            pick(widgets[name], value)
         elif isinstance(widgets[name], pya.QComboBox_Native):
             widgets[name].setCurrentText(value)
         else:
@@ -46,19 +74,15 @@ def choose(action, cancel=False, **values):
         dialog = pya.QApplication.activeModalWidget()
         if isinstance(dialog, pya.QMessageBox_Native):
             messages.append(dialog.text)
-            dialog.accept()
+            press(dialog, "OK", "Yes")
         elif isinstance(dialog, pya.QProgressDialog_Native):
             ticks.append(dialog.labelText)
             if cancel and ":" in dialog.labelText:
-                next(
-                    c for c in descendants(dialog) if isinstance(c, pya.QPushButton_Native)
-                ).click()
+                press(dialog, "Cancel")
         elif dialog is not None:
             fill(dialog, values)
 
-    timer = pya.QTimer(window)
-    timer.timeout = answer
-    timer.start(20)
+    timer = every_moment(answer)
     window.menu().action(f"floorplan_menu.{action}").trigger()
     timer.stop()
     seen["ticks"] = max(seen.get("ticks", 0), len(ticks))
@@ -115,7 +139,7 @@ def screenshot():
 def session():
     seen["menu"] = [window.menu().action(i).title for i in window.menu().items("floorplan_menu")]
     seen["nothing_open"] = choose("check")
-    seen["bad_design"] = choose("plan", design=FOLDER / "bad.yaml")
+    seen["bad_design"] = choose("plan", browse_design=FOLDER / "bad.yaml")
     seen["cancelled"] = choose("plan", cancel=True, design=FOLDER / "slow.edges", effort="best")
     seen["views_before"] = window.views()
     seen["planned"] = choose("plan", design=FOLDER / "soc.yaml", tech="sky130", effort="fast")
@@ -123,7 +147,7 @@ def session():
     seen["layers"] = [layer.name for layer in view.each_layer()]
     seen["cells"] = sorted(i.cell.name for i in view.active_cellview().cell.each_inst())
     seen["legal"] = choose("check")
-    seen["exported"] = choose("export", output=FOLDER / "before.json")
+    seen["exported"] = choose("export", browse_output=FOLDER / "before.json")
 
     step = (place("bus").dbbox().center() - place("cpu").dbbox().center()) * 0.25
     step = pya.DVector(round(step.x), round(step.y))

@@ -96,8 +96,9 @@ def test_the_installed_macro_leaves_other_scripts_alone(program, package_folder,
 def test_plan_edit_check_and_export_from_the_menu(program, package_folder, tmp_path, cli):
     (tmp_path / "soc.yaml").write_text(DESIGN)
     (tmp_path / "bad.yaml").write_text(FAULTY)
+    (tmp_path / "before.json").write_text("stale")
     cli("generate", "random", 100, "-o", "slow.edges")
-    screen = [program("xvfb-run"), "-a", "-s", "-screen 0 1600x760x24", "timeout", "-sKILL", "600"]
+    screen = [program("xvfb-run"), "-a", "-s", "-screen 0 1600x760x24", "timeout", "-sKILL", "300"]
     script = Path(__file__).with_name("klayout_user.py")
     command = [*screen, program("klayout"), "-e", "-rm", script, "-rd", f"folder={tmp_path}"]
     result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
@@ -114,6 +115,7 @@ def test_plan_edit_check_and_export_from_the_menu(program, package_folder, tmp_p
     assert seen["cells"] == ["bus", "cpu", "dma", "dsp", "sram", "usb"]
     assert seen["legal"][0].startswith("No violations. 6 modules in 276 × 217.6 µm")
 
+    assert "before.json exists. Replace it?" in seen["exported"][0]
     assert seen["browser"] and seen["markers"]["databases"] == 1
     assert any("cpu and bus overlap" in text for _, text, _ in seen["markers"]["items"])
     assert "cpu and bus overlap" in seen["refused"][0] and not (tmp_path / "broken.def").exists()
