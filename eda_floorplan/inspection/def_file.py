@@ -11,24 +11,31 @@ from pathlib import Path
 import klayout.db as db
 import numpy as np
 
-from eda_floorplan.inspection.def_sections import DefText, Item, text_of, unescaped
+from eda_floorplan.inspection.def_macros import libraries, stand_ins
+from eda_floorplan.inspection.def_sections import DefText, Item, unescaped
 from eda_floorplan.inspection.die import die_box
 from eda_floorplan.inspection.found import Found, orientations_of
 from eda_floorplan.inspection.hierarchy import Walk
 from eda_floorplan.inspection.naming import numbered, property_names
-from eda_floorplan.inspection.outlines import joined, outline_of, packed, polygons_in, region, taken
-from eda_floorplan.inspection.source import read_layout, require_file
+from eda_floorplan.inspection.outlines import (
+    Moves,
+    joined,
+    outline_of,
+    packed,
+    polygons_in,
+    region,
+    taken,
+)
+from eda_floorplan.inspection.source import read_layout
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import InputError, listing, warn
+from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Point
-from eda_floorplan.readers.lef import is_standard_cell, macros
-from eda_floorplan.readers.lef_syntax import Block, parse_lef
+from eda_floorplan.readers.lef import is_standard_cell
+from eda_floorplan.readers.lef_syntax import Block
 from eda_floorplan.readers.text import input_error
 from eda_floorplan.verify.shapes import Shapes
 
 _OUTLINES = (9999, 0)
-# Without the technology's LEF, KLayout would not know the layer of a macro's true outline.
-_OVERLAP_LAYER = "VERSION 5.8 ;\nLAYER OVERLAP\n  TYPE OVERLAP ;\nEND OVERLAP\n"
 
 
 def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str | None) -> Found:
@@ -36,10 +43,10 @@ def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str |
     wanted = design.modules if design else {}
     components = _components(source, design)
     items = list(source.items("REGIONS"))
-    texts, masters = _libraries(path, lefs, design, {unescaped(c.words[0]) for c in components})
-    stand_ins = _stand_ins(source, components, masters, design)
+    texts, masters = libraries(path, lefs, design, {unescaped(c.words[0]) for c in components})
+    made_up = stand_ins(source, components, masters, design)
     units = math.lcm(source.units, 1000)
-    layout = _layout(source, [(Path("stand-ins.lef"), stand_ins), *texts], units)
+    layout = _layout(source, [(Path("stand-ins.lef"), made_up), *texts], units)
     cell = max(layout.top_cells(), key=lambda cell: cell.child_instances())
     if top not in (None, cell.name):
         raise input_error("unknown-cell", f"The design is '{cell.name}', not '{top}'.", path)
@@ -48,15 +55,7 @@ def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str |
     items = [items[k] for k in rows.tolist()]
     regions.names = tuple(item.name for item in items)
     blocks = _blocks(source, components, masters, wanted, bool(items))
-    layer = layout.layer(*_OUTLINES)
-    for master in {unescaped(c.words[0]) for c in components} - {
-        b.words[0] for b in blocks.values()
-    }:
-        if layout.has_cell(master):
-            layout.cell(master).clear()
-    placed, shapes, _ = Walk(layout, layer, 1, ()).modules(cell.cell_index())
-    found = [blocks.get(property_names(layout, k)[0]) for k in placed.properties.tolist()]
-    shapes.names = tuple(item.name if item else "" for item in found)
+    found, shapes, moves = _placed(layout, cell, blocks)
     inner = _in_their_regions(source, found, shapes, items, regions, wanted)
     kept = np.flatnonzero([item is not None and k not in inner for k, item in enumerate(found)])
     shapes = taken(shapes, kept)
@@ -64,13 +63,13 @@ def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str |
     if not len(everything):
         raise input_error("no-outlines", "There are no regions and no placed components.", path)
     names = everything.names = tuple(numbered(everything.names, everything.boxes, wanted))
-    die = region("".join(polygons_in(cell, layer))).merged()
+    die = region("".join(polygons_in(cell, layout.layer(*_OUTLINES)))).merged()
     return Found(
         top=cell.name,
         dbu=layout.dbu,
         shapes=everything,
         die=None if die.is_empty() else die_box(die),
-        orientations=dict(zip(names, orientations_of(placed.moves.take(kept)), strict=False)),
+        orientations=dict(zip(names, orientations_of(moves.take(kept)), strict=False)),
         macros=frozenset(names[: len(kept)]),
         pins=_pins(source, units // source.units),
     )
@@ -85,56 +84,6 @@ def _components(source: DefText, design: Design | None) -> list[Item]:
         for item in source.items("COMPONENTS")
         if item.words
     ]
-
-
-def _libraries(
-    path: Path, given: Sequence[Path], design: Design | None, needed: set[str]
-) -> tuple[list[tuple[Path, str]], dict[str, Block]]:
-    """The LEF texts to read and their macros: those given, then the design's, as far as they add
-    a macro that is needed; with none given, then those beside the DEF file.
-    """
-    own = sorted({Path(m.lef) for m in design.modules.values() if m.lef}) if design else []
-    beside = [] if given else sorted([*path.parent.glob("*.lef"), *path.parent.glob("*.lef.gz")])
-    texts: list[tuple[Path, str]] = []
-    masters: dict[str, Block] = {}
-    for lef in dict.fromkeys([*given, *own, *beside]):
-        if lef not in given and needed <= masters.keys():
-            break
-        try:
-            require_file(lef)
-            text = text_of(lef)
-            library = parse_lef(text, str(lef))
-            new = {unescaped(name): macro for name, macro in macros(library).items()}
-        except InputError:
-            if lef in given:
-                raise
-            continue
-        if lef in given or (needed - masters.keys()) & new.keys():
-            texts.append((lef, text))
-            masters = new | masters
-    return texts, masters
-
-
-def _stand_ins(
-    source: DefText, components: list[Item], masters: dict[str, Block], design: Design | None
-) -> str:
-    """LEF for the macros that have none, if the design gives their size."""
-    sizes = {}
-    unknown: dict[str, int] = {}
-    for item in components:
-        if unescaped(master := item.words[0]) not in masters and item.is_placed():
-            module = design.modules.get(item.name) if design else None
-            if module is not None and module.size is not None:
-                sizes[master] = module.size
-            else:
-                unknown.setdefault(master, item.position)
-    if unknown:
-        message = f"No LEF file defines the macros {listing(unknown)}. Give theirs with --lef."
-        raise source.error(message, min(unknown.values()), "missing-lef")
-    if sizes:
-        warn(f"No LEF file defines {listing(sizes)}; their sizes are taken from the design.")
-    lines = (f"MACRO {k}\n SIZE {w:.6f} BY {h:.6f} ;\nEND {k}\n" for k, (w, h) in sizes.items())
-    return f"{_OVERLAP_LAYER}{''.join(lines)}END LIBRARY\n"
 
 
 def _layout(source: DefText, lefs: list[tuple[Path, str]], units: int) -> db.Layout:
@@ -196,6 +145,20 @@ def _blocks(
         warn(f"{source.path.name} does not place {listing(unplaced)}.")
     chosen = large if large or regions else components
     return {c.plain: c._replace(words=[unescaped(c.words[0])]) for c in chosen if c.is_placed()}
+
+
+def _placed(
+    layout: db.Layout, top: db.Cell, blocks: dict[str, Item]
+) -> tuple[list[Item | None], Shapes, Moves]:
+    """The placements of the blocks' macros: which block each is, its outline and its move."""
+    masters = {block.words[0] for block in blocks.values()}
+    for cell in map(layout.cell, list(top.each_child_cell())):
+        if masters.isdisjoint((cell.name, unescaped(cell.name))):
+            cell.clear()
+    placed, shapes, _ = Walk(layout, layout.layer(*_OUTLINES), 1, ()).modules(top.cell_index())
+    found = [blocks.get(property_names(layout, k)[0]) for k in placed.properties.tolist()]
+    shapes.names = tuple(item.name if item else "" for item in found)
+    return found, shapes, placed.moves
 
 
 def _in_their_regions(

@@ -35,7 +35,13 @@ def install(home: Path | None = None) -> Path:
     files = {folder / p.relative_to(_SOURCE): p.read_text(encoding="utf-8") for p in sources}
     grain = folder / "grain.xml"
     files[grain] = files[grain].replace("<version/>", f"<version>{__version__}</version>")
-    record = {"version": 1, "command": _command(), "technologies": list(bundled_technologies())}
+    python = {key: os.environ[key] for key in ("PYTHONHOME", "PYTHONPATH") if key in os.environ}
+    record = {
+        "version": 1,
+        "command": _command(),
+        "environment": python,
+        "technologies": list(bundled_technologies()),
+    }
     write_folder(folder, {**files, folder / _RECORD: json.dumps(record, indent=2) + "\n"})
     return folder
 

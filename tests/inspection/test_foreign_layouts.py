@@ -201,7 +201,8 @@ def test_huge_arrays_inside_a_module_are_refused(drawing):
     drawing.place(block)
     with pytest.raises(ef.InputError, match="block has 900,000,000 shapes"):
         drawing.inspect(depth=1)
-    assert list(drawing.boxes(bbox=True)) == ["block"]
+    with pytest.warns(ef.FloorplanWarning, match="--depth reaches them"):
+        assert list(drawing.boxes(bbox=True)) == ["block"]
     dot.polygons[0].repetition = gdstk.Repetition(50_000, 50_000, spacing=(0.02, 0.02))
     with pytest.raises(ef.InputError, match="dot has 2,500,000,000 shapes"):
         ef.inspect(drawing.save("chip.oas"), top="dot")

@@ -57,8 +57,9 @@ def command() -> list[str]:
 
 
 def environment() -> dict[str, str]:
-    """KLayout's settings for its own Python would mislead the program's."""
-    return {k: v for k, v in os.environ.items() if k not in ("PYTHONHOME", "PYTHONPATH")}
+    """KLayout's settings for its own Python give way to those that the installer ran with."""
+    others = {k: v for k, v in os.environ.items() if k not in ("PYTHONHOME", "PYTHONPATH")}
+    return {**others, **installation().get("environment", {})}
 
 
 def run(arguments: Sequence[str], watcher: Watcher) -> Result:
