@@ -54,6 +54,7 @@ def run(args: argparse.Namespace) -> int:
     from eda_floorplan.export.files import check_outputs
     from eda_floorplan.inspection.inspect import inspect
     from eda_floorplan.inspection.report import EXTENSIONS, NEEDS_A_DESIGN
+    from eda_floorplan.readers.text import without_collector
 
     inputs = [Path(path) for path in (args.layout, args.against, args.tech, *args.lef) if path]
     check_outputs(args.outputs, EXTENSIONS, inputs)
@@ -70,7 +71,8 @@ def run(args: argparse.Namespace) -> int:
     written = [path for path in args.outputs if report.ok or path not in plans]
     report.write(*written)
     if args.json:
-        print_json(report.to_json())
+        with without_collector():
+            print_json(report.to_json())
     else:
         print(report.to_text())
         if written:

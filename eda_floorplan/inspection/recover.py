@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from eda_floorplan.inspection.found import Found
-from eda_floorplan.model.design import Design, Module
+from eda_floorplan.model.design import QUARTER_TURNED, Design, Module
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.verify.verdict import Verdict
@@ -16,7 +16,9 @@ def recovered(
     modules = {}
     for name, kind, area, (x0, y0, x1, y1) in verdict.measures():
         if name in found.macros and kind == "I":
-            modules[name] = Module(size=(round(x1 - x0, 9), round(y1 - y0, 9)))
+            width, height = round(x1 - x0, 9), round(y1 - y0, 9)
+            turned = found.orientations[name] in QUARTER_TURNED
+            modules[name] = Module(size=(height, width) if turned else (width, height))
         else:
             modules[name] = Module(area=area)
     step = tech.manufacturing_dbu * verdict.frame.dbu_per_um // tech.dbu_per_um

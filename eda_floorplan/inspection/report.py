@@ -92,10 +92,9 @@ class Report:
         """What `--json` prints."""
         with without_collector():
             names, lengths = self._contact_table()
-            return self._verdict.to_json() | {
+            return self._verdict.to_json(names.tolist()) | {
                 "top": self.top,
                 "die_bbox": self._case.frame.box_um(self._case.die_box),
-                "contacts": names.tolist(),
                 "contact_lengths": lengths[:, 0].tolist(),
                 "violations": [
                     v._asdict() | {"modules": list(v.modules), "bbox": list(v.bbox)}

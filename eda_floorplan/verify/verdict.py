@@ -106,8 +106,8 @@ class Verdict:
         boxes = frame.box_um(shapes.boxes[:most])
         return zip(shapes.names, self.kinds, areas.tolist(), boxes, strict=False)
 
-    def to_json(self) -> dict[str, Any]:
-        """The measures in µm, as plain data."""
+    def to_json(self, contacts: list[list[str]] | None = None) -> dict[str, Any]:
+        """The measures in µm, as plain data; with `contacts`, if the caller has listed them."""
         frame, names, rows = self.frame, self.shapes.names, self.measures()
         return {
             "ok": not self.violations,
@@ -117,5 +117,5 @@ class Verdict:
             "modules": {
                 n: {"kind": kind, "area": area, "bbox": box} for n, kind, area, box in rows
             },
-            "contacts": np.array(names, dtype=object)[self.contacts].tolist(),
+            "contacts": contacts or np.array(names, dtype=object)[self.contacts].tolist(),
         }

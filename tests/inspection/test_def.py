@@ -67,7 +67,7 @@ def test_regions_and_macros_are_modules(inspect):
     report = inspect()
     assert (report.top, report.die, report.ok, report.modules) == ("chip", (100, 50), True, MODULES)
     assert report.contacts == [("cpu[1]", "u/ram", 10, 10)]
-    assert report.to_design().modules["u/ram"].size == (4, 10)
+    assert report.to_design().modules["u/ram"].size == (10, 4)
 
 
 def test_as_files_are_saved(inspect):
