@@ -1,7 +1,7 @@
 """The true least area of every small triangulation, by CP-SAT, and how near the searches come."""
 
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from functools import cache
 from itertools import combinations, count, product
 from pathlib import Path
@@ -39,8 +39,14 @@ def fits(n, edges, width, height):
     model = cp_model.CpModel()
     box = list(product(range(width), range(height)))
     owns = {(v, cell): model.new_bool_var("") for v in range(n) for cell in box}
-    usable = [shape for shape in shapes(width, height) if len(shape) <= len(box) - n + 1]
+    degree = Counter(edges.ravel().tolist())
+    sides = [(p, q) for p in box for q in box if abs(p[0] - q[0]) + abs(p[1] - q[1]) == 1]
+    beside = {s: {q for p, q in sides if p in s} - s for s in shapes(width, height)}
     for v in range(n):
+        usable = [s for s in beside if len(beside[s]) >= degree[v] and len(s) <= len(box) - n + 1]
+        if v == max(degree, key=degree.get):
+            # Of a plan's four mirror images, one is enough.
+            usable = [s for s in usable if _in_lower_left(s, width, height)]
         chosen, covering = [model.new_bool_var("") for _ in usable], defaultdict(list)
         model.add_exactly_one(chosen)
         for choice, shape in zip(chosen, usable, strict=True):
@@ -50,7 +56,6 @@ def fits(n, edges, width, height):
             model.add_exactly_one([*covering[cell], ~owns[v, cell]])
     for cell in box:
         model.add_exactly_one(owns[v, cell] for v in range(n))
-    sides = [(p, q) for p in box for q in box if abs(p[0] - q[0]) + abs(p[1] - q[1]) == 1]
     for a, b in combinations(range(n), 2):
         if {a, b} in pairs(edges):
             touches = [model.new_bool_var("") for _ in sides]
@@ -66,6 +71,11 @@ def fits(n, edges, width, height):
     status = solver.solve(model)
     assert status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
     return status == cp_model.OPTIMAL
+
+
+def _in_lower_left(shape, width, height):
+    x, y = (2 * sum(axis) / len(shape) + 1 for axis in zip(*shape, strict=True))
+    return x <= width and y <= height
 
 
 def least_area(n, edges):

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from heapq import nsmallest
 from random import Random
 
 import numpy as np
@@ -29,8 +28,6 @@ MOST_SQUEEZED = 1_500
 _MOST_CELLS = 400_000
 _SMALL = 60
 """Up to here, `fast` does too little work to load the compiler."""
-_ROUNDS: tuple[int, ...] = (12, 6, 4, 2)
-"""The runs in each round of `best`. Each round continues the better plans of the one before."""
 
 
 def bound(n: int) -> tuple[int, int]:
@@ -54,8 +51,8 @@ def tilings(
         return
     random = Random(seed)
     layouts = _compact_layouts(graph, paper, demands, effort, random, progress)
-    runs = _ROUNDS[0] if effort == "best" else 1
-    starts = [each.tiling() for each in nsmallest(runs, layouts, key=lambda each: each.area)]
+    rounds = _rounds(demands.n, effort)
+    starts = [each.tiling() for each in _smallest(layouts, rounds[0])]
     yield starts[0].first(demands.n)
     if demands.n > MOST_SQUEEZED or starts[0].area > _MOST_CELLS:
         return
@@ -64,7 +61,8 @@ def tilings(
         # With all of the triangulation's contacts kept, the order around a module cannot change.
         demands = replace(demands, n=len(graph), contacts=graph.adjacency.edges(), exact=True)
     pictures = [painted(start.first(demands.n)) for start in starts]
-    for cells in _tournament(pictures, demands, len(graph), effort, random, workers, progress):
+    run = Attempt(pictures[0], demands, bound(len(graph)), _moves_per_round(demands.n, effort), 0)
+    for cells in _tournament(pictures, run, rounds, random, workers, progress):
         yield outlined(cells).first(n)
 
 
@@ -97,21 +95,30 @@ def _compact_layouts(
         yield min(fitting, key=lambda each: each.area)
 
 
+def _smallest(layouts: Iterator[Layout], count: int) -> list[Layout]:
+    """The smallest layouts, each with another outer face."""
+    kept: list[Layout] = []
+    for new in layouts:
+        by_face: dict[frozenset[int], Layout] = {}
+        for each in sorted((*kept, new), key=lambda each: each.area):
+            by_face.setdefault(frozenset(each.realizer.outer), each)
+        kept = list(by_face.values())[:count]
+    return kept
+
+
 def _tournament(
     pictures: list[Ints],
-    demands: Demands,
-    nodes: int,
-    effort: Effort,
+    run: Attempt,
+    rounds: tuple[int, ...],
     random: Random,
     workers: Workers,
     progress: Progress,
 ) -> Iterator[Ints]:
-    rounds = _ROUNDS if effort == "best" else (1,)
-    moves = _moves_per_round(demands.n, effort)
+    """Each round shares the moves of `run` among the better pictures of the round before."""
     done = 0
     for runs in rounds:
         attempts = [
-            Attempt(cells, demands, bound(nodes), moves // runs, int(random.random() * 2**53))
+            run._replace(cells=cells, moves=run.moves // runs, seed=int(random.random() * 2**53))
             for cells in (pictures * runs)[:runs]
         ]
         pictures = []
@@ -122,6 +129,13 @@ def _tournament(
             yield cells
             progress("squeezing", done, sum(rounds))
         pictures.sort(key=score)
+
+
+def _rounds(n: int, effort: Effort) -> tuple[int, ...]:
+    """The runs in each round. A large plan needs long runs more than it needs many."""
+    if effort != "best" or n > MOST_SQUEEZED:
+        return (1,)
+    return (32, 10, 4, 2) if n <= 300 else (8, 4, 2, 2)
 
 
 def _moves_per_round(n: int, effort: Effort) -> int:

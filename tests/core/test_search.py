@@ -55,7 +55,7 @@ def test_a_plan_too_large_to_squeeze_is_still_compacted():
 
 
 def test_best_is_the_same_on_any_workers(monkeypatch):
-    monkeypatch.setattr(search, "_ROUNDS", (3, 2))
+    monkeypatch.setattr(search, "_moves_per_round", lambda n, effort: 30_000)
     design = design_of(6, stacked(6, 0))
     alone = ef.plan(design, effort="best", jobs=1)
     with ThreadPoolExecutor(3) as threads:
