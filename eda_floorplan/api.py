@@ -39,7 +39,7 @@ def plan(
     outline: Pair | None = None,
     whitespace: float | None = None,
     scale_pads: bool = False,
-    start: Plan | None = None,
+    start: Plan | FileName | None = None,
     effort: Effort = "fast",
     seed: int = 0,
     jobs: int | None = None,
@@ -53,6 +53,10 @@ def plan(
     """
     _check_arguments(design, effort, seed, jobs)
     technology = read_technology(tech)
+    if start is not None and not isinstance(start, Plan):
+        from eda_floorplan.readers.plan_json import read_plan
+
+        start = read_plan(start)
     design = apply_options(
         design,
         technology,
@@ -83,6 +87,9 @@ def plan(
 
 def write(plan: Plan, *paths: FileName) -> None:
     """Check a plan, then write it in the formats that the extensions name: all files or none."""
+    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
+        usage = 'write() takes a plan, then file names: write(plan, "a.gds", "a.svg").'
+        raise InputError(Fault("usage", usage))
     outputs = [Path(path) for path in paths]
     check_outputs(outputs, EXTENSIONS)
     checked(plan)
@@ -115,6 +122,9 @@ def to_klayout(plan: Plan) -> klayout.db.Layout:
 
 def checked(plan: Plan) -> Verdict:
     """Judge a plan against its design, and refuse one that breaks a rule."""
+    if not isinstance(plan, Plan):
+        usage = f"A Plan is needed, not a {type(plan).__name__}. Make one with plan()."
+        raise InputError(Fault("usage", usage))
     verdict = check_plan(plan)
     if verdict.violations:
         count = len(verdict.violations)

@@ -8,7 +8,7 @@ from typing import get_args
 
 from eda_floorplan.cli import options
 from eda_floorplan.cli.console import print_json, progress_display, tell
-from eda_floorplan.cli.design_input import add_design_input, design_from
+from eda_floorplan.cli.design_input import add_design_input, design_from, design_inputs
 from eda_floorplan.model.progress import Effort, Interrupted
 
 INTERRUPTED = 130
@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
     from eda_floorplan.export.writers import EXTENSIONS, write_all
     from eda_floorplan.readers.plan_json import read_plan
 
-    check_outputs(args.outputs, EXTENSIONS, inputs=[Path(args.design)])
+    check_outputs(args.outputs, EXTENSIONS, inputs=design_inputs(args))
     design = design_from(args)
     start = read_plan(args.start) if args.start else None
     status = 0

@@ -60,6 +60,8 @@ class Module:
     instances: tuple[str, ...] | None = None
     """Members of the module's DEF group: instance names, or prefixes that end in `*`."""
     pins: tuple[MacroPin, ...] = ()
+    start: tuple[Pair, ...] | None = None
+    """The corners that the module had before. Planning starts there and stays near."""
 
     @property
     def hard(self) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import inspect
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -48,7 +49,10 @@ class FloorplanWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Tell the user: a Python warning in the API, a line on standard error in the program."""
-    warnings.warn(message, FloorplanWarning, stacklevel=2)
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").startswith("eda_floorplan."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, FloorplanWarning, stacklevel=level)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

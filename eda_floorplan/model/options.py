@@ -80,7 +80,13 @@ def _softened(module: Module) -> Module:
     if module.size is None or module.fixed:
         return module
     area = float(exact(module.size[0]) * exact(module.size[1]))
-    return Module(area=area, utilization=1, boundary=module.boundary, instances=module.instances)
+    return Module(
+        area=area,
+        utilization=1,
+        boundary=module.boundary,
+        instances=module.instances,
+        start=module.start,
+    )
 
 
 def _square_side(design: Design, tech: Technology, whitespace: float) -> float:
@@ -91,14 +97,14 @@ def _square_side(design: Design, tech: Technology, whitespace: float) -> float:
 
 def _without_sizes(design: Design, whitespace: bool) -> Design:
     """Strip what a grid plan ignores, and say so once."""
-    modules = set(design.modules.values())
+    modules = {id(m): m for m in design.modules.values()}.values()
     ignored = {
         "areas": any(m.area is not None for m in modules),
         "sizes": any(m.hard for m in modules),
         "positions": any(m.fixed for m in modules),
         "the outline": design.outline is not None or whitespace,
         "pads": bool(design.pads),
-        "lengths": any(pair[2] for pair in (*design.contacts, *design.apart)),
+        "lengths": bool(design.contact_lengths) or any(pair.distance for pair in design.apart),
         "boundary": any(m.boundary for m in modules),
         "shapes": any(m.shapes for m in modules),
         "rules": design.rules != Rules() or any(m.aspect for m in modules),

@@ -1,20 +1,21 @@
-"""One independent try at a layout: start, anneal, legalise, repair."""
+"""One independent try at a layout: start, anneal, legalise."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from eda_floorplan.sizing import start
+from eda_floorplan.sizing.following import following
 from eda_floorplan.sizing.goal import Goal
 from eda_floorplan.sizing.layout import Layout
 from eda_floorplan.sizing.legalise import Outcome, legalised
 from eda_floorplan.sizing.stress import stress_places
 
 _ROUNDS = 6
+_REHEAT = 0.55
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,13 +24,18 @@ class Attempt:
 
     goal: Goal
     seed: tuple[int, ...]
-    sweeps: int
-    """How often the annealer visits each module; with 0 the start is only legalised."""
     layout: Layout | None = None
-    """Where to start; if None, from the contacts or at random."""
+    """Where to start; if None, from a drawing of the contacts if `ordered`, else at random."""
+    ordered: bool = False
+    """Whether contacts keep their order around each module."""
+    view: int | None = None
+    """If given, the start is rebuilt by the paper's construction, seen from this side."""
+    sweeps: int = 0
+    """How often the annealer visits each module; with 0 the start is only legalised."""
     begin: float = 0.0
     """How far into the cooling the annealer begins, from 0 to 1."""
-    repairs: int = 3
+    repairs: int = 0
+    """How often a layout that is not legal is warmed and cooled again."""
 
 
 def _unheard(share: float) -> None:
@@ -39,29 +45,36 @@ def _unheard(share: float) -> None:
 def run(attempt: Attempt, tick: Callable[[float], None] = _unheard) -> Outcome:
     """`tick` hears the share of the work that is done, and may raise to stop it."""
     goal, dice = attempt.goal, np.random.default_rng(attempt.seed)
-    layout = attempt.layout or _first_layout(goal, dice)
+    layout = attempt.layout.copy() if attempt.layout else _first_layout(attempt, dice)
+    if attempt.view is not None:
+        layout = following(goal, layout, attempt.view)
     if not attempt.sweeps:
-        return legalised(goal, layout, 3 * _ROUNDS, lambda: tick(0.5))
+        return legalised(goal, layout, 2 * _ROUNDS, lambda: tick(0.5))
 
-    from eda_floorplan.sizing.anneal import Annealer
+    from eda_floorplan.sizing.anneal import anneal
 
-    annealer = Annealer(goal, layout, dice)
-    layout = annealer.cool(attempt.sweeps, attempt.begin, lambda share: tick(0.9 * share))
-    best = legalised(goal, layout, _ROUNDS, lambda: tick(0.9))
-    if os.environ.get("DBG"):
-        print("  first", best.rank)
+    def cooled(layout: Layout, sweeps: int, begin: float, done: float) -> Outcome:
+        layout = anneal(
+            goal,
+            layout,
+            sweeps=sweeps,
+            begin=begin,
+            ordered=attempt.ordered,
+            dice=dice,
+            tick=lambda share: tick(max(done, 0.9 * share)),
+        )
+        return legalised(goal, layout, _ROUNDS, lambda: tick(0.9))
+
+    best = cooled(layout, attempt.sweeps, attempt.begin, 0)
     for _ in range(attempt.repairs):
-        if best.legal:
-            break
-        layout = annealer.repair(attempt.sweeps // 4, lambda _: tick(0.95))
-        again = legalised(goal, layout, _ROUNDS, lambda: tick(0.95))
-        if os.environ.get("DBG"):
-            print("  repair", again.rank)
-        best = min(best, again, key=lambda outcome: outcome.rank)
+        if not best.legal:
+            again = cooled(best.layout, attempt.sweeps // 3, max(attempt.begin, _REHEAT), 0.9)
+            best = min(best, again, key=lambda outcome: outcome.rank)
     return best
 
 
-def _first_layout(goal: Goal, dice: np.random.Generator) -> Layout:
-    if goal.led_by_contacts:
-        return start.around(goal, stress_places(goal.problem, dice))
+def _first_layout(attempt: Attempt, dice: np.random.Generator) -> Layout:
+    goal = attempt.goal
+    if attempt.ordered:
+        return start.best_turned(goal, stress_places(goal.problem, dice), dice)
     return start.around(goal, dice.random((goal.problem.bodies, 2)))

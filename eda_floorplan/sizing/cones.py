@@ -119,8 +119,6 @@ class Program:
         solver = clarabel.DefaultSolver(quadratic, linear, matrix, rows.constant, cones, settings)
         result = solver.solve()
         solution = np.array(result.x)
-        if str(result.status) != "Solved" and __import__("os").environ.get("DBG"):
-            print(result.status, result.r_prim, result.iterations)
         if "Infeasible" in str(result.status) or not np.isfinite(solution).all():
             return None
         return solution if result.r_prim < 1e-4 else None

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.cones import Program, Terms
-from eda_floorplan.sizing.goal import GANGLY, GANGLY_COST, SQUARENESS, STAY, Goal
+from eda_floorplan.sizing.goal import GANGLY, GANGLY_BEND, GANGLY_COST, SQUARENESS, STAY, Goal
 from eda_floorplan.sizing.layout import HIGH, LOW, NOTCH, Layout
 from eda_floorplan.sizing.problem import Floats, Problem
 from eda_floorplan.sizing.relations import Differences, Relations, position
@@ -22,9 +22,12 @@ _BREACH, _WISH, _DRIFT = 100.0, 1.0, 0.02
 
 
 def resized(
-    goal: Goal, layout: Layout, relations: Relations, area: Floats, spare: float, strict: bool
+    goal: Goal, layout: Layout, relations: Relations, area: Floats, spare: float, firm: bool
 ) -> Layout | None:
-    """Solve for soft `area`s, keeping `spare` grid steps clear of the shape rules."""
+    """Solve for soft `area`s, keeping `spare` grid steps clear of the shape rules.
+
+    With `firm` no relation is broken, and there may be no solution.
+    """
     problem = goal.problem
     program = Program()
     xy = _coordinates(program, problem, layout)
@@ -33,9 +36,10 @@ def resized(
         return xy[demands.high] - xy[demands.low] - demands.gap / problem.unit
 
     program.at_least_zero(slack(relations.shape).varying())
-    program.penalise(
-        slack(relations.between).varying(), _BREACH * problem.bodies**0.5 * (30 if strict else 1)
-    )
+    if firm:
+        program.at_least_zero(slack(relations.between).varying())
+    else:
+        program.penalise(slack(relations.between).varying(), _BREACH * problem.bodies**0.5)
     program.penalise(slack(relations.wished).varying(), _WISH)
     _shapes(program, xy, goal, layout, area, spare)
     if goal.wired:
@@ -98,7 +102,7 @@ def _shapes(
     ratio = (width + height) * (0.5 / side)
     program.minimise(ratio, goal.compact)
     excess = program.variables(len(soft))
-    program.at_least_zero(excess - ratio + GANGLY)
+    program.penalise(excess - ratio + GANGLY, GANGLY_COST * GANGLY_BEND)
     program.minimise_squares(excess, GANGLY_COST)
 
 

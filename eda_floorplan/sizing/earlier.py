@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from eda_floorplan.model.design import QUARTER_TURNED, Orientation
 from eda_floorplan.model.errors import warn
-from eda_floorplan.model.options import given_pads
-from eda_floorplan.model.plan import Plan, Polygons
+from eda_floorplan.model.plan import Plan
 from eda_floorplan.sizing import start
 from eda_floorplan.sizing.goal import Goal
 from eda_floorplan.sizing.layout import Layout
-from eda_floorplan.sizing.problem import NO_SIDE, Bools, Floats
+from eda_floorplan.sizing.problem import NO_SIDE, Bools
 from eda_floorplan.sizing.results import plan_of
 from eda_floorplan.sizing.wiring import Wiring
 
@@ -20,45 +21,63 @@ _WIRE_SHARE = 0.02
 """How much the nets count beside staying in place: enough to place what is new."""
 
 
-def unchanged(goal: Goal, earlier: Plan) -> Plan | None:
-    """The earlier plan as a plan of this design, if it has all of its modules."""
-    problem = goal.problem
-    if earlier.grid or not all(name in earlier.modules for name in problem.names):
-        return None
-    plan = plan_of(goal, start.copied(goal, earlier, _scale(goal, earlier)))
-    modules = plan.modules
-    if earlier.tech.dbu_per_um == plan.tech.dbu_per_um:
-        kept = {name: earlier.modules[name] for name in problem.names}
-        modules = Polygons.of(
-            {name: old.polygon for name, old in kept.items()}, modules.orientations
-        )
-        if earlier.design.pads == plan.design.pads and earlier.die == plan.die:
-            plan = replace(
-                plan, pads={**earlier.pads, **given_pads(plan.design, plan.tech, plan.die)}
-            )
-    return replace(plan, modules=modules)
+@dataclass(frozen=True)
+class Earlier:
+    """Where modules were before."""
+
+    layout: Layout
+    known: Bools
+    """By row of the layout, whether the body was there."""
+    orientations: Mapping[str, Orientation]
 
 
-def anchored(goal: Goal, earlier: Plan) -> tuple[Goal, Layout] | None:
-    """A goal that charges for moving away from the earlier plan, and a layout to start from."""
+def earlier_of(goal: Goal, plan: Plan | None) -> Earlier | None:
+    """From the plan if there is one, else from the modules' `start` keys."""
     problem = goal.problem
-    known = np.zeros(problem.bodies + 1, bool)
-    known[: len(problem.names)] = [name in earlier.modules for name in problem.names]
-    if not known.any():
-        warn("The earlier plan has none of this design's modules, so this one is made afresh.")
-        return None
-    if earlier.grid:
-        layout = start.stretched(goal, earlier)
+    if plan is None:
+        scale, modules = float(problem.tech.dbu_per_um), problem.design.modules
+        polygons = {name: np.array(m.start) * scale for name, m in modules.items() if m.start}
     else:
-        layout = start.copied(goal, earlier, _scale(goal, earlier))
+        scale = problem.tech.dbu_per_um / plan.tech.dbu_per_um
+        polygons = {name: np.array(m.polygon) * scale for name, m in plan.modules.items()}
+    known = np.zeros(problem.bodies + 1, bool)
+    known[: len(problem.names)] = [name in polygons for name in problem.names]
+    if not known.any():
+        if plan is not None:
+            warn("The earlier plan has none of this design's modules, so this one is made afresh.")
+        return None
+    far = np.vstack([*polygons.values()]).max(axis=0) + problem.margin
+    die = far if plan is None else np.array(plan.die) * scale
+    if plan is not None and plan.grid:
+        layout = start.stretched(goal, {name: xy / die for name, xy in polygons.items()})
+    else:
+        layout = start.copied(goal, polygons, die - 2 * problem.margin)
+    return Earlier(layout, known, plan.modules.orientations if plan else {})
+
+
+def unchanged(goal: Goal, earlier: Earlier) -> Plan | None:
+    """The earlier layout as a plan of this design, if it has all movable modules."""
+    problem = goal.problem
+    if not (earlier.known[:-1] | problem.fixed).all():
+        return None
+    plan = plan_of(goal, earlier.layout)
+    now = plan.modules.orientations
+    for name, module in problem.design.modules.items():
+        then = earlier.orientations.get(name)
+        free = module.hard and module.orientation is None
+        if then and free and (then in QUARTER_TURNED) == (now.get(name) in QUARTER_TURNED):
+            now[name] = then
+    return plan
+
+
+def anchored(goal: Goal, earlier: Earlier) -> tuple[Goal, Layout]:
+    """A goal that charges for moving away from the earlier layout, and a layout to start from."""
+    layout, known = earlier.layout.copy(), earlier.known
     _place_newcomers(goal, layout, known)
     anchor = layout.copy()
     anchor.xy[:-1][~known[:-1]] = np.nan
-    return Goal(problem, _tethered(goal, layout, known[:-1] & ~problem.fixed), anchor), layout
-
-
-def _scale(goal: Goal, earlier: Plan) -> Floats:
-    return np.full(2, goal.problem.tech.dbu_per_um / earlier.tech.dbu_per_um)
+    wiring = _tethered(goal, layout, known[:-1] & ~goal.problem.fixed)
+    return Goal(goal.problem, wiring, anchor), layout
 
 
 def _place_newcomers(goal: Goal, layout: Layout, known: Bools) -> None:

@@ -206,9 +206,9 @@ def _contacts(problem: Problem) -> Iterator[Fault]:
     for k, end in np.argwhere(problem.length[:, None] > offer[pairs]):
         (a, b), i = pairs[k], pairs[k, end]
         message = (
-            f"The contact of {names[a]} and {names[b]} needs {_length(problem, problem.length[k])}, "
-            f"but {names[i]} can offer at most {_length(problem, offer[i])}. Shorten it"
-            " (its length, min_contact, or the bits of its buses)."
+            f"The contact of {names[a]} and {names[b]} needs "
+            f"{_length(problem, problem.length[k])}, but {names[i]} can offer at most "
+            f"{_length(problem, offer[i])}. Lower its length, min_contact, or its buses' bits."
         )
         yield Fault("short-contact", message)
     asked = np.bincount(pairs.ravel(), np.repeat(problem.length, 2), problem.bodies)

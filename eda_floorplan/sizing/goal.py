@@ -16,8 +16,8 @@ STAY = 1.0
 """The cost of moving an edge of an earlier plan by a unit."""
 SQUARENESS = 0.25
 """How much the die's perimeter counts beside its area."""
-GANGLY, GANGLY_COST = 1.2, 20.0
-"""Past this perimeter over a square's, a soft module's cost grows with the square."""
+GANGLY, GANGLY_COST, GANGLY_BEND = 1.2, 20.0, 0.2
+"""Past this perimeter over a square's, the excess costs its square, and past the bend its size."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Goal:
 
     @cached_property
     def least_core(self) -> Floats:
-        """A free die holds its fixed modules and pads, and is as wide as any one module."""
+        """A free die holds its fixed modules, and is as wide as any one module."""
         problem = self.problem
         modules = np.arange(problem.bodies) < len(problem.names)
         far = (problem.at + problem.size)[problem.fixed & modules] - 2 * problem.margin
@@ -82,17 +82,20 @@ class Goal:
     def die(self, layout: Layout) -> Floats:
         return layout.core[:, 1] + self.problem.margin
 
+    def die_cost(self, die: Floats) -> float:
+        return float(self.pressure * (die.prod() + SQUARENESS * die.sum() ** 2 / 4))
+
     def cost(self, layout: Layout) -> float:
         problem = self.problem
         soft = np.flatnonzero(problem.soft)
         ratio = layout.extent[soft].sum(axis=1) / (2 * np.sqrt(problem.area[soft]))
-        cost = self.compact * ratio.sum() + GANGLY_COST * (np.maximum(ratio - GANGLY, 0) ** 2).sum()
+        excess = np.maximum(ratio - GANGLY, 0)
+        cost = (self.compact * ratio + GANGLY_COST * excess * np.minimum(excess, GANGLY_BEND)).sum()
         cost += self.notch_cost * layout.notched.sum()
         if self.wired:
             cost += self.wiring.length(layout, self.die(layout)) / problem.unit
         if problem.outline is None:
-            die = self.die(layout) / problem.unit
-            cost += self.pressure * (die.prod() + SQUARENESS * die.sum() ** 2 / 4)
+            cost += self.die_cost(self.die(layout) / problem.unit)
         if self.anchor is not None:
             moved = np.abs(layout.xy - self.anchor.xy)[:, :, :NOTCH]
             cost += STAY * np.nansum(moved) / problem.unit

@@ -19,6 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eda_floorplan.model.plan import Ints
+from eda_floorplan.sizing.goal import GANGLY, GANGLY_BEND, GANGLY_COST
 from eda_floorplan.sizing.layout import COVER
 from eda_floorplan.sizing.problem import Floats
 
@@ -28,26 +29,29 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 CORNER, PIECES, RECT, ROW = 8, 10, 12, 24
 """Where a row holds its notches' corners, its number of rectangles, and those; its length."""
 
-BODY = np.dtype(
-    [(name, "f8") for name in ("area", "side", "flattest", "tallest", "reach", "price")]
-    + [(name, "i8") for name in ("mobility", "kinds", "nets", "nets_end", "links", "links_end")]
+
+def _record(numbers: str, wholes: str = "") -> np.dtype[Any]:
+    return np.dtype([(n, "f8") for n in numbers.split()] + [(n, "i8") for n in wholes.split()])
+
+
+BODY = _record(
+    "area side arm flattest tallest reach price",
+    "mobility kinds nets nets_end links links_end turns turns_end",
 )
+"""`nets`, `links` and `turns` are ranges of the index array. `kinds` has a bit per notch count."""
 FIXED, SLIDES, TURNS, SOFT = range(4)
-LINK = np.dtype([("a", "i8"), ("b", "i8"), ("length", "f8"), ("price", "f8")])
+LINK = _record("length scale price", "a b")
 """A required contact; with `b` below 0, a body that lies on side `-1 - b` of the core."""
-NET = np.dtype(
-    [(name, "f8") for name in ("weight", "x0", "x1", "y0", "y1")] + [("pins", "i8"), ("end", "i8")]
-)
-SETTING = np.dtype(
-    [
-        (name, "f8")
-        for name in (
-            *("x0", "x1", "y0", "y1", "fill", "thinnest", "compact", "notch_cost", "arm"),
-            *("temperature", "stride", "tolerance", "gain", "swaps", "notching", "floor"),
-            *("kappa", "tries", "retries", "ceiling", "link_floor"),
-        )
-    ]
-)
+NET = _record("weight x0 x1 y0 y1", "pins end")
+SETTING = _record("x0 x1 y0 y1 fill compact notch_cost temperature stride tolerance gain ceiling")
+
+_TRIES, _TRIES_AFTER_SWAP = 8, 6
+_SWAPS, _NOTCHING, _GROWING = 0.5, 0.12, 0.3
+"""How often a visit tries a swap, a move toggles a notch, and a move leaves the area larger."""
+_GROWTH_COST, _ORDER_COST = 5.0, 6.0
+_EDGE = 0.1
+"""Added to the length of an overlap, so that corners do not cut into each other for free."""
+_LEAST_PRICE, _LEAST_LINK_PRICE = 0.05, 1.0
 
 
 def _inner(function: Function) -> Function:
@@ -118,21 +122,20 @@ def _finish(row: Floats, setting: Any) -> None:
 def _allowed(row: Floats, body: Any, setting: Any) -> bool:
     """Whether a soft body keeps its shape rules. Puts the deeper notch first."""
     width, height = row[1] - row[0], row[5] - row[4]
-    if min(width, height) < setting.thinnest or body.area < setting.fill * width * height:
+    if min(width, height) < body.arm or _area(row) < setting.fill * width * height:
         return False
     if not body.tallest * height <= width <= body.flattest * height:
         return False
-    arm = max(setting.thinnest, setting.arm * body.side)
     count = int(row[CORNER] >= 0) + int(row[CORNER + 1] >= 0)
     for notch in range(count):
         for axis in range(2):
-            if not 0 < _notch(row, notch, axis) < row[4 * axis + 1] - row[4 * axis] - arm:
+            if not 0 < _notch(row, notch, axis) < row[4 * axis + 1] - row[4 * axis] - body.arm:
                 return False
     if count == 2:
         along = int(int(row[CORNER]) ^ int(row[CORNER + 1]) == 2)
         first, second = np.int64(0), np.int64(1)
         stem = row[4 * along + 1] - row[4 * along]
-        if stem - _notch(row, first, along) - _notch(row, second, along) < arm:
+        if stem - _notch(row, first, along) - _notch(row, second, along) < body.arm:
             return False
         if _notch(row, second, 1 - along) > _notch(row, first, 1 - along):
             _swap_notches(row)
@@ -195,14 +198,17 @@ def _propose(row: Floats, body: Any, setting: Any) -> bool:
         share = min(max(3 * random() - 1, 0.0), 1.0)
         _shift(row, step * share, step * (1 - share) * (1.0 if random() < 0.5 else -1.0))
     else:
-        if kind > 1 - setting.notching:
+        wanted = max(_area(row), body.area) if random() < 0.5 else body.area
+        if kind > 1 - _NOTCHING:
             _toggle_notch(row, abs(step))
         else:
             row[_any_edge(row)] += step
-        edge = _any_edge(row)
         area = _area(row)
-        row[edge] += 1
-        row[edge] += (body.area - area) / (_area(row) - area) - 1
+        # Contacts may need more room than the area gives.
+        if area < body.area or body.links == body.links_end or random() > _GROWING:
+            edge = _any_edge(row)
+            row[edge] += 1
+            row[edge] += (wanted - area) / (_area(row) - area) - 1
         if not _allowed(row, body, setting):
             return False
     if row[1] - row[0] > max(setting.x1 - setting.x0, width) + 1e-9:
@@ -296,16 +302,25 @@ def _settle(i: int, tries: int, heat: float, world: Any) -> tuple[float, float]:
             energy += spans[k, 4] * (wide + max(spans[k, 3], y) - min(spans[k, 2], y))
         if body.mobility == SOFT:
             ratio = (trial[1] - trial[0] + trial[5] - trial[4]) / (2 * body.side)
-            energy += setting.compact * ratio + 20 * max(ratio - 1.2, 0.0) ** 2
+            excess = max(ratio - GANGLY, 0.0)
+            energy += setting.compact * ratio + GANGLY_COST * excess * min(excess, GANGLY_BEND)
+            if body.links < body.links_end:
+                energy += _GROWTH_COST * (_area(trial) / body.area - 1)
             energy += setting.notch_cost * trial[PIECES]
         for k in range(body.links, body.links_end):
             link = links[index[k]]
             energy += link.price * _miss(trial, link, link.a + link.b - i, rows, setting)
+        for k in range(body.turns, body.turns_end, 2):
+            a, b = index[k], index[k + 1]
+            ax, ay = (rows[a, 0] + rows[a, 1]) / 2 - x, (rows[a, 4] + rows[a, 5]) / 2 - y
+            bx, by = (rows[b, 0] + rows[b, 1]) / 2 - x, (rows[b, 4] + rows[b, 5]) / 2 - y
+            least = min(body.area, min(bodies[a].area, bodies[b].area))
+            energy += _ORDER_COST * max(0.3 - (ax * by - ay * bx) / least, 0.0)
         for k in range(count):
             if energy > limit:
                 break
             j = near[k]
-            edge = setting.kappa * min(body.side, bodies[j].side)
+            edge = _EDGE * min(body.side, bodies[j].side)
             energy += (body.price + bodies[j].price) * _overlap(trial, rows[j], gaps[i, j], edge)
         if energy <= limit:
             current = energy
@@ -323,17 +338,20 @@ def _reprice(i: int, world: Any) -> None:
     overlap = 0.0
     for k in range(_near(i, body.reach, rows, near)):
         j = near[k]
-        edge = setting.kappa * min(body.side, bodies[j].side)
+        edge = _EDGE * min(body.side, bodies[j].side)
         if body.mobility != FIXED or bodies[j].mobility != FIXED:
             overlap += _overlap(rows[i], rows[j], gaps[i, j], edge)
     excess = min(overlap / (setting.tolerance * min(body.area, body.side)) - 1, 3.0)
-    body.price = min(max(body.price * (1 + setting.gain * excess), setting.floor), setting.ceiling)
+    body.price = min(
+        max(body.price * (1 + setting.gain * excess), _LEAST_PRICE),
+        setting.ceiling / min(body.area, 1.0),
+    )
     for k in range(body.links, body.links_end):
         link = links[index[k]]
         miss = _miss(rows[i], link, link.a + link.b - i, rows, setting)
-        excess = min(miss / (setting.tolerance * body.side) - 1, 3.0)
+        excess = min(miss / (setting.tolerance * link.scale) - 1, 3.0)
         price = link.price * (1 + setting.gain * excess / 2)
-        link.price = min(max(price, setting.link_floor), setting.ceiling)
+        link.price = min(max(price, _LEAST_LINK_PRICE), setting.ceiling / link.scale)
 
 
 @_inner
@@ -375,7 +393,12 @@ def _exchange(i: int, world: Any) -> None:
     if count == 0:
         return
     j = near[int(random() * count)]
-    none, tries, heat, style = np.int64(0), int(setting.retries), setting.temperature, random()
+    none, tries, heat, style = (
+        np.int64(0),
+        np.int64(_TRIES_AFTER_SWAP),
+        setting.temperature,
+        random(),
+    )
     _copy(rows[i], old_i)
     _copy(rows[j], old_j)
     change = heat * log(random() + 1e-300) - _settle(i, none, heat, world)[0]
@@ -407,8 +430,8 @@ def sweep(world: Any, sweeps: int, dice: int) -> float:
     for turn in range(sweeps):
         for i in range(len(rows)):
             if bodies[i].mobility != FIXED:
-                _settle(i, int(setting.tries), setting.temperature, world)
-                if random() < setting.swaps:
+                _settle(i, np.int64(_TRIES), setting.temperature, world)
+                if random() < _SWAPS and bodies[i].links_end - bodies[i].links < 3:
                     _exchange(i, world)
             if turn % 4 == 0:
                 _reprice(i, world)

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
 from eda_floorplan.sizing.convex import resized
 from eda_floorplan.sizing.goal import Goal
 from eda_floorplan.sizing.halos import lost_to_halos
-from eda_floorplan.sizing.layout import Layout
-from eda_floorplan.sizing.problem import Bools
+from eda_floorplan.sizing.jogs import jogged, with_deep_notches
+from eda_floorplan.sizing.layout import NOTCH, Layout
+from eda_floorplan.sizing.nearness import near_pairs
+from eda_floorplan.sizing.problem import Bools, Floats
 from eda_floorplan.sizing.relations import Relations, relations_of
 from eda_floorplan.sizing.rounding import rounded
 
 _SPARES = (0.4, 0.8, 1.5, 3.0)
 """Grid steps that rounding may take from a module, tried in turn."""
 _THRESHOLDS = (0.5, 0.3, 0.7)
+_COLLISIONS = 5
 _MET = 1e-4
 """A breach below this many units is the solver's tolerance."""
 
@@ -57,6 +61,10 @@ def legalised(goal: Goal, layout: Layout, rounds: int, pulse: Callable[[], None]
             best = roomier
         if on_grid := _on_grid(goal, best.layout, pulse):
             return on_grid
+        if stepped := jogged(goal.problem, best.layout, _relations(goal, best.layout)):
+            solved = _solved(goal, stepped, wider, pulse, keep_notches=True)
+            if solved and not solved.breach and (on_grid := _on_grid(goal, solved.layout, pulse)):
+                return on_grid
     return best
 
 
@@ -66,30 +74,58 @@ def _settled(
     """Solve, read the relations anew, and solve again while that helps."""
     problem = goal.problem
     best = Outcome(layout, False, np.inf, np.inf)
-    for turn in range(rounds):
-        pulse()
-        strict = turn > 0 and best.breach > 0
-        layout = _without(
-            goal, layout, (layout.notch_extent.T < 0.3 * problem.step[:, None]).any(axis=1).T
-        )
-        area = goal.area_with(spare) + lost_to_halos(problem, layout)
-        solved = resized(goal, layout, _relations(goal, layout), area, spare, strict)
-        if solved is None:
+    for _ in range(rounds):
+        gone = (layout.notch_extent < 0.3 * problem.step[:, None]).any(axis=1)
+        now = _solved(goal, _without(goal, layout, gone), spare, pulse)
+        if now is None:
             break
-        layout = solved
-        shortfall = relations_of(problem, layout, 0).between.shortfall(layout) / problem.unit
-        now = Outcome(layout, False, float(shortfall[shortfall > _MET].sum()), goal.cost(layout))
         stalled = now.breach > 0.9 * best.breach if now.breach else now.cost > 0.9995 * best.cost
         stalled &= bool(now.breach) == bool(best.breach)
-        best = min(best, now, key=lambda outcome: outcome.rank)
+        best, layout = min(best, now, key=lambda outcome: outcome.rank), now.layout
         if stalled:
             break
     return best
 
 
-def _relations(goal: Goal, layout: Layout) -> Relations:
+def _solved(
+    goal: Goal, layout: Layout, spare: float, pulse: Callable[[], None], keep_notches: bool = False
+) -> Outcome | None:
+    """Keep all relations if that can be done; bodies that come from afar and meet add theirs."""
+    area = goal.area_with(spare) + lost_to_halos(goal.problem, layout)
+    collided: list[Layout] = []
+
+    def solve(firm: bool) -> Layout | None:
+        pulse()
+        relations = _relations(goal, layout, *collided)
+        if keep_notches:
+            relations = replace(relations, shape=with_deep_notches(goal.problem, layout, relations))
+        return resized(goal, layout, relations, area, spare, firm)
+
+    for _ in range(_COLLISIONS):
+        solved = solve(firm=True)
+        if solved is None:
+            break
+        if not _breach(goal, solved):
+            return Outcome(solved, False, 0.0, goal.cost(solved))
+        collided.append(solved)
+    solved = solve(firm=False)
+    return solved and Outcome(solved, False, _breach(goal, solved), goal.cost(solved))
+
+
+def _shortfall(goal: Goal, layout: Layout) -> Floats:
+    layout = layout.copy()
+    return relations_of(goal.problem, layout, 0).between.shortfall(layout)
+
+
+def _breach(goal: Goal, layout: Layout) -> float:
+    shortfall = _shortfall(goal, layout)
+    tolerance = min(_MET * goal.problem.unit, 0.2 * goal.problem.step.min())
+    return float(shortfall[shortfall > tolerance].sum() / goal.problem.unit)
+
+
+def _relations(goal: Goal, layout: Layout, *later: Layout) -> Relations:
     problem = goal.problem
-    return relations_of(problem, layout, 0.6 * problem.unit + 3 * problem.step.max())
+    return relations_of(problem, layout, 0.6 * problem.unit + 3 * problem.step.max(), *later)
 
 
 def _without(goal: Goal, layout: Layout, notches: Bools) -> Layout:
@@ -102,30 +138,44 @@ def _without(goal: Goal, layout: Layout, notches: Bools) -> Layout:
 
 
 def _tidied(goal: Goal, best: Outcome, spare: float, pulse: Callable[[], None]) -> Outcome:
-    """Do without the shallow notches, if they gain less than their corners cost."""
-    layout = best.layout
-    for share in (0.06, 0.02):
+    """Do without the notches that are empty or shallow, if they gain less than corners cost."""
+    for share in (0.0, 0.06, 0.02):
+        layout = best.layout
         shallow = (layout.notch_extent < share * layout.extent[:, :, None]).any(axis=1)
-        if not (shallow & layout.notched).any():
-            break
-        tidy = _settled(goal, _without(goal, layout, shallow), spare, 2, pulse)
-        if tidy.rank < best.rank:
-            return tidy
+        spared = layout.notched & (shallow if share else _empty_notches(layout))
+        if spared.any():
+            tidy = _settled(goal, _without(goal, layout, spared), spare, 1, pulse)
+            best = min(best, tidy, key=lambda outcome: outcome.rank)
     return best
+
+
+def _empty_notches(layout: Layout) -> Bools:
+    """The notches into which no other body's box reaches."""
+    body, notch = np.nonzero(layout.notched)
+    outer = np.take_along_axis(layout.xy, layout.notch_ends, axis=2)[body, :, notch]
+    holes = np.sort([outer, layout.xy[body, :, NOTCH + notch]], axis=0).transpose(1, 2, 0)
+    boxes = np.vstack([holes, layout.xy[:-1, :, :NOTCH]]).reshape(-1, 4)
+    hole, other = near_pairs(boxes, np.full(len(boxes), -1e-3 * layout.extent[:-1].min()))
+    met = (hole < len(body)) & (other >= len(body))
+    hole, other = hole[met], other[met] - len(body)
+    filled = hole[body[hole] != other]
+    empty = layout.notched
+    empty[body[filled], notch[filled]] = False
+    return empty
 
 
 def _on_grid(goal: Goal, layout: Layout, pulse: Callable[[], None]) -> Outcome | None:
     """The best of several roundings, with the coarser axis first."""
     problem = goal.problem
     relations = _relations(goal, layout)
-    found = []
-    for first in np.flatnonzero(problem.step == problem.step.max()):
-        for threshold in _THRESHOLDS:
+    axes = np.flatnonzero(problem.step == problem.step.max())
+    for fine in (False, True) if (~problem.soft & ~problem.fixed).any() else (True,):
+        found = []
+        for first, threshold in product(axes, _THRESHOLDS):
             pulse()
-            whole = rounded(goal, layout, relations, first, threshold)
-            if (
-                whole
-                and relations_of(problem, whole, 0).between.shortfall(whole).max(initial=0) <= 0
-            ):
+            whole = rounded(goal, layout, relations, first, threshold, fine)
+            if whole and _shortfall(goal, whole).max(initial=0) <= 0:
                 found.append(Outcome(whole, True, 0.0, goal.cost(whole)))
-    return min(found, key=lambda outcome: outcome.cost, default=None)
+        if found:
+            return min(found, key=lambda outcome: outcome.cost)
+    return None

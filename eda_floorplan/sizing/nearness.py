@@ -11,7 +11,7 @@ _BLOCK = 256
 
 
 def near_pairs(box: Floats, reach: Floats) -> tuple[Ints, Ints]:
-    """The pairs p < q of rows (x0, x1, y0, y1) no further apart than the larger of their reaches."""
+    """The pairs p < q of rows (x0, x1, y0, y1) that lie within the reach of either."""
     order = np.argsort(box[:, 0], kind="stable")
     x0, x1, y0, y1 = box[order].T
     far = reach[order]

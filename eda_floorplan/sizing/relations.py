@@ -61,8 +61,11 @@ def position(body: Ints | int, axis: Ints | int, slot: Ints | int) -> Ints:
     return np.asarray(8 * body + 4 * axis + slot, np.int64)
 
 
-def relations_of(problem: Problem, layout: Layout, within: float) -> Relations:
-    """Keep each pair of bodies nearer than `within` apart in the way that moves them least."""
+def relations_of(problem: Problem, layout: Layout, within: float, *later: Layout) -> Relations:
+    """Keep each pair of bodies nearer than `within` apart in the way that moves them least.
+
+    The same is done for pairs that come near in `later` layouts of the same shapes.
+    """
     layout.order_notches()
     owner, slots = layout.rectangles()
     box = layout.xy.ravel()[slots]
@@ -74,10 +77,12 @@ def relations_of(problem: Problem, layout: Layout, within: float) -> Relations:
     def shared(length: Floats | Ints) -> Differences:
         return Differences.of(starts[:, :, None], ends[:, None, :], length[:, None, None])
 
+    near = [near_pairs(box, within + problem.reach[owner])]
+    near += [near_pairs(each.xy.ravel()[slots], within + problem.reach[owner]) for each in later]
     between = Differences.joined(
         Differences.of(touching, touching[:, ::-1], 0),
         shared(_on_grid(problem, problem.length, problem.contacts, 1 - axis)),
-        _separations(problem, owner, slots, box, within, (left, right)),
+        _separations(problem, owner, slots, box, np.hstack(near), (left, right)),
         _on_boundary(problem, layout),
     )
     wished = shared(np.where(problem.length > 1, -np.inf, problem.wanted_length))
@@ -113,10 +118,10 @@ def _separations(
     owner: Ints,
     slots: Ints,
     box: Floats,
-    within: float,
+    pairs: Ints,
     settled: tuple[Ints, Ints],
 ) -> Differences:
-    p, q = near_pairs(box, within + problem.reach[owner])
+    p, q = pairs
     keep = (owner[p] != owner[q]) & ~(problem.fixed[owner[p]] & problem.fixed[owner[q]])
     keep &= ~np.isin(p * len(box) + q, np.minimum(*settled) * len(box) + np.maximum(*settled))
     p, q = p[keep], q[keep]
@@ -156,18 +161,18 @@ def _shapes(problem: Problem, layout: Layout) -> Differences:
     needed = ~problem.notches[body, count - 1] | ~problem.notches[body, 0]
     arm = _arm(problem, layout, body)
     parts += [
-        _inward(own, inner, end, problem.step * needed),
-        _inward(inner, opposite, end, arm),
+        inward(own, inner, end, problem.step * needed),
+        inward(inner, opposite, end, arm),
     ]
     tee = np.flatnonzero(layout.notched[:, 1])
     across, each = layout.across[tee], np.arange(len(tee))
     arm = _arm(problem, layout, tee[:, None])
     first, second = position(tee, 1 - across, NOTCH), position(tee, 1 - across, NOTCH + 1)
     parts.append(
-        _inward(first, second, layout.notch_ends[tee, 1 - across, 0], arm[each, 1 - across])
+        inward(first, second, layout.notch_ends[tee, 1 - across, 0], arm[each, 1 - across])
     )
     first, second = position(tee, across, NOTCH), position(tee, across, NOTCH + 1)
-    parts.append(_inward(second, first, layout.notch_ends[tee, across, 0], 0))
+    parts.append(inward(second, first, layout.notch_ends[tee, across, 0], 0))
     return Differences.joined(*parts)
 
 
@@ -178,6 +183,6 @@ def _arm(problem: Problem, layout: Layout, body: Ints) -> Ints:
     return np.maximum(problem.thinnest, wished // problem.step * problem.step).astype(np.int64)
 
 
-def _inward(outer: Ints, inner: Ints, end: Ints, gap: Ints | int) -> Differences:
+def inward(outer: Ints, inner: Ints, end: Ints, gap: Ints | int) -> Differences:
     """`inner` lies at least `gap` further than `outer` from the given end of the axis."""
     return Differences.of(np.where(end, inner, outer), np.where(end, outer, inner), gap)

@@ -21,12 +21,15 @@ _FAR = 2**52
 
 
 def rounded(
-    goal: Goal, layout: Layout, relations: Relations, first: int, threshold: float
+    goal: Goal, layout: Layout, relations: Relations, first: int, threshold: float, fine: bool
 ) -> Layout | None:
-    """Round axis `first` up from `threshold`, then fit the other. None if there is no room."""
+    """Round axis `first` up from `threshold`, then fit the other. None if there is no room.
+
+    Unless `fine`, movable hard modules have their lower left corner on the placement grid too.
+    """
     problem = goal.problem
     demands = Differences.joined(relations.shape, relations.between, _sizes(problem, layout))
-    grids = _Grids.of(goal, layout, relations)
+    grids = _Grids.of(goal, layout, relations, fine)
     target = grids.nearest(problem, layout, threshold)
     done = grids.solve(demands, first, target, squeeze=False)
     if done is None:
@@ -83,12 +86,14 @@ class _Grids:
     highest: Ints
 
     @classmethod
-    def of(cls, goal: Goal, layout: Layout, relations: Relations) -> _Grids:
+    def of(cls, goal: Goal, layout: Layout, relations: Relations, fine: bool) -> _Grids:
         problem = goal.problem
         pitch = np.broadcast_to(problem.step[:, None], layout.xy.shape).copy()
         pitch[:-1][~problem.soft] = problem.tech.manufacturing_dbu
         beside_hard = ~problem.soft[relations.touching // 8].all(axis=1)
         pitch.flat[relations.touching[beside_hard]] = problem.tech.manufacturing_dbu
+        if not fine:
+            pitch[:-1, :, LOW][~problem.soft] = problem.step
         given = np.zeros(layout.xy.shape, bool)
         given[:-1][problem.fixed] = True
         given[-1] = True

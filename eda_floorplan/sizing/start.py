@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from eda_floorplan.model.plan import Plan
 from eda_floorplan.sizing.goal import Goal
-from eda_floorplan.sizing.layout import NOTCH, Layout
-from eda_floorplan.sizing.problem import Floats, Problem
+from eda_floorplan.sizing.layout import NO_CORNER, NOTCH, Layout
+from eda_floorplan.sizing.problem import ANY_SIDE, NO_SIDE, Floats, Problem
 
 
 def around(goal: Goal, places: Floats) -> Layout:
@@ -22,25 +23,60 @@ def around(goal: Goal, places: Floats) -> Layout:
     return layout
 
 
-def stretched(goal: Goal, plan: Plan) -> Layout:
-    """The shapes of a grid plan, stretched to fill the core."""
+def best_turned(goal: Goal, places: Floats, dice: np.random.Generator) -> Layout:
+    """Of a drawing's eight views, the one that suits pads, fixed modules and boundaries best."""
+    problem, layouts = goal.problem, []
+    for view in dice.permutation(8):
+        seen = places[:, ::-1] if view & 4 else places
+        layouts.append(around(goal, np.where([view & 1, view & 2], 1 - seen, seen)))
+    bound = np.flatnonzero((problem.boundary != NO_SIDE) & (problem.boundary != ANY_SIDE))
+    axis, end = np.divmod(problem.boundary[bound], 2)
+
+    def strain(layout: Layout) -> float:
+        away = np.abs(np.diff(layout.centre[problem.contacts], axis=1)).sum()
+        away += np.abs(layout.centre[bound, axis] - layout.core[axis, end]).sum()
+        return round(goal.cost(layout) + 3 * float(away) / problem.unit, 6)
+
+    return min(layouts, key=strain)
+
+
+def sliced(goal: Goal) -> Layout:
+    """The core cut in halves again and again, into a box for each movable module."""
     problem = goal.problem
-    return copied(goal, plan, _first_core(goal) / plan.die, problem.margin)
+    boxes, movable = {}, np.flatnonzero(~problem.fixed)
+    core = _first_core(goal)
+    pending = [(movable[np.argsort(-problem.area[movable], kind="stable")], np.zeros(2), core)]
+    while len(movable) and pending:
+        bodies, low, high = pending.pop()
+        if len(bodies) == 1:
+            boxes[problem.names[bodies[0]]] = _box(low, high) + problem.margin
+            continue
+        before = np.cumsum(goal.roomy_area[bodies]) / goal.roomy_area[bodies].sum()
+        count = int(np.abs(before[:-1] - 0.5).argmin()) + 1
+        cut, along = low + (high - low) * before[count - 1], np.arange(2) == (high - low).argmax()
+        pending.append((bodies[:count], low, np.where(along, cut, high)))
+        pending.append((bodies[count:], np.where(along, cut, low), high))
+    return copied(goal, boxes, core)
 
 
-def copied(goal: Goal, plan: Plan, scale: Floats, margin: int = 0) -> Layout:
-    """The shapes of a plan, as far as the modules may have them; the others lie in the middle."""
+def stretched(goal: Goal, shares: Mapping[str, Floats]) -> Layout:
+    """Polygons that are given in shares of the core."""
+    core, margin = _first_core(goal), goal.problem.margin
+    return copied(goal, {name: each * core + margin for name, each in shares.items()}, core)
+
+
+def copied(goal: Goal, polygons: Mapping[str, Floats], core: Floats) -> Layout:
+    """The polygons, as far as the modules may have them; other modules lie in the middle."""
     problem = goal.problem
     layout = around(goal, np.full((problem.bodies, 2), 0.5))
     if problem.outline is None:
-        far = plan.die * scale + 2 * margin - problem.margin
-        layout.core[:, 1] = np.maximum(far, goal.least_core + problem.margin)
+        layout.core[:, 1] = np.maximum(core, goal.least_core) + problem.margin
     for body, name in enumerate(problem.names):
-        if problem.fixed[body] or name not in plan.modules:
+        if problem.fixed[body] or name not in polygons:
             continue
-        polygon = plan.modules[name].polygon * scale + margin
-        if problem.soft[body] and problem.notches[body, len(polygon) // 2 - 2]:
-            layout.set_polygon(body, polygon)
+        polygon = polygons[name]
+        if problem.soft[body] and (shape := _allowed(problem, body, polygon)) is not None:
+            layout.set_polygon(body, shape)
             continue
         low, high, own = polygon.min(axis=0), polygon.max(axis=0), layout.extent[body]
         if problem.may_turn[body] and np.diff(own) * np.diff(high - low) < 0:
@@ -48,6 +84,26 @@ def copied(goal: Goal, plan: Plan, scale: Floats, margin: int = 0) -> Layout:
             layout.xy[body] = layout.xy[body, :: -1 if fits else 1].copy()
         layout.xy[body] += ((low + high) / 2 - layout.centre[body])[:, None]
     return layout
+
+
+def _allowed(problem: Problem, body: int, polygon: Floats) -> Floats | None:
+    """The polygon if it is an I, L or T that the module may be; or else its box, if that is."""
+    low, high = polygon.min(axis=0), polygon.max(axis=0)
+    if (low == high).any():
+        return None
+    trial = Layout.of_boxes(low[None], high[None])
+    for ring in (polygon, polygon[::-1]):
+        trial.set_polygon(0, ring)
+        first, second = trial.corners[0]
+        simple = second == NO_CORNER or first ^ second in (1, 2)
+        same = set(trial.polygon(0)) == set(map(tuple, np.rint(ring).tolist()))
+        if simple and same and problem.notches[body, trial.notched.sum()]:
+            return ring
+    return _box(low, high) if problem.notches[body, 0] else None
+
+
+def _box(low: Floats, high: Floats) -> Floats:
+    return np.array([low, (high[0], low[1]), high, (low[0], high[1])])
 
 
 def _first_core(goal: Goal) -> Floats:

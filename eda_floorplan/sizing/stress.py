@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from cmath import phase, pi
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import shortest_path
 
+from eda_floorplan.graph.edges import neighbour_sets
+from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.problem import Floats, Problem
 
 _ROUNDS, _PIVOTS = 60, 40
@@ -54,3 +58,21 @@ def _squared_up(points: Floats) -> Floats:
     place -= place.mean()
     place *= np.exp(-1j * np.angle(-(place**4).sum()) / 4)
     return np.stack([place.real, place.imag], axis=1)
+
+
+def left_turns(problem: Problem, places: Floats) -> Ints:
+    """The counter-clockwise triples of bodies at the corners of a drawing's small faces.
+
+    A drawing with no crossing has none while all of them keep their sense.
+    """
+    neighbours = neighbour_sets(problem.bodies, problem.contacts)
+    place = (places @ (1, 1j)).tolist()
+    turns = set()
+    for v, around in enumerate(neighbours):
+        ring = sorted(around, key=lambda u: phase(place[u] - place[v]))
+        for a, b in zip(ring, ring[1:] + ring[:1], strict=True):
+            angle = phase((place[b] - place[v]) * (place[a] - place[v]).conjugate())
+            triangle, square = b in neighbours[a], len(neighbours[a] & neighbours[b]) > 1
+            if a != b and 0 < angle < (pi if triangle else 2 * pi / 3 * square):
+                turns.add(min((v, a, b), (a, b, v), (b, v, a)))
+    return np.array(sorted(turns), np.int64).reshape(-1, 3)

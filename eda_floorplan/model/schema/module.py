@@ -129,4 +129,5 @@ MODULE = _ModuleRecord(
         "Members of the module's DEF group: instance names, or prefixes that end in *.",
     ),
     pins=Key(Many(_PIN, "pins"), "A hard module's pins, if no LEF file gives them.", default=()),
+    start=Key(Many(POINT, "corners"), "The corners that it had before, in µm: plans stay near."),
 )

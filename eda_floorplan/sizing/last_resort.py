@@ -1,4 +1,4 @@
-"""The paper's construction as a source of sized layouts. It is what guarantees the contacts."""
+"""The plan that always exists for soft modules in a free die: a grid plan with large cells."""
 
 from __future__ import annotations
 
@@ -9,12 +9,11 @@ import numpy as np
 from eda_floorplan.grid_plan import plan_grid
 from eda_floorplan.model.design import Apart, Contact, Design, Module
 from eda_floorplan.model.plan import Plan
-from eda_floorplan.model.progress import Effort, silent
 from eda_floorplan.sizing.layout import Layout
 from eda_floorplan.sizing.problem import Problem
 
 
-def grid_plan_of(problem: Problem, effort: Effort, seed: int) -> Plan:
+def _grid_plan(problem: Problem) -> Plan:
     """A grid plan that has the design's contacts, and keeps its `apart` pairs apart."""
     design = problem.design
     bare = Design(
@@ -24,13 +23,12 @@ def grid_plan_of(problem: Problem, effort: Effort, seed: int) -> Plan:
         exact_contacts=design.exact_contacts,
         embedding=design.embedding,
     )
-    return plan_grid(
-        bare, problem.tech, effort=effort, seed=seed, jobs=1, executor=None, progress=silent
-    )
+    return plan_grid(bare, problem.tech, jobs=1)
 
 
-def enlarged(problem: Problem, grid: Plan) -> Layout:
-    """The last resort: a grid plan whose cells are so large that every module has its area."""
+def enlarged_grid_plan(problem: Problem) -> Layout:
+    """The cells are so large that every module has its area, and every contact its length."""
+    grid = _grid_plan(problem)
     count = len(problem.names)
     layout = Layout.of_boxes(np.zeros((problem.bodies + 1, 2)), np.ones((problem.bodies + 1, 2)))
     for body, name in enumerate(problem.names):
