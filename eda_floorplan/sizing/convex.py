@@ -116,7 +116,8 @@ def _notch_bound(xy: Terms, layout: Layout, soft: Ints, notch: int) -> Terms:
         * (scale[:, axis] * (1 - 2 * ends[:, axis]))
         for axis in (0, 1)
     )
-    return x + y
+    bound: Terms = x + y
+    return bound
 
 
 def _stay(program: Program, xy: Terms, anchor: Layout, layout: Layout, unit: float) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
 import numpy as np
@@ -31,6 +31,8 @@ def require_feasible(design: Design, tech: Technology) -> Problem:
 
 
 def _unfit_numbers(design: Design, tech: Technology) -> Iterator[Fault]:
+    kept: list[tuple[str, Sequence[float]]]
+    other: list[tuple[str, Sequence[float]]]
     kept = [("The outline", design.outline or ()), ("The core margin", (design.core_margin,))]
     other = [("A rule", (design.rules.min_width or 0, design.rules.min_contact or 0))]
     other += [("A keep-out", box) for box in design.keepouts]
@@ -178,7 +180,7 @@ def _total_area(problem: Problem) -> Iterator[Fault]:
     core = _core(problem)
     low = np.clip(problem.at[problem.fixed] - problem.margin, 0, core)
     high = np.clip((problem.at + problem.size)[problem.fixed] - problem.margin, 0, core)
-    taken, needed = _union_area(low, high), problem.area[~problem.fixed].sum()
+    taken, needed = _union_area(low * 1.0, high * 1.0), problem.area[~problem.fixed].sum()
     if needed > (free := core.prod() - taken):
         message = (
             f"The modules need {_area(problem, needed)}, but the "

@@ -23,6 +23,9 @@ from eda_floorplan.sizing.goal import GANGLY, GANGLY_BEND, GANGLY_COST
 from eda_floorplan.sizing.layout import COVER
 from eda_floorplan.sizing.problem import Floats
 
+_whole: Any = np.int64
+"""numba compiles a function anew for each literal that it is given, unless that is converted."""
+
 Records = NDArray[Any]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -56,12 +59,12 @@ _LEAST_PRICE, _LEAST_LINK_PRICE = 0.05, 1.0
 
 def _inner(function: Function) -> Function:
     """Compile without reference counts, which would cost more than the work."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    options: Any = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
     return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
 
 def _entry(function: Function) -> Function:
-    options = {"_nrt": False, "no_cfunc_wrapper": True, "nogil": True, "error_model": "numpy"}
+    options: Any = {"_nrt": False, "no_cfunc_wrapper": True, "nogil": True, "error_model": "numpy"}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # No folder can be written for the cache.
@@ -133,7 +136,7 @@ def _allowed(row: Floats, body: Any, setting: Any) -> bool:
                 return False
     if count == 2:
         along = int(int(row[CORNER]) ^ int(row[CORNER + 1]) == 2)
-        first, second = np.int64(0), np.int64(1)
+        first, second = _whole(0), _whole(1)
         stem = row[4 * along + 1] - row[4 * along]
         if stem - _notch(row, first, along) - _notch(row, second, along) < body.arm:
             return False
@@ -394,8 +397,8 @@ def _exchange(i: int, world: Any) -> None:
         return
     j = near[int(random() * count)]
     none, tries, heat, style = (
-        np.int64(0),
-        np.int64(_TRIES_AFTER_SWAP),
+        _whole(0),
+        _whole(_TRIES_AFTER_SWAP),
         setting.temperature,
         random(),
     )
@@ -430,12 +433,12 @@ def sweep(world: Any, sweeps: int, dice: int) -> float:
     for turn in range(sweeps):
         for i in range(len(rows)):
             if bodies[i].mobility != FIXED:
-                _settle(i, np.int64(_TRIES), setting.temperature, world)
+                _settle(i, _whole(_TRIES), setting.temperature, world)
                 if random() < _SWAPS and bodies[i].links_end - bodies[i].links < 3:
                     _exchange(i, world)
             if turn % 4 == 0:
                 _reprice(i, world)
-    energy, none = 0.0, np.int64(0)
+    energy, none = 0.0, _whole(0)
     for i in range(len(rows)):
         energy += _settle(i, none, setting.temperature, world)[0]
     return energy / 2

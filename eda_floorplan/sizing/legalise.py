@@ -75,7 +75,7 @@ def _settled(
     problem = goal.problem
     best = Outcome(layout, False, np.inf, np.inf)
     for _ in range(rounds):
-        gone = (layout.notch_extent < 0.3 * problem.step[:, None]).any(axis=1)
+        gone = (layout.notch_extent / problem.step[:, None]).min(axis=1) < 0.3
         now = _solved(goal, _without(goal, layout, gone), spare, pulse)
         if now is None:
             break
@@ -109,7 +109,7 @@ def _solved(
             return Outcome(solved, False, 0.0, goal.cost(solved))
         collided.append(solved)
     solved = solve(firm=False)
-    return solved and Outcome(solved, False, _breach(goal, solved), goal.cost(solved))
+    return Outcome(solved, False, _breach(goal, solved), goal.cost(solved)) if solved else None
 
 
 def _shortfall(goal: Goal, layout: Layout) -> Floats:
@@ -168,7 +168,7 @@ def _on_grid(goal: Goal, layout: Layout, pulse: Callable[[], None]) -> Outcome |
     """The best of several roundings, with the coarser axis first."""
     problem = goal.problem
     relations = _relations(goal, layout)
-    axes = np.flatnonzero(problem.step == problem.step.max())
+    axes = np.flatnonzero(problem.step == problem.step.max()).tolist()
     for fine in (False, True) if (~problem.soft & ~problem.fixed).any() else (True,):
         found = []
         for first, threshold in product(axes, _THRESHOLDS):

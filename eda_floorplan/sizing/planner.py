@@ -31,7 +31,7 @@ def plan_sized(
     problem = require_feasible(design, tech)
     goal = Goal(problem, wiring_of(problem))
     earlier = earlier_of(goal, start)
-    plan = earlier and unchanged(goal, earlier)
+    plan = unchanged(goal, earlier) if earlier else None
     if plan is None or judge(plan):
         results = Results(goal, judge)
         waves = Waves(goal, search.effort, search.seed, results)

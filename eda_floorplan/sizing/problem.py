@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +16,7 @@ from eda_floorplan.model.options import needed_area
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.model.technology import Technology
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 Bools = NDArray[np.bool_]
 
 SIDES = ("west", "east", "south", "north", "any")
