@@ -41,10 +41,23 @@ class _Bus:
     modules: list[str]
     pins: dict[str, dict[int, Pin]] = field(default_factory=dict)
     """For each module, the pins of the bits that have one so far."""
+    further: dict[int, list[tuple[str, Pin]]] = field(default_factory=dict)
+    """For a bit that ends on several pins of a macro, those after the first."""
 
     def lacking(self, *modules: str) -> list[int]:
         have = [self.pins[module] for module in modules]
         return [bit for bit in range(len(self.wires)) if not any(bit in pins for pins in have)]
+
+    def join(self, macro: str, port: str, free: dict[str, Pin]) -> bool:
+        """Take a port's pins out of a macro's free ones. Whether each bit has found its own."""
+        found = 0
+        for bit in range(len(self.wires)):
+            wanted = f"{port}[{bit}]" if len(self.wires) > 1 else port
+            if pin := free.pop(wanted.casefold(), None):
+                found += 1
+                if self.pins[macro].setdefault(bit, pin) is not pin:
+                    self.further.setdefault(bit, []).append((macro, pin))
+        return found == len(self.wires)
 
 
 def wire(floor: Floor) -> Wiring:
@@ -108,22 +121,20 @@ class _Wirer:
         return [name for name in bus.modules if name not in self.given]
 
     def _join_macros(self, buses: list[_Bus]) -> None:
-        """A wire ends on the macro's pin of the same name."""
+        """A wire ends on the macro's pins that its net names, or else on that of its own name."""
         named: dict[str, dict[str, Pin]] = {}
         for name, pins in self.given.items():
             named[name] = {pin.name.casefold(): pin for pin in pins}
         loose = []
         for bus in buses:
             for name in filter(named.__contains__, bus.modules):
-                for bit in range(len(bus.wires)):
-                    wanted = f"{bus.label}[{bit}]" if len(bus.wires) > 1 else bus.label
-                    if found := named[name].pop(wanted.casefold(), None):
-                        bus.pins[name][bit] = found
-                loose += [f"{bus.label} at {name}"] * bool(bus.lacking(name))
+                for port in (bus.net.ports or {}).get(name) or (bus.label,):
+                    if not bus.join(name, port, named[name]):
+                        loose.append(f"{port} at {name}")
         if loose:
             warn(
-                "A macro keeps its own pins, and a net joins those that have its name. "
-                f"These nets find none, and stay open there: {listing(loose)}."
+                f"These nets find no free pins of their name, and stay open: {listing(loose)}. "
+                "Name the macro's pins in the net, as in 'ports: {ram: A_DIN}'."
             )
 
     def _abut_pairs(self, buses: list[_Bus]) -> None:
@@ -234,6 +245,8 @@ class _Wirer:
                 ends += ((TOP, pin) for pin in dict.fromkeys(outer) if pin not in net_of)
                 for module, pins in bus.pins.items():
                     ends += [(self.blocks[module].instance, pins[bit].name)] if bit in pins else []
+                for module, pin in bus.further.get(bit, ()):
+                    ends.append((self.blocks[module].instance, pin.name))
                 if outer:
                     net_of.update((pin, net) for owner, pin in ends if owner == TOP)
         names = Namespace(nets)

@@ -8,6 +8,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import Any
 
 from eda_floorplan.model.schema.scalars import UNPRINTABLE
@@ -36,6 +37,12 @@ def _entry(key: str, value: Any) -> Iterator[str]:
         yield f"{key}: {_flow(value)}"
 
 
+@lru_cache
+def _key(name: str) -> str:
+    text = _flow(name)
+    return text if len(text) <= _LONGEST_KEY else f"? {text} "
+
+
 def _flow(value: Any) -> str:
     """Text is quoted wherever any YAML reader would take it for something else."""
     if isinstance(value, str):
@@ -46,6 +53,6 @@ def _flow(value: Any) -> str:
     if isinstance(value, list):
         return f"[{', '.join(map(_flow, value))}]"
     if isinstance(value, dict):
-        return "{" + ", ".join(f"{key}: {_flow(item)}" for key, item in value.items()) + "}"
+        return "{" + ", ".join(f"{_key(key)}: {_flow(item)}" for key, item in value.items()) + "}"
     # YAML 1.1 takes 1e-05 for text.
     return re.sub(r"^(-?\d+)e", r"\1.0e", json.dumps(value))

@@ -92,6 +92,8 @@ class Net(NamedTuple):
     weight: float = 1
     name: str | None = None
     bits: int = 1
+    ports: Mapping[str, tuple[str, ...]] | None = None
+    """For a macro, its pins or buses on which the net ends; by default the one called `name`."""
 
 
 @dataclass(frozen=True, kw_only=True)

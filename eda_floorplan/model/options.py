@@ -115,7 +115,7 @@ def _without_sizes(design: Design, whitespace: bool) -> Design:
         return design
     warn(f"A grid plan ignores {', '.join(what for what, given in ignored.items() if given)}.")
     nets = (
-        Net(tuple(pin for pin in net.pins if pin in design.modules), *net[1:])
+        Net(tuple(pin for pin in net.pins if pin in design.modules), net.weight, net.name, net.bits)
         for net in design.nets
     )
     return Design(

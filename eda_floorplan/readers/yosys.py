@@ -248,7 +248,8 @@ class _Partition:
         is_macro = cell.type in self.library.macros
         for port, bits in cell.connections.items():
             self.wiring.name(scope.number, bits, port)
-            self.wiring.attach(scope.number, bits, module, port if is_macro else None)
+            pins = self.netlist.pin_names(cell, port) if is_macro else ()
+            self.wiring.attach(scope.number, bits, module, pins)
 
     def _no_area(self, lacking: list[str]) -> InputError:
         bodies = (self.netlist.bodies[k] for k in self.netlist.bottom_up if self.areas[k] is None)

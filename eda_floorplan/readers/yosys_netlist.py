@@ -96,6 +96,12 @@ class Netlist:
         """How many instances of each module, black boxes aside, a module holds."""
         return {kind: n for kind, n in self.bodies[name].types.items() if kind in self.bodies}
 
+    def pin_names(self, cell: Cell, port: str) -> list[str]:
+        """The name of each bit of a cell's port. One that is not declared counts from 0."""
+        definition = self.definitions.get(cell.type)
+        declared = definition.ports.get(port) if definition else None
+        return (declared or Port(cell.connections[port], 0, False)).bit_names(port)
+
     def _top(self, wanted: str | None) -> str:
         if wanted is not None:
             if wanted in self.bodies:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Collection, Container
+from collections import Counter, defaultdict
+from collections.abc import Collection, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
+from operator import itemgetter
 
 from eda_floorplan.model.design import Net
 from eda_floorplan.model.errors import listing, warn
@@ -20,6 +22,7 @@ _CLOCK_OR_RESET = re.compile(r"(?:^|[^a-z])[a-z]?(?:clk|clock|rst|reset)|clk$", 
 
 _Key = tuple[int, int]
 """The number of an instance, and of a wire in it."""
+_Ports = dict[str, tuple[str, ...]]
 
 
 @dataclass(slots=True)
@@ -28,8 +31,8 @@ class _Wire:
     name: str = ""
     in_bus: bool = False
     clock: bool = False
-    macro_port: tuple[str, int] | None = None
-    """The name and the width of a macro's port that it ends on."""
+    ends: list[tuple[str, str]] = field(default_factory=list)
+    """The macros that it ends on, each with the name of the pin."""
 
 
 class Names:
@@ -72,18 +75,16 @@ class Wiring:
             wire.in_bus |= len(bits) > 1
             wire.name = wire.name or net
 
-    def attach(self, scope: int, bits: Bits, pin: str, macro_port: str | None = None) -> None:
-        """Put a module or a pad on wires."""
+    def attach(self, scope: int, bits: Bits, pin: str, macro_pins: Sequence[str] = ()) -> None:
+        """Put a module or a pad on wires. A macro comes with the name of its pin for each bit."""
         for wire in self._at(scope, bits):
             wire.pins.add(pin)
-            if macro_port is not None:
-                wire.macro_port = macro_port, len(bits)
+        for bit, name in zip(bits, macro_pins, strict=False):
+            for wire in self._at(scope, [bit]):
+                wire.ends.append((pin, name))
 
     def nets(self, modules: Collection[str], pads: Container[str]) -> tuple[Net, ...]:
-        """One net for the wires of a bus that have the same ends, weighted by their number.
-
-        A net that is a whole port of a macro takes the port's name, by which it finds those pins.
-        """
+        """One net for the wires of a bus that have the same ends, weighted by their number."""
         buses: dict[tuple[tuple[str, ...], str, bool], list[_Wire]] = {}
         for wire in self._whole_wires():
             blocks = sorted(pin for pin in wire.pins if pin in modules)
@@ -95,11 +96,9 @@ class Wiring:
         names = Names()
         nets = []
         for (pins, name, is_global), wires in buses.items():
-            bits, port = len(wires), wires[0].macro_port
-            if port and port[1] == bits and all(wire.macro_port == port for wire in wires):
-                name = port[0]
-            weight = round(bits * GLOBAL_WEIGHT, 3) if is_global else bits
-            nets.append(Net(pins, weight, names.take(name) if name else None, bits))
+            for bits, ports_of in _at_macros(wires):
+                weight = round(bits * GLOBAL_WEIGHT, 3) if is_global else bits
+                nets.append(Net(pins, weight, names.take(name) if name else None, bits, ports_of))
         if light := [name or "(unnamed)" for _, name, is_global in buses if is_global]:
             warn(
                 "These nets are taken as clocks, resets or other global signals, and weigh "
@@ -128,8 +127,36 @@ class Wiring:
             wire.name = wire.name or piece.name
             wire.in_bus |= piece.in_bus
             wire.clock |= piece.clock
-            wire.macro_port = wire.macro_port or piece.macro_port
+            if wire is not piece:
+                wire.ends += piece.ends
         return whole.values()
+
+
+def _at_macros(wires: list[_Wire]) -> Iterator[tuple[int, _Ports | None]]:
+    """Divide a bus by where it ends on macros; give each part's width and its `ports`.
+
+    Wires stay together if they are bits 0, 1, 2 and so on of the same ports, and else go singly.
+    """
+    groups: defaultdict[tuple[tuple[str, str], ...], list[_Wire]] = defaultdict(list)
+    for wire in wires:
+        groups[tuple(sorted((macro, pin.partition("[")[0]) for macro, pin in wire.ends))].append(
+            wire
+        )
+    for ports, group in groups.items():
+        if not ports:
+            yield len(group), None
+            continue
+        found = {tuple(sorted(wire.ends)) for wire in group}
+        aligned = (sorted((m, f"{port}[{k}]") for m, port in ports) for k in range(len(group)))
+        if len(group) > 1 and all(tuple(ends) in found for ends in aligned):
+            yield len(group), _by_macro(ports)
+        else:
+            yield from ((1, _by_macro(wire.ends)) for wire in group)
+
+
+def _by_macro(ends: Iterable[tuple[str, str]]) -> _Ports:
+    groups = groupby(sorted(ends), key=itemgetter(0))
+    return {macro: tuple(pin for _, pin in group) for macro, group in groups}
 
 
 def _is_global(wire: _Wire, reached: int, modules: int) -> bool:

@@ -9,7 +9,7 @@ from eda_floorplan.export.flows import write_flow
 from eda_floorplan.export.wiring import wire
 from eda_floorplan.export.writers import write_all
 from eda_floorplan.model.buses import bus_lengths
-from eda_floorplan.model.errors import NoPlanError
+from eda_floorplan.model.errors import InputError, NoPlanError
 from eda_floorplan.model.plan import Polygons
 from tests.export import consumers
 from tests.export.consumers import PDKS, SRAM, pdk_lefs, polygon, read_def, region, same, si2_defs
@@ -180,6 +180,25 @@ def test_a_real_macro_keeps_its_lef_and_its_pins(tmp_path, data, si2, told, capf
     for name, (_, shape) in pins["cpu"].items():
         assert shape.top == plan.modules["cpu"].bbox[3]
         assert all(not shape.touches(b) or b == pins["ram"].get(name, [0, 0])[1] for b in theirs)
+
+
+def test_ports_say_where_a_net_ends_on_macros(told):
+    names = ("d[0]", "d[1]", "q[0]", "q[1]", "m[0]", "m[1]")
+    pins = [{"name": n, "layer": "met2", "rect": [k, 0, k + 0.5, 1]} for k, n in enumerate(names)]
+    rings = {"a": box(0, 0, 5, 5), "b": box(10, 0, 15, 5), "c": box(20, 0, 25, 5)}
+    nets = [
+        {"name": "d", "pins": ["a", "b"], "bits": 2, "ports": {"a": "q"}},
+        {"name": "on", "pins": ["c", "a"], "ports": {"a": ["m[0]", "m[1]", "m[2]"]}},
+    ]
+    macros = {name: {"size": True, "pins": pins} for name in "ab"}
+    assert wire(Floor(sized("sky130", (25, 5), rings, modules=macros, nets=nets))).nets == {
+        "d[0]": [("a", "q[0]"), ("b", "d[0]")],
+        "d[1]": [("a", "q[1]"), ("b", "d[1]")],
+        "on": [("c", "on"), ("a", "m[0]"), ("a", "m[1]")],
+    }
+    assert "stay open: m[2] at a." in told()
+    with pytest.raises(InputError, match="ports name 'c', which is not among its pins"):
+        sized("sky130", (25, 5), rings, nets=[{"pins": ["a", "b"], "ports": {"c": "q"}}])
 
 
 def test_nets_that_share_a_pad_are_one_net():

@@ -90,8 +90,10 @@ def test_yosys_every_cell_is_in_one_group(yosys):
     assert sorted(" ".join(groups).split()) == sorted(gates + instances)
 
 
-def test_yosys_blocks_are_wired_to_every_pin_of_the_macro(yosys, tmp_path):
-    plan = ef.read_plan(yosys / "build/plan.json")
+@pytest.mark.parametrize("depth", [1, 2])
+def test_yosys_blocks_are_wired_to_every_pin_of_the_macro(yosys, tmp_path, depth):
+    design = ef.read_design(yosys / "build/soc.json", lef=yosys / "ram64x8.lef", depth=depth)
+    plan = ef.plan(design, "ihp-sg13g2", effort="paper", jobs=1)
     ef.export_flow(plan, "blocks", tmp_path)
     wired = re.findall(r"\( u_ram (\S+) \)", (tmp_path / "top.def").read_text())
     assert sorted(wired) == sorted(pin.name for pin in plan.design.modules["u_ram"].pins)

@@ -176,3 +176,21 @@ def doubling(levels):
 def test_faults_say_what_to_do(read, document, options, words):
     with pytest.raises(ef.InputError, match=words):
         read(document, **options)
+
+
+def test_nets_name_the_pins_of_macros(read, tmp_path, cli):
+    cells = {
+        "no": cell("mémoire", d=[2, 3], q=[4, 5], mask=[6, "0", 6], a=[8, 7]),
+        "r[1]": cell("mémoire", d=[4, 5], a=[7, 8]),
+        "g": cell("inv", a=[2, 3, 6]),
+    }
+    design = read(netlist(top=module(cells)))
+    assert [(net.bits, net.ports) for net in design.nets] == [
+        (2, {"no": ("d",)}),
+        (1, {"no": ("mask[0]", "mask[2]")}),
+        (2, {"no": ("q",), "r[1]": ("d",)}),
+        (1, {"no": ("a[0]",), "r[1]": ("a[1]",)}),
+        (1, {"no": ("a[1]",), "r[1]": ("a[0]",)}),
+    ]
+    cli("convert", "soc.json", "--lef", "cells.lef", "--lef", "ram.lef", "-o", "soc.yaml")
+    assert ef.read_design("soc.yaml").nets == design.nets

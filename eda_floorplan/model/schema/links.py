@@ -134,7 +134,13 @@ class _NetRecord(Record):
             only = f"joins only {shown(pins[0])}" if pins else "has no pins"
             message = f"A net {only}. Name at least two different modules or pads."
             return reading.fault("self-contact", message)
-        return Net(**fields)
+        if not (ports := fields.pop("ports", None)):
+            return Net(**fields)
+        if strangers := ports.keys() - pins:
+            name = min(strangers)
+            message = f"The net's ports name {shown(name)}, which is not among its pins."
+            return reading.fault("unknown-name", message + reading.nearest(name, pins), "ports")
+        return Net(**fields, ports=ports)
 
     def schema(self) -> dict[str, Any]:
         return {"anyOf": [super().schema(), self.keys["pins"].kind.schema()]}
@@ -172,6 +178,10 @@ NETS = Many(
         weight=Key(Number(0, 1e18), "Scales the net's length in the wire length.", default=1),
         name=Key(NAME, "Its name in DEF and LEF."),
         bits=Key(Number(1, 1e6, whole=True), "The number of wires in a bus.", default=1),
+        ports=Key(
+            Named(Many(NAME, "pins", bare=True), "macro"),
+            "For a macro, its pins or buses on which the net ends; by default the net's name.",
+        ),
     ),
     "nets",
 )
