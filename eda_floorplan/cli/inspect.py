@@ -64,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
     finding = ("layer", "label_layer", "bbox", "top", "depth", "lef", "against")
     report = inspect(
         args.layout,
-        tech=args.tech or "generic",
+        tech=args.tech or None,
         **{flag: getattr(args, flag) for flag in finding},
         **options.design_changes(args),
     )

@@ -25,7 +25,7 @@ from eda_floorplan.verify.checker import judge
 def inspect(
     path: FileName,
     *,
-    tech: FileName | Technology = "generic",
+    tech: FileName | Technology | None = None,
     layer: GdsLayer | str | None = None,
     label_layer: GdsLayer | str | None = None,
     bbox: bool = False,
@@ -43,9 +43,12 @@ def inspect(
     """Inspect GDSII, OASIS or DEF. The keywords are the flags of `eda-floorplan inspect`.
 
     With `against` every rule of that design is checked, else only that nothing overlaps. Broken
-    rules are in the report; a file that cannot be read raises `InputError`.
+    rules are in the report; a file that cannot be read raises `InputError`. Without `tech`, the
+    technology is that of a stored plan that is given as `against`, or else `generic`.
     """
-    technology = read_technology(tech)
+    lefs = [Path(lef)] if isinstance(lef, str | os.PathLike) else list(map(Path, lef))
+    design, stored = (None, None) if against is None else _design(against, lefs)
+    technology = read_technology((stored or "generic") if tech is None else tech)
     if layer is not None and bbox:
         raise _usage("Give a layer or --bbox, not both.")
     if depth is not None and (not isinstance(depth, int) or depth < 1):
@@ -55,11 +58,9 @@ def inspect(
         module=_layer(layer) or technology.layers.module,
         label=_layer(label_layer) or technology.layers.label,
     )
-    lefs = [Path(lef)] if isinstance(lef, str | os.PathLike) else list(map(Path, lef))
-    design = None
-    if against is not None:
+    if design is not None:
         design = apply_options(
-            _design(against, lefs),
+            design,
             technology,
             grid=grid,
             soft=soft,
@@ -109,21 +110,27 @@ def _report(request: Request, lefs: list[Path], design: Design | None, tech: Tec
     return Report(found, case, judge(case), slanted, tech)
 
 
-def _design(against: Design | FileName, lefs: list[Path]) -> Design:
+def _design(against: Design | FileName, lefs: list[Path]) -> tuple[Design, Technology | None]:
+    """The design, and its technology if the file is a stored plan."""
     if isinstance(against, Design):
-        return against
+        return against, None
     if not isinstance(against, str | os.PathLike):
         raise _usage(f"'against' takes a Design or a file's name, not a {type(against).__name__}.")
     from eda_floorplan.readers.design import read_design
     from eda_floorplan.readers.formats import open_source
+    from eda_floorplan.readers.plan_json import stored_plan
 
-    if Path(against).suffix.lower() != ".json" or open_source(Path(against)).format != "yosys":
-        return read_design(against)
+    source = open_source(Path(against)) if Path(against).suffix.lower() == ".json" else None
+    if source is not None and source.format == "plan":
+        plan = stored_plan(source.json)
+        return plan.design, plan.tech
+    if source is None or source.format != "yosys":
+        return read_design(against), None
     warn(
         "A netlist is read with --lef alone. If it was planned with other flags, "
         "check against the stored plan, or against what 'convert' makes of it."
     )
-    return read_design(against, lef=lefs)
+    return read_design(against, lef=lefs), None
 
 
 def _layer(given: GdsLayer | str | None) -> GdsLayer | None:

@@ -12,6 +12,7 @@ import pytest
 
 import eda_floorplan as ef
 from eda_floorplan.model.plan import Polygons
+from tests.export.plans import tiled
 
 DESIGN = """outline: [30, 20]
 modules: {cpu: {area: 200}, ram: {size: [10, 10]}}
@@ -109,6 +110,31 @@ def test_a_recovered_design_is_met_by_its_layout_and_plans_again(pair, tmp_path)
     assert pair.inspect(against=design).ok
     ef.write(ef.plan(design, outline=(20, 25), effort="paper"), tmp_path / "new.gds")
     assert [c[:2] for c in ef.inspect(tmp_path / "new.gds").contacts] == [("cpu", "ram")]
+
+
+@pytest.mark.parametrize("tech", ["generic", "sky130"])
+def test_a_full_die_is_planned_again_as_it_was(tmp_path, cli, tech):
+    old = tiled(list("abcdef"), tech)
+    ef.write(old, tmp_path / "old.gds")
+    cli("inspect", "old.gds", "--tech", tech, "-o", "old.yaml")
+    cli("convert", "old.yaml", "-o", "same.yaml")
+    design = ef.read_design(tmp_path / "same.yaml")
+    ef.write(ef.plan(design, tech, jobs=1), tmp_path / "new.gds", tmp_path / "new.json")
+    assert ef.read_plan(tmp_path / "new.json").design == design
+    new = ef.inspect(tmp_path / "new.gds", against=tmp_path / "new.json")
+    assert new.ok and new.modules == ef.inspect(tmp_path / "old.gds", tech=tech).modules
+
+
+def test_a_full_die_that_is_off_the_grid_may_grow(drawing):
+    boxes = {"a": (0, 0, 40.37, 30.2), "b": (40.37, 0, 100, 30.2), "c": (0, 30.2, 100, 80.7)}
+    for name, box in boxes.items():
+        drawing.flat(name, box)
+    with pytest.warns(ef.FloorplanWarning, match=r"add 'outline: \[100, 80.7\]'"):
+        design = drawing.inspect().to_design()
+    for name, module in ef.plan(design, jobs=1).modules.items():
+        assert [side / 1000 for side in module.bbox] == pytest.approx(boxes[name], abs=3)
+    drawing.draw(drawing.top, (0, 0, 105, 85), layer=2)
+    assert drawing.inspect().to_design().outline == (105, 85)
 
 
 def test_a_recovered_design_leaves_out_contacts_that_no_plan_can_have(drawing):
