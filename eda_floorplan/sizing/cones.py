@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import clarabel
@@ -15,45 +16,42 @@ from eda_floorplan.sizing.problem import Bools, Floats
 
 @dataclass(frozen=True)
 class Terms:
-    """The vector `matrix @ variables + constant`."""
+    """A vector whose every row is a constant plus a few weighted variables."""
 
-    matrix: Any
+    variables: Ints
+    weights: Floats
     constant: Floats
 
     def __len__(self) -> int:
         return len(self.constant)
 
     def __getitem__(self, rows: Ints | Bools) -> Terms:
-        return Terms(self.matrix[rows], self.constant[rows])
+        return Terms(self.variables[rows], self.weights[rows], self.constant[rows])
 
     def __add__(self, other: Terms | Floats | float) -> Terms:
-        if isinstance(other, Terms):
-            width = max(self.matrix.shape[1], other.matrix.shape[1])
-            return Terms(self.wide(width) + other.wide(width), self.constant + other.constant)
-        return Terms(self.matrix, self.constant + other)
+        if not isinstance(other, Terms):
+            return Terms(self.variables, self.weights, self.constant + other)
+        return Terms(
+            np.hstack([self.variables, other.variables]),
+            np.hstack([self.weights, other.weights]),
+            self.constant + other.constant,
+        )
 
     def __sub__(self, other: Terms | Floats | float) -> Terms:
         return self + other * -1
 
     def __mul__(self, factor: Floats | float) -> Terms:
-        matrix = self.matrix.copy()
-        matrix.data *= np.repeat(np.broadcast_to(factor, len(self)), np.diff(matrix.indptr))
-        return Terms(matrix, self.constant * factor)
-
-    def combined(self, weights: Any) -> Terms:
-        return Terms(weights @ self.matrix, weights @ self.constant)
+        weights = self.weights * np.reshape(factor, (-1, 1))
+        return Terms(self.variables, weights, self.constant * factor)
 
     def varying(self) -> Terms:
         """Without the rows that no variable changes."""
-        return self[np.diff(self.matrix.indptr) > 0]
+        same = self.variables[:, :, None] == self.variables[:, None, :]
+        return self[(same * self.weights[:, None, :]).sum(axis=2).any(axis=1)]
 
     def value(self, solution: Floats) -> Floats:
-        value: Floats = self.wide(len(solution)) @ solution + self.constant
+        value: Floats = (solution[self.variables] * self.weights).sum(axis=1) + self.constant
         return value
-
-    def wide(self, columns: int) -> Any:
-        matrix = self.matrix
-        return sparse.csr_array((matrix.data, matrix.indices, matrix.indptr), (len(self), columns))
 
 
 class Program:
@@ -62,24 +60,21 @@ class Program:
     def __init__(self) -> None:
         self._count = 0
         self._positive: list[Terms] = []
-        self._cones: list[tuple[Terms, int]] = []
+        self._cones: list[list[Terms]] = []
         self._linear: list[Terms] = []
         self._squares: list[Terms] = []
 
     def variables(self, count: int) -> Terms:
         self._count += count
-        columns = np.arange(self._count - count, self._count)
-        matrix = (np.ones(count), columns, np.arange(count + 1))
-        return Terms(sparse.csr_array(matrix, (count, self._count)), np.zeros(count))
+        numbers = np.arange(self._count - count, self._count)
+        return Terms(numbers[:, None], np.ones((count, 1)), np.zeros(count))
 
     def at_least_zero(self, terms: Terms) -> None:
         self._positive.append(terms)
 
     def product_at_least(self, a: Terms, b: Terms, roots: list[Terms]) -> None:
         """Row by row, `a * b` is at least the sum of the squares of `roots`."""
-        parts = [(a + b) * 0.5, (a - b) * 0.5, *roots]
-        by_cone = np.arange(len(parts) * len(a)).reshape(len(parts), -1).T.ravel()
-        self._cones.append((self._stacked(parts)[by_cone], len(parts)))
+        self._cones.append([(a + b) * 0.5, (a - b) * 0.5, *roots])
 
     def minimise(self, terms: Terms, weight: Floats | float) -> None:
         self._linear.append(terms * weight)
@@ -100,29 +95,41 @@ class Program:
 
     def solve(self) -> Floats | None:
         """The best values of the variables, or None if the constraints contradict each other."""
-        positive, squares = self._stacked(self._positive), self._stacked(self._squares)
-        rows = self._stacked([positive, *(terms for terms, _ in self._cones)])
-        cones = [clarabel.NonnegativeConeT(len(positive))]
-        for terms, size in self._cones:
-            cones += [clarabel.SecondOrderConeT(size)] * (len(terms) // size)
-        linear = self._stacked(self._linear).matrix.sum(axis=0)
-        linear += 2 * squares.constant @ squares.matrix
-        quadratic = sparse.triu(2 * squares.matrix.T @ squares.matrix, format="csc")
+        positive = sum(map(len, self._positive))
+        cones, order = [clarabel.NonnegativeConeT(positive)], [np.arange(positive)]
+        for parts in self._cones:
+            count = len(parts[0])
+            cones += [clarabel.SecondOrderConeT(len(parts))] * count
+            by_cone = np.arange(len(parts) * count).reshape(len(parts), count).T.ravel()
+            order.append(sum(map(len, order)) + by_cone)
+        rows, constant = self._stacked([*self._positive, *chain(*self._cones)])
+        by_cone = np.concatenate(order)
+        squares, offsets = self._stacked(self._squares)
+        linear = self._stacked(self._linear)[0].sum(axis=0) + 2 * offsets @ squares
+        quadratic = sparse.triu(2 * squares.T @ squares, format="csc")
         settings = clarabel.DefaultSettings()
         settings.verbose = False
         settings.max_threads = 1
         settings.direct_solve_method = "qdldl"
         settings.max_iter = 80
         settings.tol_gap_abs = settings.tol_gap_rel = 1e-6
-        matrix = -rows.matrix.tocsc()
-        matrix.eliminate_zeros()
-        solver = clarabel.DefaultSolver(quadratic, linear, matrix, rows.constant, cones, settings)
+        matrix = -rows[by_cone].tocsc()
+        solver = clarabel.DefaultSolver(
+            quadratic, linear, matrix, constant[by_cone], cones, settings
+        )
         result = solver.solve()
         solution = np.array(result.x)
         if "Infeasible" in str(result.status) or not np.isfinite(solution).all():
             return None
         return solution if result.r_prim < 1e-4 else None
 
-    def _stacked(self, parts: list[Terms]) -> Terms:
-        matrix = sparse.vstack([part.wide(self._count) for part in parts], format="csr")
-        return Terms(matrix, np.concatenate([part.constant for part in parts]))
+    def _stacked(self, parts: list[Terms]) -> tuple[Any, Floats]:
+        """A sparse matrix and a constant."""
+        widths = np.repeat([part.weights.shape[1] for part in parts], [*map(len, parts)])
+        weights = np.concatenate([part.weights.ravel() for part in parts])
+        variables = np.concatenate([part.variables.ravel() for part in parts])
+        starts = np.append(0, np.cumsum(widths))
+        matrix = sparse.csr_array((weights, variables, starts), (len(widths), self._count))
+        matrix.sum_duplicates()
+        matrix.eliminate_zeros()
+        return matrix, np.concatenate([part.constant for part in parts])

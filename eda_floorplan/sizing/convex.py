@@ -9,7 +9,6 @@ broken at a high price, so that a layout that cannot be made legal still improve
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
 
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.cones import Program, Terms
@@ -70,12 +69,8 @@ def _coordinates(program: Program, problem: Problem, layout: Layout) -> Terms:
     hard = np.flatnonzero(~problem.soft & ~problem.fixed)
     variable[hard, :, HIGH] = variable[hard, :, LOW]
     constant[hard, :, HIGH] = layout.extent[hard]
-    rows = np.flatnonzero(variable >= 0)
-    free = program.variables(int(own.sum()))
-    pick = sparse.csr_array(
-        (np.ones(len(rows)), (rows, variable.ravel()[rows])), shape=(own.size, len(free))
-    )
-    return free.combined(pick) + constant.ravel() / problem.unit
+    free, picked = program.variables(max(int(own.sum()), 1)), variable.ravel()
+    return free[picked] * np.where(picked < 0, 0.0, 1.0) + constant.ravel() / problem.unit
 
 
 def _shapes(

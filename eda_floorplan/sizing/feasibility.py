@@ -79,7 +79,8 @@ def _area(problem: Problem, dbu: float) -> str:
 def _core(problem: Problem) -> Floats:
     if problem.outline is None:
         return np.full(2, np.inf)
-    return np.maximum(problem.outline - 2.0 * problem.margin, 0)
+    core: Floats = np.maximum(problem.outline - 2.0 * problem.margin, 0)
+    return core
 
 
 def _fixed(problem: Problem) -> Ints:

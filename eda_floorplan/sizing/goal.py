@@ -63,7 +63,7 @@ class Goal:
         """The areas, with a strip of `spare` grid steps added to each soft module."""
         problem = self.problem
         area = np.maximum(problem.area, problem.thinnest.prod(dtype=float) * problem.soft)
-        roomy = area + spare * problem.step.min() * np.sqrt(area) * problem.soft
+        roomy: Floats = area + spare * problem.step.min() * np.sqrt(area) * problem.soft
         if self.anchor is None or spare > 1:
             return roomy
         had = self.anchor.area[:-1]

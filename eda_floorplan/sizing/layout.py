@@ -75,7 +75,7 @@ class Layout:
 
     @property
     def notched(self) -> Bools:
-        return self.corners != NO_CORNER
+        return self.corners > NO_CORNER
 
     @property
     def notch_ends(self) -> Ints:
@@ -98,7 +98,7 @@ class Layout:
     @property
     def across(self) -> Ints:
         """The axis on which both notches of a T lie at the same end."""
-        return (self.corners[:, 0] ^ self.corners[:, 1] == 1).astype(np.int64)
+        return np.where(self.corners[:, 0] ^ self.corners[:, 1] == 1, 1, 0)
 
     def order_notches(self) -> None:
         """Put the deeper notch first, as `COVER` expects."""

@@ -37,8 +37,8 @@ def plan_sized(
         waves = Waves(goal, search.effort, search.seed, results)
         near = waves.near(*anchored(goal, earlier)) if earlier else ()
         try:
-            for stage, attempts in chain(near, waves.afresh()):
-                search.run(stage, attempts, results.offer)
+            for wave in chain(near, waves.afresh()):
+                search.run(wave, results)
         except KeyboardInterrupt:
             if results.plan is None:
                 raise

@@ -97,15 +97,15 @@ class Problem:
     @cached_property
     def reach(self) -> Ints:
         """The largest gap that each body asks of any other."""
-        reach = np.maximum(self.halo, self.design.exact_contacts * self.step.min())
+        reach: Ints = np.maximum(self.halo, self.design.exact_contacts * self.step.min())
         np.maximum.at(reach, self.apart.ravel(), np.repeat(self.distance, 2))
         return reach
 
     @staticmethod
     def whole_steps(length: Floats | Ints, step: Ints | int) -> Ints:
         """Round lengths up to the grid, forgiving a solver's last digits."""
-        steps: Ints = np.ceil(length / step - 1e-9).astype(np.int64)
-        return steps * step
+        whole: Ints = np.ceil(length / step - 1e-9).astype(np.int64) * step
+        return whole
 
     def _looked_up(self, pairs: Ints, values: Ints, a: Ints, b: Ints) -> Ints:
         if not len(pairs):

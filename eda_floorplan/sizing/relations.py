@@ -180,7 +180,7 @@ def _arm(problem: Problem, layout: Layout, body: Ints) -> Ints:
     """Arms keep the rule's width; and do not get hair-thin, unless they are so already."""
     now = (layout.extent[body[:, 0]] - layout.notch_extent[body[:, 0]].max(axis=2)) + 1e-3
     wished = np.minimum(ARM * np.sqrt(problem.area[body]), now)
-    return np.maximum(problem.thinnest, wished // problem.step * problem.step).astype(np.int64)
+    return np.array(np.maximum(problem.thinnest, wished // problem.step * problem.step), np.int64)
 
 
 def inward(outer: Ints, inner: Ints, end: Ints, gap: Ints | int) -> Differences:

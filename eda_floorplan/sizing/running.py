@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from concurrent.futures import TimeoutError as StillRunning
 from dataclasses import dataclass
 from functools import partial
 
 from eda_floorplan.model.progress import Effort, Progress
-from eda_floorplan.sizing.attempt import Attempt, run
+from eda_floorplan.sizing.attempt import run
 from eda_floorplan.sizing.legalise import Outcome
+from eda_floorplan.sizing.results import Results
+from eda_floorplan.sizing.waves import Wave
 
 _POLL_SECONDS = 0.2
 _STEPS = 1000
@@ -28,14 +29,15 @@ class Search:
     executor: Executor | None
     progress: Progress
 
-    def run(
-        self, stage: str, attempts: Sequence[Attempt], offer: Callable[[Outcome], None]
-    ) -> None:
+    def run(self, wave: Wave, results: Results) -> None:
         """Offer the outcomes in the order of the attempts, so that `jobs` changes nothing.
 
         Threads do, since the annealer and the solver release the interpreter's lock.
         """
-        shares, stop = [0.0] * len(attempts), threading.Event()
+        shares, stop = [0.0] * len(wave.attempts), threading.Event()
+
+        def report() -> None:
+            self.progress(wave.stage, int(_STEPS * sum(shares) / len(shares)), _STEPS)
 
         def tick(k: int, share: float) -> None:
             if stop.is_set():
@@ -45,7 +47,7 @@ class Search:
         futures: list[Future[Outcome]] = []
         with ThreadPoolExecutor(self.jobs or _cores()) as threads:
             try:
-                for k, attempt in enumerate(attempts):
+                for k, attempt in enumerate(wave.attempts):
                     futures.append(
                         self.executor.submit(run, attempt)
                         if self.executor
@@ -53,14 +55,16 @@ class Search:
                     )
                 for k, future in enumerate(futures):
                     while (outcome := _soon(future)) is None:
-                        self.progress(stage, int(_STEPS * sum(shares) / len(shares)), _STEPS)
-                    offer(outcome)
+                        report()
+                    results.offer(outcome)
+                    if wave.until_legal and results.plan is not None:
+                        break
                     shares[k] = 1
-                    self.progress(stage, int(_STEPS * sum(shares) / len(shares)), _STEPS)
+                    report()
             except KeyboardInterrupt:
                 for future in futures:
                     if future.done() and not future.cancelled() and not future.exception():
-                        offer(future.result())
+                        results.offer(future.result())
                 raise
             finally:
                 stop.set()

@@ -36,9 +36,10 @@ def _projected(distance: Floats, dice: np.random.Generator) -> Floats:
     squares = distance[:, dice.permutation(len(distance))[:_PIVOTS]] ** 2
     squares -= squares.mean(axis=0)
     squares -= squares.mean(axis=1, keepdims=True)
-    points: Floats = np.linalg.svd(squares, full_matrices=False)[0][:, :2]
-    points = points.round(6) * distance.mean() * np.sqrt(len(distance)) / 2
-    return points + dice.normal(0, 0.05, points.shape)
+    axes = np.linalg.svd(squares, full_matrices=False)[0][:, :2].round(6)
+    scale = distance.mean() * np.sqrt(len(distance)) / 2
+    points: Floats = axes * scale + dice.normal(0, 0.05, axes.shape)
+    return points
 
 
 def _majorised(points: Floats, distance: Floats) -> Floats:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from eda_floorplan.model.errors import warn
 from eda_floorplan.model.progress import Effort
@@ -16,7 +16,15 @@ from eda_floorplan.sizing.results import Results
 MOST_ANNEALED = 3000
 """The annealer's memory grows with the square of the number of modules."""
 
-Wave = tuple[str, list[Attempt]]
+
+@dataclass(frozen=True)
+class Wave:
+    """Attempts that may run side by side."""
+
+    stage: str
+    attempts: list[Attempt]
+    until_legal: bool = False
+    """Whether the first legal outcome ends the wave."""
 
 
 class Waves:
@@ -27,18 +35,18 @@ class Waves:
         self._made = 0
         self._movable = movable = int((~goal.problem.fixed).sum())
         self._annealed = movable > 0 and goal.problem.bodies <= MOST_ANNEALED
-        self._count = 8 if 10 <= movable <= 30 else 4 if movable <= 70 else 2
-        self._sweeps = min(2400, max(600_000 // max(movable, 1), 200))
+        self._count = 8 if 10 <= movable <= 24 else 4 if movable <= 70 else 2
+        self._sweeps = min(2400, max(450_000 // max(movable, 1), 200))
 
     def near(self, goal: Goal, layout: Layout) -> Iterator[Wave]:
         """Adjust an earlier plan, ever more boldly, until it is legal."""
         first = Attempt(goal=goal, layout=layout, seed=())
-        yield "adjusting", [first]
+        yield Wave("adjusting", [first])
         count = self._count * (4 if self._effort == "best" else 1)
         for begin in (0.9, 0.7, 0.4, 0.0) if self._annealed else ():
             if not self._found or (begin == 0.9 and self._effort != "paper"):
                 each = replace(first, sweeps=self._sweeps // 2, begin=begin)
-                yield "adjusting", self._varied(each, count)
+                yield Wave("adjusting", self._varied(each, count))
         if not self._found:
             warn("No plan was found near the earlier one, so this one is made afresh.")
 
@@ -49,32 +57,40 @@ class Waves:
             yield from self._unannealed()
             if self._found or not self._annealed:
                 return
-        contacts = len(self._goal.problem.contacts)
-        # Where contacts decide the plan, many short tries do better than a few long ones.
-        for _ in range(max(2, min(5, 600 // self._movable)) if self._movable <= 400 else 1):
-            if not self._found:
-                yield "placing", self._placing(1, 1)
+        # Many short tries do better than a few long ones.
+        tries = min(5 * self._count, 1600 // self._movable) if self._movable <= 400 else 0
+        if self._goal.wired or not self._webbed:
+            yield Wave("placing", self._placing(self._count, 1))
+        if not self._found:
+            yield Wave("placing", self._placing(max(tries, 2), 1), until_legal=True)
         if self._effort == "best":
-            yield "searching", self._placing(4 if self._movable <= 150 else 2, 5)
-        if not self._found and contacts:
+            count = max(min(32, 800 // self._movable), 4 if self._movable <= 400 else 2)
+            yield Wave("searching", self._placing(count, 5))
+        if not self._found and len(self._goal.problem.contacts):
             yield from self._constructed()
         if not self._found and self._movable <= 100:
-            yield "placing", self._placing(1, 3)
+            yield Wave("placing", self._placing(self._count, 3), until_legal=True)
 
     @property
     def _found(self) -> bool:
         return self._results.plan is not None
 
-    def _placing(self, more: int, longer: int) -> list[Attempt]:
-        goal, count, sweeps = self._goal, self._count * more, self._sweeps * longer
-        free = Attempt(goal=goal, seed=(), sweeps=sweeps, repairs=2)
-        if not goal.led_by_contacts:
-            return self._varied(free, count)
+    @property
+    def _webbed(self) -> bool:
+        """Whether so many contacts are required that they alone decide the plan."""
+        problem = self._goal.problem
+        return len(problem.contacts) > 1.8 * problem.bodies and self._movable > 30
+
+    def _placing(self, count: int, longer: int) -> list[Attempt]:
+        free = Attempt(goal=self._goal, seed=(), sweeps=self._sweeps * longer, repairs=2)
         drawn = replace(free, ordered=True, begin=0.35)
-        if len(goal.problem.contacts) > 1.8 * goal.problem.bodies and self._movable > 30:
-            drawn = replace(drawn, sweeps=min(sweeps, 800 * longer), repairs=0)
-            return self._varied(drawn, max(count, 4 * more) if self._movable <= 200 else count)
-        return [*self._varied(drawn, count // 2), *self._varied(free, count // 2)]
+        if self._webbed:
+            return self._varied(
+                replace(drawn, sweeps=min(self._sweeps, 800) * longer, repairs=0), count
+            )
+        if not self._goal.led_by_contacts:
+            return self._varied(free, count)
+        return [self._varied((drawn, free)[k % 2], 1)[0] for k in range(count)]
 
     def _constructed(self) -> Iterator[Wave]:
         """Rebuild the nearest layout so that it has all contacts, then improve its shapes."""
@@ -82,19 +98,21 @@ class Waves:
             return
         rebuilt = Attempt(goal=self._goal, seed=(), layout=nearest.layout)
         views = range(0, 8, 1 if self._movable <= 200 else 4)
-        yield "constructing", [replace(rebuilt, view=view) for view in views]
+        yield Wave("constructing", [replace(rebuilt, view=view) for view in views])
         for begin in (0.45, 0.65) if self._movable <= 400 else ():
             layout = (self._results.best or nearest).layout
             warm = replace(rebuilt, layout=layout, sweeps=min(self._sweeps, 1200), begin=begin)
-            yield "improving", self._varied(replace(warm, ordered=True), min(self._count, 4))
+            yield Wave("improving", self._varied(replace(warm, ordered=True), min(self._count, 4)))
 
     def _unannealed(self) -> Iterator[Wave]:
         """The construction on a rough placement."""
         goal = self._goal
         if self._movable == 0 or not len(goal.problem.contacts):
-            yield "sizing", [Attempt(goal=goal, seed=(), layout=start.sliced(goal))]
+            yield Wave("sizing", [Attempt(goal=goal, seed=(), layout=start.sliced(goal))])
         elif goal.problem.bodies <= MOST_ANNEALED:
-            yield "constructing", self._varied(Attempt(goal=goal, seed=(), ordered=True, view=0), 1)
+            yield Wave(
+                "constructing", self._varied(Attempt(goal=goal, seed=(), ordered=True, view=0), 1)
+            )
 
     def _varied(self, attempt: Attempt, count: int) -> list[Attempt]:
         self._made += count

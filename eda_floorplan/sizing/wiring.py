@@ -122,8 +122,11 @@ def placed_pads(problem: Problem, wiring: Wiring, layout: Layout, die: Point) ->
 
 
 def _spread(wanted: Floats, pitch: float, length: float) -> Floats:
-    from scipy.optimize import isotonic_regression
-
     offsets = pitch * np.arange(1, len(wanted) + 1)
-    packed = isotonic_regression(wanted - offsets).x if len(wanted) else wanted
-    return np.clip(packed, 0, length - pitch * (len(wanted) + 1)) + offsets
+    packed = wanted - offsets
+    if (np.diff(packed) < 0).any():
+        from scipy.optimize import isotonic_regression
+
+        packed = isotonic_regression(packed).x
+    spread: Floats = np.clip(packed, 0, length - pitch * (len(wanted) + 1)) + offsets
+    return spread
