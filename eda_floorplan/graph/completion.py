@@ -49,6 +49,8 @@ def complete(demands: Demands, wishes: Sequence[Edge] = ()) -> tuple[Triangulati
     Each of `wishes` becomes an edge if there is a face left for it. Also returns the contacts
     together with the wishes that came true.
     """
+    if len(demands.contacts) > 3 * demands.n - 6:
+        return None
     if demands.rings is None and (
         direct := triangulation(demands.n, demands.contacts, demands.outer)
     ):

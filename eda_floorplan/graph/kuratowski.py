@@ -30,11 +30,13 @@ _BUDGET = 550_000
 """Too little work to be worth compiling, so that even a first run answers in seconds."""
 _INTERPRETED_EDGES = 4_500
 _HUB_DEGREE = 32
+_DENSE = 12
+"""With more edges per node than this, three in four must go, whatever the order."""
 
 
 def obstruction(n: int, edges: Ints, near: Edge) -> Paths:
     """A Kuratowski subgraph of a graph that is not planar, close to the edge `near`."""
-    nearest_first = _by_distance(n, edges, near)
+    nearest_first = _by_distance(n, edges[: _DENSE * n], near)
     sizes = range(min(len(edges), 3 * n) + 1)
     enough = bisect_left(sizes, True, key=lambda size: not is_planar(n, nearest_first[:size]))
     paths = _smoothed({edge: [] for edge in edge_list(nearest_first[:enough])})
@@ -59,6 +61,8 @@ def removal(n: int, edges: Ints) -> list[Edge]:
     size = min(len(edges), 3 * n)
     budget = Budget(_BUDGET if size <= _INTERPRETED_EDGES else 10 * _BUDGET + 30 * size)
     given = edge_list(edges)
+    if len(edges) > _DENSE * n:
+        return _misfits(n, given, budget)
     order = _well_knit_first(given, neighbour_sets(n, edges))
     best = _misfits(n, order, budget)
     # A stray edge that got in early pushes out several others; with those first, it is the misfit.

@@ -68,5 +68,14 @@ def test_a_removal_is_enough_when_the_budget_runs_out(monkeypatch):
     assert rest.size() > n
 
 
+def test_a_dense_graph_keeps_a_planar_part():
+    graph = nx.gnp_random_graph(60, 0.8, 0)
+    blame = refusal(graph).split("It is enough")[0]
+    assert not nx.is_planar(graph.subgraph(map(int, re.findall(r"m(\d+)", blame))))
+    graph.remove_edges_from(kuratowski.removal(*graph_edges(graph)))
+    assert nx.is_planar(graph)
+    assert graph.size() > 2 * len(graph)
+
+
 def test_planar_contacts_pass():
     assert require_planar(design_of(*graph_edges(nx.icosahedral_graph()))) is None
