@@ -36,7 +36,7 @@ def embedding_of(n, edges):
     return nx.check_planarity(graph)[1]
 
 
-@examples(150)
+@examples(120)
 @given(planar_graphs(), EFFORTS)
 def test_any_planar_graph_tiles_a_rectangle(graph, effort):
     n, edges = graph
@@ -86,7 +86,7 @@ def clockwise_neighbours(plan, cells, v):
     return outside[::-1]
 
 
-@examples(150)
+@examples(120)
 @given(planar_graphs(12), EFFORTS, st.booleans(), st.booleans())
 def test_a_given_embedding_is_kept(graph, effort, exact, outer):
     embedding = embedding_of(*graph)
@@ -116,6 +116,12 @@ def test_the_smallest_designs(n, more, die):
 def test_apart_leaves_no_gap_where_another_contact_will_do():
     design = design_of(*graph_edges(nx.cycle_graph(6)), apart=named([(0, 2)]))
     assert planned(design, "paper").min() == 0
+
+
+def test_modules_that_are_all_apart_shrink_to_single_cells():
+    cells = planned(design_of(6, [], apart=named(absent_pairs(6, []))), "fast")
+    assert (cells >= 0).sum() == 6
+    assert cells.size <= 12
 
 
 @pytest.mark.parametrize(

@@ -121,6 +121,9 @@ def _tournament(
             run._replace(cells=cells, moves=run.moves // runs, seed=int(random.random() * 2**53))
             for cells in (pictures * runs)[:runs]
         ]
+        if rounds == (1,):
+            yield squeezed(attempts[0], progress)
+            return
         pictures = []
         progress("squeezing", done, sum(rounds))
         for cells in workers.map(squeezed, attempts):

@@ -12,6 +12,7 @@ from eda_floorplan.core.reshaping import BROKEN, anneal, carve, expect
 from eda_floorplan.graph.completion import Demands
 from eda_floorplan.graph.edges import edge_array
 from eda_floorplan.model.plan import Ints
+from eda_floorplan.model.progress import Progress, silent
 
 _STALLS = 6
 """Failed seams in a row after which the plan is given a row or a column back."""
@@ -21,6 +22,11 @@ _MOST_SEAMS = 3_000
 """In one run. On a tiny picture the calls cost more than the moves."""
 _LARGE = 5_000
 """With more cells than this, many hasty seams gain more than a few patient ones."""
+_STEPS = 20
+"""In which a run reports its progress."""
+_AIRY = 0.2
+"""With a greater share of empty cells, `apart` pairs shape the plan, and modules may give up cells.
+With less, the gaps can only close."""
 
 
 class Attempt(NamedTuple):
@@ -39,13 +45,16 @@ def score(cells: Ints) -> tuple[int, int]:
     return area(cells), sum(cells.shape)
 
 
-def squeezed(attempt: Attempt) -> Ints:
+def squeezed(attempt: Attempt, progress: Progress = silent) -> Ints:
     """The best picture that is met within the attempt's moves; at worst the first one."""
     expect(attempt.moves)
     search = _Search(attempt)
     best = cells = attempt.cells
-    stalls = 0
+    stalls, shown = 0, -1
     while search.moves > 0 and area(best) > attempt.demands.n:
+        if (done := _STEPS * (attempt.moves - search.moves) // attempt.moves) > shown:
+            progress("squeezing", done, _STEPS)
+            shown = done
         cells = np.rot90(cells, int(search.random() * 2))
         if stalls == _STALLS:
             grown = area(cells) > _SLACK * area(best) + max(best.shape)
@@ -69,8 +78,9 @@ class _Search:
         self.rules = _rule_table(attempt.demands)
         self.moves = attempt.moves
         self.random = Random(attempt.seed).random
-        self.has_gaps = bool((attempt.cells == attempt.demands.n).any())
-        self.makes_gaps = self.has_gaps and attempt.demands.exact
+        empty = int(np.count_nonzero(attempt.cells == attempt.demands.n))
+        self.has_gaps = empty > 0
+        self.makes_gaps = empty > (0 if attempt.demands.exact else _AIRY * area(attempt.cells))
         # A long search can afford to be patient with each seam.
         size = attempt.cells.size
         self.sweeps = min(200, max(4 if size > _LARGE else 20, attempt.moves // (100 * size)))

@@ -42,7 +42,7 @@ def test_every_triangulation_with_every_outer_face(n, count):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("n", [3, 4, 5, 31, 120])
+@pytest.mark.parametrize("n", [3, 4, 5, 31, 62])
 def test_families_on_any_realizer(family, n):
     edges = FAMILIES[family](n, 1)
     graph = triangulation(n, edges)

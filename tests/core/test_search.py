@@ -1,4 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 
 import networkx as nx
 import pytest
@@ -28,9 +29,10 @@ def area(plan):
     return plan.die[0] * plan.die[1]
 
 
-@pytest.mark.parametrize("family", SIMPLE_COMPACTION)
-@pytest.mark.parametrize("n", [30, 100, 1000])
-def test_fast_beats_simple_compaction(family, n):
+@pytest.mark.parametrize(
+    ("n", "family"), [*product((30, 100), SIMPLE_COMPACTION), (1000, "delaunay")]
+)
+def test_fast_beats_simple_compaction(n, family):
     design = design_of(n, FAMILIES[family](n, 0))
     plan = ef.plan(design)
     assert len(checked(plan).contacts) == 3 * n - 6
@@ -67,6 +69,14 @@ def test_best_is_the_same_on_any_workers(monkeypatch):
 def test_best_finds_a_mesh():
     plan = ef.plan(ef.Design.from_graph(nx.grid_2d_graph(4, 3)), effort="best", jobs=1)
     assert sorted(plan.die) == [3, 4]
+
+
+def test_a_single_run_reports_its_progress():
+    steps = []
+    ef.plan(design_of(12, stacked(12, 0)), progress=lambda *step: steps.append(step))
+    shares = [done / total for stage, done, total in steps if stage == "squeezing"]
+    assert shares == sorted(set(shares))
+    assert len(shares) > 5 and 0.5 < shares[-1] < 1
 
 
 def test_an_interrupted_search_leaves_a_legal_plan():

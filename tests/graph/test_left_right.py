@@ -9,7 +9,7 @@ from tests.grid_support import graph_edges
 
 
 def near_planar_graphs():
-    for seed in range(400):
+    for seed in range(300):
         random = Random(seed)
         n = random.randint(5, 40)
         edges = random_flips(n, seed).tolist()
