@@ -9,7 +9,7 @@ from eda_floorplan.export.floor import Block, Floor
 from eda_floorplan.export.names import signal_names
 from eda_floorplan.export.tracks import Pin, Tracks
 from eda_floorplan.export.units import microns, outward
-from eda_floorplan.model.errors import Fault, InputError, NoPlanError, listing, warn
+from eda_floorplan.model.errors import Fault, InputError, NoPlanError, warn
 from eda_floorplan.model.plan import Point
 
 MOST_WIRES = 1_000_000
@@ -50,19 +50,9 @@ def require_few(wires: int) -> None:
 
 
 def _reserve_macros(floor: Floor, tracks: Tracks) -> None:
-    known = {layer.name for layer in floor.tech.routing}
-    foreign = []
     for block in floor.hard:
-        pins = macro_pins(floor, block)
-        for pin in pins:
+        for pin in macro_pins(floor, block):
             tracks.reserve(pin)
-        if known and pins and known.isdisjoint(pin.layer for pin in pins):
-            foreign.append(f"{block.name} ({pins[0].layer})")
-    if foreign:
-        warn(
-            f"These macros have their pins on layers that {floor.tech.name} lacks: "
-            f"{listing(foreign)}. Check that --tech is their technology."
-        )
 
 
 def _pins(floor: Floor, tracks: Tracks, pad: str, names: list[str]) -> list[Pin]:

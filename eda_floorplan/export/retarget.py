@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from eda_floorplan.export.units import off_grid, owners, require_on_grid
-from eda_floorplan.model.options import given_pads
+from eda_floorplan.model.options import given_pads, warn_of_foreign_macros
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.verify.checker import check_plan
@@ -32,4 +32,5 @@ def for_technology(plan: Plan, tech: Technology) -> Plan:
     if off := list(dict.fromkeys(name for fault in faults for name in fault.modules)):
         x, y = map(tech.um, tech.placement_dbu)
         raise off_grid(off, f"placement grid ({x:g} × {y:g} µm)", tech)
+    warn_of_foreign_macros(plan.design, tech)
     return moved

@@ -50,7 +50,23 @@ def apply_options(
     if whitespace is not None:
         side = _square_side(design, tech, whitespace)
         design = replace(design, outline=(side, side))
+    warn_of_foreign_macros(design, tech)
     return design
+
+
+def warn_of_foreign_macros(design: Design, tech: Technology) -> None:
+    """A macro with no pin on any of the technology's layers was made for another process."""
+    known = {layer.name for layer in tech.routing}
+    foreign = [
+        f"{name} ({module.pins[0].layer})"
+        for name, module in (design.modules.items() if known else ())
+        if module.hard and module.pins and known.isdisjoint(pin.layer for pin in module.pins)
+    ]
+    if foreign:
+        warn(
+            f"These macros have their pins on layers that {tech.name} lacks: "
+            f"{listing(foreign)}. Check that --tech is their technology."
+        )
 
 
 def needed_area(design: Design, module: Module) -> Fraction:

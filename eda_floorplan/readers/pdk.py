@@ -159,7 +159,7 @@ class _Pdk:
     def overlap_layer(self) -> str | None:
         for layer in self._layers_of_type("OVERLAP"):
             return layer.name
-        self.missing.append("No layer of TYPE OVERLAP was found; L and T abstracts need one.")
+        self.missing.append("No layer of TYPE OVERLAP was found, so LEF abstracts define one.")
         return None
 
     def _layers_of_type(self, kind: str) -> list[Block]:

@@ -34,3 +34,12 @@ def test_a_design_that_has_no_plan(cli, tmp_path, text):
 
 def test_the_schema_needs_no_design(cli):
     assert "modules" in json.loads(cli("validate", "--print-schema", "design").stdout)["properties"]
+
+
+def test_a_macro_of_another_process_is_named_once_before_planning(cli, tmp_path):
+    pins = "[{name: a, layer: Metal2, rect: [0, 0, 1, 1]}]"
+    (tmp_path / "ram.yaml").write_text(f"modules: {{ram: {{size: [46, 27.2], pins: {pins}}}}}")
+    for command in (["validate"], ["plan", "--effort", "paper", "--jobs", 1, "-o", "ram.def"]):
+        told = cli(*command, "ram.yaml", "--tech", "sky130").stderr
+        assert told.count("layers that sky130 lacks: ram (Metal2)") == 1
+    assert not cli("validate", "ram.yaml", "--tech", "ihp-sg13g2").stderr

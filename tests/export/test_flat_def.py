@@ -161,10 +161,3 @@ def test_one_macro_cannot_have_two_sizes():
     plan = sized("sky130", (9, 9), {"a": box(0, 0, 2, 2), "b": box(4, 0, 7, 2)}, modules=modules)
     with pytest.raises(InputError, match="'a' and 'b' are both the macro RAM"):
         flat_def(plan)
-
-
-@pytest.mark.parametrize(("layer", "warned"), [("met2", False), ("Metal2", True)])
-def test_a_macro_of_another_technology_is_noticed(told, layer, warned):
-    pin = {"name": "d", "layer": layer, "rect": [0, 0, 1, 1]}
-    flat_def(soc("sky130", modules={"ram": {"size": True, "pins": [pin]}}))
-    assert ("layers that sky130 lacks: ram" in told()) == warned
