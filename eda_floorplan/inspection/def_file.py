@@ -58,7 +58,7 @@ def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str |
     found, shapes, moves = _placed(layout, cell, blocks)
     inner = _in_their_regions(source, found, shapes, items, regions, wanted)
     kept = np.flatnonzero([item is not None and k not in inner for k, item in enumerate(found)])
-    shapes = taken(shapes, kept)
+    shapes, placed = taken(shapes, kept), [found[k] for k in kept.tolist()]
     everything = joined([shapes, regions])
     if not len(everything):
         raise input_error("no-outlines", "There are no regions and no placed components.", path)
@@ -70,7 +70,7 @@ def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str |
         shapes=everything,
         die=None if die.is_empty() else die_box(die),
         orientations=dict(zip(names, orientations_of(moves.take(kept)), strict=False)),
-        macros=frozenset(names[: len(kept)]),
+        macros=dict(zip(names, (_master(item) for item in placed if item), strict=False)),
         pins=_pins(source, units // source.units),
     )
 
@@ -84,6 +84,11 @@ def _components(source: DefText, design: Design | None) -> list[Item]:
         for item in source.items("COMPONENTS")
         if item.words
     ]
+
+
+def _master(component: Item) -> str | None:
+    """The name of a component's macro, unless it is the component's own."""
+    return None if component.words[0] == component.plain else component.words[0]
 
 
 def _layout(source: DefText, lefs: list[tuple[Path, str]], units: int) -> db.Layout:

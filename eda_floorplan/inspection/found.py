@@ -28,8 +28,8 @@ class Found:
     """None if it is not drawn."""
     orientations: Mapping[str, Orientation] = field(default_factory=dict)
     """How cells are placed, where the file tells."""
-    macros: frozenset[str] = frozenset()
-    """The modules that are known to be hard."""
+    macros: Mapping[str, str | None] = field(default_factory=dict)
+    """The modules that are known to be hard, each with its master, if that has another name."""
     pins: Mapping[str, Point] = field(default_factory=dict)
 
 

@@ -24,7 +24,8 @@ def recovered(
         if name in found.macros and kind == "I":
             width, height = round(x1 - x0, 9), round(y1 - y0, 9)
             turned = found.orientations[name] in QUARTER_TURNED
-            modules[name] = Module(size=(height, width) if turned else (width, height), start=start)
+            size = (height, width) if turned else (width, height)
+            modules[name] = Module(size=size, macro=found.macros[name], start=start)
         else:
             modules[name] = Module(area=area, start=start)
     step = tech.manufacturing_dbu * verdict.frame.dbu_per_um // tech.dbu_per_um

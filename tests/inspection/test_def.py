@@ -67,7 +67,16 @@ def test_regions_and_macros_are_modules(inspect):
     report = inspect()
     assert (report.top, report.die, report.ok, report.modules) == ("chip", (100, 50), True, MODULES)
     assert report.contacts == [("cpu[1]", "u/ram", 10, 10)]
-    assert report.to_design().modules["u/ram"].size == (10, 4)
+
+
+@pytest.mark.filterwarnings("ignore::eda_floorplan.FloorplanWarning")
+def test_a_recovered_macro_keeps_its_master_and_is_turned_once(inspect, tmp_path):
+    design = inspect().to_design()
+    assert design.modules["u/ram"].size == (10, 4)
+    ef.write(ef.plan(design, jobs=1), tmp_path / "new.def")
+    text = (tmp_path / "new.def").read_text()
+    assert "- u/ram ram + FIXED" in text
+    assert inspect(text).modules == MODULES
 
 
 def test_as_files_are_saved(inspect):

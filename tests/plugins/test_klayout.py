@@ -67,9 +67,11 @@ def test_another_s_folder_is_left_alone(tmp_path, cli):
 def test_batch_plans_and_checks(batch, tmp_path):
     (tmp_path / "my chain.edges").write_text("a b\nb c\n")
     (tmp_path / "other.edges").write_text("a b\nb d\n")
-    result = batch(design="my chain.edges", out="chip.gds", tech="sky130", flags="--exact-contacts")
+    flags = "--exact-contacts -o plan.json"
+    result = batch(design="my chain.edges", out="chip.gds", tech="sky130", flags=flags)
     assert result.returncode == 0, result.stderr
     assert len(ef.inspect(tmp_path / "chip.gds", tech="sky130").contacts) == 2
+    assert batch(layout="chip.gds", design="plan.json").returncode == 0
     result = batch("-zz", layout="chip.gds", design="other.edges", tech="sky130", out="r.lyrdb")
     assert result.returncode == 1 and result.stdout.count("Module d is missing") == 1
     assert "missing-module" in (tmp_path / "r.lyrdb").read_text()

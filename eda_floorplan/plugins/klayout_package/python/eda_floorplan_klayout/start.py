@@ -50,9 +50,7 @@ def _batch(given: Mapping[str, str]) -> int:
     if "design" not in given and "layout" not in given:
         print(_USAGE, file=sys.stderr)
         return _BAD_INPUT
-    settings = Settings.of(
-        {key: given[key] for key in ("design", "tech", "effort") if key in given}
-    )
+    settings = Settings.of({key: given.get(key, "") for key in ("design", "tech", "effort")})
     arguments = settings.inspect(given["layout"]) if "layout" in given else settings.plan()
     if "out" in given:
         arguments.append(f"--output={given['out']}")
