@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from eda_floorplan.model.design import Design
@@ -19,6 +19,14 @@ def add_design_input(parser: argparse.ArgumentParser) -> None:
         help="a design file (.yaml), edge list, spreadsheet (.csv, .tsv), graph (GraphML, "
         "node-link JSON, graph6, planar_code), Yosys JSON, Bookshelf or ICCAD 2023 contest file",
     )
+    yosys = add_reading(parser)
+    _add_files(yosys, "--lef", "a LEF file with the sizes of cells or macros")
+    yosys.add_argument("--top", metavar="MODULE", help="the module to plan (default: the top one)")
+    yosys.add_argument("--depth", type=int, metavar="N", help="levels of instances (default: 1)")
+
+
+def add_reading(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
+    """Add the flags that `inspect` takes in the same sense, and return the group for Yosys."""
     parser.add_argument(
         "--utilization",
         type=_share,
@@ -34,24 +42,31 @@ def add_design_input(parser: argparse.ArgumentParser) -> None:
         "--index", type=int, metavar="N", help="which graph of a file of many; the first is 0"
     )
     yosys = parser.add_argument_group("Yosys JSON")
-    yosys.add_argument("--top", metavar="MODULE", help="the module to plan (default: the top one)")
-    yosys.add_argument("--depth", type=int, metavar="N", help="levels of instances (default: 1)")
-    for flag, what in (("--lef", "a LEF file"), ("--liberty", "a Liberty file")):
-        yosys.add_argument(
-            flag,
-            action="append",
-            default=[],
-            type=Path,
-            metavar="FILE",
-            help=f"{what} with the sizes of cells or macros; may be repeated",
-        )
+    _add_files(yosys, "--liberty", "a Liberty file with the areas of cells")
     yosys.add_argument("--stat", type=Path, metavar="FILE", help="areas from Yosys's 'stat -json'")
+    return yosys
+
+
+def _add_files(group: argparse._ArgumentGroup, flag: str, what: str) -> None:
+    group.add_argument(
+        flag,
+        action="append",
+        default=[],
+        type=Path,
+        metavar="FILE",
+        help=f"{what}; may be repeated",
+    )
+
+
+def reading_flags(args: argparse.Namespace) -> dict[str, Any]:
+    """The flags that say how a design is read, as keywords of the API."""
+    return {flag: getattr(args, flag) for flag in _FLAGS}
 
 
 def design_from(args: argparse.Namespace) -> Design:
     from eda_floorplan.readers.design import read_design
 
-    return read_design(args.design, **{flag: getattr(args, flag) for flag in _FLAGS})
+    return read_design(args.design, **reading_flags(args))
 
 
 def design_inputs(args: argparse.Namespace) -> list[Path]:

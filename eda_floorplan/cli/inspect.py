@@ -7,6 +7,7 @@ from pathlib import Path
 
 from eda_floorplan.cli import options
 from eda_floorplan.cli.console import print_json, tell
+from eda_floorplan.cli.design_input import add_reading, reading_flags
 from eda_floorplan.model.errors import InputError
 
 VIOLATIONS_FOUND = 1
@@ -47,6 +48,7 @@ def register(commands: options.Commands) -> None:
         help="a LEF file with a DEF's macros; may be repeated (default: those beside the DEF)",
     )
     options.add_design_changes(parser)
+    add_reading(parser)
     parser.set_defaults(run=run)
 
 
@@ -56,16 +58,18 @@ def run(args: argparse.Namespace) -> int:
     from eda_floorplan.inspection.report import EXTENSIONS, NEEDS_A_DESIGN
     from eda_floorplan.readers.text import without_collector
 
-    inputs = [Path(path) for path in (args.layout, args.against, args.tech, *args.lef) if path]
+    read = (args.layout, args.against, args.tech, args.modules, args.stat, *args.lef, *args.liberty)
+    inputs = [Path(path) for path in read if path]
     check_outputs(args.outputs, EXTENSIONS, inputs)
     plans = [path for path in args.outputs if path.suffix.lower() == ".json"]
     if plans and not args.against:
         raise InputError(NEEDS_A_DESIGN)
-    finding = ("layer", "label_layer", "bbox", "top", "depth", "lef", "against")
+    finding = ("layer", "label_layer", "bbox", "against")
     report = inspect(
         args.layout,
         tech=args.tech or None,
         **{flag: getattr(args, flag) for flag in finding},
+        **reading_flags(args),
         **options.design_changes(args),
     )
     written = [path for path in args.outputs if report.ok or path not in plans]

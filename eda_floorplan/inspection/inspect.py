@@ -7,7 +7,9 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import Literal
 
+from eda_floorplan.inspection.against import design_against
 from eda_floorplan.inspection.fitting import case_of
 from eda_floorplan.inspection.report import Report
 from eda_floorplan.inspection.slanted import check_slanted
@@ -33,6 +35,12 @@ def inspect(
     depth: int | None = None,
     lef: FileName | Iterable[FileName] = (),
     against: Design | FileName | None = None,
+    modules: FileName | None = None,
+    index: int | None = None,
+    edges: Literal["contacts", "nets"] | None = None,
+    liberty: FileName | Iterable[FileName] = (),
+    stat: FileName | None = None,
+    utilization: float | None = None,
     grid: bool = False,
     soft: bool = False,
     exact_contacts: bool = False,
@@ -47,12 +55,20 @@ def inspect(
     technology is that of a stored plan that is given as `against`, or else `generic`.
     """
     lefs = [Path(lef)] if isinstance(lef, str | os.PathLike) else list(map(Path, lef))
-    design, stored = (None, None) if against is None else _design(against, lefs)
-    technology = read_technology((stored or "generic") if tech is None else tech)
     if layer is not None and bbox:
         raise _usage("Give a layer or --bbox, not both.")
     if depth is not None and (not isinstance(depth, int) or depth < 1):
         raise _usage(f"The depth is a whole number from 1 up, not {depth}.")
+    reading = {
+        "modules": modules,
+        "index": index,
+        "edges": edges,
+        "liberty": liberty or None,
+        "stat": stat,
+        "utilization": utilization,
+    }
+    design, stored = design_against(against, reading, lefs, top, depth)
+    technology = read_technology((stored or "generic") if tech is None else tech)
     layers = replace(
         technology.layers,
         module=_layer(layer) or technology.layers.module,
@@ -98,7 +114,7 @@ def _report(request: Request, lefs: list[Path], design: Design | None, tech: Tec
     if layout_format(request.path) == "DEF":
         from eda_floorplan.inspection.def_file import read_def
 
-        if request.foreign or request.depth:
+        if request.foreign or (request.depth and design is None):
             warn("A DEF file has regions and components; --layer, --bbox and --depth are ignored.")
         found = read_def(request.path, lefs, design, request.top)
     else:
@@ -108,29 +124,6 @@ def _report(request: Request, lefs: list[Path], design: Design | None, tech: Tec
     case = case_of(found, design, tech)
     slanted = check_slanted(case)
     return Report(found, case, judge(case), slanted, tech)
-
-
-def _design(against: Design | FileName, lefs: list[Path]) -> tuple[Design, Technology | None]:
-    """The design, and its technology if the file is a stored plan."""
-    if isinstance(against, Design):
-        return against, None
-    if not isinstance(against, str | os.PathLike):
-        raise _usage(f"'against' takes a Design or a file's name, not a {type(against).__name__}.")
-    from eda_floorplan.readers.design import read_design
-    from eda_floorplan.readers.formats import open_source
-    from eda_floorplan.readers.plan_json import stored_plan
-
-    source = open_source(Path(against)) if Path(against).suffix.lower() == ".json" else None
-    if source is not None and source.format == "plan":
-        plan = stored_plan(source.json)
-        return plan.design, plan.tech
-    if source is None or source.format != "yosys":
-        return read_design(against), None
-    warn(
-        "A netlist is read with --lef alone. If it was planned with other flags, "
-        "check against the stored plan, or against what 'convert' makes of it."
-    )
-    return read_design(against, lef=lefs), None
 
 
 def _layer(given: GdsLayer | str | None) -> GdsLayer | None:

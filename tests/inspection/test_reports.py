@@ -13,6 +13,7 @@ import pytest
 import eda_floorplan as ef
 from eda_floorplan.model.plan import Polygons
 from tests.export.plans import tiled
+from tests.readers import eda_samples
 
 DESIGN = """outline: [30, 20]
 modules: {cpu: {area: 200}, ram: {size: [10, 10]}}
@@ -101,6 +102,31 @@ def test_corners_finer_than_the_technology_are_off_its_grid(pair, design):
     assert [v.code for v in report.violations] == ["off-grid"] * 2
     with pytest.raises(ef.NoPlanError, match=r"0\.0001 µm off the manufacturing grid"):
         report.to_plan()
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "wires.csv --modules areas.csv --edges nets --utilization 0.5",
+        "many.g6 --index 1",
+        "soc.json --liberty cells.lib --lef ram.lef --utilization 0.9 --top core --depth 2",
+    ],
+)
+def test_a_plan_passes_with_the_flags_that_read_its_design(tmp_path, cli, flags):
+    files = {
+        "wires.csv": "from,to\na,b\nb,c\n",
+        "areas.csv": "name,area\na,100\nb,200\nc,50\n",
+        "many.g6": "Bw\nC~\n",
+        "soc.json": json.dumps(eda_samples.soc()),
+        "cells.lib": eda_samples.LIBERTY,
+        "ram.lef": eda_samples.RAM_LEF,
+    }
+    for name, text in files.items():
+        (tmp_path / name).write_text(text, encoding="utf-8")
+    made = cli("plan", *flags.split(), "--effort", "paper", "--jobs", 1, "-o", "a.gds", "--json")
+    found = cli("inspect", "a.gds", "--against", *flags.split(), "--json")
+    assert (made.returncode, found.returncode) == (0, 0)
+    assert json.loads(found.stdout)["modules"] == json.loads(made.stdout)["modules"]
 
 
 def test_a_recovered_design_is_met_by_its_layout_and_plans_again(pair, tmp_path):
@@ -239,6 +265,7 @@ def test_damaged_bytes_give_a_report_or_our_own_error(pair, tmp_path):
         (["--layer", "m1"], "such as 235/4"),
         (["--depth", "0"], "from 1 up"),
         (["--against", "soc.yaml", "-o", "soc.yaml"], "overwrite an input"),
+        (["--index", "1"], "add --against FILE"),
     ],
 )
 def test_wrong_usage(pair, design, cli, flags, words):
