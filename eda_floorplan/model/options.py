@@ -27,7 +27,8 @@ def apply_options(
     if outline is not None and whitespace is not None:
         raise InputError(Fault("usage", "Give an outline or a whitespace, not both."))
     if whitespace is not None and not 0 <= whitespace < math.inf:
-        raise InputError(Fault("usage", f"Whitespace is a percentage from 0 up, not {whitespace}."))
+        message = f"The whitespace is a percentage from 0 up, not {whitespace}."
+        raise InputError(Fault("usage", message))
     if outline is not None:
         if len(outline) != 2 or not all(0 < side < math.inf for side in outline):
             raise InputError(Fault("usage", f"An outline is two positive lengths, not {outline}."))
