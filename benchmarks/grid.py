@@ -1,8 +1,8 @@
-"""Print the tables of docs/grid-plans.md: speed, area, true minima and nets.
+"""Print the tables of docs/grid-plans.md: speed, area, true minima, nets and refusals.
 
-    python benchmarks/grid.py [speed] [area] [minimum] [nets] [--quick] [--plots docs/images]
+    python benchmarks/grid.py [PART]... [--quick] [--plots docs/images]
 
-It needs ortools for the minima and matplotlib for the plots, and takes about half an hour.
+It needs ortools for the minima and matplotlib for the plots, and takes about an hour.
 """
 
 import argparse
@@ -13,7 +13,7 @@ import grid_area
 import grid_minimum
 import grid_speed
 
-PARTS = ("speed", "area", "minimum", "nets")
+PARTS = ("speed", "area", "minimum", "nets", "refusals")
 DATA = Path(os.environ.get("EDA_FLOORPLAN_DATA", Path(__file__).parents[2] / "shared" / "data"))
 
 
@@ -39,6 +39,8 @@ def main():
     if "nets" in parts:
         cases = sorted(DATA.glob("iccad2023/case*.txt"))
         table(grid_area.nets(cases)) if cases else print("Nets: set EDA_FLOORPLAN_DATA.")
+    if "refusals" in parts:
+        table(grid_speed.refusals())
 
 
 def table(rows):

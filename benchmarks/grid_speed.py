@@ -8,6 +8,8 @@ import tempfile
 from pathlib import Path
 from random import Random
 
+import networkx as nx
+
 from eda_floorplan.graph.generators import FAMILIES
 
 BASELINE = """
@@ -42,20 +44,24 @@ OTHERS = {"bipyramid": bipyramid, "grid": grid, "tree": tree, "star": star}
 
 
 def write(folder, family, n):
-    path = Path(folder) / f"{family}{n}.edges"
     edges = OTHERS[family](n) if family in OTHERS else FAMILIES[family](n, 0).tolist()
+    return write_edges(Path(folder) / f"{family}{n}.edges", edges)
+
+
+def write_edges(path, edges):
     path.write_text("".join(f"m{a} m{b}\n" for a, b in edges))
     return path
 
 
-def python(*arguments, repeat=1):
+def python(*arguments, repeat=1, expected=0):
     """The least CPU seconds of some runs, and the peak memory in GB."""
     runs = []
     for _ in range(repeat):
-        process = subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL)
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL if expected else None}
+        process = subprocess.Popen([sys.executable, *arguments], **quiet)
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = status
-        assert status == 0, arguments
+        assert os.waitstatus_to_exitcode(status) == expected, arguments
         runs.append((usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e9))
     return min(runs)
 
@@ -107,3 +113,21 @@ def measure(quick):
     del os.environ["PYTHONPYCACHEPREFIX"]
     curves = {"read, plan, check and write GDSII": ours, "networkx.check_planarity alone": theirs}
     return rows, {label: dict(sorted(points.items())) for label, points in curves.items()}
+
+
+def refusals(n=1000):
+    """The time to name a Kuratowski subgraph and the contacts to remove."""
+    random = Random(0)
+    strays = [random.sample(range(n), 2) for _ in range(10)]
+    graphs = {
+        "Delaunay and 1 stray contact": [*FAMILIES["delaunay"](n, 0).tolist(), strays[0]],
+        "random and 10 stray contacts": [*FAMILIES["random"](n, 0).tolist(), *strays],
+        "a twisted ladder": nx.circulant_graph(n, [1, n // 2]).edges,
+        f"{3 * n:,} random pairs": nx.gnm_random_graph(n, 3 * n, 0).edges,
+        "all pairs": nx.complete_graph(n).edges,
+    }
+    yield f"contacts of {n:,} modules", "CPU s"
+    with tempfile.TemporaryDirectory() as folder:
+        for name, edges in graphs.items():
+            path = write_edges(Path(folder) / "graph.edges", edges)
+            yield name, f"{python('-m', 'eda_floorplan', 'plan', path, expected=1)[0]:.1f}"
