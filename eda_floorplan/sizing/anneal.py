@@ -20,6 +20,9 @@ _STRIDE = (0.8, 0.12)
 _FIRST_PRICE = (1.0, 30.0)
 _DIE_STEP = (0.02, 0.001)
 
+_ROOM, _ROOMY_UNTIL = 1.6, 0.75
+"""A cautious run enlarges a free die at first, so that modules can get around each other."""
+
 
 def anneal(
     goal: Goal,
@@ -43,13 +46,17 @@ def anneal(
     world.setting["gain"] = max(0.03, 0.5 / each)
     # High prices freeze a tangle of contacts, where lower ones let it come undone.
     world.setting["ceiling"] = 40 if ordered else 300
+    free_die = goal.problem.outline is None
+    if free_die and goal.cautious and begin < _ROOMY_UNTIL:
+        for axis in (0, 1):
+            world.stretch(axis, _ROOM)
     for stage, cooled in enumerate(np.linspace(begin, 1, stages)):
         world.setting["temperature"] = _at(cooled, _TEMPERATURE)
         world.setting["tolerance"] = _at(cooled, _TOLERANCE)
         world.setting["stride"] = _at(cooled, _STRIDE)
         world.follow_pads()
         world.sweep(each, int(dice.integers(2**31)))
-        if goal.problem.outline is None:
+        if free_die and cooled >= _ROOMY_UNTIL * goal.cautious:
             for axis in (0, 1):
                 _press_die(world, axis, _at(cooled, _DIE_STEP))
         tick((stage + 1) / stages)

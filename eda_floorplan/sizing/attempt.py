@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,6 +36,7 @@ class Attempt:
     """How far into the cooling the annealer begins, from 0 to 1."""
     repairs: int = 0
     """How often a layout that is not legal is warmed and cooled again."""
+    cautious: bool = False
 
 
 def _unheard(share: float) -> None:
@@ -55,7 +56,7 @@ def run(attempt: Attempt, tick: Callable[[float], None] = _unheard) -> Outcome:
 
     def cooled(layout: Layout, sweeps: int, begin: float, done: float) -> Outcome:
         layout = anneal(
-            goal,
+            replace(goal, cautious=attempt.cautious),
             layout,
             sweeps=sweeps,
             begin=begin,

@@ -12,7 +12,15 @@ import numpy as np
 
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.cones import Program, Terms
-from eda_floorplan.sizing.goal import GANGLY, GANGLY_BEND, GANGLY_COST, SQUARENESS, STAY, Goal
+from eda_floorplan.sizing.goal import (
+    GANGLY,
+    GANGLY_BEND,
+    GANGLY_COST,
+    SQUARENESS,
+    STAY,
+    STRIP,
+    Goal,
+)
 from eda_floorplan.sizing.layout import HIGH, LOW, NOTCH, Layout
 from eda_floorplan.sizing.problem import Floats, Problem
 from eda_floorplan.sizing.relations import Differences, Relations, position
@@ -94,7 +102,8 @@ def _shapes(
     program.at_least_zero((height * (most / (1 + room)) - width)[bounded])
     bounded = np.flatnonzero(least > 1e-5)
     program.at_least_zero((width - height * (least * (1 + room)))[bounded])
-    ratio = (width + height) * (0.5 / side)
+    now = layout.extent[soft].sum(axis=1) / (2 * side * problem.unit)
+    ratio = (width + height) * (0.5 / side * np.minimum(STRIP / now, 1))
     program.minimise(ratio, goal.compact)
     excess = program.variables(len(soft))
     program.penalise(excess - ratio + GANGLY, GANGLY_COST * GANGLY_BEND)

@@ -18,6 +18,8 @@ SQUARENESS = 0.25
 """How much the die's perimeter counts beside its area."""
 GANGLY, GANGLY_COST, GANGLY_BEND = 1.2, 20.0, 0.2
 """Past this perimeter over a square's, the excess costs its square, and past the bend its size."""
+STRIP = 2.0
+"""Past this, the perimeter counts by its logarithm: a few forced strips do not shape the die."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class Goal:
     wiring: Wiring
     anchor: Layout | None = None
     """An earlier plan to stay near; not a number for the modules that it lacks."""
+    cautious: bool = False
+    """Whether the annealer gives up some die and wire to keep well clear of the rules."""
 
     @cached_property
     def led_by_contacts(self) -> bool:
@@ -48,7 +52,9 @@ class Goal:
     @cached_property
     def pressure(self) -> float:
         """The cost of a unit of die area, where the die is free."""
-        return 6.0 if self.anchor is None else 0.5 / self.problem.bodies**0.5
+        if self.anchor is not None:
+            return float(0.5 / self.problem.bodies**0.5)
+        return 0.6 if self.cautious else 6.0
 
     @cached_property
     def notch_cost(self) -> float:
@@ -89,6 +95,7 @@ class Goal:
         problem = self.problem
         soft = np.flatnonzero(problem.soft)
         ratio = layout.extent[soft].sum(axis=1) / (2 * np.sqrt(problem.area[soft]))
+        ratio = np.minimum(ratio, STRIP) + STRIP * np.log(np.maximum(ratio / STRIP, 1))
         excess = np.maximum(ratio - GANGLY, 0)
         cost = (self.compact * ratio + GANGLY_COST * excess * np.minimum(excess, GANGLY_BEND)).sum()
         cost += self.notch_cost * layout.notched.sum()

@@ -45,9 +45,9 @@ def legalised(goal: Goal, layout: Layout, rounds: int, pulse: Callable[[], None]
     """Make up to `rounds` solves to settle the layout. `pulse` may raise to stop the work."""
     spare = 0.0 if goal.anchor is not None else _SPARES[0]
     best = _settled(goal, layout, spare, rounds, pulse)
-    if best.breach and spare:
+    if spare and (0 < best.breach < 0.5 or best.breach == np.inf):
         # The areas may fit only just.
-        exact = _settled(goal, best.layout, 0.0, 2 if best.breach < 0.5 else 0, pulse)
+        exact = _settled(goal, best.layout, 0.0, 2, pulse)
         if not exact.breach:
             best, spare = exact, 0.0
     if best.breach:

@@ -81,7 +81,7 @@ def relations_of(problem: Problem, layout: Layout, within: float, *later: Layout
     near += [near_pairs(each.xy.ravel()[slots], within + problem.reach[owner]) for each in later]
     between = Differences.joined(
         Differences.of(touching, touching[:, ::-1], 0),
-        shared(_on_grid(problem, problem.length, problem.contacts, 1 - axis)),
+        shared(_on_grid(problem, _least_length(problem), problem.contacts, 1 - axis)),
         _separations(problem, owner, slots, box, np.hstack(near), (left, right)),
         _on_boundary(problem, layout),
     )
@@ -89,6 +89,12 @@ def relations_of(problem: Problem, layout: Layout, within: float, *later: Layout
     some = np.isfinite(wished.gap)
     wished = Differences(wished.low[some], wished.high[some], wished.gap[some])
     return Relations(_shapes(problem, layout), between, wished, touching)
+
+
+def _least_length(problem: Problem) -> Ints:
+    """Well above the solver's tolerance, or a corner would pass for a contact."""
+    clear = int(min(1e-3 * problem.unit, problem.step.min()))
+    return np.maximum(problem.length, clear * ~problem.fixed[problem.contacts].all(axis=1))
 
 
 def _on_grid(problem: Problem, length: Ints, pairs: Ints, axis: Ints) -> Ints:

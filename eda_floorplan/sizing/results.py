@@ -38,8 +38,11 @@ class Results:
         self._goal, self._judge = goal, judge
         self.plan: Plan | None = None
         self.best: Outcome | None = None
+        self.misses: list[Outcome] = []
 
     def offer(self, outcome: Outcome) -> None:
+        if not outcome.legal:
+            self.misses.append(outcome)
         if self.best is not None and outcome.rank >= self.best.rank:
             return
         if not outcome.legal:

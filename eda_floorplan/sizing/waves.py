@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import cycle, islice
 
 from eda_floorplan.model.errors import warn
 from eda_floorplan.model.progress import Effort
@@ -57,19 +58,23 @@ class Waves:
             yield from self._unannealed()
             if self._found or not self._annealed:
                 return
-        # Many short tries do better than a few long ones.
-        tries = min(5 * self._count, 1600 // self._movable) if self._movable <= 400 else 0
+        movable = self._movable
         if self._goal.wired or not self._webbed:
             yield Wave("placing", self._placing(self._count, 1))
         if not self._found:
-            yield Wave("placing", self._placing(max(tries, 2), 1), until_legal=True)
+            # Many short tries do better than a few long ones.
+            tries = min(10 if self._webbed else 6, max(1200 // movable, 2))
+            yield Wave("placing", self._retrying(tries, 1), until_legal=True)
+        tangled = not self._found and len(self._goal.problem.contacts) > 0
+        if tangled:
+            yield from self._constructed(8 if movable <= 200 else 2)
         if self._effort == "best":
-            count = max(min(32, 800 // self._movable), 4 if self._movable <= 400 else 2)
-            yield Wave("searching", self._placing(count, 5))
-        if not self._found and len(self._goal.problem.contacts):
-            yield from self._constructed()
-        if not self._found and self._movable <= 100:
-            yield Wave("placing", self._placing(self._count, 3), until_legal=True)
+            count = max(min(32, 800 // movable), 4 if movable <= 400 else 2)
+            yield Wave("searching", (self._retrying if tangled else self._placing)(count, 5))
+            if tangled:
+                yield from self._constructed(2 * count)
+        if not self._found and movable <= 150:
+            yield Wave("placing", self._retrying(4, 3), until_legal=True)
 
     @property
     def _found(self) -> bool:
@@ -92,17 +97,24 @@ class Waves:
             return self._varied(free, count)
         return [self._varied((drawn, free)[k % 2], 1)[0] for k in range(count)]
 
-    def _constructed(self) -> Iterator[Wave]:
-        """Rebuild the nearest layout so that it has all contacts, then improve its shapes."""
-        if (nearest := self._results.best) is None:
+    def _retrying(self, count: int, longer: int) -> list[Attempt]:
+        """Half of the attempts are cautious, unless they are the first ones."""
+        first = 0 if self._made else 6
+        attempts = enumerate(self._placing(count, longer))
+        return [replace(each, cautious=k >= first and k % 4 < 2) for k, each in attempts]
+
+    def _constructed(self, count: int) -> Iterator[Wave]:
+        """Rebuild the nearest misses so that they have all contacts, then improve the shapes."""
+        if not (misses := sorted(self._results.misses, key=lambda outcome: outcome.rank)):
             return
-        rebuilt = Attempt(goal=self._goal, seed=(), layout=nearest.layout)
-        views = range(0, 8, 1 if self._movable <= 200 else 4)
-        yield Wave("constructing", [replace(rebuilt, view=view) for view in views])
+        nearest, rebuilt = misses[0], Attempt(goal=self._goal, seed=())
+        starts = enumerate(islice(cycle(misses), count))
+        views = [replace(rebuilt, layout=miss.layout, view=5 * k % 8) for k, miss in starts]
+        yield Wave("constructing", views)
         for begin in (0.45, 0.65) if self._movable <= 400 else ():
             layout = (self._results.best or nearest).layout
             warm = replace(rebuilt, layout=layout, sweeps=min(self._sweeps, 1200), begin=begin)
-            yield Wave("improving", self._varied(replace(warm, ordered=True), min(self._count, 4)))
+            yield Wave("improving", self._varied(replace(warm, ordered=True), 2))
 
     def _unannealed(self) -> Iterator[Wave]:
         """The construction on a rough placement."""

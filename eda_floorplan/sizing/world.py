@@ -25,9 +25,9 @@ class World:
         self.core = layout.core / problem.unit
         self.rows = _rows(layout, problem.unit)
         self.bodies = _bodies(goal)
-        self.links = _links(problem)
+        self.links = _links(problem, goal.cautious)
         self.nets = np.zeros(len(wiring.weight), kernel.NET)
-        self.nets["weight"] = wiring.weight
+        self.nets["weight"] = wiring.weight * (0.3 if goal.cautious else 1)
         self.nets["pins"], self.nets["end"] = wiring.start[:-1], wiring.start[1:]
         index = self._indexed("nets", wiring.pins, wiring.pins, wiring.net_of_pin)
         ends = np.concatenate([self.links["a"], self.links["b"]])
@@ -111,7 +111,7 @@ def _bodies(goal: Goal) -> kernel.Records:
     return bodies
 
 
-def _links(problem: Problem) -> kernel.Records:
+def _links(problem: Problem, cautious: bool) -> kernel.Records:
     bound = np.flatnonzero((problem.boundary != NO_SIDE) & ~problem.fixed)
     links = np.zeros(len(problem.contacts) + len(bound), kernel.LINK)
     links["a"] = np.concatenate([problem.contacts[:, 0], bound])
@@ -119,6 +119,10 @@ def _links(problem: Problem) -> kernel.Records:
     side = np.sqrt(problem.area)
     smaller, wanted = side[problem.contacts].min(axis=1), problem.wanted_length
     longer = np.clip(0.2 * smaller, wanted, _LONGER * wanted)
+    if cautious:
+        edges = problem.size[problem.contacts].reshape(-1, 4)
+        shortest = np.where(edges >= wanted[:, None], edges, np.inf).min(axis=1)
+        longer = np.minimum(longer + 0.15 * smaller, shortest)
     links["length"][: len(longer)] = longer / problem.unit
     links["scale"] = np.minimum(np.append(smaller, side[bound]) / problem.unit, 1)
     return links

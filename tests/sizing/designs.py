@@ -1,8 +1,9 @@
-"""Random designs that use every key, read off a floorplan so that a plan is likely to exist."""
+"""Designs for the tests of sized plans."""
 
 import numpy as np
 
 import eda_floorplan as ef
+from eda_floorplan.verify.checker import check_plan
 
 
 def _boxes(dice, count, die):
@@ -34,6 +35,7 @@ def _module(dice, box, die):
 
 
 def planted(seed, count):
+    """A random design that uses every key, read off a floorplan so that a plan is likely."""
     dice = np.random.default_rng(seed)
     die = (np.sqrt(count) * 100 * dice.uniform(0.8, 1.25, 2)).round(1).tolist()
     keepout, *boxes = dice.permutation(_boxes(dice, count + 1, die))
@@ -60,3 +62,15 @@ def planted(seed, count):
     }
     chosen = {key: value for key, value in optional.items() if dice.random() < 0.7}
     return ef.Design(modules=modules, contacts=contacts, apart=apart, pads=pads, **chosen)
+
+
+def soft(names, area=1000, **keys):
+    return {name: {"area": area, **keys} for name in names}
+
+
+def legal(design, **options):
+    """Plan, and have the checker judge the result."""
+    plan = ef.plan(design, **{"jobs": 1, **options})
+    verdict = check_plan(plan)
+    assert not verdict.violations
+    return plan, verdict

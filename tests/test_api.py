@@ -1,0 +1,66 @@
+"""The public names, and what they refuse."""
+
+import subprocess
+import sys
+from dataclasses import replace
+
+import networkx as nx
+import pytest
+
+import eda_floorplan as ef
+
+RELEASED = """
+Apart Contact Design FloorplanError FloorplanWarning InputError Interrupted Module Net NoPlanError
+Plan Rules Technology export_flow inspect plan read_design read_plan read_technology to_gdstk
+to_klayout write
+"""
+WHEEL = ef.Design.from_graph(nx.wheel_graph(6))
+
+
+def test_the_public_names_are_the_released_ones():
+    assert ef.__all__ == RELEASED.split()
+    assert all(callable(getattr(ef, name)) for name in ef.__all__)
+
+
+def test_a_graph_becomes_layouts_and_a_picture(tmp_path):
+    plan = ef.plan(WHEEL)
+    ef.write(plan, tmp_path / "wheel.gds")
+    assert ef.inspect(tmp_path / "wheel.gds", against=WHEEL).ok
+    assert len(ef.to_gdstk(plan).cells) == ef.to_klayout(plan).cells() == 7
+    assert "<svg" in plan._repr_svg_()
+
+
+def test_an_illegal_plan_leaves_by_no_door(tmp_path):
+    plan = ef.plan(WHEEL)
+    broken = replace(plan, design=ef.Design.from_graph(nx.complete_graph(6)))
+    for door in (
+        lambda: ef.write(broken, tmp_path / "a.gds"),
+        lambda: ef.export_flow(broken, "blocks", tmp_path / "out"),
+        lambda: ef.to_gdstk(broken),
+        lambda: ef.to_klayout(broken),
+    ):
+        with pytest.raises(ef.NoPlanError, match="nothing is written"):
+            door()
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: ef.plan("soc.yaml"), "takes a Design, not a str"),
+        (lambda: ef.plan(WHEEL, effort="bset"), "Did you mean 'best'"),
+        (lambda: ef.write(WHEEL, "a.gds"), "A Plan is needed, not a Design"),
+        (lambda: ef.write("a.gds", ef.plan(WHEEL)), "a plan, then file names"),
+    ],
+)
+def test_wrong_arguments_are_explained(call, words):
+    with pytest.raises(ef.InputError, match=words):
+        call()
+
+
+def test_a_small_grid_plan_loads_no_heavy_library():
+    script = (
+        "import sys, eda_floorplan as ef; ef.plan(ef.Design(contacts=[('a', 'b')]));"
+        "print(*{'numba', 'scipy', 'klayout', 'clarabel', 'rich'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""
