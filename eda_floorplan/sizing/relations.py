@@ -189,6 +189,6 @@ def _arm(problem: Problem, layout: Layout, body: Ints) -> Ints:
     return np.array(np.maximum(problem.thinnest, wished // problem.step * problem.step), np.int64)
 
 
-def inward(outer: Ints, inner: Ints, end: Ints, gap: Ints | int) -> Differences:
+def inward(outer: Ints, inner: Ints, end: Ints, gap: Floats | Ints | int) -> Differences:
     """`inner` lies at least `gap` further than `outer` from the given end of the axis."""
     return Differences.of(np.where(end, inner, outer), np.where(end, outer, inner), gap)

@@ -15,7 +15,7 @@ from eda_floorplan.sizing.goal import Goal
 from eda_floorplan.sizing.halos import lost_to_halos
 from eda_floorplan.sizing.layout import HIGH, LOW, NOTCH, Layout
 from eda_floorplan.sizing.problem import Floats, Problem
-from eda_floorplan.sizing.relations import Differences, Relations, position
+from eda_floorplan.sizing.relations import Differences, Relations, inward, position
 
 _FAR = 2**52
 
@@ -35,13 +35,20 @@ def rounded(
     if done is None:
         return None
     result = Layout(done.reshape(-1, 2, 4).astype(float), layout.corners)
+    half_done = layout.copy()
+    half_done.xy[:, first] = result.xy[:, first]
     lost = lost_to_halos(problem, result)
     for _ in range(4):
-        room = _room(problem, result, 1 - first, problem.area + lost)
-        flat = grids.solve(Differences.joined(demands, room), 1 - first, done, squeeze=True)
+        for room, shapes in ((_room, result), (_stretching, half_done)):
+            more = room(problem, shapes, 1 - first, problem.area + lost)
+            flat = grids.solve(Differences.joined(demands, more), 1 - first, done, squeeze=True)
+            if flat is not None:
+                break
         if flat is None:
             return None
         final = Layout(flat.reshape(-1, 2, 4).astype(float), layout.corners.copy())
+        if (final.area < problem.fill * final.extent.prod(axis=1)).any():
+            return None
         now_lost = lost_to_halos(problem, final)
         if (final.area[:-1] >= problem.area + now_lost)[problem.soft].all():
             final.fill_notches((final.notch_extent == 0).any(axis=1))
@@ -60,20 +67,46 @@ def _sizes(problem: Problem, layout: Layout) -> Differences:
 def _room(problem: Problem, layout: Layout, axis: int, area: Floats) -> Differences:
     """Area, fill and aspect along `axis`, given the other axis and notches that do not grow."""
     soft = np.flatnonzero(problem.soft)
-    known = layout.extent[soft, 1 - axis]
     cut = layout.notch_extent[soft].prod(axis=1).sum(axis=1)
-    bounds = problem.aspect[soft] if axis == 0 else 1 / problem.aspect[soft, ::-1]
-    least = np.maximum((area[soft] + cut) / known, bounds[:, 0] * known)
-    least = np.maximum(least, cut / (max(1 - problem.fill, 1e-9) * known))
-    low, high = position(soft, axis, LOW), position(soft, axis, HIGH)
+    box = np.maximum(area[soft] + cut, cut / max(1 - problem.fill, 1e-9))
     body, notch = np.nonzero(layout.notched)
     end = layout.notch_ends[body, axis, notch]
     inner, outer = position(body, axis, NOTCH + notch), position(body, axis, end)
     depth = layout.notch_extent[body, axis, notch]
     return Differences.joined(
-        Differences.of(low, high, least),
-        Differences.of(high, low, -np.minimum(bounds[:, 1] * known, _FAR)),
-        Differences.of(np.where(end, outer, inner), np.where(end, inner, outer), -depth),
+        _lengths(problem, layout, axis, box / layout.extent[soft, 1 - axis]),
+        inward(inner, outer, end, -depth),
+    )
+
+
+def _stretching(problem: Problem, layout: Layout, axis: int, area: Floats) -> Differences:
+    """The same where notches must grow: every arm is stretched by what its module lacks.
+
+    These are lower bounds alone, so soft modules in a free die can always meet them.
+    """
+    soft, scale = np.flatnonzero(problem.soft), area / np.maximum(layout.area[:-1], 1)
+    body, notch = np.nonzero(layout.notched)
+    end = layout.notch_ends[body, axis, notch]
+    inner, opposite = position(body, axis, NOTCH + notch), position(body, axis, 1 - end)
+    stem = layout.notched[body, 1] & (layout.across[body] != axis)
+    other = np.where(stem, position(body, axis, NOTCH + 1 - notch), opposite)
+    ends = np.stack([opposite, other])
+    arms = np.abs(layout.xy.flat[inner] - layout.xy.ravel()[ends]) * scale[body]
+    return Differences.joined(
+        _lengths(problem, layout, axis, layout.extent[soft, axis] * scale[soft]),
+        inward(inner, ends, end, arms),
+    )
+
+
+def _lengths(problem: Problem, layout: Layout, axis: int, least: Floats) -> Differences:
+    """The soft modules' boxes are at least this long, and keep their aspect."""
+    soft = np.flatnonzero(problem.soft)
+    bounds = problem.aspect[soft] if axis == 0 else 1 / problem.aspect[soft, ::-1]
+    bounds = bounds * layout.extent[soft, 1 - axis, None]
+    low, high = position(soft, axis, LOW), position(soft, axis, HIGH)
+    return Differences.joined(
+        Differences.of(low, high, np.maximum(least, bounds[:, 0])),
+        Differences.of(high, low, -np.minimum(bounds[:, 1], _FAR)),
     )
 
 

@@ -94,6 +94,7 @@ def planar_design(seed, count, keep):
     )
 
 
+@pytest.mark.filterwarnings("error:No compact plan")
 @pytest.mark.parametrize("seed", range(12))
 def test_planar_contacts_of_soft_modules_always_get_a_plan(seed):
     design = planar_design(seed, 6 + 3 * seed, keep=(1, 0.8, 0.5)[seed % 3])
