@@ -9,6 +9,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from dataclasses import asdict
+from functools import cache
 from importlib import import_module
 
 from eda_floorplan import __version__
@@ -41,8 +42,9 @@ def _run(arguments: list[str]) -> int:
     faults: Sequence[Fault]
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("default", FloorplanWarning)
-            warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+            warnings.simplefilter("always", FloorplanWarning)
+            tell_once = cache(tell)
+            warnings.showwarning = lambda message, *_, **__: tell_once(f"warning: {message}")
             args = _parser(arguments).parse_args(arguments)
             return int(args.run(args))
     except FloorplanError as error:
