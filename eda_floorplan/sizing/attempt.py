@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,7 +17,7 @@ from eda_floorplan.sizing.legalise import Outcome, legalised
 from eda_floorplan.sizing.stress import stress_places
 
 _ROUNDS = 6
-_REHEAT = 0.55
+_REHEAT = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +37,7 @@ class Attempt:
     begin: float = 0.0
     """How far into the cooling the annealer begins, from 0 to 1."""
     repairs: int = 0
-    """How often a layout that is not legal is warmed and cooled again."""
+    """How often a layout that is not legal is mended, warmed and cooled again."""
     cautious: bool = False
 
 
@@ -50,11 +52,19 @@ def run(attempt: Attempt, tick: Callable[[float], None] = _unheard) -> Outcome:
     if attempt.view is not None:
         layout = following(goal, layout, attempt.view)
     if not attempt.sweeps:
-        return legalised(goal, layout, 2 * _ROUNDS, lambda: tick(0.5))
+        outcome = legalised(goal, layout, 2 * _ROUNDS, lambda: tick(0.5))
+        return replace(outcome, rough=attempt.view is not None)
+    return min(_annealed(attempt, layout, dice, tick), key=lambda outcome: outcome.rank)
 
+
+def _annealed(
+    attempt: Attempt, layout: Layout, dice: np.random.Generator, tick: Callable[[float], None]
+) -> Iterator[Outcome]:
+    """Cool and legalise; while that fails, mend the junctions and cool again from warm."""
     from eda_floorplan.sizing.anneal import anneal
 
-    def cooled(layout: Layout, sweeps: int, begin: float, done: float) -> Outcome:
+    goal, sweeps, begin = attempt.goal, attempt.sweeps, attempt.begin
+    for done, until in pairwise([0, *np.linspace(0.7, 1, attempt.repairs + 1).tolist()]):
         layout = anneal(
             replace(goal, cautious=attempt.cautious),
             layout,
@@ -62,16 +72,24 @@ def run(attempt: Attempt, tick: Callable[[float], None] = _unheard) -> Outcome:
             begin=begin,
             ordered=attempt.ordered,
             dice=dice,
-            tick=lambda share: tick(max(done, 0.9 * share)),
+            tick=partial(_tick_between, tick, done, until),
         )
-        return legalised(goal, layout, _ROUNDS, lambda: tick(0.9))
+        yield (outcome := legalised(goal, layout, _ROUNDS, partial(tick, until)))
+        if outcome.legal:
+            return
+        layout, sweeps, begin = outcome.layout, attempt.sweeps // 3, max(begin, _REHEAT)
+        if len(goal.problem.contacts) and goal.anchor is None:
+            from eda_floorplan.sizing.mending import mended
 
-    best = cooled(layout, attempt.sweeps, attempt.begin, 0)
-    for _ in range(attempt.repairs):
-        if not best.legal:
-            again = cooled(best.layout, attempt.sweeps // 3, max(attempt.begin, _REHEAT), 0.9)
-            best = min(best, again, key=lambda outcome: outcome.rank)
-    return best
+            if tiling := mended(goal, layout):
+                outcome = legalised(goal, tiling, _ROUNDS, partial(tick, until))
+                yield replace(outcome, rough=True)
+                layout = outcome.layout if outcome.legal else layout
+        layout = layout.copy()
+
+
+def _tick_between(tick: Callable[[float], None], done: float, until: float, share: float) -> None:
+    tick(done + share * (until - done))
 
 
 def _first_layout(attempt: Attempt, dice: np.random.Generator) -> Layout:

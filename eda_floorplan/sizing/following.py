@@ -13,25 +13,22 @@ from itertools import pairwise
 import numpy as np
 
 from eda_floorplan.core import construction
-from eda_floorplan.graph.completion import Demands, complete
-from eda_floorplan.graph.edges import Edge, edge_array, edge_list
-from eda_floorplan.graph.subgraph import Budget, Subgraph
 from eda_floorplan.graph.triangulation import Realizer, Triangulation
-from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing import start
 from eda_floorplan.sizing.goal import Goal
 from eda_floorplan.sizing.layout import HIGH, LOW, NOTCH, Layout
-from eda_floorplan.sizing.nearness import near_pairs
-from eda_floorplan.sizing.problem import Floats, Problem
+from eda_floorplan.sizing.neighbours import third_corners, triangulated
+from eda_floorplan.sizing.problem import Floats
 
-_PLANARITY_BUDGET = 1_000_000
+_WALLS = ((0, 1, HIGH), (1, 0, LOW), (2, 0, HIGH), (2, 1, LOW))
+"""The top, the left, and the right with the bottom."""
 
 
 def following(goal: Goal, placement: Layout, view: int) -> Layout:
     """A layout with all contacts and no overlap, but not yet sized. `view` picks one of eight."""
     problem, count = goal.problem, len(goal.problem.names)
     boxes = _viewed(placement.xy[[*range(count), -1], :, :NOTCH], view)
-    graph = _triangulated(problem, boxes)
+    graph = triangulated(problem, boxes, _WALLS)
     tiling = construction.layout(_peeled(graph, boxes[:count, 1, LOW]), compact=False).tiling()
     corners = tiling.xy[: tiling.start[count]]
     corners = (corners - corners.min(axis=0)) / np.ptp(corners, axis=0)
@@ -54,69 +51,10 @@ def _viewed(boxes: Floats, view: int) -> Floats:
     return boxes
 
 
-def _triangulated(problem: Problem, boxes: Floats) -> Triangulation:
-    """The modules, then three nodes for the core's top, left, and right with bottom."""
-    count = len(boxes) - 1
-    top, left, right, apex = range(count, count + 4)
-    frame = [(top, left), (top, right), (left, right)]
-    base = [*edge_list(problem.contacts), *frame, (top, apex), (left, apex), (right, apex)]
-    apart = set(edge_list(problem.apart))
-    exact = problem.design.exact_contacts
-    wished = [
-        edge
-        for edge in _side_by_side(boxes, problem.contacts, problem.unit)
-        if edge[1] >= count or not (exact or edge in apart)
-    ]
-    subgraph = Subgraph(count + 4, edge_array(base), Budget(_PLANARITY_BUDGET))
-    taken, _ = subgraph.take_each(wished)
-    edges = edge_array([*base[:-3], *taken])
-    completed = complete(Demands(count + 3, edges, apart, exact, (top, left, right)))
-    assert completed is not None, "the subgraph is planar, with the frame as a face"
-    return completed[0]
-
-
-def _side_by_side(boxes: Floats, contacts: Ints, unit: float) -> list[Edge]:
-    """Pairs that face each other, the closest first, whose lines cross no earlier one."""
-    count, core, boxes = len(boxes) - 1, boxes[-1], boxes[:-1]
-    centre = boxes.mean(axis=2)
-    a, b = near_pairs(boxes.reshape(-1, 4), np.full(count, 0.5 * unit))
-    shared = np.minimum(boxes[a, :, HIGH], boxes[b, :, HIGH])
-    shared -= np.maximum(boxes[a, :, LOW], boxes[b, :, LOW])
-    distances = [np.maximum(-shared, 0).sum(axis=1) - 0.3 * shared.max(axis=1)]
-    pairs, ends = [np.stack([a, b], axis=1)], [centre[b]]
-    for wall, axis, end in ((0, 1, HIGH), (1, 0, LOW), (2, 0, HIGH), (2, 1, LOW)):
-        away = np.abs(boxes[:, axis, end] - core[axis, end])
-        near = np.flatnonzero(away < unit)
-        distances.append(away[near] - 0.05 * unit)
-        pairs.append(np.stack([near, np.full(len(near), count + wall)], axis=1))
-        ends.append(np.where(np.arange(2) == axis, core[axis, end], centre[near]))
-    candidates = np.vstack(pairs)
-    lines = np.stack([centre[candidates[:, 0]], np.vstack(ends)], axis=1) @ (1, 1j)
-    drawn = np.vstack([centre[contacts] @ (1, 1j), lines])
-    used, known, chosen = len(contacts), set(edge_list(contacts)), []
-    for k in np.argsort(np.concatenate(distances), kind="stable").tolist():
-        edge: Edge = (int(candidates[k, 0]), int(candidates[k, 1]))
-        if edge not in known and not _crosses(lines[k], drawn[:used]):
-            drawn[used], used = lines[k], used + 1
-            known.add(edge)
-            chosen.append(edge)
-    return chosen
-
-
-def _crosses(line: Floats, others: Floats) -> bool:
-    """Points are complex numbers. Lines that only share an end do not cross."""
-    sides = ((others - line[0]) * (line[1] - line[0]).conjugate()).imag
-    ours = ((line - others[:, :1]) * (others[:, 1:] - others[:, :1]).conjugate()).imag
-    meeting = (others[:, :, None] == line).any(axis=(1, 2))
-    return bool(((sides.prod(axis=1) < 0) & (ours.prod(axis=1) < 0) & ~meeting).any())
-
-
 def _peeled(graph: Triangulation, bottoms: Floats) -> Realizer:
     """Always remove the chord-free contour node whose lower edge is highest; fillers first."""
     top, first, last = graph.realizer.outer
-    third = {}
-    for a, b, c in construction.layout(graph.realizer, compact=False).faces()[1:].tolist():
-        third[a, b], third[b, c], third[c, a] = c, a, b
+    third = third_corners(graph)
     count = len(graph)
     urgency = [*(-bottoms).tolist(), *[-np.inf] * (count - len(bottoms))]
     parent, left, right = ([-1] * count for _ in range(3))

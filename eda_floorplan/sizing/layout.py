@@ -112,6 +112,12 @@ class Layout:
         self.corners[chosen] = NO_CORNER
         self.order_notches()
 
+    def covers(self) -> Floats:
+        """By body, three rectangles (x0, x1, y0, y1) that cover it; some may be the same."""
+        self.order_notches()
+        slots = COVER[self.corners[:-1, 0], self.corners[:-1, 1]].reshape(-1, 12)
+        return np.take_along_axis(self.xy[:-1].reshape(-1, 8), slots, axis=1).reshape(-1, 3, 4)
+
     def rectangles(self) -> tuple[Ints, Ints]:
         """The rectangles that cover the bodies: their owners, and their positions in flat `xy`."""
         count = 1 + self.notched[:-1].sum(axis=1)

@@ -35,6 +35,8 @@ class Outcome:
     breach: float
     """By how much its relations are broken, in units."""
     cost: float
+    rough: bool = False
+    """Whether it was redrawn for its contacts, and not annealed since."""
 
     @property
     def rank(self) -> tuple[bool, float, float]:

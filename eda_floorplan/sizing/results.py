@@ -40,8 +40,13 @@ class Results:
         self.best: Outcome | None = None
         self.misses: list[Outcome] = []
 
+    @property
+    def satisfying(self) -> bool:
+        """Whether there is a plan that the annealer has had the last word on."""
+        return self.best is not None and self.best.legal and not self.best.rough
+
     def offer(self, outcome: Outcome) -> None:
-        if not outcome.legal:
+        if not outcome.legal or outcome.rough:
             self.misses.append(outcome)
         if self.best is not None and outcome.rank >= self.best.rank:
             return

@@ -57,7 +57,7 @@ class Search:
                     while (outcome := _soon(future)) is None:
                         report()
                     results.offer(outcome)
-                    if wave.until_legal and results.plan is not None:
+                    if wave.until_satisfied and results.satisfying:
                         break
                     shares[k] = 1
                     report()

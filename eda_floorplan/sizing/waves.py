@@ -11,11 +11,13 @@ from eda_floorplan.model.progress import Effort
 from eda_floorplan.sizing import start
 from eda_floorplan.sizing.attempt import Attempt
 from eda_floorplan.sizing.goal import Goal
+from eda_floorplan.sizing.last_resort import stretched_grid_plan
 from eda_floorplan.sizing.layout import Layout
 from eda_floorplan.sizing.results import Results
 
 MOST_ANNEALED = 3000
 """The annealer's memory grows with the square of the number of modules."""
+_LARGE = 400
 
 
 @dataclass(frozen=True)
@@ -24,8 +26,8 @@ class Wave:
 
     stage: str
     attempts: list[Attempt]
-    until_legal: bool = False
-    """Whether the first legal outcome ends the wave."""
+    until_satisfied: bool = False
+    """Whether the wave ends as soon as there is a plan that is not rough."""
 
 
 class Waves:
@@ -58,23 +60,21 @@ class Waves:
             yield from self._unannealed()
             if self._found or not self._annealed:
                 return
-        movable = self._movable
-        if self._goal.wired or not self._webbed:
-            yield Wave("placing", self._placing(self._count, 1))
-        if not self._found:
+        movable, large = self._movable, self._movable > _LARGE
+        yield Wave("placing", self._placing(4 if self._webbed and movable <= 200 else self._count))
+        if not self._results.satisfying and not (large and self._found):
             # Many short tries do better than a few long ones.
-            tries = min(10 if self._webbed else 6, max(1200 // movable, 2))
-            yield Wave("placing", self._retrying(tries, 1), until_legal=True)
-        tangled = not self._found and len(self._goal.problem.contacts) > 0
+            yield Wave("placing", self._retrying(4 if movable <= 200 else 2), until_satisfied=True)
+        tangled = not (self._found if large else self._results.satisfying)
         if tangled:
             yield from self._constructed(8 if movable <= 200 else 2)
         if self._effort == "best":
-            count = max(min(32, 800 // movable), 4 if movable <= 400 else 2)
+            count = max(min(32, 800 // movable), 2 if large else 4)
             yield Wave("searching", (self._retrying if tangled else self._placing)(count, 5))
             if tangled:
                 yield from self._constructed(2 * count)
         if not self._found and movable <= 150:
-            yield Wave("placing", self._retrying(4, 3), until_legal=True)
+            yield Wave("placing", self._retrying(6, 3), until_satisfied=True)
 
     @property
     def _found(self) -> bool:
@@ -86,32 +86,30 @@ class Waves:
         problem = self._goal.problem
         return len(problem.contacts) > 1.8 * problem.bodies and self._movable > 30
 
-    def _placing(self, count: int, longer: int) -> list[Attempt]:
+    def _placing(self, count: int, longer: int = 1) -> list[Attempt]:
         free = Attempt(goal=self._goal, seed=(), sweeps=self._sweeps * longer, repairs=2)
         drawn = replace(free, ordered=True, begin=0.35)
         if self._webbed:
-            return self._varied(
-                replace(drawn, sweeps=min(self._sweeps, 800) * longer, repairs=0), count
-            )
+            return self._varied(replace(drawn, sweeps=min(self._sweeps, 800) * longer), count)
         if not self._goal.led_by_contacts:
             return self._varied(free, count)
         return [self._varied((drawn, free)[k % 2], 1)[0] for k in range(count)]
 
-    def _retrying(self, count: int, longer: int) -> list[Attempt]:
-        """Half of the attempts are cautious, unless they are the first ones."""
-        first = 0 if self._made else 6
+    def _retrying(self, count: int, longer: int = 1) -> list[Attempt]:
+        """Half of the attempts are cautious."""
         attempts = enumerate(self._placing(count, longer))
-        return [replace(each, cautious=k >= first and k % 4 < 2) for k, each in attempts]
+        return [replace(each, cautious=k % 4 < 2) for k, each in attempts]
 
     def _constructed(self, count: int) -> Iterator[Wave]:
         """Rebuild the nearest misses so that they have all contacts, then improve the shapes."""
-        if not (misses := sorted(self._results.misses, key=lambda outcome: outcome.rank)):
+        misses = sorted(self._results.misses, key=lambda outcome: outcome.rank)
+        if not misses or not len(self._goal.problem.contacts):
             return
         nearest, rebuilt = misses[0], Attempt(goal=self._goal, seed=())
         starts = enumerate(islice(cycle(misses), count))
         views = [replace(rebuilt, layout=miss.layout, view=5 * k % 8) for k, miss in starts]
         yield Wave("constructing", views)
-        for begin in (0.45, 0.65) if self._movable <= 400 else ():
+        for begin in (0.45, 0.65) if self._movable <= _LARGE else ():
             layout = (self._results.best or nearest).layout
             warm = replace(rebuilt, layout=layout, sweeps=min(self._sweeps, 1200), begin=begin)
             yield Wave("improving", self._varied(replace(warm, ordered=True), 2))
@@ -125,6 +123,9 @@ class Waves:
             yield Wave(
                 "constructing", self._varied(Attempt(goal=goal, seed=(), ordered=True, view=0), 1)
             )
+        else:
+            layout = stretched_grid_plan(goal)
+            yield Wave("sizing", [Attempt(goal=goal, seed=(), layout=layout)])
 
     def _varied(self, attempt: Attempt, count: int) -> list[Attempt]:
         self._made += count

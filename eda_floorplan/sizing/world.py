@@ -7,7 +7,7 @@ import numpy as np
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing import kernel
 from eda_floorplan.sizing.goal import Goal
-from eda_floorplan.sizing.layout import COVER, NO_CORNER, Layout
+from eda_floorplan.sizing.layout import NO_CORNER, Layout
 from eda_floorplan.sizing.problem import NO_SIDE, Floats, Problem
 from eda_floorplan.sizing.relations import ARM
 from eda_floorplan.sizing.stress import left_turns
@@ -84,11 +84,9 @@ class World:
 
 
 def _rows(layout: Layout, unit: float) -> Floats:
-    layout.order_notches()
+    rects = layout.covers().reshape(-1, 12) / unit
     xy, corners = layout.xy[:-1].reshape(-1, 8) / unit, layout.corners[:-1]
-    cover = COVER[corners[:, 0], corners[:, 1]].reshape(-1, 12)
     pieces = 1 + layout.notched[:-1].sum(axis=1)
-    rects = np.take_along_axis(xy, cover, axis=1)
     return np.column_stack([xy, corners, pieces, np.zeros(len(xy)), rects])
 
 
