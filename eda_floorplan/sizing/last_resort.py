@@ -9,8 +9,6 @@ import numpy as np
 from eda_floorplan.grid_plan import plan_grid
 from eda_floorplan.model.design import Apart, Contact, Design, Module
 from eda_floorplan.model.plan import Plan
-from eda_floorplan.sizing import start
-from eda_floorplan.sizing.goal import Goal
 from eda_floorplan.sizing.layout import Layout
 from eda_floorplan.sizing.problem import Problem
 
@@ -26,13 +24,6 @@ def _grid_plan(problem: Problem) -> Plan:
         embedding=design.embedding,
     )
     return plan_grid(bare, problem.tech, jobs=1)
-
-
-def stretched_grid_plan(goal: Goal) -> Layout:
-    """A grid plan over the whole core: it has all contacts, but is not yet sized."""
-    grid = _grid_plan(goal.problem)
-    shares = {name: np.divide(module.polygon, grid.die) for name, module in grid.modules.items()}
-    return start.stretched(goal, shares)
 
 
 def enlarged_grid_plan(problem: Problem) -> Layout:

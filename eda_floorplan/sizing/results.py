@@ -8,7 +8,7 @@ from typing import Protocol
 import numpy as np
 
 from eda_floorplan.model.design import Orientation
-from eda_floorplan.model.errors import Fault, NoPlanError
+from eda_floorplan.model.errors import Fault, NoPlanError, listing
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.sizing.goal import Goal
 from eda_floorplan.sizing.layout import Layout
@@ -58,7 +58,9 @@ class Results:
     def failure(self) -> NoPlanError:
         """Which rules the nearest layout still breaks, by how much, and what to relax."""
         faults = []
-        if self.best is not None:
+        if self.best is not None and not self.best.breach:
+            faults = [Fault("off-grid", _unrounded(self._goal))]
+        elif self.best is not None:
             problem, layout = self._goal.problem, self.best.layout.copy()
             fine = problem.tech.manufacturing_dbu
             layout.xy = np.rint(layout.xy / fine) * fine
@@ -88,6 +90,19 @@ def plan_of(goal: Goal, layout: Layout) -> Plan:
         modules=Polygons.of(polygons, orientations),
         pads=placed_pads(problem, goal.wiring, layout, (width, height)),
     )
+
+
+def _unrounded(goal: Goal) -> str:
+    problem = goal.problem
+    grid = " × ".join(f"{problem.tech.um(step):g}" for step in problem.step.tolist())
+    message = f"Its corners cannot be put on the placement grid of {grid} µm."
+    off_grid = (np.hstack([problem.at, problem.size]) % np.tile(problem.step, 2)).any(axis=1)
+    if names := [problem.names[i] for i in np.unique(problem.contacts) if off_grid[i]]:
+        message += (
+            f" The edges of {listing(names, 6)} are off that grid, so a soft module that touches "
+            "one needs a spare corner to touch another module on the same side."
+        )
+    return message
 
 
 def _advice(goal: Goal) -> str:

@@ -11,7 +11,6 @@ from eda_floorplan.model.progress import Effort
 from eda_floorplan.sizing import start
 from eda_floorplan.sizing.attempt import Attempt
 from eda_floorplan.sizing.goal import Goal
-from eda_floorplan.sizing.last_resort import stretched_grid_plan
 from eda_floorplan.sizing.layout import Layout
 from eda_floorplan.sizing.results import Results
 
@@ -87,7 +86,8 @@ class Waves:
         return len(problem.contacts) > 1.8 * problem.bodies and self._movable > 30
 
     def _placing(self, count: int, longer: int = 1) -> list[Attempt]:
-        free = Attempt(goal=self._goal, seed=(), sweeps=self._sweeps * longer, repairs=2)
+        repairs = 1 if self._movable > _LARGE * longer else 2
+        free = Attempt(goal=self._goal, seed=(), sweeps=self._sweeps * longer, repairs=repairs)
         drawn = replace(free, ordered=True, begin=0.35)
         if self._webbed:
             return self._varied(replace(drawn, sweeps=min(self._sweeps, 800) * longer), count)
@@ -124,8 +124,7 @@ class Waves:
                 "constructing", self._varied(Attempt(goal=goal, seed=(), ordered=True, view=0), 1)
             )
         else:
-            layout = stretched_grid_plan(goal)
-            yield Wave("sizing", [Attempt(goal=goal, seed=(), layout=layout)])
+            warn(f"The search for required contacts takes at most {MOST_ANNEALED:,} modules.")
 
     def _varied(self, attempt: Attempt, count: int) -> list[Attempt]:
         self._made += count

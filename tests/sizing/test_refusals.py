@@ -89,3 +89,9 @@ def test_a_failed_search_names_what_is_broken_and_writes_nothing(cli, tmp_path):
     assert "µm" in result.stderr
     assert "allow more 'shapes'" in errors[-1]["message"]
     assert (tmp_path / "old.gds").read_text() == "kept"
+
+
+def test_areas_that_fit_only_off_the_grid_are_told_so():
+    modules = {**soft("a", 55, shapes=["I"]), **soft("b", 45, shapes=["I"])}
+    with pytest.raises(ef.NoPlanError, match="cannot be put on the placement grid of 1 × 1 µm"):
+        ef.plan(ef.Design(modules=modules, outline=[10, 10]))

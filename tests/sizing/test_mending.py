@@ -1,0 +1,52 @@
+"""A faulty placement is redrawn as a tiling that has every contact."""
+
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import eda_floorplan as ef
+from benchmarks.slicing import hidden_slicing
+from eda_floorplan.sizing import start
+from eda_floorplan.sizing.goal import Goal
+from eda_floorplan.sizing.legalise import legalised
+from eda_floorplan.sizing.mending import mended
+from eda_floorplan.sizing.problem import problem_of
+from eda_floorplan.sizing.results import plan_of
+from eda_floorplan.sizing.stress import stress_places
+from eda_floorplan.sizing.wiring import wiring_of
+from eda_floorplan.verify.checker import check_plan
+from tests.sizing.designs import soft
+
+
+def goal_of(design):
+    problem = problem_of(design, ef.read_technology("generic"))
+    return Goal(problem, wiring_of(problem))
+
+
+def mended_plan(goal, places):
+    outcome = legalised(goal, mended(goal, start.around(goal, places)), 6, lambda: None)
+    plan = plan_of(goal, outcome.layout)
+    assert not check_plan(plan).violations
+    return plan
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_overlapping_squares_become_a_legal_plan(seed):
+    goal = goal_of(hidden_slicing(25, seed))
+    plan = mended_plan(goal, stress_places(goal.problem, np.random.default_rng(seed)))
+    assert np.prod(plan.die) < 1.4 * goal.problem.area.sum()
+
+
+def test_a_wall_bends_where_rectangles_cannot_do():
+    goal = goal_of(ef.Design(modules=soft("abcd"), contacts=list(combinations("abcd", 2))))
+    plan = mended_plan(goal, np.array([(0.5, 0.85), (0.2, 0.25), (0.8, 0.25), (0.5, 0.5)]))
+    assert sorted(module.kind for module in plan.modules.values()) == ["I", "I", "I", "L"]
+
+
+def test_the_placement_is_followed():
+    goal = goal_of(ef.Design(modules=soft("abc"), contacts=[("a", "b"), ("b", "c"), ("a", "c")]))
+    plan = mended_plan(goal, np.array([(0.5, 0.8), (0.75, 0.3), (0.25, 0.3)]))
+    a, b, c = (module.bbox for module in plan.modules.values())
+    assert a[1] == b[3] == c[3]
+    assert c[2] == b[0]
