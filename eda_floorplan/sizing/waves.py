@@ -61,7 +61,7 @@ class Waves:
                 return
         movable, large = self._movable, self._movable > _LARGE
         yield Wave("placing", self._placing(4 if self._webbed and movable <= 200 else self._count))
-        if not self._results.satisfying and not (large and self._found):
+        if not self._results.satisfying and not (movable > 70 and self._found):
             # Many short tries do better than a few long ones.
             yield Wave("placing", self._retrying(4 if movable <= 200 else 2), until_satisfied=True)
         tangled = not (self._found if large else self._results.satisfying)
