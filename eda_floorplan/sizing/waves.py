@@ -123,8 +123,8 @@ class Waves:
             yield Wave(
                 "constructing", self._varied(Attempt(goal=goal, seed=(), ordered=True, view=0), 1)
             )
-        else:
-            warn(f"The search for required contacts takes at most {MOST_ANNEALED:,} modules.")
+        if self._movable and goal.problem.bodies > MOST_ANNEALED:
+            warn(f"Past {MOST_ANNEALED:,} modules there is no search, so nets are not kept short.")
 
     def _varied(self, attempt: Attempt, count: int) -> list[Attempt]:
         self._made += count
