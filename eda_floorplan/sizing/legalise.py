@@ -81,7 +81,7 @@ def _settled(
         now = _solved(goal, _without(goal, layout, gone), spare, pulse)
         if now is None:
             break
-        stalled = now.breach > 0.9 * best.breach if now.breach else now.cost > 0.9995 * best.cost
+        stalled = now.breach > 0.9 * best.breach if now.breach else now.cost > 0.999 * best.cost
         stalled &= bool(now.breach) == bool(best.breach)
         best, layout = min(best, now, key=lambda outcome: outcome.rank), now.layout
         if stalled:

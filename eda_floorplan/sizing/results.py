@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Protocol
 
@@ -15,6 +16,7 @@ from eda_floorplan.sizing.layout import Layout
 from eda_floorplan.sizing.legalise import Outcome
 from eda_floorplan.sizing.wiring import placed_pads
 
+_TIGHT = 1.01
 _MOST_SHOWN = 12
 _NO_RULE = ("off-grid", "area", "aspect", "fill", "min-width", "size")
 """What rounding a layout that is not legal breaks by itself, and is not worth telling."""
@@ -40,7 +42,11 @@ class Results:
         self.best: Outcome | None = None
         self.misses: list[Outcome] = []
 
-    @property
+    def tight(self) -> bool:
+        """Whether there is a plan whose die could hardly be smaller."""
+        least = self._goal.roomy_area.sum()
+        return self.plan is not None and math.prod(self.plan.die) <= _TIGHT * least
+
     def satisfying(self) -> bool:
         """Whether there is a plan that the annealer has had the last word on."""
         return self.best is not None and self.best.legal and not self.best.rough

@@ -57,7 +57,7 @@ class Search:
                     while (outcome := _soon(future)) is None:
                         report()
                     results.offer(outcome)
-                    if wave.until_satisfied and results.satisfying:
+                    if wave.until():
                         break
                     shares[k] = 1
                     report()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import cycle, islice
 
@@ -25,8 +25,8 @@ class Wave:
 
     stage: str
     attempts: list[Attempt]
-    until_satisfied: bool = False
-    """Whether the wave ends as soon as there is a plan that is not rough."""
+    until: Callable[[], bool] = lambda: False
+    """Asked after each outcome; ends the wave."""
 
 
 class Waves:
@@ -38,7 +38,7 @@ class Waves:
         self._movable = movable = int((~goal.problem.fixed).sum())
         self._annealed = movable > 0 and goal.problem.bodies <= MOST_ANNEALED
         self._count = 8 if 10 <= movable <= 24 else 4 if movable <= 70 else 2
-        self._sweeps = min(2400, max(450_000 // max(movable, 1), 200))
+        self._sweeps = min(2400, max(600_000 // max(movable, 1), 200))
 
     def near(self, goal: Goal, layout: Layout) -> Iterator[Wave]:
         """Adjust an earlier plan, ever more boldly, until it is legal."""
@@ -60,11 +60,18 @@ class Waves:
             if self._found or not self._annealed:
                 return
         movable, large = self._movable, self._movable > _LARGE
-        yield Wave("placing", self._placing(4 if self._webbed and movable <= 200 else self._count))
-        if not self._results.satisfying and not (movable > 70 and self._found):
+        if self._webbed and movable <= 200 and not self._goal.wired:
+            free = self._goal.problem.outline is None
+            enough = self._results.tight if free else self._results.satisfying
+            yield Wave("placing", self._placing(min(800 // movable, 6)), enough)
+        else:
+            yield Wave("placing", self._placing(self._count))
+        if not self._results.satisfying() and not (movable > 70 and self._found):
             # Many short tries do better than a few long ones.
-            yield Wave("placing", self._retrying(4 if movable <= 200 else 2), until_satisfied=True)
-        tangled = not (self._found if large else self._results.satisfying)
+            yield Wave(
+                "placing", self._retrying(4 if movable <= 200 else 2), self._results.satisfying
+            )
+        tangled = not (self._found if large else self._results.satisfying())
         if tangled:
             yield from self._constructed(8 if movable <= 200 else 2)
         if self._effort == "best":
@@ -73,7 +80,7 @@ class Waves:
             if tangled:
                 yield from self._constructed(2 * count)
         if not self._found and movable <= 150:
-            yield Wave("placing", self._retrying(6, 3), until_satisfied=True)
+            yield Wave("placing", self._retrying(6, 3), self._results.satisfying)
 
     @property
     def _found(self) -> bool:
