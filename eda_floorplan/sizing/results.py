@@ -102,8 +102,8 @@ def _unrounded(goal: Goal) -> str:
     problem = goal.problem
     grid = " × ".join(f"{problem.tech.um(step):g}" for step in problem.step.tolist())
     message = f"Its corners cannot be put on the placement grid of {grid} µm."
-    off_grid = (np.hstack([problem.at, problem.size]) % np.tile(problem.step, 2)).any(axis=1)
-    if names := [problem.names[i] for i in np.unique(problem.contacts) if off_grid[i]]:
+    rests = np.hstack([problem.at, problem.size]) % np.tile(problem.step, 2)
+    if names := [problem.names[i] for i in np.unique(problem.contacts) if rests[i].any()]:
         message += (
             f" The edges of {listing(names, 6)} are off that grid, so a soft module that touches "
             "one needs a spare corner to touch another module on the same side."
