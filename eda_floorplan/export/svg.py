@@ -11,7 +11,7 @@ from eda_floorplan.model.plan import Plan
 
 __all__ = ["Picture", "Shape", "Wire", "draw", "to_svg"]
 
-_HEAVY_NETS = 12
+_HEAVY_NETS, _MOST_NETS = 12, 40
 _KINDS = {4: "I", 6: "L", 8: "T"}
 
 
@@ -51,11 +51,13 @@ def _shapes(plan: Plan) -> list[Shape]:
 
 
 def _heavy_nets(plan: Plan) -> list[Wire]:
-    """The heaviest sets of pins, with repeated nets added up. A tie at the limit is left out."""
+    """The heaviest sets of pins, with repeated nets added up. A tie is drawn whole or not."""
     weights: defaultdict[tuple[str, ...], float] = defaultdict(float)
     for net in plan.design.nets:
         weights[tuple(sorted(set(net.pins)))] += net.weight
     wires = (Wire(pins, weight) for pins, weight in weights.items() if len(pins) > 1)
     ranked = sorted(wires, key=lambda wire: -wire.weight)
-    limit = ranked[_HEAVY_NETS].weight if len(ranked) > _HEAVY_NETS else 0
-    return [wire for wire in ranked if wire.weight > limit]
+    limit = ranked[_HEAVY_NETS - 1].weight if len(ranked) > _HEAVY_NETS else 0
+    heavy = [wire for wire in ranked if wire.weight > limit]
+    tied = [wire for wire in ranked if wire.weight == limit > 0]
+    return heavy + tied * (len(heavy) + len(tied) <= _MOST_NETS)

@@ -29,6 +29,8 @@ def plan_sized(
     """The best plan that `judge` finds no fault with. Raises `NoPlanError` if there is none."""
     require_planar(design)
     problem = require_feasible(design, tech)
+    if design.outer:
+        warn("'outer' is for grid plans, and is ignored. In a sized plan, use 'boundary'.")
     goal = Goal(problem, wiring_of(problem))
     earlier = earlier_of(goal, start)
     plan = unchanged(goal, earlier) if earlier else None

@@ -1,7 +1,9 @@
 from xml.etree import ElementTree
 
 import klayout.db as db
+import pytest
 
+import eda_floorplan as ef
 from eda_floorplan.export.svg import Picture, Shape, draw, to_svg
 from tests.export.consumers import polygon
 from tests.export.plans import AWKWARD, soc, tiled
@@ -53,3 +55,10 @@ def test_any_polygon_can_be_drawn():
     parts = groups(draw(picture))
     assert [key[-1].text for key in parts["legend"]] == ["other shape (1)", "violation"]
     assert parts["violations"][0][0].text == "a & b"
+
+
+@pytest.mark.parametrize(("count", "drawn"), [(20, True), (50, False)])
+def test_nets_of_equal_weight_are_drawn_unless_they_are_too_many(count, drawn):
+    modules = {f"m{k}": {"size": [1, 1], "at": [k, 0]} for k in range(count + 1)}
+    design = ef.Design(modules=modules, nets=[[f"m{k}", f"m{k + 1}"] for k in range(count)])
+    assert ("heavy net" in ef.plan(design)._repr_svg_()) == drawn

@@ -198,3 +198,8 @@ def test_pads_outside_the_die_are_pointed_out_or_scaled():
 def test_a_contest_case_is_near_its_first_place(data):
     _, verdict = legal(ef.read_design(data / "iccad2023" / "case02.txt"))
     assert verdict.hpwl < 1.1 * 17_647_636
+
+
+def test_an_outer_face_is_not_ignored_in_silence():
+    with pytest.warns(ef.FloorplanWarning, match="'outer' is for grid plans"):
+        legal(ef.Design(modules=soft("abcd"), outer=list("abc")), effort="paper")
