@@ -85,6 +85,8 @@ def _annealed(
                 outcome = legalised(goal, tiling, _ROUNDS, partial(tick, until))
                 yield replace(outcome, rough=True)
                 layout = outcome.layout if outcome.legal else layout
+            elif goal.constructible:
+                return
         layout = layout.copy()
 
 

@@ -39,6 +39,17 @@ class Goal:
         return len(self.problem.contacts) >= max(self.problem.bodies - 1, 3)
 
     @cached_property
+    def constructible(self) -> bool:
+        """Whether a tangle is better left to the paper's construction than annealed again."""
+        problem, rules = self.problem, self.problem.design.rules
+        shaped = (
+            rules.min_fill
+            or (problem.aspect[:, 1] < 1e5).any()
+            or not problem.notches[problem.soft].all()
+        )
+        return problem.boundless and problem.bodies > 15 and not shaped
+
+    @cached_property
     def wired(self) -> bool:
         return len(self.wiring.weight) > 0
 

@@ -51,7 +51,7 @@ def plan_sized(
 
 
 def _last_resort(goal: Goal, results: Results) -> Plan:
-    if goal.problem.outline is None and goal.problem.soft[: len(goal.problem.names)].all():
+    if goal.problem.boundless:
         results.offer(Outcome(enlarged_grid_plan(goal.problem), True, 0, np.inf))
     if results.plan is None:
         raise results.failure()

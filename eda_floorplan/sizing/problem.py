@@ -62,6 +62,11 @@ class Problem:
         return list(self.design.modules)
 
     @cached_property
+    def boundless(self) -> bool:
+        """Whether all modules are soft and the die is free, so that there is room for any graph."""
+        return self.outline is None and bool(self.soft[: len(self.names)].all())
+
+    @cached_property
     def step(self) -> Ints:
         """The placement grid."""
         return np.array(self.tech.placement_dbu)

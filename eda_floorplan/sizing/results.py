@@ -47,6 +47,10 @@ class Results:
         least = self._goal.roomy_area.sum()
         return self.plan is not None and math.prod(self.plan.die) <= _TIGHT * least
 
+    def tangled(self) -> bool:
+        """Whether the annealer has shown that only the construction will have all contacts."""
+        return self._goal.constructible and self.plan is None and len(self.misses) >= 2
+
     def satisfying(self) -> bool:
         """Whether there is a plan that the annealer has had the last word on."""
         return self.best is not None and self.best.legal and not self.best.rough

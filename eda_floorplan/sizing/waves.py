@@ -59,25 +59,23 @@ class Waves:
             yield from self._unannealed()
             if self._found or not self._annealed:
                 return
-        movable, large = self._movable, self._movable > _LARGE
+        movable, large, results = self._movable, self._movable > _LARGE, self._results
         if self._webbed and movable <= 200 and not self._goal.wired:
-            free = self._goal.problem.outline is None
-            enough = self._results.tight if free else self._results.satisfying
-            yield Wave("placing", self._placing(min(800 // movable, 6)), enough)
+            enough = results.tight if self._goal.problem.outline is None else results.satisfying
+            attempts = self._placing(min(800 // movable, 6))
+            yield Wave("placing", attempts, lambda: enough() or results.tangled())
         else:
-            yield Wave("placing", self._placing(self._count))
-        if not self._results.satisfying() and not (movable > 70 and self._found):
+            yield Wave("placing", self._placing(self._count), results.tangled)
+        if not (results.satisfying() or results.tangled() or (movable > 70 and self._found)):
             # Many short tries do better than a few long ones.
-            yield Wave(
-                "placing", self._retrying(4 if movable <= 200 else 2), self._results.satisfying
-            )
-        tangled = not (self._found if large else self._results.satisfying())
-        if tangled:
+            yield Wave("placing", self._retrying(4 if movable <= 200 else 2), results.satisfying)
+        rebuilt = not (self._found if large else results.satisfying())
+        if rebuilt:
             yield from self._constructed(8 if movable <= 200 else 2)
         if self._effort == "best":
             count = max(min(32, 800 // movable), 2 if large else 4)
-            yield Wave("searching", (self._retrying if tangled else self._placing)(count, 5))
-            if tangled:
+            yield Wave("searching", (self._retrying if rebuilt else self._placing)(count, 5))
+            if rebuilt:
                 yield from self._constructed(2 * count)
         if not self._found and movable <= 150:
             yield Wave("placing", self._retrying(6, 3), self._results.satisfying)
