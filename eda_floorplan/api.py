@@ -16,6 +16,7 @@ from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.progress import Effort, Progress, silent
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.readers.technology import read_technology
+from eda_floorplan.readers.text import FileName
 from eda_floorplan.verify.checker import check_plan
 from eda_floorplan.verify.verdict import Verdict
 
@@ -25,7 +26,6 @@ if TYPE_CHECKING:
     import gdstk
     import klayout.db
 
-FileName = str | os.PathLike[str]
 _MOST_VIOLATIONS = 20
 
 

@@ -77,7 +77,6 @@ def _frames(flat: Shapes, labels: Sequence[str], wanted: Container[str], cells: 
         return frames
     # Pieces lie side by side; an outline around other outlines is not one of them.
     return frames if _inside(flat.boxes[bare], flat.box(largest)).sum() > 1 else [bare, *frames]
-    return frames
 
 
 def _lies_under(flat: Shapes, frame: Ints, others: Ints) -> bool:

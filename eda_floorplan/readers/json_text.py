@@ -95,11 +95,6 @@ class JsonFile:
         return None
 
 
-def parse_json(text: str, path: FileName) -> Any:
-    """The data alone."""
-    return JsonFile(text, path).data
-
-
 def _distinct(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     result = dict(pairs)
     if len(result) < len(pairs):

@@ -8,6 +8,8 @@ Every module needs four corners more than notches, and any choice that gives it 
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
@@ -58,9 +60,7 @@ def _cheapest(
     convex, concave = corners[~on_wall[:, :2].any(axis=1), :2].T
     faces = np.unique(np.sort([a, b, c], axis=0), axis=1, return_inverse=True)[1].ravel()
 
-    def misses(a: Ints, b: Ints) -> Floats:
-        return _misses(problem, placement, a, b)
-
+    misses = partial(_misses, placement.covers()[:count] / problem.unit)
     junction = (misses(a, b) + misses(a, c) + np.roll(misses(b, c), -1, axis=1)).min(axis=1)
     around = misses(convex, concave)
     notch = np.zeros(len(degree))
@@ -93,10 +93,9 @@ def _cheapest(
     )
 
 
-def _misses(problem: Problem, placement: Layout, a: Ints, b: Ints) -> Floats:
+def _misses(boxes: Floats, a: Ints, b: Ints) -> Floats:
     """By pair and direction, how far `b` is from lying on that side of `a`; 0 for fillers."""
-    count = len(problem.names)
-    boxes = placement.covers()[:count] / problem.unit
+    count = len(boxes)
     p, q = boxes[np.minimum(a, count - 1), :, None], boxes[np.minimum(b, count - 1), None, :]
     shared = np.minimum(p[..., 1::2], q[..., 1::2]) - np.maximum(p[..., ::2], q[..., ::2])
     short = np.maximum(0.2 - shared[..., ::-1], 0)
