@@ -14,8 +14,8 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from eda_floorplan.readers.design import read_design
-from eda_floorplan.readers.lef import read_lef
-from eda_floorplan.readers.liberty import read_cell_areas
+from eda_floorplan.readers.libraries.lef import read_lef
+from eda_floorplan.readers.libraries.liberty import read_cell_areas
 
 
 def netlist(count):

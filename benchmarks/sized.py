@@ -21,7 +21,7 @@ from statistics import geometric_mean, mean
 from grid import DATA, table
 from slicing import hidden_slicing
 
-from eda_floorplan.export.design_yaml import design_yaml
+from eda_floorplan.export.stored.design_yaml import design_yaml
 
 # As published with the cases, in GitHub cyuyang019/Global_Floorplanning and LifeBach/HW3.
 FIRST_PLACE = {

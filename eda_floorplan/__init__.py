@@ -29,11 +29,11 @@ if TYPE_CHECKING:
     from eda_floorplan.model.errors import InputError as InputError
     from eda_floorplan.model.errors import NoPlanError as NoPlanError
     from eda_floorplan.model.plan import Plan as Plan
-    from eda_floorplan.model.progress import Interrupted as Interrupted
     from eda_floorplan.model.technology import Technology as Technology
     from eda_floorplan.readers.design import read_design as read_design
-    from eda_floorplan.readers.plan_json import read_plan as read_plan
-    from eda_floorplan.readers.technology import read_technology as read_technology
+    from eda_floorplan.readers.stored.plan_json import read_plan as read_plan
+    from eda_floorplan.readers.stored.technology import read_technology as read_technology
+    from eda_floorplan.runtime.progress import Interrupted as Interrupted
 
 __version__ = "0.1.0"
 
@@ -43,11 +43,11 @@ _EXPORTS = {
     "model.design": ("Apart", "Contact", "Design", "Module", "Net", "Rules"),
     "model.errors": ("FloorplanError", "FloorplanWarning", "InputError", "NoPlanError"),
     "model.plan": ("Plan",),
-    "model.progress": ("Interrupted",),
+    "runtime.progress": ("Interrupted",),
     "model.technology": ("Technology",),
     "readers.design": ("read_design",),
-    "readers.plan_json": ("read_plan",),
-    "readers.technology": ("read_technology",),
+    "readers.stored.plan_json": ("read_plan",),
+    "readers.stored.technology": ("read_technology",),
 }
 _HOME = {name: module for module, names in _EXPORTS.items() for name in names}
 

@@ -6,17 +6,17 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
+from eda_floorplan.core.grid_plan import plan_grid
 from eda_floorplan.export.files import check_outputs
-from eda_floorplan.export.writers import EXTENSIONS, write_all
-from eda_floorplan.grid_plan import plan_grid
+from eda_floorplan.export.formats import EXTENSIONS, write_all
 from eda_floorplan.model.design import Design, Pair
 from eda_floorplan.model.errors import Fault, InputError, NoPlanError, suggestion, warn
 from eda_floorplan.model.options import apply_options
 from eda_floorplan.model.plan import Plan
-from eda_floorplan.model.progress import Effort, Progress, silent
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.readers.technology import read_technology
-from eda_floorplan.readers.text import FileName
+from eda_floorplan.readers.stored.technology import read_technology
+from eda_floorplan.readers.text.files import FileName
+from eda_floorplan.runtime.progress import Effort, Progress, silent
 from eda_floorplan.verify.checker import check_plan
 from eda_floorplan.verify.verdict import Verdict
 
@@ -54,7 +54,7 @@ def plan(
     _check_arguments(design, effort, seed, jobs)
     technology = read_technology(tech)
     if start is not None and not isinstance(start, Plan):
-        from eda_floorplan.readers.plan_json import read_plan
+        from eda_floorplan.readers.stored.plan_json import read_plan
 
         start = read_plan(start)
     design = apply_options(
@@ -98,7 +98,7 @@ def write(plan: Plan, *paths: FileName) -> None:
 
 def export_flow(plan: Plan, flow: str, folder: FileName) -> None:
     """Check a plan, then write the files for "openroad", "orfs", "librelane" or "blocks"."""
-    from eda_floorplan.export.flows import write_flow
+    from eda_floorplan.export.flows.folders import write_flow
 
     checked(plan)
     write_flow(plan, flow, Path(folder))
@@ -106,7 +106,7 @@ def export_flow(plan: Plan, flow: str, folder: FileName) -> None:
 
 def to_gdstk(plan: Plan) -> gdstk.Library:
     """Check a plan and return its layout as a gdstk library."""
-    from eda_floorplan.export import gds
+    from eda_floorplan.export.stream import gds
 
     checked(plan)
     return gds.to_gdstk(plan)
@@ -114,7 +114,7 @@ def to_gdstk(plan: Plan) -> gdstk.Library:
 
 def to_klayout(plan: Plan) -> klayout.db.Layout:
     """Check a plan and return it as a KLayout layout."""
-    from eda_floorplan.export import klayout_layout
+    from eda_floorplan.export.stream import klayout_layout
 
     checked(plan)
     return klayout_layout.to_klayout(plan)

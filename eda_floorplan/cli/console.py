@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from eda_floorplan.model.progress import Progress
+from eda_floorplan.runtime.progress import Progress
 
 if TYPE_CHECKING:
     import rich.progress

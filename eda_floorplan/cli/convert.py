@@ -26,8 +26,8 @@ def register(commands: options.Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from eda_floorplan.export.design_yaml import design_yaml
     from eda_floorplan.export.files import check_outputs, write_whole
+    from eda_floorplan.export.stored.design_yaml import design_yaml
 
     if not args.outputs:
         raise InputError(Fault("usage", "Name the file to write, as in -o design.yaml."))

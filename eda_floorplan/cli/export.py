@@ -28,11 +28,11 @@ def run(args: argparse.Namespace) -> int:
     from eda_floorplan import api
     from eda_floorplan.cli.summary import summary_json, summary_text
     from eda_floorplan.export.files import check_outputs
-    from eda_floorplan.export.flows import write_flow
+    from eda_floorplan.export.flows.folders import write_flow
+    from eda_floorplan.export.formats import EXTENSIONS, write_all
     from eda_floorplan.export.retarget import for_technology
-    from eda_floorplan.export.writers import EXTENSIONS, write_all
-    from eda_floorplan.readers.plan_json import read_plan
-    from eda_floorplan.readers.technology import read_technology
+    from eda_floorplan.readers.stored.plan_json import read_plan
+    from eda_floorplan.readers.stored.technology import read_technology
 
     written: list[Path] = args.outputs
     if not args.flow:

@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> int:
     if args.output.suffix.lower() == ".edges":
         text = "".join(f"m{a} m{b}\n" for a, b in edges)
     else:
-        from eda_floorplan.export.design_yaml import design_yaml
+        from eda_floorplan.export.stored.design_yaml import design_yaml
         from eda_floorplan.model.design import Design
 
         contacts = [(f"m{a}", f"m{b}") for a, b in edges]

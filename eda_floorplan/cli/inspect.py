@@ -55,8 +55,8 @@ def register(commands: options.Commands) -> None:
 def run(args: argparse.Namespace) -> int:
     from eda_floorplan.export.files import check_outputs
     from eda_floorplan.inspection.inspect import inspect
-    from eda_floorplan.inspection.report import EXTENSIONS, NEEDS_A_DESIGN
-    from eda_floorplan.readers.text import without_collector
+    from eda_floorplan.inspection.reports.report import EXTENSIONS, NEEDS_A_DESIGN
+    from eda_floorplan.readers.text.files import without_collector
 
     read = (args.layout, args.against, args.tech, args.modules, args.stat, *args.lef, *args.liberty)
     inputs = [Path(path) for path in read if path]

@@ -9,7 +9,7 @@ from typing import get_args
 from eda_floorplan.cli import options
 from eda_floorplan.cli.console import print_json, progress_display, tell
 from eda_floorplan.cli.design_input import add_design_input, design_from, design_inputs
-from eda_floorplan.model.progress import Effort, Interrupted
+from eda_floorplan.runtime.progress import Effort, Interrupted
 
 INTERRUPTED = 130
 
@@ -45,8 +45,8 @@ def run(args: argparse.Namespace) -> int:
     from eda_floorplan import api
     from eda_floorplan.cli.summary import summary_json, summary_text
     from eda_floorplan.export.files import check_outputs
-    from eda_floorplan.export.writers import EXTENSIONS, write_all
-    from eda_floorplan.readers.plan_json import read_plan
+    from eda_floorplan.export.formats import EXTENSIONS, write_all
+    from eda_floorplan.readers.stored.plan_json import read_plan
 
     check_outputs(args.outputs, EXTENSIONS, inputs=design_inputs(args))
     design = design_from(args)

@@ -58,7 +58,7 @@ def _add(commands: options.Commands, name: str, summary: str) -> options.Parser:
 
 
 def _list(_: argparse.Namespace) -> tuple[str, dict[str, Any]]:
-    from eda_floorplan.readers.technology import bundled_technologies, read_technology
+    from eda_floorplan.readers.stored.technology import bundled_technologies, read_technology
 
     about = {name: read_technology(name).description for name in bundled_technologies()}
     width = max(map(len, about))
@@ -67,8 +67,8 @@ def _list(_: argparse.Namespace) -> tuple[str, dict[str, Any]]:
 
 
 def _show(args: argparse.Namespace) -> tuple[str, dict[str, Any]]:
-    from eda_floorplan.export.technology_yaml import technology_yaml
-    from eda_floorplan.readers.technology import read_technology
+    from eda_floorplan.export.stored.technology_yaml import technology_yaml
+    from eda_floorplan.readers.stored.technology import read_technology
 
     tech = read_technology(args.name)
     return technology_yaml(tech), _as_json(tech)
@@ -76,8 +76,8 @@ def _show(args: argparse.Namespace) -> tuple[str, dict[str, Any]]:
 
 def _import(args: argparse.Namespace) -> tuple[str, dict[str, Any]]:
     from eda_floorplan.export.files import check_outputs, write_whole
-    from eda_floorplan.export.technology_yaml import technology_yaml
-    from eda_floorplan.readers.pdk import import_technology
+    from eda_floorplan.export.stored.technology_yaml import technology_yaml
+    from eda_floorplan.readers.pdk.importer import import_technology
 
     inputs = [path for path in (*args.lefs, args.map) if path]
     check_outputs([args.output], (".yaml", ".yml"), inputs=inputs)

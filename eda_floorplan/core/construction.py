@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from eda_floorplan.core.tiling import Tiling
-from eda_floorplan.graph.kernels import Kernel, Vector, helper, ints
 from eda_floorplan.graph.triangulation import Realizer
 from eda_floorplan.model.plan import Ints
+from eda_floorplan.runtime.kernels import Kernel, Vector, helper, ints
 
 WORK_PER_NODE = 6
 

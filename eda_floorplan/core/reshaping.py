@@ -16,8 +16,8 @@ from functools import cache
 import numpy as np
 
 from eda_floorplan.core.cells import FORBIDDEN, REQUIRED
-from eda_floorplan.graph.kernels import Kernel, Vector, helper, ints, next_random
 from eda_floorplan.model.plan import Ints
+from eda_floorplan.runtime.kernels import Kernel, Vector, helper, ints, next_random
 
 BROKEN = 1 << 40
 """The cost of what no annealing can repair."""

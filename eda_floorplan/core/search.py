@@ -20,8 +20,8 @@ from eda_floorplan.core.tiling import Tiling
 from eda_floorplan.graph.completion import Demands
 from eda_floorplan.graph.triangulation import Triangulation
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.model.progress import Effort, Progress
-from eda_floorplan.model.workers import Workers
+from eda_floorplan.runtime.progress import Effort, Progress
+from eda_floorplan.runtime.workers import Workers
 
 MOST_SQUEEZED = 1_500
 """Squeezing needs a table of all pairs and a picture of all cells, so larger plans go without."""

@@ -12,7 +12,7 @@ from eda_floorplan.core.reshaping import BROKEN, anneal, carve, expect
 from eda_floorplan.graph.completion import Demands
 from eda_floorplan.graph.edges import edge_array
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.model.progress import Progress, silent
+from eda_floorplan.runtime.progress import Progress, silent
 
 _STALLS = 6
 """Failed seams in a row after which the plan is given a row or a column back."""

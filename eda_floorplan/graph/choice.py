@@ -16,7 +16,7 @@ from eda_floorplan.graph.edges import Components, Edge, edge_array, edge_list, n
 from eda_floorplan.graph.kept import Pins, is_kept
 from eda_floorplan.graph.left_right import WORK_PER_EDGE, left_right
 from eda_floorplan.graph.subgraph import Budget, Subgraph
-from eda_floorplan.model.progress import Effort, Progress
+from eda_floorplan.runtime.progress import Effort, Progress
 
 _FIRST_BUDGET = 40_000_000
 _SEARCH_BUDGET = {"paper": 0, "fast": 250_000, "best": 10_000_000}

@@ -9,8 +9,8 @@ Edge `e` has the half-edges `2e` and `2e + 1`; half-edge `h` leaves node `ends[h
 
 from __future__ import annotations
 
-from eda_floorplan.graph.kernels import Kernel, Vector, helper, ints
 from eda_floorplan.model.plan import Ints
+from eda_floorplan.runtime.kernels import Kernel, Vector, helper, ints
 
 WORK_PER_EDGE = 3
 

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eda_floorplan.graph.kernels import Kernel, Vector, helper, ints, next_random
 from eda_floorplan.model.plan import Ints
+from eda_floorplan.runtime.kernels import Kernel, Vector, helper, ints, next_random
 
 Face = tuple[int, int, int]
 """As the outer face of a plan: the top, the left and the right module."""

@@ -10,7 +10,7 @@ from typing import Any
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.readers.text import FileName
+from eda_floorplan.readers.text.files import FileName
 
 
 def design_against(
@@ -36,7 +36,7 @@ def design_against(
         raise InputError(Fault("usage", message))
     from eda_floorplan.readers.design import read_design
     from eda_floorplan.readers.formats import open_source
-    from eda_floorplan.readers.plan_json import stored_plan
+    from eda_floorplan.readers.stored.plan_json import stored_plan
 
     source = open_source(Path(against)) if Path(against).suffix.lower() == ".json" else None
     if source is not None and source.format == "plan":
@@ -49,6 +49,6 @@ def design_against(
 
 def _top_module(netlist: Any, cell: str | None) -> str | None:
     """The layout's top cell, if the netlist has a module of that name."""
-    from eda_floorplan.readers.yosys_netlist import verilog_name
+    from eda_floorplan.readers.netlists.yosys_netlist import verilog_name
 
     return cell if cell in {verilog_name(name) for name in netlist["modules"]} else None

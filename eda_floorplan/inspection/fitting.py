@@ -9,8 +9,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from eda_floorplan.inspection.found import Found
-from eda_floorplan.inspection.outlines import taken
+from eda_floorplan.inspection.layouts.found import Found
+from eda_floorplan.inspection.layouts.outlines import taken
 from eda_floorplan.model.design import QUARTER_TURNED, Design, Orientation
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.model.plan import Box, Point

@@ -11,16 +11,16 @@ from typing import Literal
 
 from eda_floorplan.inspection.against import design_against
 from eda_floorplan.inspection.fitting import case_of
-from eda_floorplan.inspection.report import Report
+from eda_floorplan.inspection.layouts.source import layout_format
+from eda_floorplan.inspection.layouts.stream import Request, read_stream
+from eda_floorplan.inspection.reports.report import Report
 from eda_floorplan.inspection.slanted import check_slanted
-from eda_floorplan.inspection.source import layout_format
-from eda_floorplan.inspection.stream import Request, read_stream
 from eda_floorplan.model.design import Design, Pair
 from eda_floorplan.model.errors import Fault, InputError, warn
 from eda_floorplan.model.options import apply_options
 from eda_floorplan.model.technology import GdsLayer, Technology
-from eda_floorplan.readers.technology import read_technology
-from eda_floorplan.readers.text import FileName, input_error, without_collector
+from eda_floorplan.readers.stored.technology import read_technology
+from eda_floorplan.readers.text.files import FileName, input_error, without_collector
 from eda_floorplan.verify.checker import judge
 
 
@@ -112,7 +112,7 @@ def inspect(
 
 def _report(request: Request, lefs: list[Path], design: Design | None, tech: Technology) -> Report:
     if layout_format(request.path) == "DEF":
-        from eda_floorplan.inspection.def_file import read_def
+        from eda_floorplan.inspection.layouts.def_file import read_def
 
         if request.foreign or (request.depth and design is None):
             warn("A DEF file has regions and components; --layer, --bbox and --depth are ignored.")

@@ -7,9 +7,9 @@ from functools import cache
 import klayout.db as db
 import numpy as np
 
-from eda_floorplan.inspection.outlines import outline_of
+from eda_floorplan.inspection.layouts.outlines import outline_of
 from eda_floorplan.verify.case import MOST_LISTED, Case
-from eda_floorplan.verify.cover import report_overlap
+from eda_floorplan.verify.rules.cover import report_overlap
 from eda_floorplan.verify.sweep import Rects, meeting_rects
 
 

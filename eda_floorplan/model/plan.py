@@ -123,6 +123,6 @@ class Plan:
 
     def _repr_svg_(self) -> str:
         """Draw the plan in a notebook."""
-        from eda_floorplan.export.svg import to_svg
+        from eda_floorplan.export.pictures.svg import to_svg
 
         return to_svg(self)

@@ -12,7 +12,7 @@ from pathlib import Path
 from eda_floorplan import __version__
 from eda_floorplan.export.files import write_folder
 from eda_floorplan.model.errors import Fault, InputError
-from eda_floorplan.readers.technology import bundled_technologies
+from eda_floorplan.readers.stored.technology import bundled_technologies
 
 MACRO = Path("pymacros", "floorplan.lym")
 

@@ -88,8 +88,8 @@ class Fences(OpenROADStep):
         return str(Path(self.step_dir, "fences.tcl"))
 
     def run(self, state_in: State, **kwargs: Any) -> tuple[ViewsUpdate, MetricsUpdate]:
-        from eda_floorplan.export.floor import Floor
-        from eda_floorplan.export.tcl import regions_tcl
+        from eda_floorplan.export.flows.tcl import regions_tcl
+        from eda_floorplan.physical.floor import Floor
         from eda_floorplan.plugins import librelane_run
 
         with _reported_by(self):

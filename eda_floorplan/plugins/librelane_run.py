@@ -10,16 +10,16 @@ from pathlib import Path
 from typing import Any
 
 from eda_floorplan import api
-from eda_floorplan.export.floor import Floor
-from eda_floorplan.export.librelane import macro_placement
-from eda_floorplan.export.units import microns
+from eda_floorplan.export.flows.librelane import macro_placement
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.physical.floor import Floor
+from eda_floorplan.physical.units import microns
 from eda_floorplan.readers.design import read_design
-from eda_floorplan.readers.pdk import import_technology
-from eda_floorplan.readers.plan_json import read_plan
-from eda_floorplan.readers.technology import bundled_technologies, read_technology
+from eda_floorplan.readers.pdk.importer import import_technology
+from eda_floorplan.readers.stored.plan_json import read_plan
+from eda_floorplan.readers.stored.technology import bundled_technologies, read_technology
 from eda_floorplan.verify.verdict import Verdict
 
 Config = Mapping[str, Any]

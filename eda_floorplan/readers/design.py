@@ -16,7 +16,7 @@ from eda_floorplan.model.schema.design import checked_design
 from eda_floorplan.model.schema.reading import Reading, shown
 from eda_floorplan.readers.draft import Draft
 from eda_floorplan.readers.formats import Source, open_source
-from eda_floorplan.readers.text import FileName, input_error, without_collector
+from eda_floorplan.readers.text.files import FileName, input_error, without_collector
 
 _GRAPH_OPTIONS = ("modules", "edges", "index")
 _YOSYS_OPTIONS = ("top", "depth", "lef", "liberty", "stat")
@@ -96,7 +96,7 @@ def _files(paths: FileName | Iterable[FileName] | None) -> tuple[FileName, ...]:
 
 def _read(source: Source, options: _Options) -> Design:
     if source.format == "yosys":
-        from eda_floorplan.readers.yosys import read_yosys
+        from eda_floorplan.readers.netlists.yosys import read_yosys
 
         options.refuse(_GRAPH_OPTIONS, source)
         keywords = {name: getattr(options, name) for name in (*_YOSYS_OPTIONS, "utilization")}
@@ -119,21 +119,21 @@ def _whole_design(source: Source) -> Design:
     design: Design
     match source.format:
         case "contest":
-            from eda_floorplan.readers.contest import read_contest
+            from eda_floorplan.readers.benchmarks.contest import read_contest
 
             design = read_contest(source.text, source.path).finish()
         case "bookshelf":
-            from eda_floorplan.readers.bookshelf import read_bookshelf
+            from eda_floorplan.readers.benchmarks.bookshelf import read_bookshelf
 
             design = read_bookshelf(source.path).finish()
         case "plan":
-            from eda_floorplan.readers.plan_json import stored_plan
+            from eda_floorplan.readers.stored.plan_json import stored_plan
 
             design = stored_plan(source.json).design
         case "json":
             design = source.json.checked(check)
         case _:
-            from eda_floorplan.readers.yaml_text import YamlFile
+            from eda_floorplan.readers.text.yaml_text import YamlFile
 
             design = YamlFile(source.text, source.path).checked(check)
     return design
@@ -143,13 +143,13 @@ def _graph_design(source: Source, options: _Options) -> Design:
     if source.format in ("edges", "table") and options.index not in (None, 0):
         raise input_error("usage", "This file holds one graph. Leave --index out.", source.path)
     if source.format == "edges" and options.modules is None and options.edges != "nets":
-        from eda_floorplan.readers.plain_edges import read_plain_edges
+        from eda_floorplan.readers.graphs.plain_edges import read_plain_edges
 
         if design := read_plain_edges(source.text):
             return design
     draft = _graph_draft(source, options.edges, options.index)
     if options.modules is not None:
-        from eda_floorplan.readers.module_table import add_module_table
+        from eda_floorplan.readers.tables.module_table import add_module_table
 
         add_module_table(draft, Path(options.modules))
     return draft.finish()
@@ -158,26 +158,26 @@ def _graph_design(source: Source, options: _Options) -> Design:
 def _graph_draft(source: Source, edges: str | None, index: int | None) -> Draft:
     match source.format:
         case "edges":
-            from eda_floorplan.readers.edges import read_edges
+            from eda_floorplan.readers.graphs.edges import read_edges
 
             return read_edges(source.text, source.path, edges)
         case "table":
-            from eda_floorplan.readers.spreadsheet import read_spreadsheet
+            from eda_floorplan.readers.tables.spreadsheet import read_spreadsheet
 
             return read_spreadsheet(source.text, source.path, edges)
         case "graphml":
-            from eda_floorplan.readers.graphml import read_graphml
+            from eda_floorplan.readers.graphs.graphml import read_graphml
 
             return read_graphml(source.text, source.path, edges == "nets", index)
         case "node-link":
-            from eda_floorplan.readers.node_link import read_node_link
+            from eda_floorplan.readers.graphs.node_link import read_node_link
 
             return read_node_link(source.json, edges == "nets", index)
         case "graph6":
-            from eda_floorplan.readers.graph6 import read_graph6
+            from eda_floorplan.readers.graphs.graph6 import read_graph6
 
             return read_graph6(source.text, source.path, edges == "nets", index)
         case _:
-            from eda_floorplan.readers.planar_code import read_planar_code
+            from eda_floorplan.readers.graphs.planar_code import read_planar_code
 
             return read_planar_code(source.binary, source.path, edges == "nets", index)

@@ -21,7 +21,7 @@ from eda_floorplan.model.schema.reading import (
     too_many_faults,
 )
 from eda_floorplan.model.schema.scalars import Number
-from eda_floorplan.readers.text import FileName
+from eda_floorplan.readers.text.files import FileName
 
 Place = int | tuple[Path, int] | Where | None
 """A line of the draft's file, a line of another file, or the way to a value in a document."""

@@ -9,9 +9,9 @@ from pathlib import Path
 
 from eda_floorplan.model.schema.containers import keyword
 from eda_floorplan.model.schema.design import DESIGN
-from eda_floorplan.readers.json_text import JsonFile
-from eda_floorplan.readers.lines import without_comments
-from eda_floorplan.readers.text import decode, input_error, read_bytes
+from eda_floorplan.readers.text.files import decode, input_error, read_bytes
+from eda_floorplan.readers.text.json_text import JsonFile
+from eda_floorplan.readers.text.lines import without_comments
 
 PLAN_FORMAT = "eda-floorplan-plan"
 """The value of `format` in a stored plan."""
@@ -96,7 +96,7 @@ def _sniffed(text: str) -> str:
 
 
 def _json_format(data: object) -> str:
-    from eda_floorplan.readers.yosys import is_yosys
+    from eda_floorplan.readers.netlists.yosys import is_yosys
 
     if isinstance(data, list):
         return "node-link"

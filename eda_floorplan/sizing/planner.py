@@ -10,17 +10,17 @@ from eda_floorplan.graph.planarity import require_planar
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Plan
-from eda_floorplan.model.progress import Interrupted
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.sizing.earlier import anchored, earlier_of, unchanged
-from eda_floorplan.sizing.feasibility import require_feasible
-from eda_floorplan.sizing.goal import Goal
-from eda_floorplan.sizing.last_resort import enlarged_grid_plan
-from eda_floorplan.sizing.legalise import Outcome
+from eda_floorplan.runtime.progress import Interrupted
+from eda_floorplan.sizing.constraints.feasibility import require_feasible
+from eda_floorplan.sizing.legalization.legalize import Outcome
+from eda_floorplan.sizing.netlist import wiring_of
+from eda_floorplan.sizing.objective import Goal
+from eda_floorplan.sizing.placement.earlier import anchored, earlier_of, unchanged
+from eda_floorplan.sizing.placement.last_resort import enlarged_grid_plan
+from eda_floorplan.sizing.recipes import Waves
 from eda_floorplan.sizing.results import Judge, Results
 from eda_floorplan.sizing.running import Search as Search
-from eda_floorplan.sizing.waves import Waves
-from eda_floorplan.sizing.wiring import wiring_of
 
 
 def plan_sized(

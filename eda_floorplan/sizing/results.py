@@ -11,10 +11,10 @@ import numpy as np
 from eda_floorplan.model.design import Orientation
 from eda_floorplan.model.errors import Fault, NoPlanError, listing
 from eda_floorplan.model.plan import Plan, Polygons
-from eda_floorplan.sizing.goal import Goal
-from eda_floorplan.sizing.layout import Layout
-from eda_floorplan.sizing.legalise import Outcome
-from eda_floorplan.sizing.wiring import placed_pads
+from eda_floorplan.sizing.legalization.legalize import Outcome
+from eda_floorplan.sizing.netlist import placed_pads
+from eda_floorplan.sizing.objective import Goal
+from eda_floorplan.sizing.placement.placement import Layout
 
 _TIGHT = 1.01
 _MOST_SHOWN = 12

@@ -9,11 +9,11 @@ from concurrent.futures import TimeoutError as StillRunning
 from dataclasses import dataclass
 from functools import partial
 
-from eda_floorplan.model.progress import Effort, Progress
-from eda_floorplan.sizing.attempt import run
-from eda_floorplan.sizing.legalise import Outcome
+from eda_floorplan.runtime.progress import Effort, Progress
+from eda_floorplan.sizing.legalization.legalize import Outcome
+from eda_floorplan.sizing.recipes import Wave
 from eda_floorplan.sizing.results import Results
-from eda_floorplan.sizing.waves import Wave
+from eda_floorplan.sizing.stages import run
 
 _POLL_SECONDS = 0.2
 _STEPS = 1000

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from eda_floorplan.model.plan import Plan
-from eda_floorplan.verify import cover, hard, neighbours, places, soft, wiring
 from eda_floorplan.verify.case import MOST_LISTED, Case
+from eda_floorplan.verify.rules import cover, hard, neighbours, places, soft, wiring
 from eda_floorplan.verify.shapes import Shapes
 from eda_floorplan.verify.verdict import CODES, Frame, Verdict
 

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from eda_floorplan.export.writers import EXTENSIONS, write_all
+from eda_floorplan.export.formats import EXTENSIONS, write_all
 from tests.export.consumers import read_layout
 from tests.export.plans import box, sized, soc, tiled
 

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import eda_floorplan as ef
-from eda_floorplan.export.design_yaml import design_yaml
+from eda_floorplan.export.stored.design_yaml import design_yaml
 from tests.readers.samples import NAMES, read
 
 AWKWARD = [*NAMES, "<<", "~", "a: b", "- a", "*a", " a ", "a #b", "1/0", "0x1F", "é" * 2000, "😀"]

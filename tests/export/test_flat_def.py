@@ -5,11 +5,11 @@ from dataclasses import replace
 import klayout.db as db
 import pytest
 
-from eda_floorplan.export.flat_def import flat_def
-from eda_floorplan.export.flows import write_flow
-from eda_floorplan.export.names import from_def_property
-from eda_floorplan.export.writers import write_all
+from eda_floorplan.export.flows.folders import write_flow
+from eda_floorplan.export.formats import write_all
+from eda_floorplan.export.lefdef.flat_def import flat_def
 from eda_floorplan.model.errors import InputError, NoPlanError
+from eda_floorplan.physical.names import from_def_property
 from tests.export import consumers
 from tests.export.consumers import PDKS, pdk_lefs, polygon, read_def, region, same, si2_defs
 from tests.export.plans import AWKWARD, box, sized, soc, tiled

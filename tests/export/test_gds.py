@@ -6,9 +6,9 @@ from dataclasses import replace
 import klayout.db as db
 import pytest
 
-from eda_floorplan.export import cells, gds
-from eda_floorplan.export.klayout_layout import to_klayout
-from eda_floorplan.export.writers import write_all
+from eda_floorplan.export.formats import write_all
+from eda_floorplan.export.stream import cells, gds
+from eda_floorplan.export.stream.klayout_layout import to_klayout
 from eda_floorplan.model.errors import InputError
 from eda_floorplan.model.plan import Polygons
 from tests.export.consumers import PDKS, layers, placed, polygon, read_layout, region, same

@@ -5,8 +5,8 @@ import gdstk
 import pytest
 
 import eda_floorplan as ef
-from eda_floorplan.export.librelane import librelane_files
-from eda_floorplan.readers.lef import read_macro
+from eda_floorplan.export.flows.librelane import librelane_files
+from eda_floorplan.readers.libraries.lef import read_macro
 from tests.export import consumers, plans
 
 pytestmark = pytest.mark.filterwarnings("ignore::eda_floorplan.FloorplanWarning")

@@ -1,8 +1,8 @@
 import klayout.db as db
 import pytest
 
-from eda_floorplan.export.geometry import TURNS
-from eda_floorplan.export.writers import write_all
+from eda_floorplan.export.formats import write_all
+from eda_floorplan.geometry.polygons import TURNS
 from eda_floorplan.model.errors import InputError
 from tests.export.consumers import pdk_lefs, read_def, read_layout, region, same
 from tests.export.plans import box, sized

@@ -4,7 +4,7 @@ import klayout.db as db
 import pytest
 
 import eda_floorplan as ef
-from eda_floorplan.export.svg import Picture, Shape, draw, to_svg
+from eda_floorplan.export.pictures.svg import Picture, Shape, draw, to_svg
 from tests.export.consumers import polygon
 from tests.export.plans import AWKWARD, soc, tiled
 

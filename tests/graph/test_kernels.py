@@ -4,8 +4,8 @@ import sys
 import numpy as np
 
 import eda_floorplan as ef
-from eda_floorplan.graph import kernels
 from eda_floorplan.graph.generators import random_flips
+from eda_floorplan.runtime import kernels
 from tests.grid_support import design_of
 
 

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from eda_floorplan.model.buses import bus_lengths, pin_layers
 from eda_floorplan.model.design import Design
-from eda_floorplan.readers.technology import read_technology
+from eda_floorplan.readers.stored.technology import read_technology
 
 DESIGN = Design(
     modules={**{name: {"area": 1} for name in "abc"}, "ram": {"size": [1, 1], "macro": "RAM"}},

@@ -8,11 +8,11 @@ from contextlib import suppress
 import pytest
 
 import eda_floorplan as ef
-from eda_floorplan.export.design_yaml import design_yaml
-from eda_floorplan.readers.lef import read_macro
-from eda_floorplan.readers.liberty import read_cell_areas
-from eda_floorplan.readers.pdk import import_technology
-from eda_floorplan.readers.pdk_layer_map import read_layer_map
+from eda_floorplan.export.stored.design_yaml import design_yaml
+from eda_floorplan.readers.libraries.lef import read_macro
+from eda_floorplan.readers.libraries.liberty import read_cell_areas
+from eda_floorplan.readers.pdk.importer import import_technology
+from eda_floorplan.readers.pdk.layer_map import read_layer_map
 from tests.readers.eda_samples import CELL_LEF, LAYER_MAP, LIBERTY, RAM_LEF, TECH_LEF, soc
 
 pytestmark = pytest.mark.filterwarnings("ignore::eda_floorplan.FloorplanWarning")

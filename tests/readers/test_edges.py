@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import eda_floorplan as ef
-from eda_floorplan.readers import plain_edges
-from eda_floorplan.readers.edges import read_edges
+from eda_floorplan.readers.graphs import plain_edges
+from eda_floorplan.readers.graphs.edges import read_edges
 from tests.readers.samples import only_fault, pairs, read, weights
 
 

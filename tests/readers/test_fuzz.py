@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import eda_floorplan as ef
-from eda_floorplan.export.design_yaml import design_yaml
+from eda_floorplan.export.stored.design_yaml import design_yaml
 from tests.readers.samples import K4_PLANAR_CODE, TEXTS, read, saved
 
 ROUNDS = int(os.environ.get("EDA_FLOORPLAN_FUZZ", 120))

@@ -2,7 +2,7 @@ import pytest
 
 import eda_floorplan as ef
 from eda_floorplan.model.design import MacroPin
-from eda_floorplan.readers.lef import read_macro
+from eda_floorplan.readers.libraries.lef import read_macro
 from tests.readers.eda_samples import CELL_LEF, RAM_LEF, TECH_LEF
 
 SRAM = "RM_IHPSG13_1P_256x48_c2_bm_bist"

@@ -1,7 +1,7 @@
 import pytest
 
 import eda_floorplan as ef
-from eda_floorplan.readers.liberty import read_cell_areas
+from eda_floorplan.readers.libraries.liberty import read_cell_areas
 from tests.readers.eda_samples import LIBERTY
 
 

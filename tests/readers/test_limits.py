@@ -1,7 +1,7 @@
 import pytest
 
 import eda_floorplan as ef
-from eda_floorplan.readers.text import MAX_BYTES
+from eda_floorplan.readers.text.files import MAX_BYTES
 from tests.readers.samples import faults, only_fault, read
 
 LAUGHS = "a0: &a0 [x, x]\n" + "".join(f"a{k + 1}: &a{k + 1} [*a{k}, *a{k}]\n" for k in range(60))

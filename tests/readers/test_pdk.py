@@ -4,7 +4,7 @@ import pytest
 
 import eda_floorplan as ef
 from eda_floorplan.model.technology import Layers, RoutingLayer, Site
-from eda_floorplan.readers.pdk import import_technology
+from eda_floorplan.readers.pdk.importer import import_technology
 from tests.readers.eda_samples import CELL_LEF, LAYER_MAP, RAM_LEF, TECH_LEF
 
 PDKS = {

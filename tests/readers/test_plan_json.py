@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import eda_floorplan as ef
-from eda_floorplan.export.plan_json import plan_json
+from eda_floorplan.export.stored.plan_json import plan_json
 from eda_floorplan.model.plan import Polygons
 from tests.readers.samples import YAML, only_fault, read
 

@@ -7,7 +7,7 @@ from eda_floorplan.model.design import MacroPin
 from eda_floorplan.model.schema.design import DESIGN_VERSION
 from eda_floorplan.model.schema.technology import TECHNOLOGY_VERSION
 from eda_floorplan.model.technology import Layers, RoutingLayer, Site
-from eda_floorplan.readers.plan_json import PLAN_VERSION
+from eda_floorplan.readers.stored.plan_json import PLAN_VERSION
 
 STORED = Path(__file__).parent / "stored"
 

@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 import eda_floorplan as ef
-from eda_floorplan.export.technology_yaml import technology_yaml
-from eda_floorplan.readers.technology import bundled_technologies
+from eda_floorplan.export.stored.technology_yaml import technology_yaml
+from eda_floorplan.readers.stored.technology import bundled_technologies
 from tests.readers.samples import faults, only_fault, read
 
 

@@ -7,14 +7,14 @@ import pytest
 
 import eda_floorplan as ef
 from benchmarks.slicing import hidden_slicing
-from eda_floorplan.sizing import start
-from eda_floorplan.sizing.goal import Goal
-from eda_floorplan.sizing.legalise import legalised
-from eda_floorplan.sizing.mending import mended
+from eda_floorplan.sizing.legalization.legalize import legalised
+from eda_floorplan.sizing.legalization.repair import mended
+from eda_floorplan.sizing.netlist import wiring_of
+from eda_floorplan.sizing.objective import Goal
+from eda_floorplan.sizing.placement import initial as start
+from eda_floorplan.sizing.placement.stress import stress_places
 from eda_floorplan.sizing.problem import problem_of
 from eda_floorplan.sizing.results import plan_of
-from eda_floorplan.sizing.stress import stress_places
-from eda_floorplan.sizing.wiring import wiring_of
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import soft
 

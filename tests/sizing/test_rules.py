@@ -9,11 +9,11 @@ import pytest
 import eda_floorplan as ef
 from benchmarks.slicing import hidden_slicing
 from eda_floorplan.graph.generators import FAMILIES
-from eda_floorplan.sizing.goal import Goal
-from eda_floorplan.sizing.last_resort import enlarged_grid_plan
+from eda_floorplan.sizing.netlist import wiring_of
+from eda_floorplan.sizing.objective import Goal
+from eda_floorplan.sizing.placement.last_resort import enlarged_grid_plan
 from eda_floorplan.sizing.problem import problem_of
 from eda_floorplan.sizing.results import plan_of
-from eda_floorplan.sizing.wiring import wiring_of
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import legal, planted, soft
 

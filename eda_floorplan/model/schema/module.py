@@ -86,7 +86,7 @@ class _ModuleRecord(Record):
 
 def _with_macro(module: Module, lef: str, reading: Reading) -> Module | None:
     """Take the size, the symmetry and the pins from the module's LEF file."""
-    from eda_floorplan.readers.lef import read_macro
+    from eda_floorplan.readers.libraries.lef import read_macro
 
     try:
         macro = read_macro(lef, module.macro)

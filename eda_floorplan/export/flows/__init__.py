@@ -1,0 +1,1 @@
+"""The folders of files that other tools start from."""

@@ -1,0 +1,118 @@
+"""The files for LibreLane. A running flow cannot change its configuration, so they come first."""
+
+from __future__ import annotations
+
+import json
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from eda_floorplan.export.files import Content
+from eda_floorplan.export.lefdef import def_text, lef
+from eda_floorplan.export.lefdef.flat_def import flat_def, pad_pins
+from eda_floorplan.geometry import polygons as geometry
+from eda_floorplan.model.errors import listing, warn
+from eda_floorplan.model.plan import Plan
+from eda_floorplan.physical.floor import Block, Floor
+from eda_floorplan.physical.names import Namespace, legal_file
+from eda_floorplan.physical.pads import macro_pins
+
+_MACRO_GRID = 5
+"""Database units to which LibreLane rounds a macro's location, whatever the PDK."""
+
+
+def librelane_files(plan: Plan, folder: Path) -> dict[Path, Content]:
+    """The configuration fragment, the files that it names, and the whole floorplan as DEF.
+
+    The fragment's paths are absolute: LibreLane resolves others from the design's folder.
+    """
+    floor = Floor(plan)
+    files: dict[Path, Content] = {folder / "top.def": flat_def(plan)}
+    config = _floor_settings(floor)
+    if plan.pads and plan.tech.routing:
+        files[folder / "pins.def"] = _pins_def(floor)
+        config["FP_DEF_TEMPLATE"] = str((folder / "pins.def").absolute())
+    config["MACROS"], placeholders = _macros(floor, folder / "macros")
+    return {folder / "librelane.json": json.dumps(config, indent=2) + "\n", **files, **placeholders}
+
+
+def macro_placement(floor: Floor, block: Block) -> tuple[str, dict[str, Any]]:
+    """A hard module as an entry of a macro's `instances`. LibreLane escapes the name itself."""
+    location = [floor.tech.um(value) for value in block.frame.box[:2]]
+    return _plain(block.instance), {"location": location, "orientation": block.frame.orientation}
+
+
+def _floor_settings(floor: Floor) -> dict[str, Any]:
+    um = floor.tech.um
+    config: dict[str, Any] = {
+        "FP_SIZING": "absolute",
+        "DIE_AREA": list(map(um, floor.die)),
+        "CORE_AREA": list(map(um, floor.core)),
+    }
+    obstructions = list(floor.keepouts)
+    if floor.hard:
+        # LibreLane has one halo for all macros; a wider one becomes an obstruction.
+        least = min(map(floor.halo, floor.hard))
+        config["FP_MACRO_HORIZONTAL_HALO"] = config["FP_MACRO_VERTICAL_HALO"] = um(least)
+        halos = zip(floor.hard, floor.halos, strict=True)
+        wider = (halo for block, halo in halos if floor.halo(block) > least)
+        obstructions += geometry.within(wider, floor.die)
+    if obstructions:
+        config["FP_OBSTRUCTIONS"] = [list(map(um, box)) for box in obstructions]
+    if any("/" in block.instance for block in floor.hard):
+        # Flattening would call the instance a.b, not a/b.
+        config["SYNTH_HIERARCHY_MODE"] = "keep"
+    return config
+
+
+def _macros(floor: Floor, folder: Path) -> tuple[dict[str, Any], dict[Path, Content]]:
+    """LibreLane wants a LEF and a GDS for each macro. What the design lacks is an outline."""
+    masters: dict[str, list[Block]] = {}
+    for block in floor.hard:
+        masters.setdefault(_plain(block.master), []).append(block)
+    stems = Namespace(fold=str.casefold).assign(list(masters), legal_file)
+    macros: dict[str, Any] = {}
+    files: dict[Path, Content] = {}
+    for (master, blocks), stem in zip(masters.items(), stems, strict=True):
+        first = blocks[0]
+        lef_file = next((Path(b.module.lef) for b in blocks if b.module.lef), None)
+        gds_file = next((Path(b.module.gds) for b in blocks if b.module.gds), None)
+        if lef_file is None:
+            lef_file = folder / f"{stem}.lef"
+            files[lef_file] = lef.abstracts(floor, [first], {first.name: macro_pins(floor, first)})
+        if gds_file is None:
+            gds_file = folder / f"{stem}.gds"
+            files[gds_file] = partial(_write_outline, floor, first)
+        macros[master] = {
+            "gds": [str(gds_file.absolute())],
+            "lef": [str(lef_file.absolute())],
+            "instances": dict(macro_placement(floor, block) for block in blocks),
+        }
+    if files:
+        warn(
+            "LibreLane needs a LEF and a GDS for each macro, so these are placeholders that hold "
+            f"only an outline: {listing(map(str, files))}. Give the modules their 'lef' and 'gds'."
+        )
+    if moved := [b.name for b in floor.hard if any(v % _MACRO_GRID for v in b.frame.box[:2])]:
+        warn(f"LibreLane rounds to {_MACRO_GRID} database units, and so moves {listing(moved)}.")
+    return macros, files
+
+
+def _pins_def(floor: Floor) -> str:
+    """A template is read with no netlist and no macro LEF, so it holds nothing but the pins."""
+    return def_text.document(floor.top, floor.tech, geometry.corners(floor.die), pad_pins(floor))
+
+
+def _write_outline(floor: Floor, block: Block, path: Path) -> None:
+    import gdstk
+
+    tech, name, (width, height) = floor.tech, _plain(block.master), block.frame.size
+    library = gdstk.Library(name, precision=1e-6 / tech.dbu_per_um)
+    outline = gdstk.rectangle((0, 0), (tech.um(width), tech.um(height)), *tech.layers.module)
+    library.new_cell(name).add(outline)
+    library.write_gds(path, timestamp=datetime(2000, 1, 1))
+
+
+def _plain(name: str) -> str:
+    return name.replace("\\", "")

@@ -1,0 +1,126 @@
+"""The statements of DEF 5.8, for the flat file, the top cell and the blocks alike."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from eda_floorplan.geometry import polygons as geometry
+from eda_floorplan.geometry.polygons import Frame, Ring
+from eda_floorplan.model.plan import Box, Point
+from eda_floorplan.model.technology import Technology
+from eda_floorplan.physical.floor import Block, Floor, Row
+from eda_floorplan.physical.names import (
+    DEF_NAME_PROPERTY,
+    DEF_OUTLINE_PROPERTY,
+    escaped,
+    to_def_property,
+)
+from eda_floorplan.physical.tracks import Pin
+
+PREAMBLE = ("VERSION 5.8 ;", 'DIVIDERCHAR "/" ;', 'BUSBITCHARS "[]" ;')
+_PROPERTIES = (
+    ("COMPONENT", DEF_NAME_PROPERTY),
+    ("REGION", DEF_NAME_PROPERTY),
+    ("REGION", DEF_OUTLINE_PROPERTY),
+)
+
+
+def document(name: str, tech: Technology, outline: Ring, *parts: Sequence[str]) -> str:
+    """A whole file. The parts are lists of lines, in the order that DEF prescribes."""
+    body = "".join("\n".join(part) + "\n\n" for part in parts if part)
+    used = [f"  {owner} {key} STRING ;" for owner, key in _PROPERTIES if f"PROPERTY {key}" in body]
+    area = box(geometry.bounds(outline)) if len(outline) == 4 else " ".join(map(point, outline))
+    head = [
+        *PREAMBLE,
+        f"DESIGN {name} ;",
+        f"UNITS DISTANCE MICRONS {tech.dbu_per_um} ;",
+        *(["PROPERTYDEFINITIONS", *used, "END PROPERTYDEFINITIONS"] if used else []),
+        f"DIEAREA {area} ;",
+    ]
+    return "\n".join(head) + f"\n\n{body}END DESIGN\n"
+
+
+def section(keyword: str, items: Iterable[str]) -> list[str]:
+    lines = [f"  - {item} ;" for item in items]
+    return [f"{keyword} {len(lines)} ;", *lines, f"END {keyword}"] if lines else []
+
+
+def point(at: Point) -> str:
+    return f"( {at[0]} {at[1]} )"
+
+
+def box(corners: Box) -> str:
+    return f"{point(corners[:2])} {point(corners[2:])}"
+
+
+def wrapped(words: Sequence[str], per_line: int) -> str:
+    lines = (" ".join(words[i : i + per_line]) for i in range(0, len(words), per_line))
+    return "".join(f"\n      {line}" for line in lines)
+
+
+def rows(spans: Iterable[Row], tech: Technology, origin: Point = (0, 0)) -> list[str]:
+    """Every other row of the die is flipped, so that neighbours share a power rail."""
+    if tech.site is None:
+        return []
+    width, height = tech.placement_dbu
+    return [
+        f"ROW ROW_{number} {tech.site.name} {x0 - origin[0]} {y - origin[1]} "
+        f"{'FS' if y // height % 2 else 'N'} DO {(x1 - x0) // width} BY 1 STEP {width} 0 ;"
+        for number, (x0, x1, y) in enumerate(spans)
+    ]
+
+
+def tracks(tech: Technology, window: Box) -> list[str]:
+    """The die's tracks whose wires fit in a window, measured from its corner."""
+    lines = []
+    for layer in tech.routing:
+        half_width = -(-tech.dbu(layer.width) // 2)
+        for axis, letter in enumerate("XY"):
+            pitch, offset = (round(tech.dbu(pair[axis])) for pair in (layer.pitch, layer.offset))
+            first = half_width + (offset - window[axis] - half_width) % pitch
+            count = (window[axis + 2] - window[axis] - half_width - first) // pitch + 1
+            if count > 0:
+                lines.append(
+                    f"TRACKS {letter} {first} DO {count} STEP {pitch} LAYER {layer.name} ;"
+                )
+    return lines
+
+
+def components(floor: Floor, blocks: Iterable[Block]) -> list[str]:
+    items = []
+    for block in blocks:
+        place = f"{point(block.frame.box[:2])} {block.frame.orientation}"
+        item = f"{block.instance} {block.master} + FIXED {place}"
+        if halo := floor.halo(block):
+            item += f" + HALO {halo} {halo} {halo} {halo}"
+        items.append(item + original_name(block))
+    return section("COMPONENTS", items)
+
+
+def original_name(block: Block) -> str:
+    """The property that holds a module's name, if DEF calls it something else."""
+    if block.instance == escaped(block.name):
+        return ""
+    return f'\n      + PROPERTY {DEF_NAME_PROPERTY} "{to_def_property(block.name)}"'
+
+
+def pins(ends: Iterable[tuple[Pin, str]], frame: Frame) -> list[str]:
+    """The PINS section, from pairs of a pin and its net."""
+    items = []
+    for pin, net in ends:
+        item = f"{pin.name} + NET {net}"
+        if pin.direction:
+            item += f" + DIRECTION {pin.direction}"
+        item += f" + USE {pin.use}\n     "
+        x, y = frame.to_master(pin.at)
+        if pin.layer:
+            x0, y0, x1, y1 = frame.box_to_master(pin.box)
+            item += f" + LAYER {pin.layer} {box((x0 - x, y0 - y, x1 - x, y1 - y))}"
+        items.append(f"{item} + PLACED {point((x, y))} N")
+    return section("PINS", items)
+
+
+def blockages(keepouts: Iterable[Box], metal: Iterable[tuple[str, Box]] = ()) -> list[str]:
+    placement = [f"PLACEMENT RECT {box(keepout)}" for keepout in keepouts]
+    routing = [f"LAYER {layer} RECT {box(shape)}" for layer, shape in metal]
+    return section("BLOCKAGES", placement + routing)

@@ -1,0 +1,63 @@
+"""A plan as a picture."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from itertools import pairwise
+
+from eda_floorplan.export.pictures.drawing import Picture, Shape, Wire, draw
+from eda_floorplan.model.plan import Plan
+from eda_floorplan.physical.units import outward
+
+__all__ = ["Picture", "Shape", "Wire", "draw", "to_svg"]
+
+_HEAVY_NETS, _MOST_NETS = 12, 40
+_KINDS = {4: "I", 6: "L", 8: "T"}
+
+
+def to_svg(plan: Plan) -> str:
+    """Draw names, shape kinds and required contacts; in a sized plan also what sizes bring."""
+    design, tech = plan.design, plan.tech
+    unit_x, unit_y = plan.unit_dbu
+    width, height = plan.die[0] * unit_x, plan.die[1] * unit_y
+    size = f"{tech.um(width):.10g} × {tech.um(height):.10g} µm"
+    if plan.grid:
+        size = f"{plan.die[0]} × {plan.die[1]} cells"
+    count = f"{len(plan.modules):,} module{'s' * (len(plan.modules) != 1)}"
+    picture = Picture(
+        title=design.name,
+        subtitle=f"{size} · {count} · {tech.name}",
+        die=(0, 0, width, height),
+        shapes=_shapes(plan),
+        contacts=((a, b) for a, b, _ in design.contacts),
+        pads=plan.pads,
+        keepouts=[outward(box, tech) for box in design.keepouts],
+        wires=[] if plan.grid else _heavy_nets(plan),
+        dbu_per_um=None if plan.grid else tech.dbu_per_um,
+    )
+    return draw(picture)
+
+
+def _shapes(plan: Plan) -> list[Shape]:
+    modules = plan.modules.scaled(*plan.unit_dbu)
+    points = list(zip(*modules.xy.T.tolist(), strict=True))
+    shapes = []
+    for name, (first, last) in zip(modules.names, pairwise(modules.start.tolist()), strict=True):
+        module = plan.design.modules[name]
+        kind = "fixed" if module.fixed else "hard" if module.hard else _KINDS[last - first]
+        halo = round(plan.tech.dbu(module.halo)) if module.hard else 0
+        shapes.append(Shape(name, points[first:last], kind, halo))
+    return shapes
+
+
+def _heavy_nets(plan: Plan) -> list[Wire]:
+    """The heaviest sets of pins, with repeated nets added up. A tie is drawn whole or not."""
+    weights: defaultdict[tuple[str, ...], float] = defaultdict(float)
+    for net in plan.design.nets:
+        weights[tuple(sorted(set(net.pins)))] += net.weight
+    wires = (Wire(pins, weight) for pins, weight in weights.items() if len(pins) > 1)
+    ranked = sorted(wires, key=lambda wire: -wire.weight)
+    limit = ranked[_HEAVY_NETS - 1].weight if len(ranked) > _HEAVY_NETS else 0
+    heavy = [wire for wire in ranked if wire.weight > limit]
+    tied = [wire for wire in ranked if wire.weight == limit > 0]
+    return heavy + tied * (len(heavy) + len(tied) <= _MOST_NETS)

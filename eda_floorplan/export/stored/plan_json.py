@@ -1,0 +1,61 @@
+"""A plan as JSON, with its design and its technology, so that the file stands alone."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Iterator
+from itertools import pairwise
+from typing import Any
+
+from eda_floorplan.model.plan import Plan, Polygons
+from eda_floorplan.model.schema.design import DESIGN
+from eda_floorplan.model.schema.technology import TECHNOLOGY
+from eda_floorplan.readers.formats import PLAN_FORMAT
+from eda_floorplan.readers.stored.plan_json import PLAN_VERSION
+from eda_floorplan.readers.text.files import without_collector
+
+_json = json.JSONEncoder(ensure_ascii=False).encode
+_KINDS = {4: "I", 6: "L", 8: "T"}
+
+
+def plan_json(plan: Plan) -> str:
+    """One module, contact or net on each line, so that two plans compare well."""
+    with without_collector():
+        pads = {name: [int(x), int(y)] for name, (x, y) in plan.pads.items()}
+        entries = {
+            "format": _json(PLAN_FORMAT),
+            "version": _json(PLAN_VERSION),
+            "grid": _json(bool(plan.grid)),
+            "die": _json([int(side) for side in plan.die]),
+            "modules": _block(_modules(plan.modules), "{}", 1),
+            "pads": _spread(pads, 1, 1),
+            "technology": _spread(TECHNOLOGY.write(plan.tech), 1, 2),
+            "design": _spread(DESIGN.write(plan.design), 1, 2),
+        }
+        return _block((f'"{key}": {text}' for key, text in entries.items()), "{}", 0) + "\n"
+
+
+def _modules(modules: Polygons) -> Iterator[str]:
+    corners = [f"[{x}, {y}]" for x, y in zip(*modules.xy.T.tolist(), strict=True)]
+    for name, (start, end) in zip(modules.names, pairwise(modules.start.tolist()), strict=True):
+        kind = f'"kind": "{_KINDS[end - start]}", ' if end - start in _KINDS else ""
+        orientation = modules.orientations.get(name, "N")
+        turned = "" if orientation == "N" else f'"orientation": "{orientation}", '
+        yield f'{_json(name)}: {{{kind}{turned}"polygon": [{", ".join(corners[start:end])}]}}'
+
+
+def _spread(value: Any, indent: int, levels: int) -> str:
+    """Give each item of the outer `levels` a line, unless they are a few numbers or names."""
+    if levels and value and isinstance(value, dict):
+        items = (f"{_json(k)}: {_spread(v, indent + 1, levels - 1)}" for k, v in value.items())
+        return _block(items, "{}", indent)
+    if levels and value and isinstance(value, list) and isinstance(value[0], list | dict):
+        return _block((_spread(item, 0, 0) for item in value), "[]", indent)
+    if type(value) is list:
+        return f"[{', '.join(map(_json, value))}]"
+    return "{}" if value == {} else _json(value)
+
+
+def _block(items: Iterable[str], brackets: str, indent: int) -> str:
+    margin = "\n" + "  " * indent
+    return f"{brackets[0]}{margin}  " + f",{margin}  ".join(items) + f"{margin}{brackets[1]}"

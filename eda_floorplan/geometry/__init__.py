@@ -1,0 +1,1 @@
+"""Rectilinear polygons in integers, for everyone but the checker."""

@@ -1,0 +1,182 @@
+"""The floorplan in a GDSII or OASIS file."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Container
+from dataclasses import dataclass
+from pathlib import Path
+
+import klayout.db as db
+import numpy as np
+
+from eda_floorplan.inspection.layouts.die import take_die
+from eda_floorplan.inspection.layouts.found import Found, orientations_of
+from eda_floorplan.inspection.layouts.hierarchy import Modules, Walk
+from eda_floorplan.inspection.layouts.labels import labelled, labels_in
+from eda_floorplan.inspection.layouts.layers import no_outlines
+from eda_floorplan.inspection.layouts.naming import Namer, numbered, property_names
+from eda_floorplan.inspection.layouts.outlines import joined, packed, polygons_in, taken
+from eda_floorplan.inspection.layouts.source import read_layers
+from eda_floorplan.model.errors import listing, suggestion, warn
+from eda_floorplan.model.plan import Ints
+from eda_floorplan.model.technology import Layers
+from eda_floorplan.physical.names import legal_cell
+from eda_floorplan.readers.text.files import input_error
+from eda_floorplan.verify.shapes import Shapes
+
+SEARCH_LABELS_UP_TO = 16 << 20
+"""Bytes of a file. A larger one is not read a second time, whole, for labels on other layers."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """Where to look."""
+
+    path: Path
+    layers: Layers
+    bbox: bool
+    foreign: bool
+    """Whether the user chose how outlines are found, so the die's layer may hold anything."""
+    top: str | None
+    depth: int | None
+    design: str | None
+    """The name of the design, which a top cell may have."""
+    wanted: Container[str]
+    """The names of the design's modules."""
+
+
+def read_stream(request: Request) -> Found:
+    path, layers = request.path, request.layers
+    layout = read_layers(path, None if request.bbox else (layers.module, layers.die, layers.label))
+    layer = None if request.bbox else layout.layer(*layers.module)
+    top = _top_cell(layout, layer, request)
+    walk = Walk(layout, layer, request.depth, request.wanted)
+    modules = walk.modules(top.cell_index())
+    polygons = [] if layer is None else polygons_in(top, layer)
+    flat, rows = packed(polygons)
+    if not len(modules.shapes) + len(flat):
+        if request.bbox:
+            message = f"Cell {top.name} places no cells, so there are no boxes. Try --layer."
+            raise input_error("no-outlines", message, path)
+        raise no_outlines(path, top.name, layers.module)
+
+    namer = Namer(layout, modules, request.wanted, layout.layer(*layers.label))
+    everything = joined([modules.shapes, flat])
+    placed = len(modules.shapes)
+    lacking = np.concatenate([namer.lacking(), np.arange(placed, len(everything))])
+    labels = _labels(layout, modules, everything, lacking, request)
+    polygons = [polygons[k] for k in rows.tolist()]
+    flat_names = labels[placed:]
+    if layer is not None:
+        flat_names = _by_property(top, layer, polygons, flat_names)
+    die, kept = take_die(
+        top, modules.shapes, flat, flat_names, request.wanted, layers, request.foreign
+    )
+    flat, flat_names = _flat_modules(flat, kept, polygons, flat_names, request.wanted)
+    if flat_names == ["polygon"] and not placed:
+        flat_names = [top.name]
+
+    shapes = joined([modules.shapes, flat])
+    shapes.names = tuple(
+        numbered([*namer.names(labels), *flat_names], shapes.boxes, request.wanted)
+    )
+    _warn_of_the_unseen(layout, walk, modules, shapes)
+    turned = zip(shapes.names, orientations_of(modules.placed.moves), strict=False)
+    return Found(
+        top=top.name,
+        dbu=layout.dbu,
+        shapes=shapes,
+        die=die,
+        orientations={name: orientation for name, orientation in turned if orientation != "N"},
+    )
+
+
+def _top_cell(layout: db.Layout, layer: int | None, request: Request) -> db.Cell:
+    if request.top is not None and layout.has_cell(request.top):
+        return layout.cell(request.top)
+    tops = sorted(layout.top_cells(), key=lambda cell: (-cell.bbox().area(), cell.name))
+    if not tops:
+        raise input_error("empty", "The layout has no cells.", request.path)
+    names = listing(cell.name for cell in tops)
+    if request.top is not None:
+        hint = suggestion(request.top, (cell.name for cell in layout.each_cell()))
+        message = f"There is no cell '{request.top}'.{hint} The top cells are: {names}."
+        raise input_error("unknown-cell", message, request.path)
+    drawn = [c for c in tops if not (c.bbox() if layer is None else c.bbox(layer)).empty()]
+    own = legal_cell(request.design or "")
+    for choices in (tops, drawn, [c for c in tops if c.name in (own, f"{own}_top")]):
+        if len(choices) == 1:
+            return choices[0]
+    message = f"The layout has several top cells: {names}. Pick one with --top."
+    raise input_error("several-tops", message, request.path)
+
+
+def _labels(
+    layout: db.Layout, modules: Modules, shapes: Shapes, lacking: Ints, request: Request
+) -> list[str]:
+    """Each outline's label: on the expected layers, or else on the layer that names the most."""
+    if not len(lacking):
+        return [""] * len(shapes)
+
+    def on(source: db.Layout, cells: Ints, layers: set[int]) -> list[str]:
+        labels = labels_in(source, modules.opened._replace(cell=cells), sorted(layers))
+        return labelled(shapes, labels, request.wanted)
+
+    def merit(labels: list[str]) -> tuple[int, int]:
+        names = {labels[k] for k in lacking.tolist()} - {""}
+        return sum(name in request.wanted for name in names), len(names)
+
+    expected = {layout.layer(*layer) for layer in (request.layers.label, request.layers.module)}
+    labels = on(layout, modules.opened.cell, expected)
+    if any(labels):
+        return labels
+    if not request.bbox and request.path.stat().st_size > SEARCH_LABELS_UP_TO:
+        warn("No labels name the outlines. If they are on another layer, give --label-layer.")
+        return labels
+    whole = layout if request.bbox else read_layers(request.path, None)
+    same = [whole.cell(layout.cell_name(k)).cell_index() for k in modules.opened.cell.tolist()]
+    found = (on(whole, np.array(same), {layer}) for layer in whole.layer_indexes())
+    return max([labels, *found], key=merit)
+
+
+def _by_property(top: db.Cell, layer: int, polygons: list[str], labels: list[str]) -> list[str]:
+    """A polygon with no label, or with a name that no label can hold, goes by its property."""
+    flags = db.Shapes.SRegions | db.Shapes.SProperties
+    given = {
+        shape.polygon.to_s(): names[0]
+        for shape in top.each_shape(layer, flags)
+        if (names := property_names(top.layout(), shape.prop_id))
+    }
+    if not given:
+        return labels
+    both = zip(labels, (given.get(polygon, "") for polygon in polygons), strict=True)
+    return [name if not label or not name.isascii() else label for label, name in both]
+
+
+def _flat_modules(
+    flat: Shapes, kept: Ints, polygons: list[str], labels: list[str], wanted: Container[str]
+) -> tuple[Shapes, list[str]]:
+    """Polygons with one label are the pieces of one module, unless the design numbers them."""
+    names = [labels[k] for k in kept.tolist()]
+    given = list(filter(None, names))
+    if len(set(given)) == len(given):
+        shapes = flat if len(kept) == len(flat) else taken(flat, kept)
+        return shapes, [name or "polygon" for name in names]
+    groups: defaultdict[tuple[str, int], list[str]] = defaultdict(list)
+    for k, name in zip(kept.tolist(), names, strict=True):
+        alone = not name or f"{name}#1" in wanted
+        groups[name or "polygon", k if alone else -1].append(polygons[k])
+    shapes, _ = packed(["".join(pieces) for pieces in groups.values()])
+    return shapes, [name for name, _ in groups]
+
+
+def _warn_of_the_unseen(layout: db.Layout, walk: Walk, modules: Modules, shapes: Shapes) -> None:
+    opened = map(layout.cell, np.unique(modules.opened.cell).tolist())
+    children = {child for cell in opened for child in cell.each_child_cell()}
+    others = map(layout.cell, sorted(children.difference(modules.placed.cell.tolist())))
+    if ghosts := [cell.name for cell in others if cell.is_ghost_cell()]:
+        warn(f"The file places cells that it does not define: {listing(ghosts)}.")
+    alone = len(shapes) == len(modules.shapes) == 1
+    if alone and walk.depth is None and walk.holds_outlines(int(modules.placed.cell[0])):
+        warn(f"{shapes.names[0]} holds further outlines; --depth reaches them.")

@@ -1,0 +1,187 @@
+"""The result of an inspection."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from eda_floorplan.export.files import Content, check_outputs, write_whole
+from eda_floorplan.inspection.layouts.found import Found
+from eda_floorplan.inspection.reports.tables import report_text
+from eda_floorplan.model.design import Design, Pair, Rect
+from eda_floorplan.model.errors import Fault, InputError, NoPlanError
+from eda_floorplan.model.options import given_pads
+from eda_floorplan.model.plan import Plan, Polygons
+from eda_floorplan.model.technology import Technology
+from eda_floorplan.readers.text.files import FileName, without_collector
+from eda_floorplan.verify.case import Case
+from eda_floorplan.verify.verdict import Verdict
+
+EXTENSIONS = (".svg", ".lyrdb", ".yaml", ".yml", ".json")
+NEEDS_A_DESIGN = Fault("usage", "A plan (.json) is made against a design: add --against DESIGN.")
+
+
+class FoundModule(NamedTuple):
+    """`kind` is I, L or T, or else U, Z, staircase, other, holed, in pieces or slanted."""
+
+    kind: str
+    area: float
+    bbox: Rect
+
+
+class FoundContact(NamedTuple):
+    """Two modules that touch: along `length` in all, and `longest` in one straight piece."""
+
+    a: str
+    b: str
+    length: float
+    longest: float
+
+
+class FoundViolation(NamedTuple):
+    """A broken rule, with a stable `code`. `bbox` is the spot."""
+
+    code: str
+    modules: tuple[str, ...]
+    message: str
+    bbox: Rect
+
+
+class Report:
+    """The floorplan in a layout. Lengths are µm, in the layout's own coordinates."""
+
+    def __init__(
+        self,
+        found: Found,
+        case: Case,
+        verdict: Verdict,
+        slanted: Mapping[tuple[int, int], list[float]],
+        tech: Technology,
+    ) -> None:
+        self._found, self._case, self._verdict = found, case, verdict
+        self._slanted, self._tech = slanted, tech
+        self.top = found.top
+        self.ok = not verdict.violations
+        self.die: Pair = (case.tech.um(case.die[0]), case.tech.um(case.die[1]))
+        self.dead_space = verdict.dead_space
+        self.hpwl = verdict.hpwl
+        self.violations = [
+            FoundViolation(v.code, v.modules, v.message, tuple(case.frame.box_um(v.box)))
+            for v in verdict.violations
+        ]
+        self.unlisted = dict(verdict.unlisted)
+        """By code, how many more violations there are than the ten thousand listed."""
+
+    @cached_property
+    def modules(self) -> dict[str, FoundModule]:
+        with without_collector():
+            rows = self._verdict.measures()
+            return {name: FoundModule(kind, area, tuple(box)) for name, kind, area, box in rows}
+
+    @cached_property
+    def contacts(self) -> list[FoundContact]:
+        with without_collector():
+            names, lengths = self._contact_table()
+            return list(map(FoundContact, *names.T.tolist(), *lengths.T.tolist()))
+
+    def to_json(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        with without_collector():
+            names, lengths = self._contact_table()
+            return self._verdict.to_json(names.tolist()) | {
+                "top": self.top,
+                "die_bbox": self._case.frame.box_um(self._case.die_box),
+                "contact_lengths": lengths[:, 0].tolist(),
+                "violations": [
+                    v._asdict() | {"modules": list(v.modules), "bbox": list(v.bbox)}
+                    for v in self.violations
+                ],
+                "unlisted_violations": sum(self.unlisted.values()),
+            }
+
+    def to_text(self) -> str:
+        """The tables and the summary that `inspect` prints."""
+        return report_text(self.top, self._case, self._verdict, *self._contact_table())
+
+    def to_plan(self) -> Plan:
+        """The layout as a plan of the design that it was checked against, if it is legal."""
+        case, tech = self._case, self._tech
+        if case.design is None:
+            raise InputError(NEEDS_A_DESIGN)
+        if not self.ok:
+            message = (
+                f"The layout breaks its design, so it is no plan: {self.violations[0].message}"
+            )
+            raise NoPlanError(Fault("illegal-plan", message))
+        finer = case.tech.dbu_per_um // tech.dbu_per_um
+        x, y = case.tech.cell_dbu if case.grid else (finer, finer)
+        shapes = case.shapes
+        pads = {name: (at[0] // x, at[1] // y) for name, at in case.pads.items()}
+        die = case.die[0] // x, case.die[1] // y
+        return Plan(
+            design=case.design,
+            tech=tech,
+            grid=case.grid,
+            die=die,
+            modules=Polygons(shapes.names, shapes.xy // (x, y), shapes.start, case.orientations),
+            pads=pads | ({} if case.grid else given_pads(case.design, tech, die)),
+        )
+
+    def to_design(self) -> Design:
+        """A design with the areas, contacts and outline that the layout has."""
+        from eda_floorplan.inspection.reports.recover import recovered
+
+        pairs = [(contact.a, contact.b) for contact in self.contacts]
+        return recovered(self._found, self._verdict, pairs, self._tech)
+
+    def write(self, *paths: FileName) -> None:
+        """Write a picture (.svg), markers (.lyrdb), a design (.yaml) or a plan (.json)."""
+        outputs = list(map(Path, paths))
+        check_outputs(outputs, EXTENSIONS)
+        write_whole({path: self._content(path) for path in outputs})
+
+    def _content(self, path: Path) -> Content:
+        match path.suffix.lower():
+            case ".svg":
+                return self._repr_svg_()
+            case ".lyrdb":
+                from eda_floorplan.inspection.reports.markers import write_markers
+
+                return partial(write_markers, self.top, self._verdict)
+            case ".json":
+                from eda_floorplan.export.stored.plan_json import plan_json
+
+                return plan_json(self.to_plan())
+            case _:
+                from eda_floorplan.export.stored.design_yaml import design_yaml
+
+                return design_yaml(self.to_design(), path.parent)
+
+    def _contact_table(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each contact the two names, and its length and longest piece in µm."""
+        touching = self._verdict.touching
+        pairs = touching.pairs
+        lengths = np.column_stack([touching.total, touching.longest]).astype(float)
+        if self._slanted:
+            table = dict(zip(map(tuple, pairs.tolist()), lengths.tolist(), strict=True))
+            for pair, pieces in self._slanted.items():
+                total, longest = table.get(pair, (0, 0))
+                table[pair] = [total + sum(pieces), max(longest, *pieces)]
+            pairs = np.array(sorted(table))
+            lengths = np.array([table[pair] for pair in sorted(table)])
+        names = np.array(self._case.shapes.names, dtype=object)
+        return names[pairs], lengths / self._case.frame.dbu_per_um
+
+    def _repr_svg_(self) -> str:
+        """Draw the floorplan, in a notebook too."""
+        from eda_floorplan.inspection.reports.picture import picture
+
+        return picture(self.top, self._case, self._verdict)
+
+    def __repr__(self) -> str:
+        counts = f"{len(self._case.shapes)} modules, {len(self.violations)} violations"
+        return f"<Report of {self.top}: {counts}>"

@@ -1,0 +1,1 @@
+"""Cell libraries: LEF and Liberty."""

@@ -1,0 +1,1 @@
+"""A technology from a PDK's own files."""

@@ -1,0 +1,142 @@
+"""A stored plan. Whether it is legal is for the checker to say; this reads its form."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from itertools import chain
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from eda_floorplan.model.design import Design
+from eda_floorplan.model.errors import InputError, listing
+from eda_floorplan.model.plan import Plan, Polygons
+from eda_floorplan.model.schema.design import checked_design
+from eda_floorplan.model.schema.module import ORIENTATION
+from eda_floorplan.model.schema.reading import DataFault, Reading
+from eda_floorplan.model.schema.scalars import Flag, Version
+from eda_floorplan.model.schema.technology import TECHNOLOGY
+from eda_floorplan.model.technology import Technology
+from eda_floorplan.readers.formats import PLAN_FORMAT
+from eda_floorplan.readers.text.files import FileName, input_error, read_text, without_collector
+from eda_floorplan.readers.text.json_text import JsonFile
+
+PLAN_VERSION = 1
+_FARTHEST = 10**15
+_NOT_A_PLAN = "This is not a stored plan. Write one with 'eda-floorplan plan DESIGN -o PLAN.json'."
+
+
+def read_plan(path: FileName) -> Plan:
+    """Read a plan that was written as `.json`, by this version or an earlier one."""
+    text = read_text(path)
+    if Path(path).suffix.lower() != ".json" and PLAN_FORMAT not in text:
+        raise input_error("not-a-plan", _NOT_A_PLAN, path)
+    with without_collector():
+        return stored_plan(JsonFile(text, path))
+
+
+def stored_plan(file: JsonFile) -> Plan:
+    if not isinstance(file.data, dict) or file.data.get("format") != PLAN_FORMAT:
+        raise input_error("not-a-plan", _NOT_A_PLAN, file.path)
+    plan: Plan = file.checked(lambda data: _plan(data, Path(file.path).parent))
+    return plan
+
+
+def _plan(data: dict[str, Any], folder: Path) -> Plan:
+    reading = Reading()
+    reading.read(Version(PLAN_VERSION), data.get("version"), "version")
+    for key in ("technology", "design", "modules", "pads"):
+        if not isinstance(data.get(key), dict):
+            reading.fault("missing-key", f"A plan needs the object '{key}'.", key)
+    reading.finish()
+    tech = _part("technology", lambda: _technology(data["technology"]))
+    design = _part("design", lambda: _design(data["design"], folder))
+    grid = reading.read(Flag(), data.get("grid"), "grid")
+    if not _are_points([data.get("die")]) or min(data["die"]) <= 0:
+        reading.fault("bad-value", "die must be two whole numbers above 0.", "die")
+    if grid == design.sized:
+        message = "A grid plan's design has no areas or sizes, and a sized plan's has them."
+        reading.fault("conflict", message, "grid")
+    _check_names(data, design, reading)
+    for name, point in data["pads"].items():
+        if not _are_points([point]):
+            reading.fault("bad-value", f"The pad '{name}' needs two whole numbers.", "pads", name)
+    corners, orientations = _modules(data["modules"], reading)
+    reading.finish()
+    return Plan(
+        design=design,
+        tech=tech,
+        grid=grid,
+        die=tuple(data["die"]),
+        modules=Polygons.of(corners, orientations),
+        pads={name: tuple(point) for name, point in data["pads"].items()},
+    )
+
+
+def _part(key: str, read: Callable[[], Any]) -> Any:
+    try:
+        return read()
+    except InputError as error:
+        faults = (
+            DataFault(f.code, f.message, where=(key, *getattr(f, "where", ())))
+            for f in error.faults
+        )
+        raise InputError(*faults) from None
+
+
+def _technology(data: Any) -> Technology:
+    reading = Reading()
+    tech: Technology = TECHNOLOGY.read(data, reading)
+    reading.finish()
+    return tech
+
+
+def _design(data: dict[str, Any], folder: Path) -> Design:
+    modules = data.get("modules")
+    for module in modules.values() if isinstance(modules, dict) else ():
+        for key in ("lef", "gds"):
+            if isinstance(module, dict) and isinstance(module.get(key), str):
+                module[key] = _moved(module[key], folder)
+    return checked_design(data, Reading(folder))
+
+
+def _moved(path: str, folder: Path) -> str:
+    """A macro's file that is gone is looked for near the plan, as the project may have moved."""
+    if not path.isprintable() or os.access(folder / path, os.F_OK):
+        return path
+    parts = PureWindowsPath(path).parts[1:][-8:]
+    for start in range(len(parts)):
+        for base in (folder.absolute(), folder.absolute() / ".."):
+            if os.access(found := base.joinpath(*parts[start:]), os.F_OK):
+                return str(found)
+    return path
+
+
+def _check_names(data: dict[str, Any], design: Design, reading: Reading) -> None:
+    for key, wanted in (("modules", design.modules), ("pads", design.pads)):
+        if missing := [name for name in wanted if name not in data[key]]:
+            reading.fault("missing-key", f"The plan's {key} lack {listing(missing)}.", key)
+        if extra := [name for name in data[key] if name not in wanted]:
+            reading.fault("unknown-name", f"The design's {key} lack {listing(extra)}.", key)
+    if not design.modules:
+        reading.fault("empty", "The plan has no modules.", "modules")
+
+
+def _modules(stored: dict[str, Any], reading: Reading) -> tuple[dict[str, Any], dict[str, Any]]:
+    corners, orientations = {}, {}
+    for name, module in stored.items():
+        polygon = corners[name] = module.get("polygon") if isinstance(module, dict) else None
+        reading.where[:] = "modules", name
+        if not isinstance(polygon, list) or len(polygon) < 4 or not _are_points(polygon):
+            message = f"'{name}' needs a polygon: four or more [x, y] of whole numbers."
+            reading.fault("bad-value", message)
+        elif "orientation" in module:
+            orientations[name] = reading.read(ORIENTATION, module["orientation"], "orientation")
+    return corners, orientations
+
+
+def _are_points(points: list[Any]) -> bool:
+    if set(map(type, points)) != {list} or set(map(len, points)) != {2}:
+        return False
+    values = list(chain.from_iterable(points))
+    return set(map(type, values)) == {int} and max(map(abs, values)) <= _FARTHEST

@@ -1,0 +1,1 @@
+"""Bytes, lines, JSON and YAML, however they were saved."""

@@ -1,0 +1,1 @@
+"""How work is run: workers, progress, and compiled kernels with their cache."""

@@ -1,0 +1,1 @@
+"""From a nearly legal placement to a legal one on the grids."""

@@ -1,0 +1,194 @@
+"""Puts a legal layout on the grids without losing area or a contact.
+
+One axis is simply rounded. With its lengths known, every rule on the other axis is a difference
+between two coordinates, and a system of differences is solved exactly by relaxation.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from eda_floorplan.model.plan import Ints
+from eda_floorplan.sizing.constraints.halos import lost_to_halos
+from eda_floorplan.sizing.legalization.constraint_graph import (
+    Differences,
+    Relations,
+    inward,
+    position,
+)
+from eda_floorplan.sizing.objective import Goal
+from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Layout
+from eda_floorplan.sizing.problem import Floats, Problem
+
+_FAR = 2**52
+
+
+def rounded(
+    goal: Goal, layout: Layout, relations: Relations, first: int, threshold: float, fine: bool
+) -> Layout | None:
+    """Round axis `first` up from `threshold`, then fit the other. None if there is no room.
+
+    Unless `fine`, movable hard modules have their lower left corner on the placement grid too.
+    """
+    problem = goal.problem
+    demands = Differences.joined(relations.shape, relations.between, _sizes(problem, layout))
+    grids = _Grids.of(goal, layout, relations, fine)
+    target = grids.nearest(problem, layout, threshold)
+    done = grids.solve(demands, first, target, squeeze=False)
+    if done is None:
+        return None
+    result = Layout(done.reshape(-1, 2, 4).astype(float), layout.corners)
+    half_done = layout.copy()
+    half_done.xy[:, first] = result.xy[:, first]
+    lost = lost_to_halos(problem, result)
+    for _ in range(4):
+        for room, shapes in ((_room, result), (_stretching, half_done)):
+            more = room(problem, shapes, 1 - first, problem.area + lost)
+            flat = grids.solve(Differences.joined(demands, more), 1 - first, done, squeeze=True)
+            if flat is not None:
+                break
+        if flat is None:
+            return None
+        final = Layout(flat.reshape(-1, 2, 4).astype(float), layout.corners.copy())
+        if (final.area < problem.fill * final.extent.prod(axis=1)).any():
+            return None
+        now_lost = lost_to_halos(problem, final)
+        if (final.area[:-1] >= problem.area + now_lost)[problem.soft].all():
+            final.fill_notches((final.notch_extent == 0).any(axis=1))
+            return final
+        lost = np.maximum(lost, now_lost)
+    return None
+
+
+def _sizes(problem: Problem, layout: Layout) -> Differences:
+    hard, axes = np.flatnonzero(~problem.soft)[:, None], np.arange(2)
+    low, high = position(hard, axes, LOW), position(hard, axes, HIGH)
+    size = np.rint(layout.extent[hard, axes])
+    return Differences.joined(Differences.of(low, high, size), Differences.of(high, low, -size))
+
+
+def _room(problem: Problem, layout: Layout, axis: int, area: Floats) -> Differences:
+    """Area, fill and aspect along `axis`, given the other axis and notches that do not grow."""
+    soft = np.flatnonzero(problem.soft)
+    cut = layout.notch_extent[soft].prod(axis=1).sum(axis=1)
+    box = np.maximum(area[soft] + cut, cut / max(1 - problem.fill, 1e-9))
+    body, notch = np.nonzero(layout.notched)
+    end = layout.notch_ends[body, axis, notch]
+    inner, outer = position(body, axis, NOTCH + notch), position(body, axis, end)
+    depth = layout.notch_extent[body, axis, notch]
+    return Differences.joined(
+        _lengths(problem, layout, axis, box / layout.extent[soft, 1 - axis]),
+        inward(inner, outer, end, -depth),
+    )
+
+
+def _stretching(problem: Problem, layout: Layout, axis: int, area: Floats) -> Differences:
+    """The same where notches must grow: every arm is stretched by what its module lacks.
+
+    These are lower bounds alone, so soft modules in a free die can always meet them.
+    """
+    soft, scale = np.flatnonzero(problem.soft), area / np.maximum(layout.area[:-1], 1)
+    body, notch = np.nonzero(layout.notched)
+    end = layout.notch_ends[body, axis, notch]
+    inner, opposite = position(body, axis, NOTCH + notch), position(body, axis, 1 - end)
+    stem = layout.notched[body, 1] & (layout.across[body] != axis)
+    other = np.where(stem, position(body, axis, NOTCH + 1 - notch), opposite)
+    ends = np.stack([opposite, other])
+    arms = np.abs(layout.xy.flat[inner] - layout.xy.ravel()[ends]) * scale[body]
+    return Differences.joined(
+        _lengths(problem, layout, axis, layout.extent[soft, axis] * scale[soft]),
+        inward(inner, ends, end, arms),
+    )
+
+
+def _lengths(problem: Problem, layout: Layout, axis: int, least: Floats) -> Differences:
+    """The soft modules' boxes are at least this long, and keep their aspect."""
+    soft = np.flatnonzero(problem.soft)
+    bounds = problem.aspect[soft] if axis == 0 else 1 / problem.aspect[soft, ::-1]
+    bounds = bounds * layout.extent[soft, 1 - axis, None]
+    low, high = position(soft, axis, LOW), position(soft, axis, HIGH)
+    return Differences.joined(
+        Differences.of(low, high, np.maximum(least, bounds[:, 0])),
+        Differences.of(high, low, -np.minimum(bounds[:, 1], _FAR)),
+    )
+
+
+@dataclass(frozen=True)
+class _Grids:
+    """For each coordinate its pitch and its bounds. The edges of the core are always allowed."""
+
+    pitch: Ints
+    lowest: Ints
+    highest: Ints
+
+    @classmethod
+    def of(cls, goal: Goal, layout: Layout, relations: Relations, fine: bool) -> _Grids:
+        problem = goal.problem
+        pitch = np.broadcast_to(problem.step[:, None], layout.xy.shape).copy()
+        pitch[:-1][~problem.soft] = problem.tech.manufacturing_dbu
+        beside_hard = ~problem.soft[relations.touching // 8].all(axis=1)
+        pitch.flat[relations.touching[beside_hard]] = problem.tech.manufacturing_dbu
+        if not fine:
+            pitch[:-1, :, LOW][~problem.soft] = problem.step
+        given = np.zeros(layout.xy.shape, bool)
+        given[:-1][problem.fixed] = True
+        given[-1] = True
+        given[-1, :, HIGH] = problem.outline is not None
+        xy = np.rint(layout.xy).astype(np.int64)
+        lowest, highest = np.where(given, xy, -_FAR), np.where(given, xy, _FAR)
+        if problem.outline is None:
+            lowest[-1, :, HIGH] = goal.least_core + problem.margin
+        return cls(np.where(given, 1, pitch).ravel(), lowest.ravel(), highest.ravel())
+
+    def nearest(self, problem: Problem, layout: Layout, threshold: float) -> Ints:
+        """Where each coordinate would like to be. Hard modules like the placement grid too."""
+        step = problem.step[:, None]
+        target = np.floor(layout.xy / step + 1 - threshold) * step
+        hard = np.flatnonzero(~problem.soft)
+        target[hard, :, HIGH] = target[hard, :, LOW] + np.rint(layout.extent[hard])
+        return np.clip(target.astype(np.int64).ravel(), self.lowest, self.highest)
+
+    def solve(self, demands: Differences, axis: int, target: Ints, squeeze: bool) -> Ints | None:
+        """The solution on one axis that lies nearest above `target`, where there is room."""
+        own = demands.low // 4 % 2 == axis
+        low, high = demands.low[own], demands.high[own]
+        gap = np.ceil(demands.gap[own] - 1e-7).astype(np.int64)
+        used = np.zeros(len(target), bool)
+        used[low] = used[high] = True
+        near, far = len(target) - 8 + 4 * axis + np.arange(2)
+        edges = np.array([self.lowest[near], self.highest[far]])
+        start = np.where(used, self.lowest, target)
+        least = _relaxed(start, low, high, gap, self.pitch, edges, self.highest)
+        if least is None:
+            return None
+        top = np.where(used, self.highest, target)
+        top[far] = edges[1] = least[far] if squeeze else max(least[far], target[far])
+        most = _relaxed(-top, high, low, gap, self.pitch, -edges[::-1], -least)
+        if most is None:
+            return least
+        wished = np.clip(target, least, -most)
+        return _relaxed(wished, low, high, gap, self.pitch, edges, -most)
+
+
+def _relaxed(
+    values: Ints, low: Ints, high: Ints, gap: Ints, pitch: Ints, edges: Ints, limit: Ints
+) -> Ints | None:
+    """Raise values until all differences hold (Bellman and Ford); None if they pass `limit`."""
+    values = values.copy()
+    changed = np.union1d(low, high)
+    for _ in range(len(changed) // 2 + 200):
+        wanted = values[changed]
+        snapped = -(-wanted // pitch[changed]) * pitch[changed]
+        for edge in edges[::-1]:
+            snapped = np.where(wanted <= edge, np.minimum(snapped, edge), snapped)
+        values[changed] = snapped
+        if (snapped > limit[changed]).any():
+            return None
+        broken = np.flatnonzero(values[low] + gap > values[high])
+        if not len(broken):
+            return values
+        changed = high[broken]
+        np.maximum.at(values, changed, values[low[broken]] + gap[broken])
+    return None

@@ -1,0 +1,132 @@
+"""The nets as arrays, and where their pads lie."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from eda_floorplan.model.options import given_pads
+from eda_floorplan.model.plan import Ints, Point
+from eda_floorplan.sizing.placement.placement import Layout
+from eda_floorplan.sizing.problem import ANY_SIDE, NO_SIDE, SIDES, Floats, Problem
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wiring:
+    """Net `k` joins the modules `pins[start[k]:start[k + 1]]`, of which it has at least one."""
+
+    start: Ints
+    pins: Ints
+    weight: Floats
+    """Scaled so that the nets pull on an average module with a force near 1."""
+    pad_net: Ints
+    pad: Ints
+    """With `pad_net`: which pads are on which nets."""
+    side: Ints
+    """For each pad, the side that it must lie on, or NO_SIDE if it is given as a point."""
+    points: Floats
+    """The given pads: in database units, or as shares of the die if they are scaled."""
+    scaled: bool
+
+    @property
+    def net_of_pin(self) -> Ints:
+        return np.repeat(np.arange(len(self.weight)), np.diff(self.start))
+
+    def pad_points(self, layout: Layout, die: Floats) -> tuple[Floats, Ints]:
+        """Every pad, those on a side at the point nearest their modules; and their sides."""
+        points = self.points * die if self.scaled else self.points.copy()
+        side = self.side.copy()
+        free = np.flatnonzero(side != NO_SIDE)
+        if len(free):
+            low, high = self._spans(layout)
+            weight = self.weight[self.pad_net]
+            total = np.bincount(self.pad, weight, len(side)) + 1e-12
+            for axis in (0, 1):
+                middle = (low + high)[self.pad_net, axis] / 2
+                pull = np.bincount(self.pad, weight * middle, len(side)) + 1e-12 * die[axis] / 2
+                points[free, axis] = (pull / total)[free]
+            away = np.stack([points, die - points], axis=2).reshape(-1, 4)
+            side = np.where(side == ANY_SIDE, away.argmin(axis=1), side)
+            axes = side[free] // 2
+            points[free, axes] = die[axes] * (side[free] % 2)
+        return points, side
+
+    def frames(self, layout: Layout, die: Floats) -> tuple[Floats, Floats]:
+        """By net and axis, the lowest and highest pad. A pad that slides counts on one axis."""
+        points, side = self.pad_points(layout, die)
+        counts = ((side == NO_SIDE)[:, None] | (side[:, None] // 2 == np.arange(2)))[self.pad]
+        low, high = np.full((2, len(self.weight), 2), [[[np.inf]], [[-np.inf]]])
+        np.minimum.at(low, self.pad_net, np.where(counts, points[self.pad], np.inf))
+        np.maximum.at(high, self.pad_net, np.where(counts, points[self.pad], -np.inf))
+        return low, high
+
+    def length(self, layout: Layout, die: Floats) -> float:
+        """The weighted half perimeter of all nets."""
+        (low, high), (pad_low, pad_high) = self._spans(layout), self.frames(layout, die)
+        spans = np.maximum(high, pad_high) - np.minimum(low, pad_low)
+        return float((self.weight * spans.sum(axis=1)).sum())
+
+    def _spans(self, layout: Layout) -> tuple[Floats, Floats]:
+        at = layout.centre[self.pins]
+        return np.minimum.reduceat(at, self.start[:-1]), np.maximum.reduceat(at, self.start[:-1])
+
+
+def wiring_of(problem: Problem) -> Wiring:
+    """Merge repeated nets, and drop those whose length no plan changes."""
+    design = problem.design
+    modules = {name: i for i, name in enumerate(problem.names)}
+    pads = {name: i for i, name in enumerate(design.pads)}
+    merged: dict[tuple[tuple[int, ...], tuple[int, ...]], float] = defaultdict(float)
+    for net in design.nets:
+        on_modules = sorted({modules[pin] for pin in net.pins if pin in modules})
+        on_pads = sorted({pads[pin] for pin in net.pins if pin in pads})
+        if on_modules and len(on_modules) + len(on_pads) > 1 and net.weight > 0:
+            merged[tuple(on_modules), tuple(on_pads)] += net.weight
+    weight = np.array(list(merged.values()), float)
+    weight *= max((~problem.fixed).sum(), 1) / (weight.sum() or 1)
+    frame = (10**9, 10**9)
+    given = given_pads(design, problem.tech, frame)
+    points = np.array([given.get(name, (0, 0)) for name in pads], float).reshape(-1, 2)
+    return Wiring(
+        start=np.cumsum([0, *(len(pins) for pins, _ in merged)], dtype=np.int64),
+        pins=np.array([pin for pins, _ in merged for pin in pins], np.int64),
+        weight=weight,
+        pad_net=np.array([k for k, (_, on) in enumerate(merged) for _ in on], np.int64),
+        pad=np.array([pad for _, on in merged for pad in on], np.int64),
+        side=np.array(
+            [SIDES.index(at) if isinstance(at, str) else NO_SIDE for at in design.pads.values()],
+            np.int64,
+        ),
+        points=points / frame if design.scale_pads else points,
+        scaled=design.scale_pads,
+    )
+
+
+def placed_pads(problem: Problem, wiring: Wiring, layout: Layout, die: Point) -> dict[str, Point]:
+    """Final pad positions: those on a side are moved apart, as little as possible."""
+    points, side = wiring.pad_points(layout, np.array(die, float))
+    fine = problem.tech.manufacturing_dbu
+    for which in range(4):
+        along = 1 - which // 2
+        pads = np.flatnonzero(side == which)
+        pads = pads[np.argsort(points[pads, along], kind="stable")]
+        pitch = min(problem.step.max(), die[along] / (len(pads) + 1))
+        points[pads, along] = np.rint(_spread(points[pads, along], pitch, die[along]) / fine) * fine
+    placed = {
+        name: (round(x), round(y))
+        for name, (x, y) in zip(problem.design.pads, points.tolist(), strict=True)
+    }
+    return placed | given_pads(problem.design, problem.tech, die)
+
+
+def _spread(wanted: Floats, pitch: float, length: float) -> Floats:
+    offsets = pitch * np.arange(1, len(wanted) + 1)
+    packed = wanted - offsets
+    if (np.diff(packed) < 0).any():
+        from scipy.optimize import isotonic_regression
+
+        packed = isotonic_regression(packed).x
+    spread: Floats = np.clip(packed, 0, length - pitch * (len(wanted) + 1)) + offsets
+    return spread

@@ -1,0 +1,1 @@
+"""Where the modules go: first placements, and their improvement."""
