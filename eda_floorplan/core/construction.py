@@ -19,7 +19,7 @@ from eda_floorplan.runtime.kernels import Kernel, Vector, helper, ints
 WORK_PER_NODE = 6
 
 
-class Layout(NamedTuple):
+class Drawing(NamedTuple):
     """Per module: the sides and the bottom of its body, and what lies over its bar's two ends."""
 
     realizer: Realizer
@@ -67,37 +67,33 @@ class Layout(NamedTuple):
         return Tiling(width, height, np.column_stack((xs[used], ys[used])), start)
 
 
-def paper_layout(realizer: Realizer) -> Layout:
+def paper_drawing(realizer: Realizer) -> Drawing:
     """The paper's plan. Of a realizer's three trees, one has at most ⌊(2n + 1) / 3⌋ leaves."""
-    return layout(min(realizer.turns(), key=Realizer.leaves), compact=False)
+    return draw(min(realizer.turns(), key=Realizer.leaves), compact=False)
 
 
-def layout(realizer: Realizer, *, compact: bool) -> Layout:
+def draw(realizer: Realizer, *, compact: bool) -> Drawing:
     """Build on the tree `parent`: one column per leaf, or with `compact` as few as will do."""
     outer, parent, left, right = realizer
     work = WORK_PER_NODE * len(parent)
-    return Layout(realizer, *sweep(*outer, parent, left, right, compact, work=work))
+    return Drawing(realizer, *sweep(*outer, parent, left, right, compact, work=work))
 
 
 @Kernel
 def sweep(
     top: int, first: int, last: int, parent: Vector, left: Vector, right: Vector, compact: int
 ) -> tuple[Vector, Vector, Vector, Vector, Vector]:
+    """The paper's four steps, on the orderly spanning tree."""
     order = _removal_order(top, parent, left, right)
-    eldest, beside, leaves, over_left, over_right = _weave(order, first, last, left, right)
-    x0, x1 = _columns(order, last, left, right, eldest, beside, leaves, parent)
+    eldest, beside, leaves, over_left, over_right = orderly_spanning_tree(
+        order, first, last, left, right
+    )
+    x0, x1 = visibility_drawing(order, parent, leaves, eldest, beside)
+    bottom = stretch_to_two_visibility(order, first, last, over_left, over_right)
+    grow_branches(order, parent, left, right, eldest, beside, x0, x1)
+    thin_branches(order, eldest, over_left, over_right, bottom)
     if compact:
         _push_left(x0, x1, leaves[top])
-    bottom = ints(len(parent), 1)
-    for v in order[1:]:
-        bottom[v] = 1 + max(bottom[over_left[v]], bottom[over_right[v]])
-    bottom[first] = bottom[last] = bottom[over_left[last]] + 1
-    # Thin the arms from the lowest up: lowering a leaf onto one arm thickens the leaf's own.
-    for i in range(len(order) - 1, 0, -1):
-        v = order[i]
-        for u in (over_left[v], over_right[v]):
-            if eldest[u] < 0:
-                bottom[u] = bottom[v] - 1
     return x0, x1, bottom, over_left, over_right
 
 
@@ -129,10 +125,14 @@ def _removal_order(top: int, parent: Vector, left: Vector, right: Vector) -> Vec
 
 
 @helper
-def _weave(
+def orderly_spanning_tree(
     order: Vector, first: int, last: int, left: Vector, right: Vector
 ) -> tuple[Vector, Vector, Vector, Vector, Vector]:
-    """Run the sweep backwards, to order the children and to see who covers each contour edge."""
+    """Put the children of the tree `parent` in order, by running the sweep backwards.
+
+    Gives each node's first child, the node right of it (its next sibling, if it has one), its
+    number of leaves, and the nodes that lie over its edges to `left` and to `right`.
+    """
     n = len(left)
     top = order[0]
     eldest, beside, leaves = ints(n, -1), ints(n, -1), ints(n, 1)
@@ -161,31 +161,69 @@ def _weave(
 
 
 @helper
-def _columns(
+def visibility_drawing(
+    order: Vector, parent: Vector, leaves: Vector, eldest: Vector, beside: Vector
+) -> tuple[Vector, Vector]:
+    """Step 1: a node is as wide as it has leaves, and its children lie side by side under it."""
+    top = order[0]
+    x0, x1 = ints(len(parent), 0), ints(len(parent), leaves[top])
+    for v in order:
+        u, x = eldest[v], x0[v]
+        while u >= 0 and (v == top or parent[u] == v):
+            x0[u], x1[u] = x, x + leaves[u]
+            u, x = beside[u], x1[u]
+    return x0, x1
+
+
+@helper
+def stretch_to_two_visibility(
+    order: Vector, first: int, last: int, over_left: Vector, over_right: Vector
+) -> Vector:
+    """Step 2: each node reaches down until it sees its left and its right neighbour."""
+    bottom = ints(len(over_left), 1)
+    for v in order[1:]:
+        bottom[v] = 1 + max(bottom[over_left[v]], bottom[over_right[v]])
+    bottom[first] = bottom[last] = bottom[over_left[last]] + 1
+    return bottom
+
+
+@helper
+def grow_branches(
     order: Vector,
-    last: int,
+    parent: Vector,
     left: Vector,
     right: Vector,
     eldest: Vector,
     beside: Vector,
-    leaves: Vector,
-    parent: Vector,
-) -> tuple[Vector, Vector]:
-    """Siblings meet where their leaves do; the first and the last reach the ends of the bar."""
-    n = len(left)
-    top = order[0]
-    x0, x1, leaves_before = ints(n, 0), ints(n, leaves[top]), ints(n, 0)
-    for v in order:
-        u, x = eldest[v], leaves_before[v]
-        wall = x1[left[v]] if v != top else 0
-        while u >= 0:
-            x0[u], leaves_before[u] = wall, x
-            wall = x = x + leaves[u]
-            if u == last or (v != top and parent[beside[u]] != v):
-                x1[u] = x0[right[v]] if v != top else x
-                break
-            x1[u], u = wall, beside[u]
-    return x0, x1
+    x0: Vector,
+    x1: Vector,
+) -> None:
+    """Step 3: a node's bar reaches its two neighbours, and its outer children widen with it.
+
+    The bar needs no coordinates of its own: it runs from `x1[left]` to `x0[right]`.
+    """
+    for v in order[1:]:
+        u = eldest[v]
+        if u >= 0:
+            x0[u] = x1[left[v]]
+            while parent[beside[u]] == v:
+                u = beside[u]
+            x1[u] = x0[right[v]]
+
+
+@helper
+def thin_branches(
+    order: Vector, eldest: Vector, over_left: Vector, over_right: Vector, bottom: Vector
+) -> None:
+    """Step 4: a leaf that lies over a branch comes down until the branch is one cell high.
+
+    The lowest branch goes first, since lowering a leaf thickens the leaf's own branches.
+    """
+    for i in range(len(order) - 1, 0, -1):
+        v = order[i]
+        for u in (over_left[v], over_right[v]):
+            if eldest[u] < 0:
+                bottom[u] = bottom[v] - 1
 
 
 @helper

@@ -14,7 +14,7 @@ import numpy as np
 
 from eda_floorplan.core import construction
 from eda_floorplan.core.cells import outlined, painted
-from eda_floorplan.core.construction import Layout, layout, paper_layout
+from eda_floorplan.core.construction import Drawing, draw, paper_drawing
 from eda_floorplan.core.squeezing import Attempt, score, squeezed
 from eda_floorplan.core.tiling import Tiling
 from eda_floorplan.graph.completion import Demands
@@ -45,14 +45,14 @@ def tilings(
 ) -> Iterator[Tiling]:
     """Legal tilings for the modules of `demands`: the paper's, then ones that may be smaller."""
     progress("constructing", 0, 1)
-    paper = paper_layout(graph.realizer)
+    paper = paper_drawing(graph.realizer)
     yield paper.tiling().first(demands.n)
     if effort == "paper":
         return
     random = Random(seed)
-    layouts = _compact_layouts(graph, paper, demands, effort, random, progress)
+    drawings = _compact_drawings(graph, paper, demands, effort, random, progress)
     rounds = _rounds(demands.n, effort)
-    starts = [each.tiling() for each in _smallest(layouts, rounds[0])]
+    starts = [each.tiling() for each in _smallest(drawings, rounds[0])]
     yield starts[0].first(demands.n)
     if demands.n > MOST_SQUEEZED or starts[0].area > _MOST_CELLS:
         return
@@ -66,14 +66,14 @@ def tilings(
         yield outlined(cells).first(n)
 
 
-def _compact_layouts(
+def _compact_drawings(
     graph: Triangulation,
-    paper: Layout,
+    paper: Drawing,
     demands: Demands,
     effort: Effort,
     random: Random,
     progress: Progress,
-) -> Iterator[Layout]:
+) -> Iterator[Drawing]:
     """The best tree for each of some outer faces. Hubs on the outside tend to make small plans."""
     n = len(graph)
     faces = paper.faces()[: 1 if demands.outer else None]
@@ -85,21 +85,21 @@ def _compact_layouts(
         count = min(4 * n, 400, max(16, 4_000_000 // n))
     construction.sweep.expect(3 * count * n * construction.WORK_PER_NODE)
     widest, highest = bound(n)
-    yield layout(paper.realizer, compact=True)
+    yield draw(paper.realizer, compact=True)
     for k in range(count):
         progress("trying outer faces", k, count)
         seed = 1 + int(random.random() * (2**31 - 2)) if k >= len(faces) else 0
-        turns = graph.peeled(tuple(faces[k % len(faces)].tolist()), seed).turns()
-        layouts = (layout(realizer, compact=True) for realizer in turns)
-        fitting = (each for each in layouts if each.size[0] <= widest and each.size[1] <= highest)
+        turns = graph.realizer_for(tuple(faces[k % len(faces)].tolist()), seed).turns()
+        drawings = (draw(realizer, compact=True) for realizer in turns)
+        fitting = (each for each in drawings if each.size[0] <= widest and each.size[1] <= highest)
         yield min(fitting, key=lambda each: each.area)
 
 
-def _smallest(layouts: Iterator[Layout], count: int) -> list[Layout]:
-    """The smallest layouts, each with another outer face."""
-    kept: list[Layout] = []
-    for new in layouts:
-        by_face: dict[frozenset[int], Layout] = {}
+def _smallest(drawings: Iterator[Drawing], count: int) -> list[Drawing]:
+    """The smallest drawings, each with another outer face."""
+    kept: list[Drawing] = []
+    for new in drawings:
+        by_face: dict[frozenset[int], Drawing] = {}
         for each in sorted((*kept, new), key=lambda each: each.area):
             by_face.setdefault(frozenset(each.realizer.outer), each)
         kept = list(by_face.values())[:count]

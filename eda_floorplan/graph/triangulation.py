@@ -1,8 +1,9 @@
 """Triangulations, embedded directly: no general planarity test is needed.
 
-Peel the graph from one face. A contour node may go when just two of its neighbours are on the
-contour, which needs no embedding. Putting the nodes back in reverse order draws the graph, and
-succeeds only if it is a plane triangulation. The result is a Schnyder realizer.
+A canonical ordering is found from one face inwards. A contour node may go when just two of its
+neighbours are on the contour, which needs no embedding. Putting the nodes back in reverse order
+draws the graph, and succeeds only if it is a plane triangulation. The result is a Schnyder
+realizer.
 """
 
 from __future__ import annotations
@@ -74,9 +75,9 @@ class Triangulation:
     def __len__(self) -> int:
         return len(self.realizer.parent)
 
-    def peeled(self, outer: Face, seed: int = 0) -> Realizer:
-        """The realizer for any face. Seed 0 peels evenly; others shuffle the order a little."""
-        realizer = _peeled(self.adjacency, outer, seed)
+    def realizer_for(self, outer: Face, seed: int = 0) -> Realizer:
+        """The realizer for any face. Seed 0 removes nodes evenly; others shuffle the order."""
+        realizer = _realizer(self.adjacency, outer, seed)
         assert realizer is not None, "every face of a triangulation can be the outer one"
         return realizer
 
@@ -89,7 +90,7 @@ def triangulation(n: int, edges: Ints, outer: Face | None = None) -> Triangulati
     outer = outer or _some_face(adjacency)
     if outer is None or any(outer[i - 1] not in adjacency.around(outer[i]) for i in range(3)):
         return None
-    realizer = _peeled(adjacency, outer, 0)
+    realizer = _realizer(adjacency, outer, 0)
     return realizer and Triangulation(adjacency, realizer)
 
 
@@ -104,14 +105,14 @@ def _some_face(adjacency: Adjacency) -> Face | None:
     return None
 
 
-def _peeled(adjacency: Adjacency, outer: Face, seed: int) -> Realizer | None:
+def _realizer(adjacency: Adjacency, outer: Face, seed: int) -> Realizer | None:
     work = WORK_PER_NODE * len(adjacency.start)
-    drawn, *trees = peel(*adjacency, *outer, seed, work=work)
+    drawn, *trees = canonical_ordering(*adjacency, *outer, seed, work=work)
     return Realizer(outer, *trees) if drawn else None
 
 
 @Kernel
-def peel(
+def canonical_ordering(
     start: Vector, neighbours: Vector, top: int, first: int, last: int, seed: int
 ) -> tuple[bool, Vector, Vector, Vector]:
     n = len(start) - 1

@@ -25,7 +25,7 @@ _MOST_FAULTS = 20
 
 
 @dataclass(frozen=True)
-class Wiring:
+class BlockNetlist:
     """`nets` has the ends of each wire of the top cell, as pairs of instance and pin."""
 
     pins: dict[str, list[Pin]]
@@ -60,7 +60,7 @@ class _Bus:
         return found == len(self.wires)
 
 
-def wire(floor: Floor) -> Wiring:
+def wire(floor: Floor) -> BlockNetlist:
     """Give every bit of every net one pin on each of its modules."""
     return _Wirer(floor).run()
 
@@ -82,7 +82,7 @@ class _Wirer:
         self.covered: set[Pin] = set()
         self.faults: list[Fault] = []
 
-    def run(self) -> Wiring:
+    def run(self) -> BlockNetlist:
         buses = self._buses()
         self._join_macros(buses)
         self._abut_pairs([bus for bus in buses if len(bus.modules) == 2])
@@ -98,7 +98,9 @@ class _Wirer:
         for bus in buses:
             for name in self._free(bus):
                 pins[name] += (pin for _, pin in sorted(bus.pins[name].items()))
-        return Wiring(pins, [pin for pad in self.pads.values() for pin in pad], self._nets(buses))
+        return BlockNetlist(
+            pins, [pin for pad in self.pads.values() for pin in pad], self._nets(buses)
+        )
 
     def _buses(self) -> list[_Bus]:
         nets = [net for net in self.design.nets if len(set(net.pins)) > 1]

@@ -9,12 +9,12 @@ import numpy as np
 
 from eda_floorplan.model.options import given_pads
 from eda_floorplan.model.plan import Ints, Point
-from eda_floorplan.sizing.placement.placement import Layout
+from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, NO_SIDE, SIDES, Floats, Problem
 
 
 @dataclass(frozen=True, kw_only=True)
-class Wiring:
+class Netlist:
     """Net `k` joins the modules `pins[start[k]:start[k + 1]]`, of which it has at least one."""
 
     start: Ints
@@ -34,13 +34,13 @@ class Wiring:
     def net_of_pin(self) -> Ints:
         return np.repeat(np.arange(len(self.weight)), np.diff(self.start))
 
-    def pad_points(self, layout: Layout, die: Floats) -> tuple[Floats, Ints]:
+    def pad_points(self, placement: Placement, die: Floats) -> tuple[Floats, Ints]:
         """Every pad, those on a side at the point nearest their modules; and their sides."""
         points = self.points * die if self.scaled else self.points.copy()
         side = self.side.copy()
         free = np.flatnonzero(side != NO_SIDE)
         if len(free):
-            low, high = self._spans(layout)
+            low, high = self._spans(placement)
             weight = self.weight[self.pad_net]
             total = np.bincount(self.pad, weight, len(side)) + 1e-12
             for axis in (0, 1):
@@ -53,27 +53,27 @@ class Wiring:
             points[free, axes] = die[axes] * (side[free] % 2)
         return points, side
 
-    def frames(self, layout: Layout, die: Floats) -> tuple[Floats, Floats]:
+    def frames(self, placement: Placement, die: Floats) -> tuple[Floats, Floats]:
         """By net and axis, the lowest and highest pad. A pad that slides counts on one axis."""
-        points, side = self.pad_points(layout, die)
+        points, side = self.pad_points(placement, die)
         counts = ((side == NO_SIDE)[:, None] | (side[:, None] // 2 == np.arange(2)))[self.pad]
         low, high = np.full((2, len(self.weight), 2), [[[np.inf]], [[-np.inf]]])
         np.minimum.at(low, self.pad_net, np.where(counts, points[self.pad], np.inf))
         np.maximum.at(high, self.pad_net, np.where(counts, points[self.pad], -np.inf))
         return low, high
 
-    def length(self, layout: Layout, die: Floats) -> float:
+    def length(self, placement: Placement, die: Floats) -> float:
         """The weighted half perimeter of all nets."""
-        (low, high), (pad_low, pad_high) = self._spans(layout), self.frames(layout, die)
+        (low, high), (pad_low, pad_high) = self._spans(placement), self.frames(placement, die)
         spans = np.maximum(high, pad_high) - np.minimum(low, pad_low)
         return float((self.weight * spans.sum(axis=1)).sum())
 
-    def _spans(self, layout: Layout) -> tuple[Floats, Floats]:
-        at = layout.centre[self.pins]
+    def _spans(self, placement: Placement) -> tuple[Floats, Floats]:
+        at = placement.centre[self.pins]
         return np.minimum.reduceat(at, self.start[:-1]), np.maximum.reduceat(at, self.start[:-1])
 
 
-def wiring_of(problem: Problem) -> Wiring:
+def netlist_of(problem: Problem) -> Netlist:
     """Merge repeated nets, and drop those whose length no plan changes."""
     design = problem.design
     modules = {name: i for i, name in enumerate(problem.names)}
@@ -89,7 +89,7 @@ def wiring_of(problem: Problem) -> Wiring:
     frame = (10**9, 10**9)
     given = given_pads(design, problem.tech, frame)
     points = np.array([given.get(name, (0, 0)) for name in pads], float).reshape(-1, 2)
-    return Wiring(
+    return Netlist(
         start=np.cumsum([0, *(len(pins) for pins, _ in merged)], dtype=np.int64),
         pins=np.array([pin for pins, _ in merged for pin in pins], np.int64),
         weight=weight,
@@ -104,9 +104,11 @@ def wiring_of(problem: Problem) -> Wiring:
     )
 
 
-def placed_pads(problem: Problem, wiring: Wiring, layout: Layout, die: Point) -> dict[str, Point]:
+def placed_pads(
+    problem: Problem, netlist: Netlist, placement: Placement, die: Point
+) -> dict[str, Point]:
     """Final pad positions: those on a side are moved apart, as little as possible."""
-    points, side = wiring.pad_points(layout, np.array(die, float))
+    points, side = netlist.pad_points(placement, np.array(die, float))
     fine = problem.tech.manufacturing_dbu
     for which in range(4):
         along = 1 - which // 2

@@ -1,4 +1,4 @@
-"""What makes one legal layout better than another."""
+"""What makes one legal placement better than another."""
 
 from __future__ import annotations
 
@@ -8,27 +8,27 @@ from functools import cached_property
 import numpy as np
 
 from eda_floorplan.sizing.constraints.halos import expected_loss
-from eda_floorplan.sizing.netlist import Wiring
-from eda_floorplan.sizing.placement.placement import NOTCH, Layout
+from eda_floorplan.sizing.netlist import Netlist
+from eda_floorplan.sizing.placement.placement import NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats, Problem
 
 STAY = 1.0
 """The cost of moving an edge of an earlier plan by a unit."""
 SQUARENESS = 0.25
 """How much the die's perimeter counts beside its area."""
-GANGLY, GANGLY_COST, GANGLY_BEND = 1.2, 20.0, 0.2
+PERIMETER_RATIO_LIMIT, PERIMETER_EXCESS_COST, PERIMETER_BEND = 1.2, 20.0, 0.2
 """Past this perimeter over a square's, the excess costs its square, and past the bend its size."""
 STRIP = 2.0
 """Past this, the perimeter counts by its logarithm: a few forced strips do not shape the die."""
 
 
 @dataclass(frozen=True)
-class Goal:
+class Objective:
     """A problem, and the weights of wires, shapes and die. Costs are in `Problem.unit`s."""
 
     problem: Problem
-    wiring: Wiring
-    anchor: Layout | None = None
+    netlist: Netlist
+    anchor: Placement | None = None
     """An earlier plan to stay near; not a number for the modules that it lacks."""
     cautious: bool = False
     """Whether the annealer gives up some die and wire to keep well clear of the rules."""
@@ -51,7 +51,7 @@ class Goal:
 
     @cached_property
     def wired(self) -> bool:
-        return len(self.wiring.weight) > 0
+        return len(self.netlist.weight) > 0
 
     @cached_property
     def compact(self) -> float:
@@ -96,25 +96,28 @@ class Goal:
         least: Floats = np.vstack([far, size[~problem.fixed], problem.thinnest]).max(axis=0) * 1.0
         return least
 
-    def die(self, layout: Layout) -> Floats:
-        return layout.core[:, 1] + self.problem.margin
+    def die(self, placement: Placement) -> Floats:
+        return placement.core[:, 1] + self.problem.margin
 
     def die_cost(self, die: Floats) -> float:
         return float(self.pressure * (die.prod() + SQUARENESS * die.sum() ** 2 / 4))
 
-    def cost(self, layout: Layout) -> float:
+    def cost(self, placement: Placement) -> float:
         problem = self.problem
         soft = np.flatnonzero(problem.soft)
-        ratio = layout.extent[soft].sum(axis=1) / (2 * np.sqrt(problem.area[soft]))
+        ratio = placement.extent[soft].sum(axis=1) / (2 * np.sqrt(problem.area[soft]))
         ratio = np.minimum(ratio, STRIP) + STRIP * np.log(np.maximum(ratio / STRIP, 1))
-        excess = np.maximum(ratio - GANGLY, 0)
-        cost = (self.compact * ratio + GANGLY_COST * excess * np.minimum(excess, GANGLY_BEND)).sum()
-        cost += self.notch_cost * layout.notched.sum()
+        excess = np.maximum(ratio - PERIMETER_RATIO_LIMIT, 0)
+        cost = (
+            self.compact * ratio
+            + PERIMETER_EXCESS_COST * excess * np.minimum(excess, PERIMETER_BEND)
+        ).sum()
+        cost += self.notch_cost * placement.notched.sum()
         if self.wired:
-            cost += self.wiring.length(layout, self.die(layout)) / problem.unit
+            cost += self.netlist.length(placement, self.die(placement)) / problem.unit
         if problem.outline is None:
-            cost += self.die_cost(self.die(layout) / problem.unit)
+            cost += self.die_cost(self.die(placement) / problem.unit)
         if self.anchor is not None:
-            moved = np.abs(layout.xy - self.anchor.xy)[:, :, :NOTCH]
+            moved = np.abs(placement.xy - self.anchor.xy)[:, :, :NOTCH]
             cost += STAY * np.nansum(moved) / problem.unit
         return float(cost)

@@ -14,11 +14,11 @@ from eda_floorplan.model.technology import Technology
 from eda_floorplan.runtime.progress import Interrupted
 from eda_floorplan.sizing.constraints.feasibility import require_feasible
 from eda_floorplan.sizing.legalization.legalize import Outcome
-from eda_floorplan.sizing.netlist import wiring_of
-from eda_floorplan.sizing.objective import Goal
+from eda_floorplan.sizing.netlist import netlist_of
+from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.earlier import anchored, earlier_of, unchanged
 from eda_floorplan.sizing.placement.last_resort import enlarged_grid_plan
-from eda_floorplan.sizing.recipes import Waves
+from eda_floorplan.sizing.recipes import Recipe
 from eda_floorplan.sizing.results import Judge, Results
 from eda_floorplan.sizing.running import Search as Search
 
@@ -31,13 +31,13 @@ def plan_sized(
     problem = require_feasible(design, tech)
     if design.outer:
         warn("'outer' is for grid plans, and is ignored. In a sized plan, use 'boundary'.")
-    goal = Goal(problem, wiring_of(problem))
-    earlier = earlier_of(goal, start)
-    plan = unchanged(goal, earlier) if earlier else None
+    objective = Objective(problem, netlist_of(problem))
+    earlier = earlier_of(objective, start)
+    plan = unchanged(objective, earlier) if earlier else None
     if plan is None or judge(plan):
-        results = Results(goal, judge)
-        waves = Waves(goal, search.effort, search.seed, results)
-        near = waves.near(*anchored(goal, earlier)) if earlier else ()
+        results = Results(objective, judge)
+        waves = Recipe(objective, search.effort, search.seed, results)
+        near = waves.near(*anchored(objective, earlier)) if earlier else ()
         try:
             for wave in chain(near, waves.afresh()):
                 search.run(wave, results)
@@ -45,14 +45,14 @@ def plan_sized(
             if results.plan is None:
                 raise
             raise Interrupted(results.plan) from None
-        plan = results.plan or _last_resort(goal, results)
+        plan = results.plan or _last_resort(objective, results)
     _warn_of_pads_outside(plan)
     return plan
 
 
-def _last_resort(goal: Goal, results: Results) -> Plan:
-    if goal.problem.boundless:
-        results.offer(Outcome(enlarged_grid_plan(goal.problem), True, 0, np.inf))
+def _last_resort(objective: Objective, results: Results) -> Plan:
+    if objective.problem.boundless:
+        results.offer(Outcome(enlarged_grid_plan(objective.problem), True, 0, np.inf))
     if results.plan is None:
         raise results.failure()
     warn("No compact plan was found, so this is an enlarged grid plan, with oversized modules.")

@@ -8,11 +8,11 @@ from itertools import cycle, islice
 
 from eda_floorplan.model.errors import warn
 from eda_floorplan.runtime.progress import Effort
-from eda_floorplan.sizing.objective import Goal
-from eda_floorplan.sizing.placement import initial as start
-from eda_floorplan.sizing.placement.placement import Layout
+from eda_floorplan.sizing.objective import Objective
+from eda_floorplan.sizing.placement import initial
+from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.results import Results
-from eda_floorplan.sizing.stages import Attempt
+from eda_floorplan.sizing.stages import Stage
 
 MOST_ANNEALED = 3000
 """The annealer's memory grows with the square of the number of modules."""
@@ -24,25 +24,25 @@ class Wave:
     """Attempts that may run side by side."""
 
     stage: str
-    attempts: list[Attempt]
+    attempts: list[Stage]
     until: Callable[[], bool] = lambda: False
     """Asked after each outcome; ends the wave."""
 
 
-class Waves:
+class Recipe:
     """Each wave is chosen when those before it have run, by what `results` holds then."""
 
-    def __init__(self, goal: Goal, effort: Effort, seed: int, results: Results) -> None:
-        self._goal, self._effort, self._seed, self._results = goal, effort, seed, results
+    def __init__(self, objective: Objective, effort: Effort, seed: int, results: Results) -> None:
+        self._objective, self._effort, self._seed, self._results = objective, effort, seed, results
         self._made = 0
-        self._movable = movable = int((~goal.problem.fixed).sum())
-        self._annealed = movable > 0 and goal.problem.bodies <= MOST_ANNEALED
+        self._movable = movable = int((~objective.problem.fixed).sum())
+        self._annealed = movable > 0 and objective.problem.bodies <= MOST_ANNEALED
         self._count = 8 if 10 <= movable <= 24 else 4 if movable <= 70 else 2
         self._sweeps = min(2400, max(600_000 // max(movable, 1), 200))
 
-    def near(self, goal: Goal, layout: Layout) -> Iterator[Wave]:
+    def near(self, objective: Objective, placement: Placement) -> Iterator[Wave]:
         """Adjust an earlier plan, ever more boldly, until it is legal."""
-        first = Attempt(goal=goal, layout=layout, seed=())
+        first = Stage(objective=objective, placement=placement, seed=())
         yield Wave("adjusting", [first])
         count = self._count * (4 if self._effort == "best" else 1)
         for begin in (0.9, 0.7, 0.4, 0.0) if self._annealed else ():
@@ -60,8 +60,10 @@ class Waves:
             if self._found or not self._annealed:
                 return
         movable, large, results = self._movable, self._movable > _LARGE, self._results
-        if self._webbed and movable <= 200 and not self._goal.wired:
-            enough = results.tight if self._goal.problem.outline is None else results.satisfying
+        if self._webbed and movable <= 200 and not self._objective.wired:
+            enough = (
+                results.tight if self._objective.problem.outline is None else results.satisfying
+            )
             attempts = self._placing(min(800 // movable, 6))
             yield Wave("placing", attempts, lambda: enough() or results.tangled())
         else:
@@ -87,20 +89,22 @@ class Waves:
     @property
     def _webbed(self) -> bool:
         """Whether so many contacts are required that they alone decide the plan."""
-        problem = self._goal.problem
+        problem = self._objective.problem
         return len(problem.contacts) > 1.8 * problem.bodies and self._movable > 30
 
-    def _placing(self, count: int, longer: int = 1) -> list[Attempt]:
+    def _placing(self, count: int, longer: int = 1) -> list[Stage]:
         repairs = 1 if self._movable > _LARGE * longer else 2
-        free = Attempt(goal=self._goal, seed=(), sweeps=self._sweeps * longer, repairs=repairs)
+        free = Stage(
+            objective=self._objective, seed=(), sweeps=self._sweeps * longer, repairs=repairs
+        )
         drawn = replace(free, ordered=True, begin=0.35)
         if self._webbed:
             return self._varied(replace(drawn, sweeps=min(self._sweeps, 800) * longer), count)
-        if not self._goal.led_by_contacts:
+        if not self._objective.led_by_contacts:
             return self._varied(free, count)
         return [self._varied((drawn, free)[k % 2], 1)[0] for k in range(count)]
 
-    def _retrying(self, count: int, longer: int = 1) -> list[Attempt]:
+    def _retrying(self, count: int, longer: int = 1) -> list[Stage]:
         """Half of the attempts are cautious."""
         attempts = enumerate(self._placing(count, longer))
         return [replace(each, cautious=k % 4 < 2) for k, each in attempts]
@@ -108,30 +112,35 @@ class Waves:
     def _constructed(self, count: int) -> Iterator[Wave]:
         """Rebuild the nearest misses so that they have all contacts, then improve the shapes."""
         misses = sorted(self._results.misses, key=lambda outcome: outcome.rank)
-        if not misses or not len(self._goal.problem.contacts):
+        if not misses or not len(self._objective.problem.contacts):
             return
-        nearest, rebuilt = misses[0], Attempt(goal=self._goal, seed=())
+        nearest, rebuilt = misses[0], Stage(objective=self._objective, seed=())
         starts = enumerate(islice(cycle(misses), count))
-        views = [replace(rebuilt, layout=miss.layout, view=5 * k % 8) for k, miss in starts]
+        views = [replace(rebuilt, placement=miss.placement, view=5 * k % 8) for k, miss in starts]
         yield Wave("constructing", views)
         for begin in (0.45, 0.65) if self._movable <= _LARGE else ():
-            layout = (self._results.best or nearest).layout
-            warm = replace(rebuilt, layout=layout, sweeps=min(self._sweeps, 1200), begin=begin)
+            placement = (self._results.best or nearest).placement
+            warm = replace(
+                rebuilt, placement=placement, sweeps=min(self._sweeps, 1200), begin=begin
+            )
             yield Wave("improving", self._varied(replace(warm, ordered=True), 2))
 
     def _unannealed(self) -> Iterator[Wave]:
         """The construction on a rough placement."""
-        goal = self._goal
-        if self._movable == 0 or not len(goal.problem.contacts):
-            yield Wave("sizing", [Attempt(goal=goal, seed=(), layout=start.sliced(goal))])
-        elif goal.problem.bodies <= MOST_ANNEALED:
+        objective = self._objective
+        if self._movable == 0 or not len(objective.problem.contacts):
             yield Wave(
-                "constructing", self._varied(Attempt(goal=goal, seed=(), ordered=True, view=0), 1)
+                "sizing", [Stage(objective=objective, seed=(), placement=initial.sliced(objective))]
             )
-        if self._movable and goal.problem.bodies > MOST_ANNEALED:
+        elif objective.problem.bodies <= MOST_ANNEALED:
+            yield Wave(
+                "constructing",
+                self._varied(Stage(objective=objective, seed=(), ordered=True, view=0), 1),
+            )
+        if self._movable and objective.problem.bodies > MOST_ANNEALED:
             warn(f"Past {MOST_ANNEALED:,} modules there is no search, so nets are not kept short.")
 
-    def _varied(self, attempt: Attempt, count: int) -> list[Attempt]:
+    def _varied(self, attempt: Stage, count: int) -> list[Stage]:
         self._made += count
         seeds = range(self._made - count, self._made)
         return [replace(attempt, seed=(self._seed, k)) for k in seeds]

@@ -1,4 +1,4 @@
-"""Turns layouts into plans, has them judged, and keeps the best."""
+"""Turns placements into plans, has them judged, and keeps the best."""
 
 from __future__ import annotations
 
@@ -13,13 +13,13 @@ from eda_floorplan.model.errors import Fault, NoPlanError, listing
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.netlist import placed_pads
-from eda_floorplan.sizing.objective import Goal
-from eda_floorplan.sizing.placement.placement import Layout
+from eda_floorplan.sizing.objective import Objective
+from eda_floorplan.sizing.placement.placement import Placement
 
 _TIGHT = 1.01
 _MOST_SHOWN = 12
 _NO_RULE = ("off-grid", "area", "aspect", "fill", "min-width", "size")
-"""What rounding a layout that is not legal breaks by itself, and is not worth telling."""
+"""What rounding a placement that is not legal breaks by itself, and is not worth telling."""
 
 
 class Violation(Protocol):
@@ -34,22 +34,22 @@ Judge = Callable[[Plan], Sequence[Violation]]
 
 
 class Results:
-    """The best legal plan so far, and the layout that came nearest while there is none."""
+    """The best legal plan so far, and the placement that came nearest while there is none."""
 
-    def __init__(self, goal: Goal, judge: Judge) -> None:
-        self._goal, self._judge = goal, judge
+    def __init__(self, objective: Objective, judge: Judge) -> None:
+        self._objective, self._judge = objective, judge
         self.plan: Plan | None = None
         self.best: Outcome | None = None
         self.misses: list[Outcome] = []
 
     def tight(self) -> bool:
         """Whether there is a plan whose die could hardly be smaller."""
-        least = self._goal.roomy_area.sum()
+        least = self._objective.roomy_area.sum()
         return self.plan is not None and math.prod(self.plan.die) <= _TIGHT * least
 
     def tangled(self) -> bool:
         """Whether the annealer has shown that only the construction will have all contacts."""
-        return self._goal.constructible and self.plan is None and len(self.misses) >= 2
+        return self._objective.constructible and self.plan is None and len(self.misses) >= 2
 
     def satisfying(self) -> bool:
         """Whether there is a plan that the annealer has had the last word on."""
@@ -62,48 +62,48 @@ class Results:
             return
         if not outcome.legal:
             self.best = outcome
-        elif not self._judge(plan := plan_of(self._goal, outcome.layout)):
+        elif not self._judge(plan := plan_of(self._objective, outcome.placement)):
             self.best, self.plan = outcome, plan
 
     def failure(self) -> NoPlanError:
-        """Which rules the nearest layout still breaks, by how much, and what to relax."""
+        """Which rules the nearest placement still breaks, by how much, and what to relax."""
         faults = []
         if self.best is not None and not self.best.breach:
-            faults = [Fault("off-grid", _unrounded(self._goal))]
+            faults = [Fault("off-grid", _unrounded(self._objective))]
         elif self.best is not None:
-            problem, layout = self._goal.problem, self.best.layout.copy()
+            problem, placement = self._objective.problem, self.best.placement.copy()
             fine = problem.tech.manufacturing_dbu
-            layout.xy = np.rint(layout.xy / fine) * fine
-            broken = self._judge(plan_of(self._goal, layout))
+            placement.xy = np.rint(placement.xy / fine) * fine
+            broken = self._judge(plan_of(self._objective, placement))
             broken = [each for each in broken if each.code not in _NO_RULE] or broken
             faults = [Fault(each.code, each.message) for each in broken]
         count = f" The nearest one breaks {len(faults):,} rule(s):" if faults else ""
         head = Fault("no-plan-found", f"No legal plan was found, though one may exist.{count}")
-        return NoPlanError(head, *faults[:_MOST_SHOWN], Fault("advice", _advice(self._goal)))
+        return NoPlanError(head, *faults[:_MOST_SHOWN], Fault("advice", _advice(self._objective)))
 
 
-def plan_of(goal: Goal, layout: Layout) -> Plan:
-    problem = goal.problem
-    width, height = np.rint(goal.die(layout)).astype(int).tolist()
-    turned = problem.may_turn & (np.abs(layout.extent[:-1] - problem.size).max(axis=1) > 0.5)
+def plan_of(objective: Objective, placement: Placement) -> Plan:
+    problem = objective.problem
+    width, height = np.rint(objective.die(placement)).astype(int).tolist()
+    turned = problem.may_turn & (np.abs(placement.extent[:-1] - problem.size).max(axis=1) > 0.5)
     orientations: dict[str, Orientation] = {
         name: module.orientation or ("W" if turned[i] else "N")
         for i, (name, module) in enumerate(problem.design.modules.items())
         if module.orientation or turned[i]
     }
-    polygons = {name: layout.polygon(i) for i, name in enumerate(problem.names)}
+    polygons = {name: placement.polygon(i) for i, name in enumerate(problem.names)}
     return Plan(
         design=problem.design,
         tech=problem.tech,
         grid=False,
         die=(width, height),
         modules=Polygons.of(polygons, orientations),
-        pads=placed_pads(problem, goal.wiring, layout, (width, height)),
+        pads=placed_pads(problem, objective.netlist, placement, (width, height)),
     )
 
 
-def _unrounded(goal: Goal) -> str:
-    problem = goal.problem
+def _unrounded(objective: Objective) -> str:
+    problem = objective.problem
     grid = " × ".join(f"{problem.tech.um(step):g}" for step in problem.step.tolist())
     message = f"Its corners cannot be put on the placement grid of {grid} µm."
     rests = np.hstack([problem.at, problem.size]) % np.tile(problem.step, 2)
@@ -115,8 +115,8 @@ def _unrounded(goal: Goal) -> str:
     return message
 
 
-def _advice(goal: Goal) -> str:
-    problem, design = goal.problem, goal.problem.design
+def _advice(objective: Objective) -> str:
+    problem, design = objective.problem, objective.problem.design
     used = (
         0.0 if problem.outline is None else problem.area.sum() / problem.outline.prod(dtype=float)
     )

@@ -1,4 +1,4 @@
-"""One independent try at a layout: start, anneal, legalise."""
+"""One independent try at a placement: start, anneal, legalise."""
 
 from __future__ import annotations
 
@@ -9,24 +9,24 @@ from itertools import pairwise
 
 import numpy as np
 
-from eda_floorplan.sizing.legalization.legalize import Outcome, legalised
-from eda_floorplan.sizing.objective import Goal
-from eda_floorplan.sizing.placement import initial as start
-from eda_floorplan.sizing.placement.placement import Layout
+from eda_floorplan.sizing.legalization.legalize import Outcome, legalized
+from eda_floorplan.sizing.objective import Objective
+from eda_floorplan.sizing.placement import initial
+from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.placement.stress import stress_places
-from eda_floorplan.sizing.placement.tree_from_placement import following
+from eda_floorplan.sizing.placement.tree_from_placement import tree_from_placement
 
 _ROUNDS = 6
 _REHEAT = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
-class Attempt:
+class Stage:
     """Everything that decides an outcome, so that it can run anywhere."""
 
-    goal: Goal
+    objective: Objective
     seed: tuple[int, ...]
-    layout: Layout | None = None
+    placement: Placement | None = None
     """Where to start; if None, from a drawing of the contacts if `ordered`, else at random."""
     ordered: bool = False
     """Whether contacts keep their order around each module."""
@@ -37,7 +37,7 @@ class Attempt:
     begin: float = 0.0
     """How far into the cooling the annealer begins, from 0 to 1."""
     repairs: int = 0
-    """How often a layout that is not legal is mended, warmed and cooled again."""
+    """How often a placement that is not legal is mended, warmed and cooled again."""
     cautious: bool = False
 
 
@@ -45,57 +45,57 @@ def _unheard(share: float) -> None:
     """Progress that goes nowhere."""
 
 
-def run(attempt: Attempt, tick: Callable[[float], None] = _unheard) -> Outcome:
+def run(attempt: Stage, tick: Callable[[float], None] = _unheard) -> Outcome:
     """`tick` hears the share of the work that is done, and may raise to stop it."""
-    goal, dice = attempt.goal, np.random.default_rng(attempt.seed)
-    layout = attempt.layout.copy() if attempt.layout else _first_layout(attempt, dice)
+    objective, rng = attempt.objective, np.random.default_rng(attempt.seed)
+    placement = attempt.placement.copy() if attempt.placement else _first_placement(attempt, rng)
     if attempt.view is not None:
-        layout = following(goal, layout, attempt.view)
+        placement = tree_from_placement(objective, placement, attempt.view)
     if not attempt.sweeps:
-        outcome = legalised(goal, layout, 2 * _ROUNDS, lambda: tick(0.5))
+        outcome = legalized(objective, placement, 2 * _ROUNDS, lambda: tick(0.5))
         return replace(outcome, rough=attempt.view is not None)
-    return min(_annealed(attempt, layout, dice, tick), key=lambda outcome: outcome.rank)
+    return min(_annealed(attempt, placement, rng, tick), key=lambda outcome: outcome.rank)
 
 
 def _annealed(
-    attempt: Attempt, layout: Layout, dice: np.random.Generator, tick: Callable[[float], None]
+    attempt: Stage, placement: Placement, rng: np.random.Generator, tick: Callable[[float], None]
 ) -> Iterator[Outcome]:
     """Cool and legalise; while that fails, mend the junctions and cool again from warm."""
     from eda_floorplan.sizing.placement.annealing import anneal
 
-    goal, sweeps, begin = attempt.goal, attempt.sweeps, attempt.begin
+    objective, sweeps, begin = attempt.objective, attempt.sweeps, attempt.begin
     for done, until in pairwise([0, *np.linspace(0.7, 1, attempt.repairs + 1).tolist()]):
-        layout = anneal(
-            replace(goal, cautious=attempt.cautious),
-            layout,
+        placement = anneal(
+            replace(objective, cautious=attempt.cautious),
+            placement,
             sweeps=sweeps,
             begin=begin,
             ordered=attempt.ordered,
-            dice=dice,
+            rng=rng,
             tick=partial(_tick_between, tick, done, until),
         )
-        yield (outcome := legalised(goal, layout, _ROUNDS, partial(tick, until)))
+        yield (outcome := legalized(objective, placement, _ROUNDS, partial(tick, until)))
         if outcome.legal:
             return
-        layout, sweeps, begin = outcome.layout, attempt.sweeps // 3, max(begin, _REHEAT)
-        if len(goal.problem.contacts) and goal.anchor is None:
-            from eda_floorplan.sizing.legalization.repair import mended
+        placement, sweeps, begin = outcome.placement, attempt.sweeps // 3, max(begin, _REHEAT)
+        if len(objective.problem.contacts) and objective.anchor is None:
+            from eda_floorplan.sizing.legalization.repair import repair_adjacencies
 
-            if tiling := mended(goal, layout):
-                outcome = legalised(goal, tiling, _ROUNDS, partial(tick, until))
+            if tiling := repair_adjacencies(objective, placement):
+                outcome = legalized(objective, tiling, _ROUNDS, partial(tick, until))
                 yield replace(outcome, rough=True)
-                layout = outcome.layout if outcome.legal else layout
-            elif goal.constructible:
+                placement = outcome.placement if outcome.legal else placement
+            elif objective.constructible:
                 return
-        layout = layout.copy()
+        placement = placement.copy()
 
 
 def _tick_between(tick: Callable[[float], None], done: float, until: float, share: float) -> None:
     tick(done + share * (until - done))
 
 
-def _first_layout(attempt: Attempt, dice: np.random.Generator) -> Layout:
-    goal = attempt.goal
+def _first_placement(attempt: Stage, rng: np.random.Generator) -> Placement:
+    objective = attempt.objective
     if attempt.ordered:
-        return start.best_turned(goal, stress_places(goal.problem, dice), dice)
-    return start.around(goal, dice.random((goal.problem.bodies, 2)))
+        return initial.best_turned(objective, stress_places(objective.problem, rng), rng)
+    return initial.around(objective, rng.random((objective.problem.bodies, 2)))

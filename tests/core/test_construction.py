@@ -4,7 +4,7 @@ import pytest
 
 import eda_floorplan as ef
 from eda_floorplan.api import checked
-from eda_floorplan.core.construction import layout, paper_layout
+from eda_floorplan.core.construction import draw, paper_drawing
 from eda_floorplan.graph.generators import FAMILIES, nested
 from eda_floorplan.graph.triangulation import triangulation
 from tests.grid_support import (
@@ -37,7 +37,7 @@ def test_every_triangulation_with_every_outer_face(n, count):
     for edges, faces in triangulations(n):
         assert len(faces) == 2 * n - 4
         for face in faces:
-            plan = paper_layout(triangulation(n, edges, face).realizer)
+            plan = paper_drawing(triangulation(n, edges, face).realizer)
             assert on_border(assert_is_the_papers_plan(plan.tiling(), n, edges)) == set(face)
 
 
@@ -47,17 +47,17 @@ def test_families_on_any_realizer(family, n):
     edges = FAMILIES[family](n, 1)
     graph = triangulation(n, edges)
     for seed in range(3):
-        realizer = graph.peeled(graph.realizer.outer, seed)
-        assert_is_the_papers_plan(paper_layout(realizer).tiling(), n, edges)
+        realizer = graph.realizer_for(graph.realizer.outer, seed)
+        assert_is_the_papers_plan(paper_drawing(realizer).tiling(), n, edges)
         for tree in realizer.turns():
-            compact = layout(tree, compact=True)
+            compact = draw(tree, compact=True)
             assert touching(paint(*compact.tiling())) == pairs(edges)
-            assert compact.size[0] <= layout(tree, compact=False).size[0] == tree.leaves()
+            assert compact.size[0] <= draw(tree, compact=False).size[0] == tree.leaves()
 
 
 def test_a_layout_lists_all_faces_with_one_orientation():
     for edges, faces in triangulations(8):
-        listed = paper_layout(triangulation(8, edges, faces[0]).realizer).faces().tolist()
+        listed = paper_drawing(triangulation(8, edges, faces[0]).realizer).faces().tolist()
         assert sorted(tuple(np.roll(face, -np.argmin(face))) for face in listed) == faces
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from eda_floorplan.core.cells import FORBIDDEN, REQUIRED, outlined, painted, trimmed
-from eda_floorplan.core.construction import paper_layout
+from eda_floorplan.core.construction import paper_drawing
 from eda_floorplan.core.reshaping import BROKEN, anneal, carve
 from eda_floorplan.graph.generators import random_flips
 from eda_floorplan.graph.triangulation import triangulation
@@ -43,7 +43,7 @@ def test_only_i_l_and_t_have_no_excess(shape, excess):
 
 
 def test_annealing_keeps_its_count_of_wrong_corners():
-    cells = painted(paper_layout(triangulation(12, random_flips(12, 0)).realizer).tiling())
+    cells = painted(paper_drawing(triangulation(12, random_flips(12, 0)).realizer).tiling())
     for seed in range(1, 30):
         cells, excess, _ = anneal(cells, free(12), seed, 2000, 2000, gaps=True)
         assert anneal(cells, free(12), 1, 0, 0, gaps=True)[1] == excess < BROKEN
@@ -70,7 +70,7 @@ def test_a_seam_makes_no_forbidden_contact():
 
 
 def test_polygons_and_pictures_convert_both_ways():
-    tiling = paper_layout(triangulation(40, random_flips(40, 0)).realizer).tiling()
+    tiling = paper_drawing(triangulation(40, random_flips(40, 0)).realizer).tiling()
     cells = painted(tiling)
     assert (cells[1:-1, 1:-1] == paint(*tiling)).all()
     assert (paint(*outlined(cells)) == paint(*tiling)).all()

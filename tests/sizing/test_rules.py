@@ -9,8 +9,8 @@ import pytest
 import eda_floorplan as ef
 from benchmarks.slicing import hidden_slicing
 from eda_floorplan.graph.generators import FAMILIES
-from eda_floorplan.sizing.netlist import wiring_of
-from eda_floorplan.sizing.objective import Goal
+from eda_floorplan.sizing.netlist import netlist_of
+from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.last_resort import enlarged_grid_plan
 from eda_floorplan.sizing.problem import problem_of
 from eda_floorplan.sizing.results import plan_of
@@ -85,12 +85,12 @@ def test_designs_with_every_key(seed, tech):
 
 
 def planar_design(seed, count, keep):
-    dice = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     edges = list(FAMILIES.values())[seed % len(FAMILIES)](count, seed)
-    areas = np.round(50 * 1000 ** dice.permutation(np.linspace(0, 1, edges.max() + 1)))
+    areas = np.round(50 * 1000 ** rng.permutation(np.linspace(0, 1, edges.max() + 1)))
     return ef.Design(
         modules={f"m{i}": {"area": area} for i, area in enumerate(areas.tolist())},
-        contacts=[(f"m{a}", f"m{b}") for a, b in edges[dice.random(len(edges)) < keep]],
+        contacts=[(f"m{a}", f"m{b}") for a, b in edges[rng.random(len(edges)) < keep]],
     )
 
 
@@ -115,7 +115,7 @@ def test_the_last_resort_is_legal_by_itself(exact):
         rules={"min_width": 9, "min_contact": 25},
     )
     problem = problem_of(design, ef.read_technology("sky130"))
-    plan = plan_of(Goal(problem, wiring_of(problem)), enlarged_grid_plan(problem))
+    plan = plan_of(Objective(problem, netlist_of(problem)), enlarged_grid_plan(problem))
     assert not check_plan(plan).violations
 
 

@@ -36,7 +36,7 @@ def test_a_search_runs_on_a_dask_cluster(alone, package):
     assert plan.modules == alone.modules
 
 
-@pytest.mark.filterwarnings("ignore:The layout has no pads")
+@pytest.mark.filterwarnings("ignore:The placement has no pads")
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
 def test_ctrl_c_writes_the_best_plan_so_far(tmp_path):
     command = [sys.executable, "-m", "eda_floorplan", "plan", SOC, "--effort", "best"]

@@ -11,7 +11,7 @@ from eda_floorplan.export.lefdef import def_text, lef
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.model.plan import Plan
-from eda_floorplan.physical.block_pins import TOP, Wiring, wire
+from eda_floorplan.physical.block_pins import TOP, BlockNetlist, wire
 from eda_floorplan.physical.floor import Block, Floor
 from eda_floorplan.physical.names import Namespace, legal_file, tell_renamed
 from eda_floorplan.physical.pads import macro_pins
@@ -51,7 +51,7 @@ def blocks_files(plan: Plan, folder: Path) -> dict[Path, str]:
     return files
 
 
-def _top_def(floor: Floor, wiring: Wiring) -> str:
+def _top_def(floor: Floor, wiring: BlockNetlist) -> str:
     blocks = floor.blocks.values()
     covered = [box for block in blocks for box in geometry.rectangles(block.ring)]
     net_of = {pin: net for net, ends in wiring.nets.items() for owner, pin in ends if owner == TOP}

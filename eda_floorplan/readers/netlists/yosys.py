@@ -13,7 +13,7 @@ from eda_floorplan.model.design import Design, Module, Side
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.readers.netlists.yosys_areas import Library
 from eda_floorplan.readers.netlists.yosys_netlist import Cell, Netlist, verilog_name
-from eda_floorplan.readers.netlists.yosys_wiring import Names, Wiring
+from eda_floorplan.readers.netlists.yosys_wiring import Names, NetBundler
 from eda_floorplan.readers.text.files import FileName
 
 DEFAULT_UTILIZATION = 0.7
@@ -103,7 +103,7 @@ class _Partition:
             self._survey(kind)
         self._check_size()
 
-        self.names, self.wiring = Names(), Wiring()
+        self.names, self.wiring = Names(), NetBundler()
         self.parts: dict[str, _Part] = {}
         self.pads: dict[str, Side] = {}
         self.unnamed_gates = 0

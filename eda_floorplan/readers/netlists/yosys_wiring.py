@@ -50,7 +50,7 @@ class Names:
         return name
 
 
-class Wiring:
+class NetBundler:
     """Follows wires through the ports of the hierarchy (union-find), and notes who is on them."""
 
     def __init__(self) -> None:

@@ -16,7 +16,7 @@ from eda_floorplan.sizing.problem import ANY_SIDE, NO_SIDE, SIDES, Floats, Probl
 
 _MOST_FAULTS = 20
 _LARGEST = 2**31 - 1
-"""No layout format holds a larger coordinate."""
+"""No placement format holds a larger coordinate."""
 
 
 def require_feasible(design: Design, tech: Technology) -> Problem:
@@ -50,7 +50,7 @@ def _unfit_numbers(design: Design, tech: Technology) -> Iterator[Fault]:
     for what, lengths in (*kept, *other):
         if (most := max(map(abs, lengths), default=0)) > tech.um(_LARGEST):
             message = (
-                f"{what} spans {most:,.0f} µm, and a layout for {tech.name} holds at most "
+                f"{what} spans {most:,.0f} µm, and a placement for {tech.name} holds at most "
                 f"{tech.um(_LARGEST):,.0f} µm. Lengths are in µm and areas in µm²."
             )
             yield Fault("too-large", message)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Layout
+from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats, Problem
 
 
@@ -16,20 +16,20 @@ def expected_loss(problem: Problem) -> Floats:
     return np.bincount(soft, along * problem.halo[macro], problem.bodies).astype(float)
 
 
-def lost_to_halos(problem: Problem, layout: Layout) -> Floats:
+def lost_to_halos(problem: Problem, placement: Placement) -> Floats:
     """By body. Where two halos overlap, both count."""
     soft, macro = _crossings(problem)
     halo = problem.halo[macro, None, None]
-    low, high = layout.xy[macro, :, LOW, None] - halo, layout.xy[macro, :, HIGH, None] + halo
+    low, high = placement.xy[macro, :, LOW, None] - halo, placement.xy[macro, :, HIGH, None] + halo
 
     def inside(a: Floats, b: Floats) -> Floats:
         area: Floats = np.abs(np.clip(a, low, high) - np.clip(b, low, high)).prod(axis=1)
         return area
 
-    xy = layout.xy[soft]
-    notches = inside(xy[:, :, NOTCH:], np.take_along_axis(xy, layout.notch_ends[soft], axis=2))
+    xy = placement.xy[soft]
+    notches = inside(xy[:, :, NOTCH:], np.take_along_axis(xy, placement.notch_ends[soft], axis=2))
     lost = inside(xy[:, :, LOW, None], xy[:, :, HIGH, None])[:, 0]
-    lost -= (notches * layout.notched[soft]).sum(axis=1)
+    lost -= (notches * placement.notched[soft]).sum(axis=1)
     return np.bincount(soft, lost, problem.bodies).astype(float)
 
 

@@ -2,8 +2,8 @@
 
 A notch of a by c takes at most ((λa + c/λ) / 2)² from its box, and exactly that while its aspect
 stays λ⁻². So "the box holds the area and the notches" is one cone, which never promises too much,
-and a few rounds with λ renewed let the notches change shape. Relations between bodies may be
-broken at a high price, so that a layout that cannot be made legal still improves.
+and a few rounds with λ renewed let the notches change shape. ConstraintGraph between bodies may be
+broken at a high price, so that a placement that cannot be made legal still improves.
 """
 
 from __future__ import annotations
@@ -12,32 +12,41 @@ import numpy as np
 
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.legalization.cones import Program, Terms
-from eda_floorplan.sizing.legalization.constraint_graph import Differences, Relations, position
+from eda_floorplan.sizing.legalization.constraint_graph import (
+    ConstraintGraph,
+    Differences,
+    position,
+)
 from eda_floorplan.sizing.objective import (
-    GANGLY,
-    GANGLY_BEND,
-    GANGLY_COST,
+    PERIMETER_BEND,
+    PERIMETER_EXCESS_COST,
+    PERIMETER_RATIO_LIMIT,
     SQUARENESS,
     STAY,
     STRIP,
-    Goal,
+    Objective,
 )
-from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Layout
+from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats, Problem
 
 _BREACH, _WISH, _DRIFT = 100.0, 1.0, 0.02
 
 
 def resized(
-    goal: Goal, layout: Layout, relations: Relations, area: Floats, spare: float, firm: bool
-) -> Layout | None:
+    objective: Objective,
+    placement: Placement,
+    relations: ConstraintGraph,
+    area: Floats,
+    spare: float,
+    firm: bool,
+) -> Placement | None:
     """Solve for soft `area`s, keeping `spare` grid steps clear of the shape rules.
 
     With `firm` no relation is broken, and there may be no solution.
     """
-    problem = goal.problem
+    problem = objective.problem
     program = Program()
-    xy = _coordinates(program, problem, layout)
+    xy = _coordinates(program, problem, placement)
 
     def slack(demands: Differences) -> Terms:
         return xy[demands.high] - xy[demands.low] - demands.gap / problem.unit
@@ -48,51 +57,56 @@ def resized(
     else:
         program.penalise(slack(relations.between).varying(), _BREACH * problem.bodies**0.5)
     program.penalise(slack(relations.wished).varying(), _WISH)
-    _shapes(program, xy, goal, layout, area, spare)
-    if goal.wired:
-        _wires(program, xy, goal, layout)
+    _shapes(program, xy, objective, placement, area, spare)
+    if objective.wired:
+        _wires(program, xy, objective, placement)
     if problem.outline is None:
-        die = goal.die(layout) / problem.unit
+        die = objective.die(placement) / problem.unit
         far = xy[position(problem.bodies, np.arange(2), HIGH)]
-        program.at_least_zero(far - (goal.least_core + problem.margin) / problem.unit)
-        program.minimise(far, goal.pressure * (die[::-1] + SQUARENESS * die.sum() / 2))
-    if goal.anchor is not None:
-        _stay(program, xy, goal.anchor, layout, problem.unit)
-    program.minimise_squares((xy - layout.xy.ravel() / problem.unit).varying(), _DRIFT)
+        program.at_least_zero(far - (objective.least_core + problem.margin) / problem.unit)
+        program.minimise(far, objective.pressure * (die[::-1] + SQUARENESS * die.sum() / 2))
+    if objective.anchor is not None:
+        _stay(program, xy, objective.anchor, placement, problem.unit)
+    program.minimise_squares((xy - placement.xy.ravel() / problem.unit).varying(), _DRIFT)
     solution = program.solve()
     if solution is None:
         return None
-    return Layout(xy.value(solution).reshape(-1, 2, 4) * problem.unit, layout.corners.copy())
+    return Placement(xy.value(solution).reshape(-1, 2, 4) * problem.unit, placement.corners.copy())
 
 
-def _coordinates(program: Program, problem: Problem, layout: Layout) -> Terms:
+def _coordinates(program: Program, problem: Problem, placement: Placement) -> Terms:
     """All of flat `xy`, in terms of as few variables as it has."""
-    own = np.zeros(layout.xy.shape, bool)
+    own = np.zeros(placement.xy.shape, bool)
     own[:-1, :, LOW] = ~problem.fixed[:, None]
     own[:-1, :, HIGH] = problem.soft[:, None]
-    own[:, :, NOTCH:] = layout.notched[:, None, :]
+    own[:, :, NOTCH:] = placement.notched[:, None, :]
     own[-1, :, HIGH] = problem.outline is None
     variable = np.where(own, np.cumsum(own).reshape(own.shape) - 1, -1)
-    constant = np.where(own, 0, layout.xy)
+    constant = np.where(own, 0, placement.xy)
     hard = np.flatnonzero(~problem.soft & ~problem.fixed)
     variable[hard, :, HIGH] = variable[hard, :, LOW]
-    constant[hard, :, HIGH] = layout.extent[hard]
+    constant[hard, :, HIGH] = placement.extent[hard]
     free, picked = program.variables(max(int(own.sum()), 1)), variable.ravel()
     return free[picked] * np.where(picked < 0, 0.0, 1.0) + constant.ravel() / problem.unit
 
 
 def _shapes(
-    program: Program, xy: Terms, goal: Goal, layout: Layout, area: Floats, spare: float
+    program: Program,
+    xy: Terms,
+    objective: Objective,
+    placement: Placement,
+    area: Floats,
+    spare: float,
 ) -> None:
-    problem = goal.problem
+    problem = objective.problem
     soft = np.flatnonzero(problem.soft)
     side = np.sqrt(area[soft]) / problem.unit
     step_x, step_y = spare * problem.step / problem.unit
     width, height = (xy[position(soft, a, HIGH)] - xy[position(soft, a, LOW)] for a in (0, 1))
-    cuts = [_notch_bound(xy, layout, soft, notch) for notch in (0, 1)]
+    cuts = [_notch_bound(xy, placement, soft, notch) for notch in (0, 1)]
     program.product_at_least(width, height, [width * 0 + side, *cuts])
     if problem.fill:
-        cut = np.flatnonzero(layout.notched[soft, 0])
+        cut = np.flatnonzero(placement.notched[soft, 0])
         loose = spare * problem.step.sum() / problem.unit / side[cut]
         share = np.maximum(1 - problem.fill - 0.4 * loose, 0.2 * (1 - problem.fill))
         program.product_at_least(width[cut] * share, height[cut], [c[cut] for c in cuts])
@@ -102,19 +116,19 @@ def _shapes(
     program.at_least_zero((height * (most / (1 + room)) - width)[bounded])
     bounded = np.flatnonzero(least > 1e-5)
     program.at_least_zero((width - height * (least * (1 + room)))[bounded])
-    now = layout.extent[soft].sum(axis=1) / (2 * side * problem.unit)
+    now = placement.extent[soft].sum(axis=1) / (2 * side * problem.unit)
     ratio = (width + height) * (0.5 / side * np.minimum(STRIP / now, 1))
-    program.minimise(ratio, goal.compact)
+    program.minimise(ratio, objective.compact)
     excess = program.variables(len(soft))
-    program.penalise(excess - ratio + GANGLY, GANGLY_COST * GANGLY_BEND)
-    program.minimise_squares(excess, GANGLY_COST)
+    program.penalise(excess - ratio + PERIMETER_RATIO_LIMIT, PERIMETER_EXCESS_COST * PERIMETER_BEND)
+    program.minimise_squares(excess, PERIMETER_EXCESS_COST)
 
 
-def _notch_bound(xy: Terms, layout: Layout, soft: Ints, notch: int) -> Terms:
+def _notch_bound(xy: Terms, placement: Placement, soft: Ints, notch: int) -> Terms:
     """A length whose square is at least the notch's area."""
-    now = layout.notch_extent[soft, :, notch] + 0.002 * layout.extent[soft]
-    scale = np.sqrt(np.abs(now[:, ::-1] / now)) * layout.notched[soft, notch, None] / 2
-    ends = layout.notch_ends[soft, :, notch]
+    now = placement.notch_extent[soft, :, notch] + 0.002 * placement.extent[soft]
+    scale = np.sqrt(np.abs(now[:, ::-1] / now)) * placement.notched[soft, notch, None] / 2
+    ends = placement.notch_ends[soft, :, notch]
     x, y = (
         (xy[position(soft, axis, NOTCH + notch)] - xy[position(soft, axis, ends[:, axis])])
         * (scale[:, axis] * (1 - 2 * ends[:, axis]))
@@ -124,34 +138,36 @@ def _notch_bound(xy: Terms, layout: Layout, soft: Ints, notch: int) -> Terms:
     return bound
 
 
-def _stay(program: Program, xy: Terms, anchor: Layout, layout: Layout, unit: float) -> None:
+def _stay(
+    program: Program, xy: Terms, anchor: Placement, placement: Placement, unit: float
+) -> None:
     """Charge for every edge that leaves its place in the earlier plan."""
     old = anchor.xy.copy()
     old[:, :, NOTCH:] = np.nan
     for now, then in np.ndindex(2, 2):
-        same = layout.notched[:, now] & (layout.corners[:, now] == anchor.corners[:, then])
+        same = placement.notched[:, now] & (placement.corners[:, now] == anchor.corners[:, then])
         old[same, :, NOTCH + now] = anchor.xy[same, :, NOTCH + then]
     held = np.flatnonzero(np.isfinite(old))
     program.minimise_distance((xy[held] - old.flat[held] / unit).varying(), STAY)
 
 
-def _wires(program: Program, xy: Terms, goal: Goal, layout: Layout) -> None:
-    wiring, unit = goal.wiring, goal.problem.unit
-    pad_low, pad_high = wiring.frames(layout, goal.die(layout))
-    counts = np.diff(wiring.start)
+def _wires(program: Program, xy: Terms, objective: Objective, placement: Placement) -> None:
+    netlist, unit = objective.netlist, objective.problem.unit
+    pad_low, pad_high = netlist.frames(placement, objective.die(placement))
+    counts = np.diff(netlist.start)
     for axis in (0, 1):
         centre = (
-            xy[position(wiring.pins, axis, LOW)] + xy[position(wiring.pins, axis, HIGH)]
+            xy[position(netlist.pins, axis, LOW)] + xy[position(netlist.pins, axis, HIGH)]
         ) * 0.5
         padded = np.isfinite(pad_low[:, axis])
         pair = np.flatnonzero((counts == 2) & ~padded)
-        first = wiring.start[pair]
-        program.minimise_distance(centre[first] - centre[first + 1], wiring.weight[pair])
+        first = netlist.start[pair]
+        program.minimise_distance(centre[first] - centre[first + 1], netlist.weight[pair])
         other = np.flatnonzero((counts > 2) | padded)
-        pins = np.flatnonzero(np.isin(wiring.net_of_pin, other))
-        net = np.searchsorted(other, wiring.net_of_pin[pins])
+        pins = np.flatnonzero(np.isin(netlist.net_of_pin, other))
+        net = np.searchsorted(other, netlist.net_of_pin[pins])
         for sign, pad in ((1, pad_high), (-1, pad_low)):
             edge = program.variables(len(other))
             program.at_least_zero((edge[net] - centre[pins]) * sign)
             program.at_least_zero(((edge - pad[other, axis] / unit) * sign)[padded[other]])
-            program.minimise(edge, sign * wiring.weight[other])
+            program.minimise(edge, sign * netlist.weight[other])

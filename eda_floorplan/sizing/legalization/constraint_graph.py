@@ -1,4 +1,4 @@
-"""Reads from a layout what lies beside what, as differences between its coordinates."""
+"""Reads from a placement what lies beside what, as differences between its coordinates."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.nearness import near_pairs
-from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Layout
+from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, NO_SIDE, Floats, Problem
 
 ARM = 0.1
@@ -38,14 +38,14 @@ class Differences:
         keep = order[np.unique((low << 32 | high)[order], return_index=True)[1]]
         return cls(low[keep], high[keep], gap[keep])
 
-    def shortfall(self, layout: Layout) -> Floats:
-        flat = layout.xy.ravel()
+    def shortfall(self, placement: Placement) -> Floats:
+        flat = placement.xy.ravel()
         return self.gap - (flat[self.high] - flat[self.low])
 
 
 @dataclass(frozen=True)
-class Relations:
-    """If all differences hold, the layout has no overlap and every contact."""
+class ConstraintGraph:
+    """If all differences hold, the placement has no overlap and every contact."""
 
     shape: Differences
     """Within one body, or between it and the core: these can always be met."""
@@ -61,14 +61,16 @@ def position(body: Ints | int, axis: Ints | int, slot: Ints | int) -> Ints:
     return np.asarray(8 * body + 4 * axis + slot, np.int64)
 
 
-def relations_of(problem: Problem, layout: Layout, within: float, *later: Layout) -> Relations:
+def relations_of(
+    problem: Problem, placement: Placement, within: float, *later: Placement
+) -> ConstraintGraph:
     """Keep each pair of bodies nearer than `within` apart in the way that moves them least.
 
-    The same is done for pairs that come near in `later` layouts of the same shapes.
+    The same is done for pairs that come near in `later` placements of the same shapes.
     """
-    layout.order_notches()
-    owner, slots = layout.rectangles()
-    box = layout.xy.ravel()[slots]
+    placement.order_notches()
+    owner, slots = placement.rectangles()
+    box = placement.xy.ravel()[slots]
     left, right, axis = _contact_pieces(problem, owner, box)
     touching = np.stack([slots[left, 2 * axis + 1], slots[right, 2 * axis]], axis=1)
     starts = np.stack([slots[left, 2 - 2 * axis], slots[right, 2 - 2 * axis]], axis=1)
@@ -83,12 +85,12 @@ def relations_of(problem: Problem, layout: Layout, within: float, *later: Layout
         Differences.of(touching, touching[:, ::-1], 0),
         shared(_on_grid(problem, _least_length(problem), problem.contacts, 1 - axis)),
         _separations(problem, owner, slots, box, np.hstack(near), (left, right)),
-        _on_boundary(problem, layout),
+        _on_boundary(problem, placement),
     )
     wished = shared(np.where(problem.length > 1, -np.inf, problem.wanted_length))
     some = np.isfinite(wished.gap)
     wished = Differences(wished.low[some], wished.high[some], wished.gap[some])
-    return Relations(_shapes(problem, layout), between, wished, touching)
+    return ConstraintGraph(_shapes(problem, placement), between, wished, touching)
 
 
 def _least_length(problem: Problem) -> Ints:
@@ -140,16 +142,16 @@ def _separations(
     return Differences.of(low[each, way], high[each, way], gap)
 
 
-def _on_boundary(problem: Problem, layout: Layout) -> Differences:
+def _on_boundary(problem: Problem, placement: Placement) -> Differences:
     bodies = np.flatnonzero((problem.boundary != NO_SIDE) & ~problem.fixed)
-    away = np.abs(layout.xy[bodies, :, :NOTCH] - layout.core).reshape(-1, 4)
+    away = np.abs(placement.xy[bodies, :, :NOTCH] - placement.core).reshape(-1, 4)
     side = problem.boundary[bodies]
     axis, end = np.divmod(np.where(side == ANY_SIDE, away.argmin(axis=1), side), 2)
     own, core = position(bodies, axis, end), position(problem.bodies, axis, end)
     return Differences.of(np.where(end, core, own), np.where(end, own, core), 0)
 
 
-def _shapes(problem: Problem, layout: Layout) -> Differences:
+def _shapes(problem: Problem, placement: Placement) -> Differences:
     """Bodies lie in the core, arms are wide enough, and notches keep their order."""
     axes = np.arange(2)
     movable, soft = np.flatnonzero(~problem.fixed)[:, None], np.flatnonzero(problem.soft)[:, None]
@@ -159,32 +161,32 @@ def _shapes(problem: Problem, layout: Layout) -> Differences:
         Differences.of(position(movable, axes, HIGH), position(core, axes, HIGH), 0),
         Differences.of(position(soft, axes, LOW), position(soft, axes, HIGH), problem.thinnest),
     ]
-    body, notch = (column[:, None] for column in np.nonzero(layout.notched))
-    end = layout.notch_ends[body, axes, notch]
+    body, notch = (column[:, None] for column in np.nonzero(placement.notched))
+    end = placement.notch_ends[body, axes, notch]
     inner = position(body, axes, NOTCH + notch)
     own, opposite = position(body, axes, end), position(body, axes, 1 - end)
-    count = layout.notched.sum(axis=1)[body]
+    count = placement.notched.sum(axis=1)[body]
     needed = ~problem.notches[body, count - 1] | ~problem.notches[body, 0]
-    arm = _arm(problem, layout, body)
+    arm = _arm(problem, placement, body)
     parts += [
         inward(own, inner, end, problem.step * needed),
         inward(inner, opposite, end, arm),
     ]
-    tee = np.flatnonzero(layout.notched[:, 1])
-    across, each = layout.across[tee], np.arange(len(tee))
-    arm = _arm(problem, layout, tee[:, None])
+    tee = np.flatnonzero(placement.notched[:, 1])
+    across, each = placement.across[tee], np.arange(len(tee))
+    arm = _arm(problem, placement, tee[:, None])
     first, second = position(tee, 1 - across, NOTCH), position(tee, 1 - across, NOTCH + 1)
     parts.append(
-        inward(first, second, layout.notch_ends[tee, 1 - across, 0], arm[each, 1 - across])
+        inward(first, second, placement.notch_ends[tee, 1 - across, 0], arm[each, 1 - across])
     )
     first, second = position(tee, across, NOTCH), position(tee, across, NOTCH + 1)
-    parts.append(inward(second, first, layout.notch_ends[tee, across, 0], 0))
+    parts.append(inward(second, first, placement.notch_ends[tee, across, 0], 0))
     return Differences.joined(*parts)
 
 
-def _arm(problem: Problem, layout: Layout, body: Ints) -> Ints:
+def _arm(problem: Problem, placement: Placement, body: Ints) -> Ints:
     """Arms keep the rule's width; and do not get hair-thin, unless they are so already."""
-    now = (layout.extent[body[:, 0]] - layout.notch_extent[body[:, 0]].max(axis=2)) + 1e-3
+    now = (placement.extent[body[:, 0]] - placement.notch_extent[body[:, 0]].max(axis=2)) + 1e-3
     wished = np.minimum(ARM * np.sqrt(problem.area[body]), now)
     return np.array(np.maximum(problem.thinnest, wished // problem.step * problem.step), np.int64)
 

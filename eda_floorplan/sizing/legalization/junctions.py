@@ -16,7 +16,7 @@ from scipy.optimize import linprog
 
 from eda_floorplan.graph.edges import Edge
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.sizing.placement.placement import Layout
+from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.problem import Floats, Problem
 
 _NEW_NOTCH, _BARRED_NOTCH = 0.4, 20.0
@@ -24,7 +24,7 @@ _NEW_NOTCH, _BARRED_NOTCH = 0.4, 20.0
 
 
 def normals(
-    problem: Problem, placement: Layout, third: dict[Edge, int]
+    problem: Problem, placement: Placement, third: dict[Edge, int]
 ) -> dict[Edge, tuple[int, int]] | None:
     """For each wall of `a` towards `b`: where it faces at its start and its end, going left around.
 
@@ -48,7 +48,7 @@ def normals(
 
 
 def _cheapest(
-    problem: Problem, placement: Layout, third: dict[Edge, int]
+    problem: Problem, placement: Placement, third: dict[Edge, int]
 ) -> tuple[set[Edge], set[Edge]] | None:
     """The edges at whose left face `a` runs straight, and those that bend around `a`."""
     count = len(problem.names)

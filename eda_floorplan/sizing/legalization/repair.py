@@ -14,10 +14,10 @@ from scipy.sparse.csgraph import connected_components
 from eda_floorplan.graph.edges import Edge
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.legalization.junctions import normals
-from eda_floorplan.sizing.objective import Goal
-from eda_floorplan.sizing.placement import initial as start
+from eda_floorplan.sizing.objective import Objective
+from eda_floorplan.sizing.placement import initial
 from eda_floorplan.sizing.placement.neighbours import third_corners, triangulated
-from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Layout
+from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats
 
 _WALLS = ((0, 0, HIGH), (1, 1, HIGH), (2, 0, LOW), (3, 1, LOW))
@@ -25,9 +25,9 @@ _SHORTEST = 0.12
 """Of a piece of wall, as a share of its module's side."""
 
 
-def mended(goal: Goal, placement: Layout) -> Layout | None:
-    """A layout with all contacts and no overlap, but not yet sized."""
-    problem, count = goal.problem, len(goal.problem.names)
+def repair_adjacencies(objective: Objective, placement: Placement) -> Placement | None:
+    """A placement with all contacts and no overlap, but not yet sized."""
+    problem, count = objective.problem, len(objective.problem.names)
     boxes = placement.xy[[*range(count), -1], :, :NOTCH]
     third = _inner_faces(third_corners(triangulated(problem, boxes, _WALLS)), count)
     facing = third and normals(problem, placement, third)
@@ -41,7 +41,7 @@ def mended(goal: Goal, placement: Layout) -> Layout | None:
     polygons = {}
     for name, own in zip(problem.names, np.split(pieces, _firsts(pieces)[1:]), strict=False):
         polygons[name] = points[own[own[:, 1] != np.roll(own[:, 1], 1), 2]]
-    return start.copied(goal, polygons, core)
+    return initial.copied(objective, polygons, core)
 
 
 def _inner_faces(third: dict[Edge, int], count: int) -> dict[Edge, int] | None:

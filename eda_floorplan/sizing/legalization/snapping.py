@@ -1,4 +1,4 @@
-"""Puts a legal layout on the grids without losing area or a contact.
+"""Puts a legal placement on the grids without losing area or a contact.
 
 One axis is simply rounded. With its lengths known, every rule on the other axis is a difference
 between two coordinates, and a system of differences is solved exactly by relaxation.
@@ -13,34 +13,39 @@ import numpy as np
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.halos import lost_to_halos
 from eda_floorplan.sizing.legalization.constraint_graph import (
+    ConstraintGraph,
     Differences,
-    Relations,
     inward,
     position,
 )
-from eda_floorplan.sizing.objective import Goal
-from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Layout
+from eda_floorplan.sizing.objective import Objective
+from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats, Problem
 
 _FAR = 2**52
 
 
 def rounded(
-    goal: Goal, layout: Layout, relations: Relations, first: int, threshold: float, fine: bool
-) -> Layout | None:
+    objective: Objective,
+    placement: Placement,
+    relations: ConstraintGraph,
+    first: int,
+    threshold: float,
+    fine: bool,
+) -> Placement | None:
     """Round axis `first` up from `threshold`, then fit the other. None if there is no room.
 
     Unless `fine`, movable hard modules have their lower left corner on the placement grid too.
     """
-    problem = goal.problem
-    demands = Differences.joined(relations.shape, relations.between, _sizes(problem, layout))
-    grids = _Grids.of(goal, layout, relations, fine)
-    target = grids.nearest(problem, layout, threshold)
+    problem = objective.problem
+    demands = Differences.joined(relations.shape, relations.between, _sizes(problem, placement))
+    grids = _Grids.of(objective, placement, relations, fine)
+    target = grids.nearest(problem, placement, threshold)
     done = grids.solve(demands, first, target, squeeze=False)
     if done is None:
         return None
-    result = Layout(done.reshape(-1, 2, 4).astype(float), layout.corners)
-    half_done = layout.copy()
+    result = Placement(done.reshape(-1, 2, 4).astype(float), placement.corners)
+    half_done = placement.copy()
     half_done.xy[:, first] = result.xy[:, first]
     lost = lost_to_halos(problem, result)
     for _ in range(4):
@@ -51,7 +56,7 @@ def rounded(
                 break
         if flat is None:
             return None
-        final = Layout(flat.reshape(-1, 2, 4).astype(float), layout.corners.copy())
+        final = Placement(flat.reshape(-1, 2, 4).astype(float), placement.corners.copy())
         if (final.area < problem.fill * final.extent.prod(axis=1)).any():
             return None
         now_lost = lost_to_halos(problem, final)
@@ -62,52 +67,52 @@ def rounded(
     return None
 
 
-def _sizes(problem: Problem, layout: Layout) -> Differences:
+def _sizes(problem: Problem, placement: Placement) -> Differences:
     hard, axes = np.flatnonzero(~problem.soft)[:, None], np.arange(2)
     low, high = position(hard, axes, LOW), position(hard, axes, HIGH)
-    size = np.rint(layout.extent[hard, axes])
+    size = np.rint(placement.extent[hard, axes])
     return Differences.joined(Differences.of(low, high, size), Differences.of(high, low, -size))
 
 
-def _room(problem: Problem, layout: Layout, axis: int, area: Floats) -> Differences:
+def _room(problem: Problem, placement: Placement, axis: int, area: Floats) -> Differences:
     """Area, fill and aspect along `axis`, given the other axis and notches that do not grow."""
     soft = np.flatnonzero(problem.soft)
-    cut = layout.notch_extent[soft].prod(axis=1).sum(axis=1)
+    cut = placement.notch_extent[soft].prod(axis=1).sum(axis=1)
     box = np.maximum(area[soft] + cut, cut / max(1 - problem.fill, 1e-9))
-    body, notch = np.nonzero(layout.notched)
-    end = layout.notch_ends[body, axis, notch]
+    body, notch = np.nonzero(placement.notched)
+    end = placement.notch_ends[body, axis, notch]
     inner, outer = position(body, axis, NOTCH + notch), position(body, axis, end)
-    depth = layout.notch_extent[body, axis, notch]
+    depth = placement.notch_extent[body, axis, notch]
     return Differences.joined(
-        _lengths(problem, layout, axis, box / layout.extent[soft, 1 - axis]),
+        _lengths(problem, placement, axis, box / placement.extent[soft, 1 - axis]),
         inward(inner, outer, end, -depth),
     )
 
 
-def _stretching(problem: Problem, layout: Layout, axis: int, area: Floats) -> Differences:
+def _stretching(problem: Problem, placement: Placement, axis: int, area: Floats) -> Differences:
     """The same where notches must grow: every arm is stretched by what its module lacks.
 
     These are lower bounds alone, so soft modules in a free die can always meet them.
     """
-    soft, scale = np.flatnonzero(problem.soft), area / np.maximum(layout.area[:-1], 1)
-    body, notch = np.nonzero(layout.notched)
-    end = layout.notch_ends[body, axis, notch]
+    soft, scale = np.flatnonzero(problem.soft), area / np.maximum(placement.area[:-1], 1)
+    body, notch = np.nonzero(placement.notched)
+    end = placement.notch_ends[body, axis, notch]
     inner, opposite = position(body, axis, NOTCH + notch), position(body, axis, 1 - end)
-    stem = layout.notched[body, 1] & (layout.across[body] != axis)
+    stem = placement.notched[body, 1] & (placement.across[body] != axis)
     other = np.where(stem, position(body, axis, NOTCH + 1 - notch), opposite)
     ends = np.stack([opposite, other])
-    arms = np.abs(layout.xy.flat[inner] - layout.xy.ravel()[ends]) * scale[body]
+    arms = np.abs(placement.xy.flat[inner] - placement.xy.ravel()[ends]) * scale[body]
     return Differences.joined(
-        _lengths(problem, layout, axis, layout.extent[soft, axis] * scale[soft]),
+        _lengths(problem, placement, axis, placement.extent[soft, axis] * scale[soft]),
         inward(inner, ends, end, arms),
     )
 
 
-def _lengths(problem: Problem, layout: Layout, axis: int, least: Floats) -> Differences:
+def _lengths(problem: Problem, placement: Placement, axis: int, least: Floats) -> Differences:
     """The soft modules' boxes are at least this long, and keep their aspect."""
     soft = np.flatnonzero(problem.soft)
     bounds = problem.aspect[soft] if axis == 0 else 1 / problem.aspect[soft, ::-1]
-    bounds = bounds * layout.extent[soft, 1 - axis, None]
+    bounds = bounds * placement.extent[soft, 1 - axis, None]
     low, high = position(soft, axis, LOW), position(soft, axis, HIGH)
     return Differences.joined(
         Differences.of(low, high, np.maximum(least, bounds[:, 0])),
@@ -124,30 +129,32 @@ class _Grids:
     highest: Ints
 
     @classmethod
-    def of(cls, goal: Goal, layout: Layout, relations: Relations, fine: bool) -> _Grids:
-        problem = goal.problem
-        pitch = np.broadcast_to(problem.step[:, None], layout.xy.shape).copy()
+    def of(
+        cls, objective: Objective, placement: Placement, relations: ConstraintGraph, fine: bool
+    ) -> _Grids:
+        problem = objective.problem
+        pitch = np.broadcast_to(problem.step[:, None], placement.xy.shape).copy()
         pitch[:-1][~problem.soft] = problem.tech.manufacturing_dbu
         beside_hard = ~problem.soft[relations.touching // 8].all(axis=1)
         pitch.flat[relations.touching[beside_hard]] = problem.tech.manufacturing_dbu
         if not fine:
             pitch[:-1, :, LOW][~problem.soft] = problem.step
-        given = np.zeros(layout.xy.shape, bool)
+        given = np.zeros(placement.xy.shape, bool)
         given[:-1][problem.fixed] = True
         given[-1] = True
         given[-1, :, HIGH] = problem.outline is not None
-        xy = np.rint(layout.xy).astype(np.int64)
+        xy = np.rint(placement.xy).astype(np.int64)
         lowest, highest = np.where(given, xy, -_FAR), np.where(given, xy, _FAR)
         if problem.outline is None:
-            lowest[-1, :, HIGH] = goal.least_core + problem.margin
+            lowest[-1, :, HIGH] = objective.least_core + problem.margin
         return cls(np.where(given, 1, pitch).ravel(), lowest.ravel(), highest.ravel())
 
-    def nearest(self, problem: Problem, layout: Layout, threshold: float) -> Ints:
+    def nearest(self, problem: Problem, placement: Placement, threshold: float) -> Ints:
         """Where each coordinate would like to be. Hard modules like the placement grid too."""
         step = problem.step[:, None]
-        target = np.floor(layout.xy / step + 1 - threshold) * step
+        target = np.floor(placement.xy / step + 1 - threshold) * step
         hard = np.flatnonzero(~problem.soft)
-        target[hard, :, HIGH] = target[hard, :, LOW] + np.rint(layout.extent[hard])
+        target[hard, :, HIGH] = target[hard, :, LOW] + np.rint(placement.extent[hard])
         return np.clip(target.astype(np.int64).ravel(), self.lowest, self.highest)
 
     def solve(self, demands: Differences, axis: int, target: Ints, squeeze: bool) -> Ints | None:

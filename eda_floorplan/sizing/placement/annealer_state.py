@@ -1,4 +1,4 @@
-"""A goal and a layout, packed into the arrays that the annealer's kernel works on."""
+"""An objective and a placement, packed into the arrays that the annealer's kernel works on."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ import numpy as np
 
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.legalization.constraint_graph import ARM
-from eda_floorplan.sizing.objective import Goal
+from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement import kernel
-from eda_floorplan.sizing.placement.placement import NO_CORNER, Layout
+from eda_floorplan.sizing.placement.placement import NO_CORNER, Placement
 from eda_floorplan.sizing.placement.stress import left_turns
 from eda_floorplan.sizing.problem import NO_SIDE, Floats, Problem
 
@@ -16,24 +16,24 @@ _LONGER = 1.4
 """Aiming past a contact's length keeps junctions from hanging on a sliver."""
 
 
-class World:
+class AnnealerState:
     """Lengths are in `Problem.unit`s."""
 
-    def __init__(self, goal: Goal, layout: Layout, ordered: bool) -> None:
-        problem, wiring = goal.problem, goal.wiring
-        self.goal = goal
-        self.core = layout.core / problem.unit
-        self.rows = _rows(layout, problem.unit)
-        self.bodies = _bodies(goal)
-        self.links = _links(problem, goal.cautious)
-        self.nets = np.zeros(len(wiring.weight), kernel.NET)
-        self.nets["weight"] = wiring.weight * (0.3 if goal.cautious else 1)
-        self.nets["pins"], self.nets["end"] = wiring.start[:-1], wiring.start[1:]
-        index = self._indexed("nets", wiring.pins, wiring.pins, wiring.net_of_pin)
+    def __init__(self, objective: Objective, placement: Placement, ordered: bool) -> None:
+        problem, netlist = objective.problem, objective.netlist
+        self.objective = objective
+        self.core = placement.core / problem.unit
+        self.rows = _rows(placement, problem.unit)
+        self.bodies = _bodies(objective)
+        self.links = _links(problem, objective.cautious)
+        self.nets = np.zeros(len(netlist.weight), kernel.NET)
+        self.nets["weight"] = netlist.weight * (0.3 if objective.cautious else 1)
+        self.nets["pins"], self.nets["end"] = netlist.start[:-1], netlist.start[1:]
+        index = self._indexed("nets", netlist.pins, netlist.pins, netlist.net_of_pin)
         ends = np.concatenate([self.links["a"], self.links["b"]])
         link_of_end = np.tile(np.arange(len(self.links)), 2)
         index = self._indexed("links", index, ends[ends >= 0], link_of_end[ends >= 0])
-        turns = left_turns(problem, layout.centre) if ordered else np.zeros((0, 3), np.int64)
+        turns = left_turns(problem, placement.centre) if ordered else np.zeros((0, 3), np.int64)
         others = turns[:, [1, 2, 2, 0, 0, 1]].ravel()
         index = self._indexed("turns", index, np.repeat(turns.ravel(), 2), others)
         everyone = np.arange(problem.bodies)
@@ -41,31 +41,33 @@ class World:
         settings = np.zeros(1, kernel.SETTING)
         self.setting = settings[0]
         self.setting["fill"] = problem.fill
-        self.setting["compact"] = goal.compact
-        self.setting["notch_cost"] = goal.notch_cost
+        self.setting["compact"] = objective.compact
+        self.setting["notch_cost"] = objective.notch_cost
         spans, spare = np.zeros((len(self.nets) + 1, 5)), np.zeros((3, kernel.ROW))
         near = np.zeros(problem.bodies + 1, np.int64)
         shared = (self.rows, self.bodies, self.links, self.nets, index, gaps, settings)
         self._arrays = (*shared, spans, spare, near)
 
-    def sweep(self, sweeps: int, dice: int = 0) -> float:
+    def sweep(self, sweeps: int, rng: int = 0) -> float:
         """Visit every movable body `sweeps` times, and return the energy."""
         for name, edge in zip(("x0", "x1", "y0", "y1"), self.core.ravel(), strict=True):
             self.setting[name] = edge
-        return kernel.sweep(self._arrays, sweeps, dice)
+        return kernel.sweep(self._arrays, sweeps, rng)
 
-    def layout(self) -> Layout:
+    def placement(self) -> Placement:
         core = np.tile(self.core, 2)[None]
-        xy = np.concatenate([self.rows[:, :8].reshape(-1, 2, 4), core]) * self.goal.problem.unit
+        xy = (
+            np.concatenate([self.rows[:, :8].reshape(-1, 2, 4), core]) * self.objective.problem.unit
+        )
         corners = np.vstack([self.rows[:, kernel.CORNER : kernel.PIECES], [NO_CORNER] * 2])
-        return Layout(xy, corners.astype(np.int64))
+        return Placement(xy, corners.astype(np.int64))
 
     def follow_pads(self) -> None:
         """Tell the nets where their pads are now."""
-        layout = self.layout()
-        low, high = self.goal.wiring.frames(layout, self.goal.die(layout))
+        placement = self.placement()
+        low, high = self.objective.netlist.frames(placement, self.objective.die(placement))
         for name, edges in zip(("x0", "y0", "x1", "y1"), (*low.T, *high.T), strict=True):
-            self.nets[name] = edges / self.goal.problem.unit
+            self.nets[name] = edges / self.objective.problem.unit
 
     def stretch(self, axis: int, scale: float) -> None:
         """Stretch the core, and move the bodies' centres with it."""
@@ -73,7 +75,7 @@ class World:
         self.core[axis, 1] = low + (self.core[axis, 1] - low) * scale
         along = self.rows[:, 4 * axis : 4 * axis + 4]
         shift = ((along[:, 0] + along[:, 1]) / 2 - low) * (scale - 1)
-        along += (shift * ~self.goal.problem.fixed)[:, None]
+        along += (shift * ~self.objective.problem.fixed)[:, None]
 
     def _indexed(self, field: str, index: Ints, owners: Ints, items: Ints) -> Ints:
         """Append each body's items to `index`, and tell the body where they are."""
@@ -83,17 +85,17 @@ class World:
         return np.concatenate([index, items[np.argsort(owners, kind="stable")]])
 
 
-def _rows(layout: Layout, unit: float) -> Floats:
-    rects = layout.covers().reshape(-1, 12) / unit
-    xy, corners = layout.xy[:-1].reshape(-1, 8) / unit, layout.corners[:-1]
-    pieces = 1 + layout.notched[:-1].sum(axis=1)
+def _rows(placement: Placement, unit: float) -> Floats:
+    rects = placement.covers().reshape(-1, 12) / unit
+    xy, corners = placement.xy[:-1].reshape(-1, 8) / unit, placement.corners[:-1]
+    pieces = 1 + placement.notched[:-1].sum(axis=1)
     return np.column_stack([xy, corners, pieces, np.zeros(len(xy)), rects])
 
 
-def _bodies(goal: Goal) -> kernel.Records:
-    problem = goal.problem
+def _bodies(objective: Objective) -> kernel.Records:
+    problem = objective.problem
     bodies = np.zeros(problem.bodies, kernel.BODY)
-    side = np.sqrt(goal.roomy_area)
+    side = np.sqrt(objective.roomy_area)
     bodies["side"], bodies["area"] = side / problem.unit, (side / problem.unit) ** 2
     bodies["tallest"], bodies["flattest"] = (problem.aspect * (0.999, 1.001)).T
     thinnest = np.clip(problem.thinnest.max(), None, np.maximum(side / 2, problem.min_width))

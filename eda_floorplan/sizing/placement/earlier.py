@@ -10,10 +10,10 @@ import numpy as np
 from eda_floorplan.model.design import QUARTER_TURNED, Orientation
 from eda_floorplan.model.errors import warn
 from eda_floorplan.model.plan import Plan
-from eda_floorplan.sizing.netlist import Wiring
-from eda_floorplan.sizing.objective import Goal
-from eda_floorplan.sizing.placement import initial as start
-from eda_floorplan.sizing.placement.placement import Layout
+from eda_floorplan.sizing.netlist import Netlist
+from eda_floorplan.sizing.objective import Objective
+from eda_floorplan.sizing.placement import initial
+from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.problem import NO_SIDE, Bools
 from eda_floorplan.sizing.results import plan_of
 
@@ -25,15 +25,15 @@ _WIRE_SHARE = 0.02
 class Earlier:
     """Where modules were before."""
 
-    layout: Layout
+    placement: Placement
     known: Bools
-    """By row of the layout, whether the body was there."""
+    """By row of the placement, whether the body was there."""
     orientations: Mapping[str, Orientation]
 
 
-def earlier_of(goal: Goal, plan: Plan | None) -> Earlier | None:
+def earlier_of(objective: Objective, plan: Plan | None) -> Earlier | None:
     """From the plan if there is one, else from the modules' `start` keys."""
-    problem = goal.problem
+    problem = objective.problem
     if plan is None:
         scale, modules = float(problem.tech.dbu_per_um), problem.design.modules
         polygons = {name: np.array(m.start) * scale for name, m in modules.items() if m.start}
@@ -49,18 +49,18 @@ def earlier_of(goal: Goal, plan: Plan | None) -> Earlier | None:
     far = np.vstack([*polygons.values()]).max(axis=0) + problem.margin
     die = far if plan is None else np.array(plan.die) * scale
     if plan is not None and plan.grid:
-        layout = start.stretched(goal, {name: xy / die for name, xy in polygons.items()})
+        placement = initial.stretched(objective, {name: xy / die for name, xy in polygons.items()})
     else:
-        layout = start.copied(goal, polygons, die - 2 * problem.margin)
-    return Earlier(layout, known, plan.modules.orientations if plan else {})
+        placement = initial.copied(objective, polygons, die - 2 * problem.margin)
+    return Earlier(placement, known, plan.modules.orientations if plan else {})
 
 
-def unchanged(goal: Goal, earlier: Earlier) -> Plan | None:
-    """The earlier layout as a plan of this design, if it has all movable modules."""
-    problem = goal.problem
+def unchanged(objective: Objective, earlier: Earlier) -> Plan | None:
+    """The earlier placement as a plan of this design, if it has all movable modules."""
+    problem = objective.problem
     if not (earlier.known[:-1] | problem.fixed).all():
         return None
-    plan = plan_of(goal, earlier.layout)
+    plan = plan_of(objective, earlier.placement)
     now = plan.modules.orientations
     for name, module in problem.design.modules.items():
         then = earlier.orientations.get(name)
@@ -70,41 +70,45 @@ def unchanged(goal: Goal, earlier: Earlier) -> Plan | None:
     return plan
 
 
-def anchored(goal: Goal, earlier: Earlier) -> tuple[Goal, Layout]:
-    """A goal that charges for moving away from the earlier layout, and a layout to start from."""
-    layout, known = earlier.layout.copy(), earlier.known
-    _place_newcomers(goal, layout, known)
-    anchor = layout.copy()
+def anchored(objective: Objective, earlier: Earlier) -> tuple[Objective, Placement]:
+    """An objective that charges for moving away from the earlier placement, and a placement to
+    start from.
+    """
+    placement, known = earlier.placement.copy(), earlier.known
+    _place_newcomers(objective, placement, known)
+    anchor = placement.copy()
     anchor.xy[:-1][~known[:-1]] = np.nan
-    wiring = _tethered(goal, layout, known[:-1] & ~goal.problem.fixed)
-    return Goal(goal.problem, wiring, anchor), layout
+    netlist = _tethered(objective, placement, known[:-1] & ~objective.problem.fixed)
+    return Objective(objective.problem, netlist, anchor), placement
 
 
-def _place_newcomers(goal: Goal, layout: Layout, known: Bools) -> None:
+def _place_newcomers(objective: Objective, placement: Placement, known: Bools) -> None:
     """Put each new module amid those that it must touch, or else amid those it is wired to."""
-    problem, wiring = goal.problem, goal.wiring
+    problem, netlist = objective.problem, objective.netlist
     for body in np.flatnonzero(~known[:-1] & ~problem.fixed):
         touching = problem.contacts[(problem.contacts == body).any(axis=1)].ravel()
-        wired = wiring.pins[np.isin(wiring.net_of_pin, wiring.net_of_pin[wiring.pins == body])]
+        wired = netlist.pins[np.isin(netlist.net_of_pin, netlist.net_of_pin[netlist.pins == body])]
         for partners in (touching[known[touching]], wired[known[wired]]):
             if len(partners):
-                shift = layout.centre[partners].mean(axis=0) - layout.centre[body]
-                layout.xy[body] += shift[:, None]
+                shift = placement.centre[partners].mean(axis=0) - placement.centre[body]
+                placement.xy[body] += shift[:, None]
                 break
 
 
-def _tethered(goal: Goal, layout: Layout, held: Bools) -> Wiring:
+def _tethered(objective: Objective, placement: Placement, held: Bools) -> Netlist:
     """The nets, weakened, and one more from each held module to a pad at its old centre."""
-    wiring, bodies = goal.wiring, np.flatnonzero(held)
+    netlist, bodies = objective.netlist, np.flatnonzero(held)
     each = np.arange(len(bodies))
     return replace(
-        wiring,
-        start=np.append(wiring.start, wiring.start[-1] + 1 + each),
-        pins=np.append(wiring.pins, bodies),
-        weight=np.append(wiring.weight * _WIRE_SHARE, np.full(len(bodies), 2.0)),
-        pad_net=np.append(wiring.pad_net, len(wiring.weight) + each),
-        pad=np.append(wiring.pad, len(wiring.side) + each),
-        side=np.append(wiring.side, np.full(len(bodies), NO_SIDE)),
-        points=np.vstack([wiring.pad_points(layout, goal.die(layout))[0], layout.centre[bodies]]),
+        netlist,
+        start=np.append(netlist.start, netlist.start[-1] + 1 + each),
+        pins=np.append(netlist.pins, bodies),
+        weight=np.append(netlist.weight * _WIRE_SHARE, np.full(len(bodies), 2.0)),
+        pad_net=np.append(netlist.pad_net, len(netlist.weight) + each),
+        pad=np.append(netlist.pad, len(netlist.side) + each),
+        side=np.append(netlist.side, np.full(len(bodies), NO_SIDE)),
+        points=np.vstack(
+            [netlist.pad_points(placement, objective.die(placement))[0], placement.centre[bodies]]
+        ),
         scaled=False,
     )

@@ -1,4 +1,4 @@
-"""First layouts, for the annealer to improve."""
+"""First placements, for the annealer to improve."""
 
 from __future__ import annotations
 
@@ -6,84 +6,84 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from eda_floorplan.sizing.objective import Goal
-from eda_floorplan.sizing.placement.placement import NO_CORNER, NOTCH, Layout
+from eda_floorplan.sizing.objective import Objective
+from eda_floorplan.sizing.placement.placement import NO_CORNER, NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, NO_SIDE, Floats, Problem
 
 
-def around(goal: Goal, places: Floats) -> Layout:
+def around(objective: Objective, places: Floats) -> Placement:
     """Every movable module, as square as it may be, at a place given in shares of the core."""
-    problem = goal.problem
-    core = _first_core(goal)
-    extent = _first_extents(goal, core)
+    problem = objective.problem
+    core = _first_core(objective)
+    extent = _first_extents(objective, core)
     low = np.where(problem.fixed[:, None], problem.at, problem.margin + places * core - extent / 2)
     low, extent = np.vstack([low, [problem.margin] * 2]), np.vstack([extent, core])
-    layout = Layout.of_boxes(low, low + extent)
-    _cut_required_notches(problem, layout)
-    return layout
+    placement = Placement.of_boxes(low, low + extent)
+    _cut_required_notches(problem, placement)
+    return placement
 
 
-def best_turned(goal: Goal, places: Floats, dice: np.random.Generator) -> Layout:
+def best_turned(objective: Objective, places: Floats, rng: np.random.Generator) -> Placement:
     """Of a drawing's eight views, the one that suits pads, fixed modules and boundaries best."""
-    problem, layouts = goal.problem, []
-    for view in dice.permutation(8):
+    problem, placements = objective.problem, []
+    for view in rng.permutation(8):
         seen = places[:, ::-1] if view & 4 else places
-        layouts.append(around(goal, np.where([view & 1, view & 2], 1 - seen, seen)))
+        placements.append(around(objective, np.where([view & 1, view & 2], 1 - seen, seen)))
     bound = np.flatnonzero((problem.boundary != NO_SIDE) & (problem.boundary != ANY_SIDE))
     axis, end = np.divmod(problem.boundary[bound], 2)
 
-    def strain(layout: Layout) -> float:
-        away = np.abs(np.diff(layout.centre[problem.contacts], axis=1)).sum()
-        away += np.abs(layout.centre[bound, axis] - layout.core[axis, end]).sum()
-        return round(goal.cost(layout) + 3 * float(away) / problem.unit, 6)
+    def strain(placement: Placement) -> float:
+        away = np.abs(np.diff(placement.centre[problem.contacts], axis=1)).sum()
+        away += np.abs(placement.centre[bound, axis] - placement.core[axis, end]).sum()
+        return round(objective.cost(placement) + 3 * float(away) / problem.unit, 6)
 
-    return min(layouts, key=strain)
+    return min(placements, key=strain)
 
 
-def sliced(goal: Goal) -> Layout:
+def sliced(objective: Objective) -> Placement:
     """The core cut in halves again and again, into a box for each movable module."""
-    problem = goal.problem
+    problem = objective.problem
     boxes, movable = {}, np.flatnonzero(~problem.fixed)
-    core = _first_core(goal)
+    core = _first_core(objective)
     pending = [(movable[np.argsort(-problem.area[movable], kind="stable")], np.zeros(2), core)]
     while len(movable) and pending:
         bodies, low, high = pending.pop()
         if len(bodies) == 1:
             boxes[problem.names[bodies[0]]] = _box(low, high) + problem.margin
             continue
-        before = np.cumsum(goal.roomy_area[bodies]) / goal.roomy_area[bodies].sum()
+        before = np.cumsum(objective.roomy_area[bodies]) / objective.roomy_area[bodies].sum()
         count = int(np.abs(before[:-1] - 0.5).argmin()) + 1
         cut, along = low + (high - low) * before[count - 1], np.arange(2) == (high - low).argmax()
         pending.append((bodies[:count], low, np.where(along, cut, high)))
         pending.append((bodies[count:], np.where(along, cut, low), high))
-    return copied(goal, boxes, core)
+    return copied(objective, boxes, core)
 
 
-def stretched(goal: Goal, shares: Mapping[str, Floats]) -> Layout:
+def stretched(objective: Objective, shares: Mapping[str, Floats]) -> Placement:
     """Polygons that are given in shares of the core."""
-    core, margin = _first_core(goal), goal.problem.margin
-    return copied(goal, {name: each * core + margin for name, each in shares.items()}, core)
+    core, margin = _first_core(objective), objective.problem.margin
+    return copied(objective, {name: each * core + margin for name, each in shares.items()}, core)
 
 
-def copied(goal: Goal, polygons: Mapping[str, Floats], core: Floats) -> Layout:
+def copied(objective: Objective, polygons: Mapping[str, Floats], core: Floats) -> Placement:
     """The polygons, as far as the modules may have them; other modules lie in the middle."""
-    problem = goal.problem
-    layout = around(goal, np.full((problem.bodies, 2), 0.5))
+    problem = objective.problem
+    placement = around(objective, np.full((problem.bodies, 2), 0.5))
     if problem.outline is None:
-        layout.core[:, 1] = np.maximum(core, goal.least_core) + problem.margin
+        placement.core[:, 1] = np.maximum(core, objective.least_core) + problem.margin
     for body, name in enumerate(problem.names):
         if problem.fixed[body] or name not in polygons:
             continue
         polygon = polygons[name]
         if problem.soft[body] and (shape := _allowed(problem, body, polygon)) is not None:
-            layout.set_polygon(body, shape)
+            placement.set_polygon(body, shape)
             continue
-        low, high, own = polygon.min(axis=0), polygon.max(axis=0), layout.extent[body]
+        low, high, own = polygon.min(axis=0), polygon.max(axis=0), placement.extent[body]
         if problem.may_turn[body] and np.diff(own) * np.diff(high - low) < 0:
-            fits = problem.outline is None or (own[::-1] <= layout.extent[-1]).all()
-            layout.xy[body] = layout.xy[body, :: -1 if fits else 1].copy()
-        layout.xy[body] += ((low + high) / 2 - layout.centre[body])[:, None]
-    return layout
+            fits = problem.outline is None or (own[::-1] <= placement.extent[-1]).all()
+            placement.xy[body] = placement.xy[body, :: -1 if fits else 1].copy()
+        placement.xy[body] += ((low + high) / 2 - placement.centre[body])[:, None]
+    return placement
 
 
 def _allowed(problem: Problem, body: int, polygon: Floats) -> Floats | None:
@@ -91,7 +91,7 @@ def _allowed(problem: Problem, body: int, polygon: Floats) -> Floats | None:
     low, high = polygon.min(axis=0), polygon.max(axis=0)
     if (low == high).any():
         return None
-    trial = Layout.of_boxes(low[None], high[None])
+    trial = Placement.of_boxes(low[None], high[None])
     for ring in (polygon, polygon[::-1]):
         trial.set_polygon(0, ring)
         first, second = trial.corners[0]
@@ -106,13 +106,13 @@ def _box(low: Floats, high: Floats) -> Floats:
     return np.array([low, (high[0], low[1]), high, (low[0], high[1])])
 
 
-def _first_core(goal: Goal) -> Floats:
-    problem = goal.problem
+def _first_core(objective: Objective) -> Floats:
+    problem = objective.problem
     if problem.outline is not None:
         return problem.outline - 2.0 * problem.margin
     spread = (problem.size + problem.halo[:, None]).prod(axis=1) * 1.1
-    area = np.where(problem.soft, goal.roomy_area * 1.03, spread)[: len(problem.names)].sum()
-    least = goal.least_core.copy()
+    area = np.where(problem.soft, objective.roomy_area * 1.03, spread)[: len(problem.names)].sum()
+    least = objective.least_core.copy()
     turning = problem.size[problem.may_turn]
     if len(turning) and turning.max() > least.max():
         least[turning[turning.max(axis=1).argmax()].argmax()] = turning.max()
@@ -120,9 +120,9 @@ def _first_core(goal: Goal) -> Floats:
     return np.array([width, max(area / width, least[1])])
 
 
-def _first_extents(goal: Goal, core: Floats) -> Floats:
-    problem = goal.problem
-    area = goal.roomy_area / (1 - _required_cut(problem))
+def _first_extents(objective: Objective, core: Floats) -> Floats:
+    problem = objective.problem
+    area = objective.roomy_area / (1 - _required_cut(problem))
     aspect = np.clip(1, area / core[1] ** 2, np.maximum(core[0] ** 2 / area, area / core[1] ** 2))
     aspect = np.clip(aspect, *problem.aspect.T)
     soft = np.sqrt(area[:, None] * np.stack([aspect, 1 / aspect], axis=1))
@@ -136,12 +136,12 @@ def _required_cut(problem: Problem) -> Floats:
     return np.where(problem.notches[:, 0], 0, min(0.1, (1 - problem.fill) / 2))
 
 
-def _cut_required_notches(problem: Problem, layout: Layout) -> None:
+def _cut_required_notches(problem: Problem, placement: Placement) -> None:
     cut = _required_cut(problem)
     for body in np.flatnonzero(~problem.notches[:, 0]):
         count = int(problem.notches[body].argmax())
-        extent = layout.extent[body] * np.sqrt(cut[body] / count)
+        extent = placement.extent[body] * np.sqrt(cut[body] / count)
         for notch in range(count):
-            layout.corners[body, notch] = 2 + notch
-            x = layout.xy[body, 0, notch] + extent[0] * (1 - 2 * notch)
-            layout.xy[body, :, NOTCH + notch] = x, layout.xy[body, 1, 1] - extent[1]
+            placement.corners[body, notch] = 2 + notch
+            x = placement.xy[body, 0, notch] + extent[0] * (1 - 2 * notch)
+            placement.xy[body, :, NOTCH + notch] = x, placement.xy[body, 1, 1] - extent[1]

@@ -19,7 +19,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.sizing.objective import GANGLY, GANGLY_BEND, GANGLY_COST
+from eda_floorplan.sizing.objective import (
+    PERIMETER_BEND,
+    PERIMETER_EXCESS_COST,
+    PERIMETER_RATIO_LIMIT,
+)
 from eda_floorplan.sizing.placement.placement import COVER
 from eda_floorplan.sizing.problem import Floats
 
@@ -38,12 +42,12 @@ def _record(numbers: str, wholes: str = "") -> np.dtype[Any]:
 
 
 BODY = _record(
-    "area side arm flattest tallest reach price",
+    "area side arm flattest tallest reach penalty_weight",
     "mobility kinds nets nets_end links links_end turns turns_end",
 )
 """`nets`, `links` and `turns` are ranges of the index array. `kinds` has a bit per notch count."""
 FIXED, SLIDES, TURNS, SOFT = range(4)
-LINK = _record("length scale price", "a b")
+LINK = _record("length scale penalty_weight", "a b")
 """A required contact; with `b` below 0, a body that lies on side `-1 - b` of the core."""
 NET = _record("weight x0 x1 y0 y1", "pins end")
 SETTING = _record("x0 x1 y0 y1 fill compact notch_cost temperature stride tolerance gain ceiling")
@@ -54,7 +58,7 @@ _SWAPS, _NOTCHING, _GROWING = 0.5, 0.12, 0.3
 _GROWTH_COST, _ORDER_COST = 5.0, 6.0
 _EDGE = 0.1
 """Added to the length of an overlap, so that corners do not cut into each other for free."""
-_LEAST_PRICE, _LEAST_LINK_PRICE = 0.05, 1.0
+_LEAST_WEIGHT, _LEAST_LINK_WEIGHT = 0.05, 1.0
 
 
 def _inner(function: Function) -> Function:
@@ -270,9 +274,9 @@ def _near(i: int, margin: float, rows: Floats, near: Ints) -> int:
 
 
 @_inner
-def _settle(i: int, tries: int, heat: float, world: Any) -> tuple[float, float]:
+def _settle(i: int, tries: int, heat: float, state: Any) -> tuple[float, float]:
     """Try small moves of one body. Returns its energy before and after."""
-    rows, bodies, links, nets, index, gaps, settings, spans, spare, near = world
+    rows, bodies, links, nets, index, gaps, settings, spans, spare, near = state
     body, setting, row, trial = bodies[i], settings[0], rows[i], spare[0]
     margin = setting.stride if tries else 0.0
     count = _near(i, margin + body.reach, rows, near)
@@ -305,14 +309,16 @@ def _settle(i: int, tries: int, heat: float, world: Any) -> tuple[float, float]:
             energy += spans[k, 4] * (wide + max(spans[k, 3], y) - min(spans[k, 2], y))
         if body.mobility == SOFT:
             ratio = (trial[1] - trial[0] + trial[5] - trial[4]) / (2 * body.side)
-            excess = max(ratio - GANGLY, 0.0)
-            energy += setting.compact * ratio + GANGLY_COST * excess * min(excess, GANGLY_BEND)
+            excess = max(ratio - PERIMETER_RATIO_LIMIT, 0.0)
+            energy += setting.compact * ratio + PERIMETER_EXCESS_COST * excess * min(
+                excess, PERIMETER_BEND
+            )
             if body.links < body.links_end:
                 energy += _GROWTH_COST * (_area(trial) / body.area - 1)
             energy += setting.notch_cost * trial[PIECES]
         for k in range(body.links, body.links_end):
             link = links[index[k]]
-            energy += link.price * _miss(trial, link, link.a + link.b - i, rows, setting)
+            energy += link.penalty_weight * _miss(trial, link, link.a + link.b - i, rows, setting)
         for k in range(body.turns, body.turns_end, 2):
             a, b = index[k], index[k + 1]
             ax, ay = (rows[a, 0] + rows[a, 1]) / 2 - x, (rows[a, 4] + rows[a, 5]) / 2 - y
@@ -324,7 +330,9 @@ def _settle(i: int, tries: int, heat: float, world: Any) -> tuple[float, float]:
                 break
             j = near[k]
             edge = _EDGE * min(body.side, bodies[j].side)
-            energy += (body.price + bodies[j].price) * _overlap(trial, rows[j], gaps[i, j], edge)
+            energy += (body.penalty_weight + bodies[j].penalty_weight) * _overlap(
+                trial, rows[j], gaps[i, j], edge
+            )
         if energy <= limit:
             current = energy
             _copy(trial, row)
@@ -334,9 +342,9 @@ def _settle(i: int, tries: int, heat: float, world: Any) -> tuple[float, float]:
 
 
 @_inner
-def _reprice(i: int, world: Any) -> None:
+def _reweigh(i: int, state: Any) -> None:
     """Raise the prices of what body `i` breaks by more than is tolerated, and lower the others."""
-    rows, bodies, links, _, index, gaps, settings, _, _, near = world
+    rows, bodies, links, _, index, gaps, settings, _, _, near = state
     body, setting = bodies[i], settings[0]
     overlap = 0.0
     for k in range(_near(i, body.reach, rows, near)):
@@ -345,16 +353,16 @@ def _reprice(i: int, world: Any) -> None:
         if body.mobility != FIXED or bodies[j].mobility != FIXED:
             overlap += _overlap(rows[i], rows[j], gaps[i, j], edge)
     excess = min(overlap / (setting.tolerance * min(body.area, body.side)) - 1, 3.0)
-    body.price = min(
-        max(body.price * (1 + setting.gain * excess), _LEAST_PRICE),
+    body.penalty_weight = min(
+        max(body.penalty_weight * (1 + setting.gain * excess), _LEAST_WEIGHT),
         setting.ceiling / min(body.area, 1.0),
     )
     for k in range(body.links, body.links_end):
         link = links[index[k]]
         miss = _miss(rows[i], link, link.a + link.b - i, rows, setting)
         excess = min(miss / (setting.tolerance * link.scale) - 1, 3.0)
-        price = link.price * (1 + setting.gain * excess / 2)
-        link.price = min(max(price, _LEAST_LINK_PRICE), setting.ceiling / link.scale)
+        price = link.penalty_weight * (1 + setting.gain * excess / 2)
+        link.penalty_weight = min(max(price, _LEAST_LINK_WEIGHT), setting.ceiling / link.scale)
 
 
 @_inner
@@ -388,9 +396,9 @@ def _take_place(
 
 
 @_inner
-def _exchange(i: int, world: Any) -> None:
+def _exchange(i: int, state: Any) -> None:
     """Swap a body with one nearby, or move it beside one; let them settle; keep it or undo it."""
-    rows, bodies, _, _, _, _, settings, _, spare, near = world
+    rows, bodies, _, _, _, _, settings, _, spare, near = state
     setting, old_i, old_j = settings[0], spare[1], spare[2]
     count = _near(i, 0.1 * exp(4 * random() ** 2), rows, near)
     if count == 0:
@@ -404,18 +412,18 @@ def _exchange(i: int, world: Any) -> None:
     )
     _copy(rows[i], old_i)
     _copy(rows[j], old_j)
-    change = heat * log(random() + 1e-300) - _settle(i, none, heat, world)[0]
+    change = heat * log(random() + 1e-300) - _settle(i, none, heat, state)[0]
     if bodies[j].mobility == FIXED or random() < 0.15:
         dx = old_j[int(random() * 2)] - old_i[int(random() * 2)]
         _shift(rows[i], dx, old_j[4 + int(random() * 2)] - old_i[4 + int(random() * 2)])
         _finish(rows[i], setting)
-        change += _settle(i, tries, heat, world)[1]
+        change += _settle(i, tries, heat, state)[1]
     else:
         _take_place(rows[i], bodies[i], old_i, old_j, style, setting)
-        change += _settle(i, none, heat, world)[0] - _settle(j, none, heat, world)[0]
+        change += _settle(i, none, heat, state)[0] - _settle(j, none, heat, state)[0]
         _take_place(rows[j], bodies[j], old_j, old_i, style, setting)
-        change += _settle(j, tries, heat, world)[1]
-        before, after = _settle(i, tries, heat, world)
+        change += _settle(j, tries, heat, state)[1]
+        before, after = _settle(i, tries, heat, state)
         change += after - before
     if change > 0:
         _copy(old_i, rows[i])
@@ -423,22 +431,22 @@ def _exchange(i: int, world: Any) -> None:
 
 
 @_entry
-def sweep(world: Any, sweeps: int, dice: int) -> float:
+def sweep(state: Any, sweeps: int, rng: int) -> float:
     """Visit every movable body `sweeps` times. Returns the energy, with each pair counted once."""
-    seed(dice)
-    rows, bodies, setting = world[0], world[1], world[6][0]
+    seed(rng)
+    rows, bodies, setting = state[0], state[1], state[6][0]
     for i in range(len(rows)):
         if bodies[i].mobility != FIXED:
             _finish(rows[i], setting)
     for turn in range(sweeps):
         for i in range(len(rows)):
             if bodies[i].mobility != FIXED:
-                _settle(i, _whole(_TRIES), setting.temperature, world)
+                _settle(i, _whole(_TRIES), setting.temperature, state)
                 if random() < _SWAPS and bodies[i].links_end - bodies[i].links < 3:
-                    _exchange(i, world)
+                    _exchange(i, state)
             if turn % 4 == 0:
-                _reprice(i, world)
+                _reweigh(i, state)
     energy, none = 0.0, _whole(0)
     for i in range(len(rows)):
-        energy += _settle(i, none, setting.temperature, world)[0]
+        energy += _settle(i, none, setting.temperature, state)[0]
     return energy / 2

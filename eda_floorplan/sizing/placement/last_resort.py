@@ -9,7 +9,7 @@ import numpy as np
 from eda_floorplan.core.grid_plan import plan_grid
 from eda_floorplan.model.design import Apart, Contact, Design, Module
 from eda_floorplan.model.plan import Plan
-from eda_floorplan.sizing.placement.placement import Layout
+from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.problem import Problem
 
 
@@ -26,18 +26,20 @@ def _grid_plan(problem: Problem) -> Plan:
     return plan_grid(bare, problem.tech, jobs=1)
 
 
-def enlarged_grid_plan(problem: Problem) -> Layout:
+def enlarged_grid_plan(problem: Problem) -> Placement:
     """The cells are so large that every module has its area, and every contact its length."""
     grid = _grid_plan(problem)
     count = len(problem.names)
-    layout = Layout.of_boxes(np.zeros((problem.bodies + 1, 2)), np.ones((problem.bodies + 1, 2)))
+    placement = Placement.of_boxes(
+        np.zeros((problem.bodies + 1, 2)), np.ones((problem.bodies + 1, 2))
+    )
     for body, name in enumerate(problem.names):
-        layout.set_polygon(body, grid.modules[name].polygon)
-    side = math.sqrt((problem.area / layout.area[:-1])[:count].max())
+        placement.set_polygon(body, grid.modules[name].polygon)
+    side = math.sqrt((problem.area / placement.area[:-1])[:count].max())
     lengths = [side, problem.min_width, *problem.length, *problem.distance]
     cell = problem.whole_steps(np.full(2, max(lengths) + 1), problem.step)
     beyond_keepouts = (problem.at + problem.size)[count:, 0].max(initial=problem.margin)
     origin = problem.whole_steps(np.array([beyond_keepouts, problem.margin]), problem.step)
-    layout.xy = layout.xy * cell[:, None] + origin[:, None]
-    layout.core[:, 0], layout.core[:, 1] = problem.margin, origin + cell * grid.die
-    return layout
+    placement.xy = placement.xy * cell[:, None] + origin[:, None]
+    placement.core[:, 0], placement.core[:, 1] = problem.margin, origin + cell * grid.die
+    return placement

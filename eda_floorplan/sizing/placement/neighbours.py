@@ -53,7 +53,7 @@ def triangulated(problem: Problem, boxes: Floats, walls: Sequence[Wall]) -> Tria
 def third_corners(graph: Triangulation) -> dict[Edge, int]:
     """For each directed edge, the third corner of the inner face on one side of it."""
     third = {}
-    for a, b, c in construction.layout(graph.realizer, compact=False).faces()[1:].tolist():
+    for a, b, c in construction.draw(graph.realizer, compact=False).faces()[1:].tolist():
         third[a, b], third[b, c], third[c, a] = c, a, b
     return third
 

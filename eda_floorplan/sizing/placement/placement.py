@@ -44,7 +44,7 @@ COVER = np.array([_cover(*pair) for pair in product((0, 1, 2, 3, -1), repeat=2)]
 
 
 @dataclass
-class Layout:
+class Placement:
     """Where everything is, in database units, legal or not. The last row of `xy` is the core."""
 
     xy: Floats
@@ -53,12 +53,12 @@ class Layout:
     """By body and notch. A lone notch is the first."""
 
     @classmethod
-    def of_boxes(cls, low: Floats, high: Floats) -> Layout:
+    def of_boxes(cls, low: Floats, high: Floats) -> Placement:
         xy = np.stack([low, high, low, low], axis=2).astype(float)
         return cls(xy, np.full((len(xy), 2), NO_CORNER))
 
-    def copy(self) -> Layout:
-        return Layout(self.xy.copy(), self.corners.copy())
+    def copy(self) -> Placement:
+        return Placement(self.xy.copy(), self.corners.copy())
 
     @property
     def core(self) -> Floats:

@@ -15,30 +15,30 @@ from eda_floorplan.sizing.problem import Floats, Problem
 _ROUNDS, _PIVOTS = 60, 40
 
 
-def stress_places(problem: Problem, dice: np.random.Generator) -> Floats:
+def stress_places(problem: Problem, rng: np.random.Generator) -> Floats:
     """A place for each body, in shares of the core."""
     side = np.sqrt(problem.area) / problem.unit
     a, b = problem.contacts.T
-    lengths = (side[a] + side[b]) / 2 * dice.uniform(0.9, 1.1, len(a))
+    lengths = (side[a] + side[b]) / 2 * rng.uniform(0.9, 1.1, len(a))
     graph = sparse.csr_array((lengths, (a, b)), shape=(problem.bodies,) * 2)
     distance = shortest_path(graph, directed=False)
     joined = np.isfinite(distance)
     distance[~joined] = 0.7 * max(distance[joined].max(), np.sqrt(problem.bodies))
-    points = _majorised(_projected(distance, dice), distance)
+    points = _majorised(_projected(distance, rng), distance)
     points = _squared_up(points)
     low, high = (points - side[:, None] / 2).min(axis=0), (points + side[:, None] / 2).max(axis=0)
     places: Floats = (points - low) / (high - low)
     return places
 
 
-def _projected(distance: Floats, dice: np.random.Generator) -> Floats:
+def _projected(distance: Floats, rng: np.random.Generator) -> Floats:
     """Pivot MDS (Brandes and Pich, 2006)."""
-    squares = distance[:, dice.permutation(len(distance))[:_PIVOTS]] ** 2
+    squares = distance[:, rng.permutation(len(distance))[:_PIVOTS]] ** 2
     squares -= squares.mean(axis=0)
     squares -= squares.mean(axis=1, keepdims=True)
     axes = np.linalg.svd(squares, full_matrices=False)[0][:, :2].round(6)
     scale = distance.mean() * np.sqrt(len(distance)) / 2
-    points: Floats = axes * scale + dice.normal(0, 0.05, axes.shape)
+    points: Floats = axes * scale + rng.normal(0, 0.05, axes.shape)
     return points
 
 

@@ -1,7 +1,7 @@
 """The paper's construction, on a tree that follows a placement.
 
 The required contacts are completed to a triangulation by the pairs that lie side by side in the
-placement, and peeled from the top in the order of the modules' lower edges. The resulting plan
+placement, and removed from the top in the order of the modules' lower edges. The resulting plan
 has every contact, whatever faults the placement had, and resembles it.
 """
 
@@ -14,22 +14,25 @@ import numpy as np
 
 from eda_floorplan.core import construction
 from eda_floorplan.graph.triangulation import Realizer, Triangulation
-from eda_floorplan.sizing.objective import Goal
-from eda_floorplan.sizing.placement import initial as start
+from eda_floorplan.sizing.objective import Objective
+from eda_floorplan.sizing.placement import initial
 from eda_floorplan.sizing.placement.neighbours import third_corners, triangulated
-from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Layout
+from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats
 
 _WALLS = ((0, 1, HIGH), (1, 0, LOW), (2, 0, HIGH), (2, 1, LOW))
 """The top, the left, and the right with the bottom."""
 
 
-def following(goal: Goal, placement: Layout, view: int) -> Layout:
-    """A layout with all contacts and no overlap, but not yet sized. `view` picks one of eight."""
-    problem, count = goal.problem, len(goal.problem.names)
+def tree_from_placement(objective: Objective, placement: Placement, view: int) -> Placement:
+    """A placement with all contacts and no overlap, but not yet sized. `view` picks one of eight.
+    """
+    problem, count = objective.problem, len(objective.problem.names)
     boxes = _viewed(placement.xy[[*range(count), -1], :, :NOTCH], view)
     graph = triangulated(problem, boxes, _WALLS)
-    tiling = construction.layout(_peeled(graph, boxes[:count, 1, LOW]), compact=False).tiling()
+    tiling = construction.draw(
+        _canonical_ordering(graph, boxes[:count, 1, LOW]), compact=False
+    ).tiling()
     corners = tiling.xy[: tiling.start[count]]
     corners = (corners - corners.min(axis=0)) / np.ptp(corners, axis=0)
     for axis in (0, 1):
@@ -39,7 +42,7 @@ def following(goal: Goal, placement: Layout, view: int) -> Layout:
     turn = -1 if view.bit_count() % 2 else 1
     polygons = np.split(corners, tiling.start[1:count])
     shares = {name: each[::turn] for name, each in zip(problem.names, polygons, strict=True)}
-    return start.stretched(goal, shares)
+    return initial.stretched(objective, shares)
 
 
 def _viewed(boxes: Floats, view: int) -> Floats:
@@ -51,7 +54,7 @@ def _viewed(boxes: Floats, view: int) -> Floats:
     return boxes
 
 
-def _peeled(graph: Triangulation, bottoms: Floats) -> Realizer:
+def _canonical_ordering(graph: Triangulation, bottoms: Floats) -> Realizer:
     """Always remove the chord-free contour node whose lower edge is highest; fillers first."""
     top, first, last = graph.realizer.outer
     third = third_corners(graph)
