@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, get_args
 from eda_floorplan.core.grid_plan import plan_grid
 from eda_floorplan.export.files import check_outputs
 from eda_floorplan.export.formats import EXTENSIONS, write_all
-from eda_floorplan.model.design import Design, Pair
+from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, NoPlanError, suggestion, warn
 from eda_floorplan.model.options import apply_options
 from eda_floorplan.model.plan import Plan
+from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.readers.stored.technology import read_technology
 from eda_floorplan.readers.text.files import FileName
@@ -39,6 +40,9 @@ def plan(
     outline: Pair | None = None,
     whitespace: float | None = None,
     scale_pads: bool = False,
+    halo: BySide | None = None,
+    fill: bool = False,
+    periphery: bool = False,
     start: Plan | FileName | None = None,
     effort: Effort = "fast",
     seed: int = 0,
@@ -66,6 +70,9 @@ def plan(
         outline=outline,
         whitespace=whitespace,
         scale_pads=scale_pads,
+        halo=halo,
+        fill=fill,
+        periphery=periphery,
     )
     if design.sized:
         from eda_floorplan.sizing.planner import Search, plan_sized

@@ -9,6 +9,7 @@ import pytest
 
 import eda_floorplan as ef
 
+ADDED = "Pad"
 RELEASED = """
 Apart Contact Design FloorplanError FloorplanWarning InputError Interrupted Module Net NoPlanError
 Plan Rules Technology export_flow inspect plan read_design read_plan read_technology to_gdstk
@@ -17,8 +18,8 @@ to_klayout write
 WHEEL = ef.Design.from_graph(nx.wheel_graph(6))
 
 
-def test_the_public_names_are_the_released_ones():
-    assert ef.__all__ == RELEASED.split()
+def test_the_public_names_are_the_released_ones_and_a_few_more():
+    assert ef.__all__ == sorted(RELEASED.split() + ADDED.split())
     assert all(callable(getattr(ef, name)) for name in ef.__all__)
 
 

@@ -55,8 +55,16 @@ def add_design_changes(parser: argparse.ArgumentParser) -> None:
         "--soft": "treat movable hard modules as soft ones of the same area",
         "--exact-contacts": "let only the required pairs touch",
         "--scale-pads": "map the frame of the pads onto the die",
+        "--fill": "share the spare area among the soft modules, until the core is partitioned",
+        "--periphery": "put macros along the core's edges, around one open area",
     }.items():
         group.add_argument(flag, action="store_true", help=meaning)
+    group.add_argument(
+        "--halo",
+        type=_by_side,
+        metavar="UM",
+        help="the halo of every hard module that gives none: 10, X,Y or LEFT,BOTTOM,RIGHT,TOP",
+    )
     die = group.add_mutually_exclusive_group()
     die.add_argument("--outline", type=_outline, metavar="WxH", help="the die's size in µm")
     die.add_argument(
@@ -69,8 +77,16 @@ def add_design_changes(parser: argparse.ArgumentParser) -> None:
 
 def design_changes(args: argparse.Namespace) -> dict[str, Any]:
     """The flags of `add_design_changes`, as keywords of the API."""
-    names = ("grid", "soft", "exact_contacts", "scale_pads", "outline", "whitespace")
-    return {name: getattr(args, name) for name in names}
+    switches = ("grid", "soft", "exact_contacts", "scale_pads", "fill", "periphery")
+    return {name: getattr(args, name) for name in (*switches, "outline", "whitespace", "halo")}
+
+
+def _by_side(text: str) -> float | tuple[float, ...]:
+    try:
+        lengths = tuple(map(float, text.split(",")))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"'{text}' is not in µm like 10 or 10,5") from None
+    return lengths if len(lengths) > 1 else lengths[0]
 
 
 def _outline(text: str) -> tuple[float, float]:

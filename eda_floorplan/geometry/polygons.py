@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from eda_floorplan.model.design import QUARTER_TURNED, Orientation
 from eda_floorplan.model.plan import Box, Point
+from eda_floorplan.model.space import QUARTER_TURNED, Orientation
 
 Ring = Sequence[Point]
 Span = tuple[int, int]

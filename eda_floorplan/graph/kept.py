@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence, Set
 from typing import NamedTuple
 
 from eda_floorplan.graph.edges import neighbour_sets
-from eda_floorplan.model.design import Design, Net
+from eda_floorplan.model.design import Design
+from eda_floorplan.model.nets import Net
 from eda_floorplan.model.plan import Ints
 
 Pins = tuple[int, ...]

@@ -11,9 +11,10 @@ import numpy as np
 
 from eda_floorplan.inspection.layouts.found import Found
 from eda_floorplan.inspection.layouts.outlines import taken
-from eda_floorplan.model.design import QUARTER_TURNED, Design, Orientation
+from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.model.plan import Box, Point
+from eda_floorplan.model.space import QUARTER_TURNED, Orientation
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.demands import demands_of
@@ -74,9 +75,9 @@ def _likely_die(shapes: Shapes, scale: int, design: Design | None, tech: Technol
     if design is None or not design.sized:
         return x0, y0, x1, y1
     demands = demands_of(design, tech, shapes.names)
-    if design.outline is not None:
+    if design.die_size is not None:
         warn("No die is drawn; the design's outline is taken, from (0, 0).")
-        return 0, 0, *demands.point(design.outline)
+        return 0, 0, *demands.point(design.die_size)
     margin = demands.margin
     if min(x0, y0) >= 0 and (demands.fixed.any() or design.keepouts or design.pads):
         return 0, 0, x1 + margin, y1 + margin
@@ -101,7 +102,7 @@ def _pads(case: Case, design: Design, pins: dict[str, Point]) -> dict[str, Point
     that side: from its pin in the file, or else from the middle of the modules that it is wired to.
     """
     pads = dict(case.demands.pads(case.die))
-    sides = {name: side for name, side in design.pads.items() if isinstance(side, str)}
+    sides = {name: pad.side for name, pad in design.pad_specs.items() if pad.side}
     wired: defaultdict[str, list[int]] = defaultdict(list)
     index = case.demands.index
     for net in design.nets:

@@ -15,9 +15,10 @@ from eda_floorplan.inspection.layouts.source import layout_format
 from eda_floorplan.inspection.layouts.stream import Request, read_stream
 from eda_floorplan.inspection.reports.report import Report
 from eda_floorplan.inspection.slanted import check_slanted
-from eda_floorplan.model.design import Design, Pair
+from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, warn
 from eda_floorplan.model.options import apply_options
+from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import GdsLayer, Technology
 from eda_floorplan.readers.stored.technology import read_technology
 from eda_floorplan.readers.text.files import FileName, input_error, without_collector
@@ -47,6 +48,9 @@ def inspect(
     outline: Pair | None = None,
     whitespace: float | None = None,
     scale_pads: bool = False,
+    halo: BySide | None = None,
+    fill: bool = False,
+    periphery: bool = False,
 ) -> Report:
     """Inspect GDSII, OASIS or DEF. The keywords are the flags of `eda-floorplan inspect`.
 
@@ -84,8 +88,13 @@ def inspect(
             outline=outline,
             whitespace=whitespace,
             scale_pads=scale_pads,
+            halo=halo,
+            fill=fill,
+            periphery=periphery,
         )
-    elif grid or soft or exact_contacts or scale_pads or (outline, whitespace) != (None, None):
+    elif any((grid, soft, exact_contacts, scale_pads, fill, periphery)) or any(
+        value is not None for value in (outline, whitespace, halo)
+    ):
         raise _usage("The flags that change a design need one: add --against DESIGN.")
     request = Request(
         path=Path(path),

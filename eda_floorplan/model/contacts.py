@@ -1,4 +1,4 @@
-"""Required contacts, held in an array so that millions of them stay small."""
+"""Pairs that must touch, held in an array so that millions stay small, and pairs that must not."""
 
 from __future__ import annotations
 
@@ -15,6 +15,14 @@ class Contact(NamedTuple):
     a: str
     b: str
     length: float | None = None
+
+
+class Apart(NamedTuple):
+    """Two modules that must not touch, or must be `distance` apart along x or along y."""
+
+    a: str
+    b: str
+    distance: float | None = None
 
 
 class Contacts(Sequence[Contact]):

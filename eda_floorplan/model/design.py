@@ -6,104 +6,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
-from typing import Any, Literal, NamedTuple, cast
+from typing import Any, Literal, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from eda_floorplan.model.contacts import Contact as Contact
-from eda_floorplan.model.contacts import Contacts
+from eda_floorplan.model.contacts import Apart, Contact, Contacts
+from eda_floorplan.model.from_graph import graph_data
+from eda_floorplan.model.module import Module, NotGiven, Rules
+from eda_floorplan.model.nets import Net, Pad, Terminals
+from eda_floorplan.model.schema.design import design_fields
+from eda_floorplan.model.schema.reading import Reading
+from eda_floorplan.model.space import BySide, Corners, Margins, Pair, Rect, Side, extent, rectangle
 
-Side = Literal["north", "south", "east", "west", "any"]
-Orientation = Literal["N", "S", "E", "W", "FN", "FS", "FE", "FW"]
-"""DEF's names: W is a quarter turn counter-clockwise, and FN mirrors x."""
-
-QUARTER_TURNED: frozenset[str] = frozenset({"E", "W", "FE", "FW"})
-"""The orientations that swap width and height."""
-
-Pair = tuple[float, float]
-Rect = tuple[float, float, float, float]
-"""x0, y0, x1, y1."""
-
-
-class MacroPin(NamedTuple):
-    """A pin of a LEF macro: its first rectangle, measured from the macro's lower left corner."""
-
-    name: str
-    layer: str
-    rect: Rect
-    use: str = "SIGNAL"
-    direction: str = "INOUT"
-
-
-@dataclass(frozen=True, kw_only=True, slots=True)
-class Module:
-    """A block: soft with an `area`, hard with a `size`, and fixed if it also has `at`."""
-
-    area: float | None = None
-    size: Pair | None = None
-    """Width and height in orientation N."""
-    at: Pair | None = None
-    """Lower left corner of the placed rectangle."""
-    boundary: Side | None = None
-    shapes: tuple[str, ...] | None = None
-    aspect: Pair | None = None
-    """Overrides `Rules.aspect` for this soft module."""
-    utilization: float | None = None
-    """A soft module gets `area / utilization`; overrides the design's."""
-    halo: float = 0
-    rotate: bool | None = None
-    orientation: Orientation | None = None
-    lef: str | None = None
-    macro: str | None = None
-    gds: str | None = None
-    instances: tuple[str, ...] | None = None
-    """Members of the module's DEF group: instance names, or prefixes that end in `*`."""
-    pins: tuple[MacroPin, ...] = ()
-    start: tuple[Pair, ...] | None = None
-    """The corners that the module had before. Planning starts there and stays near."""
-
-    @property
-    def hard(self) -> bool:
-        return self.size is not None
-
-    @property
-    def fixed(self) -> bool:
-        return self.at is not None
-
-    @property
-    def may_turn(self) -> bool:
-        """Whether the planner chooses between the upright and the quarter-turned rectangle."""
-        return self.orientation is None and not self.fixed and self.rotate is not False
-
-
-class Apart(NamedTuple):
-    """Two modules that must not touch, or must be `distance` apart along x or along y."""
-
-    a: str
-    b: str
-    distance: float | None = None
-
-
-class Net(NamedTuple):
-    """Wiring between modules and pads. `weight` scales its length; `bits` counts its wires."""
-
-    pins: tuple[str, ...]
-    weight: float = 1
-    name: str | None = None
-    bits: int = 1
-    ports: Mapping[str, tuple[str, ...]] | None = None
-    """For a macro, its pins or buses on which the net ends; by default the one called `name`."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class Rules:
-    """Limits on soft modules and on required contacts. None imposes nothing."""
-
-    min_width: float | None = None
-    min_contact: float | None = None
-    aspect: Pair | None = None
-    min_fill: float | None = None
+_NO_RULES = Rules()
 
 
 @dataclass(frozen=True, kw_only=True, init=False)
@@ -116,27 +32,33 @@ class Design:
     """
 
     name: str = "top"
-    outline: Pair | None = None
+    outline: Pair | Corners | None = None
+    """As it is typed; read it through `die` and `die_size`."""
     modules: Mapping[str, Module]
     contacts: Sequence[Contact]
     """Each unordered pair at most once."""
     apart: tuple[Apart, ...] = ()
-    pads: Mapping[str, Pair | Side]
+    clusters: tuple[tuple[str, ...], ...] = ()
+    """Each is connected by contacts among its own members."""
+    pads: Mapping[str, Pair | Side | Pad]
+    """As they are typed; read them through `pad_specs`."""
     nets: tuple[Net, ...] = ()
-    rules: Rules = Rules()
+    rules: Rules = _NO_RULES
     outer: tuple[str, str, str] | None = None
     utilization: float | None = None
-    core_margin: float = 0
+    core_margin: BySide = 0
+    """As it is typed; read it through `margins`."""
+    halo: BySide = 0
+    """That of every hard module that gives none; read it through `halo_of`."""
     keepouts: tuple[Rect, ...] = ()
     exact_contacts: bool = False
     scale_pads: bool = False
+    fill: bool = False
+    periphery: bool = False
     embedding: Mapping[str, tuple[str, ...]] | None = None
     """Each module's contacts in clockwise order, where the input fixes that order."""
 
     def __init__(self, **data: Any) -> None:
-        from eda_floorplan.model.schema.design import design_fields
-        from eda_floorplan.model.schema.reading import Reading
-
         vars(self).update(design_fields(data, Reading()))
 
     @classmethod
@@ -149,9 +71,46 @@ class Design:
         edge is a required contact (`length`) or a net (`weight`, `bits`, `name`). The order of a
         `PlanarEmbedding` is kept.
         """
-        from eda_floorplan.model.from_graph import graph_data
-
         return cls(**graph_data(graph, edges) | more)
+
+    @property
+    def die(self) -> Corners | None:
+        """The die's corners, unless the planner is to choose its size."""
+        if self.outline is None or isinstance(self.outline[0], tuple):
+            return self.outline
+        return rectangle(self.outline)
+
+    @property
+    def die_size(self) -> Pair | None:
+        """The width and height of the die's bounding box."""
+        return extent(self.die) if self.die else None
+
+    @property
+    def margins(self) -> Margins:
+        """From the die's edges to the core's, by the side that an edge faces."""
+        return Margins.of(self.core_margin)
+
+    def halo_of(self, module: Module) -> Margins:
+        """A module's halo as it lies in orientation N. A soft module has none."""
+        given = self.halo if isinstance(module.halo, NotGiven) else module.halo
+        return Margins.of(given if module.hard else 0)
+
+    @cached_property
+    def pad_specs(self) -> Mapping[str, Pad]:
+        return {name: Pad.of(given) for name, given in self.pads.items()}
+
+    @cached_property
+    def terminals(self) -> Terminals:
+        return Terminals(self.modules)
+
+    @cached_property
+    def masters(self) -> Mapping[str, tuple[str, ...]]:
+        """The modules of each master."""
+        found: dict[str, list[str]] = {}
+        for name, module in self.modules.items():
+            if module.master is not None:
+                found.setdefault(module.master, []).append(name)
+        return {master: tuple(names) for master, names in found.items()}
 
     @property
     def contact_indices(self) -> NDArray[np.int64]:
@@ -167,3 +126,10 @@ class Design:
     def sized(self) -> bool:
         """Whether any module has an area or a size; if none has, the plan is a grid plan."""
         return any(any(map(attrgetter(key), self.modules.values())) for key in ("area", "size"))
+
+
+def checked_design(data: Any, reading: Reading) -> Design:
+    """`Design(**data)` for a reader, which knows the file's folder and its decimal mark."""
+    design = object.__new__(Design)
+    vars(design).update(design_fields(data, reading))
+    return design

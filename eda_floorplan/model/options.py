@@ -6,9 +6,13 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
-from eda_floorplan.model.design import Apart, Contact, Design, Module, Net, Pair, Rules
+from eda_floorplan.model.contacts import Apart, Contact
+from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
+from eda_floorplan.model.module import Module, Rules
+from eda_floorplan.model.nets import Net
 from eda_floorplan.model.plan import Point
+from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import Technology, exact
 
 
@@ -22,6 +26,9 @@ def apply_options(
     outline: Pair | None = None,
     whitespace: float | None = None,
     scale_pads: bool = False,
+    halo: BySide | None = None,
+    fill: bool = False,
+    periphery: bool = False,
 ) -> Design:
     """Return the design that a plan must meet. It is not `sized` if the plan is a grid plan."""
     if outline is not None and whitespace is not None:
@@ -35,6 +42,10 @@ def apply_options(
         design = replace(design, outline=(outline[0], outline[1]))
     if exact_contacts:
         design = replace(design, exact_contacts=True)
+    if halo is not None:
+        design = replace(design, halo=halo)
+    if fill or periphery:
+        design = replace(design, fill=fill or design.fill, periphery=periphery or design.periphery)
     if grid or not design.sized:
         return _without_sizes(design, whitespace is not None)
     unsized = [name for name, m in design.modules.items() if m.area is None and m.size is None]
@@ -82,7 +93,7 @@ def given_pads(design: Design, tech: Technology, die: Point) -> dict[str, Point]
 
     With `scale_pads` their frame, from (0, 0) or the lowest pad to the highest, becomes the die.
     """
-    points = {name: at for name, at in design.pads.items() if not isinstance(at, str)}
+    points = {name: pad.at for name, pad in design.pad_specs.items() if pad.at}
     axes = []
     for axis in (0, 1):
         values = [tech.dbu(at[axis]) for at in points.values()]

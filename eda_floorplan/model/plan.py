@@ -10,7 +10,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from eda_floorplan.model.design import Design, Orientation
+from eda_floorplan.model import services
+from eda_floorplan.model.design import Design
+from eda_floorplan.model.space import Orientation, rectangle
 from eda_floorplan.model.technology import Technology
 
 Point = tuple[int, int]
@@ -18,7 +20,18 @@ Box = tuple[int, int, int, int]
 """x0, y0, x1, y1."""
 Ints = NDArray[np.int64]
 
-_KINDS = {4: "I", 6: "L", 8: "T"}
+
+def shape_kind(ring: Sequence[Point]) -> str:
+    """A T has eight corners, and two convex ones between its concave ones on one side only."""
+    if len(ring) != 8:
+        return {4: "I", 6: "L"}.get(len(ring), "polygon")
+    turns = zip(ring, (*ring[1:], ring[0]), (*ring[2:], *ring[:2]), strict=True)
+    concave = [
+        i
+        for i, (a, b, c) in enumerate(turns)
+        if (b[0] - a[0]) * (c[1] - b[1]) < (b[1] - a[1]) * (c[0] - b[0])
+    ]
+    return "T" if len(concave) == 2 and concave[1] - concave[0] in (3, 5) else "polygon"
 
 
 @dataclass(frozen=True)
@@ -27,12 +40,12 @@ class PlacedModule:
 
     polygon: tuple[Point, ...]
     orientation: Orientation = "N"
-    """How a hard module is turned."""
+    """How it lies, against its master."""
 
     @property
     def kind(self) -> str:
-        """I, L or T. In a checked plan the number of corners decides."""
-        return _KINDS[len(self.polygon)]
+        """I, L or T; "polygon" for a hard module of another shape."""
+        return shape_kind(self.polygon)
 
     @property
     def area(self) -> int:
@@ -117,12 +130,17 @@ class Plan:
     """Where every pad of the design lies. A grid plan has none."""
 
     @property
+    def outline(self) -> tuple[Point, ...]:
+        """The die's corners, counter-clockwise. `die` is the size of their bounding box."""
+        if (corners := self.design.die) is None or len(corners) == 4:
+            return tuple((int(x), int(y)) for x, y in rectangle(self.die))
+        return tuple((round(self.tech.dbu(x)), round(self.tech.dbu(y))) for x, y in corners)
+
+    @property
     def unit_dbu(self) -> Point:
         """Database units per coordinate step, in x and in y."""
         return self.tech.cell_dbu if self.grid else (1, 1)
 
     def _repr_svg_(self) -> str:
         """Draw the plan in a notebook."""
-        from eda_floorplan.export.pictures.svg import to_svg
-
-        return to_svg(self)
+        return services.draw_plan(self)

@@ -10,8 +10,8 @@ from functools import cache
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Edge
 from eda_floorplan.model.buses import takes_pins
-from eda_floorplan.model.design import Net
 from eda_floorplan.model.errors import Fault, NoPlanError, listing, warn
+from eda_floorplan.model.nets import Net
 from eda_floorplan.model.plan import Point
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.names import Namespace, signal_names

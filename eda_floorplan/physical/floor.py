@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame, Ring, Span, ceil_to, floor_to
-from eda_floorplan.model.design import Module
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
+from eda_floorplan.model.module import Module
 from eda_floorplan.model.plan import Box, Plan
 from eda_floorplan.physical.names import Namespace, escaped, legal_def, tell_renamed
 from eda_floorplan.physical.units import in_dbu, outward
@@ -50,7 +50,7 @@ class Floor:
         self.plan, self.design, self.tech = plan, plan.design, plan.tech
         (width, height), polygons = in_dbu(plan, "DEF")
         self.die: Box = (0, 0, width, height)
-        self.core = geometry.grown(self.die, -math.ceil(self.tech.dbu(self.design.core_margin)))
+        self.core = geometry.grown(self.die, -math.ceil(self.tech.dbu(max(self.design.margins))))
         keepouts = (outward(box, self.tech) for box in self.design.keepouts)
         self.keepouts = geometry.within(keepouts, self.die)
 
@@ -75,7 +75,7 @@ class Floor:
 
     def halo(self, block: Block) -> int:
         """A hard module's halo, rounded up to the manufacturing grid."""
-        halo = math.ceil(self.tech.dbu(block.module.halo)) if block.module.hard else 0
+        halo = math.ceil(self.tech.dbu(max(self.design.halo_of(block.module))))
         return ceil_to(halo, self.tech.manufacturing_dbu)
 
     @cached_property

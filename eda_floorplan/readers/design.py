@@ -9,10 +9,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from eda_floorplan.model.design import Design
+from eda_floorplan.model.design import Design, checked_design
 from eda_floorplan.model.errors import Fault, InputError, warn
 from eda_floorplan.model.from_graph import as_nets
-from eda_floorplan.model.schema.design import checked_design
 from eda_floorplan.model.schema.reading import Reading, shown
 from eda_floorplan.readers.draft import Draft
 from eda_floorplan.readers.formats import Source, open_source

@@ -96,7 +96,7 @@ def netlist_of(problem: Problem) -> Netlist:
         pad_net=np.array([k for k, (_, on) in enumerate(merged) for _ in on], np.int64),
         pad=np.array([pad for _, on in merged for pad in on], np.int64),
         side=np.array(
-            [SIDES.index(at) if isinstance(at, str) else NO_SIDE for at in design.pads.values()],
+            [SIDES.index(pad.side) if pad.side else NO_SIDE for pad in design.pad_specs.values()],
             np.int64,
         ),
         points=points / frame if design.scale_pads else points,

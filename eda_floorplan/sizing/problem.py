@@ -11,9 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eda_floorplan.model.buses import bus_lengths
-from eda_floorplan.model.design import QUARTER_TURNED, Design, Module
+from eda_floorplan.model.design import Design
+from eda_floorplan.model.module import Module
 from eda_floorplan.model.options import needed_area
 from eda_floorplan.model.plan import Ints
+from eda_floorplan.model.space import QUARTER_TURNED
 from eda_floorplan.model.technology import Technology
 
 Floats = NDArray[np.floating[Any]]
@@ -130,7 +132,9 @@ def problem_of(design: Design, tech: Technology) -> Problem:
 
     index = {name: i for i, name in enumerate(design.modules)}
     bodies = [*design.modules.values()]
-    bodies += [Module(size=(x1 - x0, y1 - y0), at=(x0, y0)) for x0, y0, x1, y1 in design.keepouts]
+    bodies += [
+        Module(size=(x1 - x0, y1 - y0), at=(x0, y0), halo=0) for x0, y0, x1, y1 in design.keepouts
+    ]
     size = np.array([[dbu(side) for side in _placed_size(m)] for m in bodies], np.int64)
     at = np.array([[math.floor(tech.dbu(v)) for v in m.at or (0, 0)] for m in bodies], np.int64)
     for body, box in enumerate(design.keepouts, len(index)):
@@ -150,18 +154,18 @@ def problem_of(design: Design, tech: Technology) -> Problem:
         area=np.array([_area(design, tech, m) for m in bodies]),
         size=size,
         at=at,
-        halo=np.array([dbu(m.halo) if m.hard else 0 for m in bodies], np.int64),
+        halo=np.array([dbu(max(design.halo_of(m))) for m in bodies], np.int64),
         aspect=np.array([m.aspect or design.rules.aspect or (1e-6, 1e6) for m in bodies], float),
         fill=design.rules.min_fill or 0.0,
         notches=np.array([[k in _kinds(m) for k in "ILT"] for m in bodies]),
-        boundary=np.array([SIDES.index(m.boundary) if m.boundary else NO_SIDE for m in bodies]),
+        boundary=np.array([SIDES.index(m.sides[0]) if m.sides else NO_SIDE for m in bodies]),
         contacts=np.array(design.contact_indices, np.int64).reshape(-1, 2),
         length=np.array(lengths, np.int64),
         apart=np.array([(index[a], index[b]) for a, b, _ in design.apart], np.int64).reshape(-1, 2),
         distance=np.array([dbu(d) or min(tech.placement_dbu) for *_, d in design.apart], np.int64),
         min_width=dbu(design.rules.min_width),
-        margin=dbu(design.core_margin),
-        outline=np.array([dbu(side) for side in design.outline]) if design.outline else None,
+        margin=dbu(max(design.margins)),
+        outline=np.array([dbu(side) for side in design.die_size]) if design.die_size else None,
     )
 
 

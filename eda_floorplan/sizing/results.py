@@ -8,9 +8,9 @@ from typing import Protocol
 
 import numpy as np
 
-from eda_floorplan.model.design import Orientation
 from eda_floorplan.model.errors import Fault, NoPlanError, listing
 from eda_floorplan.model.plan import Plan, Polygons
+from eda_floorplan.model.space import Orientation
 from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.netlist import placed_pads
 from eda_floorplan.sizing.objective import Objective

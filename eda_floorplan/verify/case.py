@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from eda_floorplan.model.design import Design, Orientation
+from eda_floorplan.model.design import Design
 from eda_floorplan.model.plan import Box, Ints, Point
+from eda_floorplan.model.space import Orientation
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.verify.demands import Demands, demands_of
 from eda_floorplan.verify.shapes import Shapes

@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from eda_floorplan.model.design import Design, Module
+from eda_floorplan.model.design import Design
+from eda_floorplan.model.module import Module
 from eda_floorplan.model.options import given_pads, needed_area
 from eda_floorplan.model.plan import Ints, Point
 from eda_floorplan.model.technology import Technology, exact
@@ -119,7 +120,7 @@ class Demands:
     def halos(self) -> Ints:
         halos = np.zeros(len(self.names), dtype=np.int64)
         for hard in self.hard:
-            halos[hard.row] = self.at_least(hard.module.halo)
+            halos[hard.row] = self.at_least(max(self.design.halo_of(hard.module)))
         return halos
 
     @cached_property
@@ -146,7 +147,7 @@ class Demands:
 
     @cached_property
     def boundaries(self) -> list[tuple[int, str]]:
-        return [(i, module.boundary) for i, module in self.modules if module.boundary]
+        return [(i, side) for i, module in self.modules for side in module.sides]
 
     @cached_property
     def keepouts(self) -> Rects:
@@ -161,7 +162,7 @@ class Demands:
     def margin(self) -> int:
         """The core's margin, rounded up to the manufacturing grid."""
         step = self.tech.manufacturing_dbu
-        return -(-self.at_least(self.design.core_margin) // step) * step
+        return -(-self.at_least(max(self.design.margins)) // step) * step
 
     @cached_property
     def nets(self) -> Nets:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import eda_floorplan as ef
-from eda_floorplan.model.design import MacroPin
+from eda_floorplan.model.master import MacroPin
 from eda_floorplan.model.schema.design import DESIGN_VERSION
 from eda_floorplan.model.schema.technology import TECHNOLOGY_VERSION
 from eda_floorplan.model.technology import Layers, RoutingLayer, Site

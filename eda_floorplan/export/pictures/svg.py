@@ -45,7 +45,7 @@ def _shapes(plan: Plan) -> list[Shape]:
     for name, (first, last) in zip(modules.names, pairwise(modules.start.tolist()), strict=True):
         module = plan.design.modules[name]
         kind = "fixed" if module.fixed else "hard" if module.hard else _KINDS[last - first]
-        halo = round(plan.tech.dbu(module.halo)) if module.hard else 0
+        halo = round(plan.tech.dbu(max(plan.design.halo_of(module))))
         shapes.append(Shape(name, points[first:last], kind, halo))
     return shapes
 

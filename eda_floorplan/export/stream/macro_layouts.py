@@ -11,8 +11,8 @@ import klayout.db as db
 import numpy as np
 
 from eda_floorplan.geometry.polygons import TURNS, Frame
-from eda_floorplan.model.design import Module
 from eda_floorplan.model.errors import Fault, InputError, listing, suggestion, warn
+from eda_floorplan.model.module import Module
 from eda_floorplan.model.plan import Plan, Point
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.names import Namespace, legal_cell, tell_renamed

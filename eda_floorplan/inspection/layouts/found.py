@@ -9,8 +9,8 @@ from typing import cast
 import numpy as np
 
 from eda_floorplan.inspection.layouts.outlines import Moves
-from eda_floorplan.model.design import Orientation
 from eda_floorplan.model.plan import Box, Point
+from eda_floorplan.model.space import Orientation
 from eda_floorplan.verify.shapes import Shapes
 
 _BY_MIRROR_AND_QUARTERS = ("N", "W", "S", "E", "FS", "FW", "FN", "FE")

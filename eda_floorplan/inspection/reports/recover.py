@@ -7,8 +7,10 @@ from itertools import compress
 import numpy as np
 
 from eda_floorplan.inspection.layouts.found import Found
-from eda_floorplan.model.design import QUARTER_TURNED, Design, Module, Pair
+from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import listing, warn
+from eda_floorplan.model.module import Module
+from eda_floorplan.model.space import QUARTER_TURNED, Pair
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.verify.sweep import Mask
 from eda_floorplan.verify.verdict import Verdict

@@ -12,10 +12,11 @@ import numpy as np
 from eda_floorplan.export.files import Content, check_outputs, write_whole
 from eda_floorplan.inspection.layouts.found import Found
 from eda_floorplan.inspection.reports.tables import report_text
-from eda_floorplan.model.design import Design, Pair, Rect
+from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, NoPlanError
 from eda_floorplan.model.options import given_pads
 from eda_floorplan.model.plan import Plan, Polygons
+from eda_floorplan.model.space import Pair, Rect
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.readers.text.files import FileName, without_collector
 from eda_floorplan.verify.case import Case

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NoReturn
 
 from eda_floorplan.model.errors import listing
+from eda_floorplan.model.module import NotGiven
 from eda_floorplan.model.schema.reading import Kind, Reading, is_null, shown
 from eda_floorplan.model.schema.scalars import NAME
 
@@ -224,6 +225,7 @@ class Record(Kind):
             key: item
             for key, declared in self.keys.items()
             if (item := getattr(value, key, None)) is not None
+            and not isinstance(item, NotGiven)
             and not (type(item) in _SIMPLE and item == declared.default)
         }
 

@@ -5,27 +5,17 @@ from __future__ import annotations
 from typing import Any
 
 from eda_floorplan.model.contacts import Contacts
-from eda_floorplan.model.design import Design, Rules
+from eda_floorplan.model.errors import listing
+from eda_floorplan.model.module import Rules
 from eda_floorplan.model.schema import links
 from eda_floorplan.model.schema.containers import Key, Many, Named, Record, Table, Tuple
-from eda_floorplan.model.schema.module import ASPECT, BARE, BOX, MODULE, POINT, SIDE, SIZE
-from eda_floorplan.model.schema.reading import Kind, Reading
+from eda_floorplan.model.schema.module import ASPECT, BARE, MODULE
+from eda_floorplan.model.schema.pads import PAD
+from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.model.schema.scalars import DISTANCE, NAME, SHARE, Flag, Number, Version
+from eda_floorplan.model.schema.shapes import BOX, BY_SIDE, OUTLINE
 
 DESIGN_VERSION = 1
-
-
-class _Pad(Kind):
-    """A point, or a side of the die."""
-
-    def read(self, value: Any, reading: Reading) -> Any:
-        return (SIDE if isinstance(value, str) else POINT).read(value, reading)
-
-    def write(self, value: Any) -> Any:
-        return value if isinstance(value, str) else list(value)
-
-    def schema(self) -> dict[str, Any]:
-        return {"anyOf": [POINT.schema(), SIDE.schema()]}
 
 
 _RULES = Record(
@@ -37,31 +27,28 @@ _RULES = Record(
 )
 
 DESIGN = Record(
-    Design,
+    dict,
     version=Key(Version(DESIGN_VERSION), "The version of this file format."),
     name=Key(NAME, "The name of the top cell."),
-    outline=Key(SIZE, "The die, in µm. Without it the die is as small as can be."),
-    core_margin=Key(DISTANCE, "The gap between the die's edge and the core, in µm.", default=0),
+    outline=Key(OUTLINE, "The die's size or corners, in µm. Without it, it is as small as can be."),
+    core_margin=Key(BY_SIDE, "The gap between the die's edge and the core, in µm.", default=0),
+    halo=Key(BY_SIDE, "The halo of every hard module that gives none, in µm.", default=0),
     utilization=Key(SHARE, "Every soft module's area is divided by this."),
     rules=Key(_RULES, "Limits on soft modules and on required contacts."),
     exact_contacts=Key(Flag(), "Whether only required pairs may touch.", default=False),
     scale_pads=Key(Flag(), "Whether the pads' frame is mapped onto the die.", default=False),
+    fill=Key(Flag(), "Whether soft modules share the core's spare area.", default=False),
+    periphery=Key(Flag(), "Whether macros go to the core's edges.", default=False),
     modules=Key(Named(MODULE, "module", listed=True), "The blocks, by name."),
     contacts=Key(links.CONTACTS, "Pairs of modules that must share a boundary."),
     apart=Key(links.APART, "Pairs of modules that must not touch."),
+    clusters=Key(links.CLUSTERS, "Lists of modules, each connected by contacts among its own."),
     outer=Key(Tuple(links.MODULE_NAME, ("a", "b", "c")), "The outer face of a grid plan."),
-    pads=Key(Named(_Pad(), "pad"), "Each pad's point in µm, or its side of the die."),
+    pads=Key(Named(PAD, "pad"), "Each pad's point in µm, its side of the die, or more."),
     nets=Key(links.NETS, "Wiring between modules and pads: short is better."),
     keepouts=Key(Many(BOX, "boxes"), "Boxes that no movable module may enter."),
     embedding=Key(links.EMBEDDING, "Each module's contacts in clockwise order."),
 )
-
-
-def checked_design(data: Any, reading: Reading) -> Design:
-    """`Design(**data)` for a reader, which knows the file's folder and its decimal mark."""
-    design = object.__new__(Design)
-    vars(design).update(design_fields(data, reading))
-    return design
 
 
 def design_fields(data: Any, reading: Reading) -> dict[str, Any]:
@@ -104,6 +91,10 @@ def _check_together(fields: dict[str, Any], reading: Reading) -> None:
     contacts = fields["contacts"] = fields.get("contacts") or Contacts(tuple(reading.modules), [])
     apart = fields.get("apart")
     fields["apart"] = links.distinct_apart(apart, contacts, reading) if apart else ()
+    for position, cluster in enumerate(fields.get("clusters") or ()):
+        if cluster is not None and len(set(cluster)) != len(cluster) and None not in cluster:
+            message = f"The cluster {listing(cluster)} names a module twice. Name each once."
+            reading.fault("duplicate-name", message, "clusters", position)
     for name in reading.pads:
         if name in reading.modules:
             message = f"'{name}' is the name of both a module and a pad. Rename one."

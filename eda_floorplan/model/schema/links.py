@@ -6,10 +6,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from eda_floorplan.model.contacts import Contacts
-from eda_floorplan.model.design import Apart, Net
+from eda_floorplan.model.contacts import Apart, Contacts
 from eda_floorplan.model.embedding import is_plane
 from eda_floorplan.model.errors import listing
+from eda_floorplan.model.nets import Net
 from eda_floorplan.model.schema.containers import Key, Many, Named, Record, Tuple, as_list
 from eda_floorplan.model.schema.reading import Kind, Reading, shown
 from eda_floorplan.model.schema.scalars import DISTANCE, NAME, Name, Number
@@ -185,4 +185,5 @@ NETS = Many(
     ),
     "nets",
 )
+CLUSTERS = Many(Many(MODULE_NAME, "modules"), "lists of modules")
 EMBEDDING = Named(Many(MODULE_NAME, "modules"), "module in the embedding")

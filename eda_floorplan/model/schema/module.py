@@ -5,16 +5,15 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any, get_args
 
-from eda_floorplan.model.design import MacroPin, Module, Orientation, Side
+from eda_floorplan.model import services
 from eda_floorplan.model.errors import InputError
+from eda_floorplan.model.master import LayerRect, MacroPin, Symmetry
+from eda_floorplan.model.module import Module
 from eda_floorplan.model.numbers import plain
 from eda_floorplan.model.schema.containers import Key, Many, Record, Tuple
-from eda_floorplan.model.schema.reading import Reading
+from eda_floorplan.model.schema.reading import Kind, Reading
 from eda_floorplan.model.schema.scalars import (
     AREA,
-    COORDINATE,
-    DISTANCE,
-    LENGTH,
     NAME,
     SHARE,
     Choice,
@@ -22,10 +21,9 @@ from eda_floorplan.model.schema.scalars import (
     Flag,
     Number,
 )
+from eda_floorplan.model.schema.shapes import BOX, BY_SIDE, POINT, POLYGON, SIZE
+from eda_floorplan.model.space import Orientation, Side, extent
 
-SIZE = Tuple(LENGTH, ("width", "height"))
-POINT = Tuple(COORDINATE, ("x", "y"))
-BOX = Tuple(COORDINATE, ("x0", "y0", "x1", "y1"), ascending=True)
 ASPECT = Tuple(Number(0, 1e9, above=True), ("least", "most"), ascending=True)
 SIDE = Choice(*get_args(Side))
 ORIENTATION = Choice(*get_args(Orientation))
@@ -33,6 +31,14 @@ ORIENTATION = Choice(*get_args(Orientation))
 BARE = Module()
 """A module of which nothing is asked. A million of them can be this one object."""
 
+_LAYER_RECTS = Many(
+    Record(
+        LayerRect,
+        layer=Key(NAME, "The layer that it lies on.", required=True),
+        rect=Key(BOX, "Its rectangle, from the macro's lower left corner.", required=True),
+    ),
+    "rectangles on layers",
+)
 _PIN = Record(
     MacroPin,
     name=Key(NAME, "The pin's name.", required=True),
@@ -40,7 +46,26 @@ _PIN = Record(
     rect=Key(BOX, "Its rectangle, from the macro's lower left corner.", required=True),
     use=Key(NAME, "LEF's USE, such as POWER.", default="SIGNAL"),
     direction=Key(NAME, "LEF's DIRECTION, such as INPUT.", default="INOUT"),
+    more=Key(_LAYER_RECTS, "The rest of its metal.", default=()),
 )
+
+
+class _Sides(Kind):
+    """A side, or a list of them."""
+
+    several = Many(SIDE, "sides")
+
+    def read(self, value: Any, reading: Reading) -> Any:
+        if isinstance(value, str):
+            return SIDE.read(value, reading)
+        sides = self.several.read(value, reading)
+        return sides and tuple(dict.fromkeys(sides))
+
+    def write(self, value: Any) -> Any:
+        return value if isinstance(value, str) else list(value)
+
+    def schema(self) -> dict[str, Any]:
+        return {"anyOf": [SIDE.schema(), self.several.schema()]}
 
 
 class _ModuleRecord(Record):
@@ -56,6 +81,11 @@ class _ModuleRecord(Record):
     def build(self, fields: dict[str, Any], reading: Reading) -> Any:
         if not fields:
             return BARE
+        if polygon := fields.pop("polygon", None):
+            if fields.setdefault("size", extent(polygon)) != extent(polygon):
+                message = f"{reading.subject}.size is not that of its polygon. Leave the size out."
+                return reading.fault("conflict", message, "size")
+            fields["polygon"] = polygon if len(polygon) > 4 else None
         module = Module(**fields)
         if module.lef and not (module.hard and "pins" in fields):
             macro = _with_macro(module, module.lef, reading)
@@ -81,15 +111,14 @@ class _ModuleRecord(Record):
         if value.lef:
             # With its pins, even none, the module is read again without its LEF file.
             written.setdefault("pins", [])
-        return written | {"instances": []} if value.instances == () else written
+        empty = (key for key in ("instances", "symmetry") if getattr(value, key) == ())
+        return written | {key: [] for key in empty}
 
 
 def _with_macro(module: Module, lef: str, reading: Reading) -> Module | None:
     """Take the size, the symmetry and the pins from the module's LEF file."""
-    from eda_floorplan.readers.libraries.lef import read_macro
-
     try:
-        macro = read_macro(lef, module.macro)
+        macro: Module = services.read_macro(lef, module.macro)
     except InputError as error:
         for fault in error.faults:
             reading.fault(fault.code, f"{reading.subject}: {fault}", "lef")
@@ -104,7 +133,10 @@ def _with_macro(module: Module, lef: str, reading: Reading) -> Module | None:
         module,
         size=macro.size and (plain(macro.size[0]), plain(macro.size[1])),
         macro=macro.macro,
+        polygon=module.polygon or macro.polygon,
         pins=macro.pins,
+        obstructions=macro.obstructions,
+        symmetry=macro.symmetry if module.symmetry is None else module.symmetry,
         rotate=macro.rotate if module.rotate is None else module.rotate,
     )
 
@@ -113,14 +145,23 @@ MODULE = _ModuleRecord(
     Module,
     area=Key(AREA, "A soft module gets at least this area, in µm²."),
     size=Key(SIZE, "A hard module is exactly this rectangle, in µm."),
+    polygon=Key(POLYGON, "A hard module is exactly this rectilinear polygon, in µm."),
     at=Key(POINT, "Fixes a hard module by its lower left corner."),
-    boundary=Key(SIDE, "The side of the core that the module lies on."),
+    boundary=Key(_Sides(), "The side of the core that the module lies on; two make a corner."),
+    near=Key(POINT, "A wish for the module's centre."),
+    within=Key(BOX, "A box that the module must lie in."),
     shapes=Key(Many(Choice("I", "L", "T"), "shapes", bare=True), "The shapes that it may take."),
     aspect=Key(ASPECT, "Limits of width over height; overrides the rule for this module."),
     utilization=Key(SHARE, "The area is divided by this; overrides the design's."),
-    halo=Key(DISTANCE, "Keeps rows and other hard modules this far from a hard one.", default=0),
+    halo=Key(BY_SIDE, "Keeps rows and other hard modules this far from a hard one."),
     rotate=Key(Flag(), "Whether a hard module may be turned: true unless it is fixed."),
     orientation=Key(ORIENTATION, "Fixes the orientation of a hard module, by DEF's names."),
+    symmetry=Key(
+        Many(Choice(*get_args(Symmetry)), "symmetries", bare=True),
+        "The mirror images that a hard module may take, as LEF's SYMMETRY; by default all.",
+    ),
+    master=Key(NAME, "Modules of one master have one shape, up to mirroring."),
+    fence=Key(Flag(), "Whether a soft module gets a region in DEF.", default=True),
     lef=Key(File(), "The LEF file that gives a hard module's size, symmetry and pins."),
     macro=Key(NAME, "The macro in that file; needed if it holds several."),
     gds=Key(File(), "The macro's real layout, to be placed in the output."),
@@ -129,5 +170,6 @@ MODULE = _ModuleRecord(
         "Members of the module's DEF group: instance names, or prefixes that end in *.",
     ),
     pins=Key(Many(_PIN, "pins"), "A hard module's pins, if no LEF file gives them.", default=()),
+    obstructions=Key(_LAYER_RECTS, "What a hard module keeps wires out of.", default=()),
     start=Key(Many(POINT, "corners"), "The corners that it had before, in µm: plans stay near."),
 )

@@ -9,12 +9,13 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from eda_floorplan.model.design import QUARTER_TURNED
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.numbers import decimal_mark, is_number
-from eda_floorplan.model.schema.module import ASPECT, ORIENTATION, POINT, SIZE
+from eda_floorplan.model.schema.module import ASPECT, ORIENTATION
 from eda_floorplan.model.schema.reading import Reading, shown
 from eda_floorplan.model.schema.scalars import AREA, Number
+from eda_floorplan.model.schema.shapes import POINT, SIZE
+from eda_floorplan.model.space import QUARTER_TURNED
 from eda_floorplan.model.technology import exact
 from eda_floorplan.readers.benchmarks.bookshelf_files import Sheet, find_files, is_degree
 from eda_floorplan.readers.draft import Draft, Place

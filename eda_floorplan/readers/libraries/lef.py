@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from eda_floorplan.model.design import MacroPin, Module, Pair, Rect
 from eda_floorplan.model.errors import Fault, InputError, listing, suggestion
+from eda_floorplan.model.master import MacroPin
+from eda_floorplan.model.module import Module
+from eda_floorplan.model.space import Pair, Rect
 from eda_floorplan.model.technology import exact
 from eda_floorplan.readers.libraries.lef_syntax import Block, Statement, parse_lef
 from eda_floorplan.readers.text.files import FileName, read_text, without_collector

@@ -9,8 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from eda_floorplan.model.design import Design, Module, Side
+from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
+from eda_floorplan.model.module import Module
+from eda_floorplan.model.space import Side
 from eda_floorplan.readers.netlists.yosys_areas import Library
 from eda_floorplan.readers.netlists.yosys_netlist import Cell, Netlist, verilog_name
 from eda_floorplan.readers.netlists.yosys_wiring import Names, NetBundler

@@ -6,8 +6,8 @@ import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from eda_floorplan.model.design import Module
 from eda_floorplan.model.errors import listing, warn
+from eda_floorplan.model.module import Module
 from eda_floorplan.readers.libraries import lef
 from eda_floorplan.readers.libraries.liberty import parse_area, read_cell_areas
 from eda_floorplan.readers.netlists.yosys_netlist import Cell, Netlist, is_generated

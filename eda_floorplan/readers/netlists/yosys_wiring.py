@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from itertools import groupby
 from operator import itemgetter
 
-from eda_floorplan.model.design import Net
 from eda_floorplan.model.errors import listing, warn
+from eda_floorplan.model.nets import Net
 from eda_floorplan.readers.netlists.yosys_netlist import Bits, is_generated
 
 GLOBAL_WEIGHT = 0.001

@@ -8,10 +8,9 @@ from itertools import chain
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
-from eda_floorplan.model.design import Design
+from eda_floorplan.model.design import Design, checked_design
 from eda_floorplan.model.errors import InputError, listing
 from eda_floorplan.model.plan import Plan, Polygons
-from eda_floorplan.model.schema.design import checked_design
 from eda_floorplan.model.schema.module import ORIENTATION
 from eda_floorplan.model.schema.reading import DataFault, Reading
 from eda_floorplan.model.schema.scalars import Flag, Version

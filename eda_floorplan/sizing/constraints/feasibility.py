@@ -33,12 +33,12 @@ def require_feasible(design: Design, tech: Technology) -> Problem:
 def _unfit_numbers(design: Design, tech: Technology) -> Iterator[Fault]:
     kept: list[tuple[str, Sequence[float]]]
     other: list[tuple[str, Sequence[float]]]
-    kept = [("The outline", design.outline or ()), ("The core margin", (design.core_margin,))]
+    kept = [("The outline", design.die_size or ()), ("The core margin", design.margins)]
     other = [("A rule", (design.rules.min_width or 0, design.rules.min_contact or 0))]
     other += [("A keep-out", box) for box in design.keepouts]
     other += [(f"The contact of {a} and {b}", (d,)) for a, b, d in design.contacts if d]
     other += [(f"The distance of {a} and {b}", (d,)) for a, b, d in design.apart if d]
-    other += [(f"The pad {pad}", at) for pad, at in design.pads.items() if not isinstance(at, str)]
+    other += [(f"The pad {name}", pad.at) for name, pad in design.pad_specs.items() if pad.at]
     for name, module in design.modules.items():
         if module.size:
             kept += [
@@ -46,7 +46,7 @@ def _unfit_numbers(design: Design, tech: Technology) -> Iterator[Fault]:
                 (f"The place of {name}", module.at or ()),
             ]
         area = (module.area or 0) / (module.utilization or design.utilization or 1)
-        other.append((f"The module {name}", (module.halo, area**0.5)))
+        other.append((f"The module {name}", (*design.halo_of(module), area**0.5)))
     for what, lengths in (*kept, *other):
         if (most := max(map(abs, lengths), default=0)) > tech.um(_LARGEST):
             message = (

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eda_floorplan.model.design import QUARTER_TURNED, Orientation
 from eda_floorplan.model.errors import warn
 from eda_floorplan.model.plan import Plan
+from eda_floorplan.model.space import QUARTER_TURNED, Orientation
 from eda_floorplan.sizing.netlist import Netlist
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement import initial

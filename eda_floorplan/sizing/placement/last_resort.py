@@ -7,7 +7,9 @@ import math
 import numpy as np
 
 from eda_floorplan.core.grid_plan import plan_grid
-from eda_floorplan.model.design import Apart, Contact, Design, Module
+from eda_floorplan.model.contacts import Apart, Contact
+from eda_floorplan.model.design import Design
+from eda_floorplan.model.module import Module
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.problem import Problem

@@ -25,8 +25,7 @@ _WALLS = ((0, 1, HIGH), (1, 0, LOW), (2, 0, HIGH), (2, 1, LOW))
 
 
 def tree_from_placement(objective: Objective, placement: Placement, view: int) -> Placement:
-    """A placement with all contacts and no overlap, but not yet sized. `view` picks one of eight.
-    """
+    """A placement with all contacts and no overlap, but not yet sized. `view` is one of eight."""
     problem, count = objective.problem, len(objective.problem.names)
     boxes = _viewed(placement.xy[[*range(count), -1], :, :NOTCH], view)
     graph = triangulated(problem, boxes, _WALLS)

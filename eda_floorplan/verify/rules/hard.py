@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from eda_floorplan.model.design import QUARTER_TURNED
+from eda_floorplan.model.space import QUARTER_TURNED
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.demands import Hard
 from eda_floorplan.verify.shapes import KIND

@@ -13,7 +13,7 @@ _SIDES = ("west", "south", "east", "north")
 
 
 def check_outline(case: Case) -> None:
-    outline = case.demands.design.outline
+    outline = case.demands.design.die_size
     if outline is not None and (wanted := case.demands.point(outline)) != tuple(case.die):
         message = f"The die is {case.size(*case.die)}, not {case.size(*wanted)}."
         case.report("outline", (), message, case.die_box)

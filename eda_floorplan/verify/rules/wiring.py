@@ -15,13 +15,13 @@ def check_pads(case: Case) -> None:
     if not demands.design.pads:
         return
     given = demands.pads(case.die)
-    for name, wanted in demands.design.pads.items():
+    for name, wanted in demands.design.pad_specs.items():
         at = case.pads.get(name)
         if at is None:
             case.report("pad", (), f"Pad {name} has no position.", case.die_box)
-        elif isinstance(wanted, str):
-            if not _on_side(at, case.die, wanted):
-                edge = "an edge" if wanted == "any" else f"the {wanted} edge"
+        elif wanted.side:
+            if not _on_side(at, case.die, wanted.side):
+                edge = "an edge" if wanted.side == "any" else f"the {wanted.side} edge"
                 message = f"Pad {name} lies at {case.at(*at)}, not on {edge} of the die."
                 case.report("pad", (), message, (*at, *at))
         elif tuple(at) != given[name]:

@@ -1,0 +1,100 @@
+"""A block of a design, and the limits on blocks. Lengths are µm and areas µm²."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from eda_floorplan.model.master import LayerRect, MacroPin, Master, Symmetry, allowed_orientations
+from eda_floorplan.model.space import BySide, Corners, Orientation, Pair, Rect, Side, rectangle
+
+
+class NotGiven(int):
+    """A zero that was not typed, so that the design's own value may stand in for it."""
+
+
+_NOT_GIVEN = NotGiven()
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Module:
+    """A block: soft with an `area`, hard with a `size`, and fixed if it also has `at`."""
+
+    area: float | None = None
+    size: Pair | None = None
+    """Width and height in orientation N."""
+    polygon: Corners | None = None
+    """The outline of a hard module that is no rectangle; `size` is then its bounding box's."""
+    at: Pair | None = None
+    """Lower left corner of the placed bounding box."""
+    boundary: Side | tuple[Side, ...] | None = None
+    """As it is typed; read it through `sides`."""
+    near: Pair | None = None
+    """A wish for the centre of its bounding box."""
+    within: Rect | None = None
+    shapes: tuple[str, ...] | None = None
+    aspect: Pair | None = None
+    """Overrides `Rules.aspect` for this soft module."""
+    utilization: float | None = None
+    """A soft module gets `area / utilization`; overrides the design's."""
+    halo: BySide = _NOT_GIVEN
+    """As it is typed; read it through `Design.halo_of`."""
+    rotate: bool | None = None
+    orientation: Orientation | None = None
+    symmetry: tuple[Symmetry, ...] | None = None
+    """The mirror images that its library allows; None allows all."""
+    master: str | None = None
+    """Modules that name one master have one shape, up to mirroring."""
+    fence: bool = True
+    lef: str | None = None
+    macro: str | None = None
+    gds: str | None = None
+    instances: tuple[str, ...] | None = None
+    """Members of the module's DEF group: instance names, or prefixes that end in `*`."""
+    pins: tuple[MacroPin, ...] = ()
+    obstructions: tuple[LayerRect, ...] = ()
+    start: tuple[Pair, ...] | None = None
+    """The corners that the module had before. Planning starts there and stays near."""
+
+    @property
+    def hard(self) -> bool:
+        return self.size is not None
+
+    @property
+    def fixed(self) -> bool:
+        return self.at is not None
+
+    @property
+    def may_turn(self) -> bool:
+        """Whether the planner chooses between the upright and the quarter-turned rectangle."""
+        return self.orientation is None and not self.fixed and self.rotate is not False
+
+    @property
+    def orientations(self) -> tuple[Orientation, ...]:
+        """Those that a hard module may be placed in."""
+        if self.orientation or self.fixed:
+            return (self.orientation or "N",)
+        symmetry = ("X", "Y") if self.symmetry is None else self.symmetry
+        return allowed_orientations(symmetry, self.may_turn)
+
+    @property
+    def sides(self) -> tuple[Side, ...]:
+        """The sides of the core that it must lie on."""
+        return (self.boundary,) if isinstance(self.boundary, str) else self.boundary or ()
+
+    @property
+    def abstract(self) -> Master:
+        """The master of a hard module."""
+        if self.size is None:
+            raise ValueError("A soft module has no master until it is planned.")
+        outline = self.polygon or rectangle(self.size)
+        return Master(self.macro, self.size, outline, self.pins, self.obstructions)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    """Limits on soft modules and on required contacts. None imposes nothing."""
+
+    min_width: float | None = None
+    min_contact: float | None = None
+    aspect: Pair | None = None
+    min_fill: float | None = None

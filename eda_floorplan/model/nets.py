@@ -1,0 +1,87 @@
+"""Wiring: nets, the pads at the die's edge, and the pins of macros on which nets end."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from eda_floorplan.model.master import MacroPin
+from eda_floorplan.model.module import Module
+from eda_floorplan.model.space import Pair, Side
+
+_BIT = re.compile(r"(?:\[\d+\]|<\d+>)$")
+
+
+class Net(NamedTuple):
+    """Wiring between modules and pads. `weight` scales its length; `bits` counts its wires."""
+
+    pins: tuple[str, ...]
+    weight: float = 1
+    name: str | None = None
+    bits: int = 1
+    ports: Mapping[str, tuple[str, ...]] | None = None
+    """For a macro, its pins or buses on which the net ends; by default the one called `name`."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pad:
+    """A port of the chip: at a point, or on a side of the die. Lengths are µm."""
+
+    at: Pair | None = None
+    """Its centre. With a `layer`, the pin is kept exactly there."""
+    layer: str | None = None
+    size: Pair | None = None
+    side: Side | None = None
+    range: Pair | None = None
+    """The stretch of its side that it may lie on, in the die's coordinates."""
+    ordered: bool = False
+    """The ordered pads of one side and range lie as they are listed, from left or from below."""
+    direction: str | None = None
+    use: str | None = None
+
+    @classmethod
+    def of(cls, given: Pair | Side | Pad) -> Pad:
+        if isinstance(given, Pad):
+            return given
+        return cls(side=given) if isinstance(given, str) else cls(at=given)
+
+
+class Terminals:
+    """Finds the pins of macros on which nets end."""
+
+    def __init__(self, modules: Mapping[str, Module]) -> None:
+        self._modules = modules
+        self._ports: dict[str, dict[str, list[MacroPin]]] = {}
+
+    def pins(self, net: Net, name: str) -> list[MacroPin]:
+        """The pins that a net names on a module; a bus stands for all its bits."""
+        module = self._modules.get(name)
+        if module is None or not module.pins or not module.hard:
+            return []
+        if name not in self._ports:
+            self._ports[name] = _by_port(module.pins)
+        named = (net.ports or {}).get(name) or (net.name or "",)
+        return [pin for port in named for pin in self._ports[name].get(_plain(port), ())]
+
+    def point(self, net: Net, name: str) -> Pair | None:
+        """Where a net ends on a macro that lies as N: amid its pins. None means the centre."""
+        rects = [pin.rect for pin in self.pins(net, name)]
+        if not rects:
+            return None
+        x0, y0, x1, y1 = map(sum, zip(*rects, strict=True))
+        return (x0 + x1) / (2 * len(rects)), (y0 + y1) / (2 * len(rects))
+
+
+def _plain(name: str) -> str:
+    return name.replace("\\", "")
+
+
+def _by_port(pins: tuple[MacroPin, ...]) -> dict[str, list[MacroPin]]:
+    ports: defaultdict[str, list[MacroPin]] = defaultdict(list)
+    for pin in pins:
+        for port in {_plain(pin.name), _BIT.sub("", _plain(pin.name))}:
+            ports[port].append(pin)
+    return ports

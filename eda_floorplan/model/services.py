@@ -1,0 +1,15 @@
+"""What the model's public classes offer, but leave to the layers above them.
+
+`Design(modules={"ram": {"lef": ...}})` reads a file, and a plan draws itself in a notebook. The
+model does no I/O, so the package's `__init__` hands it these functions.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+read_macro: Callable[[str, str | None], Any]
+"""From a LEF file's path and a macro's name to a hard `Module`."""
+draw_plan: Callable[[Any], str]
+"""From a `Plan` to its SVG."""
