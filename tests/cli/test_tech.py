@@ -5,7 +5,7 @@ import pytest
 import eda_floorplan as ef
 from tests.readers.eda_samples import CELL_LEF, LAYER_MAP, TECH_LEF
 
-BUNDLED = {"generic", "sky130", "ihp-sg13g2", "gf180mcu", "asap7"}
+BUNDLED = {"generic", "sky130", "ihp-sg13g2", "gf180mcu", "asap7", "nangate45"}
 
 
 @pytest.fixture
