@@ -1,88 +1,228 @@
-"""Which format a file has: by its extension, or else by how it starts."""
+"""The formats that hold a design, and which of them a file has: by extension, or by its start."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
+from eda_floorplan.model.design import Design
 from eda_floorplan.model.schema.containers import keyword
 from eda_floorplan.model.schema.design import DESIGN
+from eda_floorplan.readers.draft import Draft
+from eda_floorplan.readers.source import Options, Source
+from eda_floorplan.readers.stored.plan_json import PLAN_FORMAT
 from eda_floorplan.readers.text.files import decode, input_error, read_bytes
-from eda_floorplan.readers.text.json_text import JsonFile
 from eda_floorplan.readers.text.lines import without_comments
 
-PLAN_FORMAT = "eda-floorplan-plan"
-"""The value of `format` in a stored plan."""
-
-_EXTENSIONS = {
-    "yaml": ".yaml .yml",
-    "json": ".json",
-    "edges": ".edges .edgelist .el",
-    "table": ".csv .tsv .tab",
-    "graphml": ".graphml .xml",
-    "graph6": ".g6 .graph6 .s6 .sparse6",
-    "planar_code": ".pc .plc .planar_code .planarcode",
-    "bookshelf": ".blocks .hardblocks .block .nodes .nets .pl .wts .aux",
-}
-_FORMATS = {suffix: name for name, suffixes in _EXTENSIONS.items() for suffix in suffixes.split()}
-_ADVICE = {
-    **dict.fromkeys((".v", ".sv"), "Verilog comes in through Yosys: give its 'write_json' file."),
-    **dict.fromkeys((".def", ".lef"), "This is a layout, not a design. 'inspect' reads layouts."),
-    **dict.fromkeys((".dot", ".gv", ".gml", ".gexf"), "Save this graph as GraphML."),
-}
-_STARTS = {
-    "graph6": r">>(?:graph|sparse)6<<|\A\s*(?::?[?-~]+\s*\n\s*)*+(?::?[?-~]+)?\Z",
-    "graphml": r"^[ \t]*<(?:\?xml|graphml)",
-    "json": r"\A\s*(?:\{|\[\s*\{)",
-    "contest": r"^[ \t]*(?:CHIP[ \t;]+\d\S*[ \t;]+\d|(?:SOFT|FIXED)MODULE[ \t;]+\d)",
-    "yaml": rf"^(?:{'|'.join(DESIGN.keys)})[ \t]*:(?:\s|$)",
-    "table": r"^[^\s,;]*[,;]|\A\s*\t|^(?:name|module|block)\t|\tweight\b",
-}
 _SNIFFED = 4096
+_GRAPH = ("modules", "edges", "index")
 
 
-@dataclass
-class Source:
-    """A file that is read once, even if it is a pipe."""
+@dataclass(frozen=True)
+class Format:
+    """A format that is read, or one that is only known by name."""
 
-    path: Path
-    format: str
-    text: str = ""
-    binary: bytes = b""
+    title: str
+    reader: str | None = None
+    """`module:function` in this package, from a `Source`; it is imported when it is needed."""
+    suffixes: str = ""
+    start: str | None = None
+    """A pattern for the first lines, without their comments. The first format that fits is it."""
+    magic: bytes | None = None
+    """How the file begins, if it is not text."""
+    json: Callable[[Any], bool] | None = None
+    """Whether a JSON document has this format."""
+    options: tuple[str, ...] = ()
+    """The flags that apply. Any format takes `utilization`; one that lists it applies it itself."""
+    several_files: bool = False
+    """Whether the reader opens the files itself."""
+    advice: str = ""
+    """What to do instead, if it is not read."""
 
-    @cached_property
-    def json(self) -> JsonFile:
-        return JsonFile(self.text, self.path)
+    def read(self, source: Source) -> Design | Draft:
+        if self.reader is None:
+            message = f"This is {self.title}, which is not read as a design. {self.advice}"
+            raise input_error("unknown-format", message, source.path)
+        module, function = self.reader.split(":")
+        read: Callable[[Source], Design | Draft]
+        read = getattr(import_module(f"{__package__}.{module}"), function)
+        return read(source)
 
 
-def open_source(path: Path) -> Source:
-    suffix = path.suffix.lower()
-    if suffix in _ADVICE:
-        raise input_error("unknown-format", _ADVICE[suffix], path)
-    known = _FORMATS.get(suffix)
-    if known == "bookshelf":
-        return Source(path, known)
-    data = read_bytes(path, binary=known == "planar_code" or _may_be_planar_code(path))
-    if known == "planar_code" or data.startswith(b">>planar_code"):
-        return Source(path, "planar_code", binary=data)
-    source = Source(path, known or "", decode(data, path))
+def _is_node_link(data: Any) -> bool:
+    keys = set(map(keyword, data)) if isinstance(data, dict) else set()
+    return isinstance(data, list) or bool({"nodes", "links", "edges"} & keys)
+
+
+def _is_yosys(data: Any) -> bool:
+    from eda_floorplan.readers.netlists.yosys import is_yosys
+
+    return isinstance(data, dict) and is_yosys(data)
+
+
+FORMATS = {
+    "plan": Format(
+        "a stored plan",
+        "stored.plan_json:read_stored_design",
+        json=lambda data: isinstance(data, dict) and data.get("format") == PLAN_FORMAT,
+    ),
+    "yosys": Format(
+        "Yosys JSON",
+        "netlists.yosys:read_yosys_file",
+        json=_is_yosys,
+        options=("top", "depth", "lef", "liberty", "stat", "utilization"),
+    ),
+    "node-link": Format(
+        "node-link JSON", "graphs.node_link:read_node_link", json=_is_node_link, options=_GRAPH
+    ),
+    "planar_code": Format(
+        "planar_code",
+        "graphs.planar_code:read_planar_code",
+        ".pc .plc .planar_code .planarcode",
+        magic=b">>planar_code",
+        options=_GRAPH,
+    ),
+    "bookshelf": Format(
+        "Bookshelf",
+        "benchmarks.bookshelf:read_bookshelf",
+        ".blocks .hardblocks .block .nodes .nets .pl .wts .aux .scl",
+        several_files=True,
+    ),
+    "graph6": Format(
+        "graph6",
+        "graphs.graph6:read_graph6",
+        ".g6 .graph6 .s6 .sparse6",
+        # JSON and YAML with no blank in them are made of graph6's characters too.
+        r">>(?:graph|sparse)6<<|\A(?!\{)\s*(?::?[?-~]+\s*\n\s*)*+(?::?[?-~]+)?\Z",
+        options=_GRAPH,
+    ),
+    "graphml": Format(
+        "GraphML",
+        "graphs.graphml:read_graphml",
+        ".graphml .xml",
+        r"^[ \t]*<(?:\?xml|graphml)",
+        options=_GRAPH,
+    ),
+    "json": Format(
+        "a design file", "stored.design_file:read_design_file", ".json", r"\A\s*(?:\{|\[\s*\{)"
+    ),
+    "contest": Format(
+        "the ICCAD 2023 contest's format",
+        "benchmarks.contest:read_contest",
+        start=r"^[ \t]*(?:CHIP[ \t;]+\d\S*[ \t;]+\d|(?:SOFT|FIXED)MODULE[ \t;]+\d)",
+    ),
+    "yaml": Format(
+        "a design file",
+        "stored.design_file:read_design_file",
+        ".yaml .yml",
+        rf"^(?:{'|'.join(DESIGN.keys)})[ \t]*:(?:\s|$)",
+    ),
+    "yal": Format(
+        "MCNC's YAL",
+        suffixes=".yal",
+        start=r"^\s*MODULE\s+\S+\s*;\s*TYPE\s+\w+\s*;",
+        advice="The MCNC benchmarks are also published as Bookshelf, which is read.",
+    ),
+    "verilog": Format(
+        "Verilog",
+        suffixes=".v .sv",
+        advice="It comes in through Yosys: give its 'write_json' file.",
+    ),
+    "def": Format("a layout in DEF", suffixes=".def", advice="'inspect' reads layouts."),
+    "lef": Format(
+        "a library in LEF",
+        suffixes=".lef .tlef",
+        start=r"^[ \t]*(?:MACRO[ \t]+\S+\s+(?:CLASS|FOREIGN|ORIGIN|SIZE)\s|MANUFACTURINGGRID\s.*;)",
+        advice="Give it with --lef, name it in a module's 'lef', or use 'tech import'.",
+    ),
+    "liberty": Format(
+        "a library in Liberty",
+        suffixes=".lib .liberty",
+        start=r"^[ \t]*library\s*\([^()]*\)\s*\{",
+        advice="Give it with --liberty, beside a netlist.",
+    ),
+    "sdc": Format(
+        "SDC or another Tcl script",
+        suffixes=".sdc .tcl .upf",
+        start=r"^[ \t]*(?:create_clock|set_(?:input_delay|output_delay|false_path))\s+[-\[\d]",
+        advice="It holds no blocks: give the netlist.",
+    ),
+    "odb": Format(
+        "an OpenROAD database (ODB)",
+        suffixes=".odb",
+        magic=b"EHTABDAN",
+        advice="Write it as DEF, with 'write_def'.",
+    ),
+    "spice": Format(
+        "a netlist in SPICE, EDIF or BLIF",
+        suffixes=".sp .spice .cdl .edf .edif .blif",
+        start=r"^[ \t]*(?:\.subckt\s|\.model\s|\(edif\s)",
+        advice="Give a gate-level netlist in Verilog.",
+    ),
+    "vhdl": Format("VHDL", suffixes=".vhd .vhdl", advice="Synthesise it, and give the netlist."),
+    "spef": Format(
+        "SPEF or SDF",
+        suffixes=".spef .sdf",
+        start=r"\A\s*(?:\*SPEF\s|\(DELAYFILE\s)",
+        advice="It holds no blocks: give the netlist.",
+    ),
+    "dot": Format(
+        "a graph in DOT, GML or GEXF",
+        suffixes=".dot .gv .gml .gexf",
+        start=r"\A\s*(?:strict\s+)?(?:di)?graph\s*\S*\s*[{\[]\s*$",
+        advice="Save it as GraphML.",
+    ),
+    "table": Format(
+        "a spreadsheet",
+        "tables.spreadsheet:read_spreadsheet",
+        ".csv .tsv .tab",
+        r"^[^\s,;]*[,;]|\A\s*\t|^(?:name|module|block)\t|\tweight\b",
+        options=_GRAPH,
+    ),
+    "edges": Format(
+        "an edge list",
+        "graphs.plain_edges:read_edge_list",
+        ".edges .edgelist .el",
+        "",
+        options=_GRAPH,
+    ),
+}
+_BY_SUFFIX = {suffix: name for name, each in FORMATS.items() for suffix in each.suffixes.split()}
+
+
+def open_source(path: Path, options: Options | None = None) -> Source:
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    source = Source(path, _BY_SUFFIX.get(suffix, ""), options or Options())
+    named = FORMATS.get(source.format)
+    if named and (named.several_files or named.reader is None):
+        return source
+    data = read_bytes(path, binary=bool(named and named.magic) or _may_be_binary(path))
+    for name, each in FORMATS.items():
+        if each.magic and (each is named or data.startswith(each.magic)):
+            return Source(path, name, source.options, binary=data)
+    source.text = decode(data, path)
     del data
     if not source.text or source.text.isspace():
         raise input_error("empty", "The file is empty.", path, 1)
-    source.format = known or _sniffed(source.text)
+    source.format = source.format or _sniffed(source.text)
     if source.format == "json":
-        source.format = _json_format(source.json.data)
+        kinds = (
+            name for name, each in FORMATS.items() if each.json and each.json(source.json.data)
+        )
+        source.format = next(kinds, "json")
     return source
 
 
-def _may_be_planar_code(path: Path) -> bool:
+def _may_be_binary(path: Path) -> bool:
     try:
         if not path.is_file():
             return True
         with path.open("rb") as file:
-            return file.read(13) == b">>planar_code"
+            return file.read(16).startswith(tuple(f.magic for f in FORMATS.values() if f.magic))
     except (OSError, ValueError):
         return False
 
@@ -90,20 +230,7 @@ def _may_be_planar_code(path: Path) -> bool:
 def _sniffed(text: str) -> str:
     head = without_comments(text[: 16 * _SNIFFED]).lstrip("\n")[:_SNIFFED]
     flags = re.MULTILINE | re.IGNORECASE
-    found = [name for name, start in _STARTS.items() if re.search(start, head, flags)]
-    # JSON and YAML with no blank in them are made of graph6's characters too.
-    return next((name for name in found if name != "graph6" or head[:1] != "{"), "edges")
-
-
-def _json_format(data: object) -> str:
-    from eda_floorplan.readers.netlists.yosys import is_yosys
-
-    if isinstance(data, list):
-        return "node-link"
-    if not isinstance(data, dict):
-        return "json"
-    if data.get("format") == PLAN_FORMAT:
-        return "plan"
-    if is_yosys(data):
-        return "yosys"
-    return "node-link" if {"nodes", "links", "edges"} & set(map(keyword, data)) else "json"
+    starts = ((name, each.start) for name, each in FORMATS.items())
+    return next(
+        name for name, start in starts if start is not None and re.search(start, head, flags)
+    )

@@ -90,7 +90,7 @@ def test_a_design_in_json_has_lines_too(tmp_path):
 
 
 def test_an_option_that_does_not_apply_is_refused(tmp_path):
-    assert "--edges is for spreadsheets" in only_fault(tmp_path, "d.yaml", YAML, edges="nets")[2]
+    assert "--edges is for node-link JSON" in only_fault(tmp_path, "d.yaml", YAML, edges="nets")[2]
     assert "--top is for Yosys" in only_fault(tmp_path, "d.edges", "a b", top="a")[2]
     assert read(tmp_path, "d.yaml", YAML, utilization=0.5).utilization == 0.5
 
@@ -98,7 +98,7 @@ def test_an_option_that_does_not_apply_is_refused(tmp_path):
 @pytest.mark.parametrize(
     ("name", "content", "advice"),
     [
-        ("d.xlsx", b"PK\x03\x04", "Save the sheet as CSV"),
+        ("d.ods", b"PK\x03\x04", "Save it as .xlsx or CSV"),
         ("d.gds", b"\x00\x06\x00\x02\x02\x58", "'inspect' reads layouts"),
         ("d.v", b"module top;", "Yosys"),
         ("d.edges", "é a\né".encode()[:-1], "stops being UTF-8"),

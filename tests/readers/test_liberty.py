@@ -24,7 +24,7 @@ def test_the_timing_model_of_a_macro_may_have_no_area(tmp_path):
         (LIBERTY.replace("area : 3", "area : -3"), "bad-number", 5),
         (LIBERTY.replace("area : 3", "area : inf"), "bad-number", 5),
         (LIBERTY.replace("area : 3", "area : 1,200"), "bad-number", 5),
-        (LIBERTY.replace('"dff"', "inv"), "duplicate-cell", 8),
+        (LIBERTY.replace('"dff"', "inv"), "duplicate-cell", 10),
         (LIBERTY[:-3], "truncated", 11),
         (LIBERTY + "}", "syntax", 13),
         ("module top; endmodule", "no-cells", 1),

@@ -10,8 +10,7 @@ from typing import Any
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.model.schema.design import DESIGN
 from eda_floorplan.model.schema.technology import TECHNOLOGY
-from eda_floorplan.readers.formats import PLAN_FORMAT
-from eda_floorplan.readers.stored.plan_json import PLAN_VERSION
+from eda_floorplan.readers.stored.plan_json import PLAN_FORMAT, PLAN_VERSION
 from eda_floorplan.readers.text.files import without_collector
 
 _json = json.JSONEncoder(ensure_ascii=False).encode

@@ -16,7 +16,7 @@ from eda_floorplan.model.module import Module
 from eda_floorplan.model.plan import Plan, Point
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.names import Namespace, legal_cell, tell_renamed
-from eda_floorplan.readers.libraries import lef
+from eda_floorplan.readers.libraries import lef, lef_values
 from eda_floorplan.readers.libraries.lef_syntax import Block
 
 _OVERHANG = 0.1
@@ -138,7 +138,7 @@ def _lef_origin(macro: Block) -> tuple[float, float]:
     """FOREIGN gives the macro's corner in the layout. Without it, ORIGIN shifts both alike."""
     foreign = macro.first("FOREIGN")
     if foreign and len(foreign.words) >= 3:
-        x, y = (lef.number(macro, foreign, word) for word in foreign.words[1:3])
+        x, y = (lef_values.number(macro, foreign, word) for word in foreign.words[1:3])
         if x or y:
             return -x, -y
-    return lef.pair(macro, "ORIGIN") or (0, 0)
+    return lef_values.pair(macro, "ORIGIN") or (0, 0)

@@ -19,6 +19,7 @@ from eda_floorplan.model.space import QUARTER_TURNED
 from eda_floorplan.model.technology import exact
 from eda_floorplan.readers.benchmarks.bookshelf_files import Sheet, find_files, is_degree
 from eda_floorplan.readers.draft import Draft, Place
+from eda_floorplan.readers.source import Source
 from eda_floorplan.readers.text.lines import Row
 
 _KINDS = ("softrectangular", "hardrectilinear", "terminal", "terminal_ni")
@@ -29,8 +30,9 @@ _FORMS = (
 )
 
 
-def read_bookshelf(path: Path) -> Draft:
+def read_bookshelf(source: Source) -> Draft:
     """Read the design to which any one of its files belongs."""
+    path = source.path
     files = find_files(path)
     shelf = _Shelf(Draft(files["blocks"]))
     shelf.read_blocks(files["blocks"])

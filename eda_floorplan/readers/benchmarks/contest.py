@@ -7,14 +7,15 @@ from itertools import pairwise
 from eda_floorplan.model.numbers import decimal_mark, is_number
 from eda_floorplan.model.schema.reading import shown
 from eda_floorplan.readers.draft import Draft
-from eda_floorplan.readers.text.files import FileName
+from eda_floorplan.readers.source import Source
 from eda_floorplan.readers.text.lines import Row, rows_of_words
 
 RULES = {"aspect": [0.5, 2], "min_fill": 0.8}
 """What the contest asks of every soft module."""
 
 
-def read_contest(text: str, path: FileName) -> Draft:
+def read_contest(source: Source) -> Draft:
+    text, path = source.text, source.path
     draft = Draft(path)
     rows = list(rows_of_words(text))
     if "," in text:

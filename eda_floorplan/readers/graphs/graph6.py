@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
 from eda_floorplan.model.schema.reading import shown
 from eda_floorplan.readers.draft import Draft
 from eda_floorplan.readers.graphs.common import picked
+from eda_floorplan.readers.source import Source
 from eda_floorplan.readers.text.lines import without_comments
 
 MAX_NODES = 2_000_000
@@ -21,7 +21,8 @@ _HEADER = re.compile(r">>(?:graph|sparse)6<<", re.IGNORECASE)
 _GRAPH = re.compile(r"(:?)(~~[?-~]{6}|~[?-~]{3}|[?-}])([?-~]*)")
 
 
-def read_graph6(text: str, path: Path, nets: bool, index: int | None) -> Draft:
+def read_graph6(source: Source) -> Draft:
+    text, path, nets, index = source.text, source.path, source.options.nets, source.options.index
     draft = Draft(path)
     lines = enumerate(_HEADER.sub("", without_comments(text)).split("\n"), 1)
     graphs: list[tuple[int, str]] = []

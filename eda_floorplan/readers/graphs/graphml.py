@@ -17,6 +17,7 @@ from eda_floorplan.model.schema.containers import keyword
 from eda_floorplan.model.schema.module import MODULE
 from eda_floorplan.readers.draft import Draft
 from eda_floorplan.readers.graphs.common import picked
+from eda_floorplan.readers.source import Source
 from eda_floorplan.readers.text.files import MAX_DEPTH, input_error, too_deep
 
 _BEFORE_ROOT = re.compile(r"[^<]*(?:<\?(?i:xml)\s[^>]*>)?")
@@ -38,8 +39,9 @@ class _Element:
     is_group: bool = False
 
 
-def read_graphml(text: str, path: Path, nets: bool, index: int | None) -> Draft:
+def read_graphml(source: Source) -> Draft:
     """Groups are opened: only the nodes that hold no others are modules."""
+    text, path, nets, index = source.text, source.path, source.options.nets, source.options.index
     graphs = _Parser(path).graphs_in(text)
     graph, *elements = graphs[picked(len(graphs), index, path)]
     draft = Draft(path)

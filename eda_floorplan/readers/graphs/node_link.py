@@ -9,10 +9,11 @@ from eda_floorplan.model.schema.containers import keyword
 from eda_floorplan.model.schema.reading import Where, shown
 from eda_floorplan.readers.draft import Draft
 from eda_floorplan.readers.graphs.common import picked
-from eda_floorplan.readers.text.json_text import JsonFile
+from eda_floorplan.readers.source import Source
 
 
-def read_node_link(file: JsonFile, nets: bool, index: int | None) -> Draft:
+def read_node_link(source: Source) -> Draft:
+    file, nets, index = source.json, source.options.nets, source.options.index
     draft = Draft(file.path, file.line)
     many = isinstance(file.data, list)
     position = picked(len(file.data) if many else 1, index, file.path)

@@ -13,12 +13,22 @@ from eda_floorplan.model.contacts import Contacts
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.model.schema.design import bare_modules
-from eda_floorplan.readers.graphs.edges import HEADERS
+from eda_floorplan.readers.draft import Draft
+from eda_floorplan.readers.graphs.common import picked
+from eda_floorplan.readers.graphs.edges import HEADERS, read_edges
+from eda_floorplan.readers.source import Source
 from eda_floorplan.readers.text.lines import without_comments
 
 _LONGEST_NAME = 256
 _LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], dtype=np.uint64)
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
+
+
+def read_edge_list(source: Source) -> Design | Draft:
+    options = source.options
+    picked(1, options.index, source.path)
+    plain = options.modules is None and not options.nets and read_plain_edges(source.text)
+    return plain or read_edges(source.text, source.path, options.edges)
 
 
 def read_plain_edges(text: str) -> Design | None:

@@ -11,13 +11,15 @@ import numpy as np
 from eda_floorplan.model.errors import warn
 from eda_floorplan.readers.draft import Draft
 from eda_floorplan.readers.graphs.common import picked
+from eda_floorplan.readers.source import Source
 from eda_floorplan.readers.text.files import input_error
 
 _HEADER = re.compile(rb">>planar_code(?: ([lb])e)?<<")
 
 
-def read_planar_code(data: bytes, path: Path, nets: bool, index: int | None) -> Draft:
+def read_planar_code(source: Source) -> Draft:
     """Entries are bytes, or after a zero byte, pairs of bytes in the header's byte order."""
+    data, path, nets, index = source.binary, source.path, source.options.nets, source.options.index
     header = _HEADER.match(data)
     if header is None and data.startswith(b">>"):
         raise input_error("syntax", "The header is not '>>planar_code<<'.", path)

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from functools import lru_cache
+from typing import cast, get_args
 
-from eda_floorplan.model.errors import Fault, InputError, listing, suggestion
-from eda_floorplan.model.master import MacroPin
+from eda_floorplan.model.errors import Fault, InputError, listing, suggestion, warn
+from eda_floorplan.model.master import LayerRect, MacroPin, Symmetry
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.space import Pair, Rect
-from eda_floorplan.model.technology import exact
-from eda_floorplan.readers.libraries.lef_syntax import Block, Statement, parse_lef
+from eda_floorplan.model.space import Pair
+from eda_floorplan.readers.libraries.lef_shapes import shapes, true_outline
+from eda_floorplan.readers.libraries.lef_syntax import Block, parse_lef
+from eda_floorplan.readers.libraries.lef_values import pair, size
 from eda_floorplan.readers.text.files import FileName, read_text, without_collector
-
-_LARGEST = 1e9
 
 
 def read_lef(path: FileName) -> Block:
@@ -26,11 +27,12 @@ _parse = lru_cache(maxsize=4)(parse_lef)
 
 def read_macro(path: FileName, name: str | None = None) -> Module:
     """Return a macro as a hard module. A file with one macro needs no `name`."""
-    known = macros(read_lef(path))
+    library = read_lef(path)
+    known = macros(library)
     if name is None and len(known) == 1:
         name = next(iter(known))
     if name in known:
-        return hard_module(known[name])
+        return hard_module(known[name], overlap_layers(library))
     if not known:
         message = "This LEF file has no MACRO. Give the macro's own LEF, not the technology's."
     elif name is None:
@@ -42,13 +44,22 @@ def read_macro(path: FileName, name: str | None = None) -> Module:
 
 
 def macros(library: Block) -> dict[str, Block]:
+    """Of a macro that is defined twice the first counts, as in OpenROAD."""
     found: dict[str, Block] = {}
     for macro in library.all("MACRO"):
         first = found.setdefault(macro.name, macro)
-        if first is not macro:
-            message = f"{macro} is already defined on line {first.line}. Remove one of the two."
-            raise macro.error("duplicate-macro", message)
+        if first is not macro and first.content() != macro.content():
+            warn(
+                f"{macro.file}:{macro.line}: {macro} is defined in another way on line "
+                f"{first.line}, and that definition is used."
+            )
     return found
+
+
+def overlap_layers(*libraries: Block) -> set[str]:
+    """The layers on which obstructions give a macro's true outline."""
+    layers = (layer for library in libraries for layer in library.all("LAYER"))
+    return {layer.name for layer in layers if layer.options("TYPE") == ["OVERLAP"]}
 
 
 def is_standard_cell(macro: Block) -> bool:
@@ -57,100 +68,38 @@ def is_standard_cell(macro: Block) -> bool:
     return kind[0] in ("CORE", "ENDCAP") if kind else macro.first("SITE") is not None
 
 
-def hard_module(macro: Block) -> Module:
-    """A macro may be turned only if its SYMMETRY has R90. Pins with no shape are left out."""
-    origin = pair(macro, "ORIGIN") or (0, 0)
+def hard_module(macro: Block, overlap: Collection[str] = ()) -> Module:
+    """A macro may be turned only if its SYMMETRY has R90. Pins with no shape are left out.
+
+    Its outline is its obstruction on one of the layers `overlap`, or on one of that name.
+    """
+    origin, extent = pair(macro, "ORIGIN") or (0, 0), size(macro)
     pins = (_pin(pin, origin) for pin in macro.all("PIN"))
+    outline, obstructions = [], []
+    for shape in (shape for block in macro.all("OBS") for shape in shapes(block, macro, origin)):
+        if shape.layer in overlap or shape.layer.upper() == "OVERLAP":
+            outline.append(shape.ring)
+        else:
+            obstructions.append(LayerRect(shape.layer, shape.whole))
+    symmetry = [word for word in get_args(Symmetry) if word in macro.options("SYMMETRY")]
     return Module(
-        size=size(macro),
-        rotate="R90" in macro.options("SYMMETRY"),
+        size=extent,
+        polygon=true_outline(outline, extent, f"{macro.file}:{macro.line}: {macro}"),
+        rotate="R90" in symmetry,
+        symmetry=cast(tuple[Symmetry, ...], tuple(symmetry)),
         lef=macro.file,
         macro=macro.name,
         pins=tuple(pin for pin in pins if pin is not None),
+        obstructions=tuple(dict.fromkeys(obstructions)),
     )
-
-
-def size(block: Block) -> Pair:
-    """The width and height of a macro or a site."""
-    statement = block.first("SIZE")
-    if statement is None:
-        raise block.error("missing-size", f"{block} has no SIZE. Add 'SIZE width BY height ;'.")
-    words = statement.words
-    if len(words) != 3 or words[1].upper() != "BY":
-        raise _malformed(block, statement, "'SIZE width BY height ;'")
-    width, height = (positive(block, statement, word) for word in words[::2])
-    return width, height
-
-
-def pair(block: Block, keyword: str) -> Pair | None:
-    """The x and y of a statement such as ORIGIN or PITCH, where one number stands for both."""
-    statement = block.first(keyword)
-    if statement is None:
-        return None
-    values = _coordinates(block, statement, statement.words)
-    if len(values) not in (1, 2):
-        raise _malformed(block, statement, "one or two numbers and a ';'")
-    return values[0], values[-1]
-
-
-def number(block: Block, statement: Statement, word: str) -> float:
-    try:
-        value = float(word)
-    except ValueError:
-        hint = " LEF has a decimal point, and no comma in a number." if "," in word else ""
-        message = f"{statement.keyword} of {block}: '{word[:40]}' is not a number.{hint}"
-        raise block.error("bad-number", message, statement.line) from None
-    if not abs(value) < _LARGEST:
-        message = f"{statement.keyword} of {block}: {word[:40]} is out of range."
-        raise block.error("bad-number", message, statement.line)
-    return value
-
-
-def positive(block: Block, statement: Statement, word: str) -> float:
-    value = number(block, statement, word)
-    if value < 1 / _LARGEST:
-        message = f"{statement.keyword} of {block} must be above zero, not {word[:40]}."
-        raise block.error("bad-number", message, statement.line)
-    return value
 
 
 def _pin(pin: Block, origin: Pair) -> MacroPin | None:
-    for port in pin.all("PORT"):
-        layer = None
-        for statement in port.statements:
-            if statement.keyword == "LAYER" and statement.words:
-                layer = statement.words[0]
-            elif statement.keyword in ("RECT", "POLYGON") and layer is not None:
-                use = pin.options("USE") or ["SIGNAL"]
-                direction = pin.options("DIRECTION") or ["INOUT"]
-                box = _bounding_box(pin, statement, origin)
-                return MacroPin(pin.name, layer, box, use[0], direction[0])
-    return None
-
-
-def _bounding_box(pin: Block, shape: Statement, origin: Pair) -> Rect:
-    """The box around a shape, or around the first shape of an array, from the macro's corner."""
-    words = [word.upper() for word in shape.words if word.upper() != "ITERATE"]
-    if words[:1] == ["MASK"]:
-        del words[:2]
-    if "DO" in words:
-        del words[words.index("DO") :]
-    values = _coordinates(pin, shape, tuple(words))
-    if len(values) < 4 or len(values) % 2:
-        raise _malformed(pin, shape, "pairs of x and y and a ';'")
-    x0, y0, x1, y1 = (
-        float(exact(end(values[axis::2])) + exact(origin[axis]))
-        for end in (min, max)
-        for axis in (0, 1)
-    )
-    return x0, y0, x1, y1
-
-
-def _coordinates(block: Block, statement: Statement, words: tuple[str, ...]) -> list[float]:
-    bare = (word.strip("()") for word in words)
-    return [number(block, statement, word) for word in bare if word]
-
-
-def _malformed(block: Block, statement: Statement, expected: str) -> InputError:
-    found = " ".join((statement.keyword, *statement.words[:8]))[:200]
-    return block.error("syntax", f"{block} has '{found}'; expected {expected}.", statement.line)
+    metal = [shape for port in pin.all("PORT") for shape in shapes(port, pin, origin)]
+    if not metal:
+        return None
+    first = LayerRect(metal[0].layer, metal[0].box)
+    every = dict.fromkeys([first, *(LayerRect(shape.layer, shape.whole) for shape in metal)])
+    use = pin.options("USE") or ["SIGNAL"]
+    direction = pin.options("DIRECTION") or ["INOUT"]
+    return MacroPin(pin.name, first.layer, first.rect, use[0], direction[0], tuple(every)[1:])

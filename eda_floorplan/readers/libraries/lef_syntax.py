@@ -62,6 +62,11 @@ class Block:
         statement = self.first(keyword)
         return [word.upper() for word in statement.words] if statement else []
 
+    def content(self) -> tuple[object, ...]:
+        """All that it says, wherever it stands."""
+        said = [(statement.keyword, statement.words) for statement in self.statements]
+        return self.keyword, self.name, said, [block.content() for block in self.blocks]
+
     def error(self, code: str, message: str, line: int | None = None) -> InputError:
         return InputError(Fault(code, message, self.file, line or self.line))
 
@@ -88,12 +93,13 @@ class _Parser:
 
     def __init__(self, text: str, file: str) -> None:
         self.tokens = _tokens(text)
+        self.ahead: tuple[str, int] | None = None
         self.file = file
 
     def library(self) -> Block:
         library = Block("LIBRARY", "LIBRARY", self.file, 1)
         ignored_line = 0
-        for token, line in self.tokens:
+        for token, line in iter(self.following, None):
             keyword = token.upper()
             if line == ignored_line:
                 ignored_line = 0 if token == ";" else line
@@ -126,9 +132,7 @@ class _Parser:
             elif keyword == "TIMING":
                 self.skip(self.opened(keyword, line))
             elif token != ";":
-                statement = self.statement(keyword, line, block)
-                if block.keyword != "OBS":
-                    block.statements.append(statement)
+                block.statements.append(self.statement(keyword, line, block))
 
     def opened(self, keyword: str, line: int) -> Block:
         block = Block(keyword, keyword, self.file, line)
@@ -155,16 +159,28 @@ class _Parser:
         return Statement(keyword, tuple(words), line)
 
     def skip(self, block: Block) -> None:
-        previous, name = "", block.name.upper()
-        while (token := self.next(block)[0].upper()) != name or previous != "END":
-            previous = token
+        """Si2's own sample closes such a block with a bare END, before the next one."""
+        ended, name = 0, block.name.upper()
+        while True:
+            token, line = self.next(block)
+            word = token.upper()
+            if ended and word == name:
+                return
+            if 0 < ended < line and (word in _SKIPPED or word in ("MACRO", "SITE", "END")):
+                self.ahead = token, line
+                return
+            ended = line if word == "END" else 0
 
     def skip_extension(self, block: Block) -> None:
         while self.next(block)[0].upper() != "ENDEXT":
             pass
 
+    def following(self) -> tuple[str, int] | None:
+        token, self.ahead = self.ahead or next(self.tokens, None), None
+        return token
+
     def next(self, block: Block) -> tuple[str, int]:
-        token = next(self.tokens, None)
+        token = self.following()
         if token is None:
             raise block.error("truncated", f"The file ends inside {block}. Is it cut short?")
         return token

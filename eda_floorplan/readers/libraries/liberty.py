@@ -45,9 +45,6 @@ def read_cell_areas(path: Path) -> dict[str, float]:
                 cell = None
         elif token.lastgroup == "cell":
             cell, cell_depth = token["cell"].strip().strip('"'), depth + 1
-            if cell in cells:
-                message = f"The cell '{cell}' is defined twice. Remove one of the two."
-                raise error("duplicate-cell", message, token.start())
             cells.add(cell)
         elif token.lastgroup == "area" and cell is not None and depth == cell_depth:
             area = parse_area(token["area"])
@@ -57,7 +54,9 @@ def read_cell_areas(path: Path) -> dict[str, float]:
                     "Expected a number from 0 up, with a decimal point and no comma."
                 )
                 raise error("bad-number", message, token.start())
-            areas[cell] = area
+            if areas.setdefault(cell, area) != area:
+                message = f"The cell '{cell}' is defined twice, with two areas. Remove one."
+                raise error("duplicate-cell", message, token.start())
     if depth:
         message = "The file ends inside a group. Is it cut short?"
         raise error("truncated", message, len(text.rstrip()))

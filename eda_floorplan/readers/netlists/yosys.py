@@ -16,6 +16,7 @@ from eda_floorplan.model.space import Side
 from eda_floorplan.readers.netlists.yosys_areas import Library
 from eda_floorplan.readers.netlists.yosys_netlist import Cell, Netlist, verilog_name
 from eda_floorplan.readers.netlists.yosys_wiring import Names, NetBundler
+from eda_floorplan.readers.source import Source
 from eda_floorplan.readers.text.files import FileName
 
 DEFAULT_UTILIZATION = 0.7
@@ -31,6 +32,12 @@ def is_yosys(document: object) -> bool:
         isinstance(body, dict) and body.keys() & {"cells", "ports", "netnames"}
         for body in document["modules"].values()
     )
+
+
+def read_yosys_file(source: Source) -> Design:
+    names = ("top", "depth", "lef", "liberty", "stat", "utilization")
+    keywords = {name: getattr(source.options, name) for name in names}
+    return read_yosys(source.json.data, source.path, **keywords)
 
 
 def read_yosys(

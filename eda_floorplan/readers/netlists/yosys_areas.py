@@ -8,7 +8,7 @@ from pathlib import Path
 
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.module import Module
-from eda_floorplan.readers.libraries import lef
+from eda_floorplan.readers.libraries import lef, lef_values
 from eda_floorplan.readers.libraries.liberty import parse_area, read_cell_areas
 from eda_floorplan.readers.netlists.yosys_netlist import Cell, Netlist, is_generated
 from eda_floorplan.readers.text.files import input_error, read_text
@@ -67,7 +67,7 @@ class Library:
         used = {kind for body in self.netlist.bodies.values() for kind in body.types}
         for name, macro in lef.macros(lef.read_lef(path)).items():
             if name in used and lef.is_standard_cell(macro):
-                self.areas[name] = math.prod(lef.size(macro))
+                self.areas[name] = math.prod(lef_values.size(macro))
                 self.standard_cells.add(name)
             elif name in used:
                 self.areas.pop(name, None)

@@ -13,7 +13,7 @@ from eda_floorplan.model.errors import Fault, InputError, listing, suggestion
 from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.model.schema.technology import TECHNOLOGY
 from eda_floorplan.model.technology import GdsLayer, Layers, RoutingLayer, Site, Technology, exact
-from eda_floorplan.readers.libraries import lef
+from eda_floorplan.readers.libraries import lef, lef_values
 from eda_floorplan.readers.libraries.lef_syntax import Block
 from eda_floorplan.readers.pdk import routing as pdk_routing
 from eda_floorplan.readers.pdk.layer_map import LayerMap, read_layer_map
@@ -84,7 +84,7 @@ class _Pdk:
     def dbu_per_um(self) -> int:
         for units in (block for library in self.libraries for block in library.all("UNITS")):
             if (statement := units.first("DATABASE")) and statement.words:
-                dbu = lef.positive(units, statement, statement.words[-1])
+                dbu = lef_values.positive(units, statement, statement.words[-1])
                 if dbu != int(dbu):
                     message = f"DATABASE MICRONS is a whole number, not {dbu:g}."
                     raise units.error("bad-number", message, statement.line)
@@ -95,7 +95,7 @@ class _Pdk:
     def manufacturing_grid(self, dbu: int) -> float:
         for library in self.libraries:
             if (statement := library.first("MANUFACTURINGGRID")) and statement.words:
-                return lef.positive(library, statement, statement.words[0])
+                return lef_values.positive(library, statement, statement.words[0])
         self.missing.append("No MANUFACTURINGGRID was found; it is set to one database unit.")
         return 1 / dbu
 
@@ -114,9 +114,9 @@ class _Pdk:
                 "Some PDKs define it in the LEF of their standard cells: give that file too."
             )
             return None
-        core.sort(key=lambda site: (-uses[site.name], lef.size(site)[::-1]))
+        core.sort(key=lambda site: (-uses[site.name], lef_values.size(site)[::-1]))
         chosen = core[0] if wanted is None else self.sites[wanted]
-        width, height = lef.size(chosen)
+        width, height = lef_values.size(chosen)
         return Site(name=chosen.name, width=width, height=height)
 
     def routing(self, grid: float) -> tuple[RoutingLayer, ...]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from eda_floorplan.model.technology import RoutingLayer, exact
-from eda_floorplan.readers.libraries import lef
+from eda_floorplan.readers.libraries import lef_values
 from eda_floorplan.readers.libraries.lef_syntax import Block, Statement
 from eda_floorplan.readers.pdk.layer_map import LayerMap
 
@@ -29,7 +29,7 @@ def routing_layer(block: Block, grid: float, gds: LayerMap) -> RoutingLayer:
     """Read a layer that `lacks` nothing. `grid` is the manufacturing grid."""
     layer, name = _rules(block), block.name
     pitch = _lengths(layer, "PITCH")
-    given = lef.pair(layer, "OFFSET") or (None, None)
+    given = lef_values.pair(layer, "OFFSET") or (None, None)
     wires = gds.find((name, "drawing"), (name, "net"), (name, "all"), (name, "spnet"))
     area = layer.first("AREA")
     return RoutingLayer(
@@ -39,7 +39,7 @@ def routing_layer(block: Block, grid: float, gds: LayerMap) -> RoutingLayer:
         offset=(_offset(given[0], pitch[0], grid), _offset(given[1], pitch[-1], grid)),
         width=_lengths(layer, "WIDTH")[0],
         spacing=_spacing(layer),
-        min_area=lef.number(layer, area, area.words[0]) if area and area.words else None,
+        min_area=lef_values.number(layer, area, area.words[0]) if area and area.words else None,
         gds=wires,
         gds_pin=gds.find((name, "pin"), (name, "lefpin"), (name, "all"), rather_not=wires),
         gds_label=gds.find((name, "label"), (name, "text")),
@@ -70,7 +70,7 @@ def _rules(layer: Block) -> Block:
 
 def _lengths(layer: Block, keyword: str) -> list[float]:
     statement = next(s for s in layer.statements if s.keyword == keyword)
-    return [lef.positive(layer, statement, word) for word in statement.words]
+    return [lef_values.positive(layer, statement, word) for word in statement.words]
 
 
 def _offset(given: float | None, pitch: float, grid: float) -> float:
@@ -83,7 +83,9 @@ def _offset(given: float | None, pitch: float, grid: float) -> float:
 def _spacing(layer: Block) -> float | None:
     """The gap between two wires of the least width; rules with a condition are left aside."""
     gaps = [(statement, _plain_gap(statement)) for statement in layer.statements]
-    return min((lef.number(layer, s, gap) for s, gap in gaps if gap is not None), default=None)
+    return min(
+        (lef_values.number(layer, s, gap) for s, gap in gaps if gap is not None), default=None
+    )
 
 
 def _plain_gap(statement: Statement) -> str | None:

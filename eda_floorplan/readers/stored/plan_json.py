@@ -16,10 +16,12 @@ from eda_floorplan.model.schema.reading import DataFault, Reading
 from eda_floorplan.model.schema.scalars import Flag, Version
 from eda_floorplan.model.schema.technology import TECHNOLOGY
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.readers.formats import PLAN_FORMAT
+from eda_floorplan.readers.source import Source
 from eda_floorplan.readers.text.files import FileName, input_error, read_text, without_collector
 from eda_floorplan.readers.text.json_text import JsonFile
 
+PLAN_FORMAT = "eda-floorplan-plan"
+"""The value of `format` in a stored plan."""
 PLAN_VERSION = 1
 _FARTHEST = 10**15
 _NOT_A_PLAN = "This is not a stored plan. Write one with 'eda-floorplan plan DESIGN -o PLAN.json'."
@@ -32,6 +34,10 @@ def read_plan(path: FileName) -> Plan:
         raise input_error("not-a-plan", _NOT_A_PLAN, path)
     with without_collector():
         return stored_plan(JsonFile(text, path))
+
+
+def read_stored_design(source: Source) -> Design:
+    return stored_plan(source.json).design
 
 
 def stored_plan(file: JsonFile) -> Plan:

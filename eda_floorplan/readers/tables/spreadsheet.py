@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from eda_floorplan.model.errors import warn
 from eda_floorplan.model.numbers import is_number
 from eda_floorplan.model.schema.reading import shown
 from eda_floorplan.model.schema.scalars import Choice
 from eda_floorplan.readers.draft import Draft, Place
+from eda_floorplan.readers.graphs.common import picked
+from eda_floorplan.readers.source import Source
 from eda_floorplan.readers.tables.matrix import find_matrix, read_matrix
 from eda_floorplan.readers.tables.module_table import find_module_table, read_modules
 from eda_floorplan.readers.tables.table import Table, find_table, read_rows, synonyms, without_title
@@ -29,7 +29,9 @@ _COLUMNS = synonyms(
 _KIND = Choice("contact", "net", "apart")
 
 
-def read_spreadsheet(text: str, path: Path, edges: str | None) -> Draft:
+def read_spreadsheet(source: Source) -> Draft:
+    text, path, edges = source.text, source.path, source.options.edges
+    picked(1, source.options.index, path)
     draft = Draft(path)
     rows = read_rows(text, path)
     if not rows:

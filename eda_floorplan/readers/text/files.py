@@ -4,24 +4,30 @@ from __future__ import annotations
 
 import codecs
 import gc
+import io
 import os
 import stat
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
 from eda_floorplan.model.errors import Fault, InputError, suggestion
+from eda_floorplan.runtime.inputs import note_input
 
 FileName = str | os.PathLike[str]
 
 MAX_BYTES = 1 << 30
 MAX_PIPED_BYTES = 1 << 27
 """The size of a pipe is not known in advance, so it is held in memory until it is refused."""
+MAX_PACKING, ALWAYS_UNPACKED = 100, 1 << 26
+"""Past 64 MiB, a gzipped file may grow a hundredfold. Real netlists and layouts grow 5 to 30×."""
 MAX_DEPTH = 100
 """Levels of nesting."""
 
 _HEAD = 1 << 16
+_GZIP = b"\x1f\x8b"
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -30,9 +36,13 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _NOT_TEXT = {
-    b"\x1f\x8b": "This file is compressed. Unpack it with gunzip.",
-    b"PK\x03\x04": "This is a workbook or an archive. Save the sheet as CSV, or unpack it.",
-    b"\xd0\xcf\x11\xe0": "This is an Office document. Save the sheet as CSV.",
+    _GZIP: "This file is compressed twice. Unpack it with gunzip.",
+    b"\xfd7zXZ": "This file is compressed with xz. Unpack it, or use gzip.",
+    b"\x28\xb5\x2f\xfd": "This file is compressed with zstd. Unpack it, or use gzip.",
+    b"BZh91AY&SY": "This file is compressed with bzip2. Unpack it, or use gzip.",
+    b"PK\x03\x04": "This is a workbook or an archive. Save it as .xlsx or CSV, or unpack it.",
+    b"\xd0\xcf\x11\xe0": "This is an old or a locked Office document. Save it as .xlsx or CSV.",
+    b"EHTABDAN": "This is an OpenROAD database (ODB). Write it as DEF, with 'write_def'.",
     b"\x00\x06\x00\x02": "This is a GDSII layout. 'inspect' reads layouts.",
     b"%SEMI-OASIS": "This is an OASIS layout. 'inspect' reads layouts.",
 }
@@ -54,16 +64,46 @@ def read_text(path: FileName) -> str:
 
 
 def read_bytes(path: FileName, *, binary: bool = True) -> bytes:
-    """Read a file within the size limit. Unless `binary`, its start must look like text."""
+    """Read a file within the size limits, unpacked. Unless `binary`, it must start like text."""
     try:
         with Path(path).open("rb") as file:
-            return _contents(file, path, binary)
+            note_input(path)
+            data = _contents(file, path, binary)
     except FileNotFoundError:
         message = f"There is no such file.{_similar_file(Path(path))}"
         raise input_error("missing-file", message, path) from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         raise input_error("unreadable-file", f"It cannot be read: {reason}.", path) from None
+    if not data.startswith(_GZIP):
+        return data
+    require_unpackable(io.BytesIO(data), len(data), path)
+    return b"".join(_unpacked(io.BytesIO(data), path))
+
+
+def require_unpackable(file: BinaryIO, size: int, path: FileName) -> None:
+    """Refuse gzip data of `size` bytes that is damaged or grows too much, without holding it."""
+    most = room = min(max(MAX_PACKING * size, ALWAYS_UNPACKED), MAX_BYTES)
+    for piece in _unpacked(file, path):
+        room -= len(piece)
+        if room < 0:
+            message = (
+                f"Unpacked, the file has over {most >> 20:,} MiB. The limits are "
+                f"{MAX_BYTES >> 30} GiB, and {MAX_PACKING} times the packed size. "
+                "If it is a real design, unpack it with gunzip."
+            )
+            raise input_error("too-large", message, path)
+
+
+def _unpacked(file: BinaryIO, path: FileName) -> Iterator[bytes]:
+    import gzip
+
+    try:
+        with gzip.GzipFile(fileobj=file) as packed:
+            while piece := packed.read(1 << 20):
+                yield piece
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise input_error("damaged", "The gzip data is truncated or damaged.", path) from None
 
 
 def _contents(file: BinaryIO, path: FileName, binary: bool) -> bytes:
@@ -77,9 +117,9 @@ def _contents(file: BinaryIO, path: FileName, binary: bool) -> bytes:
     if status.st_size > MAX_BYTES:
         message = f"The file has {status.st_size:,} bytes, over the limit of {MAX_BYTES >> 30} GiB."
         raise input_error("too-large", message, path)
-    if not binary:
-        _encoding(file.read(_HEAD), path)
-        file.seek(0)
+    if not binary and not (head := file.read(_HEAD)).startswith(_GZIP):
+        _encoding(head, path)
+    file.seek(0)
     return file.read()
 
 
