@@ -41,6 +41,17 @@ def package():
     return lambda name: importlib.util.find_spec(name) or missing(f"the package {name}")
 
 
+@pytest.fixture(scope="session")
+def openroad():
+    """A real OpenROAD with its flow's platforms. No package has one, so this alone may skip."""
+    program, flow = os.environ.get("OPENROAD_EXE"), os.environ.get("FLOW_HOME")
+    if not program or not flow:
+        pytest.skip("needs OpenROAD (OPENROAD_EXE) and OpenROAD-flow-scripts' flow/ (FLOW_HOME)")
+    from tests.openroad import OpenRoad
+
+    return OpenRoad(Path(program), Path(flow))
+
+
 @pytest.fixture
 def cli(tmp_path):
     """Run `eda-floorplan` in the test's folder; no run may end in a traceback."""

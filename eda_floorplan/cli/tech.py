@@ -32,6 +32,9 @@ def register(commands: options.Commands) -> None:
         "lefs", nargs="+", type=Path, metavar="LEF", help="the technology LEF, and a cell LEF"
     )
     import_.add_argument("--map", type=Path, metavar="FILE", help="the PDK's GDS layer map")
+    import_.add_argument(
+        "--tracks", type=Path, metavar="FILE", help="a flow's make_tracks.tcl or tracks.info"
+    )
     import_.add_argument("--site", metavar="NAME", help="default: the site that most cells use")
     import_.add_argument(
         "-o", "--output", required=True, type=Path, metavar="TECH.yaml", help="the file to write"
@@ -79,9 +82,11 @@ def _import(args: argparse.Namespace) -> tuple[str, dict[str, Any]]:
     from eda_floorplan.export.stored.technology_yaml import technology_yaml
     from eda_floorplan.readers.pdk.importer import import_technology
 
-    inputs = [path for path in (*args.lefs, args.map) if path]
+    inputs = [path for path in (*args.lefs, args.map, args.tracks) if path]
     check_outputs([args.output], (".yaml", ".yml"), inputs=inputs)
-    tech, missing = import_technology(args.lefs, args.map, name=args.output.stem, site=args.site)
+    tech, missing = import_technology(
+        args.lefs, args.map, name=args.output.stem, site=args.site, tracks=args.tracks
+    )
     notes = [f"# {line}\n" for note in missing for line in textwrap.wrap(note, 98)]
     write_whole({args.output: technology_yaml(tech) + "".join(notes)})
     for note in missing:

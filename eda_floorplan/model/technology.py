@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
 GdsLayer = tuple[int, int]
 """Layer and datatype."""
@@ -34,6 +34,26 @@ class Site:
 
 
 @dataclass(frozen=True, kw_only=True)
+class TrackPattern:
+    """Evenly spaced tracks. Both are (x, y): x spaces the vertical tracks."""
+
+    pitch: tuple[float, float]
+    offset: tuple[float, float]
+
+
+class TrackGrid(NamedTuple):
+    """Tracks along one axis, in database units: at `offset`, and every `pitch` from there on."""
+
+    offset: int
+    pitch: int
+
+    def between(self, low: int, high: int) -> range:
+        """Those from `low` to `high`, both included."""
+        least = max(low, self.offset)
+        return range(least + (self.offset - least) % self.pitch, high + 1, self.pitch)
+
+
+@dataclass(frozen=True, kw_only=True)
 class RoutingLayer:
     """A metal layer. `pitch` and `offset` are (x, y): x spaces the vertical tracks."""
 
@@ -47,6 +67,12 @@ class RoutingLayer:
     gds: GdsLayer | None = None
     gds_pin: GdsLayer | None = None
     gds_label: GdsLayer | None = None
+    more_tracks: tuple[TrackPattern, ...] = ()
+    """Patterns besides that of `pitch` and `offset`. `Technology.tracks` gives them all."""
+
+    @property
+    def patterns(self) -> tuple[TrackPattern, ...]:
+        return TrackPattern(pitch=self.pitch, offset=self.offset), *self.more_tracks
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +101,18 @@ class Technology:
     def um(self, length: float) -> float:
         """Convert database units to µm."""
         return length / self.dbu_per_um
+
+    def tracks(self, layer: RoutingLayer, axis: int) -> tuple[TrackGrid, ...]:
+        """All of a layer's tracks: with axis 0 the x of the vertical ones, with 1 the y."""
+        grids = (
+            TrackGrid(round(self.dbu(p.offset[axis])), max(round(self.dbu(p.pitch[axis])), 1))
+            for p in layer.patterns
+        )
+        return tuple(dict.fromkeys(grids))
+
+    def tracks_between(self, layer: RoutingLayer, axis: int, low: int, high: int) -> list[int]:
+        """The places of `tracks` from `low` to `high`, both included, in order."""
+        return sorted({at for grid in self.tracks(layer, axis) for at in grid.between(low, high)})
 
     @property
     def manufacturing_dbu(self) -> int:

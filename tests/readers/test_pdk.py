@@ -12,7 +12,10 @@ PDKS = {
     "ihp-sg13g2": ["sg13g2_tech.lef", "sg13g2_stdcell.lef"],
     "gf180mcu": ["gf180mcu_5LM_1TM_9K_9t_tech.lef"],
     "asap7": ["asap7_tech_1x_201209.lef"],
+    "nangate45": ["../chips/NangateOpenCellLibrary.tech.lef"],
 }
+OWN_TRACKS = {"asap7", "nangate45"}
+"""Their flow's tracks are not those of their LEF."""
 
 
 @pytest.fixture
@@ -99,6 +102,16 @@ def test_dialects_of_the_layer_map(imported, layer_map):
     assert (m1.gds, m1.gds_pin, m1.gds_label) == ((11, 0), (11, 2), (11, 5))
 
 
+@pytest.mark.parametrize("named", ["t.map", "/home/saved/elsewhere/t.map"])
+def test_a_klayout_technology_leads_to_its_map_file(imported, tmp_path, named):
+    lyt = f"<?xml?>\n<lefdef><layer-map>layer_map()</layer-map>\n<map-file>{named}</map-file>"
+    with pytest.raises(ef.InputError, match=f"gds.map:3: Its layers are in '{named}'"):
+        imported(TECH_LEF, layer_map=lyt)
+    (tmp_path / "t.map").write_text("m1 NET 10 0\nm2 NET 20 0\nm3 NET 30 0\n")
+    routing = imported(TECH_LEF, layer_map=lyt).technology.routing
+    assert [layer.gds for layer in routing] == [(10, 0), (20, 0), (30, 0)]
+
+
 @pytest.mark.parametrize(
     ("lef", "layer_map", "words"),
     [
@@ -120,8 +133,14 @@ def test_faulty_files(imported, lef, layer_map, words):
 def test_bundled_technology_is_what_its_lef_imports_as(data, name):
     bundled = ef.read_technology(name)
     tech, _ = import_technology([data / "lef" / file for file in PDKS[name]], None, name=name)
-    no_gds = {"gds": None, "gds_pin": None, "gds_label": None}
-    assert tech.routing == tuple(replace(layer, **no_gds) for layer in bundled.routing)
+    left_out = ["gds", "gds_pin", "gds_label"]
+    if name in OWN_TRACKS:
+        left_out += ["pitch", "offset", "more_tracks"]
+    ours, theirs = (
+        [replace(layer, **dict.fromkeys(left_out)) for layer in each.routing]
+        for each in (bundled, tech)
+    )
+    assert ours == theirs
     assert tech.overlap_layer == bundled.overlap_layer
     # ASAP7 has its site in a cell LEF that is not among the data.
     assert tech.site == (None if name == "asap7" else bundled.site)
@@ -141,7 +160,8 @@ def test_bundled_technology_agrees_with_the_si2_parser(data, package, name):
     for layer in tech.routing:
         theirs = metals[layer.name]
         pitch = theirs["pitch"]
-        assert layer.pitch == (pitch if isinstance(pitch, tuple) else (pitch, pitch))
+        if name not in OWN_TRACKS:
+            assert layer.pitch == (pitch if isinstance(pitch, tuple) else (pitch, pitch))
         assert (layer.direction.upper(), layer.width) == (theirs["direction"], theirs["width"])
 
 

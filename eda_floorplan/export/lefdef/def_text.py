@@ -76,13 +76,12 @@ def tracks(tech: Technology, window: Box) -> list[str]:
     for layer in tech.routing:
         half_width = -(-tech.dbu(layer.width) // 2)
         for axis, letter in enumerate("XY"):
-            pitch, offset = (round(tech.dbu(pair[axis])) for pair in (layer.pitch, layer.offset))
-            first = half_width + (offset - window[axis] - half_width) % pitch
-            count = (window[axis + 2] - window[axis] - half_width - first) // pitch + 1
-            if count > 0:
-                lines.append(
-                    f"TRACKS {letter} {first} DO {count} STEP {pitch} LAYER {layer.name} ;"
-                )
+            low, high = window[axis::2]
+            lines += (
+                f"TRACKS {letter} {at.start - low} DO {len(at)} STEP {at.step} LAYER {layer.name} ;"
+                for grid in tech.tracks(layer, axis)
+                if (at := grid.between(low + half_width, high - half_width))
+            )
     return lines
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from eda_floorplan.model.schema.containers import Key, Many, Named, Record, Tuple
+from eda_floorplan.model.schema.containers import Key, Many, Named, Record, Tuple, keyword
 from eda_floorplan.model.schema.reading import Kind, Reading
 from eda_floorplan.model.schema.scalars import (
     DISTANCE,
@@ -16,7 +16,7 @@ from eda_floorplan.model.schema.scalars import (
     Text,
     Version,
 )
-from eda_floorplan.model.technology import Layers, RoutingLayer, Site, Technology
+from eda_floorplan.model.technology import Layers, RoutingLayer, Site, Technology, TrackPattern
 
 TECHNOLOGY_VERSION = 1
 
@@ -61,10 +61,24 @@ class _PerAxis(Kind):
         return {"anyOf": [self.pair.item.schema(), self.pair.schema()]}
 
 
+def _with_offset(fields: dict[str, Any]) -> dict[str, Any]:
+    return {"offset": tuple(pitch / 2 for pitch in fields["pitch"]), **fields}
+
+
+class _PatternRecord(Record):
+    def build(self, fields: dict[str, Any], reading: Reading) -> Any:
+        return TrackPattern(**_with_offset(fields))
+
+
 class _RoutingRecord(Record):
     def build(self, fields: dict[str, Any], reading: Reading) -> Any:
-        half_pitch = tuple(pitch / 2 for pitch in fields["pitch"])
-        return RoutingLayer(name=str(reading.where[-1]), **{"offset": half_pitch, **fields})
+        return RoutingLayer(name=str(reading.where[-1]), **_with_offset(fields))
+
+    def merged(self, base: Any, changes: Any) -> Any:
+        """A new pitch replaces all the tracks that a layer had."""
+        if isinstance(changes, dict) and "pitch" in map(keyword, changes):
+            base = {key: item for key, item in base.items() if key != "more_tracks"}
+        return super().merged(base, changes)
 
 
 class _Routing(Named):
@@ -78,11 +92,17 @@ class _Routing(Named):
 
 _GDS = _GdsLayer()
 
+_PATTERN = _PatternRecord(
+    TrackPattern,
+    pitch=Key(_PerAxis(LENGTH), "From track to track, in µm.", required=True),
+    offset=Key(_PerAxis(DISTANCE), "From the origin to the first track; else half a pitch."),
+)
+
 _ROUTING_LAYER = _RoutingRecord(
     RoutingLayer,
     direction=Key(Choice("horizontal", "vertical"), "The direction of its wires.", required=True),
-    pitch=Key(_PerAxis(LENGTH), "From track to track, in µm.", required=True),
-    offset=Key(_PerAxis(DISTANCE), "From the origin to the first track; else half a pitch."),
+    **_PATTERN.keys,
+    more_tracks=Key(Many(_PATTERN, "track patterns"), "Further tracks, where they are uneven."),
     width=Key(LENGTH, "The width of a wire, in µm.", required=True),
     spacing=Key(DISTANCE, "The least gap between wires, in µm."),
     min_area=Key(DISTANCE, "The least area of a shape, in µm²."),

@@ -17,6 +17,7 @@ from eda_floorplan.readers.libraries import lef, lef_values
 from eda_floorplan.readers.libraries.lef_syntax import Block
 from eda_floorplan.readers.pdk import routing as pdk_routing
 from eda_floorplan.readers.pdk.layer_map import LayerMap, read_layer_map
+from eda_floorplan.readers.pdk.track_script import read_track_script, with_patterns
 
 _FLOORPLAN_LAYERS = {
     "die": (("diearea", "all"), ("diearea", "drawing"), ("border", "drawing")),
@@ -40,7 +41,12 @@ class Imported(NamedTuple):
 
 
 def import_technology(
-    lefs: Sequence[Path], layer_map: Path | None, *, name: str, site: str | None = None
+    lefs: Sequence[Path],
+    layer_map: Path | None,
+    *,
+    name: str,
+    site: str | None = None,
+    tracks: Path | None = None,
 ) -> Imported:
     """Read technology and cell LEF files, in any order. `site` picks one of several."""
     pdk = _Pdk(lefs, layer_map)
@@ -48,8 +54,10 @@ def import_technology(
     grid = pdk.manufacturing_grid(dbu)
     row_site = pdk.site(site)
     routing = pdk.routing(grid)
+    if tracks:
+        routing = pdk.with_tracks(routing, tracks, grid)
     front = [layer for layer in routing if not pdk_routing.is_backside(pdk.layers[layer.name])]
-    sources = [path.name for path in (*lefs, layer_map) if path]
+    sources = [path.name for path in (*lefs, layer_map, tracks) if path]
     tech = Technology(
         name=name,
         description=f"Imported from {listing(sources)}",
@@ -134,6 +142,14 @@ class _Pdk:
         if self.has_map and (unmapped := [layer.name for layer in found if layer.gds is None]):
             self.missing.append(f"The layer map has no GDS layer for {listing(unmapped)}.")
         return tuple(found)
+
+    def with_tracks(
+        self, routing: Sequence[RoutingLayer], script: Path, grid: float
+    ) -> tuple[RoutingLayer, ...]:
+        patterns = read_track_script(script, routing, grid)
+        if unnamed := [layer.name for layer in routing if layer.name not in patterns]:
+            self.missing.append(f"The track script leaves {listing(unnamed)} the LEF's tracks.")
+        return tuple(with_patterns(layer, patterns.get(layer.name, ())) for layer in routing)
 
     def floorplan_layers(self) -> Layers:
         """What the map does not name goes on layers that it does not use."""

@@ -4,10 +4,14 @@ Metal1  NET,SPNET,VIA  8 0        a LEF/DEF stream map, as Innovus and KLayout r
 NAME    Metal1/PIN     8 25
 met1    drawing       68 20       a Virtuoso layer map
 met1.PIN : 68/16                  a KLayout layer table, alone or in a .lyt file
+
+A .lyt file may also name a file of the first kind as its `<map-file>`.
 """
 
 from __future__ import annotations
 
+import html
+import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -19,6 +23,7 @@ from eda_floorplan.readers.text.files import input_error, line_at, read_text
 _COMMENT = re.compile(r"#|//|^\s*[;*]")
 _KLAYOUT_ENTRY = re.compile(r"\+?([^\s:'()]+) ?: ?\+?(\d+)/(\d+)")
 _KLAYOUT_TABLE = re.compile(r"<layer-map>layer_map\(([^<]*)")
+_KLAYOUT_MAP_FILE = re.compile(r"<map-file>\s*([^<\s][^<]*)</map-file>")
 _LARGEST_LAYER = 65535
 
 _Entry = tuple[list[tuple[str, str]], str, str]
@@ -45,8 +50,11 @@ class LayerMap:
 
 def read_layer_map(path: Path) -> LayerMap:
     """Lines above the first entry that hold no entry are a title."""
+    text = read_text(path)
+    if named := _named_map(text, path):
+        path, text = named, read_text(named)
     layers = LayerMap()
-    for number, line in _lines(read_text(path)):
+    for number, line in _lines(text):
         entry = _klayout_entry(line) or _stream_entry(line.split())
         if entry is None:
             if layers.entries:
@@ -63,6 +71,22 @@ def read_layer_map(path: Path) -> LayerMap:
         message = "This is no layer map. Expected lines like 'Metal1 NET 8 0' or 'Metal1 : 8/0'."
         raise input_error("syntax", message, path, 1)
     return layers
+
+
+def _named_map(text: str, path: Path) -> Path | None:
+    """The map file of a .lyt file. As in KLayout, it overrules the table."""
+    found = _KLAYOUT_MAP_FILE.search(text) if text.lstrip().startswith("<") else None
+    if found is None:
+        return None
+    name = html.unescape(found[1].strip())
+    # A PDK's .lyt file often has the path of the machine on which it was saved.
+    for place in (path.parent / name, path.parent / name.replace("\\", "/").rpartition("/")[2]):
+        if os.access(place, os.F_OK):
+            return place
+    if any(_lines(text)):
+        return None
+    message = f"Its layers are in '{name[:200]}', which is not there. Give that file as --map."
+    raise input_error("missing-file", message, path, line_at(text, found.start()))
 
 
 def _lines(text: str) -> Iterator[tuple[int, str]]:
