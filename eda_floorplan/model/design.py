@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eda_floorplan.model.contacts import Apart, Contact, Contacts
+from eda_floorplan.model.frame import Blockage, FixedCell, SiteRow, TrackPattern
 from eda_floorplan.model.from_graph import graph_data
 from eda_floorplan.model.module import Module, NotGiven, Rules
 from eda_floorplan.model.nets import Net, Pad, Terminals
@@ -57,6 +58,14 @@ class Design:
     periphery: bool = False
     embedding: Mapping[str, tuple[str, ...]] | None = None
     """Each module's contacts in clockwise order, where the input fixes that order."""
+    origin: Pair = (0, 0)
+    """Where the die's lower left corner lies in DEF. All other places are from that corner."""
+    rows: tuple[SiteRow, ...] = ()
+    tracks: tuple[TrackPattern, ...] = ()
+    cells: tuple[FixedCell, ...] = ()
+    blockages: tuple[Blockage, ...] = ()
+    spelling: Mapping[str, str] | None = None
+    """How the netlist's DEF spells an instance or a pad, where the usual escapes do not give it."""
 
     def __init__(self, **data: Any) -> None:
         vars(self).update(design_fields(data, Reading()))

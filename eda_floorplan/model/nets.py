@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from eda_floorplan.model.master import MacroPin
+from eda_floorplan.model.master import LayerRect, MacroPin
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.space import Pair, Side
 
@@ -41,6 +41,10 @@ class Pad:
     """The ordered pads of one side and range lie as they are listed, from left or from below."""
     direction: str | None = None
     use: str | None = None
+    net: str | None = None
+    """The name of its net in DEF, where that is not the pad's own."""
+    more: tuple[LayerRect, ...] = ()
+    """The rest of an exact pin's metal, in the die's coordinates."""
 
     @classmethod
     def of(cls, given: Pair | Side | Pad) -> Pad:

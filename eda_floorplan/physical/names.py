@@ -14,7 +14,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from urllib.parse import quote, unquote
 
 from eda_floorplan.model.errors import listing, warn
@@ -28,6 +28,7 @@ _LONGEST_PROPERTY = 120
 _NOT_IN_CELL = re.compile(r"[^!-~]")
 _NOT_IN_DEF = re.compile(r"""[^!-~]|["'\\;#*%()]|^[-+]|\.(?=extra)""")
 _NOT_IN_FILE = re.compile(r"[^A-Za-z0-9_.-]|^[-.]")
+_ESCAPE = re.compile(r"\\(.)")
 _BUS_BIT = re.compile(r"(.+)(\[\d+\])")
 _DEF_WORDS = frozenset({"DO", "END", "MUSTJOIN", "NEW", "NONDEFAULTRULE", "PIN", "VPIN"})
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
@@ -101,6 +102,23 @@ def legal_file(name: str) -> str:
 def escaped(name: str) -> str:
     """A legal name as DEF writes it. A slash stays: it divides the levels of the hierarchy."""
     return name.replace("[", r"\[").replace("]", r"\]")
+
+
+def unescaped(name: str) -> str:
+    """A name without the backslashes by which DEF takes the next character as it is."""
+    if "\\" not in name:
+        return name
+    return _ESCAPE.sub(r"\1", name) if "\\\\" in name else name.replace("\\", "") or name
+
+
+def instance_spelling(name: str, spelling: Mapping[str, str] | None = None) -> str:
+    """An instance as DEF writes it: as in `Design.spelling`, or else made legal and escaped."""
+    return (spelling or {}).get(name) or escaped(legal_def(name))
+
+
+def pin_spelling(name: str, spelling: Mapping[str, str] | None = None) -> str:
+    """Likewise a pad, in which a final `[3]` is the bit of a bus."""
+    return (spelling or {}).get(name) or _wires(legal_def(name), 1)[0]
 
 
 def signal_names(signals: Sequence[tuple[str, int]], what: str) -> list[list[str]]:

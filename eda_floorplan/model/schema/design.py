@@ -9,6 +9,7 @@ from eda_floorplan.model.errors import listing
 from eda_floorplan.model.module import Rules
 from eda_floorplan.model.schema import links
 from eda_floorplan.model.schema.containers import Key, Many, Named, Record, Table, Tuple
+from eda_floorplan.model.schema.frame import FRAME_KEYS
 from eda_floorplan.model.schema.module import ASPECT, BARE, MODULE
 from eda_floorplan.model.schema.pads import PAD
 from eda_floorplan.model.schema.reading import Reading
@@ -48,6 +49,7 @@ DESIGN = Record(
     nets=Key(links.NETS, "Wiring between modules and pads: short is better."),
     keepouts=Key(Many(BOX, "boxes"), "Boxes that no movable module may enter."),
     embedding=Key(links.EMBEDDING, "Each module's contacts in clockwise order."),
+    **FRAME_KEYS,
 )
 
 

@@ -5,14 +5,20 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from eda_floorplan.model.master import LayerRect
 from eda_floorplan.model.nets import Pad
-from eda_floorplan.model.schema.containers import Key, Record, Tuple
+from eda_floorplan.model.schema.containers import Key, Many, Record, Tuple
 from eda_floorplan.model.schema.module import SIDE
 from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.model.schema.scalars import DISTANCE, NAME, Choice, Flag
-from eda_floorplan.model.schema.shapes import POINT, SIZE
+from eda_floorplan.model.schema.shapes import BOX, POINT, SIZE
 
 _RANGE = Tuple(DISTANCE, ("from", "to"), ascending=True)
+_METAL = Record(
+    LayerRect,
+    layer=Key(NAME, "The layer that it lies on.", required=True),
+    rect=Key(BOX, "Its rectangle in the die.", required=True),
+)
 
 
 class _PadRecord(Record):
@@ -35,6 +41,9 @@ class _PadRecord(Record):
             return reading.fault("missing-key", message, along[0])
         if "size" in fields and "layer" not in fields:
             return reading.fault("missing-key", f"{subject} has a size, so it needs a 'layer'.")
+        if fields.get("more") and not {"at", "size"} <= fields.keys():
+            message = f"{subject} has 'more', so it needs 'at', a 'layer' and a 'size'."
+            return reading.fault("missing-key", message, "more")
         return Pad(**fields)
 
     def write(self, value: Any) -> Any:
@@ -59,4 +68,6 @@ PAD = _PadRecord(
     size=Key(SIZE, "The width and height of its pin, in µm."),
     direction=Key(Choice("INPUT", "OUTPUT", "INOUT", "FEEDTHRU"), "DEF's DIRECTION."),
     use=Key(NAME, "DEF's USE, such as CLOCK."),
+    net=Key(NAME, "The name of its net in DEF, if that is not its own."),
+    more=Key(Many(_METAL, "rectangles on layers"), "The rest of an exact pin's metal.", default=()),
 )

@@ -1,0 +1,1 @@
+"""From gates to modules, whatever the format was: hierarchy, clustering and bundled nets."""

@@ -1,0 +1,201 @@
+"""The grammar of DEF: statements that end in `;`, and sections of items that begin with `-`.
+
+A section is only found, until its items are asked for: wiring that nobody needs costs nothing.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from eda_floorplan.model.errors import InputError, warn
+from eda_floorplan.readers.text.files import FileName, input_error, line_at, read_text
+
+DEFAULT_UNITS = 100
+"""Per µm, in a file with no UNITS."""
+
+_SECTIONS = frozenset(
+    {
+        *("VIAS", "STYLES", "NONDEFAULTRULES", "REGIONS", "COMPONENTS", "PINS", "PINPROPERTIES"),
+        *("BLOCKAGES", "SLOTS", "FILLS", "SPECIALNETS", "NETS", "SCANCHAINS", "GROUPS"),
+        *("IOTIMINGS", "CONSTRAINTS", "ASSERTIONS", "TIMINGDISABLES", "PARTITIONS"),
+    }
+)
+_UNCOUNTED = {"PROPERTYDEFINITIONS": r"END\s+PROPERTYDEFINITIONS\b", "BEGINEXT": r"ENDEXT\b"}
+
+# A string and a comment begin only where a word does.
+_STRING = r'"(?<!\S")(?:[^"\\]++|\\.)*+"'
+_COMMENT = re.compile(rf"{_STRING}|#(?<!\S#)[^\n]*")
+_BODY = rf'((?:[^;"]++|{_STRING}|"|(?<=\\);)*+);'
+_STATEMENT = re.compile(_BODY)
+_ITEM = re.compile(rf"\s*+-\s{_BODY}")
+_WORD = re.compile(rf"{_STRING}|\S+")
+_KEYWORD = re.compile(r"\s*+([^\s;]*+)")
+
+
+class Item(NamedTuple):
+    """A statement, or an entry of a section. `position` is where it begins in the file's text."""
+
+    words: list[str]
+    """Up to the first `+`."""
+    options: list[list[str]]
+    """The words after each `+`, of which the first is in upper case."""
+    position: int
+
+    def option(self, *keywords: str) -> list[str] | None:
+        """The first of its options that begins with one of these."""
+        return next((option for option in self.options if option[0] in keywords), None)
+
+    def value(self, keyword: str) -> str | None:
+        """The word after `+ KEYWORD`."""
+        option = self.option(keyword)
+        return option[1] if option and len(option) > 1 else None
+
+    def stored(self, key: str) -> str | None:
+        """The value of a PROPERTY."""
+        for keyword, *words in self.options:
+            if keyword == "PROPERTY" and key in words[:-1:2]:
+                return words[2 * words[::2].index(key) + 1].strip('"')
+        return None
+
+
+class Section(NamedTuple):
+    """Positions in the text: of its keyword, its first item, its END, and what follows."""
+
+    head: int
+    first: int
+    last: int
+    end: int
+    stated: int
+    """How many items its head says that it has."""
+
+
+class DefFile:
+    """A DEF file without its comments. Lines keep their numbers."""
+
+    def __init__(self, path: FileName, text: str | None = None) -> None:
+        self.path = Path(path)
+        self.text = read_text(path) if text is None else text
+        if "#" in self.text:
+            self.text = _COMMENT.sub(lambda match: match[0] * (match[0][0] == '"'), self.text)
+        self.statements: defaultdict[str, list[Item]] = defaultdict(list)
+        """Those outside the sections, by their keyword, which is not among their words."""
+        self.sections: defaultdict[str, list[Section]] = defaultdict(list)
+        self._scan()
+        self.name = self.setting("DESIGN")
+        self.units = self._units()
+
+    def error(self, message: str, position: int, code: str = "damaged") -> InputError:
+        return input_error(code, message, self.path, self.line(position))
+
+    def line(self, position: int) -> int:
+        return line_at(self.text, position)
+
+    def setting(self, keyword: str) -> str | None:
+        """The word of a statement such as DESIGN or DIVIDERCHAR."""
+        found = self.statements[keyword]
+        return found[-1].words[0].strip('"') if found and found[-1].words else None
+
+    def count(self, keyword: str) -> int:
+        """How many items a section says that it has."""
+        return sum(section.stated for section in self.sections[keyword])
+
+    def items(self, keyword: str) -> Iterator[Item]:
+        """The entries of a section. Each has at least one word."""
+        for section in self.sections[keyword]:
+            position, found = section.first, 0
+            while match := _ITEM.match(self.text, position, section.last):
+                item = _item(match[1], match.start(1) - 1)
+                if not item.words:
+                    raise self.error(f"An entry of {keyword} has no name.", item.position)
+                yield item
+                position, found = match.end(), found + 1
+            if rest := _WORD.search(self.text, position, section.last):
+                lack = "has no ';'" if rest[0] == "-" else f"begins with '{rest[0][:80]}', not '-'"
+                raise self.error(f"An entry of {keyword} {lack}.", rest.start())
+            if found < section.stated:
+                place = f"{self.path}:{self.line(section.head)}"
+                warn(f"{place}: {keyword} says {section.stated:,}, but there are {found:,}.")
+
+    def without(self, *keywords: str) -> str:
+        """The text with these sections blanked."""
+        pieces, position = [], 0
+        for section in sorted(s for keyword in keywords for s in self.sections[keyword]):
+            blank = "\n" * self.text.count("\n", section.head, section.end)
+            pieces += self.text[position : section.head], blank
+            position = section.end
+        return "".join([*pieces, self.text[position:]])
+
+    def _scan(self) -> None:
+        position = 0
+        while True:
+            keyword, head, position = self._keyword(position)
+            if keyword == "END":
+                closed, _, position = self._keyword(position)
+                if closed == "DESIGN":
+                    return
+                if position == len(self.text):
+                    raise self._truncated("")
+                raise self.error(f"'END {closed[:80]}' closes nothing.", head)
+            if keyword in _UNCOUNTED:
+                position = self._end(keyword, _UNCOUNTED[keyword], head).end()
+                continue
+            statement = _STATEMENT.match(self.text, position)
+            if statement is None:
+                raise self._truncated("")
+            item, position = _item(statement[1], head), statement.end()
+            if keyword not in _SECTIONS:
+                self.statements[keyword].append(item)
+                continue
+            if not re.fullmatch(r"\d{0,12}", count := " ".join(item.words)):
+                raise self.error(f"Expected '{keyword} count ;'.", head)
+            end = self._end(keyword, rf"END\s+{keyword}\b", position)
+            self.sections[keyword].append(Section(head, position, *end.span(), int(count or 0)))
+            position = end.end()
+
+    def _keyword(self, position: int) -> tuple[str, int, int]:
+        match = _KEYWORD.match(self.text, position)
+        assert match is not None
+        return match[1].upper(), *match.span(1)
+
+    def _end(self, keyword: str, pattern: str, start: int) -> re.Match[str]:
+        # A search that minds the case is many times faster, so it is kept where the head allows.
+        upper = keyword in self.text[max(start - 80, 0) : start + len(keyword)]
+        for flags in (re.NOFLAG, re.IGNORECASE) if upper else (re.IGNORECASE,):
+            for end in re.compile(pattern, flags).finditer(self.text, start):
+                if self.text[end.start() - 1] in " \t\n;":
+                    return end
+        if re.search(r"END\s+DESIGN\b", self.text[-1000:], re.IGNORECASE):
+            raise self.error(f"{keyword} has no END {keyword}.", start)
+        raise self._truncated(f" It ends inside {keyword}.")
+
+    def _truncated(self, detail: str) -> InputError:
+        message = f"The file is truncated: it has no END DESIGN.{detail}"
+        return self.error(message, max(len(self.text) - 1, 0), "truncated")
+
+    def _units(self) -> int:
+        for item in self.statements["UNITS"]:
+            typed = "".join(item.words[-1:])
+            if match := re.fullmatch(r"([1-9][0-9]{0,5})(?:\.0*)?", typed):
+                return int(match[1])
+            raise self.error(f"'{typed[:40]}' is no number of units per µm.", item.position)
+        return DEFAULT_UNITS
+
+
+def _item(body: str, position: int) -> Item:
+    words = _WORD.findall(body) if '"' in body else body.split()
+    if "+" not in words:
+        return Item(words, [], position)
+    parts, start = [], 0
+    words.append("+")
+    while start < len(words):
+        end = words.index("+", start)
+        parts.append(words[start:end])
+        start = end + 1
+    options = [option for option in parts[1:] if option]
+    for option in options:
+        option[0] = option[0].upper()
+    return Item(parts[0], options, position)
