@@ -14,8 +14,7 @@ from pathlib import Path
 import numpy as np
 
 import eda_floorplan as ef
-from eda_floorplan.export.flows.folders import write_flow
-from eda_floorplan.export.formats import write_all
+from eda_floorplan.export.formats import write_all, write_flow
 from eda_floorplan.export.stream import gds
 from eda_floorplan.model.plan import Polygons
 

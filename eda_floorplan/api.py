@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, get_args
 
 from eda_floorplan.core.grid_plan import plan_grid
 from eda_floorplan.export.files import check_outputs
-from eda_floorplan.export.formats import EXTENSIONS, write_all
+from eda_floorplan.export.formats import EXTENSIONS, write_all, write_flow
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, NoPlanError, suggestion, warn
 from eda_floorplan.model.options import apply_options
@@ -105,8 +105,6 @@ def write(plan: Plan, *paths: FileName) -> None:
 
 def export_flow(plan: Plan, flow: str, folder: FileName) -> None:
     """Check a plan, then write the files for "openroad", "orfs", "librelane" or "blocks"."""
-    from eda_floorplan.export.flows.folders import write_flow
-
     checked(plan)
     write_flow(plan, flow, Path(folder))
 

@@ -7,18 +7,17 @@ from pathlib import Path
 
 from eda_floorplan.cli import options
 from eda_floorplan.cli.console import print_json
+from eda_floorplan.export.formats import EXTENSIONS, FLOWS, write_all, write_flow
 from eda_floorplan.model.errors import Fault, InputError, listing
-
-_FLOWS = ("openroad", "orfs", "librelane", "blocks")
 
 
 def register(commands: options.Commands) -> None:
     summary = "write a stored plan in other formats, or for a flow"
     parser = commands.add_parser("export", help=summary, description=f"{summary.capitalize()}.")
     parser.add_argument("plan", type=Path, metavar="PLAN.json", help="what 'plan -o' stored")
-    formats = ".gds, .oas, .def, .lef, .svg or .json"
+    formats = ", ".join(EXTENSIONS)
     options.add_outputs(parser, f"a file to write: {formats}; with --flow, a folder")
-    parser.add_argument("--flow", choices=_FLOWS, help="write all that this flow starts from")
+    parser.add_argument("--flow", choices=FLOWS, help="write all that this flow starts from")
     options.add_tech(parser)
     options.add_json(parser)
     parser.set_defaults(run=run)
@@ -28,8 +27,6 @@ def run(args: argparse.Namespace) -> int:
     from eda_floorplan import api
     from eda_floorplan.cli.summary import summary_json, summary_text
     from eda_floorplan.export.files import check_outputs
-    from eda_floorplan.export.flows.folders import write_flow
-    from eda_floorplan.export.formats import EXTENSIONS, write_all
     from eda_floorplan.export.retarget import for_technology
     from eda_floorplan.readers.stored.plan_json import read_plan
     from eda_floorplan.readers.stored.technology import read_technology

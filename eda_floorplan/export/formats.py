@@ -1,53 +1,79 @@
-"""Which writer an extension picks."""
+"""The formats that a plan is written in: files by their extension, and flows' folders by name."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import partial
+from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
-from eda_floorplan.export.files import Content, check_outputs, write_whole
-from eda_floorplan.model.plan import Plan
+from eda_floorplan.export.files import Content, check_outputs, write_folder, write_whole
+from eda_floorplan.model.errors import Fault, InputError, suggestion
 
-EXTENSIONS = (".gds", ".oas", ".def", ".lef", ".svg", ".json")
+if TYPE_CHECKING:
+    from eda_floorplan.model.plan import Plan
+
+
+class Format(NamedTuple):
+    """One way to write a plan. Its module is imported only when it is used."""
+
+    name: str
+    """A file's extension, or a flow's name."""
+    writer: str
+    """`module:function` below this package."""
+    gives: Literal["text", "file", "folder"]
+    """`writer(plan)` returns text, `writer(plan, path)` writes a file, or `writer(plan, folder)`
+    returns the contents of several files by their paths.
+    """
+
+    def contents(self, plan: Plan, path: Path) -> dict[Path, Content]:
+        module, function = self.writer.split(":")
+        writer: Any = getattr(import_module(f"{__package__}.{module}"), function)
+        if self.gives == "folder":
+            return dict(writer(plan, path))
+        return {path: writer(plan) if self.gives == "text" else partial(writer, plan)}
+
+
+FORMATS = (
+    Format(".gds", "stream.gds:write_gds", "file"),
+    Format(".oas", "stream.gds:write_oas", "file"),
+    Format(".def", "lefdef.flat_def:flat_def", "text"),
+    Format(".lef", "flows.blocks:blocks_lef", "text"),
+    Format(".svg", "pictures.svg:to_svg", "text"),
+    Format(".json", "stored.plan_json:plan_json", "text"),
+    Format("openroad", "flows.openroad:openroad_files", "folder"),
+    Format("orfs", "flows.openroad:orfs_files", "folder"),
+    Format("librelane", "flows.librelane:librelane_files", "folder"),
+    Format("blocks", "flows.blocks:blocks_files", "folder"),
+)
+EXTENSIONS = tuple(format.name for format in FORMATS if format.gives != "folder")
+FLOWS = tuple(format.name for format in FORMATS if format.gives == "folder")
+_NAMED = {format.name: format for format in FORMATS}
 
 
 def write_all(plan: Plan, paths: Iterable[Path]) -> None:
     """Write a plan in the formats that the extensions name: all files or none."""
     outputs = list(paths)
     check_outputs(outputs, EXTENSIONS, macro_files(plan))
-    write_whole({path: _content(plan, path) for path in outputs})
+    files: dict[Path, Content] = {}
+    for path in outputs:
+        files |= _NAMED[path.suffix.lower()].contents(plan, path)
+    write_whole(files)
+
+
+def write_flow(plan: Plan, flow: str, folder: Path, inputs: Iterable[Path] = ()) -> list[Path]:
+    """Write all of a flow's files or none, and return their paths. Other files stay as they are."""
+    if flow not in FLOWS:
+        hint = suggestion(str(flow), FLOWS)
+        message = f"The flow is one of {', '.join(FLOWS)}, not '{flow}'.{hint}"
+        raise InputError(Fault("usage", message))
+    files = _NAMED[flow].contents(plan, folder)
+    write_folder(folder, files, [*inputs, *macro_files(plan)])
+    return list(files)
 
 
 def macro_files(plan: Plan) -> list[Path]:
     """The LEF and GDSII files that the design names."""
     modules = () if plan.grid else plan.design.modules.values()
     return [Path(file) for module in modules for file in (module.lef, module.gds) if file]
-
-
-def _content(plan: Plan, path: Path) -> Content:
-    match path.suffix.lower():
-        case ".gds":
-            from eda_floorplan.export.stream.gds import write_gds
-
-            return partial(write_gds, plan)
-        case ".oas":
-            from eda_floorplan.export.stream.gds import write_oas
-
-            return partial(write_oas, plan)
-        case ".def":
-            from eda_floorplan.export.lefdef.flat_def import flat_def
-
-            return flat_def(plan)
-        case ".lef":
-            from eda_floorplan.export.flows.blocks import blocks_lef
-
-            return blocks_lef(plan)
-        case ".svg":
-            from eda_floorplan.export.pictures.svg import to_svg
-
-            return to_svg(plan)
-        case _:
-            from eda_floorplan.export.stored.plan_json import plan_json
-
-            return plan_json(plan)

@@ -4,13 +4,12 @@ import klayout.db as db
 import pytest
 
 from eda_floorplan.export.flows.blocks import blocks_lef
-from eda_floorplan.export.flows.folders import write_flow
-from eda_floorplan.export.formats import write_all
+from eda_floorplan.export.formats import write_all, write_flow
 from eda_floorplan.model.buses import bus_lengths
 from eda_floorplan.model.errors import InputError, NoPlanError
 from eda_floorplan.model.plan import Polygons
-from eda_floorplan.physical.block_pins import wire
 from eda_floorplan.physical.floor import Floor
+from eda_floorplan.physical.pins.block_pins import wire
 from tests.export import consumers
 from tests.export.consumers import PDKS, SRAM, pdk_lefs, polygon, read_def, region, same, si2_defs
 from tests.export.plans import AWKWARD, box, sized, soc, tiled

@@ -5,8 +5,7 @@ from dataclasses import replace
 import klayout.db as db
 import pytest
 
-from eda_floorplan.export.flows.folders import write_flow
-from eda_floorplan.export.formats import write_all
+from eda_floorplan.export.formats import write_all, write_flow
 from eda_floorplan.export.lefdef.flat_def import flat_def
 from eda_floorplan.model.errors import InputError, NoPlanError
 from eda_floorplan.physical.names import from_def_property

@@ -8,7 +8,7 @@ import klayout.db as db
 import pytest
 
 from eda_floorplan.export.flows import tcl
-from eda_floorplan.export.flows.folders import write_flow
+from eda_floorplan.export.formats import write_flow
 from eda_floorplan.model.errors import InputError
 from tests.export.consumers import SRAM, polygon, same
 from tests.export.plans import AWKWARD, box, sized, soc, tiled

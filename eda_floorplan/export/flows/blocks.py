@@ -11,11 +11,11 @@ from eda_floorplan.export.lefdef import def_text, lef
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.model.plan import Plan
-from eda_floorplan.physical.block_pins import TOP, BlockNetlist, wire
 from eda_floorplan.physical.floor import Block, Floor
 from eda_floorplan.physical.names import Namespace, legal_file, tell_renamed
-from eda_floorplan.physical.pads import macro_pins
-from eda_floorplan.physical.tracks import Pin
+from eda_floorplan.physical.pins.block_pins import TOP, BlockNetlist, wire
+from eda_floorplan.physical.pins.pads import macro_pins
+from eda_floorplan.physical.pins.tracks import Pin
 
 
 def blocks_lef(plan: Plan) -> str:

@@ -16,7 +16,7 @@ from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.physical.floor import Block, Floor
 from eda_floorplan.physical.names import Namespace, legal_file
-from eda_floorplan.physical.pads import macro_pins
+from eda_floorplan.physical.pins.pads import macro_pins
 
 _MACRO_GRID = 5
 """Database units to which LibreLane rounds a macro's location, whatever the PDK."""

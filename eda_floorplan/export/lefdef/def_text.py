@@ -15,7 +15,7 @@ from eda_floorplan.physical.names import (
     escaped,
     to_def_property,
 )
-from eda_floorplan.physical.tracks import Pin
+from eda_floorplan.physical.pins.tracks import Pin
 
 PREAMBLE = ("VERSION 5.8 ;", 'DIVIDERCHAR "/" ;', 'BUSBITCHARS "[]" ;')
 _PROPERTIES = (

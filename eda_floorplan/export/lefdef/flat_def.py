@@ -9,8 +9,8 @@ from eda_floorplan.model.errors import warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.physical.floor import Floor, Region
 from eda_floorplan.physical.names import DEF_OUTLINE_PROPERTY
-from eda_floorplan.physical.pads import place_pads
-from eda_floorplan.physical.tracks import Tracks
+from eda_floorplan.physical.pins.pads import place_pads
+from eda_floorplan.physical.pins.tracks import Tracks
 
 
 def flat_def(plan: Plan) -> str:

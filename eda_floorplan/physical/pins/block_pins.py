@@ -15,8 +15,8 @@ from eda_floorplan.model.nets import Net
 from eda_floorplan.model.plan import Point
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.names import Namespace, signal_names
-from eda_floorplan.physical.pads import macro_pins, place_pads, require_few
-from eda_floorplan.physical.tracks import Pin, Tracks
+from eda_floorplan.physical.pins.pads import macro_pins, place_pads, require_few
+from eda_floorplan.physical.pins.tracks import Pin, Tracks
 
 TOP = "PIN"
 """What a DEF net calls the owner of a pin of the top cell."""

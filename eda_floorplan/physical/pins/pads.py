@@ -9,7 +9,7 @@ from eda_floorplan.model.errors import Fault, InputError, NoPlanError, warn
 from eda_floorplan.model.plan import Point
 from eda_floorplan.physical.floor import Block, Floor
 from eda_floorplan.physical.names import signal_names
-from eda_floorplan.physical.tracks import Pin, Tracks
+from eda_floorplan.physical.pins.tracks import Pin, Tracks
 from eda_floorplan.physical.units import microns, outward
 
 MOST_WIRES = 1_000_000

@@ -1,0 +1,1 @@
+"""Pins: of pads, of macros and of blocks."""
