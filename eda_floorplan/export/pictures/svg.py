@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from itertools import pairwise
 
-from eda_floorplan.export.pictures.drawing import Picture, Shape, Wire, draw
+from eda_floorplan.export.pictures.drawing import draw
+from eda_floorplan.export.pictures.marks import Marks
+from eda_floorplan.export.pictures.picture import Picture, Shape, Wire
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.physical.units import outward
-
-__all__ = ["Picture", "Shape", "Wire", "draw", "to_svg"]
 
 _HEAVY_NETS, _MOST_NETS = 12, 40
 _KINDS = {4: "I", 6: "L", 8: "T"}
@@ -27,7 +27,7 @@ def to_svg(plan: Plan) -> str:
     picture = Picture(
         title=design.name,
         subtitle=f"{size} · {count} · {tech.name}",
-        die=(0, 0, width, height),
+        die=[(x * unit_x, y * unit_y) for x, y in plan.outline],
         shapes=_shapes(plan),
         contacts=((a, b) for a, b, _ in design.contacts),
         pads=plan.pads,
@@ -41,13 +41,12 @@ def to_svg(plan: Plan) -> str:
 def _shapes(plan: Plan) -> list[Shape]:
     modules = plan.modules.scaled(*plan.unit_dbu)
     points = list(zip(*modules.xy.T.tolist(), strict=True))
-    shapes = []
-    for name, (first, last) in zip(modules.names, pairwise(modules.start.tolist()), strict=True):
-        module = plan.design.modules[name]
-        kind = "fixed" if module.fixed else "hard" if module.hard else _KINDS[last - first]
-        halo = round(plan.tech.dbu(max(plan.design.halo_of(module))))
-        shapes.append(Shape(name, points[first:last], kind, halo))
-    return shapes
+    rings = (points[first:last] for first, last in pairwise(modules.start.tolist()))
+    marks = Marks(plan.design, plan.tech)
+    return [
+        marks.shape(name, ring, _KINDS.get(len(ring), "other"), modules.orientations.get(name, "N"))
+        for name, ring in zip(modules.names, rings, strict=True)
+    ]
 
 
 def _heavy_nets(plan: Plan) -> list[Wire]:

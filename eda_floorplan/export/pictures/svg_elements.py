@@ -5,12 +5,26 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
+from collections.abc import Iterable, Sequence
 from html import escape
 from itertools import accumulate
 
 Pixel = tuple[float, float]
 
-_CONTACT, _WIRE = "#be123c", "#6d28d9"
+INK, FAINT = "#1f2937", "#64748b"
+PAD = 'fill="#0f766e"'
+ORIGIN = f'fill="{INK}"'
+HALO = f'fill="none" stroke="{FAINT}" stroke-dasharray="4 3"'
+KEEPOUT = f'fill="url(#keepout)" stroke="{FAINT}"'
+VIOLATION = 'fill="#dc2626" fill-opacity="0.3" stroke="#dc2626" stroke-width="1.5"'
+DEFINITIONS = (
+    '<defs><pattern id="keepout" width="8" height="8" patternUnits="userSpaceOnUse">'
+    f'<path d="M-1 1l2-2M0 8l8-8M7 9l2-2" stroke="{FAINT}"/></pattern>'
+    # The pointer finds a shape's tooltip through the name on it.
+    "<style>.names{pointer-events:none}</style></defs>"
+)
+
+_CONTACT, _WIRE, _PIN = "#be123c", "#6d28d9", "#ea580c"
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -48,6 +62,27 @@ def upright(x: float, y: float) -> str:
 
 def text(text: str, x: float, y: float, size: float, style: str) -> str:
     return f'<text x="{x:.2f}" y="{y:.2f}" font-size="{size:.2f}" {style}>{_escaped(text)}</text>'
+
+
+def lines(texts: Sequence[str], x: float, y: float, size: float, pitch: float, style: str) -> str:
+    """One text of several lines; `y` is the first one's baseline."""
+    further = (f'<tspan x="{x:.2f}" dy="{pitch:.2f}">{_escaped(t)}</tspan>' for t in texts[1:])
+    return text(texts[0], x, y, size, style).removesuffix("</text>") + "".join(further) + "</text>"
+
+
+def polygon(corners: Iterable[Pixel], style: str, tip: str = "") -> str:
+    points = " ".join(f"{x:.2f},{y:.2f}" for x, y in corners)
+    return f'<polygon points="{points}" {style}>{tooltip(tip)}</polygon>'
+
+
+def pin_side(a: Pixel, b: Pixel, tip: str = "") -> str:
+    place = f'x1="{a[0]:.2f}" y1="{a[1]:.2f}" x2="{b[0]:.2f}" y2="{b[1]:.2f}"'
+    style = f'stroke="{_PIN}" stroke-width="3.5" stroke-linecap="square"'
+    return f"<line {place} {style}>{tooltip(tip)}</line>"
+
+
+def swatch(style: str) -> str:
+    return rect(-8, -7, 16, 14, style)
 
 
 def rect(x: float, y: float, width: float, height: float, style: str, tip: str = "") -> str:

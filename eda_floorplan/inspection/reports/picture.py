@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import numpy as np
-
-from eda_floorplan.export.pictures.drawing import Picture, Shape, draw
+from eda_floorplan.export.pictures.drawing import draw
+from eda_floorplan.export.pictures.marks import Marks
+from eda_floorplan.export.pictures.picture import Picture, Shape
+from eda_floorplan.geometry.polygons import corners
 from eda_floorplan.inspection.layouts.outlines import outline_of
 from eda_floorplan.model.plan import Point
 from eda_floorplan.verify.case import Case
@@ -12,28 +13,18 @@ from eda_floorplan.verify.verdict import Verdict
 
 
 def picture(title: str, case: Case, verdict: Verdict) -> str:
-    kinds = list(verdict.kinds)
-    halos = np.zeros(len(kinds), dtype=np.int64)
     design = case.design
-    if design is not None and design.sized:
-        halos = case.demands.halos
-        for hard in case.demands.hard:
-            kinds[hard.row] = "fixed" if hard.module.fixed else "hard"
     broken = len(verdict.violations) + sum(verdict.unlisted.values())
     counts = [
         f"{n:,} {what}{'s' * (n != 1)}"
-        for n, what in ((len(kinds), "module"), (broken, "violation"))
+        for n, what in ((len(case.shapes), "module"), (broken, "violation"))
     ]
     facts = [case.size(*case.die), f"{verdict.dead_space:.1%} dead space", *counts]
     view = Picture(
         title=title,
         subtitle=" · ".join(facts),
-        die=case.die_box,
-        shapes=[
-            Shape(name, ring, kinds[i], int(halos[i]))
-            for i, name in enumerate(case.shapes.names)
-            for ring in _rings(case, i)
-        ],
+        die=corners(case.die_box),
+        shapes=shapes_of(case, verdict),
         contacts=((a, b) for a, b, _ in design.contacts) if design else (),
         pads=case.pads,
         keepouts=case.demands.keepouts.boxes().tolist() if design else (),
@@ -41,6 +32,19 @@ def picture(title: str, case: Case, verdict: Verdict) -> str:
         dbu_per_um=None if case.grid or case.shapes.slanted.any() else case.frame.dbu_per_um,
     )
     return draw(view)
+
+
+def shapes_of(case: Case, verdict: Verdict) -> list[Shape]:
+    """A shape for each piece of a module."""
+    pieces = [
+        Shape(name, ring, kind)
+        for i, (name, kind) in enumerate(zip(case.shapes.names, verdict.kinds, strict=True))
+        for ring in _rings(case, i)
+    ]
+    if case.design is None:
+        return pieces
+    marks, lying = Marks(case.design, case.tech), case.orientations
+    return [marks.shape(p.name, p.ring, p.kind, lying.get(p.name, "N")) for p in pieces]
 
 
 def _rings(case: Case, module: int) -> list[list[Point]]:

@@ -1,0 +1,62 @@
+"""What a picture shows, in database units with y upwards."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from eda_floorplan.geometry.polygons import Ring
+from eda_floorplan.model.plan import Box, Point
+from eda_floorplan.model.space import Orientation
+
+Segment = tuple[Point, Point]
+
+
+class Shape(NamedTuple):
+    """A counter-clockwise polygon.
+
+    `kind` is I, L, T, hard, fixed, or cluster for logic that gets no fence; all else is "other".
+    """
+
+    name: str
+    ring: Ring
+    kind: str
+    halo: Ring = ()
+    orientation: Orientation | None = None
+    """How it lies against its master, if it has one."""
+    pin_sides: Sequence[Segment] = ()
+    """The stretches of its edges along which signal pins lie."""
+    master: str | None = None
+    group: str | None = None
+    """Shapes of one group have one colour. If no shape has a group, their names give them one."""
+
+    @property
+    def hard(self) -> bool:
+        return self.kind in ("hard", "fixed")
+
+
+class Wire(NamedTuple):
+    """A net between the shapes and pads that it names."""
+
+    pins: tuple[str, ...]
+    weight: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Picture:
+    """Shapes may share a name."""
+
+    title: str
+    subtitle: str = ""
+    die: Ring
+    shapes: Sequence[Shape]
+    contacts: Iterable[tuple[str, str]] = ()
+    """Required contacts. Those that the shapes have are marked."""
+    pads: Mapping[str, Point] = field(default_factory=dict)
+    keepouts: Sequence[Box] = ()
+    wires: Sequence[Wire] = ()
+    marks: Sequence[tuple[Box, str]] = ()
+    """Violations, each with its message."""
+    dbu_per_um: float | None = None
+    """If it is given, the names have areas below them."""
