@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import attrgetter
 from typing import Any, Literal, cast
@@ -16,7 +16,7 @@ from eda_floorplan.model.frame import Blockage, FixedCell, SiteRow, TrackPattern
 from eda_floorplan.model.from_graph import graph_data
 from eda_floorplan.model.module import Module, NotGiven, Rules
 from eda_floorplan.model.nets import Net, Pad, Terminals
-from eda_floorplan.model.schema.design import design_fields
+from eda_floorplan.model.schema.design import DESIGN, design_fields
 from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.model.space import BySide, Corners, Margins, Pair, Rect, Side, extent, rectangle
 
@@ -121,6 +121,34 @@ class Design:
                 found.setdefault(module.master, []).append(name)
         return {master: tuple(names) for master, names in found.items()}
 
+    @cached_property
+    def nested(self) -> Mapping[str, Design]:
+        """The design in each module that has one, with this one's halo and utilization by default.
+
+        One module's design is that of all modules of its master.
+        """
+        found: dict[str, Design] = {}
+        for name, module in self.modules.items():
+            if module.design is not None and name not in found:
+                inner: Design = module.design
+                halo = inner.halo or self.halo
+                utilization = inner.utilization or module.utilization or self.utilization
+                if (halo, utilization) != (inner.halo, inner.utilization):
+                    inner = replace(inner, halo=halo, utilization=utilization)
+                found |= dict.fromkeys(self.masters.get(module.master or "", (name,)), inner)
+        return found
+
+    @cached_property
+    def module_count(self) -> int:
+        """Its modules, and those inside them at every level."""
+        inner = (m.design.module_count for m in self.modules.values() if m.design is not None)
+        return len(self.modules) + sum(inner)
+
+    def to_data(self) -> dict[str, Any]:
+        """The keys of its design file, as plain data."""
+        data: dict[str, Any] = DESIGN.write(self)
+        return data
+
     @property
     def contact_indices(self) -> NDArray[np.int64]:
         """The contacts as a read-only array of pairs of positions in `modules`."""
@@ -134,7 +162,8 @@ class Design:
     @cached_property
     def sized(self) -> bool:
         """Whether any module has an area or a size; if none has, the plan is a grid plan."""
-        return any(any(map(attrgetter(key), self.modules.values())) for key in ("area", "size"))
+        keys = "area", "size", "design"
+        return any(any(map(attrgetter(key), self.modules.values())) for key in keys)
 
 
 def checked_design(data: Any, reading: Reading) -> Design:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
 
 from eda_floorplan.model.master import LayerRect, MacroPin, Master, Symmetry, allowed_orientations
 from eda_floorplan.model.space import BySide, Corners, Orientation, Pair, Rect, Side, rectangle
@@ -13,6 +16,15 @@ class NotGiven(int):
 
 
 _NOT_GIVEN = NotGiven()
+_RANGE = re.compile(r"(.+)\[(-?\d{1,9}):(-?\d{1,9})\]")
+
+
+def port_range(port: str) -> tuple[str, range | None]:
+    """`d[7:0]` is the bus `d` with the bits 0 to 7; any other name is one wire."""
+    if bus := _RANGE.fullmatch(port):
+        low, high = sorted(map(int, bus.groups()[1:]))
+        return bus[1], range(low, high + 1)
+    return port, None
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -44,6 +56,10 @@ class Module:
     """The mirror images that its library allows; None allows all."""
     master: str | None = None
     """Modules that name one master have one shape, up to mirroring."""
+    design: Any = field(default=None, hash=False, repr=False)
+    """The `Design` that is planned inside it; read it through `Design.nested`."""
+    ports: Mapping[str, str] | None = field(default=None, hash=False)
+    """All its ports with their directions, as they are typed; read them through `port_bits`."""
     fence: bool = True
     lef: str | None = None
     macro: str | None = None
@@ -80,6 +96,15 @@ class Module:
     def sides(self) -> tuple[Side, ...]:
         """The sides of the core that it must lie on."""
         return (self.boundary,) if isinstance(self.boundary, str) else self.boundary or ()
+
+    @property
+    def port_bits(self) -> dict[str, str]:
+        """The direction of each wire of its ports."""
+        bits = {}
+        for port, direction in (self.ports or {}).items():
+            bus, indices = port_range(port)
+            bits |= dict.fromkeys([f"{bus}[{i}]" for i in indices] if indices else [bus], direction)
+        return bits
 
     @property
     def abstract(self) -> Master:

@@ -48,7 +48,8 @@ def apply_options(
         design = replace(design, fill=fill or design.fill, periphery=periphery or design.periphery)
     if grid or not design.sized:
         return _without_sizes(design, whitespace is not None)
-    unsized = [name for name, m in design.modules.items() if m.area is None and m.size is None]
+    given = design.modules.items()
+    unsized = [name for name, m in given if not (m.area or m.size or name in design.nested)]
     if unsized:
         message = (
             f"No area or size is given for {listing(unsized)}, though other modules have one. "
@@ -85,6 +86,9 @@ def needed_area(design: Design, module: Module) -> Fraction:
     """The µm² that a module takes at least: its rectangle, or its area over its utilisation."""
     if module.size is not None:
         return exact(module.size[0]) * exact(module.size[1])
+    if module.design and not module.area:
+        parts = module.design.modules.values()
+        return sum((needed_area(module.design, part) for part in parts), Fraction(0))
     return exact(module.area or 0) / exact(module.utilization or design.utilization or 1)
 
 
@@ -105,7 +109,7 @@ def given_pads(design: Design, tech: Technology, die: Point) -> dict[str, Point]
 
 
 def _softened(module: Module) -> Module:
-    if module.size is None or module.fixed:
+    if module.size is None or module.fixed or module.design:
         return module
     area = float(exact(module.size[0]) * exact(module.size[1]))
     return Module(
@@ -129,6 +133,7 @@ def _without_sizes(design: Design, whitespace: bool) -> Design:
     ignored = {
         "areas": any(m.area is not None for m in modules),
         "sizes": any(m.hard for m in modules),
+        "the designs inside modules": any(m.design for m in modules),
         "positions": any(m.fixed for m in modules),
         "the outline": design.outline is not None or whitespace,
         "pads": bool(design.pads),

@@ -128,6 +128,11 @@ class Plan:
     modules: Polygons
     pads: Mapping[str, Point] = field(default_factory=dict, repr=False)
     """Where every pad of the design lies. A grid plan has none."""
+    inner: Mapping[str, Plan] = field(default_factory=dict, repr=False)
+    """The plan inside each module that has a design, as the module lies in orientation N.
+
+    The modules of one master have the same one.
+    """
 
     @property
     def outline(self) -> tuple[Point, ...]:

@@ -11,5 +11,7 @@ from typing import Any
 
 read_macro: Callable[[str, str | None], Any]
 """From a LEF file's path and a macro's name to a hard `Module`."""
+read_inner_design: Callable[[Any, Any], Any]
+"""From a module's `design` as it is given, and the `Reading`, to a `Design`."""
 draw_plan: Callable[[Any], str]
 """From a `Plan` to its SVG."""

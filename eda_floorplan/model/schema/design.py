@@ -8,6 +8,7 @@ from eda_floorplan.model.contacts import Contacts
 from eda_floorplan.model.errors import listing
 from eda_floorplan.model.module import Rules
 from eda_floorplan.model.schema import links
+from eda_floorplan.model.schema.blocks import check_masters
 from eda_floorplan.model.schema.containers import Key, Many, Named, Record, Table, Tuple
 from eda_floorplan.model.schema.frame import FRAME_KEYS
 from eda_floorplan.model.schema.module import ASPECT, BARE, MODULE
@@ -97,6 +98,7 @@ def _check_together(fields: dict[str, Any], reading: Reading) -> None:
         if cluster is not None and len(set(cluster)) != len(cluster) and None not in cluster:
             message = f"The cluster {listing(cluster)} names a module twice. Name each once."
             reading.fault("duplicate-name", message, "clusters", position)
+    check_masters(fields["modules"], reading)
     for name in reading.pads:
         if name in reading.modules:
             message = f"'{name}' is the name of both a module and a pad. Rename one."

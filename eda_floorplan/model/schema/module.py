@@ -10,6 +10,7 @@ from eda_floorplan.model.errors import InputError
 from eda_floorplan.model.master import LayerRect, MacroPin, Symmetry
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.numbers import plain
+from eda_floorplan.model.schema.blocks import INNER_DESIGN, PORTS
 from eda_floorplan.model.schema.containers import Key, Many, Record, Tuple
 from eda_floorplan.model.schema.reading import Kind, Reading
 from eda_floorplan.model.schema.scalars import (
@@ -22,7 +23,7 @@ from eda_floorplan.model.schema.scalars import (
     Number,
 )
 from eda_floorplan.model.schema.shapes import BOX, BY_SIDE, POINT, POLYGON, SIZE
-from eda_floorplan.model.space import Orientation, Side, extent
+from eda_floorplan.model.space import QUARTER_TURNED, Orientation, Side, extent
 
 ASPECT = Tuple(Number(0, 1e9, above=True), ("least", "most"), ascending=True)
 SIDE = Choice(*get_args(Side))
@@ -86,6 +87,8 @@ class _ModuleRecord(Record):
                 message = f"{reading.subject}.size is not that of its polygon. Leave the size out."
                 return reading.fault("conflict", message, "size")
             fields["polygon"] = polygon if len(polygon) > 4 else None
+        if "design" in fields and not _as_block(fields, reading):
+            return None
         module = Module(**fields)
         if module.lef and not (module.hard and "pins" in fields):
             macro = _with_macro(module, module.lef, reading)
@@ -113,6 +116,24 @@ class _ModuleRecord(Record):
             written.setdefault("pins", [])
         empty = (key for key in ("instances", "symmetry") if getattr(value, key) == ())
         return written | {key: [] for key in empty}
+
+
+def _as_block(fields: dict[str, Any], reading: Reading) -> bool:
+    """A design with an outline makes its module hard. Rows cannot turn, so the module does not."""
+    inner, subject = fields["design"], f"Module '{reading.where[-1]}' has a design"
+    if inner is None:
+        return False
+    if clash := [key for key in ("lef", "gds", "pins", "ports") if fields.get(key)]:
+        reading.fault("conflict", f"{subject}, so it cannot have '{clash[0]}'.", clash[0])
+        return False
+    if inner.die and not fields.keys() & {"size", "area"}:
+        fields |= {"size": inner.die_size, "polygon": inner.die if len(inner.die) > 4 else None}
+    if fields.get("rotate") or fields.get("orientation") in QUARTER_TURNED:
+        reading.fault("conflict", f"{subject}, so it can be mirrored but not turned.", "design")
+        return False
+    if "size" in fields:
+        fields["rotate"] = False
+    return True
 
 
 def _with_macro(module: Module, lef: str, reading: Reading) -> Module | None:
@@ -161,6 +182,8 @@ MODULE = _ModuleRecord(
         "The mirror images that a hard module may take, as LEF's SYMMETRY; by default all.",
     ),
     master=Key(NAME, "Modules of one master have one shape, up to mirroring."),
+    design=Key(INNER_DESIGN, "A design, or its file, that is planned inside this module."),
+    ports=Key(PORTS, "All ports of the block, such as d[7:0], each with its direction."),
     fence=Key(Flag(), "Whether a soft module gets a region in DEF.", default=True),
     lef=Key(File(), "The LEF file that gives a hard module's size, symmetry and pins."),
     macro=Key(NAME, "The macro in that file; needed if it holds several."),

@@ -64,6 +64,8 @@ class Reading:
         """Whether a name that is not known yet makes a new module."""
         self.scope: tuple[tuple[str, ...], ...] = ()
         """The names of modules and pads, by which data checked earlier is recognised."""
+        self.inner_designs: dict[str, Any] = {}
+        """The files that modules have named as their `design`, as they were read."""
         self._comparisons = 0
 
     @cached_property
