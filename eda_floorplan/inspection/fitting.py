@@ -78,16 +78,16 @@ def _likely_die(shapes: Shapes, scale: int, design: Design | None, tech: Technol
     if design.die_size is not None:
         warn("No die is drawn; the design's outline is taken, from (0, 0).")
         return 0, 0, *demands.point(design.die_size)
-    margin = demands.margin
+    left, bottom, right, top = demands.margins.tolist()
     if min(x0, y0) >= 0 and (demands.fixed.any() or design.keepouts or design.pads):
-        return 0, 0, x1 + margin, y1 + margin
-    return x0 - margin, y0 - margin, x1 + margin, y1 + margin
+        return 0, 0, x1 + right, y1 + top
+    return x0 - left, y0 - bottom, x1 + right, y1 + top
 
 
 def _orientations(case: Case, found: Found) -> dict[str, Orientation]:
     """The first that fits each hard module's rectangle: the file's, the design's, N or W."""
     result: dict[str, Orientation] = {}
-    for row, module, size, _ in case.demands.hard:
+    for row, module, size, *_ in case.demands.hard:
         name, (x0, y0, x1, y1) = case.name(row), case.shapes.box(row)
         for orientation in (found.orientations.get(name), module.orientation, "N", "W"):
             drawn = size[::-1] if orientation in QUARTER_TURNED else size

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 from eda_floorplan.model.contacts import Apart, Contact
 from eda_floorplan.model.design import Design
@@ -83,9 +84,9 @@ def warn_of_foreign_macros(design: Design, tech: Technology) -> None:
 
 
 def needed_area(design: Design, module: Module) -> Fraction:
-    """The µm² that a module takes at least: its rectangle, or its area over its utilisation."""
-    if module.size is not None:
-        return exact(module.size[0]) * exact(module.size[1])
+    """The µm² that a module takes at least: its outline, or its area over its utilisation."""
+    if module.hard:
+        return _hard_area(module)
     if module.design and not module.area:
         parts = module.design.modules.values()
         return sum((needed_area(module.design, part) for part in parts), Fraction(0))
@@ -108,17 +109,17 @@ def given_pads(design: Design, tech: Technology, die: Point) -> dict[str, Point]
     return dict(zip(points, zip(*axes, strict=True), strict=True))
 
 
+def _hard_area(module: Module) -> Fraction:
+    ring = [(exact(x), exact(y)) for x, y in module.abstract.outline]
+    return sum((x * (y1 - y0) for (x, y0), (_, y1) in pairwise(ring + ring[:1])), Fraction())
+
+
 def _softened(module: Module) -> Module:
-    if module.size is None or module.fixed or module.design:
+    if module.size is None or module.fixed:
         return module
-    area = float(exact(module.size[0]) * exact(module.size[1]))
-    return Module(
-        area=area,
-        utilization=1,
-        boundary=module.boundary,
-        instances=module.instances,
-        start=module.start,
-    )
+    kept = ("boundary", "near", "within", "master", "instances", "start")
+    area = float(_hard_area(module))
+    return Module(area=area, utilization=1, **{key: getattr(module, key) for key in kept})
 
 
 def _square_side(design: Design, tech: Technology, whitespace: float) -> float:
@@ -142,7 +143,13 @@ def _without_sizes(design: Design, whitespace: bool) -> Design:
         "shapes": any(m.shapes for m in modules),
         "rules": design.rules != Rules() or any(m.aspect for m in modules),
         "the core margin": bool(design.core_margin),
-        "keepouts": bool(design.keepouts),
+        **{key: getattr(design, key) for key in ("keepouts", "clusters", "fill", "periphery")},
+        "halo": design.halo or any(m.halo for m in modules),
+        "utilization": design.utilization or any(m.utilization for m in modules),
+        **{
+            key: any(getattr(m, key) is not None for m in modules)
+            for key in ("master", "near", "within", "orientation", "start")
+        },
     }
     if not any(ignored.values()):
         return design
@@ -153,7 +160,9 @@ def _without_sizes(design: Design, whitespace: bool) -> Design:
     )
     return Design(
         name=design.name,
-        modules={name: Module(instances=m.instances) for name, m in design.modules.items()},
+        modules={
+            name: Module(instances=m.instances, fence=m.fence) for name, m in design.modules.items()
+        },
         contacts=tuple(Contact(a, b) for a, b, _ in design.contacts),
         apart=tuple(Apart(a, b) for a, b, _ in design.apart),
         nets=tuple(net for net in nets if len(net.pins) > 1),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -13,8 +13,9 @@ from eda_floorplan.model.plan import Box, Ints, Point
 from eda_floorplan.model.space import Orientation
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.verify.demands import Demands, demands_of
+from eda_floorplan.verify.die import cut_out, with_margins
 from eda_floorplan.verify.shapes import Shapes
-from eda_floorplan.verify.sweep import Mask
+from eda_floorplan.verify.sweep import Mask, Rects
 from eda_floorplan.verify.touching import Touching
 from eda_floorplan.verify.verdict import Frame, Violation
 
@@ -35,7 +36,13 @@ class Case:
     in_cells: bool = False
     """Whether the coordinates count cells, not database units."""
     orientations: Mapping[str, Orientation] = field(default_factory=dict)
+    oriented: bool = False
+    """Whether `orientations` also says how each soft module lies against its master."""
     pads: Mapping[str, Point] = field(default_factory=dict)
+    outline: Sequence[Point] | None = None
+    """The die's corners, counter-clockwise. Modules lie inside them, even without a design."""
+    fixed: Collection[str] = ()
+    """The modules that a layout marks as fixed. Without a design, they may leave the die."""
 
     violations: list[Violation] = field(default_factory=list, init=False)
     counts: dict[str, int] = field(default_factory=dict, init=False)
@@ -54,9 +61,36 @@ class Case:
         return 0, 0, *self.die
 
     @property
+    def die_ring(self) -> Sequence[Point]:
+        width, height = self.die
+        return self.outline or ((0, 0), (width, 0), (width, height), (0, height))
+
+    @cached_property
+    def outside(self) -> Rects:
+        """What a polygon die lacks of its box."""
+        if len(self.die_ring) == 4:
+            return Rects.of(np.zeros(0, np.int64), np.zeros((0, 4), np.int64))
+        return cut_out(self.die_ring, self.die_box)
+
+    @property
     def core(self) -> Box:
-        margin = self.demands.margin
-        return margin, margin, self.die[0] - margin, self.die[1] - margin
+        """The box that holds the core."""
+        left, bottom, right, top = self.demands.margins.tolist()
+        return left, bottom, self.die[0] - right, self.die[1] - top
+
+    @cached_property
+    def off_core(self) -> Rects:
+        """What the core of a polygon die lacks of its box."""
+        return with_margins(self.outside, self.demands.margins)
+
+    @cached_property
+    def is_fixed(self) -> Mask:
+        if self.design is not None:
+            return self.demands.fixed
+        return np.array([name in self.fixed for name in self.shapes.names], dtype=bool)
+
+    def orientation(self, module: int) -> Orientation:
+        return self.orientations.get(self.name(module), "N")
 
     def broken(self, code: str, rows: Mask | Ints) -> Iterator[int]:
         """The rows to report, given as a mask or a list. Those past the limit are only counted."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.verify.case import MOST_LISTED, Case
-from eda_floorplan.verify.rules import cover, hard, neighbours, places, soft, wiring
+from eda_floorplan.verify.rules import cover, groups, hard, neighbours, places, soft, wiring
 from eda_floorplan.verify.shapes import Shapes
 from eda_floorplan.verify.verdict import CODES, Frame, Verdict
 
@@ -25,8 +25,13 @@ _SIZED_PLAN = (
     hard.check_halos,
     places.check_outline,
     places.check_core,
+    places.check_boundaries,
+    places.check_within,
     places.check_keepouts,
     places.check_grids,
+    groups.check_masters,
+    groups.check_clusters,
+    cover.check_filled,
     wiring.check_pads,
 )
 _RANK = {code: rank for rank, code in enumerate(CODES)}
@@ -43,7 +48,9 @@ def check_plan(plan: Plan) -> Verdict:
         grid=plan.grid,
         in_cells=plan.grid,
         orientations=plan.modules.orientations,
+        oriented=True,
         pads=plan.pads,
+        outline=plan.outline,
     )
     return judge(case)
 
@@ -60,10 +67,13 @@ def judge(case: Case) -> Verdict:
             cover.check_outer(case)
             if not tiled:
                 cover.check_gaps(case)
+    elif case.outline is not None:
+        cover.check_inside(case)
     return Verdict(
         violations=tuple(sorted(case.violations, key=lambda violation: _RANK[violation.code])),
         unlisted={code: n - MOST_LISTED for code, n in case.counts.items() if n > MOST_LISTED},
         die=case.die,
+        dead_space=cover.dead_space(case),
         hpwl=wiring.hpwl(case),
         frame=case.frame,
         shapes=case.shapes,

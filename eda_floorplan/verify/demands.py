@@ -12,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from eda_floorplan.model.buses import bus_lengths
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.options import given_pads, needed_area
 from eda_floorplan.model.plan import Ints, Point
 from eda_floorplan.model.technology import Technology, exact
 from eda_floorplan.verify.sweep import Mask, Rects
@@ -26,6 +26,10 @@ class Nets(NamedTuple):
     pins: Ints
     start: Ints
     weight: NDArray[np.float64]
+    on_macros: Ints
+    """The positions in `pins` at which a net ends on a macro's own pins."""
+    offsets: NDArray[np.float64]
+    """From the centre of that macro to there, in orientation N."""
 
 
 class Hard(NamedTuple):
@@ -35,6 +39,9 @@ class Hard(NamedTuple):
     module: Module
     size: Point
     at: Point | None
+    polygon: Ints | None
+    halo: Ints
+    """Left, bottom, right and top, in orientation N."""
 
 
 class Demands:
@@ -57,8 +64,18 @@ class Demands:
         frame = die if self.design.scale_pads else (0, 0)
         known = self._pads
         if known[0] != frame:
-            known = self._pads = frame, given_pads(self.design, self.tech, die)
+            known = self._pads = frame, self._pad_points(die)
         return known[1]
+
+    def _pad_points(self, die: Point) -> dict[str, Point]:
+        specs = self.design.pad_specs
+        points = {name: [*map(self.tech.dbu, pad.at)] for name, pad in specs.items() if pad.at}
+        for axis, side in enumerate(die if self.design.scale_pads and points else ()):
+            first = min(Fraction(0), *(point[axis] for point in points.values()))
+            if (span := max(point[axis] for point in points.values()) - first) > 0:
+                for point in points.values():
+                    point[axis] = side * (point[axis] - first) / span
+        return {name: (round(x), round(y)) for name, (x, y) in points.items()}
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -78,6 +95,8 @@ class Demands:
         lengths = np.full(len(pairs), least)
         for row, length in self.design.contact_lengths.items():
             lengths[row] = max(least, self.at_least(length))
+        if self.design.sized and (buses := bus_lengths(self.design, self.tech)):
+            lengths = np.maximum(lengths, [buses.get(c[:2], 0) for c in self.design.contacts])
         if self.in_order:
             return pairs, lengths
         place = [self.index.get(name, -1) for name in self.design.modules]
@@ -105,22 +124,44 @@ class Demands:
         return self._mask(lambda module: module.hard)
 
     @cached_property
+    def rigid(self) -> Mask:
+        """The hard modules, and the soft ones to which a hard one gives its shape."""
+        given = {module.master for _, module in self.modules if module.hard} - {None}
+        return self._mask(lambda module: module.hard or module.master in given)
+
+    @cached_property
+    def any_shape(self) -> Mask:
+        """The modules that need not be an I, L or T: polygons, and the others of their masters."""
+        if not self.design.sized:
+            return np.zeros(len(self.names), dtype=bool)
+        given = {module.master for _, module in self.modules if module.polygon} - {None}
+        return self._mask(lambda module: bool(module.polygon) or module.master in given)
+
+    @cached_property
     def fixed(self) -> Mask:
         return self._mask(lambda module: module.fixed)
 
     @cached_property
     def hard(self) -> list[Hard]:
         return [
-            Hard(i, m, self.point(m.size), m.at and self.point(m.at))
+            Hard(
+                row=i,
+                module=m,
+                size=self.point(m.size),
+                at=m.at and self.point(m.at),
+                polygon=np.array([*map(self.point, m.polygon)]) if m.polygon else None,
+                halo=np.array([*map(self.at_least, self.design.halo_of(m))]),
+            )
             for i, m in self.modules
             if m.size is not None
         ]
 
     @cached_property
     def halos(self) -> Ints:
+        """The widest side of each module's halo."""
         halos = np.zeros(len(self.names), dtype=np.int64)
         for hard in self.hard:
-            halos[hard.row] = self.at_least(max(self.design.halo_of(hard.module)))
+            halos[hard.row] = hard.halo.max()
         return halos
 
     @cached_property
@@ -129,7 +170,8 @@ class Demands:
         areas = np.zeros(len(self.names), dtype=object)
         for i, module in self.modules:
             if not module.hard:
-                areas[i] = math.ceil(needed_area(self.design, module) * self.tech.dbu_per_um**2)
+                share = exact(module.utilization or self.design.utilization or 1)
+                areas[i] = math.ceil(exact(module.area or 0) * self.tech.dbu_per_um**2 / share)
         return areas
 
     @cached_property
@@ -159,20 +201,61 @@ class Demands:
         return Rects.of(np.arange(len(boxes)), np.array(boxes, dtype=np.int64).reshape(-1, 4))
 
     @cached_property
-    def margin(self) -> int:
-        """The core's margin, rounded up to the manufacturing grid."""
+    def margins(self) -> Ints:
+        """The core's: left, bottom, right and top, rounded up to the manufacturing grid."""
         step = self.tech.manufacturing_dbu
-        return -(-self.at_least(max(self.design.margins)) // step) * step
+        return np.array([-(-self.at_least(side) // step) * step for side in self.design.margins])
+
+    @cached_property
+    def within(self) -> tuple[Ints, Ints]:
+        """The modules that must lie in a box, and the whole units inside each box."""
+        rows, boxes = [], []
+        for i, module in self.modules:
+            if module.within:
+                x0, y0, x1, y1 = map(self.tech.dbu, module.within)
+                rows.append(i)
+                boxes.append((math.ceil(x0), math.ceil(y0), math.floor(x1), math.floor(y1)))
+        return np.array(rows, np.int64), np.array(boxes, np.int64).reshape(-1, 4)
+
+    @cached_property
+    def partitioned(self) -> bool:
+        """Whether `fill` promises that nothing at all is left of the core."""
+        design, rules = self.design, self.design.rules
+        limits = (
+            *(design.keepouts, design.apart, design.exact_contacts, design.clusters),
+            *(rules.min_width, rules.aspect, rules.min_fill, len(design.die or ()) > 4),
+        )
+        return (
+            design.fill
+            and not any(limits)
+            and not any(
+                m.hard or m.shapes or m.aspect or m.sides or m.within or m.master
+                for _, m in self.modules
+            )
+        )
 
     @cached_property
     def nets(self) -> Nets:
-        place = self.index | {pad: len(self.names) + k for k, pad in enumerate(self.design.pads)}
-        nets = [([place[p] for p in n.pins if p in place], n.weight) for n in self.design.nets]
-        nets = [net for net in nets if net[0]]
+        design = self.design
+        place = self.index | {pad: len(self.names) + k for k, pad in enumerate(design.pads)}
+        sizes = {self.names[h.row]: h.module.size for h in self.hard if h.module.pins}
+        pins: list[int] = []
+        start, weight, on_macros, offsets = [], [], [], []
+        for net in design.nets:
+            if ends := [name for name in net.pins if name in place]:
+                start.append(len(pins))
+                weight.append(net.weight)
+            for name in ends:
+                if (size := sizes.get(name)) and (point := design.terminals.point(net, name)):
+                    on_macros.append(len(pins))
+                    offsets.append((point[0] - size[0] / 2, point[1] - size[1] / 2))
+                pins.append(place[name])
         return Nets(
-            np.array([pin for pins, _ in nets for pin in pins], dtype=np.int64),
-            np.cumsum([0, *(len(pins) for pins, _ in nets)])[:-1],
-            np.array([weight for _, weight in nets], dtype=float),
+            pins=np.array(pins, dtype=np.int64),
+            start=np.array(start, dtype=np.int64),
+            weight=np.array(weight, dtype=float),
+            on_macros=np.array(on_macros, dtype=np.int64),
+            offsets=np.reshape(offsets, (-1, 2)) * self.tech.dbu_per_um,
         )
 
     def _mask(self, test: Callable[[Module], bool]) -> Mask:

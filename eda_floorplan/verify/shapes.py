@@ -64,6 +64,10 @@ class Shapes:
     def __len__(self) -> int:
         return len(self.names)
 
+    def corners(self, module: int) -> Ints:
+        """Those of all its rings."""
+        return self.xy[self.start[self.rings[module]] : self.start[self.rings[module + 1]]]
+
     def rings_of(self, module: int) -> list[Ints]:
         rings = range(self.rings[module], self.rings[module + 1])
         return [self.xy[self.start[r] : self.start[r + 1]] for r in rings]

@@ -18,7 +18,7 @@ CODES = {
     "extra-module": "A module is not in the design",
     "shape": "A module is no I, L or T, or not of a shape that it may have",
     "overlap": "Two modules overlap",
-    "gap": "A grid plan leaves part of its die empty",
+    "gap": "A grid plan, or one that is to be filled, leaves part of its die empty",
     "outline": "The die has another size, or a module sticks out of it",
     "outer": "A module of the outer face is not on the die's edge",
     "missing-contact": "Two modules that must touch do not",
@@ -29,12 +29,15 @@ CODES = {
     "aspect": "A soft module's box is too wide or too tall",
     "fill": "A soft module fills too little of its box",
     "min-width": "A soft module is too narrow somewhere",
-    "size": "A hard module is not its rectangle",
+    "size": "A hard module is not its rectangle or polygon",
     "orientation": "A hard module is turned in a way that it may not be",
     "position": "A fixed module is not in its place",
     "halo": "A hard module lies in another's halo",
     "core": "A movable module leaves the core",
     "boundary": "A module is not on its side of the core",
+    "within": "A module leaves the box that it must lie within",
+    "master": "Modules of one master differ in shape",
+    "cluster": "The modules of a cluster are not connected by contacts",
     "keepout": "A movable module lies in a keep-out",
     "off-grid": "An edge is off its grid",
     "pad": "A pad is not in its place",
@@ -79,6 +82,7 @@ class Verdict:
     unlisted: Mapping[str, int]
     """By code, the violations past the first ten thousand."""
     die: Point
+    dead_space: float
     hpwl: float
     """In µm."""
     frame: Frame = field(repr=False)
@@ -93,11 +97,6 @@ class Verdict:
     @cached_property
     def kinds(self) -> list[str]:
         return [KINDS[kind] for kind in self.shapes.kinds.tolist()]
-
-    @cached_property
-    def dead_space(self) -> float:
-        whole = self.die[0] * self.die[1]
-        return (whole - sum(self.shapes.areas.tolist())) / whole if whole else 0.0
 
     def measures(self, most: int | None = None) -> Iterator[tuple[str, str, float, Any]]:
         """Each module's name, kind, area and box, in µm."""

@@ -215,7 +215,7 @@ def test_our_sized_plans_read_back_in_every_orientation(tmp_path, path):
 
 def test_a_forgotten_technology_is_suggested(tmp_path):
     ef.write(ef.plan(ef.Design(contacts=[("a", "b")]), "sky130"), tmp_path / "chip.gds")
-    with pytest.raises(ef.InputError, match=r"--layer 235/4 \(as --tech sky130"):
+    with pytest.raises(ef.InputError, match=r"--layer 235/4 \(as --tech .*sky130"):
         ef.inspect(tmp_path / "chip.gds")
 
 

@@ -52,11 +52,12 @@ def _advice(uses: list[_Use]) -> str:
         return ""
     best = max(uses, key=lambda use: (use.several and use.cover > 0.2, use.cover)).layer
     drawn = {use.layer for use in uses}
-    for name in bundled_technologies():
-        layers = read_technology(name).layers
+    bundled = {name: read_technology(name).layers for name in bundled_technologies()}
+    for layers in bundled.values():
         if layers.module == best or (layers.module in drawn and layers.die in drawn):
+            names = " or ".join(k for k, other in bundled.items() if other.module == layers.module)
             return (
-                f" Try --layer {_name(layers.module)} (as --tech {name} does), "
+                f" Try --layer {_name(layers.module)} (as --tech {names} does), "
                 "or --bbox for the cells' boxes."
             )
     return f" Try --layer {_name(best)}, or --bbox for the cells' boxes."

@@ -9,8 +9,18 @@ import numpy as np
 from eda_floorplan.model.errors import suggestion
 from eda_floorplan.model.plan import Box, Ints
 from eda_floorplan.verify.case import Case
+from eda_floorplan.verify.die import ring_shape
 from eda_floorplan.verify.shapes import KIND, KINDS, by_owner
-from eda_floorplan.verify.sweep import Rects, Spans, common, keys, meeting_rects, run_starts, slabs
+from eda_floorplan.verify.sweep import (
+    Mask,
+    Rects,
+    Spans,
+    common,
+    keys,
+    meeting_rects,
+    run_starts,
+    slabs,
+)
 
 _IS = {
     "U": "is a U",
@@ -44,7 +54,10 @@ def check_names(case: Case) -> None:
 
 def check_kinds(case: Case) -> None:
     kinds = case.shapes.kinds
-    for i in case.broken("shape", kinds > KIND["T"]):
+    odd = kinds > KIND["T"]
+    if odd.any():
+        odd &= ~case.demands.any_shape | (kinds > KIND["other"])
+    for i in case.broken("shape", odd):
         message = f"{case.name(i)} {_IS[KINDS[kinds[i]]]}; a module is one I, L or T."
         case.report("shape", (i,), message)
 
@@ -55,15 +68,45 @@ def beyond(boxes: Ints, frame: Box) -> Ints:
 
 
 def check_inside(case: Case) -> None:
+    """A fixed module may reach beyond the die, as an I/O cell does."""
     if min(case.die) <= 0:
         case.report("outline", (), f"The die is empty: {case.size(*case.die)}.", case.die_box)
     shapes = case.shapes
-    if _is_inside(case):
+    if _is_inside(case) and not len(case.outside.owner):
         return
     out = beyond(shapes.boxes, case.die_box).max(axis=1)
-    for i in case.broken("outline", out > 0):
+    for i in case.broken("outline", (out > 0) & ~case.is_fixed):
         message = f"{case.name(i)} sticks out of the die by {case.length(out[i])}."
         case.report("outline", (i,), message)
+    for i, _, area, box in entering(case, "outline", case.outside, (out <= 0) & ~case.is_fixed):
+        message = f"{case.name(i)} has {case.area(area)} outside the die, at {case.at(*box[:2])}."
+        case.report("outline", (i,), message, box)
+
+
+def entering(
+    case: Case, code: str, regions: Rects, modules: Mask
+) -> Iterator[tuple[int, int, int, Box]]:
+    """As `shared`, for those of these modules that lie in part in a region."""
+    if len(regions.owner):
+        rects = case.shapes.rects.take(modules[case.shapes.rects.owner])
+        i, j = meeting_rects(rects, regions)
+        if len(i):
+            yield from shared(case, code, rects.take(i), regions.take(j))
+
+
+def dead_space(case: Case) -> float:
+    """The share of the die that no module covers, if none overlap."""
+    whole = case.die[0] * case.die[1] - _area(case.outside)
+    used = sum(case.shapes.areas.tolist())
+    if whole > 0 and (len(case.outside.owner) or not _is_inside(case)):
+        rects, die = case.shapes.rects, ring_shape(case.die_ring).rects
+        i, j = meeting_rects(rects, die)
+        used += _area(common(rects.take(i), die.take(j))) - _area(rects)
+    return (whole - used) / whole if whole else 0.0
+
+
+def _area(rects: Rects) -> int:
+    return sum((x1 - x0) * (y1 - y0) for x0, y0, x1, y1 in rects.boxes().tolist())
 
 
 def tiles(case: Case) -> bool:
@@ -114,13 +157,21 @@ def shared(case: Case, code: str, a: Rects, b: Rects) -> Iterator[tuple[int, int
         yield int(a.owner[rows[k]]), int(b.owner[rows[k]]), areas[k], (*low[k], *high[k])
 
 
+def check_filled(case: Case) -> None:
+    if case.demands.partitioned:
+        _report_gaps(case, case.core, "with 'fill', these modules cover all of the core")
+
+
 def check_gaps(case: Case) -> None:
-    gaps = _gaps(case)
+    _report_gaps(case, case.die_box, "a grid plan covers all of it")
+
+
+def _report_gaps(case: Case, box: Box, why: str) -> None:
+    gaps = _gaps(case, box)
     for k in case.broken("gap", np.arange(len(gaps))):
         x0, y0, x1, y1 = gaps[k].tolist()
         message = (
-            f"The die is empty over {case.size(x1 - x0, y1 - y0)} at {case.at(x0, y0)}; "
-            "a grid plan covers all of it."
+            f"The die is empty over {case.size(x1 - x0, y1 - y0)} at {case.at(x0, y0)}; {why}."
         )
         case.report("gap", (), message, (x0, y0, x1, y1))
 
@@ -139,9 +190,9 @@ def _is_inside(case: Case) -> bool:
     return all(v.min(initial=0) >= 0 and v.max(initial=0) <= side for v, side in both)
 
 
-def _gaps(case: Case) -> Ints:
-    """The boxes in which the die less the modules is positive."""
-    die = Rects.of(np.zeros(1, dtype=np.int64), np.array([case.die_box]))
+def _gaps(case: Case, box: Box) -> Ints:
+    """The boxes in which `box` less the modules is positive."""
+    die = Rects.of(np.zeros(1, dtype=np.int64), np.array([box]))
     _, edges, step = case.shapes.rects.sides()
     _, die_edges, die_step = die.sides()
     x, low, high = map(np.concatenate, zip(edges, die_edges, strict=True))

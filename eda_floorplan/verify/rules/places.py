@@ -1,4 +1,4 @@
-"""Where things may lie: outline, core, boundary, keep-outs and grids."""
+"""Where things may lie: outline, core, boundary, regions, keep-outs and grids."""
 
 from __future__ import annotations
 
@@ -6,49 +6,75 @@ import numpy as np
 
 from eda_floorplan.model.plan import Point
 from eda_floorplan.verify.case import Case
-from eda_floorplan.verify.rules.cover import beyond, shared
-from eda_floorplan.verify.sweep import Mask, meeting_rects, run_starts
+from eda_floorplan.verify.rules.cover import beyond, entering
+from eda_floorplan.verify.sweep import Mask, Rects, meeting_rects, run_starts
 
 _SIDES = ("west", "south", "east", "north")
 
 
 def check_outline(case: Case) -> None:
-    outline = case.demands.design.die_size
-    if outline is not None and (wanted := case.demands.point(outline)) != tuple(case.die):
+    demands = case.demands
+    size, corners = demands.design.die_size, demands.design.die or ()
+    if size is not None and (wanted := demands.point(size)) != tuple(case.die):
         message = f"The die is {case.size(*case.die)}, not {case.size(*wanted)}."
+        case.report("outline", (), message, case.die_box)
+    elif corners and (odd := set(map(demands.point, corners)) ^ set(case.die_ring)):
+        message = f"The die is not the design's polygon: they differ at {case.at(*min(odd))}."
         case.report("outline", (), message, case.die_box)
 
 
 def check_core(case: Case) -> None:
     demands = case.demands
-    if not demands.margin and not demands.boundaries:
+    if not demands.margins.any():
         return
-    reach = beyond(case.shapes.boxes, case.core)
-    out = reach.max(axis=1)
-    if demands.margin:
-        for i in case.broken("core", (out > 0) & ~demands.fixed):
-            message = f"{case.name(i)} sticks out of the core by {case.length(out[i])}."
-            case.report("core", (i,), message)
+    out = beyond(case.shapes.boxes, case.core).max(axis=1)
+    for i in case.broken("core", (out > 0) & ~demands.fixed):
+        message = f"{case.name(i)} sticks out of the core by {case.length(out[i])}."
+        case.report("core", (i,), message)
+    for i, _, _, box in entering(case, "core", case.off_core, (out <= 0) & ~demands.fixed):
+        message = f"{case.name(i)} sticks out of the core at {case.at(*box[:2])}."
+        case.report("core", (i,), message, box)
+
+
+def check_boundaries(case: Case) -> None:
+    """In a polygon die, a side is any edge of the core that faces that way."""
+    demands = case.demands
     for i, side in demands.boundaries:
-        away = -(out[i] if side == "any" else reach[i, _SIDES.index(side)])
-        if away > 0:
+        reach = beyond(case.shapes.boxes[i], case.core)
+        sides = range(4) if side == "any" else [_SIDES.index(side)]
+        away = -reach[sides].max()
+        if away > 0 and not any(_meets_cut_out(case, i, each) for each in sides):
             edge = "an edge" if side == "any" else f"the {side} edge"
-            message = (
-                f"{case.name(i)} must lie on {edge} of the {'core' if demands.margin else 'die'}, "
-                f"but is {case.length(away)} from it."
+            whose = "core" if demands.margins.any() else "die"
+            how = "does not" if len(case.outside.owner) else f"is {case.length(away)} from it"
+            case.report(
+                "boundary", (i,), f"{case.name(i)} must lie on {edge} of the {whose}, but {how}."
             )
-            case.report("boundary", (i,), message)
+
+
+def _meets_cut_out(case: Case, module: int, side: int) -> bool:
+    if not len(case.outside.owner):
+        return False
+    rects = case.shapes.rects.take(case.shapes.rects.owner == module)
+    boxes = rects.boxes()
+    boxes[:, side] += -1 if side < 2 else 1
+    return len(meeting_rects(Rects.of(rects.owner, boxes), case.off_core)[0]) > 0
+
+
+def check_within(case: Case) -> None:
+    rows, boxes = case.demands.within
+    out = ((case.shapes.boxes[rows] - boxes) * (-1, -1, 1, 1)).max(axis=1)
+    for k in case.broken("within", out > 0):
+        message = (
+            f"{case.name(rows[k])} sticks out by {case.length(out[k])} of the box from "
+            f"{case.at(*boxes[k, :2])} to {case.at(*boxes[k, 2:])} that it must lie within."
+        )
+        case.report("within", (rows[k],), message)
 
 
 def check_keepouts(case: Case) -> None:
-    if not case.demands.design.keepouts:
-        return
-    rects, keepouts = case.shapes.rects, case.demands.keepouts
-    rects = rects.take(~case.demands.fixed[rects.owner])
-    i, j = meeting_rects(rects, keepouts)
-    if not len(i):
-        return
-    for module, k, area, box in shared(case, "keepout", rects.take(i), keepouts.take(j)):
+    keepouts = case.demands.keepouts
+    for module, k, area, box in entering(case, "keepout", keepouts, ~case.demands.fixed):
         corner = case.at(keepouts.x0[k], keepouts.y0[k])
         message = f"{case.name(module)} covers {case.area(area)} of the keep-out at {corner}."
         case.report("keepout", (module,), message, box)
@@ -65,14 +91,15 @@ def check_grids(case: Case) -> None:
     reported = _check_all_on(case, (step, step), "manufacturing grid")
     for axis, pitch in enumerate(case.tech.placement_dbu):
         owner, spans, _ = case.shapes.edges[axis]
-        off = (spans.line % pitch != 0) & (case.demands.soft & ~reported)[owner]
+        shaped = case.demands.soft & ~case.demands.rigid & ~reported
+        off = (spans.line % pitch != 0) & shaped[owner]
         if not off.any():
             continue
-        for line in (case.die[axis], *case.core[axis::2]):
-            off &= spans.line != line
+        cuts = case.off_core.boxes()[:, axis::2].ravel()
+        off &= ~np.isin(spans.line, [case.die[axis], *case.core[axis::2], *cuts])
         closing, opening, _ = case.touching.meetings[axis]
-        off[closing[case.demands.is_hard[owner[opening]]]] = False
-        off[opening[case.demands.is_hard[owner[closing]]]] = False
+        off[closing[case.demands.rigid[owner[opening]]]] = False
+        off[opening[case.demands.rigid[owner[closing]]]] = False
         _report_edges(case, axis, off, pitch, "placement grid")
 
 

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
+from eda_floorplan.model.nets import Pad
 from eda_floorplan.model.plan import Point
 from eda_floorplan.verify.case import Case
+from eda_floorplan.verify.orientation import MATRIX
 
 
 def check_pads(case: Case) -> None:
@@ -15,43 +18,55 @@ def check_pads(case: Case) -> None:
     if not demands.design.pads:
         return
     given = demands.pads(case.die)
+    last: dict[object, tuple[str, int]] = {}
     for name, wanted in demands.design.pad_specs.items():
         at = case.pads.get(name)
         if at is None:
             case.report("pad", (), f"Pad {name} has no position.", case.die_box)
-        elif wanted.side:
-            if not _on_side(at, case.die, wanted.side):
-                edge = "an edge" if wanted.side == "any" else f"the {wanted.side} edge"
-                message = f"Pad {name} lies at {case.at(*at)}, not on {edge} of the die."
-                case.report("pad", (), message, (*at, *at))
-        elif tuple(at) != given[name]:
-            message = f"Pad {name} lies at {case.at(*at)}, not at {case.at(*given[name])}."
-            case.report("pad", (), message, (*at, *at))
+            continue
+        along = at[wanted.side in ("east", "west")]
+        if wanted.side:
+            fault = _off_side(case, wanted, at, along)
+        else:
+            fault = tuple(at) != given[name] and f"not at {case.at(*given[name])}"
+        if wanted.ordered:
+            before, reached = last.get((wanted.side, wanted.range), ("", -1))
+            fault = fault or (along <= reached and f"not past {before}, which is listed before it")
+            last[wanted.side, wanted.range] = name, along
+        if fault:
+            case.report("pad", (), f"Pad {name} lies at {case.at(*at)}, {fault}.", (*at, *at))
 
 
 def hpwl(case: Case) -> float:
     """The weighted half perimeters in µm. What has no position is left out of its nets."""
     if case.design is None or not case.design.nets:
         return 0.0
-    pins, start, weight = case.demands.nets
+    pins, start, weight, on_macros, offsets = case.demands.nets
     boxes = case.shapes.boxes
     pads = [case.pads.get(name, (math.nan, math.nan)) for name in case.design.pads]
     twice = np.concatenate([boxes[:, :2] + boxes[:, 2:], 2 * np.reshape(pads, (-1, 2))])
+    ends = twice[pins].astype(float)
+    turns = [MATRIX[case.orientation(i)] for i in pins[on_macros].tolist()]
+    ends[on_macros] += 2 * (np.reshape(turns, (-1, 2, 2)) @ offsets[:, :, None])[:, :, 0]
     lengths = np.zeros(len(start))
     for axis in (0, 1):
-        at = twice[pins, axis]
-        lengths += (np.fmax.reduceat(at, start) - np.fmin.reduceat(at, start)) * case.frame.unit[
-            axis
-        ]
+        span = np.fmax.reduceat(ends[:, axis], start) - np.fmin.reduceat(ends[:, axis], start)
+        lengths += span * case.frame.unit[axis]
     return float(np.nansum(lengths * weight)) / (2 * case.frame.dbu_per_um)
 
 
-def _on_side(at: Point, die: Point, side: str) -> bool:
-    on = {
-        "west": at[0] == 0,
-        "south": at[1] == 0,
-        "east": at[0] == die[0],
-        "north": at[1] == die[1],
+def _off_side(case: Case, pad: Pad, at: Point, along: int) -> str | bool:
+    """What is wrong with the place of a pad that has a side, if anything is."""
+    ring = case.die_ring
+    sides = {
+        ("west" if b[1] < a[1] else "east")
+        if a[0] == b[0]
+        else ("north" if b[0] < a[0] else "south")
+        for a, b in pairwise((*ring, ring[0]))
+        if all(min(a[axis], b[axis]) <= at[axis] <= max(a[axis], b[axis]) for axis in (0, 1))
     }
-    inside = 0 <= at[0] <= die[0] and 0 <= at[1] <= die[1]
-    return inside and (any(on.values()) if side == "any" else on[side])
+    if not sides or pad.side not in (*sides, "any"):
+        return f"not on {'an' if pad.side == 'any' else f'the {pad.side}'} edge of the die"
+    if pad.range and not case.tech.dbu(pad.range[0]) <= along <= case.tech.dbu(pad.range[1]):
+        return f"outside its range of {pad.range[0]:g} to {pad.range[1]:g} µm"
+    return False
