@@ -138,6 +138,16 @@ class Design:
                 found |= dict.fromkeys(self.masters.get(module.master or "", (name,)), inner)
         return found
 
+    @property
+    def levels(self) -> list[Design]:
+        """This design and all that are nested in it, each once."""
+        found = {id(self): self}
+        for design in (queue := [self]):
+            new = {id(inner): inner for inner in design.nested.values() if id(inner) not in found}
+            found |= new
+            queue += new.values()
+        return list(found.values())
+
     @cached_property
     def module_count(self) -> int:
         """Its modules, and those inside them at every level."""

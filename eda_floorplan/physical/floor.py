@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame, Ring, Span, ceil_to, floor_to
+from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.plan import Box, Plan
@@ -46,7 +47,8 @@ class Row(NamedTuple):
 class Floor:
     """What the DEF, LEF and Tcl writers share, so that their files agree."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, masters: Namespace | None = None) -> None:
+        """`masters` has the names that are taken at the other levels of a nested plan."""
         self.plan, self.design, self.tech = plan, plan.design, plan.tech
         (width, height), polygons = in_dbu(plan, "DEF")
         self.die: Box = (0, 0, width, height)
@@ -57,17 +59,18 @@ class Floor:
         names, modules = polygons.names, [self.design.modules[name] for name in polygons.names]
         wishes = list(map(_instance_name, names, modules))
         instances = Namespace().assign(wishes, legal_def)
-        masters = Namespace(map(_unescaped, _given_macros(names, modules)))
-        own = [name for name, module in zip(names, modules, strict=True) if not module.macro]
-        master = dict(zip(own, masters.assign(own, legal_def), strict=True))
-        self.top = escaped(masters.claim(legal_def(self.design.name)))
+        self.masters = masters or Namespace(map(_unescaped, _given_macros(self.design)))
+        master = _master_names(self.design, self.masters)
+        self.top = "" if masters else escaped(self.masters.claim(legal_def(self.design.name)))
         tell_renamed("DEF and LEF", zip(wishes, instances, strict=True), "modules")
         self.blocks: dict[str, Block] = {}
         for name, module, instance in zip(names, modules, instances, strict=True):
             placed = polygons[name]
-            frame = Frame(placed.bbox, placed.orientation if module.hard else "N")
-            macro = _macro_name(module) or escaped(master[name])
-            self.blocks[name] = Block(name, module, placed.polygon, frame, escaped(instance), macro)
+            turns = module.hard or module.master is not None
+            frame = Frame(placed.bbox, placed.orientation if turns else "N")
+            self.blocks[name] = Block(
+                name, module, placed.polygon, frame, escaped(instance), master[name]
+            )
 
     @cached_property
     def hard(self) -> list[Block]:
@@ -121,9 +124,28 @@ def _macro_name(module: Module) -> str | None:
     return module.macro if module.lef or not module.macro else escaped(legal_def(module.macro))
 
 
-def _given_macros(names: Iterable[str], modules: Iterable[Module]) -> list[str]:
+def _master_names(design: Design, names: Namespace) -> dict[str, str]:
+    """Each module's master: its macro, that of its `master`, or one that is named after either."""
+    found: dict[str, str] = {}
+    own: list[tuple[str, tuple[str, ...]]] = []
+    for name, module in design.modules.items():
+        members = design.masters.get(module.master or "", (name,))
+        if name == members[0]:
+            macros = filter(None, (_macro_name(design.modules[each]) for each in members))
+            if macro := next(macros, None):
+                found |= {each: _macro_name(design.modules[each]) or macro for each in members}
+            else:
+                own.append((module.master or name, members))
+    given = names.assign([wish for wish, _ in own], legal_def)
+    for name, (_, members) in zip(given, own, strict=True):
+        found |= dict.fromkeys(members, escaped(name))
+    return found
+
+
+def _given_macros(design: Design) -> list[str]:
+    """The macros that are named at any level."""
     first: dict[str, tuple[str, Module]] = {}
-    for name, module in zip(names, modules, strict=True):
+    for name, module in (item for level in design.levels for item in level.modules.items()):
         if macro := _macro_name(module):
             other, same = first.setdefault(macro, (name, module))
             if (same.size, same.pins) != (module.size, module.pins):
