@@ -14,6 +14,13 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 
+def cores() -> int:
+    """How many this process may use, by its affinity and its container's quota."""
+    import loky
+
+    return int(loky.cpu_count())
+
+
 class Workers:
     """A context in which `map` spreads tasks over `jobs` processes (all cores, if None).
 
@@ -59,7 +66,7 @@ class Workers:
 
             import loky
 
-            count = min(self._jobs or loky.cpu_count(), tasks)
+            count = min(self._jobs or cores(), tasks)
             if count > 1 and not multiprocessing.current_process().daemon:
                 self._own = loky.ProcessPoolExecutor(
                     count,

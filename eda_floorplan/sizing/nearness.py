@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.sizing.problem import Floats
+from eda_floorplan.sizing.arrays import Floats
 
 _BLOCK = 256
 

@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from eda_floorplan.model.nets import Net
 from eda_floorplan.model.options import given_pads
 from eda_floorplan.model.plan import Ints, Point
+from eda_floorplan.model.space import Pair
+from eda_floorplan.sizing.placement.orientations import oriented
 from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, NO_SIDE, SIDES, Floats, Problem
 
@@ -19,6 +24,8 @@ class Netlist:
 
     start: Ints
     pins: Ints
+    offset: Floats
+    """By pin, where it lies from its module's centre in orientation N."""
     weight: Floats
     """Scaled so that the nets pull on an average module with a force near 1."""
     pad_net: Ints
@@ -30,9 +37,26 @@ class Netlist:
     """The given pads: in database units, or as shares of the die if they are scaled."""
     scaled: bool
 
-    @property
+    @cached_property
     def net_of_pin(self) -> Ints:
         return np.repeat(np.arange(len(self.weight)), np.diff(self.start))
+
+    def pins_of(self, nets: Ints) -> tuple[Ints, Ints]:
+        """The pins of some nets, and where each net begins among them."""
+        counts = np.diff(self.start)[nets]
+        begins = np.cumsum(counts) - counts
+        return np.arange(counts.sum()) + np.repeat(self.start[nets] - begins, counts), begins
+
+    def pin_offsets(self, placement: Placement) -> Floats:
+        return oriented(self.offset, placement.orientation[self.pins])
+
+    def pin_points(self, placement: Placement) -> Floats:
+        points: Floats = placement.centre[self.pins]
+        return points + self.pin_offsets(placement) if self._has_offsets else points
+
+    @cached_property
+    def _has_offsets(self) -> bool:
+        return bool(self.offset.any())
 
     def pad_points(self, placement: Placement, die: Floats) -> tuple[Floats, Ints]:
         """Every pad, those on a side at the point nearest their modules; and their sides."""
@@ -69,8 +93,18 @@ class Netlist:
         return float((self.weight * spans.sum(axis=1)).sum())
 
     def _spans(self, placement: Placement) -> tuple[Floats, Floats]:
-        at = placement.centre[self.pins]
+        at = self.pin_points(placement)
         return np.minimum.reduceat(at, self.start[:-1]), np.maximum.reduceat(at, self.start[:-1])
+
+
+class _Pin(NamedTuple):
+    body: int
+    offset: Pair = (0.0, 0.0)
+
+
+class _Ends(NamedTuple):
+    pins: tuple[_Pin, ...]
+    pads: tuple[int, ...]
 
 
 def netlist_of(problem: Problem) -> Netlist:
@@ -78,23 +112,25 @@ def netlist_of(problem: Problem) -> Netlist:
     design = problem.design
     modules = {name: i for i, name in enumerate(problem.names)}
     pads = {name: i for i, name in enumerate(design.pads)}
-    merged: dict[tuple[tuple[int, ...], tuple[int, ...]], float] = defaultdict(float)
+    merged: dict[_Ends, float] = defaultdict(float)
     for net in design.nets:
-        on_modules = sorted({modules[pin] for pin in net.pins if pin in modules})
-        on_pads = sorted({pads[pin] for pin in net.pins if pin in pads})
-        if on_modules and len(on_modules) + len(on_pads) > 1 and net.weight > 0:
-            merged[tuple(on_modules), tuple(on_pads)] += net.weight
+        pins = sorted({_pin(problem, net, modules[name]) for name in net.pins if name in modules})
+        on_pads = sorted({pads[name] for name in net.pins if name in pads})
+        if pins and len(pins) + len(on_pads) > 1 and net.weight > 0:
+            merged[_Ends(tuple(pins), tuple(on_pads))] += net.weight
+    pins = [pin for ends in merged for pin in ends.pins]
     weight = np.array(list(merged.values()), float)
     weight *= max((~problem.fixed).sum(), 1) / (weight.sum() or 1)
     frame = (10**9, 10**9)
     given = given_pads(design, problem.tech, frame)
     points = np.array([given.get(name, (0, 0)) for name in pads], float).reshape(-1, 2)
     return Netlist(
-        start=np.cumsum([0, *(len(pins) for pins, _ in merged)], dtype=np.int64),
-        pins=np.array([pin for pins, _ in merged for pin in pins], np.int64),
+        start=np.cumsum([0, *(len(ends.pins) for ends in merged)], dtype=np.int64),
+        pins=np.array([pin.body for pin in pins], np.int64),
+        offset=np.array([pin.offset for pin in pins], float).reshape(-1, 2),
         weight=weight,
-        pad_net=np.array([k for k, (_, on) in enumerate(merged) for _ in on], np.int64),
-        pad=np.array([pad for _, on in merged for pad in on], np.int64),
+        pad_net=np.array([k for k, ends in enumerate(merged) for _ in ends.pads], np.int64),
+        pad=np.array([pad for ends in merged for pad in ends.pads], np.int64),
         side=np.array(
             [SIDES.index(pad.side) if pad.side else NO_SIDE for pad in design.pad_specs.values()],
             np.int64,
@@ -102,6 +138,14 @@ def netlist_of(problem: Problem) -> Netlist:
         points=points / frame if design.scale_pads else points,
         scaled=design.scale_pads,
     )
+
+
+def _pin(problem: Problem, net: Net, body: int) -> _Pin:
+    name, scale = problem.names[body], problem.tech.dbu_per_um
+    point, size = problem.design.terminals.point(net, name), problem.design.modules[name].size
+    if point is None or size is None:
+        return _Pin(body)
+    return _Pin(body, ((point[0] - size[0] / 2) * scale, (point[1] - size[1] / 2) * scale))
 
 
 def placed_pads(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,19 +13,32 @@ from eda_floorplan.sizing.netlist import Netlist
 from eda_floorplan.sizing.placement.placement import NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats, Problem
 
-STAY = 1.0
-"""The cost of moving an edge of an earlier plan by a unit."""
-SQUARENESS = 0.25
-"""How much the die's perimeter counts beside its area."""
-PERIMETER_RATIO_LIMIT, PERIMETER_EXCESS_COST, PERIMETER_BEND = 1.2, 20.0, 0.2
-"""Past this perimeter over a square's, the excess costs its square, and past the bend its size."""
-STRIP = 2.0
-"""Past this, the perimeter counts by its logarithm: a few forced strips do not shape the die."""
+
+@dataclass(frozen=True, kw_only=True)
+class Weights:
+    """What each term of the objective costs, with lengths in `Problem.unit`s."""
+
+    wire: float = 1.0
+    perimeter: float
+    """Of a soft module's perimeter ratio: its perimeter over that of a square of its area."""
+    perimeter_ratio_limit: float = 1.2
+    perimeter_excess: float = 20.0
+    """Of the square of the ratio's excess over the limit; past the bend, it grows linearly."""
+    perimeter_bend: float = 0.2
+    strip: float = 2.0
+    """Past this, the ratio counts by its logarithm: a few forced strips do not shape the die."""
+    notch: float
+    die: float
+    """Of the die's area, where the die is free."""
+    squareness: float = 0.25
+    """How much the die's perimeter counts beside its area."""
+    stay: float = 1.0
+    """Of moving an edge of an earlier plan."""
 
 
 @dataclass(frozen=True)
 class Objective:
-    """A problem, and the weights of wires, shapes and die. Costs are in `Problem.unit`s."""
+    """A problem, its nets, and the weights that follow from them."""
 
     problem: Problem
     netlist: Netlist
@@ -54,22 +68,16 @@ class Objective:
         return len(self.netlist.weight) > 0
 
     @cached_property
-    def compact(self) -> float:
-        """The cost of a soft module's perimeter; little where the user's rules bound it."""
-        if not self.wired:
-            return 2.0
-        return 0.02 if self.problem.design.rules.aspect or self.anchor else 0.3
-
-    @cached_property
-    def pressure(self) -> float:
-        """The cost of a unit of die area, where the die is free."""
-        if self.anchor is not None:
-            return float(0.5 / self.problem.bodies**0.5)
-        return 0.6 if self.cautious else 6.0
-
-    @cached_property
-    def notch_cost(self) -> float:
-        return 0.002 if self.wired else 0.02
+    def weights(self) -> Weights:
+        """The perimeter costs little where the user's rules bound it, or an earlier plan does."""
+        bounded = self.problem.design.rules.aspect or self.anchor
+        die = 0.6 if self.cautious else 6.0
+        return Weights(
+            wire=0.3 if self.cautious else 1.0,
+            perimeter=2.0 if not self.wired else 0.02 if bounded else 0.3,
+            notch=0.002 if self.wired else 0.02,
+            die=0.5 / self.problem.bodies**0.5 if self.anchor else die,
+        )
 
     @cached_property
     def roomy_area(self) -> Floats:
@@ -100,24 +108,54 @@ class Objective:
         return placement.core[:, 1] + self.problem.margin
 
     def die_cost(self, die: Floats) -> float:
-        return float(self.pressure * (die.prod() + SQUARENESS * die.sum() ** 2 / 4))
+        weights = self.weights
+        return float(weights.die * (die.prod() + weights.squareness * die.sum() ** 2 / 4))
+
+    def terms(self, placement: Placement) -> dict[str, float]:
+        return {name: term(self, placement) for name, term in TERMS.items()}
 
     def cost(self, placement: Placement) -> float:
-        problem = self.problem
-        soft = np.flatnonzero(problem.soft)
-        ratio = placement.extent[soft].sum(axis=1) / (2 * np.sqrt(problem.area[soft]))
-        ratio = np.minimum(ratio, STRIP) + STRIP * np.log(np.maximum(ratio / STRIP, 1))
-        excess = np.maximum(ratio - PERIMETER_RATIO_LIMIT, 0)
-        cost = (
-            self.compact * ratio
-            + PERIMETER_EXCESS_COST * excess * np.minimum(excess, PERIMETER_BEND)
-        ).sum()
-        cost += self.notch_cost * placement.notched.sum()
-        if self.wired:
-            cost += self.netlist.length(placement, self.die(placement)) / problem.unit
-        if problem.outline is None:
-            cost += self.die_cost(self.die(placement) / problem.unit)
-        if self.anchor is not None:
-            moved = np.abs(placement.xy - self.anchor.xy)[:, :, :NOTCH]
-            cost += STAY * np.nansum(moved) / problem.unit
-        return float(cost)
+        return sum(self.terms(placement).values())
+
+
+def _wires(objective: Objective, placement: Placement) -> float:
+    if not objective.wired:
+        return 0.0
+    length = objective.netlist.length(placement, objective.die(placement))
+    return objective.weights.wire * length / objective.problem.unit
+
+
+def _perimeters(objective: Objective, placement: Placement) -> float:
+    problem, weights = objective.problem, objective.weights
+    soft, strip = np.flatnonzero(problem.soft), weights.strip
+    ratio = placement.extent[soft].sum(axis=1) / (2 * np.sqrt(problem.area[soft]))
+    ratio = np.minimum(ratio, strip) + strip * np.log(np.maximum(ratio / strip, 1))
+    excess = np.maximum(ratio - weights.perimeter_ratio_limit, 0)
+    excess *= np.minimum(excess, weights.perimeter_bend)
+    return float((weights.perimeter * ratio + weights.perimeter_excess * excess).sum())
+
+
+def _notches(objective: Objective, placement: Placement) -> float:
+    return float(objective.weights.notch * placement.notched.sum())
+
+
+def _die(objective: Objective, placement: Placement) -> float:
+    if objective.problem.outline is not None:
+        return 0.0
+    return objective.die_cost(objective.die(placement) / objective.problem.unit)
+
+
+def _displacement(objective: Objective, placement: Placement) -> float:
+    if objective.anchor is None:
+        return 0.0
+    moved = np.abs(placement.xy - objective.anchor.xy)[:, :, :NOTCH]
+    return float(objective.weights.stay * np.nansum(moved) / objective.problem.unit)
+
+
+TERMS: dict[str, Callable[[Objective, Placement], float]] = {
+    "wires": _wires,
+    "perimeters": _perimeters,
+    "notches": _notches,
+    "die": _die,
+    "displacement": _displacement,
+}

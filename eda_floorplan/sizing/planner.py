@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import chain
-
 import numpy as np
 
 from eda_floorplan.graph.planarity import require_planar
@@ -16,9 +14,10 @@ from eda_floorplan.sizing.constraints.feasibility import require_feasible
 from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.earlier import anchored, earlier_of, unchanged
+from eda_floorplan.sizing.placement.earlier import earlier_of, unchanged
 from eda_floorplan.sizing.placement.last_resort import enlarged_grid_plan
-from eda_floorplan.sizing.recipes import Recipe
+from eda_floorplan.sizing.recipes.job import Job
+from eda_floorplan.sizing.recipes.table import waves
 from eda_floorplan.sizing.results import Judge, Results
 from eda_floorplan.sizing.running import Search as Search
 
@@ -31,15 +30,16 @@ def plan_sized(
     problem = require_feasible(design, tech)
     if design.outer:
         warn("'outer' is for grid plans, and is ignored. In a sized plan, use 'boundary'.")
+    if design.embedding:
+        warn("'embedding' is for grid plans, and is ignored: contacts may lie in any order.")
     objective = Objective(problem, netlist_of(problem))
     earlier = earlier_of(objective, start)
     plan = unchanged(objective, earlier) if earlier else None
     if plan is None or judge(plan):
         results = Results(objective, judge)
-        waves = Recipe(objective, search.effort, search.seed, results)
-        near = waves.near(*anchored(objective, earlier)) if earlier else ()
+        job = Job(objective, search.effort, search.seed, results, earlier)
         try:
-            for wave in chain(near, waves.afresh()):
+            for wave in waves(job):
                 search.run(wave, results)
         except KeyboardInterrupt:
             if results.plan is None:

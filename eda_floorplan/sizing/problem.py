@@ -5,10 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from eda_floorplan.model.buses import bus_lengths
 from eda_floorplan.model.design import Design
@@ -17,9 +15,10 @@ from eda_floorplan.model.options import needed_area
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.model.space import QUARTER_TURNED
 from eda_floorplan.model.technology import Technology
-
-Floats = NDArray[np.floating[Any]]
-Bools = NDArray[np.bool_]
+from eda_floorplan.sizing.arrays import Bools as Bools
+from eda_floorplan.sizing.arrays import Floats as Floats
+from eda_floorplan.sizing.nearness import near_pairs
+from eda_floorplan.sizing.placement.orientations import ORIENTATIONS
 
 SIDES = ("west", "east", "south", "north", "any")
 """Side `s` below 4 lies on axis `s // 2`, at the high end if `s` is odd."""
@@ -35,6 +34,8 @@ class Problem:
     soft: Bools
     fixed: Bools
     may_turn: Bools
+    orientations: Bools
+    """By body, which of `ORIENTATIONS` it may have."""
     area: Floats
     size: Ints
     """Of a hard body, as placed if it may not turn."""
@@ -45,7 +46,13 @@ class Problem:
     fill: float
     notches: Bools
     """Whether a body may have 0, 1 or 2 notches: be an I, an L or a T."""
-    boundary: Ints
+    boundary: Bools
+    """By body, on which of `SIDES` it must lie."""
+    within: Floats
+    """By body, axis and end: the box that it must lie in; infinite if there is none."""
+    master: Ints
+    """The first body of the same master; itself, if it has none."""
+    clusters: tuple[Ints, ...]
     contacts: Ints
     length: Ints
     """The least length of each contact; 1 where the design asks for none."""
@@ -91,6 +98,40 @@ class Problem:
         offer = np.sqrt(self.area) * np.minimum(0.25, 1.5 / np.maximum(degree, 1))
         useful = np.maximum(offer[self.contacts].min(axis=1), self.step.max())
         return np.where(self.length > 1, self.length, useful)
+
+    @cached_property
+    def largest_core(self) -> Floats:
+        """The core's width and height; infinite in a free die."""
+        if self.outline is None:
+            return np.full(2, np.inf)
+        core: Floats = np.maximum(self.outline - 2.0 * self.margin, 0)
+        return core
+
+    @cached_property
+    def fixed_modules(self) -> Ints:
+        return np.flatnonzero(self.fixed[: len(self.names)])
+
+    @cached_property
+    def near_fixed_pairs(self) -> Ints:
+        """The pairs of fixed modules that lie within a halo of each other."""
+        fixed = self.fixed_modules
+        boxes = np.stack([self.at, self.at + self.size], axis=2)[fixed].reshape(-1, 4)
+        return fixed[np.transpose(near_pairs(boxes * 1.0, self.halo[fixed] * 1.0))]
+
+    def shared(self, a: int, b: int) -> Ints:
+        """By axis, the length that two fixed bodies have in common; below 0, their distance."""
+        low = self.at[[a, b]]
+        shared: Ints = (low + self.size[[a, b]]).min(axis=0) - low.max(axis=0)
+        return shared
+
+    def length_text(self, dbu: float) -> str:
+        return f"{self.tech.um(dbu):,.10g} µm"
+
+    def size_text(self, dbu: Ints | Floats) -> str:
+        return f"{self.tech.um(dbu[0]):.10g} × {self.tech.um(dbu[1]):.10g} µm"
+
+    def area_text(self, dbu: float) -> str:
+        return f"{dbu / self.tech.dbu_per_um**2:,.10g} µm²"
 
     def gap(self, a: Ints, b: Ints) -> Ints:
         """The room that pairs of bodies leave between them, along x or along y."""
@@ -139,6 +180,7 @@ def problem_of(design: Design, tech: Technology) -> Problem:
     at = np.array([[math.floor(tech.dbu(v)) for v in m.at or (0, 0)] for m in bodies], np.int64)
     for body, box in enumerate(design.keepouts, len(index)):
         size[body] = np.array([dbu(box[2]), dbu(box[3])]) - at[body]
+    leaders = {master: index[names[0]] for master, names in design.masters.items()}
     buses = bus_lengths(design, tech)
     least = max(dbu(design.rules.min_contact), 1)
     lengths = [
@@ -151,6 +193,7 @@ def problem_of(design: Design, tech: Technology) -> Problem:
         soft=np.array([not m.hard for m in bodies]),
         fixed=np.array([m.fixed for m in bodies]),
         may_turn=np.array([m.hard and m.may_turn for m in bodies]),
+        orientations=np.array([_orientations(m) for m in bodies]),
         area=np.array([_area(design, tech, m) for m in bodies]),
         size=size,
         at=at,
@@ -158,7 +201,10 @@ def problem_of(design: Design, tech: Technology) -> Problem:
         aspect=np.array([m.aspect or design.rules.aspect or (1e-6, 1e6) for m in bodies], float),
         fill=design.rules.min_fill or 0.0,
         notches=np.array([[k in _kinds(m) for k in "ILT"] for m in bodies]),
-        boundary=np.array([SIDES.index(m.sides[0]) if m.sides else NO_SIDE for m in bodies]),
+        boundary=np.array([[side in m.sides for side in SIDES] for m in bodies]),
+        within=np.array([_window(tech, m) for m in bodies]),
+        master=np.array([leaders.get(m.master or "", i) for i, m in enumerate(bodies)]),
+        clusters=tuple(np.array([index[name] for name in each]) for each in design.clusters),
         contacts=np.array(design.contact_indices, np.int64).reshape(-1, 2),
         length=np.array(lengths, np.int64),
         apart=np.array([(index[a], index[b]) for a, b, _ in design.apart], np.int64).reshape(-1, 2),
@@ -167,6 +213,18 @@ def problem_of(design: Design, tech: Technology) -> Problem:
         margin=dbu(max(design.margins)),
         outline=np.array([dbu(side) for side in design.die_size]) if design.die_size else None,
     )
+
+
+def _orientations(module: Module) -> list[bool]:
+    allowed = module.orientations if module.hard else (module.orientation or "N",)
+    return [orientation in allowed for orientation in ORIENTATIONS]
+
+
+def _window(tech: Technology, module: Module) -> list[list[float]]:
+    if module.within is None:
+        return [[-math.inf, math.inf]] * 2
+    x0, y0, x1, y1 = map(tech.dbu, module.within)
+    return [[math.ceil(x0), math.floor(x1)], [math.ceil(y0), math.floor(y1)]]
 
 
 def _placed_size(module: Module) -> tuple[float, float]:

@@ -10,10 +10,11 @@ import numpy as np
 
 from eda_floorplan.model.errors import Fault, NoPlanError, listing
 from eda_floorplan.model.plan import Plan, Polygons
-from eda_floorplan.model.space import Orientation
+from eda_floorplan.sizing.constraints.table import CONSTRAINTS
 from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.netlist import placed_pads
 from eda_floorplan.sizing.objective import Objective
+from eda_floorplan.sizing.placement.orientations import ORIENTATIONS
 from eda_floorplan.sizing.placement.placement import Placement
 
 _TIGHT = 1.01
@@ -41,6 +42,8 @@ class Results:
         self.plan: Plan | None = None
         self.best: Outcome | None = None
         self.misses: list[Outcome] = []
+        self._rejected: Sequence[Violation] = ()
+        """What the judge held against a placement that the legalizer took for legal."""
 
     def tight(self) -> bool:
         """Whether there is a plan whose die could hardly be smaller."""
@@ -62,13 +65,19 @@ class Results:
             return
         if not outcome.legal:
             self.best = outcome
-        elif not self._judge(plan := plan_of(self._objective, outcome.placement)):
+            return
+        plan = plan_of(self._objective, outcome.placement)
+        if not (violations := self._judge(plan)):
             self.best, self.plan = outcome, plan
+        elif not self._rejected or len(violations) < len(self._rejected):
+            self._rejected = violations
 
     def failure(self) -> NoPlanError:
         """Which rules the nearest placement still breaks, by how much, and what to relax."""
         faults = []
-        if self.best is not None and not self.best.breach:
+        if self._rejected:
+            faults = [Fault(each.code, each.message) for each in self._rejected]
+        elif self.best is not None and not self.best.breach:
             faults = [Fault("off-grid", _unrounded(self._objective))]
         elif self.best is not None:
             problem, placement = self._objective.problem, self.best.placement.copy()
@@ -85,11 +94,12 @@ class Results:
 def plan_of(objective: Objective, placement: Placement) -> Plan:
     problem = objective.problem
     width, height = np.rint(objective.die(placement)).astype(int).tolist()
-    turned = problem.may_turn & (np.abs(placement.extent[:-1] - problem.size).max(axis=1) > 0.5)
-    orientations: dict[str, Orientation] = {
-        name: module.orientation or ("W" if turned[i] else "N")
-        for i, (name, module) in enumerate(problem.design.modules.items())
-        if module.orientation or turned[i]
+    orientations = {
+        name: ORIENTATIONS[code]
+        for (name, module), code in zip(
+            problem.design.modules.items(), placement.orientation.tolist(), strict=False
+        )
+        if code or module.orientation
     }
     polygons = {name: placement.polygon(i) for i, name in enumerate(problem.names)}
     return Plan(
@@ -116,20 +126,5 @@ def _unrounded(objective: Objective) -> str:
 
 
 def _advice(objective: Objective) -> str:
-    problem, design = objective.problem, objective.problem.design
-    used = (
-        0.0 if problem.outline is None else problem.area.sum() / problem.outline.prod(dtype=float)
-    )
-    ways = {
-        f"enlarge the outline ({min(used, 1):.0%} of it is taken)": used > 0,
-        "shorten or drop the contacts named": len(design.contacts) > 0,
-        "relax 'apart' or --exact-contacts": bool(design.apart) or design.exact_contacts,
-        "widen 'aspect', 'min_fill' or 'min_width'": any(
-            (design.rules.aspect, design.rules.min_fill, design.rules.min_width)
-        ),
-        "allow more 'shapes'": not problem.notches[problem.soft].all(),
-        "drop a 'boundary'": (problem.boundary >= 0).any(),
-        "make hard modules soft (--soft)": (~problem.soft & ~problem.fixed).any(),
-        "try --effort best or another --seed": True,
-    }
-    return f"What may help: {'; '.join(way for way, applies in ways.items() if applies)}."
+    ways = [way for kind in CONSTRAINTS for way in kind.advice(objective.problem)]
+    return f"What may help: {'; '.join([*ways, 'try --effort best or another --seed'])}."

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import threading
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from concurrent.futures import TimeoutError as StillRunning
@@ -10,10 +9,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from eda_floorplan.runtime.progress import Effort, Progress
+from eda_floorplan.runtime.workers import cores
 from eda_floorplan.sizing.legalization.legalize import Outcome
-from eda_floorplan.sizing.recipes import Wave
+from eda_floorplan.sizing.recipes.job import Wave
 from eda_floorplan.sizing.results import Results
-from eda_floorplan.sizing.stages import run
 
 _POLL_SECONDS = 0.2
 _STEPS = 1000
@@ -37,7 +36,7 @@ class Search:
         shares, stop = [0.0] * len(wave.attempts), threading.Event()
 
         def report() -> None:
-            self.progress(wave.stage, int(_STEPS * sum(shares) / len(shares)), _STEPS)
+            self.progress(wave.name, int(_STEPS * sum(shares) / len(shares)), _STEPS)
 
         def tick(k: int, share: float) -> None:
             if stop.is_set():
@@ -45,13 +44,13 @@ class Search:
             shares[k] = share
 
         futures: list[Future[Outcome]] = []
-        with ThreadPoolExecutor(self.jobs or _cores()) as threads:
+        with ThreadPoolExecutor(self.jobs or cores()) as threads:
             try:
                 for k, attempt in enumerate(wave.attempts):
                     futures.append(
-                        self.executor.submit(run, attempt)
+                        self.executor.submit(attempt.run)
                         if self.executor
-                        else threads.submit(run, attempt, partial(tick, k))
+                        else threads.submit(attempt.run, partial(tick, k))
                     )
                 for k, future in enumerate(futures):
                     while (outcome := _soon(future)) is None:
@@ -77,9 +76,3 @@ def _soon(future: Future[Outcome]) -> Outcome | None:
         return future.result(_POLL_SECONDS)
     except StillRunning:
         return None
-
-
-def _cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1

@@ -1,101 +1,194 @@
-"""One independent try at a placement: start, anneal, legalise."""
+"""The steps of a search, each from a placement to a placement; and attempts made of them."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import pairwise
+from typing import Protocol
 
 import numpy as np
 
+from eda_floorplan.sizing.constraints.table import CONSTRAINTS
 from eda_floorplan.sizing.legalization.legalize import Outcome, legalized
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement import initial
+from eda_floorplan.sizing.placement.flipping import flipped
 from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.placement.stress import stress_places
 from eda_floorplan.sizing.placement.tree_from_placement import tree_from_placement
 
-_ROUNDS = 6
-_REHEAT = 0.5
+Tick = Callable[[float], None]
+"""Hears the share of the work that is done, and may raise to stop it."""
 
 
-@dataclass(frozen=True, kw_only=True)
-class Stage:
-    """Everything that decides an outcome, so that it can run anywhere."""
+@dataclass
+class Run:
+    """What the stages of one attempt share."""
 
     objective: Objective
-    seed: tuple[int, ...]
-    placement: Placement | None = None
-    """Where to start; if None, from a drawing of the contacts if `ordered`, else at random."""
-    ordered: bool = False
-    """Whether contacts keep their order around each module."""
-    view: int | None = None
-    """If given, the start is rebuilt by the paper's construction, seen from this side."""
-    sweeps: int = 0
-    """How often the annealer visits each module; with 0 the start is only legalised."""
-    begin: float = 0.0
-    """How far into the cooling the annealer begins, from 0 to 1."""
-    repairs: int = 0
-    """How often a placement that is not legal is mended, warmed and cooled again."""
-    cautious: bool = False
+    rng: np.random.Generator
+    tick: Tick
+    """Takes the share of the running stage."""
+    outcomes: list[Outcome] = field(default_factory=list)
+    given_up: bool = False
+    """Set by a stage that finds the attempt hopeless, to skip the others."""
+
+    def record(self, outcome: Outcome) -> None:
+        self.outcomes.append(outcome)
+
+    def through(self, stages: Sequence[Stage], placement: Placement) -> Placement:
+        """Run stages in turn. Each has a part of the progress, by its `work` if it has one."""
+        tick = self.tick
+        work = np.cumsum([0, *(getattr(stage, "work", 0.01) for stage in stages)])
+        for stage, begin, end in zip(stages, work / work[-1], work[1:] / work[-1], strict=False):
+            if not self.given_up:
+                self.tick = partial(_tick_between, tick, begin, end)
+                placement = stage(placement, self)
+        self.tick = tick
+        return placement
+
+
+class Stage(Protocol):
+    """A frozen record of settings, so that it can run anywhere. It leaves its input unchanged."""
+
+    def __call__(self, placement: Placement, run: Run) -> Placement: ...
 
 
 def _unheard(share: float) -> None:
     """Progress that goes nowhere."""
 
 
-def run(attempt: Stage, tick: Callable[[float], None] = _unheard) -> Outcome:
-    """`tick` hears the share of the work that is done, and may raise to stop it."""
-    objective, rng = attempt.objective, np.random.default_rng(attempt.seed)
-    placement = attempt.placement.copy() if attempt.placement else _first_placement(attempt, rng)
-    if attempt.view is not None:
-        placement = tree_from_placement(objective, placement, attempt.view)
-    if not attempt.sweeps:
-        outcome = legalized(objective, placement, 2 * _ROUNDS, lambda: tick(0.5))
-        return replace(outcome, rough=attempt.view is not None)
-    return min(_annealed(attempt, placement, rng, tick), key=lambda outcome: outcome.rank)
+def _tick_between(tick: Tick, begin: float, end: float, share: float) -> None:
+    tick(begin + share * (end - begin))
 
 
-def _annealed(
-    attempt: Stage, placement: Placement, rng: np.random.Generator, tick: Callable[[float], None]
-) -> Iterator[Outcome]:
-    """Cool and legalise; while that fails, mend the junctions and cool again from warm."""
-    from eda_floorplan.sizing.placement.annealing import anneal
+@dataclass(frozen=True)
+class Attempt:
+    """One independent try, with everything that decides its outcome."""
 
-    objective, sweeps, begin = attempt.objective, attempt.sweeps, attempt.begin
-    for done, until in pairwise([0, *np.linspace(0.7, 1, attempt.repairs + 1).tolist()]):
-        placement = anneal(
-            replace(objective, cautious=attempt.cautious),
-            placement,
-            sweeps=sweeps,
-            begin=begin,
-            ordered=attempt.ordered,
-            rng=rng,
-            tick=partial(_tick_between, tick, done, until),
+    objective: Objective
+    stages: Sequence[Stage]
+    start: Placement | None = None
+    """By default, all that can move lies in the middle of the core."""
+    seed: tuple[int, ...] = ()
+
+    def run(self, tick: Tick = _unheard) -> Outcome:
+        """The best outcome that a stage has recorded."""
+        objective = self.objective
+        run = Run(objective, np.random.default_rng(self.seed), tick)
+        start = self.start or initial.around(objective, np.full((objective.problem.bodies, 2), 0.5))
+        last = run.through(self.stages, start)
+        nothing = Outcome(last, False, np.inf, np.inf)
+        return min(run.outcomes, key=lambda outcome: outcome.rank, default=nothing)
+
+
+@dataclass(frozen=True)
+class AtRandom:
+    def __call__(self, placement: Placement, run: Run) -> Placement:
+        return initial.around(run.objective, run.rng.random((run.objective.problem.bodies, 2)))
+
+
+@dataclass(frozen=True)
+class FromContacts:
+    """A drawing of the graph of contacts."""
+
+    def __call__(self, placement: Placement, run: Run) -> Placement:
+        places = stress_places(run.objective.problem, run.rng)
+        return initial.best_turned(run.objective, places, run.rng)
+
+
+@dataclass(frozen=True)
+class Construct:
+    """The paper's construction, on a tree that follows the placement as one of eight views."""
+
+    view: int
+
+    def __call__(self, placement: Placement, run: Run) -> Placement:
+        return tree_from_placement(run.objective, placement, self.view)
+
+
+@dataclass(frozen=True)
+class Anneal:
+    sweeps: int
+    """How often each module is visited."""
+    begin: float = 0.0
+    """How far into the cooling it begins, from 0 to 1."""
+    ordered: bool = False
+    """Whether contacts keep their order around each module."""
+    cautious: bool = False
+    work: float = 1.0
+
+    def __call__(self, placement: Placement, run: Run) -> Placement:
+        from eda_floorplan.sizing.placement.annealing import anneal
+
+        return anneal(
+            replace(run.objective, cautious=self.cautious),
+            placement.copy(),
+            sweeps=self.sweeps,
+            begin=self.begin,
+            ordered=self.ordered,
+            rng=run.rng,
+            tick=run.tick,
         )
-        yield (outcome := legalized(objective, placement, _ROUNDS, partial(tick, until)))
-        if outcome.legal:
-            return
-        placement, sweeps, begin = outcome.placement, attempt.sweeps // 3, max(begin, _REHEAT)
-        if len(objective.problem.contacts) and objective.anchor is None:
-            from eda_floorplan.sizing.legalization.repair import repair_adjacencies
-
-            if tiling := repair_adjacencies(objective, placement):
-                outcome = legalized(objective, tiling, _ROUNDS, partial(tick, until))
-                yield replace(outcome, rough=True)
-                placement = outcome.placement if outcome.legal else placement
-            elif objective.constructible:
-                return
-        placement = placement.copy()
 
 
-def _tick_between(tick: Callable[[float], None], done: float, until: float, share: float) -> None:
-    tick(done + share * (until - done))
+@dataclass(frozen=True)
+class Flip:
+    def __call__(self, placement: Placement, run: Run) -> Placement:
+        return flipped(run.objective, placement)
 
 
-def _first_placement(attempt: Stage, rng: np.random.Generator) -> Placement:
-    objective = attempt.objective
-    if attempt.ordered:
-        return initial.best_turned(objective, stress_places(objective.problem, rng), rng)
-    return initial.around(objective, rng.random((objective.problem.bodies, 2)))
+@dataclass(frozen=True)
+class Legalize:
+    """Records its outcome, legal or not."""
+
+    rounds: int = 6
+    rough: bool = False
+    """Whether the placement was redrawn for its contacts, and not annealed since."""
+    work: float = 0.1
+
+    def __call__(self, placement: Placement, run: Run) -> Placement:
+        objective = decided(run.objective, placement)
+        outcome = legalized(objective, placement.copy(), self.rounds, partial(run.tick, 0.5))
+        run.record(replace(outcome, rough=self.rough))
+        return outcome.placement
+
+
+@dataclass(frozen=True)
+class RepairAdjacencies:
+    """The nearest tiling that has every contact, if it can be made legal."""
+
+    work: float = 0.1
+
+    def __call__(self, placement: Placement, run: Run) -> Placement:
+        from eda_floorplan.sizing.legalization.repair import repair_adjacencies
+
+        objective = run.objective
+        if not len(objective.problem.contacts) or objective.anchor is not None:
+            return placement
+        if (tiling := repair_adjacencies(objective, placement)) is None:
+            run.given_up = objective.constructible
+            return placement
+        sized = run.through((Flip(), Legalize(rough=True)), tiling)
+        return sized if run.outcomes[-1].legal else placement
+
+
+@dataclass(frozen=True)
+class IfIllegal:
+    """Stages that run only if the last outcome is not legal."""
+
+    stages: Sequence[Stage]
+    work: float = 0.2
+
+    def __call__(self, placement: Placement, run: Run) -> Placement:
+        legal = run.outcomes and run.outcomes[-1].legal
+        return placement if legal else run.through(self.stages, placement)
+
+
+def decided(objective: Objective, placement: Placement) -> Objective:
+    """The objective with every choice that a constraint leaves made, as the placement suggests."""
+    problem = objective.problem
+    for kind in CONSTRAINTS:
+        problem = kind.decided(problem, placement)
+    return objective if problem is objective.problem else replace(objective, problem=problem)

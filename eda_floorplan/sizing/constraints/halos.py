@@ -1,12 +1,39 @@
-"""The area that soft modules lose where they cross a halo to touch its macro."""
+"""Hard modules keep out of each other's halos. Soft ones lose the area that lies in them."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from eda_floorplan.model.errors import Fault
 from eda_floorplan.model.plan import Ints
+from eda_floorplan.sizing.constraints.kind import Constraint
 from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats, Problem
+
+
+class Halos(Constraint):
+    """`Problem.gap` hands them to the solvers."""
+
+    keys = ("halo",)
+
+    def check(self, problem: Problem) -> Iterator[Fault]:
+        for a, b in problem.near_fixed_pairs:
+            if 0 <= (apart := -problem.shared(a, b).min()) < (halo := problem.halo[[a, b]].max()):
+                message = (
+                    f"The fixed modules {problem.names[a]} and {problem.names[b]} are "
+                    f"{problem.length_text(apart)} apart, inside a halo of "
+                    f"{problem.length_text(halo)}. Move one, or narrow the halo."
+                )
+                yield Fault("halo", message)
+        names, pairs = problem.names, problem.contacts
+        for a, b in pairs[~problem.soft[pairs].any(axis=1) & problem.halo[pairs].any(axis=1)]:
+            message = (
+                f"{names[a]} and {names[b]} must touch, but a halo keeps hard modules apart. "
+                "Drop the halo or the contact."
+            )
+            yield Fault("halo", message)
 
 
 def expected_loss(problem: Problem) -> Floats:

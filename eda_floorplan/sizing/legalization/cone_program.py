@@ -2,7 +2,7 @@
 
 A notch of a by c takes at most ((λa + c/λ) / 2)² from its box, and exactly that while its aspect
 stays λ⁻². So "the box holds the area and the notches" is one cone, which never promises too much,
-and a few rounds with λ renewed let the notches change shape. ConstraintGraph between bodies may be
+and a few rounds with λ renewed let the notches change shape. Rows between bodies may be
 broken at a high price, so that a placement that cannot be made legal still improves.
 """
 
@@ -11,21 +11,10 @@ from __future__ import annotations
 import numpy as np
 
 from eda_floorplan.model.plan import Ints
+from eda_floorplan.sizing.constraints.rows import Differences, position
 from eda_floorplan.sizing.legalization.cones import Program, Terms
-from eda_floorplan.sizing.legalization.constraint_graph import (
-    ConstraintGraph,
-    Differences,
-    position,
-)
-from eda_floorplan.sizing.objective import (
-    PERIMETER_BEND,
-    PERIMETER_EXCESS_COST,
-    PERIMETER_RATIO_LIMIT,
-    SQUARENESS,
-    STAY,
-    STRIP,
-    Objective,
-)
+from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph
+from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats, Problem
 
@@ -44,7 +33,7 @@ def resized(
 
     With `firm` no relation is broken, and there may be no solution.
     """
-    problem = objective.problem
+    problem, weights = objective.problem, objective.weights
     program = Program()
     xy = _coordinates(program, problem, placement)
 
@@ -64,14 +53,14 @@ def resized(
         die = objective.die(placement) / problem.unit
         far = xy[position(problem.bodies, np.arange(2), HIGH)]
         program.at_least_zero(far - (objective.least_core + problem.margin) / problem.unit)
-        program.minimise(far, objective.pressure * (die[::-1] + SQUARENESS * die.sum() / 2))
+        program.minimise(far, weights.die * (die[::-1] + weights.squareness * die.sum() / 2))
     if objective.anchor is not None:
-        _stay(program, xy, objective.anchor, placement, problem.unit)
+        _stay(program, xy, objective.anchor, placement, problem.unit, weights.stay)
     program.minimise_squares((xy - placement.xy.ravel() / problem.unit).varying(), _DRIFT)
     solution = program.solve()
     if solution is None:
         return None
-    return Placement(xy.value(solution).reshape(-1, 2, 4) * problem.unit, placement.corners.copy())
+    return placement.moved_to(xy.value(solution) * problem.unit)
 
 
 def _coordinates(program: Program, problem: Problem, placement: Placement) -> Terms:
@@ -98,7 +87,7 @@ def _shapes(
     area: Floats,
     spare: float,
 ) -> None:
-    problem = objective.problem
+    problem, weights = objective.problem, objective.weights
     soft = np.flatnonzero(problem.soft)
     side = np.sqrt(area[soft]) / problem.unit
     step_x, step_y = spare * problem.step / problem.unit
@@ -117,11 +106,12 @@ def _shapes(
     bounded = np.flatnonzero(least > 1e-5)
     program.at_least_zero((width - height * (least * (1 + room)))[bounded])
     now = placement.extent[soft].sum(axis=1) / (2 * side * problem.unit)
-    ratio = (width + height) * (0.5 / side * np.minimum(STRIP / now, 1))
-    program.minimise(ratio, objective.compact)
+    ratio = (width + height) * (0.5 / side * np.minimum(weights.strip / now, 1))
+    program.minimise(ratio, weights.perimeter)
     excess = program.variables(len(soft))
-    program.penalise(excess - ratio + PERIMETER_RATIO_LIMIT, PERIMETER_EXCESS_COST * PERIMETER_BEND)
-    program.minimise_squares(excess, PERIMETER_EXCESS_COST)
+    bend = weights.perimeter_excess * weights.perimeter_bend
+    program.penalise(excess - ratio + weights.perimeter_ratio_limit, bend)
+    program.minimise_squares(excess, weights.perimeter_excess)
 
 
 def _notch_bound(xy: Terms, placement: Placement, soft: Ints, notch: int) -> Terms:
@@ -139,7 +129,7 @@ def _notch_bound(xy: Terms, placement: Placement, soft: Ints, notch: int) -> Ter
 
 
 def _stay(
-    program: Program, xy: Terms, anchor: Placement, placement: Placement, unit: float
+    program: Program, xy: Terms, anchor: Placement, placement: Placement, unit: float, weight: float
 ) -> None:
     """Charge for every edge that leaves its place in the earlier plan."""
     old = anchor.xy.copy()
@@ -148,21 +138,22 @@ def _stay(
         same = placement.notched[:, now] & (placement.corners[:, now] == anchor.corners[:, then])
         old[same, :, NOTCH + now] = anchor.xy[same, :, NOTCH + then]
     held = np.flatnonzero(np.isfinite(old))
-    program.minimise_distance((xy[held] - old.flat[held] / unit).varying(), STAY)
+    program.minimise_distance((xy[held] - old.flat[held] / unit).varying(), weight)
 
 
 def _wires(program: Program, xy: Terms, objective: Objective, placement: Placement) -> None:
     netlist, unit = objective.netlist, objective.problem.unit
     pad_low, pad_high = netlist.frames(placement, objective.die(placement))
-    counts = np.diff(netlist.start)
+    counts, weight = np.diff(netlist.start), netlist.weight * objective.weights.wire
+    offset = netlist.pin_offsets(placement) / unit
     for axis in (0, 1):
         centre = (
             xy[position(netlist.pins, axis, LOW)] + xy[position(netlist.pins, axis, HIGH)]
-        ) * 0.5
+        ) * 0.5 + offset[:, axis]
         padded = np.isfinite(pad_low[:, axis])
         pair = np.flatnonzero((counts == 2) & ~padded)
         first = netlist.start[pair]
-        program.minimise_distance(centre[first] - centre[first + 1], netlist.weight[pair])
+        program.minimise_distance(centre[first] - centre[first + 1], weight[pair])
         other = np.flatnonzero((counts > 2) | padded)
         pins = np.flatnonzero(np.isin(netlist.net_of_pin, other))
         net = np.searchsorted(other, netlist.net_of_pin[pins])
@@ -170,4 +161,4 @@ def _wires(program: Program, xy: Terms, objective: Objective, placement: Placeme
             edge = program.variables(len(other))
             program.at_least_zero((edge[net] - centre[pins]) * sign)
             program.at_least_zero(((edge - pad[other, axis] / unit) * sign)[padded[other]])
-            program.minimise(edge, sign * netlist.weight[other])
+            program.minimise(edge, sign * weight[other])

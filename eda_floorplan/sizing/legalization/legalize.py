@@ -10,7 +10,7 @@ import numpy as np
 
 from eda_floorplan.sizing.constraints.halos import lost_to_halos
 from eda_floorplan.sizing.legalization.cone_program import resized
-from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph, relations_of
+from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph, constraint_graph
 from eda_floorplan.sizing.legalization.off_grid_steps import jogged, with_deep_notches
 from eda_floorplan.sizing.legalization.snapping import rounded
 from eda_floorplan.sizing.nearness import near_pairs
@@ -134,7 +134,7 @@ def _solved(
 
 def _shortfall(objective: Objective, placement: Placement) -> Floats:
     placement = placement.copy()
-    return relations_of(objective.problem, placement, 0).between.shortfall(placement)
+    return constraint_graph(objective.problem, placement, 0).between.shortfall(placement)
 
 
 def _breach(objective: Objective, placement: Placement) -> float:
@@ -145,7 +145,7 @@ def _breach(objective: Objective, placement: Placement) -> float:
 
 def _relations(objective: Objective, placement: Placement, *later: Placement) -> ConstraintGraph:
     problem = objective.problem
-    return relations_of(problem, placement, 0.6 * problem.unit + 3 * problem.step.max(), *later)
+    return constraint_graph(problem, placement, 0.6 * problem.unit + 3 * problem.step.max(), *later)
 
 
 def _without(objective: Objective, placement: Placement, notches: Bools) -> Placement:

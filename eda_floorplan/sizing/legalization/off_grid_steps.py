@@ -4,12 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from eda_floorplan.sizing.legalization.constraint_graph import (
-    ConstraintGraph,
-    Differences,
-    inward,
-    position,
-)
+from eda_floorplan.sizing.constraints.rows import Differences, inward, position
+from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph
 from eda_floorplan.sizing.placement.placement import HIGH, LOW, NO_CORNER, NOTCH, Placement
 from eda_floorplan.sizing.problem import Problem
 

@@ -12,12 +12,8 @@ import numpy as np
 
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.halos import lost_to_halos
-from eda_floorplan.sizing.legalization.constraint_graph import (
-    ConstraintGraph,
-    Differences,
-    inward,
-    position,
-)
+from eda_floorplan.sizing.constraints.rows import Differences, inward, position
+from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats, Problem
@@ -44,7 +40,7 @@ def rounded(
     done = grids.solve(demands, first, target, squeeze=False)
     if done is None:
         return None
-    result = Placement(done.reshape(-1, 2, 4).astype(float), placement.corners)
+    result = placement.moved_to(done)
     half_done = placement.copy()
     half_done.xy[:, first] = result.xy[:, first]
     lost = lost_to_halos(problem, result)
@@ -56,7 +52,7 @@ def rounded(
                 break
         if flat is None:
             return None
-        final = Placement(flat.reshape(-1, 2, 4).astype(float), placement.corners.copy())
+        final = placement.moved_to(flat)
         if (final.area < problem.fill * final.extent.prod(axis=1)).any():
             return None
         now_lost = lost_to_halos(problem, final)

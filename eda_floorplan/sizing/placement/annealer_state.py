@@ -5,15 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.sizing.legalization.constraint_graph import ARM
+from eda_floorplan.sizing.constraints.penalties import CORE, Links
+from eda_floorplan.sizing.constraints.shapes import ARM
+from eda_floorplan.sizing.constraints.table import CONSTRAINTS
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement import kernel
+from eda_floorplan.sizing.placement.orientations import first_allowed
 from eda_floorplan.sizing.placement.placement import NO_CORNER, Placement
 from eda_floorplan.sizing.placement.stress import left_turns
-from eda_floorplan.sizing.problem import NO_SIDE, Floats, Problem
-
-_LONGER = 1.4
-"""Aiming past a contact's length keeps junctions from hanging on a sliver."""
+from eda_floorplan.sizing.problem import Floats
 
 
 class AnnealerState:
@@ -25,9 +25,9 @@ class AnnealerState:
         self.core = placement.core / problem.unit
         self.rows = _rows(placement, problem.unit)
         self.bodies = _bodies(objective)
-        self.links = _links(problem, objective.cautious)
+        self.links = _links(objective, placement)
         self.nets = np.zeros(len(netlist.weight), kernel.NET)
-        self.nets["weight"] = netlist.weight * (0.3 if objective.cautious else 1)
+        self.nets["weight"] = netlist.weight * objective.weights.wire
         self.nets["pins"], self.nets["end"] = netlist.start[:-1], netlist.start[1:]
         index = self._indexed("nets", netlist.pins, netlist.pins, netlist.net_of_pin)
         ends = np.concatenate([self.links["a"], self.links["b"]])
@@ -41,8 +41,11 @@ class AnnealerState:
         settings = np.zeros(1, kernel.SETTING)
         self.setting = settings[0]
         self.setting["fill"] = problem.fill
-        self.setting["compact"] = objective.compact
-        self.setting["notch_cost"] = objective.notch_cost
+        self.setting["compact"] = objective.weights.perimeter
+        self.setting["notch_cost"] = objective.weights.notch
+        self.setting["limit"] = objective.weights.perimeter_ratio_limit
+        self.setting["excess"] = objective.weights.perimeter_excess
+        self.setting["bend"] = objective.weights.perimeter_bend
         spans, spare = np.zeros((len(self.nets) + 1, 5)), np.zeros((3, kernel.ROW))
         near = np.zeros(problem.bodies + 1, np.int64)
         shared = (self.rows, self.bodies, self.links, self.nets, index, gaps, settings)
@@ -60,7 +63,10 @@ class AnnealerState:
             np.concatenate([self.rows[:, :8].reshape(-1, 2, 4), core]) * self.objective.problem.unit
         )
         corners = np.vstack([self.rows[:, kernel.CORNER : kernel.PIECES], [NO_CORNER] * 2])
-        return Placement(xy, corners.astype(np.int64))
+        problem = self.objective.problem
+        turned = np.abs(np.diff(xy[:-1, :, :2])[:, :, 0] - problem.size).max(axis=1) > 0.5
+        orientation = first_allowed(problem.orientations, turned & problem.may_turn)
+        return Placement(xy, corners.astype(np.int64), np.append(orientation, 0))
 
     def follow_pads(self) -> None:
         """Tell the nets where their pads are now."""
@@ -111,18 +117,13 @@ def _bodies(objective: Objective) -> kernel.Records:
     return bodies
 
 
-def _links(problem: Problem, cautious: bool) -> kernel.Records:
-    bound = np.flatnonzero((problem.boundary != NO_SIDE) & ~problem.fixed)
-    links = np.zeros(len(problem.contacts) + len(bound), kernel.LINK)
-    links["a"] = np.concatenate([problem.contacts[:, 0], bound])
-    links["b"] = np.concatenate([problem.contacts[:, 1], -1 - problem.boundary[bound]])
-    side = np.sqrt(problem.area)
-    smaller, wanted = side[problem.contacts].min(axis=1), problem.wanted_length
-    longer = np.clip(0.2 * smaller, wanted, _LONGER * wanted)
-    if cautious:
-        edges = problem.size[problem.contacts].reshape(-1, 4)
-        shortest = np.where(edges >= wanted[:, None], edges, np.inf).min(axis=1)
-        longer = np.minimum(longer + 0.15 * smaller, shortest)
-    links["length"][: len(longer)] = longer / problem.unit
-    links["scale"] = np.minimum(np.append(smaller, side[bound]) / problem.unit, 1)
+def _links(objective: Objective, placement: Placement) -> kernel.Records:
+    problem, cautious = objective.problem, objective.cautious
+    given = Links.joined(
+        *(kind.penalty(problem, placement, cautious).links for kind in CONSTRAINTS)
+    )
+    links = np.zeros(len(given.a), kernel.LINK)
+    links["a"], links["b"] = given.a, np.where(given.b == CORE, -1 - given.side, given.b)
+    links["length"] = given.length / problem.unit
+    links["scale"] = np.minimum(given.scale / problem.unit, 1)
     return links

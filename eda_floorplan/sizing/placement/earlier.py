@@ -103,6 +103,7 @@ def _tethered(objective: Objective, placement: Placement, held: Bools) -> Netlis
         netlist,
         start=np.append(netlist.start, netlist.start[-1] + 1 + each),
         pins=np.append(netlist.pins, bodies),
+        offset=np.vstack([netlist.offset, np.zeros((len(bodies), 2))]),
         weight=np.append(netlist.weight * _WIRE_SHARE, np.full(len(bodies), 2.0)),
         pad_net=np.append(netlist.pad_net, len(netlist.weight) + each),
         pad=np.append(netlist.pad, len(netlist.side) + each),

@@ -7,8 +7,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from eda_floorplan.sizing.objective import Objective
+from eda_floorplan.sizing.placement.orientations import first_allowed, transposed
 from eda_floorplan.sizing.placement.placement import NO_CORNER, NOTCH, Placement
-from eda_floorplan.sizing.problem import ANY_SIDE, NO_SIDE, Floats, Problem
+from eda_floorplan.sizing.problem import ANY_SIDE, Bools, Floats, Problem
 
 
 def around(objective: Objective, places: Floats) -> Placement:
@@ -19,6 +20,7 @@ def around(objective: Objective, places: Floats) -> Placement:
     low = np.where(problem.fixed[:, None], problem.at, problem.margin + places * core - extent / 2)
     low, extent = np.vstack([low, [problem.margin] * 2]), np.vstack([extent, core])
     placement = Placement.of_boxes(low, low + extent)
+    placement.orientation[:-1] = first_allowed(problem.orientations, _must_turn(problem, core))
     _cut_required_notches(problem, placement)
     return placement
 
@@ -29,8 +31,8 @@ def best_turned(objective: Objective, places: Floats, rng: np.random.Generator) 
     for view in rng.permutation(8):
         seen = places[:, ::-1] if view & 4 else places
         placements.append(around(objective, np.where([view & 1, view & 2], 1 - seen, seen)))
-    bound = np.flatnonzero((problem.boundary != NO_SIDE) & (problem.boundary != ANY_SIDE))
-    axis, end = np.divmod(problem.boundary[bound], 2)
+    bound, side = np.nonzero(problem.boundary[:, :ANY_SIDE])
+    axis, end = np.divmod(side, 2)
 
     def strain(placement: Placement) -> float:
         away = np.abs(np.diff(placement.centre[problem.contacts], axis=1)).sum()
@@ -79,9 +81,11 @@ def copied(objective: Objective, polygons: Mapping[str, Floats], core: Floats) -
             placement.set_polygon(body, shape)
             continue
         low, high, own = polygon.min(axis=0), polygon.max(axis=0), placement.extent[body]
-        if problem.may_turn[body] and np.diff(own) * np.diff(high - low) < 0:
-            fits = problem.outline is None or (own[::-1] <= placement.extent[-1]).all()
-            placement.xy[body] = placement.xy[body, :: -1 if fits else 1].copy()
+        fits = problem.outline is None or (own[::-1] <= placement.extent[-1]).all()
+        if problem.may_turn[body] and fits and np.diff(own) * np.diff(high - low) < 0:
+            one = np.array([body])
+            turned = ~transposed(placement.orientation[one])
+            placement.orient(one, first_allowed(problem.orientations[one], turned))
         placement.xy[body] += ((low + high) / 2 - placement.centre[body])[:, None]
     return placement
 
@@ -126,9 +130,13 @@ def _first_extents(objective: Objective, core: Floats) -> Floats:
     aspect = np.clip(1, area / core[1] ** 2, np.maximum(core[0] ** 2 / area, area / core[1] ** 2))
     aspect = np.clip(aspect, *problem.aspect.T)
     soft = np.sqrt(area[:, None] * np.stack([aspect, 1 / aspect], axis=1))
-    turn = problem.may_turn & (problem.size > core).any(axis=1)
-    hard = np.where(turn[:, None], problem.size[:, ::-1], problem.size)
+    hard = np.where(_must_turn(problem, core)[:, None], problem.size[:, ::-1], problem.size)
     return np.where(problem.soft[:, None], soft, hard)
+
+
+def _must_turn(problem: Problem, core: Floats) -> Bools:
+    must: Bools = problem.may_turn & (problem.size > core).any(axis=1)
+    return must
 
 
 def _required_cut(problem: Problem) -> Floats:

@@ -19,11 +19,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.sizing.objective import (
-    PERIMETER_BEND,
-    PERIMETER_EXCESS_COST,
-    PERIMETER_RATIO_LIMIT,
-)
 from eda_floorplan.sizing.placement.placement import COVER
 from eda_floorplan.sizing.problem import Floats
 
@@ -50,7 +45,10 @@ FIXED, SLIDES, TURNS, SOFT = range(4)
 LINK = _record("length scale penalty_weight", "a b")
 """A required contact; with `b` below 0, a body that lies on side `-1 - b` of the core."""
 NET = _record("weight x0 x1 y0 y1", "pins end")
-SETTING = _record("x0 x1 y0 y1 fill compact notch_cost temperature stride tolerance gain ceiling")
+SETTING = _record(
+    "x0 x1 y0 y1 fill compact notch_cost limit excess bend "
+    "temperature stride tolerance gain ceiling"
+)
 
 _TRIES, _TRIES_AFTER_SWAP = 8, 6
 _SWAPS, _NOTCHING, _GROWING = 0.5, 0.12, 0.3
@@ -309,10 +307,8 @@ def _settle(i: int, tries: int, heat: float, state: Any) -> tuple[float, float]:
             energy += spans[k, 4] * (wide + max(spans[k, 3], y) - min(spans[k, 2], y))
         if body.mobility == SOFT:
             ratio = (trial[1] - trial[0] + trial[5] - trial[4]) / (2 * body.side)
-            excess = max(ratio - PERIMETER_RATIO_LIMIT, 0.0)
-            energy += setting.compact * ratio + PERIMETER_EXCESS_COST * excess * min(
-                excess, PERIMETER_BEND
-            )
+            excess = max(ratio - setting.limit, 0.0)
+            energy += setting.compact * ratio + setting.excess * excess * min(excess, setting.bend)
             if body.links < body.links_end:
                 energy += _GROWTH_COST * (_area(trial) / body.area - 1)
             energy += setting.notch_cost * trial[PIECES]

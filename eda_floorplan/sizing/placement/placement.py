@@ -14,7 +14,8 @@ from itertools import product
 import numpy as np
 
 from eda_floorplan.model.plan import Ints, Point
-from eda_floorplan.sizing.problem import Bools, Floats
+from eda_floorplan.sizing.arrays import Bools, Floats
+from eda_floorplan.sizing.placement.orientations import transposed
 
 LOW, HIGH, NOTCH = 0, 1, 2
 NO_CORNER = -1
@@ -51,14 +52,28 @@ class Placement:
     """By body, axis and coordinate."""
     corners: Ints
     """By body and notch. A lone notch is the first."""
+    orientation: Ints
+    """By body, how it lies against its master: a position in `ORIENTATIONS`."""
 
     @classmethod
     def of_boxes(cls, low: Floats, high: Floats) -> Placement:
         xy = np.stack([low, high, low, low], axis=2).astype(float)
-        return cls(xy, np.full((len(xy), 2), NO_CORNER))
+        return cls(xy, np.full((len(xy), 2), NO_CORNER), np.zeros(len(xy), np.int64))
 
     def copy(self) -> Placement:
-        return Placement(self.xy.copy(), self.corners.copy())
+        return self.moved_to(self.xy)
+
+    def moved_to(self, xy: Floats | Ints) -> Placement:
+        """The same shapes with other coordinates, which may be flat."""
+        xy = xy.reshape(self.xy.shape).astype(float)
+        return Placement(xy, self.corners.copy(), self.orientation.copy())
+
+    def orient(self, bodies: Ints, codes: Ints) -> None:
+        """Give hard bodies other orientations, turning them about their centres."""
+        turned = bodies[transposed(codes) != transposed(self.orientation[bodies])]
+        centre = self.centre[turned, :, None]
+        self.xy[turned] = (self.xy[turned] - centre)[:, ::-1] + centre
+        self.orientation[bodies] = codes
 
     @property
     def core(self) -> Floats:

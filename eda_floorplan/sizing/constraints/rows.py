@@ -1,0 +1,104 @@
+"""Constraints as the legalizer takes them: linear rows over a placement's coordinates."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from eda_floorplan.model.plan import Ints
+from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.problem import Floats, Problem
+
+
+@dataclass(frozen=True)
+class Differences:
+    """Demands that `xy.flat[high] - xy.flat[low] >= gap`. Both ends lie on one axis."""
+
+    low: Ints
+    high: Ints
+    gap: Floats
+
+    @classmethod
+    def none(cls) -> Differences:
+        return cls.of(np.zeros(0, np.int64), np.zeros(0, np.int64), 0)
+
+    @classmethod
+    def of(cls, low: Ints, high: Ints, gap: Floats | Ints | float) -> Differences:
+        low, high, gaps = np.broadcast_arrays(low, high, gap)
+        return cls(low.ravel(), high.ravel(), gaps.ravel().astype(float))
+
+    @classmethod
+    def joined(cls, *parts: Differences) -> Differences:
+        """All the demands, with only the strictest between any two coordinates."""
+        low = np.concatenate([part.low for part in parts])
+        high = np.concatenate([part.high for part in parts])
+        gap = np.concatenate([part.gap for part in parts])
+        order = np.argsort(-gap, kind="stable")
+        keep = order[np.unique((low << 32 | high)[order], return_index=True)[1]]
+        return cls(low[keep], high[keep], gap[keep])
+
+    def shortfall(self, placement: Placement) -> Floats:
+        flat = placement.xy.ravel()
+        return self.gap - (flat[self.high] - flat[self.low])
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """The rectangles that cover a placement's bodies, each as x0, x1, y0, y1."""
+
+    owner: Ints
+    slots: Ints
+    """Their positions in flat `xy`."""
+    box: Floats
+
+    @classmethod
+    def of(cls, placement: Placement) -> Pieces:
+        placement.order_notches()
+        owner, slots = placement.rectangles()
+        return cls(owner, slots, placement.xy.ravel()[slots])
+
+
+def _no_pairs() -> Ints:
+    return np.zeros((0, 2), np.int64)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rows:
+    """What one kind of constraint asks of placements that resemble a given one."""
+
+    shape: Differences = field(default_factory=Differences.none)
+    """Within one body, or between it and the core: these can always be met."""
+    between: Differences = field(default_factory=Differences.none)
+    """These may contradict each other, and are then broken as little as can be."""
+    wished: Differences = field(default_factory=Differences.none)
+    touching: Ints = field(default_factory=_no_pairs)
+    """Pairs of coordinates that coincide, since their bodies touch there."""
+    settled: Ints = field(default_factory=_no_pairs)
+    """Pairs of pieces that these rows keep from overlapping."""
+
+    @classmethod
+    def joined(cls, *parts: Rows) -> Rows:
+        return cls(
+            shape=Differences.joined(*(part.shape for part in parts)),
+            between=Differences.joined(*(part.between for part in parts)),
+            wished=Differences.joined(*(part.wished for part in parts)),
+            touching=np.vstack([part.touching for part in parts]),
+            settled=np.vstack([part.settled for part in parts]),
+        )
+
+
+def position(body: Ints | int, axis: Ints | int, slot: Ints | int) -> Ints:
+    """Where a coordinate stands in flat `xy`."""
+    return np.asarray(8 * body + 4 * axis + slot, np.int64)
+
+
+def inward(outer: Ints, inner: Ints, end: Ints, gap: Floats | Ints | int) -> Differences:
+    """`inner` lies at least `gap` further than `outer` from the given end of the axis."""
+    return Differences.of(np.where(end, inner, outer), np.where(end, outer, inner), gap)
+
+
+def on_grid(problem: Problem, length: Ints, pairs: Ints, axis: Ints) -> Ints:
+    """Between soft modules a length is whole grid steps; saying so early makes rounding safe."""
+    step = np.where(problem.soft[pairs].all(axis=1), problem.step[axis], 1)
+    return problem.whole_steps(length, step)

@@ -1,0 +1,1 @@
+"""Which attempts a search makes, and in which order."""

@@ -1,0 +1,98 @@
+"""The usual search: anneal and legalize; where contacts stay broken, construct and anneal again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import cycle, islice
+
+from eda_floorplan.sizing.recipes import budgets
+from eda_floorplan.sizing.recipes.job import Job, Wave
+from eda_floorplan.sizing.stages import (
+    Anneal,
+    AtRandom,
+    Attempt,
+    Construct,
+    Flip,
+    FromContacts,
+    IfIllegal,
+    Legalize,
+    RepairAdjacencies,
+    Stage,
+)
+
+MOST_ANNEALED = 3000
+"""The annealer's memory grows with the square of the number of modules."""
+_WARM_DRAWING, _REHEAT, _WARM_CONSTRUCTION = 0.35, 0.5, (0.45, 0.65)
+"""How far into the cooling the annealer begins."""
+
+
+def applies(job: Job) -> bool:
+    return job.movable > 0 and job.objective.problem.bodies <= MOST_ANNEALED
+
+
+def waves(job: Job) -> Iterator[Wave]:
+    objective, budget, results = job.objective, job.budget, job.results
+    if _webbed(job) and not objective.wired:
+        enough = results.tight if objective.problem.outline is None else results.satisfying
+        attempts = placing(job, budgets.DRAWINGS.each(job.movable))
+        yield Wave("placing", attempts, lambda: enough() or results.tangled())
+    else:
+        yield Wave("placing", placing(job, budget.attempts), results.tangled)
+    if not (results.satisfying() or results.tangled() or (job.found and not budget.fussy)):
+        yield Wave("placing", placing(job, budget.retries, retry=True), results.satisfying)
+    rebuilt = not (results.satisfying() if budget.rebuilds else job.found)
+    if rebuilt:
+        yield from _constructing(job, budget.constructions)
+    if job.effort == "best":
+        count = max(budgets.SEARCHES.each(job.movable), budget.searches)
+        yield Wave("searching", placing(job, count, budgets.SEARCH_LENGTH, retry=rebuilt))
+        if rebuilt:
+            yield from _constructing(job, 2 * count)
+    if not job.found and budget.last_tries:
+        attempts = placing(job, budget.last_tries, budgets.LAST_TRY_LENGTH, retry=True)
+        yield Wave("placing", attempts, results.satisfying)
+
+
+def placing(job: Job, count: int, longer: int = 1, retry: bool = False) -> list[Attempt]:
+    """Attempts from scratch. Of those that are a retry, half are cautious."""
+    webbed, attempts = _webbed(job), []
+    sweeps = (budgets.SWEEPS_OF_A_DRAWING if webbed else budgets.SWEEPS).each(job.movable) * longer
+    for k in range(count):
+        drawn = webbed or (job.objective.led_by_contacts and k % 2 == 0)
+        anneal = Anneal(sweeps, _WARM_DRAWING * drawn, drawn, cautious=retry and k % 4 < 2)
+        first = FromContacts() if drawn else AtRandom()
+        attempts += job.attempts([first, *cooling(anneal, job.budget.repairs)])
+    return attempts
+
+
+def cooling(anneal: Anneal, repairs: int = 0) -> list[Stage]:
+    """Cool and legalize; while that fails, repair the adjacencies and cool again from warm."""
+    again = replace(anneal, sweeps=anneal.sweeps // 3, begin=max(anneal.begin, _REHEAT))
+    repair = IfIllegal((RepairAdjacencies(), again, Flip(), Legalize()))
+    return [anneal, Flip(), Legalize(), *[repair] * repairs]
+
+
+def _webbed(job: Job) -> bool:
+    """Whether so many contacts are required that they alone decide the plan."""
+    problem = job.objective.problem
+    return len(problem.contacts) > 1.8 * problem.bodies and job.movable > 30
+
+
+def _constructing(job: Job, count: int) -> Iterator[Wave]:
+    """Rebuild the nearest misses so that they have all contacts, then improve the shapes."""
+    misses = sorted(job.results.misses, key=lambda outcome: outcome.rank)
+    if not misses or not len(job.objective.problem.contacts):
+        return
+    size = Flip(), Legalize(rounds=12, rough=True)
+    views = [
+        Attempt(job.objective, (Construct(view=5 * k % 8), *size), miss.placement)
+        for k, miss in enumerate(islice(cycle(misses), count))
+    ]
+    yield Wave("constructing", views)
+    sweeps = budgets.SWEEPS_OF_A_CONSTRUCTION.each(job.movable)
+    for begin in _WARM_CONSTRUCTION if job.budget.rebuilds else ():
+        start = (job.results.best or misses[0]).placement
+        yield Wave(
+            "improving", job.attempts(cooling(Anneal(sweeps, begin, ordered=True)), 2, start)
+        )

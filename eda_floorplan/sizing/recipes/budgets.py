@@ -1,0 +1,60 @@
+"""How much work a design gets, by its size. It is counted in attempts and sweeps, never in time."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+
+class Budget(NamedTuple):
+    most: float
+    """The largest number of movable modules that it is for."""
+    attempts: int
+    repairs: int
+    """How often an attempt that is not legal is repaired, warmed and cooled again."""
+    retries: int
+    """Further attempts while none is legal: many short ones do better than a few long ones."""
+    constructions: int
+    last_tries: int
+    searches: int
+    """The fewest long attempts of `--effort best`."""
+    fussy: bool
+    """Whether a legal plan that was only redrawn for its contacts is worth more attempts."""
+    rebuilds: bool
+    """Whether such a plan is worth the paper's construction, and annealing that again."""
+
+
+BUDGETS = (
+    # most, attempts, repairs, retries, constructions, last_tries, searches, fussy, rebuilds
+    Budget(9, 4, 2, 4, 8, 6, 4, True, True),
+    Budget(24, 8, 2, 4, 8, 6, 4, True, True),
+    Budget(70, 4, 2, 4, 8, 6, 4, True, True),
+    Budget(150, 2, 2, 4, 8, 6, 4, False, True),
+    Budget(200, 2, 2, 4, 8, 0, 4, False, True),
+    Budget(400, 2, 2, 2, 2, 0, 4, False, True),
+    Budget(math.inf, 2, 1, 2, 2, 0, 2, False, False),
+)
+
+
+class Allowance(NamedTuple):
+    """Work that is shared among the modules, so that each gets less in a larger design."""
+
+    total: int
+    least: int
+    most: int
+
+    def each(self, modules: int) -> int:
+        return min(max(self.total // max(modules, 1), self.least), self.most)
+
+
+SWEEPS = Allowance(600_000, 200, 2400)
+SWEEPS_OF_A_DRAWING = Allowance(600_000, 200, 800)
+SWEEPS_OF_A_CONSTRUCTION = Allowance(600_000, 200, 1200)
+DRAWINGS = Allowance(800, 2, 6)
+SEARCHES = Allowance(800, 2, 32)
+SEARCH_LENGTH, LAST_TRY_LENGTH = 5, 3
+"""How many times longer than the first attempts these are."""
+
+
+def budget_for(movable: int) -> Budget:
+    return next(budget for budget in BUDGETS if movable <= budget.most)
