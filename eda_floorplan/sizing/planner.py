@@ -51,10 +51,11 @@ def plan_sized(
 
 
 def _last_resort(objective: Objective, results: Results) -> Plan:
+    failure = results.failure()
     if objective.problem.boundless:
         results.offer(Outcome(enlarged_grid_plan(objective.problem), True, 0, np.inf))
     if results.plan is None:
-        raise results.failure()
+        raise failure
     warn("No compact plan was found, so this is an enlarged grid plan, with oversized modules.")
     return results.plan
 

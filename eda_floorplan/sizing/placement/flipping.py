@@ -46,4 +46,5 @@ def _same_room(objective: Objective, placement: Placement) -> Bools:
     problem, codes = objective.problem, np.arange(len(ORIENTATIONS))
     now = placement.orientation[:-1, None]
     same: Bools = problem.orientations & (transposed(codes) == transposed(now))
-    return same | (codes == now)
+    same[codes == now] = True
+    return same

@@ -37,4 +37,5 @@ def first_allowed(allowed: Bools, turned: Bools) -> Ints:
     """For each body the plainest of its orientations, turned by a quarter where asked."""
     plainest = np.array([0, 1, 2, 3, 5, 6, 4, 7])
     fitting = transposed(plainest) == turned[:, None]
-    return plainest[(allowed[:, plainest] * (1 + fitting)).argmax(axis=1)]
+    codes: Ints = plainest[(allowed[:, plainest] * (1 + fitting)).argmax(axis=1)]
+    return codes

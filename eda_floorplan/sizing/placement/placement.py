@@ -65,8 +65,8 @@ class Placement:
 
     def moved_to(self, xy: Floats | Ints) -> Placement:
         """The same shapes with other coordinates, which may be flat."""
-        xy = xy.reshape(self.xy.shape).astype(float)
-        return Placement(xy, self.corners.copy(), self.orientation.copy())
+        moved = np.array(xy, float).reshape(-1, 2, 4)
+        return Placement(moved, self.corners.copy(), self.orientation.copy())
 
     def orient(self, bodies: Ints, codes: Ints) -> None:
         """Give hard bodies other orientations, turning them about their centres."""
