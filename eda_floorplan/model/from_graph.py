@@ -7,6 +7,7 @@ from numbers import Real
 from typing import Any
 
 from eda_floorplan.model.errors import Fault, InputError
+from eda_floorplan.model.headings import MEASURES, Heading, heading, power_of, scaled
 from eda_floorplan.model.numbers import is_number
 from eda_floorplan.model.schema.containers import keyword
 from eda_floorplan.model.schema.design import DESIGN
@@ -70,4 +71,18 @@ def design_data(attributes: Mapping[Any, Any]) -> dict[str, Any]:
 
 
 def _among(attributes: Mapping[Any, Any], keys: Iterable[str]) -> dict[str, Any]:
-    return {key: value for typed, value in attributes.items() if (key := keyword(typed)) in keys}
+    """A length or an area may have its unit in its name, as in `Area (mm2)`."""
+    found = {}
+    for typed, value in attributes.items():
+        if (key := keyword(typed)) in keys:
+            found[key] = value
+        elif (named := heading(key)).name in keys and named.name in MEASURES:
+            found.setdefault(named.name, _in_microns(value, named))
+    return found
+
+
+def _in_microns(value: Any, named: Heading) -> Any:
+    try:
+        return scaled(str(value), power_of(*named))
+    except ValueError:
+        return f"{value} {named.unit}"

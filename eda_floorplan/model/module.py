@@ -82,7 +82,9 @@ class Module:
     @property
     def may_turn(self) -> bool:
         """Whether the planner chooses between the upright and the quarter-turned rectangle."""
-        return self.orientation is None and not self.fixed and self.rotate is not False
+        allowed = self.symmetry is None or "R90" in self.symmetry
+        free = self.orientation is None and not self.fixed
+        return free and (allowed if self.rotate is None else self.rotate)
 
     @property
     def orientations(self) -> tuple[Orientation, ...]:

@@ -12,6 +12,7 @@ _EXPONENT = r"(?:[eE][-+]?\d+)?"
 _SPACED = re.compile(r"[-+]?\d{1,3}(?:[ '\u2019\u00a0\u2009\u202f]\d{3})+(?:[.,]\d+)?")
 _ONE_GROUP = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _WITH_COMMA = re.compile(rf"[-+]?(?:[\d_]*|[1-9]\d{{0,2}}(?:\.\d{{3}})+),\d+{_EXPONENT}")
+_WITH_POINT = re.compile(r"[-+]?[\d,]*\.\d+%?")
 _COMMA_GROUPS = re.compile(r"[-+]?[1-9]\d{0,2}(?:,\d{2,3})*,\d{3}(?:\.\d*)?")
 _POINT_GROUPS = re.compile(r"[-+]?[1-9]\d{0,2}(?:\.\d{3}){2,}")
 
@@ -55,6 +56,25 @@ def decimal_mark(numbers: Iterable[str]) -> DecimalMark | None:
     """The comma, if one of a file's numbers can only be read with a decimal comma."""
     proof = (n for n in numbers if "," in n and _WITH_COMMA.fullmatch(n))
     return "," if any(not _ONE_GROUP.fullmatch(number) for number in proof) else None
+
+
+def points_may_group(numbers: Iterable[str], expected: bool) -> bool:
+    """Whether the point in a table's `24.000` may separate thousands.
+
+    One number such as `2.5` shows that it does not. Unless it is `expected`, it takes `1.200.000`,
+    or zeros at the end beside a whole number, which no format with a decimal point prints.
+    """
+    whole = padded = single = False
+    for number in numbers:
+        if "." not in number:
+            whole = whole or number.isdigit()
+        elif _ONE_GROUP.fullmatch(number):
+            single, padded = True, padded or number.endswith("0")
+        elif _POINT_GROUPS.fullmatch(number):
+            expected = True
+        elif _WITH_POINT.fullmatch(number):
+            return False
+    return single and (expected or (whole and padded))
 
 
 def plain(value: float) -> float:

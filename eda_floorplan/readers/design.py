@@ -88,7 +88,7 @@ def _read(source: Source) -> Design:
     design = kind.read(source)
     if isinstance(design, Draft):
         if options.modules is not None:
-            from eda_floorplan.readers.tables.module_table import add_module_table
+            from eda_floorplan.readers.tables.spreadsheet import add_module_table
 
             add_module_table(design, Path(options.modules))
         design = design.finish()

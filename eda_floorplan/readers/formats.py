@@ -92,6 +92,13 @@ FORMATS = {
         ".blocks .hardblocks .block .nodes .nets .pl .wts .aux .scl",
         several_files=True,
     ),
+    "workbook": Format(
+        "a workbook",
+        "tables.spreadsheet:read_spreadsheet",
+        ".xlsx .xlsm",
+        magic=b"PK\x03\x04",
+        options=_GRAPH,
+    ),
     "graph6": Format(
         "graph6",
         "graphs.graph6:read_graph6",

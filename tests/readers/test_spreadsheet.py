@@ -123,7 +123,7 @@ def test_faults(tmp_path, text, line, message):
     ("name", "graph"),
     [("d.edges", "a b\n"), ("d.csv", "from,to\na,b"), ("d.csv", ",a,b\na,,1\nb,,")],
 )
-@pytest.mark.filterwarnings("ignore:.*the areas' sum")
+@pytest.mark.filterwarnings("ignore:.*a sum of other rows")
 def test_a_table_of_modules(tmp_path, table, name, graph):
     design = read(tmp_path, name, graph, modules=saved(tmp_path, "m.csv", table))
     assert {name: m.area for name, m in design.modules.items()} == {"a": 100, "b": 1250, "c": 300}

@@ -65,7 +65,7 @@ def test_the_box_of_a_polygon_makes_no_contact():
 
 
 def test_symmetry_limits_the_mirror_images():
-    hard = {"a": {"size": [4, 2], "symmetry": ["Y"], "rotate": False}}
+    hard = {"a": {"size": [4, 2], "symmetry": ["Y"]}}
     assert not codes(sized({"a": box(0, 0, 4, 2)}, turned={"a": "FN"}, modules=hard))
     assert only(sized({"a": box(0, 0, 4, 2)}, turned={"a": "FS"}, modules=hard), "orientation")
 

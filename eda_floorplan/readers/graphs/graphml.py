@@ -12,6 +12,7 @@ from typing import Any
 from xml.parsers import expat
 
 from eda_floorplan.model.from_graph import design_data, module_data
+from eda_floorplan.model.headings import heading
 from eda_floorplan.model.numbers import decimal_mark
 from eda_floorplan.model.schema.containers import keyword
 from eda_floorplan.model.schema.module import MODULE
@@ -149,7 +150,7 @@ class _Parser:
         if not text:
             return
         tag, attributes = self.open[-1]
-        if tag == "default" and self.key[0] in _USED:
+        if tag == "default" and {self.key[0], heading(self.key[0]).name} & _USED:
             self.defaults.setdefault(self.key[1], {})[self.key[0]] = _value(self.key[0], text)
         elif tag == "data" and self.owners:
             key = self.keys.get(attributes.get("key", "")) or keyword(attributes.get("key"))

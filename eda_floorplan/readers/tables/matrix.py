@@ -2,23 +2,32 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import NamedTuple
 
 from eda_floorplan.model.errors import listing, warn
-from eda_floorplan.model.numbers import is_number
+from eda_floorplan.model.numbers import DecimalMark, is_number
 from eda_floorplan.model.schema.links import self_contact
 from eda_floorplan.model.schema.reading import Reading, shown
 from eda_floorplan.model.schema.scalars import Number
 from eda_floorplan.readers.draft import Draft
-from eda_floorplan.readers.tables.table import TITLE_ROWS, numbers_mark, without_title
+from eda_floorplan.readers.tables.table import TITLE_ROWS, has_error_value, without_title
+from eda_floorplan.readers.tables.totals import amount, is_near, is_total_label, warn_of_total
 from eda_floorplan.readers.text.lines import Row
 
 _NOTHING = frozenset({"", "0", "-", "\N{EN DASH}", "\N{EM DASH}", ".", "no", "false"})
 _MARKS = frozenset({"x", "×", "*", "✓", "yes", "true"})
 _WEIGHT = Number(0, 1e18)
 
-_Entries = dict[tuple[int, int], tuple[float, int]]
-"""The value and the line of each cell that is not zero, by row and column."""
+
+class _Cell(NamedTuple):
+    value: float
+    line: int
+    is_mark: bool
+
+
+_Entries = dict[tuple[int, int], _Cell]
+"""The cells that are not zero, by row and column."""
 
 
 class Matrix(NamedTuple):
@@ -77,25 +86,67 @@ def _is_value(cell: str) -> bool:
     return cell.lower() in _NOTHING or cell.lower() in _MARKS or is_number(cell)
 
 
-def read_matrix(draft: Draft, matrix: Matrix, edges: str | None) -> None:
-    """A symmetric matrix gives each pair once. In any other, the two directions add up."""
-    names = matrix.names
+def read_matrix(draft: Draft, path: Path, matrix: Matrix, edges: str | None) -> None:
+    """Among weights, a mark is still a contact. A `1` is one only where nothing else is."""
+    if has_error_value(matrix.names, draft, (path, matrix.line)):
+        return
+    matrix = _without_totals(matrix, path, draft.mark)
+    names, known = matrix.names, set(draft.data["modules"])
     for name in names:
-        draft.module(name, None, matrix.line)
-    draft.mark = numbers_mark(matrix.rows)
-    entries = _entries(draft, matrix)
-    mirrored = [(a, b) for a, b in entries if (b, a) in entries]
-    symmetric = all(entries[a, b][0] == entries[b, a][0] for a, b in mirrored)
-    nets = edges == "nets" if edges else any(value != 1 for value, _ in entries.values())
-    if nets and not symmetric:
-        warn(f"{draft.path}: the matrix is not symmetric, so a pair's two directions add up.")
-    for a, b in sorted({(min(pair), max(pair)) for pair in entries}):
-        both = [entries[pair] for pair in ((a, b), (b, a)) if pair in entries]
-        weight = both[0][0] if symmetric else sum(value for value, _ in both)
-        draft.edge(names[a], names[b], {"weight": weight}, nets, both[0][1])
+        if name not in known:
+            draft.module(name, None, (path, matrix.line))
+    entries = _entries(draft, path, matrix)
+    marks = {pair: cell for pair, cell in entries.items() if cell.is_mark}
+    if edges or all(cell.value == 1 for cell in entries.values()):
+        marks = {} if edges == "nets" else entries
+    weights = {pair: cell for pair, cell in entries.items() if pair not in marks}
+    mirrored = [(a, b) for a, b in weights if (b, a) in weights]
+    symmetric = all(weights[a, b].value == weights[b, a].value for a, b in mirrored)
+    if not symmetric:
+        warn(f"{path}: the matrix is not symmetric, so a pair's two directions add up.")
+    for cells in (marks, weights):
+        for a, b in sorted({(min(pair), max(pair)) for pair in cells}):
+            both = [cells[pair] for pair in ((a, b), (b, a)) if pair in cells]
+            weight = both[0].value if symmetric else sum(cell.value for cell in both)
+            place = path, both[0].line
+            draft.edge(names[a], names[b], {"weight": weight}, cells is weights, place)
 
 
-def _entries(draft: Draft, matrix: Matrix) -> _Entries:
+def _without_totals(matrix: Matrix, path: Path, mark: DecimalMark | None) -> Matrix:
+    """Leave out the rows, and then the columns, that are called totals and hold the sums."""
+    header, names, rows = matrix
+    if not any(map(is_total_label, (*names, *(cells[0] for _, cells in rows)))):
+        return matrix
+    plain = [k + 1 for k, name in enumerate(names) if not is_total_label(name)]
+    parts = [cells for _, cells in rows if not is_total_label(cells[0])]
+
+    def value(cells: list[str], k: int) -> float:
+        cell = "".join(cells[k : k + 1])
+        return 1 if cell.lower() in _MARKS else amount(cell, mark)
+
+    summing = {
+        cells[0]
+        for _, cells in rows
+        if is_total_label(cells[0])
+        and all(is_near(value(cells, k), sum(value(part, k) for part in parts)) for k in plain)
+    } | {
+        name
+        for column, name in enumerate(names, 1)
+        if is_total_label(name)
+        and all(is_near(value(part, column), sum(value(part, k) for k in plain)) for part in parts)
+    }
+    for name in filter(is_total_label, dict.fromkeys((*names, *(cells[0] for _, cells in rows)))):
+        warn_of_total(name, path, header, name in summing)
+    gone = {k + 1 for k, name in enumerate(names) if name in summing}
+    rows = [
+        (line, [cell for k, cell in enumerate(cells) if k not in gone])
+        for line, cells in rows
+        if cells[0] not in summing
+    ]
+    return Matrix(header, [name for name in names if name not in summing], rows)
+
+
+def _entries(draft: Draft, path: Path, matrix: Matrix) -> _Entries:
     index = {name: k for k, name in enumerate(matrix.names)}
     unread, size, search = dict(index), len(matrix.names), Reading()
     triangle = any(
@@ -103,33 +154,39 @@ def _entries(draft: Draft, matrix: Matrix) -> _Entries:
     )
     entries: _Entries = {}
     for line, (name, *cells) in matrix.rows:
-        if name not in index:
+        place = path, line
+        if has_error_value([name, *cells], draft, place):
+            unread.pop(name, None)
+        elif name not in index:
             message = f"The matrix has no column for the row {shown(name)}."
-            draft.fault("unknown-name", message + search.nearest(name, index), line)
+            draft.fault("unknown-name", message + search.nearest(name, index), place)
         elif unread.pop(name, None) is None:
-            draft.fault("duplicate-name", f"The row {shown(name)} is given twice.", line)
+            draft.fault("duplicate-name", f"The row {shown(name)} is given twice.", place)
         elif any(cells[size:]) or (len(cells) < size and not triangle):
             advice = "Does a number hold a comma?" if cells[size:] else "Is the file cut short?"
             message = f"This row has {len(cells)} values for {size} columns. {advice}"
-            draft.fault("wrong-count", message, line)
+            draft.fault("wrong-count", message, place)
         else:
-            entries |= _row(draft, matrix.names, index[name], cells, line)
+            entries |= _row(draft, matrix.names, index[name], cells, place)
     if unread:
         message = f"The matrix is not square: no row for {listing(unread)}. Is the file cut short?"
-        draft.fault("wrong-count", message, matrix.rows[-1][0])
+        draft.fault("wrong-count", message, (path, matrix.rows[-1][0]))
     return entries
 
 
-def _row(draft: Draft, names: list[str], row: int, cells: list[str], line: int) -> _Entries:
+def _row(
+    draft: Draft, names: list[str], row: int, cells: list[str], place: tuple[Path, int]
+) -> _Entries:
     entries = {}
     for column, cell in enumerate(cells):
         if cell in _NOTHING or cell.lower() in _NOTHING:
             continue
         what = f"The cell for {names[row]} and {names[column]}"
-        value = 1 if cell.lower() in _MARKS else draft.value(_WEIGHT, cell, what, line)
+        is_mark = cell.lower() in _MARKS
+        value = 1 if is_mark else draft.value(_WEIGHT, cell, what, place)
         if value and row == column:
             message = f"{self_contact(names[row])} Leave the diagonal empty or 0."
-            draft.fault("self-contact", message, line)
+            draft.fault("self-contact", message, place)
         elif value:
-            entries[row, column] = value, line
+            entries[row, column] = _Cell(value, place[1], is_mark)
     return entries

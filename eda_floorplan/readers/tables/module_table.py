@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import math
 import re
-from pathlib import Path
 from typing import Any
 
-from eda_floorplan.model.errors import warn
-from eda_floorplan.model.numbers import is_number, parse_number
+from eda_floorplan.model.numbers import DecimalMark, is_number
 from eda_floorplan.model.schema.module import MODULE
 from eda_floorplan.model.schema.reading import shown
 from eda_floorplan.readers.draft import Draft, Place
-from eda_floorplan.readers.tables.table import Table, find_table, read_rows, synonyms, without_title
-from eda_floorplan.readers.text.files import input_error, read_text
-from eda_floorplan.readers.text.lines import Row
+from eda_floorplan.readers.tables.table import Sheet, Table, find_table, synonyms, without_title
+from eda_floorplan.readers.tables.totals import Entry, amount, total_rows
+from eda_floorplan.readers.text.files import input_error
 
 _COLUMNS = synonyms(
     name="names module modules block blocks instance node modulename blockname instancename",
@@ -32,15 +30,17 @@ _COLUMNS = synonyms(
     lef="",
     macro="",
     gds="",
+    master="",
+    fence="",
 )
 
 
-def add_module_table(draft: Draft, path: Path) -> None:
-    """Give a graph's modules their areas. Where the graph only has pairs, the table names them."""
-    rows = read_rows(read_text(path), path)
-    table = find_module_table(rows, path) or _without_header(rows, path)
-    own = Draft(path)
-    read_modules(own, table)
+def merge_modules(draft: Draft, tables: list[Table], mark: DecimalMark | None) -> None:
+    """Give a graph's modules their areas. Where the graph only has pairs, the tables name them."""
+    own = Draft(tables[0].path)
+    own.mark = mark
+    for table in tables:
+        _read_modules(own, table)
     draft.faults += own.faults
     modules, places = draft.data["modules"], draft.places["modules"]
     for name, data in own.data["modules"].items():
@@ -50,34 +50,36 @@ def add_module_table(draft: Draft, path: Path) -> None:
         modules[name], places[name] = before | data, own.places["modules"][name]
 
 
-def find_module_table(rows: list[Row], path: Path) -> Table | None:
+def find_module_table(sheet: Sheet) -> Table | None:
     for more in ({"area"}, {"width", "height"}, {"lef"}):
-        if table := find_table(rows, path, _COLUMNS, {"name", *more}):
+        if table := find_table(sheet, _COLUMNS, {"name", *more}):
             return table
     return None
 
 
-def _without_header(rows: list[Row], path: Path) -> Table:
-    table = find_table(rows, path, _COLUMNS, {"name"})
+def plain_module_table(sheet: Sheet) -> Table:
+    """One with no sizes, or with no header."""
+    table = find_table(sheet, _COLUMNS, {"name"})
     if table and (len(table.columns) > 1 or table.width == 1):
         return table
-    rows = without_title(rows)
+    rows = without_title(sheet.rows)
     line, cells = rows[0] if rows else (1, [])
     if sum(map(bool, cells)) != 2 or not is_number(cells[1]):
         message = "A table of modules needs the header 'name,area' or 'name,width,height'."
-        raise input_error("missing-header", message, path, line)
-    return Table(path, {"name": 0, "area": 1}, 2, rows)
+        raise input_error("missing-header", message, sheet.path, line)
+    return Table(sheet.path, {"name": 0, "area": 1}, 2, rows)
 
 
-def read_modules(draft: Draft, table: Table) -> None:
+def _read_modules(draft: Draft, table: Table) -> None:
     records = list(table.records(draft))
     if not records:
         raise draft.error("empty", "The table has no modules.", (table.path, table.line))
-    if _is_total(records, draft):
-        place, total = records.pop()
-        warn(f"{table.path}:{place[1]}: {shown(total['name'])} is the areas' sum, and no module.")
+    entries = [_entry(record, line, draft.mark) for (_, line), record in records]
+    totals = total_rows(entries, table.path)
     for place, record in records:
         name = record.pop("name", None)
+        if place[1] in totals:
+            continue
         if name is None:
             draft.fault("missing-key", "This row has no name.", place)
             continue
@@ -85,6 +87,11 @@ def read_modules(draft: Draft, table: Table) -> None:
             message = f"{shown(name)} has no area. Fill it in, or is the file cut short?"
             draft.fault("missing-area", message, place)
         draft.module(name, _module(name, record, draft, place), place)
+
+
+def _entry(record: dict[str, str], line: int, mark: DecimalMark | None) -> Entry:
+    area, width, height = (amount(record.get(key), mark) for key in ("area", "width", "height"))
+    return Entry(record.get("name", ""), line, area, area or width * height)
 
 
 def _module(name: str, record: dict[str, Any], draft: Draft, place: Place) -> dict[str, Any]:
@@ -103,13 +110,3 @@ def _module(name: str, record: dict[str, Any], draft: Draft, place: Place) -> di
     if area and size and math.isclose(area, math.prod(size), rel_tol=0.01):
         del record["area"]
     return record
-
-
-def _is_total(records: list[tuple[Any, dict[str, str]]], draft: Draft) -> bool:
-    if records[-1][1].get("name", "").lower().rstrip(":") not in ("total", "sum", "grand total"):
-        return False
-    try:
-        *areas, total = (parse_number(record.get("area", "0"), draft.mark) for _, record in records)
-    except ValueError:
-        return False
-    return len(areas) > 1 and math.isclose(sum(areas), total, rel_tol=1e-3)

@@ -1,75 +1,42 @@
-"""CSV and TSV as spreadsheets save them: any separator, titles, comments and empty rows."""
+"""The rows of a sheet, and the table that stands under a header among them."""
 
 from __future__ import annotations
 
-import csv
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from decimal import Decimal
-from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 from eda_floorplan.model.errors import listing, warn
-from eda_floorplan.model.numbers import DecimalMark, decimal_mark, parse_number
+from eda_floorplan.model.headings import heading, power_of, scaled
+from eda_floorplan.model.numbers import DecimalMark
 from eda_floorplan.model.schema.reading import shown
-from eda_floorplan.readers.draft import Draft
+from eda_floorplan.readers.draft import Draft, Place
 from eda_floorplan.readers.text.files import input_error
 from eda_floorplan.readers.text.lines import Row
 
 TITLE_ROWS = 50
 """The header is among this many first rows."""
-
-_COMMENT = re.compile(
-    r'^[ \t]*(?:"?#(?![,;\t]\w)|//).*|[ \t]#[ \t][^"\n,;\t]{0,200}+$', re.MULTILINE
-)
-_UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$|[ _/](?:in )?([uµμnmc]m(?:\^?2|²)?)$")
-_POWERS = {"": 0, "um": 0, "micron": 0, "nm": -3, "mm": 3, "cm": 4}
-_LENGTHS = frozenset({"width", "height", "x", "y", "halo", "length", "distance"})
+ERROR_VALUE = re.compile(r"(?:#[¡¿]?[A-ZÀ-Ý][A-ZÀ-Ý/0_.]+[!?]|#N/[ABD]\b|#NV\b|Err:\d{3}\b)")
+"""What a formula that failed leaves in its cell, such as `#REF!`, in several languages."""
 
 
-def read_rows(text: str, path: Path) -> list[Row]:
-    """The rows that hold something, with their cells trimmed."""
-    lines = (_COMMENT.sub("", text) if "#" in text or "//" in text else text).split("\n")
-    if stated := re.fullmatch(r'(?i)"?sep=(.)"?[,;\t ]*', lines[0]):
-        separator, lines[0] = stated[1], ""
-    else:
-        separator = _separator(lines)
-    if separator is None or separator in ' "':
-        return [(number, line.split()) for number, line in enumerate(lines, 1) if line.split()]
-    return list(_parsed(lines, separator, path))
+class Sheet(NamedTuple):
+    """The rows that hold something, with their cells trimmed, and the numbers' decimal mark."""
+
+    path: Path
+    rows: list[Row]
+    mark: DecimalMark | None
 
 
-def _separator(lines: list[str]) -> str | None:
-    """A tab or a semicolon goes before a comma, which may then be a decimal comma."""
-    sample = [re.sub(r'"[^"]*"', "q", line) for line in islice(filter(str.strip, lines), 200)]
-    counts = {
-        sign: sum(sum(bool(cell.strip()) for cell in line.split(sign)) > 1 for line in sample)
-        for sign in "\t;,|"
-    }
-    if not any(counts.values()):
-        return next((sign for sign in ";," if any(sign in line for line in sample)), None)
-    likely = [sign for sign, count in counts.items() if count > max(counts.values()) / 2]
-    padded = sum(",\t" in line or ";\t" in line for line in sample) >= counts["\t"]
-    return likely[1] if likely[0] == "\t" and likely[1:] and padded else likely[0]
-
-
-def _parsed(lines: list[str], separator: str, path: Path) -> Iterator[Row]:
-    tidy = (line.strip(" \t".replace(separator, "")) + "\n" for line in lines)
-    reader = csv.reader(tidy, delimiter=separator, skipinitialspace=True)
-    start = 1
-    try:
-        for cells in reader:
-            if reader.line_num == len(lines) and cells and cells[-1].endswith("\n"):
-                message = "A quote opens here and never closes. Is the file cut short?"
-                raise input_error("syntax", message, path, start)
-            cells = [cell.strip() for cell in cells]
-            if any(cells):
-                yield start, cells
-            start = reader.line_num + 1
-    except csv.Error as error:
-        message = f"This is not valid CSV: {error}. Is a quote left open?"
-        raise input_error("syntax", message, path, start) from None
+def has_error_value(cells: list[str], draft: Draft, place: Place) -> bool:
+    """Report the cells whose formulas failed."""
+    failed = [cell for cell in cells if cell[:1] in "#E" and ERROR_VALUE.fullmatch(cell)]
+    if failed:
+        message = f"A formula in this row has failed with {failed[0]}. Mend it, and save again."
+        draft.fault("error-value", message, place)
+    return bool(failed)
 
 
 def without_title(rows: list[Row]) -> list[Row]:
@@ -78,18 +45,6 @@ def without_title(rows: list[Row]) -> list[Row]:
     rows = rows[next(filled, 0) :]
     margin = min((next(k for k, cell in enumerate(cells) if cell) for _, cells in rows), default=0)
     return [(line, cells[margin:]) for line, cells in rows] if margin else rows
-
-
-def numbers_mark(rows: list[Row]) -> DecimalMark | None:
-    return decimal_mark(cell for _, cells in rows for cell in cells)
-
-
-def heading(cell: str) -> tuple[str, str]:
-    """A column's name in lower case with nothing but letters and digits, and its unit."""
-    text = cell[:200].lower()
-    unit = _UNIT.search(text)
-    name = re.sub(r"[\W_]", "", text[: unit.start()] if unit else text)
-    return name, (unit[1] or unit[2] or "").strip() if unit else ""
 
 
 @dataclass
@@ -105,26 +60,22 @@ class Table:
 
     def records(self, draft: Draft) -> Iterator[tuple[tuple[Path, int], dict[str, str]]]:
         """Each row's place, and its filled cells by meaning, with lengths in µm."""
-        mark = draft.mark = draft.mark or numbers_mark(self.rows)
         powers = {key: self._power(key, unit, draft) for key, unit in self.units.items()}
         for line, cells in self.rows:
             if any(cells[self.width :]):
                 draft.fault(*self._too_many(cells), (self.path, line))
             record = {key: cells[k] for key, k in self.columns.items() if any(cells[k : k + 1])}
             for key in record.keys() & powers.keys():
-                record[key] = _scaled(record[key], powers[key], mark)
-            if record:
+                record[key] = scaled(record[key], powers[key], draft.mark)
+            if record and not has_error_value([*record.values()], draft, (self.path, line)):
                 yield (self.path, line), record
 
     def _power(self, key: str, unit: str, draft: Draft) -> int:
-        """The power of ten that turns a column's values into µm, µm² or a share."""
-        if key != "area" and key not in _LENGTHS:
-            return -2 if unit == "%" else 0
-        length = re.sub(r"\^?2|²|sq(?:uare)?|[\s.]|s$", "", re.sub("[µμ]", "u", unit))
-        if length not in _POWERS:
-            message = f"The {key} is in {shown(unit)}. Give lengths in µm, mm or nm."
-            draft.fault("bad-unit", message, (self.path, self.line))
-        return _POWERS.get(length, 0) * (2 if key == "area" else 1)
+        try:
+            return power_of(key, unit)
+        except ValueError as error:
+            draft.fault("bad-unit", str(error), (self.path, self.line))
+            return 0
 
     def _too_many(self, cells: list[str]) -> tuple[str, str]:
         filled = max(k for k, cell in enumerate(cells) if cell) + 1
@@ -137,18 +88,9 @@ class Table:
         return "syntax", f"{message} Put quotes around a name that holds the separator."
 
 
-def _scaled(text: str, power: int, mark: DecimalMark | None) -> str:
-    try:
-        number = Decimal(repr(parse_number(text.removesuffix("%"), mark))) if power else None
-    except ValueError:
-        return text
-    return text if number is None else f"{number.scaleb(power):e}"
-
-
-def find_table(
-    rows: list[Row], path: Path, meanings: Mapping[str, str], needed: set[str]
-) -> Table | None:
+def find_table(sheet: Sheet, meanings: Mapping[str, str], needed: set[str]) -> Table | None:
     """The table under the first row that has the `needed` columns."""
+    path, rows, _ = sheet
     for position, (line, cells) in enumerate(rows[:TITLE_ROWS]):
         headings = [heading(cell) for cell in cells]
         keys = [meanings.get(name) for name, _ in headings]

@@ -40,7 +40,7 @@ _NOT_TEXT = {
     b"\xfd7zXZ": "This file is compressed with xz. Unpack it, or use gzip.",
     b"\x28\xb5\x2f\xfd": "This file is compressed with zstd. Unpack it, or use gzip.",
     b"BZh91AY&SY": "This file is compressed with bzip2. Unpack it, or use gzip.",
-    b"PK\x03\x04": "This is a workbook or an archive. Save it as .xlsx or CSV, or unpack it.",
+    b"PK\x03\x04": "This is a workbook or an archive, where text is needed.",
     b"\xd0\xcf\x11\xe0": "This is an old or a locked Office document. Save it as .xlsx or CSV.",
     b"EHTABDAN": "This is an OpenROAD database (ODB). Write it as DEF, with 'write_def'.",
     b"\x00\x06\x00\x02": "This is a GDSII layout. 'inspect' reads layouts.",
