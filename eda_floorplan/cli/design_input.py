@@ -6,6 +6,8 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from eda_floorplan.cli.console import progress_display
+
 if TYPE_CHECKING:
     from eda_floorplan.model.design import Design
 
@@ -66,7 +68,8 @@ def reading_flags(args: argparse.Namespace) -> dict[str, Any]:
 def design_from(args: argparse.Namespace) -> Design:
     from eda_floorplan.readers.design import read_design
 
-    return read_design(args.design, **reading_flags(args))
+    with progress_display() as progress:
+        return read_design(args.design, **reading_flags(args), progress=progress)
 
 
 def design_inputs(args: argparse.Namespace) -> list[Path]:

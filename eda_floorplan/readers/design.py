@@ -17,6 +17,7 @@ from eda_floorplan.readers.draft import Draft
 from eda_floorplan.readers.formats import FORMATS, open_source
 from eda_floorplan.readers.source import Options, Source
 from eda_floorplan.readers.text.files import FileName, input_error, without_collector
+from eda_floorplan.runtime.progress import Progress, silent
 
 
 def read_design(
@@ -27,10 +28,12 @@ def read_design(
     edges: Literal["contacts", "nets"] | None = None,
     top: str | None = None,
     depth: int | None = None,
+    cluster_size: int | None = None,
     lef: FileName | Iterable[FileName] = (),
     liberty: FileName | Iterable[FileName] = (),
     stat: FileName | None = None,
     utilization: float | None = None,
+    progress: Progress = silent,
 ) -> Design:
     """Read a design in any format. The keywords are the command line's flags of those names.
 
@@ -47,13 +50,16 @@ def read_design(
         edges=edges,
         top=top,
         depth=depth,
+        cluster_size=cluster_size,
         lef=_files(lef),
         liberty=_files(liberty),
         stat=stat,
         utilization=utilization,
     )
     with without_collector():
-        design = _read(open_source(Path(path), options))
+        source = open_source(Path(path), options)
+        source.progress = progress
+        design = _read(source)
     if not design.modules:
         raise input_error("empty", "The design has no modules.", path, 1)
     if not design.sized:
@@ -92,6 +98,10 @@ def _read(source: Source) -> Design:
 
             add_module_table(design, Path(options.modules))
         design = design.finish()
+    elif not isinstance(design, Design):
+        from eda_floorplan.readers.netlists.chip import chip_design
+
+        design = chip_design(design, source)
     if options.utilization is not None and "utilization" not in kind.options:
         design = replace(design, utilization=options.utilization)
     return design

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.schema.containers import keyword
@@ -18,8 +18,12 @@ from eda_floorplan.readers.stored.plan_json import PLAN_FORMAT
 from eda_floorplan.readers.text.files import decode, input_error, read_bytes
 from eda_floorplan.readers.text.lines import without_comments
 
+if TYPE_CHECKING:
+    from eda_floorplan.readers.netlists.chip import Chip
+
 _SNIFFED = 4096
 _GRAPH = ("modules", "edges", "index")
+_NETLIST = ("top", "depth", "cluster_size", "lef", "liberty", "utilization")
 
 
 @dataclass(frozen=True)
@@ -43,12 +47,12 @@ class Format:
     advice: str = ""
     """What to do instead, if it is not read."""
 
-    def read(self, source: Source) -> Design | Draft:
+    def read(self, source: Source) -> Design | Draft | Chip:
         if self.reader is None:
             message = f"This is {self.title}, which is not read as a design. {self.advice}"
             raise input_error("unknown-format", message, source.path)
         module, function = self.reader.split(":")
-        read: Callable[[Source], Design | Draft]
+        read: Callable[[Source], Design | Draft | Chip]
         read = getattr(import_module(f"{__package__}.{module}"), function)
         return read(source)
 
@@ -139,7 +143,13 @@ FORMATS = {
         suffixes=".v .sv",
         advice="It comes in through Yosys: give its 'write_json' file.",
     ),
-    "def": Format("a layout in DEF", suffixes=".def", advice="'inspect' reads layouts."),
+    "def": Format(
+        "DEF",
+        "defs.netlist:read_def",
+        ".def",
+        r"^[ \t]*DESIGN[ \t]+\S+[ \t]+;",
+        options=_NETLIST,
+    ),
     "lef": Format(
         "a library in LEF",
         suffixes=".lef .tlef",

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from eda_floorplan.readers.text.files import FileName
 from eda_floorplan.readers.text.json_text import JsonFile
+from eda_floorplan.runtime.progress import Progress, silent
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +20,7 @@ class Options:
     edges: str | None = None
     top: str | None = None
     depth: int | None = None
+    cluster_size: int | None = None
     lef: tuple[FileName, ...] = ()
     liberty: tuple[FileName, ...] = ()
     stat: FileName | None = None
@@ -38,6 +40,7 @@ class Source:
     options: Options
     text: str = ""
     binary: bytes = b""
+    progress: Progress = silent
 
     @cached_property
     def json(self) -> JsonFile:

@@ -8,9 +8,10 @@ from pathlib import Path
 
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.module import Module
+from eda_floorplan.netlist.gates import is_generated
 from eda_floorplan.readers.libraries import lef, lef_values
 from eda_floorplan.readers.libraries.liberty import parse_area, read_cell_areas
-from eda_floorplan.readers.netlists.yosys_netlist import Cell, Netlist, is_generated
+from eda_floorplan.readers.netlists.yosys_netlist import Cell, Netlist
 from eda_floorplan.readers.text.files import input_error, read_text
 from eda_floorplan.readers.text.json_text import JsonFile
 

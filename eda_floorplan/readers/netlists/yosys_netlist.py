@@ -198,8 +198,3 @@ def verilog_name(module: str) -> str:
     """A module's name without what Yosys adds for its parameters."""
     parts = module.split("\\")
     return parts[1] if module.startswith("$paramod") and len(parts) > 1 else module
-
-
-def is_generated(name: str) -> bool:
-    """Whether Yosys made a name up: `$abc$12`, or `_12_` once it has been enumerated."""
-    return name.startswith("$") or (name[0] == name[-1] == "_" and name[1:-1].isdigit())

@@ -2,27 +2,16 @@
 
 from __future__ import annotations
 
-import re
-from collections import Counter, defaultdict
-from collections.abc import Collection, Container, Iterable, Iterator, Sequence
+from collections.abc import Collection, Container, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
-from operator import itemgetter
 
-from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.nets import Net
-from eda_floorplan.readers.netlists.yosys_netlist import Bits, is_generated
-
-GLOBAL_WEIGHT = 0.001
-"""The weight of one wire of a clock or the like: it keeps its pins, and moves no module."""
-MOST_MODULES = 16
-"""A net that reaches more modules is global, however wide it is."""
-
-_CLOCK_OR_RESET = re.compile(r"(?:^|[^a-z])[a-z]?(?:clk|clock|rst|reset)|clk$", re.IGNORECASE)
+from eda_floorplan.netlist.buses import Wire, bus_nets
+from eda_floorplan.netlist.gates import Signal, is_clock, is_generated
+from eda_floorplan.readers.netlists.yosys_netlist import Bits
 
 _Key = tuple[int, int]
 """The number of an instance, and of a wire in it."""
-_Ports = dict[str, tuple[str, ...]]
 
 
 @dataclass(slots=True)
@@ -33,21 +22,6 @@ class _Wire:
     clock: bool = False
     ends: list[tuple[str, str]] = field(default_factory=list)
     """The macros that it ends on, each with the name of the pin."""
-
-
-class Names:
-    """Hands out each name once."""
-
-    def __init__(self) -> None:
-        self.given: Counter[str] = Counter()
-
-    def take(self, wanted: str) -> str:
-        name = wanted
-        while name in self.given:
-            self.given[wanted] += 1
-            name = f"{wanted}_{self.given[wanted]}"
-        self.given[name] = 1
-        return name
 
 
 class NetBundler:
@@ -69,7 +43,7 @@ class NetBundler:
         """Note what the name of a port or a bus says of its wires. The first `net` names them."""
         if is_generated(name):
             return
-        clock = len(bits) == 1 and _CLOCK_OR_RESET.search(name) is not None
+        clock = len(bits) == 1 and is_clock(name)
         for wire in self._at(scope, bits):
             wire.clock |= clock
             wire.in_bus |= len(bits) > 1
@@ -85,26 +59,14 @@ class NetBundler:
 
     def nets(self, modules: Collection[str], pads: Container[str]) -> tuple[Net, ...]:
         """One net for the wires of a bus that have the same ends, weighted by their number."""
-        buses: dict[tuple[tuple[str, ...], str, bool], list[_Wire]] = {}
+        wires = []
         for wire in self._whole_wires():
-            blocks = sorted(pin for pin in wire.pins if pin in modules)
-            ports = sorted(pin for pin in wire.pins if pin in pads)
-            if blocks and len(pins := (*blocks, *ports)) > 1:
-                is_global = len(pins) > 2 and _is_global(wire, len(blocks), len(modules))
-                key = pins, ports[0] if ports else wire.name, is_global
-                buses.setdefault(key, []).append(wire)
-        names = Names()
-        nets = []
-        for (pins, name, is_global), wires in buses.items():
-            for bits, ports_of in _at_macros(wires):
-                weight = round(bits * GLOBAL_WEIGHT, 3) if is_global else bits
-                nets.append(Net(pins, weight, names.take(name) if name else None, bits, ports_of))
-        if light := [name or "(unnamed)" for _, name, is_global in buses if is_global]:
-            warn(
-                "These nets are taken as clocks, resets or other global signals, and weigh "
-                f"{GLOBAL_WEIGHT} a wire: {listing(dict.fromkeys(light))}."
-            )
-        return tuple(nets)
+            blocks = tuple(sorted(pin for pin in wire.pins if pin in modules))
+            ports = tuple(sorted(pin for pin in wire.pins if pin in pads))
+            if blocks and len(blocks + ports) > 1:
+                signal = Signal(wire.name, wire.in_bus, wire.clock)
+                wires.append(Wire(blocks, ports, wire.ends, signal))
+        return tuple(bus_nets(wires, len(modules)))
 
     def _at(self, scope: int, bits: Bits) -> list[_Wire]:
         keys = [(scope, bit) for bit in bits if isinstance(bit, int)]
@@ -130,36 +92,3 @@ class NetBundler:
             if wire is not piece:
                 wire.ends += piece.ends
         return whole.values()
-
-
-def _at_macros(wires: list[_Wire]) -> Iterator[tuple[int, _Ports | None]]:
-    """Divide a bus by where it ends on macros; give each part's width and its `ports`.
-
-    Wires stay together if they are bits 0, 1, 2 and so on of the same ports, and else go singly.
-    """
-    groups: defaultdict[tuple[tuple[str, str], ...], list[_Wire]] = defaultdict(list)
-    for wire in wires:
-        groups[tuple(sorted((macro, pin.partition("[")[0]) for macro, pin in wire.ends))].append(
-            wire
-        )
-    for ports, group in groups.items():
-        if not ports:
-            yield len(group), None
-            continue
-        found = {tuple(sorted(wire.ends)) for wire in group}
-        aligned = (sorted((m, f"{port}[{k}]") for m, port in ports) for k in range(len(group)))
-        if len(group) > 1 and all(tuple(ends) in found for ends in aligned):
-            yield len(group), _by_macro(ports)
-        else:
-            yield from ((1, _by_macro(wire.ends)) for wire in group)
-
-
-def _by_macro(ends: Iterable[tuple[str, str]]) -> _Ports:
-    groups = groupby(sorted(ends), key=itemgetter(0))
-    return {macro: tuple(pin for _, pin in group) for macro, group in groups}
-
-
-def _is_global(wire: _Wire, reached: int, modules: int) -> bool:
-    """A clock or a reset by its name, a very wide fan-out, or a lone wire to most modules."""
-    to_most = not wire.in_bus and reached >= 4 and 2 * reached > modules
-    return wire.clock or reached > MOST_MODULES or to_most

@@ -1,0 +1,134 @@
+"""Which module each instance belongs to: as the designer names them, by depth, or by clustering."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from eda_floorplan.netlist.clustering import cluster_count, clusters
+from eda_floorplan.netlist.gates import Gates, Indices, is_generated, members
+from eda_floorplan.netlist.hierarchy import TOP, Hierarchy
+from eda_floorplan.netlist.partition import Graph, adopted, gate_graph
+from eda_floorplan.runtime.progress import Progress
+
+
+class Part(NamedTuple):
+    """Instances that make one soft module."""
+
+    name: str
+    instances: Indices
+    fenced: bool = True
+    scope: int | None = None
+    """The instance of the hierarchy that it stands for, if it is one."""
+
+
+@dataclass
+class Grouping:
+    """Hands out a netlist's gates. Each step takes only those that are still free."""
+
+    gates: Gates
+
+    def __post_init__(self) -> None:
+        self.tree = Hierarchy(self.gates.instances)
+        self.free = self.gates.is_logic & (self.gates.areas > 0)
+        self.parts: list[Part] = []
+
+    @cached_property
+    def graph(self) -> Graph:
+        return gate_graph(self.gates)
+
+    @cached_property
+    def scopes(self) -> Indices:
+        """The scope of each instance. A flattened gate with no name takes that of its wires."""
+        gates, scopes = self.gates, self.tree.scopes.copy()
+        top = np.flatnonzero((scopes == TOP) & gates.is_logic)
+        nameless = top[[is_generated(gates.instances[k]) for k in top.tolist()]]
+        if 2 * len(nameless) <= np.count_nonzero(gates.is_logic):
+            return scopes
+        fanouts = np.bincount(gates.end_wires)[gates.end_wires]
+        ends = np.flatnonzero(np.isin(gates.end_instances, nameless))
+        ends = ends[np.argsort(-fanouts[ends], kind="stable")]
+        wires, positions = np.unique(gates.end_wires[ends], return_inverse=True)
+        named = [self.tree.scope_of(gates.signal(wire).name) for wire in wires.tolist()]
+        votes = np.array(named, np.int64)[positions]
+        # Of its named wires, the one with the fewest ends is written last, and counts.
+        scopes[gates.end_instances[ends[votes != TOP]]] = votes[votes != TOP]
+        return adopted(self.graph, scopes, nameless[scopes[nameless] == TOP])
+
+    def take(self, name: str, instances: Indices, scope: int | None = None) -> None:
+        self.free[instances] = False
+        self.parts.append(Part(name, instances, scope=scope))
+
+    def take_scopes(self, scopes: Sequence[int]) -> None:
+        """Each becomes a module with all the gates in it, but for those of another in it."""
+        for scope, held in zip(scopes, self._held(scopes), strict=True):
+            if len(held):
+                self.take(self.tree.path(scope), held, scope)
+
+    def take_by_depth(self, depth: int) -> None:
+        """Instances `depth` levels down are modules, and so are the gates of each one above."""
+        filled = self.tree.totals(self.scopes)
+        chosen = [s for s, level in enumerate(self.tree.levels) if level <= depth and filled[s]]
+        divided = {self.tree.parents[scope] for scope in chosen}
+        for scope, held in zip(chosen, self._held(chosen), strict=True):
+            if len(held) and scope in divided:
+                self.take(f"{self.tree.prefixes[scope]}glue", held)
+            elif len(held):
+                self.take(self.tree.path(scope), held, scope)
+
+    def take_clusters(self, size: int | None, progress: Progress) -> None:
+        free = np.flatnonzero(self.free)
+        if not len(free):
+            return
+        count = cluster_count(self.gates, len(free), size)
+        found = list(clusters(self.gates, self.tree, self.graph, free, count, progress))
+        homes = [scope or self._home(gates) for scope, gates in found]
+        numbers = dict.fromkeys(homes, 0)
+        for home, cluster in zip(homes, found, strict=True):
+            numbers[home] += 1
+            name = f"{self.tree.prefixes[home]}logic_{numbers[home]}"
+            self.parts.append(Part(name, cluster.gates, fenced=False))
+        self.free[free] = False
+
+    def patterns(self) -> Iterator[tuple[str, ...]]:
+        """The instances of each part, with `prefix*` for a scope whose gates it has all."""
+        tree, names = self.tree, self.gates.instances
+        owners = np.full(len(names), -1)
+        for number, part in enumerate(self.parts):
+            owners[part.instances] = number
+        whole = self._whole_scopes(owners)
+        for part in self.parts:
+            scopes = whole[tree.scopes[part.instances]]
+            prefixes = [f"{tree.prefixes[s]}*" for s in np.unique(scopes[scopes > TOP]).tolist()]
+            yield *prefixes, *(names[k] for k in part.instances[scopes <= TOP].tolist())
+
+    def _whole_scopes(self, owners: Indices) -> Indices:
+        """For each scope, the outermost around it whose gates all have one owner, or -1."""
+        tree, logic = self.tree, self.gates.is_logic & (owners >= 0)
+        lowest, highest = np.full(len(tree), len(self.parts)), np.full(len(tree), -1)
+        np.minimum.at(lowest, tree.scopes[logic], owners[logic])
+        np.maximum.at(highest, tree.scopes[logic], owners[logic])
+        low, high = lowest.tolist(), highest.tolist()
+        for scope in range(len(tree) - 1, TOP, -1):
+            parent = tree.parents[scope]
+            low[parent], high[parent] = min(low[parent], low[scope]), max(high[parent], high[scope])
+        one = [scope > TOP and low[scope] == high[scope] for scope in range(len(tree))]
+        return tree.inherited({s: s for s, up in enumerate(tree.parents) if one[s] and not one[up]})
+
+    def _held(self, scopes: Sequence[int]) -> list[Indices]:
+        inner = self.scopes
+        labels = self.tree.inherited({scope: k for k, scope in enumerate(scopes)})[inner]
+        return members(np.where(self.free, labels, -1), len(scopes))
+
+    def _home(self, gates: Indices) -> int:
+        """The deepest scope that holds most of these gates."""
+        scopes, counts = np.unique(self.scopes[gates], return_counts=True)
+        held = dict(zip(scopes.tolist(), counts.tolist(), strict=True))
+        while 2 * held[deepest := max(held)] <= len(gates):
+            parent = self.tree.parents[deepest]
+            held[parent] = held.get(parent, 0) + held.pop(deepest)
+        return int(deepest)
