@@ -68,6 +68,8 @@ class Module:
     """Members of the module's DEF group: instance names, or prefixes that end in `*`."""
     pins: tuple[MacroPin, ...] = ()
     obstructions: tuple[LayerRect, ...] = ()
+    terminals: Mapping[str, Pair] | None = field(default=None, hash=False)
+    """Points on which nets end, for a hard module whose pins' metal is not known."""
     start: tuple[Pair, ...] | None = None
     """The corners that the module had before. Planning starts there and stays near."""
 

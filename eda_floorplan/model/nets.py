@@ -67,16 +67,22 @@ class Terminals:
             return []
         if name not in self._ports:
             self._ports[name] = _by_port(module.pins)
-        named = (net.ports or {}).get(name) or (net.name or "",)
-        return [pin for port in named for pin in self._ports[name].get(_plain(port), ())]
+        known = self._ports[name]
+        return [pin for port in _ports(net, name) for pin in known.get(_plain(port), ())]
 
     def point(self, net: Net, name: str) -> Pair | None:
         """Where a net ends on a macro that lies as N: amid its pins. None means the centre."""
         rects = [pin.rect for pin in self.pins(net, name)]
+        if (module := self._modules.get(name)) and (points := module.terminals):
+            rects += [(*points[p], *points[p]) for p in _ports(net, name) if p in points]
         if not rects:
             return None
         x0, y0, x1, y1 = map(sum, zip(*rects, strict=True))
         return (x0 + x1) / (2 * len(rects)), (y0 + y1) / (2 * len(rects))
+
+
+def _ports(net: Net, name: str) -> tuple[str, ...]:
+    return (net.ports or {}).get(name) or (net.name or "",)
 
 
 def _plain(name: str) -> str:

@@ -238,7 +238,7 @@ class Demands:
     def nets(self) -> Nets:
         design = self.design
         place = self.index | {pad: len(self.names) + k for k, pad in enumerate(design.pads)}
-        sizes = {self.names[h.row]: h.module.size for h in self.hard if h.module.pins}
+        sizes = {self.names[h.row]: h.module.size for h in self.hard}
         pins: list[int] = []
         start, weight, on_macros, offsets = [], [], [], []
         for net in design.nets:

@@ -67,7 +67,7 @@ UCLA nets 1.0
 NumNets : 2
 NumPins : 5
 NetDegree : 2
-cpu B : %-50.0 %12.5
+cpu B : %0.0 %-0
 mémoire B
 NetDegree : 3 power
 gnd@1 B
@@ -129,7 +129,7 @@ K4_PLANAR_CODE = bytes([4, 2, 3, 4, 0, 1, 4, 3, 0, 1, 2, 4, 0, 1, 3, 2, 0])
 
 def saved(folder, name, content):
     """Write a file. One of a Bookshelf design gets the other two beside it."""
-    if name in ("d.blocks", "d.nets", "d.pl"):
+    if name in ("d.blocks", "d.nets", "d.pl", "d.scl"):
         for other in ("d.blocks", "d.nets", "d.pl"):
             (folder / other).write_text(TEXTS[other], encoding="utf-8")
     path = folder / name

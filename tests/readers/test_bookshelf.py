@@ -6,6 +6,53 @@ import eda_floorplan as ef
 from tests.readers.samples import BLOCKS, NETS, PL, TEXTS, faults, read, weights
 
 
+def placement(folder, nodes, nets, pl, rows=()):
+    """A design for placement. A row is x, y and its number of sites, which are 2 wide."""
+    scl = "".join(
+        f"CoreRow Horizontal\n Coordinate : {y}\n Height : 10\n Sitewidth : 1\n Sitespacing : 2\n"
+        f" Siteorient : N\n SubrowOrigin : {x} NumSites : {sites}\nEnd\n"
+        for x, y, sites in rows
+    )
+    texts = {"nets": nets, "pl": pl, "scl": f"UCLA scl 1.0\nNumRows : {len(rows)}\n{scl}"}
+    for suffix, text in texts.items():
+        (folder / f"p.{suffix}").write_text(text)
+    return read(folder, "p.nodes", nodes)
+
+
+def test_the_rows_are_the_core(tmp_path):
+    rows = [(200, 200, 30), (200, 210, 10), (240, 210, 10), (200, 220, 10), (240, 220, 10)]
+    design = placement(tmp_path, "a 20 20\nb 20 20", "NetDegree : 2\na B\nb B", "a 0 0", rows)
+    assert (design.outline, design.margins) == ((260, 230), (200, 200, 0, 0))
+    assert design.keepouts == ((220, 210, 240, 230),)
+    (tmp_path / "p.scl").write_text((tmp_path / "p.scl").read_text()[:-5])
+    assert "cut short" in faults(tmp_path, "p.nodes", "a 20 20\nb 20 20")[0].message
+
+
+def test_terminals_that_block_nothing_are_pads(tmp_path):
+    nodes = "a 5 5\np 1 1 terminal\nq 4 2 terminal\nio 2 2 terminal_NI\nf 9 9 terminal"
+    pl = "p -15 3 : N /FIXED\nq 50 0 : N /FIXED\nio 2 2 : N /FIXED_NI\nf 0 0 : N /FIXED"
+    design = placement(tmp_path, nodes, "NetDegree : 2\na B\np B", pl, [(-10, 0, 30)])
+    assert (design.origin, design.outline) == ((-10, 0), (60, 10))
+    assert design.pads == {"p": (-5, 3), "q": (62, 1), "io": (13, 3)}
+    assert design.modules == {"a": ef.Module(size=(5, 5)), "f": ef.Module(size=(9, 9), at=(10, 0))}
+
+
+def test_nets_end_at_the_offsets_of_their_pins(tmp_path):
+    nets = "NetDegree : 3\na I : -4 1\na I : -2 3\nb O : %50 %-25\nNetDegree : 2\na I : 0 0\nb B"
+    design = placement(tmp_path, "a 10 8\nb 6 4", nets, "a 0 0")
+    points = [[design.terminals.point(net, name) for name in "ab"] for net in design.nets]
+    assert points == [[(2, 6), (6, 1)], [None, None]]
+    with pytest.warns(ef.FloorplanWarning, match="centre of a soft block.*: cpu"):
+        read(tmp_path, "d.nets", NETS.replace("%0.0", "%50"))
+
+
+def test_pads_without_a_pl_file_are_free(tmp_path):
+    (tmp_path / "a.nets").write_text("NetDegree : 2\nclk B\nx B\n")
+    with pytest.warns(ef.FloorplanWarning, match="no .pl file, so the planner places clk"):
+        design = read(tmp_path, "a.blocks", "x softrectangular 400 0.5 2\nclk terminal\n")
+    assert design.pads == {"clk": "any"}
+
+
 @pytest.mark.parametrize("name", ["d.blocks", "d.nets", "d.pl"])
 def test_any_one_file_gives_the_design(tmp_path, name):
     design = read(tmp_path, name, TEXTS[name])
@@ -26,10 +73,10 @@ def test_aspects(tmp_path):
     assert cpu("700 1.75 1.75") == ef.Module(size=(35, 20), rotate=False)
 
 
-def test_a_block_that_is_no_rectangle_takes_its_box(tmp_path):
+def test_a_block_that_is_no_rectangle_keeps_its_polygon(tmp_path):
     text = BLOCKS.replace("4 (0, 0) (0, 60) (120, 60)", "6 (0,0) (0,60) (9,60) (9,30) (120,30)")
-    with pytest.warns(ef.FloorplanWarning, match="mémoire take their bounding boxes"):
-        assert read(tmp_path, "d.blocks", text).modules["mémoire"].size == (120, 60)
+    module = read(tmp_path, "d.blocks", text).modules["mémoire"]
+    assert module.polygon == ((0, 0), (120, 0), (120, 30), (9, 30), (9, 60), (0, 60))
 
 
 def test_fixed_blocks_keep_their_orientation_and_dims(tmp_path):
@@ -55,9 +102,10 @@ def test_the_placement_dialect_by_its_aux_file(tmp_path):
     (tmp_path / "b.nets").write_text("NumNets:1\nNetDegree:2 n0\n o0 I : 0.5 1\n p O\n")
     (tmp_path / "a.wts").write_text("UCLA wts 1.0\nn0 7\no0 1\n")
     (tmp_path / "a.pl").write_text("o0 0 0 : N\no1 10 20 : N\np 1 2 : N /FIXED_NI\n")
-    design = read(tmp_path, "x.aux", "RowBasedPlacement : a.nodes b.nets a.wts a.pl a.scl")
+    with pytest.warns(ef.FloorplanWarning, match="a.scl is missing"):
+        design = read(tmp_path, "x.aux", "RowBasedPlacement : a.nodes b.nets a.wts a.pl a.scl")
     assert design.modules == {
-        "o0": ef.Module(size=(8, 4)),
+        "o0": ef.Module(size=(8, 4), terminals={"p0": (4.5, 3)}),
         "o1": ef.Module(size=(2, 3), at=(10, 20)),
     }
     assert (design.pads, weights(design)) == ({"p": (1, 2)}, [("o0", "p", 7)])

@@ -16,6 +16,8 @@ STORED = Path(__file__).parent / "stored"
 SEEDS = {name: text.encode() for name, text in TEXTS.items()} | {
     "d.pc": b">>planar_code<<" + K4_PLANAR_CODE,
     "d.aux": b"BlockPlacement : d.blocks d.nets d.pl",
+    "d.scl": b"NumRows : 1\nCoreRow Horizontal\n Coordinate : -2\n Height : 300\n Sitespacing : 1\n"
+    b" SubrowOrigin : 5 NumSites : 90\n SubrowOrigin : 120 NumSites : 90\nEnd\n",
     "table.csv": b"Name;Area (mm2);w;h;x;y;shapes\na;0,5;;;;;I\nb;;3;4;0;0;\nTotal;0,5\n",
     "full.yaml": (STORED / "design-1.yaml").read_bytes(),
     "tech.yaml": (STORED / "technology-1.yaml").read_bytes(),

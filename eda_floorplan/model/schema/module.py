@@ -11,7 +11,7 @@ from eda_floorplan.model.master import LayerRect, MacroPin, Symmetry
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.numbers import plain
 from eda_floorplan.model.schema.blocks import INNER_DESIGN, PORTS
-from eda_floorplan.model.schema.containers import Key, Many, Record, Tuple
+from eda_floorplan.model.schema.containers import Key, Many, Named, Record, Tuple
 from eda_floorplan.model.schema.reading import Kind, Reading
 from eda_floorplan.model.schema.scalars import (
     AREA,
@@ -99,7 +99,7 @@ class _ModuleRecord(Record):
         if module.area is not None and module.hard:
             message = f"{subject} has both an area (soft) and a size (hard). Keep one of them."
             reading.fault("conflict", message, "area")
-        for key in ("at", "gds"):
+        for key in ("at", "gds", "terminals"):
             if key in fields and not module.hard:
                 message = f"{subject} has '{key}', so it needs a 'size' or a 'lef'."
                 reading.fault("missing-key", message, key)
@@ -194,5 +194,6 @@ MODULE = _ModuleRecord(
     ),
     pins=Key(Many(_PIN, "pins"), "A hard module's pins, if no LEF file gives them.", default=()),
     obstructions=Key(_LAYER_RECTS, "What a hard module keeps wires out of.", default=()),
+    terminals=Key(Named(POINT, "terminal"), "Points on a hard module on which nets' ports end."),
     start=Key(Many(POINT, "corners"), "The corners that it had before, in µm: plans stay near."),
 )

@@ -5,25 +5,26 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from eda_floorplan.model.errors import listing, warn
-from eda_floorplan.model.numbers import decimal_mark, is_number
+from eda_floorplan.model.numbers import decimal_mark, is_number, parse_number
 from eda_floorplan.model.schema.module import ASPECT, ORIENTATION
-from eda_floorplan.model.schema.reading import Reading, shown
-from eda_floorplan.model.schema.scalars import AREA, Number
+from eda_floorplan.model.schema.reading import shown
+from eda_floorplan.model.schema.scalars import AREA
 from eda_floorplan.model.schema.shapes import POINT, SIZE
-from eda_floorplan.model.space import QUARTER_TURNED
+from eda_floorplan.model.space import QUARTER_TURNED, Rect
 from eda_floorplan.model.technology import exact
-from eda_floorplan.readers.benchmarks.bookshelf_files import Sheet, find_files, is_degree
+from eda_floorplan.readers.benchmarks.bookshelf_files import ShelfFile, find_files
+from eda_floorplan.readers.benchmarks.bookshelf_nets import Names, read_nets, read_weights
+from eda_floorplan.readers.benchmarks.bookshelf_rows import Core, read_core
 from eda_floorplan.readers.draft import Draft, Place
 from eda_floorplan.readers.source import Source
-from eda_floorplan.readers.text.lines import Row
 
 _KINDS = ("softrectangular", "hardrectilinear", "terminal", "terminal_ni")
 _CORNER = re.compile(r"\(([^()]*)\)")
+_ANYWHERE = 0, 0, math.inf, math.inf
 _FORMS = (
     "'name softrectangular area least_aspect most_aspect', "
     "'name hardrectilinear 4 (x, y) (x, y) (x, y) (x, y)', 'name width height' or 'name terminal'"
@@ -39,40 +40,43 @@ def read_bookshelf(source: Source) -> Draft:
     if shelf.draft.faults:
         # What the other files say of the blocks that are missing would only repeat this.
         return shelf.draft
+    draft, core = shelf.draft, None
+    if "scl" in files and not files["scl"].exists():
+        warn(f"{path}: {files['scl'].name} is missing, so the design has no core.")
+    elif "scl" in files:
+        core = read_core(files["scl"], draft)
     if "pl" in files:
-        shelf.read_positions(files["pl"])
-    shelf.read_nets(files["nets"])
+        shelf.read_positions(files["pl"], core.box if core else _ANYWHERE)
+    read_nets(files["nets"], shelf.names)
     if "wts" in files:
-        shelf.read_weights(files["wts"])
+        read_weights(files["wts"], draft)
     shelf.check_placed(files.get("pl"))
-    return shelf.draft
+    if core:
+        shelf.frame(core, files["scl"])
+    return draft
 
 
 class _Shelf:
     def __init__(self, draft: Draft) -> None:
-        self.draft = draft
-        self.modules: dict[str, Any] = draft.data["modules"]
-        self.pads: dict[str, Any] = draft.data["pads"]
+        self.draft, self.names = draft, Names(draft)
+        self.modules, self.pads = self.names.modules, self.names.pads
         self.unplaced: dict[str, Place] = {}
-        self.not_rectangles: list[str] = []
-        self.search = Reading()
+        self.overlaid: set[str] = set()
+        """The terminals that others may lie under."""
 
     def read_blocks(self, path: Path) -> None:
-        sheet = Sheet(path)
-        rows = list(sheet.entries(lambda words: _kind(words) is not None))
+        file = ShelfFile(path)
+        rows = list(file.entries(lambda words: _kind(words) is not None))
         self.draft.mark = decimal_mark(w for _, words in rows for w in words[1:])
         kinds = Counter(self._block(words, line) for line, words in rows)
         soft, terminals = kinds["softrectangular"], kinds["terminal"]
         hard = len(rows) - soft - terminals
         found = {"numsoft": soft, "numhard": hard, "numterminals": terminals}
         found |= {"numblocks": soft + hard, "numnodes": len(rows)}
-        sheet.check_counts(self.draft, found)
-        if "outline" in sheet.headers:
-            line, words = sheet.headers["outline"]
+        file.check_counts(self.draft, found)
+        if "outline" in file.headers:
+            line, words = file.headers["outline"]
             self.draft.set("outline", words[1:], line)
-        if self.not_rectangles:
-            names = listing(self.not_rectangles)
-            warn(f"{path}: a hard module is a rectangle, so {names} take their bounding boxes.")
 
     def _block(self, words: list[str], line: int) -> str | None:
         name, kind = words[0], _kind(words)
@@ -97,6 +101,8 @@ class _Shelf:
                 return
         elif all(side.strip("0.") for side in words[:2]):
             self.draft.module(name, {"size": words[:2]}, line)
+            if words[2].lower().endswith("_ni"):
+                self.overlaid.add(name)
         else:
             self.draft.pad(name, "any", line)
         self.unplaced[name] = line
@@ -126,30 +132,50 @@ class _Shelf:
             self.draft.fault("syntax", f"{name} needs four or more corners '(x, y)'.", line)
         if len(corners) < 4 or None in corners:
             return None
-        axes = list(zip(*corners, strict=True))
-        if any(len(set(axis)) > 2 for axis in axes):
-            self.not_rectangles.append(name)
-        return {"size": [float(exact(max(axis)) - exact(min(axis))) for axis in axes]}
+        low = [exact(min(axis)) for axis in zip(*corners, strict=True)]
+        ring = [(float(exact(x) - low[0]), float(exact(y) - low[1])) for x, y in corners]
+        size = [max(axis) for axis in zip(*ring, strict=True)]
+        is_box = all(len(set(axis)) <= 2 for axis in zip(*ring, strict=True))
+        return {"size": size, "polygon": None if is_box else ring}
 
-    def read_positions(self, path: Path) -> None:
+    def read_positions(self, path: Path, core: Rect) -> None:
         """A block's position counts only where it is marked fixed."""
-        rows = list(Sheet(path).entries(lambda w: self._known(w[0]) or _has_two_numbers(w)))
-        self.draft.mark = decimal_mark(w for _, words in rows for w in words[1:3])
+        rows = list(ShelfFile(path).entries(lambda w: w[0] in self.names or _has_two_numbers(w)))
+        mark = decimal_mark(w for _, words in rows for w in words[1:3])
+        self.draft.mark = mark or self.draft.mark
         seen = set()
         for line, (name, *words) in rows:
             place = path, line
-            if not self._known(name):
-                self._unknown(name, place)
+            if name not in self.names:
+                self.names.unknown(name, place)
                 continue
             if name in seen:
                 self.draft.fault("duplicate-name", f"{shown(name)} is placed twice.", place)
             seen.add(name)
             at = self.draft.value(POINT, words[:2], f"The position of {name}", place)
             fixed = self.unplaced.pop(name, None) or any("fixed" in w.lower() for w in words[2:])
+            if "/fixed_ni" in map(str.lower, words):
+                self.overlaid.add(name)
             if at and name in self.pads:
                 self.pads[name] = at
             elif at and fixed and self.modules[name]:
                 self._fix(name, at, " ".join(words[2:]), place)
+                self._as_pad_if_in_no_way(name, core)
+
+    def _as_pad_if_in_no_way(self, name: str, core: Rect) -> None:
+        """It blocks nothing outside the core or as `terminal_NI`. 1 × 1 stands for a point."""
+        module = self.modules[name]
+        try:
+            size = [parse_number(str(side), self.draft.mark) for side in module["size"]]
+            x, y = module["at"]
+        except (KeyError, ValueError):
+            return
+        width, height = size[:: -1 if module["orientation"] in QUARTER_TURNED else 1]
+        inside = x < core[2] and y < core[3] and x + width > core[0] and y + height > core[1]
+        if name in self.overlaid or not inside:
+            del self.modules[name]
+            at = (x, y) if max(size) <= 1 else (x + width / 2, y + height / 2)
+            self.draft.pad(name, at, self.draft.places["modules"].pop(name))
 
     def _fix(self, name: str, at: Any, rest: str, place: Place) -> None:
         module = self.modules[name]
@@ -163,52 +189,8 @@ class _Shelf:
             size = dims.groups()[:: -1 if turned in QUARTER_TURNED else 1]
             module = {"size": self.draft.value(SIZE, size, "DIMS", place) or (1, 1)}
         orientation = None if turned == "N" else turned
-        self.modules[name] = {"size": module["size"], "at": at, "orientation": orientation}
+        self.modules[name] = module | {"at": at, "orientation": orientation, "rotate": None}
         return None
-
-    def read_nets(self, path: Path) -> None:
-        """Pins are taken at the centres of their blocks, so their offsets are not read."""
-        sheet = Sheet(path)
-        nets = pins = on_blocks = 0
-        for head, *rows in _grouped(sheet.entries(lambda words: self._known(words[0]))):
-            if not is_degree(head[1]):
-                message = "A net starts with 'NetDegree : count', before its pins."
-                raise self.draft.error("syntax", message, (path, head[0]))
-            self._net(head, rows, path)
-            nets, pins = nets + 1, pins + len(rows)
-            on_blocks += sum(words[0] not in self.pads for _, words in rows)
-        if not nets and not sheet.headers:
-            message = "There is no 'NumNets' or 'NetDegree' line. Is the file cut short?"
-            self.draft.fault("truncated", message, (path, 1))
-        # The IBM-HB files do not count the pins of their pads.
-        without_pads = sheet.headers.get("numpins", (0, []))[1][1:] == [str(on_blocks)]
-        found = {"numnets": nets, "numpins": on_blocks if without_pads else pins}
-        sheet.check_counts(self.draft, found)
-
-    def _net(self, head: Row, rows: list[Row], path: Path) -> None:
-        line, (keyword, *words) = head
-        self.draft.check_count(keyword, "".join(words[:1]), len(rows), (path, line))
-        pins: dict[str, None] = {}
-        for number, (name, *_) in rows:
-            # GND@1 is one of several pads of GND, unless only GND is declared.
-            pin = name if self._known(name) else name.rpartition("@")[0]
-            if self._known(pin):
-                pins[pin] = None
-            else:
-                self._unknown(name, (path, number))
-        # Real files have nets within one block. They have no length.
-        if len(pins) > 1:
-            net = {"pins": list(pins), "name": words[1] if words[1:] else None}
-            self.draft.add("nets", net, (path, line))
-
-    def read_weights(self, path: Path) -> None:
-        """Of the weights, those of named nets apply."""
-        nets = {net["name"]: net for net in self.draft.data.get("nets", ())}
-        for line, (name, *words) in Sheet(path).entries(lambda words: words[0] in nets):
-            if name in nets:
-                weight = " ".join(words[:1])
-                what = f"The weight of {name}"
-                nets[name]["weight"] = self.draft.value(Number(0, 1e18), weight, what, (path, line))
 
     def check_placed(self, positions: Path | None) -> None:
         """A terminal needs a position, unless it is a pad that no net reaches."""
@@ -216,30 +198,33 @@ class _Shelf:
         lacking = [name for name in self.unplaced if name in wired or name in self.modules]
         for name in self.unplaced.keys() - lacking:
             del self.pads[name]
-        if lacking:
-            why = f"{positions.name} may be cut short" if positions else "the .pl file is missing"
+        if lacking and positions:
+            why = f"{positions.name} may be cut short"
             message = f"No position is given for {listing(lacking)}: {why}."
             self.draft.fault("missing-position", message, self.unplaced[lacking[0]])
+        elif lacking:
+            names = listing(lacking)
+            warn(f"{self.draft.path}: there is no .pl file, so the planner places {names}.")
 
-    def _known(self, name: str) -> bool:
-        return name in self.modules or name in self.pads
+    def frame(self, core: Core, path: Path) -> None:
+        """The die reaches from (0, 0) to the rows' far corner, so that coordinates stay.
 
-    def _unknown(self, name: str, place: Place) -> None:
-        advice = self.search.nearest(name, self.modules) or self.search.nearest(name, self.pads)
-        message = f"There is no block or terminal called {shown(name)}.{advice}"
-        self.draft.fault("unknown-name", message, place)
+        Rows that start below zero move there with all else, and `origin` says by how much.
+        """
+        left, bottom = min(core.box[0], 0), min(core.box[1], 0)
 
+        def moved(points: Any) -> list[float]:
+            return [round(value - (left, bottom)[k % 2], 9) for k, value in enumerate(points)]
 
-def _grouped(rows: Iterable[Row]) -> Iterator[list[Row]]:
-    """Each NetDegree line with the lines below it."""
-    group: list[Row] = []
-    for row in rows:
-        if group and is_degree(row[1]):
-            yield group
-            group = []
-        group.append(row)
-    if group:
-        yield group
+        x0, y0, x1, y1 = moved(core.box)
+        self.draft.set("outline", (x1, y1), (path, 1))
+        self.draft.set("core_margin", (x0, y0, 0, 0) if x0 or y0 else None, (path, 1))
+        self.draft.set("keepouts", [*map(moved, core.gaps)], (path, 1))
+        if left or bottom:
+            self.draft.set("origin", (left, bottom), (path, 1))
+            self.pads |= {k: moved(at) for k, at in self.pads.items() if isinstance(at, tuple)}
+            for module in filter(lambda module: module and "at" in module, self.modules.values()):
+                module["at"] = moved(module["at"])
 
 
 def _kind(words: list[str]) -> str | None:

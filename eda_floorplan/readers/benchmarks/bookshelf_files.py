@@ -19,6 +19,7 @@ _ROLES = {
     ".nets": "nets",
     ".pl": "pl",
     ".wts": "wts",
+    ".scl": "scl",
 }
 _HEADER = re.compile(
     r"(?:Num(?:Soft\w*|Hard\w*|Terminals|Blocks|Nodes|Nets|Pins)|Outline)",
@@ -51,7 +52,7 @@ def find_files(given: Path) -> dict[str, Path]:
     return files
 
 
-class Sheet:
+class ShelfFile:
     """One file. Reading its entries gathers its `headers`, such as `NumNets : 3`."""
 
     def __init__(self, path: Path) -> None:
