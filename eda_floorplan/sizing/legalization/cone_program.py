@@ -28,13 +28,15 @@ def resized(
     area: Floats,
     spare: float,
     firm: bool,
+    program: Program | None = None,
 ) -> Placement | None:
     """Solve for soft `area`s, keeping `spare` grid steps clear of the shape rules.
 
-    With `firm` no relation is broken, and there may be no solution.
+    With `firm` no relation is broken, and there may be no solution. `program` is an empty one
+    of the solver to use.
     """
     problem, weights = objective.problem, objective.weights
-    program = Program()
+    program = program or Program()
     xy = _coordinates(program, problem, placement)
 
     def slack(demands: Differences) -> Terms:
@@ -75,7 +77,8 @@ def _coordinates(program: Program, problem: Problem, placement: Placement) -> Te
     hard = np.flatnonzero(~problem.soft & ~problem.fixed)
     variable[hard, :, HIGH] = variable[hard, :, LOW]
     constant[hard, :, HIGH] = placement.extent[hard]
-    free, picked = program.variables(max(int(own.sum()), 1)), variable.ravel()
+    now = placement.xy[own] / problem.unit if own.any() else np.zeros(1)
+    free, picked = program.variables(len(now), now), variable.ravel()
     return free[picked] * np.where(picked < 0, 0.0, 1.0) + constant.ravel() / problem.unit
 
 
@@ -158,7 +161,9 @@ def _wires(program: Program, xy: Terms, objective: Objective, placement: Placeme
         pins = np.flatnonzero(np.isin(netlist.net_of_pin, other))
         net = np.searchsorted(other, netlist.net_of_pin[pins])
         for sign, pad in ((1, pad_high), (-1, pad_low)):
-            edge = program.variables(len(other))
+            now = sign * pad[other, axis]
+            np.maximum.at(now, net, sign * netlist.pin_points(placement)[pins, axis])
+            edge = program.variables(len(other), sign * now / unit)
             program.at_least_zero((edge[net] - centre[pins]) * sign)
             program.at_least_zero(((edge - pad[other, axis] / unit) * sign)[padded[other]])
             program.minimise(edge, sign * weight[other])

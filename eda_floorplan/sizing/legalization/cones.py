@@ -64,7 +64,8 @@ class Program:
         self._linear: list[Terms] = []
         self._squares: list[Terms] = []
 
-    def variables(self, count: int) -> Terms:
+    def variables(self, count: int, start: Floats | float = 0.0) -> Terms:
+        """`start` is where they lie now, for a solver that improves on a guess."""
         self._count += count
         numbers = np.arange(self._count - count, self._count)
         return Terms(numbers[:, None], np.ones((count, 1)), np.zeros(count))
@@ -95,15 +96,10 @@ class Program:
 
     def solve(self) -> Floats | None:
         """The best values of the variables, or None if the constraints contradict each other."""
-        positive = sum(map(len, self._positive))
-        cones, order = [clarabel.NonnegativeConeT(positive)], [np.arange(positive)]
+        cones = [clarabel.NonnegativeConeT(sum(map(len, self._positive)))]
         for parts in self._cones:
-            count = len(parts[0])
-            cones += [clarabel.SecondOrderConeT(len(parts))] * count
-            by_cone = np.arange(len(parts) * count).reshape(len(parts), count).T.ravel()
-            order.append(sum(map(len, order)) + by_cone)
-        rows, constant = self._stacked([*self._positive, *chain(*self._cones)])
-        by_cone = np.concatenate(order)
+            cones += [clarabel.SecondOrderConeT(len(parts))] * len(parts[0])
+        rows, constant = self._with_cones(self._positive)
         squares, offsets = self._stacked(self._squares)
         linear = self._stacked(self._linear)[0].sum(axis=0) + 2 * offsets @ squares
         quadratic = sparse.triu(2 * squares.T @ squares, format="csc")
@@ -113,15 +109,21 @@ class Program:
         settings.direct_solve_method = "qdldl"
         settings.max_iter = 80
         settings.tol_gap_abs = settings.tol_gap_rel = 1e-6
-        matrix = -rows[by_cone].tocsc()
-        solver = clarabel.DefaultSolver(
-            quadratic, linear, matrix, constant[by_cone], cones, settings
-        )
+        solver = clarabel.DefaultSolver(quadratic, linear, -rows.tocsc(), constant, cones, settings)
         result = solver.solve()
         solution = np.array(result.x)
         if "Infeasible" in str(result.status) or not np.isfinite(solution).all():
             return None
         return solution if result.r_prim < 1e-4 else None
+
+    def _with_cones(self, rows: list[Terms]) -> tuple[Any, Floats]:
+        """These rows, then those of each cone together."""
+        order = [np.arange(sum(map(len, rows)))]
+        for parts in self._cones:
+            by_cone = np.arange(sum(map(len, parts))).reshape(len(parts), len(parts[0])).T.ravel()
+            order.append(sum(map(len, order)) + by_cone)
+        matrix, constant = self._stacked([*rows, *chain(*self._cones)])
+        return matrix[np.concatenate(order)], constant[np.concatenate(order)]
 
     def _stacked(self, parts: list[Terms]) -> tuple[Any, Floats]:
         """A sparse matrix and a constant."""

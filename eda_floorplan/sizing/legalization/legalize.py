@@ -10,6 +10,7 @@ import numpy as np
 
 from eda_floorplan.sizing.constraints.halos import lost_to_halos
 from eda_floorplan.sizing.legalization.cone_program import resized
+from eda_floorplan.sizing.legalization.cones import Program
 from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph, constraint_graph
 from eda_floorplan.sizing.legalization.off_grid_steps import jogged, with_deep_notches
 from eda_floorplan.sizing.legalization.snapping import rounded
@@ -22,6 +23,8 @@ _SPARES = (0.4, 0.8, 1.5, 3.0)
 """Grid steps that rounding may take from a module, tried in turn."""
 _THRESHOLDS = (0.5, 0.3, 0.7)
 _COLLISIONS = 5
+_MOST_FACTORED = 150
+"""With more movable bodies than this, projections take the place of the interior-point solver."""
 _MET = 1e-4
 """A breach below this many units is the solver's tolerance."""
 
@@ -108,23 +111,30 @@ def _solved(
     area = objective.area_with(spare) + lost_to_halos(objective.problem, placement)
     collided: list[Placement] = []
 
-    def solve(firm: bool) -> Placement | None:
+    def solve(start: Placement, firm: bool, program: Program | None = None) -> Placement | None:
         pulse()
-        relations = _relations(objective, placement, *collided)
+        relations = _relations(objective, start, *collided)
         if keep_notches:
             relations = replace(
-                relations, shape=with_deep_notches(objective.problem, placement, relations)
+                relations, shape=with_deep_notches(objective.problem, start, relations)
             )
-        return resized(objective, placement, relations, area, spare, firm)
+        return resized(objective, start, relations, area, spare, firm, program)
 
-    for _ in range(_COLLISIONS):
-        solved = solve(firm=True)
-        if solved is None:
-            break
-        if not _breach(objective, solved):
-            return Outcome(solved, False, 0.0, objective.cost(solved))
-        collided.append(solved)
-    solved = solve(firm=False)
+    if (~objective.problem.fixed).sum() > _MOST_FACTORED:
+        from eda_floorplan.sizing.legalization.first_order.projection import Projection
+
+        solved = solve(placement, False, Projection(objective.problem.bodies, pulse))
+        if solved and _breach(objective, solved):
+            solved = solve(solved, False, Projection(objective.problem.bodies, pulse, calm=True))
+    else:
+        for _ in range(_COLLISIONS):
+            solved = solve(placement, firm=True)
+            if solved is None:
+                break
+            if not _breach(objective, solved):
+                return Outcome(solved, False, 0.0, objective.cost(solved))
+            collided.append(solved)
+        solved = solve(placement, firm=False)
     return (
         Outcome(solved, False, _breach(objective, solved), objective.cost(solved))
         if solved

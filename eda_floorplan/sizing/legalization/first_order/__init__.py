@@ -1,0 +1,1 @@
+"""Legalization whose work grows linearly with the design."""
