@@ -93,6 +93,12 @@ class Technology:
     """The routing layers that carry pins, the preferred one of each direction first."""
     overlap_layer: str | None = None
     """Name of the PDK's LEF layer of type OVERLAP, if it defines one."""
+    core_margin: float = 0
+    """What the flow's power ring needs between the core and the die's edge."""
+    halo: float = 0
+    """How far the flow cuts rows back from a macro that has no halo. Its power grid needs that."""
+    min_row_length: float = 0
+    """The power grid cannot reach a shorter row beside a macro."""
 
     def dbu(self, length: float) -> Fraction:
         """Convert µm to database units exactly; the caller decides how to round."""

@@ -111,6 +111,11 @@ def unescaped(name: str) -> str:
     return _ESCAPE.sub(r"\1", name) if "\\\\" in name else name.replace("\\", "") or name
 
 
+def plain_instance(name: str) -> str:
+    """Take an instance's name with or without DEF's escapes."""
+    return name.replace(r"\[", "[").replace(r"\]", "]").replace(r"\/", "/")
+
+
 def instance_spelling(name: str, spelling: Mapping[str, str] | None = None) -> str:
     """An instance as DEF writes it: as in `Design.spelling`, or else made legal and escaped."""
     return (spelling or {}).get(name) or escaped(legal_def(name))

@@ -9,6 +9,8 @@ from eda_floorplan.model.plan import Box, Plan, Point, Polygons
 from eda_floorplan.model.technology import Technology
 
 LARGEST = 2**31 - 1
+MOST_ROWS = 1_000_000
+MOST_TRACKS = 10_000_000
 
 
 def in_dbu(plan: Plan, format_name: str) -> tuple[Point, Polygons]:
@@ -28,6 +30,23 @@ def in_dbu(plan: Plan, format_name: str) -> tuple[Point, Polygons]:
     modules = plan.modules.scaled(x, y) if plan.grid else plan.modules
     require_on_grid(die, modules, plan.tech)
     return die, modules
+
+
+def require_few_rows(die: Point, tech: Technology) -> None:
+    """Refuse more rows, or tracks on a layer, than a tool could hold."""
+    counts = [("rows", die[1] // tech.placement_dbu[1], MOST_ROWS)] if tech.site else []
+    for layer in tech.routing:
+        for axis in (0, 1):
+            count = sum(die[axis] // grid.pitch for grid in tech.tracks(layer, axis))
+            counts.append((f"tracks on {layer.name}", count, MOST_TRACKS))
+    for what, count, most in counts:
+        if count > most:
+            message = (
+                f"The die of {tech.um(die[0]):,.0f} × {tech.um(die[1]):,.0f} µm has {count:,} "
+                f"{what} in {tech.name}; DEF is written for {most:,}. Check that the lengths in "
+                "the design and in the technology are µm."
+            )
+            raise InputError(Fault("too-large", message))
 
 
 def require_on_grid(die: Point, modules: Polygons, tech: Technology) -> None:

@@ -88,12 +88,14 @@ class Fences(OpenROADStep):
         return str(Path(self.step_dir, "fences.tcl"))
 
     def run(self, state_in: State, **kwargs: Any) -> tuple[ViewsUpdate, MetricsUpdate]:
-        from eda_floorplan.export.flows.tcl import regions_tcl
-        from eda_floorplan.physical.floor import Floor
+        from eda_floorplan.export.flows.tcl import fences_tcl
+        from eda_floorplan.export.lefdef.flat_def import FlatDesign
         from eda_floorplan.plugins import librelane_run
 
         with _reported_by(self):
-            regions = regions_tcl(Floor(librelane_run.stored_plan(self.config)))
+            regions = fences_tcl(
+                FlatDesign(librelane_run.stored_plan(self.config)), "create_fences"
+            )
         Path(self.get_script_path()).write_text(_FENCES_SCRIPT.format(regions=regions), "utf-8")
         return super().run(state_in, **kwargs)
 

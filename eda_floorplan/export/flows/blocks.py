@@ -16,6 +16,7 @@ from eda_floorplan.physical.names import Namespace, legal_file, tell_renamed
 from eda_floorplan.physical.pins.block_pins import TOP, BlockNetlist, wire
 from eda_floorplan.physical.pins.pads import macro_pins
 from eda_floorplan.physical.pins.tracks import Pin
+from eda_floorplan.physical.rows import free_rows
 
 
 def blocks_lef(plan: Plan) -> str:
@@ -63,7 +64,7 @@ def _top_def(floor: Floor, wiring: BlockNetlist) -> str:
         floor.top,
         floor.tech,
         geometry.corners(floor.die),
-        def_text.rows(floor.rows(cuts=covered), floor.tech),
+        def_text.rows(free_rows(floor, floor.core_rings, covered)),
         def_text.tracks(floor.tech, floor.die),
         def_text.components(floor, blocks),
         def_text.pins(((pin, net_of[pin.name]) for pin in wiring.pads), Frame(floor.die)),
@@ -91,7 +92,7 @@ def _block_def(floor: Floor, block: Block, pins: list[Pin], pads: list[Pin]) -> 
         block.master,
         tech,
         [frame.to_master(corner) for corner in block.ring],
-        def_text.rows(floor.rows(block.ring), tech, frame.box[:2]),
+        def_text.rows(free_rows(floor, [block.ring]), frame.box[:2]),
         def_text.tracks(tech, frame.box),
         ports,
         def_text.blockages((), pads_above),

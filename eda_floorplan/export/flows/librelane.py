@@ -10,7 +10,7 @@ from typing import Any
 
 from eda_floorplan.export.files import Content
 from eda_floorplan.export.lefdef import def_text, lef
-from eda_floorplan.export.lefdef.flat_def import flat_def, pad_pins
+from eda_floorplan.export.lefdef.flat_def import FlatDesign
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Plan
@@ -27,11 +27,12 @@ def librelane_files(plan: Plan, folder: Path) -> dict[Path, Content]:
 
     The fragment's paths are absolute: LibreLane resolves others from the design's folder.
     """
-    floor = Floor(plan)
-    files: dict[Path, Content] = {folder / "top.def": flat_def(plan)}
+    flat = FlatDesign(plan)
+    floor = flat.floor
+    files: dict[Path, Content] = {folder / "top.def": flat.text()}
     config = _floor_settings(floor)
     if plan.pads and plan.tech.routing:
-        files[folder / "pins.def"] = _pins_def(floor)
+        files[folder / "pins.def"] = _pins_def(flat)
         config["FP_DEF_TEMPLATE"] = str((folder / "pins.def").absolute())
     config["MACROS"], placeholders = _macros(floor, folder / "macros")
     return {folder / "librelane.json": json.dumps(config, indent=2) + "\n", **files, **placeholders}
@@ -53,10 +54,10 @@ def _floor_settings(floor: Floor) -> dict[str, Any]:
     obstructions = list(floor.keepouts)
     if floor.hard:
         # LibreLane has one halo for all macros; a wider one becomes an obstruction.
-        least = min(map(floor.halo, floor.hard))
+        least = min(side for block in floor.hard for side in floor.clearance(block))
         config["FP_MACRO_HORIZONTAL_HALO"] = config["FP_MACRO_VERTICAL_HALO"] = um(least)
         halos = zip(floor.hard, floor.halos, strict=True)
-        wider = (halo for block, halo in halos if floor.halo(block) > least)
+        wider = (halo for block, halo in halos if max(floor.clearance(block)) > least)
         obstructions += geometry.within(wider, floor.die)
     if obstructions:
         config["FP_OBSTRUCTIONS"] = [list(map(um, box)) for box in obstructions]
@@ -99,9 +100,9 @@ def _macros(floor: Floor, folder: Path) -> tuple[dict[str, Any], dict[Path, Cont
     return macros, files
 
 
-def _pins_def(floor: Floor) -> str:
+def _pins_def(flat: FlatDesign) -> str:
     """A template is read with no netlist and no macro LEF, so it holds nothing but the pins."""
-    return def_text.document(floor.top, floor.tech, geometry.corners(floor.die), pad_pins(floor))
+    return def_text.document(flat.floor.top, flat.floor.tech, flat.floor.def_outline, flat.pins)
 
 
 def _write_outline(floor: Floor, block: Block, path: Path) -> None:

@@ -7,12 +7,13 @@ from pathlib import Path
 
 from eda_floorplan.export.flows import tcl
 from eda_floorplan.export.flows.blocks import macros_lef
-from eda_floorplan.export.lefdef.flat_def import flat_def
+from eda_floorplan.export.lefdef.flat_def import FlatDesign
 from eda_floorplan.model.errors import Fault, InputError, warn
 from eda_floorplan.model.plan import Plan
-from eda_floorplan.physical.floor import Floor
 
 _PLAIN_PATH = re.compile(r"[\w/.+@~-]*")
+
+_OWN_FOLDER = "$(abspath $(dir $(lastword $(MAKEFILE_LIST))))"
 
 _FRAGMENT = """\
 # Include this at the end of the design's config.mk.
@@ -20,7 +21,6 @@ EDA_FLOORPLAN_DIR := {folder}
 
 export FLOORPLAN_DEF := $(EDA_FLOORPLAN_DIR)/top.def
 export MACRO_PLACEMENT_TCL := $(EDA_FLOORPLAN_DIR)/macros.tcl
-export POST_FLOORPLAN_TCL := $(EDA_FLOORPLAN_DIR)/regions.tcl
 
 # The pins lie on the DEF's tracks; the platform must not add its own.
 override MAKE_TRACKS := $(EDA_FLOORPLAN_DIR)/tracks.tcl
@@ -34,36 +34,76 @@ export FOOTPRINT :=
 """
 
 
+_PREREQUISITES = """
+# The flow's floorplan depends on this list and not on FLOORPLAN_DEF. Only a FOOTPRINT reads it.
+SIG_MAP_FILE += $(EDA_FLOORPLAN_DIR)/top.def $(EDA_FLOORPLAN_DIR)/fences.tcl
+"""
+
+_HOOKS = {
+    "POST_FLOORPLAN_TCL": ("regions.tcl", "create_fences"),
+    "PRE_GLOBAL_PLACE_TCL": ("global_place.tcl", "watch_flow"),
+    "PRE_DETAIL_PLACE_TCL": ("detail_place.tcl", "watch_flow"),
+    "POST_DETAIL_PLACE_TCL": ("release.tcl", "release_fences"),
+}
+"""Each stage is a process of its own. These are its hooks, with our script and what that calls."""
+
+_HOOK_SETTING = """
+export EDA_FLOORPLAN_{hook} := $(subst $(EDA_FLOORPLAN_DIR)/{script},,$({hook}))
+export {hook} := $(EDA_FLOORPLAN_DIR)/{script}
+"""
+
+_HOOK_SCRIPT = """\
+# The design's own {hook} comes first.
+if {{[info exists ::env(EDA_FLOORPLAN_{hook})] && $::env(EDA_FLOORPLAN_{hook}) ne ""}} {{
+  set eda_floorplan_script $::env(EDA_FLOORPLAN_{hook})
+  unset ::env(EDA_FLOORPLAN_{hook})
+  source $eda_floorplan_script
+}}
+source {library}
+eda_floorplan::{call}
+"""
+
+
 def openroad_files(plan: Plan, folder: Path) -> dict[Path, str]:
-    return _flat_files(plan, folder) | {folder / "floorplan.tcl": tcl.floorplan_tcl(Floor(plan))}
+    flat = FlatDesign(plan)
+    return _flat_files(flat, folder) | {folder / "floorplan.tcl": tcl.floorplan_tcl(flat)}
 
 
 def orfs_files(plan: Plan, folder: Path) -> dict[Path, str]:
-    floor = Floor(plan)
-    modules = [block.module for block in floor.hard]
-    fragment = _FRAGMENT.format(folder=_folder_in_make(folder))
-    fragment += _additional("ADDITIONAL_LEFS", [module.lef for module in modules])
-    fragment += _additional("ADDITIONAL_GDS", [module.gds for module in modules])
-    return _flat_files(plan, folder) | {
-        folder / "floorplan.mk": fragment,
-        folder / "macros.tcl": tcl.macros_tcl(floor),
-        folder / "regions.tcl": tcl.regions_tcl(floor),
+    flat = FlatDesign(plan)
+    files = _flat_files(flat, folder) | {
+        folder / "macros.tcl": tcl.macros_tcl(flat.floor),
+        folder / "fences.tcl": tcl.fences_tcl(flat),
         folder / "tracks.tcl": "# The tracks come from top.def.\n",
     }
+    place = _folder_in_make(folder)
+    fragment = _FRAGMENT.format(folder=place or _OWN_FOLDER)
+    for hook, (script, call) in _HOOKS.items():
+        fragment += _HOOK_SETTING.format(hook=hook, script=script)
+        library = tcl.beside("fences.tcl")
+        files[folder / script] = _HOOK_SCRIPT.format(hook=hook, library=library, call=call)
+    if place:
+        warn(f"make cannot watch '{folder}'. After a new plan, run 'make clean_floorplan'.")
+    else:
+        fragment += _PREREQUISITES
+    modules = [block.module for block in flat.floor.hard]
+    fragment += _additional("ADDITIONAL_LEFS", [module.lef for module in modules])
+    fragment += _additional("ADDITIONAL_GDS", [module.gds for module in modules])
+    return files | {folder / "floorplan.mk": fragment}
 
 
-def _flat_files(plan: Plan, folder: Path) -> dict[Path, str]:
-    files = {folder / "top.def": flat_def(plan)}
-    if any(module.hard and not module.lef for module in plan.design.modules.values()):
-        files[folder / "macros.lef"] = macros_lef(plan)
+def _flat_files(flat: FlatDesign, folder: Path) -> dict[Path, str]:
+    files = {folder / "top.def": flat.text()}
+    if any(not block.module.lef for block in flat.floor.hard):
+        files[folder / "macros.lef"] = macros_lef(flat.floor.plan)
     return files
 
 
-def _folder_in_make(folder: Path) -> str:
-    """The fragment finds its own folder, unless make's functions would split that into words."""
+def _folder_in_make(folder: Path) -> str | None:
+    """A path that make's functions would split into words. Any other, the fragment finds."""
     path = folder.absolute().as_posix()
     if _PLAIN_PATH.fullmatch(path):
-        return "$(abspath $(dir $(lastword $(MAKEFILE_LIST))))"
+        return None
     if not path.isprintable():
         message = "make cannot hold a folder name with a control character. Choose another."
         raise InputError(Fault("cannot-write", message, str(folder)))

@@ -5,8 +5,10 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
+from eda_floorplan.export.lefdef.flat_def import FlatDesign
 from eda_floorplan.export.lefdef.lef import OVERLAP
 from eda_floorplan.geometry import polygons as geometry
+from eda_floorplan.physical.fences import Fence, members
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.units import microns
 
@@ -23,125 +25,55 @@ ODB_ORIENTATIONS = {
 
 _SPECIAL = re.compile(r"[^A-Za-z0-9_./*-]")
 
-_FENCES = r"""
-namespace eval eda_floorplan {
-  # Each fence is a name, boxes in database units, and members: instances, or prefixes with a *.
-  proc create_fences {fences} {
-    set block [ord::get_db_block]
-    set exact [dict create]
-    set prefixes [dict create]
-    set empty [dict create]
-    foreach {name boxes members} $fences {
-      set region [odb::dbRegion_create $block $name]
-      if {$region eq "NULL"} {
-        puts "eda-floorplan: the region $name exists already, and is left as it is."
-        continue
-      }
-      $region setRegionType EXCLUSIVE
-      foreach box $boxes {
-        odb::dbBox_create $region {*}$box
-      }
-      set group [odb::dbGroup_create $region $name]
-      if {$group eq "NULL"} {
-        error "eda-floorplan: a group is called $name already. Rename the module."
-      }
-      dict set empty $group $name
-      foreach member $members {
-        if {[string index $member end] eq "*"} {
-          dict set prefixes [plain [string range $member 0 end-1]] $group
-        } else {
-          dict set exact [plain $member] $group
-        }
-      }
-    }
-    set lengths [lmap prefix [dict keys $prefixes] {string length $prefix}]
-    set lengths [lsort -integer -decreasing -unique $lengths]
-    foreach inst [$block getInsts] {
-      set group [group_of [plain [$inst getName]] $exact $prefixes $lengths]
-      if {$group ne "" && [$inst isBlock] ne "1"} {
-        $group addInst $inst
-        dict unset empty $group
-      }
-    }
-    foreach name [dict values $empty] {
-      puts "eda-floorplan: no instance belongs to $name. Set the module's 'instances'."
-    }
-  }
-
-  # An exact name wins over a prefix, and a longer prefix over a shorter one.
-  proc group_of {name exact prefixes lengths} {
-    if {[dict exists $exact $name]} {
-      return [dict get $exact $name]
-    }
-    foreach length $lengths {
-      set prefix [string range $name 0 [expr {$length - 1}]]
-      if {[dict exists $prefixes $prefix]} {
-        return [dict get $prefixes $prefix]
-      }
-    }
-    return ""
-  }
-
-  proc plain {name} {
-    return [string map {\\ {}} $name]
-  }
-}
-"""
-
-_IS_FIXED = """
-proc eda_floorplan_is_fixed {name} {
-  return [expr {![catch {[[ord::get_db_block] findInst $name] isFixed} fixed] && $fixed eq "1"}]
-}
-"""
-
 
 def word(text: str) -> str:
     """Text as one Tcl word in ASCII, also inside braces, in which nothing is substituted."""
     return _SPECIAL.sub(_escape, text) or "{}"
 
 
-def regions_tcl(floor: Floor) -> str:
-    """Creates the fences and their groups in the open block."""
-    lines = ["# read_def -floorplan_initialize ignores REGIONS and GROUPS, so they are made here."]
-    lines += [_FENCES, "eda_floorplan::create_fences {"]
-    for block, boxes, members in floor.regions:
-        shape = " ".join("{" + " ".join(map(str, box)) + "}" for box in boxes)
-        lines.append(f"  {word(block.instance)} {{{shape}}} {{{' '.join(map(word, members))}}}")
-    return "\n".join([*lines, "}\n"])
+def fences_tcl(flat: FlatDesign, *calls: str) -> str:
+    """The procedures of fences.tcl, the fences that they work on, and calls of some of them."""
+    floor = flat.floor
+    free = [b for b in floor.blocks.values() if not b.module.hard and not b.module.fence]
+    unfenced = [Fence(block, [], members(floor, block)) for block in free if flat.fences]
+    lines = [Path(__file__).with_name("fences.tcl").read_text("utf-8")]
+    lines.append("set eda_floorplan::fences {")
+    for block, boxes, cells in [*flat.fences, *unfenced]:
+        placed = (geometry.moved(box, floor.origin) for box in boxes)
+        shape = " ".join("{" + " ".join(map(str, box)) + "}" for box in placed)
+        lines.append(f"  {word(block.instance)} {{{shape}}} {{{' '.join(map(word, cells))}}}")
+    return "\n".join([*lines, "}", *(f"eda_floorplan::{call}" for call in calls), ""])
 
 
-def floorplan_tcl(floor: Floor) -> str:
+def floorplan_tcl(flat: FlatDesign) -> str:
     return (
         "# Source this after link_design, in place of initialize_floorplan and make_tracks.\n"
-        f"read_def -floorplan_initialize {_beside('top.def')}\n\n{regions_tcl(floor)}"
+        f"read_def -floorplan_initialize {beside('top.def')}\n\n"
+        "# That ignores REGIONS and GROUPS, so they are made here.\n"
+        + fences_tcl(flat, "create_fences", "watch_flow")
     )
 
 
 def macros_tcl(floor: Floor) -> str:
-    """One `place_macro` for each hard module."""
-    rows = floor.rows()
-    height = floor.tech.placement_dbu[1]
-    ends = [end for x0, x1, y in rows for end in ((x0, y), (x1, y + height))]
-    core = geometry.bounds(ends) if rows else floor.die
-    inside, beyond = [], []
-    for block in floor.hard:
-        box, name = block.frame.box, word(block.instance)
-        x, y = (microns(value, floor.tech) for value in box[:2])
-        call = (
-            f"place_macro -macro_name {name} -location {{{x} {y}}} "
-            f"-orientation {ODB_ORIENTATIONS[block.frame.orientation]} -exact -allow_overlap"
-        )
-        if geometry.clipped(box, core) == box:
-            inside.append(call)
-        else:
-            beyond += [f"if {{![eda_floorplan_is_fixed {name}]}} {{", f"  {call}", "}"]
+    """A `place_macro` for each hard module that is not fixed yet."""
     lines = [
-        "# -exact keeps a macro from being snapped. Without -allow_overlap, a macro that the DEF",
-        "# has placed already would be found to overlap itself.",
-        *inside,
+        "# top.def has fixed the macros. This fails on one that the netlist lacks, and places one",
+        "# that was freed since. -exact leaves it on the tracks that the plan chose for its pins.",
+        "proc eda_floorplan_place {name x y orientation} {",
+        "  set inst [[ord::get_db_block] findInst $name]",
+        '  if {$inst eq "NULL"} {',
+        "    set inst [[ord::get_db_block] findInst [string map {/ \\\\/} $name]]",
+        "  }",
+        '  if {$inst eq "NULL" || ![$inst isFixed]} {',
+        "    place_macro -macro_name $name -location [list $x $y] -orientation $orientation \\",
+        "      -exact -allow_overlap",
+        "  }",
+        "}",
     ]
-    if beyond:
-        lines += [_IS_FIXED, "# These reach beyond the rows, which place_macro refuses.", *beyond]
+    for block in floor.hard:
+        x, y = (microns(v, floor.tech) for v in geometry.moved(block.frame.box, floor.origin)[:2])
+        turn = ODB_ORIENTATIONS[block.frame.orientation]
+        lines.append(f"eda_floorplan_place {word(block.instance)} {x} {y} {turn}")
     return "\n".join(lines) + "\n"
 
 
@@ -156,11 +88,11 @@ def load_blocks(floor: Floor) -> str:
         ]
     libraries = dict.fromkeys(block.module.lef for block in floor.hard)
     lines += [f"read_lef {word(str(Path(lef).absolute()))}" for lef in libraries if lef]
-    lines += [f"read_lef {_beside('blocks.lef')}", f"read_def {_beside('top.def')}"]
+    lines += [f"read_lef {beside('blocks.lef')}", f"read_def {beside('top.def')}"]
     return "\n".join(lines) + "\n"
 
 
-def _beside(name: str) -> str:
+def beside(name: str) -> str:
     return f"[file join [file dirname [info script]] {name}]"
 
 

@@ -8,7 +8,7 @@ from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame, Ring
 from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.physical.floor import Block, Floor, Row
+from eda_floorplan.physical.floor import Block, Floor
 from eda_floorplan.physical.names import (
     DEF_NAME_PROPERTY,
     DEF_OUTLINE_PROPERTY,
@@ -16,6 +16,7 @@ from eda_floorplan.physical.names import (
     to_def_property,
 )
 from eda_floorplan.physical.pins.tracks import Pin
+from eda_floorplan.physical.rows import Row
 
 PREAMBLE = ("VERSION 5.8 ;", 'DIVIDERCHAR "/" ;', 'BUSBITCHARS "[]" ;')
 _PROPERTIES = (
@@ -58,42 +59,45 @@ def wrapped(words: Sequence[str], per_line: int) -> str:
     return "".join(f"\n      {line}" for line in lines)
 
 
-def rows(spans: Iterable[Row], tech: Technology, origin: Point = (0, 0)) -> list[str]:
-    """Every other row of the die is flipped, so that neighbours share a power rail."""
-    if tech.site is None:
-        return []
-    width, height = tech.placement_dbu
+def rows(spans: Iterable[Row], origin: Point = (0, 0)) -> list[str]:
+    """The rows, measured from `origin`."""
     return [
-        f"ROW ROW_{number} {tech.site.name} {x0 - origin[0]} {y - origin[1]} "
-        f"{'FS' if y // height % 2 else 'N'} DO {(x1 - x0) // width} BY 1 STEP {width} 0 ;"
-        for number, (x0, x1, y) in enumerate(spans)
+        f"ROW {row.name or f'ROW_{number}'} {row.site} {row.x0 - origin[0]} {row.y - origin[1]} "
+        f"{row.orientation} DO {(row.x1 - row.x0) // row.step} BY 1 STEP {row.step} 0 ;"
+        for number, row in enumerate(spans)
     ]
 
 
-def tracks(tech: Technology, window: Box) -> list[str]:
-    """The die's tracks whose wires fit in a window, measured from its corner."""
+def tracks(tech: Technology, window: Box, origin: Point | None = None) -> list[str]:
+    """The die's tracks whose wires fit in a window, measured from `origin` or from its corner."""
     lines = []
     for layer in tech.routing:
         half_width = -(-tech.dbu(layer.width) // 2)
         for axis, letter in enumerate("XY"):
             low, high = window[axis::2]
+            zero = (origin or window)[axis]
             lines += (
-                f"TRACKS {letter} {at.start - low} DO {len(at)} STEP {at.step} LAYER {layer.name} ;"
+                track(letter, range(at.start - zero, at.stop - zero, at.step), layer.name)
                 for grid in tech.tracks(layer, axis)
                 if (at := grid.between(low + half_width, high - half_width))
             )
     return lines
 
 
+def track(axis: str, places: range, layer: str) -> str:
+    return f"TRACKS {axis} {places.start} DO {len(places)} STEP {places.step} LAYER {layer} ;"
+
+
 def components(floor: Floor, blocks: Iterable[Block]) -> list[str]:
-    items = []
-    for block in blocks:
-        place = f"{point(block.frame.box[:2])} {block.frame.orientation}"
-        item = f"{block.instance} {block.master} + FIXED {place}"
-        if halo := floor.halo(block):
-            item += f" + HALO {halo} {halo} {halo} {halo}"
-        items.append(item + original_name(block))
-    return section("COMPONENTS", items)
+    return section("COMPONENTS", (component(floor, block) for block in blocks))
+
+
+def component(floor: Floor, block: Block) -> str:
+    corner = geometry.moved(block.frame.box, floor.origin)[:2]
+    item = f"{block.instance} {block.master} + FIXED {point(corner)} {block.frame.orientation}"
+    if any(halo := floor.halo(block)):
+        item += f" + HALO {' '.join(map(str, halo))}"
+    return item + original_name(block)
 
 
 def original_name(block: Block) -> str:
@@ -115,7 +119,7 @@ def pins(ends: Iterable[tuple[Pin, str]], frame: Frame) -> list[str]:
         if pin.layer:
             x0, y0, x1, y1 = frame.box_to_master(pin.box)
             item += f" + LAYER {pin.layer} {box((x0 - x, y0 - y, x1 - x, y1 - y))}"
-        items.append(f"{item} + PLACED {point((x, y))} N")
+        items.append(f"{item} + FIXED {point((x, y))} N")
     return section("PINS", items)
 
 

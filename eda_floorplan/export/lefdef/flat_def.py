@@ -2,52 +2,90 @@
 
 from __future__ import annotations
 
-from eda_floorplan.export.lefdef import def_text
+from bisect import bisect_left
+from collections.abc import Iterator
+from functools import cached_property
+
+from eda_floorplan.export.lefdef import def_text, prescribed
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.model.errors import warn
 from eda_floorplan.model.plan import Plan
-from eda_floorplan.physical.floor import Floor, Region
+from eda_floorplan.physical.clearances import warn_of_clearances
+from eda_floorplan.physical.fences import Fence, fences
+from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.names import DEF_OUTLINE_PROPERTY
 from eda_floorplan.physical.pins.pads import place_pads
 from eda_floorplan.physical.pins.tracks import Tracks
+from eda_floorplan.physical.rows import core_rows
 
 
 def flat_def(plan: Plan) -> str:
-    """Rows, tracks, regions and their groups, fixed macros, pins and blockages."""
-    floor, tech = Floor(plan), plan.tech
-    if tech.site is None:
-        warn(f"{tech.name} has no site, so the DEF has no rows. For a placer, plan for a PDK.")
-    return def_text.document(
-        floor.top,
-        tech,
-        geometry.corners(floor.die),
-        def_text.rows(floor.rows(), tech),
-        def_text.tracks(tech, floor.die),
-        def_text.section("REGIONS", map(_region, floor.regions)),
-        def_text.components(floor, floor.hard),
-        pad_pins(floor),
-        def_text.blockages(floor.keepouts),
-        def_text.section("GROUPS", map(_group, floor.regions)),
-    )
+    return FlatDesign(plan).text()
 
 
-def pad_pins(floor: Floor) -> list[str]:
-    """The PINS section of a flat design, in which a port's net has the port's name."""
-    pads = place_pads(floor, Tracks(floor.tech)).values()
-    return def_text.pins(((pin, pin.name) for pad in pads for pin in pad), Frame(floor.die))
+class FlatDesign:
+    """What the DEF of a flat flow and the scripts beside it share."""
 
+    def __init__(self, plan: Plan) -> None:
+        self.floor = Floor(plan)
+        self.rows = core_rows(self.floor)
+        self.fences = fences(self.floor, self.rows)
 
-def _region(region: Region) -> str:
-    block = region.block
-    item = f"{block.instance} {' '.join(map(def_text.box, region.boxes))} + TYPE FENCE"
-    if sum(map(geometry.area, region.boxes)) < geometry.ring_area(block.ring):
-        outline = " ".join(f"{x} {y}" for x, y in block.ring)
-        item += f'\n      + PROPERTY {DEF_OUTLINE_PROPERTY} "{outline}"'
-    return item + def_text.original_name(block)
+    def text(self) -> str:
+        """Rows, tracks, regions and their groups, fixed macros, pins and blockages."""
+        floor, tech = self.floor, self.floor.tech
+        if not self.rows and tech.site is None:
+            warn(f"{tech.name} has no site, so the DEF has no rows. For a placer, plan for a PDK.")
+        warn_of_clearances(floor, self.rows)
+        macros = (def_text.component(floor, block) for block in floor.hard)
+        return def_text.document(
+            floor.top,
+            tech,
+            floor.def_outline,
+            def_text.rows(self.rows, floor.def_zero),
+            prescribed.tracks(floor),
+            def_text.section("REGIONS", map(self._region, self.fences)),
+            def_text.section("COMPONENTS", [*macros, *prescribed.cells(floor)]),
+            self.pins,
+            def_text.section("BLOCKAGES", prescribed.blockages(floor)),
+            def_text.section("GROUPS", self._groups()),
+        )
 
+    @cached_property
+    def pins(self) -> list[str]:
+        """The PINS section, in which a port's net has the port's name."""
+        floor = self.floor
+        pads = place_pads(floor, Tracks(floor.tech)).values()
+        frame = Frame(geometry.moved(floor.die, floor.def_zero))
+        return def_text.pins(((pin, pin.name) for pad in pads for pin in pad), frame)
 
-def _group(region: Region) -> str:
-    name, members = region.block.instance, region.members
-    listed = def_text.wrapped(members, 4) if len(members) > 4 else "".join(f" {m}" for m in members)
-    return f"{name}{listed} + REGION {name}"
+    def _region(self, fence: Fence) -> str:
+        block, origin = fence.block, self.floor.origin
+        boxes = (def_text.box(geometry.moved(box, origin)) for box in fence.boxes)
+        item = f"{block.instance} {' '.join(boxes)} + TYPE FENCE"
+        if sum(map(geometry.area, fence.boxes)) < geometry.ring_area(block.ring):
+            outline = " ".join(f"{x + origin[0]} {y + origin[1]}" for x, y in block.ring)
+            item += f'\n      + PROPERTY {DEF_OUTLINE_PROPERTY} "{outline}"'
+        return item + def_text.original_name(block)
+
+    def _groups(self) -> Iterator[str]:
+        """A member must be a component or a pattern, and the cells are not among the components.
+
+        So a cell's name becomes a pattern, unless that would take cells from another fence too.
+        """
+        owners = sorted((m.rstrip("*"), i) for i, f in enumerate(self.fences) for m in f.members)
+
+        def takes_others(name: str, owner: int) -> bool:
+            first, last = (bisect_left(owners, (start,)) for start in (name, name + "\x7f"))
+            return any(owners[k][1] != owner for k in range(first, last))
+
+        for i, fence in enumerate(self.fences):
+            words = [
+                member.rstrip("*") + "*"
+                for member in fence.members
+                if member.endswith("*") or not takes_others(member, i)
+            ]
+            name = fence.block.instance
+            listed = def_text.wrapped(words, 4) if len(words) > 4 else " ".join(["", *words])
+            yield f"{name}{listed} + REGION {name}"

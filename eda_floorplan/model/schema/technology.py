@@ -190,4 +190,7 @@ TECHNOLOGY = _TechnologyRecord(
         "The routing layers that carry pins, the preferred one of each direction first.",
     ),
     overlap_layer=Key(NAME, "The PDK's LEF layer of type OVERLAP, if it has one."),
+    core_margin=Key(DISTANCE, "The margin that the flow's power ring needs, in µm.", default=0),
+    halo=Key(DISTANCE, "The halo that the flow's power grid needs, in µm.", default=0),
+    min_row_length=Key(DISTANCE, "The shortest row beside a macro, in µm.", default=0),
 )

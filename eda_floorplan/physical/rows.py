@@ -1,0 +1,115 @@
+"""The rows of standard-cell sites, and what macros take from them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from typing import NamedTuple
+
+from eda_floorplan.geometry import polygons as geometry
+from eda_floorplan.geometry.polygons import Ring, Span, ceil_to, floor_to
+from eda_floorplan.model.plan import Box
+from eda_floorplan.model.space import Orientation
+from eda_floorplan.physical.floor import Floor
+
+
+class Row(NamedTuple):
+    """Sites from `x0` to `x1`, which are `step` apart. Only a prescribed row has a name."""
+
+    x0: int
+    x1: int
+    y: int
+    step: int
+    site: str
+    orientation: Orientation
+    name: str | None = None
+
+
+def core_rows(floor: Floor) -> list[Row]:
+    """The rows of a flat design: those that it prescribes, or else the whole sites of the core.
+
+    They run on below the macros. A flow takes their extent for the core, and cuts them by the
+    macros' halos itself. Left out is only what that would leave too short for the power grid.
+    """
+    if floor.design.rows:
+        return _prescribed(floor)
+    rows = [row for ring in floor.core_rings for row in _whole(floor, ring)]
+    stubs = [
+        (piece.x0, piece.y, piece.x1, piece.y + 1)
+        for row, pieces in _cut(floor, rows, floor.halos)
+        for piece in pieces
+        if piece != row and _too_short(floor, piece)
+    ]
+    return _in_order(piece for _, pieces in _cut(floor, rows, stubs) for piece in pieces)
+
+
+def free_rows(floor: Floor, outlines: Iterable[Ring], cuts: Iterable[Box] = ()) -> list[Row]:
+    """The whole sites in some outlines, less the macros with their halos and `cuts`."""
+    rows = [row for ring in outlines for row in _whole(floor, ring)]
+    return _in_order(
+        piece
+        for row, pieces in _cut(floor, rows, [*floor.halos, *cuts])
+        for piece in pieces
+        if piece == row or not _too_short(floor, piece)
+    )
+
+
+def row_blocks(rows: Iterable[Row], height: int) -> list[tuple[Box, int]]:
+    """Stacks of like rows, each as its box and the step of its sites."""
+    stacks: list[tuple[Box, int]] = []
+    ordered = sorted((row.x0, row.x1, row.step, row.y) for row in rows)
+    for (x0, x1, step), alike in groupby(ordered, key=lambda row: row[:3]):
+        levels = enumerate(dict.fromkeys(y for *_, y in alike))
+        for _, stack in groupby(levels, key=lambda level: level[1] - level[0] * height):
+            ys = [y for _, y in stack]
+            stacks.append(((x0, ys[0], x1, ys[-1] + height), step))
+    return stacks
+
+
+def _whole(floor: Floor, outline: Ring) -> Iterator[Row]:
+    """Every other row of the die is flipped, so that neighbours share a power rail."""
+    if site := floor.tech.site:
+        width, height = floor.tech.placement_dbu
+        for x0, y0, x1, y1 in geometry.rectangles(outline, (width, height)):
+            for y in range(y0, y1, height):
+                yield Row(x0, x1, y, width, site.name, "FS" if y // height % 2 else "N")
+
+
+def _prescribed(floor: Floor) -> list[Row]:
+    tech, rows = floor.tech, []
+    for row in floor.design.rows:
+        x, y = (round(tech.dbu(value)) for value in row.at)
+        step = round(tech.dbu(row.step)) if row.step else tech.placement_dbu[0]
+        rows.append(Row(x, x + row.sites * step, y, step, row.site, row.orientation, row.name))
+    return rows
+
+
+def _cut(floor: Floor, rows: list[Row], cuts: Iterable[Box]) -> Iterator[tuple[Row, list[Row]]]:
+    """Each row with the pieces that `cuts` leave of it."""
+    width, height = floor.tech.placement_dbu
+    blocked: defaultdict[int, list[Span]] = defaultdict(list)
+    for x0, y0, x1, y1 in geometry.within(cuts, floor.die) if rows else ():
+        for y in range(floor_to(y0, height), y1, height):
+            blocked[y].append((floor_to(x0, width), ceil_to(x1, width)))
+    for row in rows:
+        if row.y in blocked:
+            gaps = _gaps(row.x0, row.x1, blocked[row.y])
+            yield row, [row._replace(x0=x0, x1=x1) for x0, x1 in gaps]
+        else:
+            yield row, [row]
+
+
+def _too_short(floor: Floor, row: Row) -> bool:
+    return row.x1 - row.x0 < floor.tech.min_row_length * floor.tech.dbu_per_um
+
+
+def _in_order(rows: Iterable[Row]) -> list[Row]:
+    return sorted(rows, key=lambda row: (row.y, row.x0))
+
+
+def _gaps(low: int, high: int, blocked: list[Span]) -> Iterator[Span]:
+    for begin, end in [*sorted(blocked), (high, high)]:
+        if low < min(begin, high):
+            yield low, min(begin, high)
+        low = max(low, end)
