@@ -12,7 +12,6 @@ layers:
   label: 101/0  # TEXT
 site: {name: asap7sc7p5t, width: 0.054, height: 0.27}
 pin_layers: [M4, M5]
-halo: 2
 min_row_length: 1
 routing:
   M1: {direction: vertical, pitch: 0.036, offset: 0.009, width: 0.018, spacing: 0.018,

@@ -12,7 +12,6 @@ layers:
 site: {name: GF018hv5v_green_sc9, width: 0.56, height: 5.04}
 overlap_layer: OVERLAP
 pin_layers: [Metal3, Metal4]
-halo: 2
 min_row_length: 10
 routing:
   Metal1: {direction: horizontal, pitch: 0.56, offset: 0, width: 0.23, spacing: 0.23,

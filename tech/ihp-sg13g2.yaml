@@ -13,7 +13,6 @@ site: {name: CoreSite, width: 0.48, height: 3.78}
 overlap_layer: OVERLAP
 pin_layers: [Metal2, Metal3]
 core_margin: 16.5
-halo: 2
 min_row_length: 10
 routing:
   Metal1: {direction: horizontal, pitch: [0.48, 0.42], offset: 0, width: 0.16, spacing: 0.18,

@@ -13,7 +13,6 @@ layers:
 site: {name: FreePDK45_38x28_10R_NP_162NW_34O, width: 0.19, height: 1.4}
 pin_layers: [metal5, metal6]
 overlap_layer: OVERLAP
-halo: 2
 min_row_length: 3
 routing:
   metal1: {direction: horizontal, pitch: [0.19, 0.14], offset: [0.095, 0.07], width: 0.07,

@@ -11,7 +11,6 @@ layers:
   label: 83/44  # text.drawing
 site: {name: unithd, width: 0.46, height: 2.72}
 pin_layers: [met2, met3]
-halo: 2
 min_row_length: 6
 routing:
   li1: {direction: vertical, pitch: [0.46, 0.34], offset: [0.23, 0.17], width: 0.17, spacing: 0.17,

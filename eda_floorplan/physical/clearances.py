@@ -17,7 +17,7 @@ def warn_of_clearances(floor: Floor, rows: Sequence[Row]) -> None:
             f"the design has {min(design.margins):g}. Set 'core_margin', unless there is no ring."
         )
     halos = ((block.name, design.halo_of(block.module)) for block in floor.hard)
-    if narrow := [name for name, halo in halos if any(halo) and min(halo) < tech.halo]:
+    if narrow := [name for name, halo in halos if rows and any(halo) and min(halo) < tech.halo]:
         warn(
             f"The power grid of {tech.name} needs a halo of {tech.halo:g} µm on every side of a "
             f"macro, and these have less: {listing(narrow)}. Widen their 'halo'."

@@ -13,6 +13,9 @@ from eda_floorplan.model.plan import Box
 from eda_floorplan.model.space import Orientation
 from eda_floorplan.physical.floor import Floor
 
+_FEWEST_SITES = 4
+"""A shorter row holds little more than its two end caps."""
+
 
 class Row(NamedTuple):
     """Sites from `x0` to `x1`, which are `step` apart. Only a prescribed row has a name."""
@@ -101,7 +104,8 @@ def _cut(floor: Floor, rows: list[Row], cuts: Iterable[Box]) -> Iterator[tuple[R
 
 
 def _too_short(floor: Floor, row: Row) -> bool:
-    return row.x1 - row.x0 < floor.tech.min_row_length * floor.tech.dbu_per_um
+    least = floor.tech.min_row_length * floor.tech.dbu_per_um
+    return row.x1 - row.x0 < max(least, _FEWEST_SITES * row.step)
 
 
 def _in_order(rows: Iterable[Row]) -> list[Row]:

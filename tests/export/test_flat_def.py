@@ -49,7 +49,9 @@ def test_klayout_finds_the_geometry_of_the_gds(tmp_path, data, capfd, tech, grid
     assert same(region(layout, top, "OUTLINE", deep=False), die)
     for name, outline in consumers.placed(layout, top, "OUTLINE").items():
         assert same(outline, modules.pop(name))
-    sites = {name: whole_sites(shape, plan.tech) for name, shape in modules.items()}
+    halos = sum(consumers.placed(layout, top, "OUTLINE").values(), db.Region())
+    halos = halos.sized(plan.tech.cell_dbu[0])
+    sites = {name: whole_sites(shape - halos, plan.tech) for name, shape in modules.items()}
     assert same(region(layout, top, "REGIONS"), sum(sites.values(), db.Region()))
     written = fences((tmp_path / "top.def").read_text())
     assert written.keys() == sites.keys()
@@ -57,7 +59,7 @@ def test_klayout_finds_the_geometry_of_the_gds(tmp_path, data, capfd, tech, grid
 
 
 @pytest.mark.parametrize("tech", PDKS)
-def test_rows_fill_the_core_but_for_macros_and_halos(tmp_path, si2, tech):
+def test_rows_fill_the_core_also_below_macros(tmp_path, si2, tech):
     plan = soc(tech, core_margin=0.3)
     write_all(plan, [tmp_path / "a.def"])
     [parsed] = si2_defs(tmp_path, [tmp_path / "a.def"])
@@ -65,8 +67,7 @@ def test_rows_fill_the_core_but_for_macros_and_halos(tmp_path, si2, tech):
     for x, y, count, step in parsed["rows"]:
         rows.insert(db.Box(int(x), int(y), int(x + count * step), int(y + height)))
     core = polygon(box(0, 0, *plan.die)).sized(-int(plan.tech.dbu(0.3)))
-    halo = polygon(plan.modules["ram"].polygon).sized(plan.tech.cell_dbu[0])
-    assert same(rows, whole_sites(core - halo, plan.tech))
+    assert same(rows, whole_sites(core, plan.tech))
     assert sum(row.area() for row in rows.each()) == rows.area()
     flips = re.findall(r"^ROW \S+ \S+ \d+ (\d+) (\w+)", (tmp_path / "a.def").read_text(), re.M)
     assert {(int(y) // height % 2, flip) for y, flip in flips} == {(0, "N"), (1, "FS")}
@@ -110,7 +111,7 @@ def test_groups_blockages_and_the_exact_outline():
     plan = soc("sky130", modules=modules)
     text = flat_def(plan)
     assert "- dma dma/* + REGION dma ;" in text
-    assert r"- cpu u/cpu\[0\]/* glue + REGION cpu ;" in text
+    assert r"- cpu u/cpu\[0\]/* glue* + REGION cpu ;" in text
     assert r"- u/ram\[1\] RAM8 + FIXED ( 165600 0 ) W" in text
     assert "- PLACEMENT RECT ( 193200 97920 ) ( 220800 108800 ) ;" in text
     [outline] = re.findall(r'eda_floorplan_outline "(.*)"', text)

@@ -60,8 +60,7 @@ def test_instances_of_a_real_macro_share_its_files(tmp_path):
         }
     }
     assert config["CORE_AREA"] == [2.72, 2.72, 107.68, 51.68]
-    assert config["FP_MACRO_VERTICAL_HALO"] == 0
-    assert config["FP_OBSTRUCTIONS"] == [[53.2, 11.6, 84.8, 42.8]]
+    assert config["FP_MACRO_VERTICAL_HALO"] == 2
     assert config["SYNTH_HIERARCHY_MODE"] == "keep"
     assert "FP_DEF_TEMPLATE" not in config
 

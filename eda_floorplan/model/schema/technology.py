@@ -191,6 +191,6 @@ TECHNOLOGY = _TechnologyRecord(
     ),
     overlap_layer=Key(NAME, "The PDK's LEF layer of type OVERLAP, if it has one."),
     core_margin=Key(DISTANCE, "The margin that the flow's power ring needs, in µm.", default=0),
-    halo=Key(DISTANCE, "The halo that the flow's power grid needs, in µm.", default=0),
+    halo=Key(DISTANCE, "The halo that the flow's power grid needs, in µm.", default=2),
     min_row_length=Key(DISTANCE, "The shortest row beside a macro, in µm.", default=0),
 )
