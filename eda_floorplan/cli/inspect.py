@@ -4,11 +4,16 @@ from __future__ import annotations
 
 import argparse
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from eda_floorplan.cli import options
 from eda_floorplan.cli.console import print_json, tell
 from eda_floorplan.cli.design_input import add_reading, reading_flags
 from eda_floorplan.model.errors import InputError
+
+if TYPE_CHECKING:
+    from eda_floorplan.inspection.reports.comparison import Comparison
+    from eda_floorplan.inspection.reports.report import Report
 
 VIOLATIONS_FOUND = 1
 
@@ -21,9 +26,14 @@ def register(commands: options.Commands) -> None:
         description=f"{summary.capitalize()}.",
         epilog="Exit status: 0 no violations, 1 violations, 2 bad input.",
     )
-    parser.add_argument("layout", type=Path, metavar="LAYOUT", help="GDSII, OASIS or DEF, or .gz")
+    parser.add_argument(
+        "layout", type=Path, metavar="LAYOUT", help="GDSII, OASIS or DEF, or .gz; or a stored plan"
+    )
     parser.add_argument(
         "--against", type=Path, metavar="DESIGN", help="check every rule of this design"
+    )
+    parser.add_argument(
+        "--compare", type=Path, metavar="LATER", help="say what differs in this layout or plan"
     )
     options.add_outputs(
         parser, "a picture (.svg), markers (.lyrdb), a design (.yaml) or a plan (.json) to write"
@@ -54,33 +64,51 @@ def register(commands: options.Commands) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from eda_floorplan.export.files import check_outputs
-    from eda_floorplan.inspection.inspect import inspect
+    from eda_floorplan.inspection.reports import comparison
     from eda_floorplan.inspection.reports.report import EXTENSIONS, NEEDS_A_DESIGN
-    from eda_floorplan.readers.text.files import without_collector
 
-    read = (args.layout, args.against, args.tech, args.modules, args.stat, *args.lef, *args.liberty)
+    layouts = args.layout, args.compare, args.against
+    read = (*layouts, args.tech, args.modules, args.stat, *args.lef, *args.liberty)
     inputs = [Path(path) for path in read if path]
-    check_outputs(args.outputs, EXTENSIONS, inputs)
+    check_outputs(args.outputs, comparison.EXTENSIONS if args.compare else EXTENSIONS, inputs)
+    if args.compare:
+        # A stored plan is the design of a layout that is compared with it.
+        plans = [path for path in layouts[:2] if path.suffix.lower() == ".json"]
+        against = args.against or (plans[0] if len(plans) == 1 else None)
+        before, after = (_inspected(args, path, against) for path in layouts[:2])
+        return _conclude(args, before.compare(after), args.outputs)
     plans = [path for path in args.outputs if path.suffix.lower() == ".json"]
-    if plans and not args.against:
+    if plans and not args.against and args.layout.suffix.lower() != ".json":
         raise InputError(NEEDS_A_DESIGN)
-    finding = ("layer", "label_layer", "bbox", "against")
-    report = inspect(
-        args.layout,
+    report = _inspected(args, args.layout, args.against)
+    status = _conclude(args, report, [p for p in args.outputs if report.ok or p not in plans])
+    if plans and not report.ok:
+        tell(f"error: {plans[0]} is not written, as the layout breaks its design.")
+    return status
+
+
+def _inspected(args: argparse.Namespace, layout: Path, against: Path | None) -> Report:
+    from eda_floorplan.inspection.inspect import inspect
+
+    return inspect(
+        layout,
         tech=args.tech or None,
-        **{flag: getattr(args, flag) for flag in finding},
+        against=against,
+        **{flag: getattr(args, flag) for flag in ("layer", "label_layer", "bbox")},
         **reading_flags(args),
         **options.design_changes(args),
     )
-    written = [path for path in args.outputs if report.ok or path not in plans]
-    report.write(*written)
+
+
+def _conclude(args: argparse.Namespace, result: Report | Comparison, outputs: list[Path]) -> int:
+    from eda_floorplan.readers.text.files import without_collector
+
+    result.write(*outputs)
     if args.json:
         with without_collector():
-            print_json(report.to_json())
+            print_json(result.to_json())
     else:
-        print(report.to_text())
-        if written:
-            print(f"  {'wrote':<11}{', '.join(map(str, written))}")
-    if plans and not report.ok:
-        tell(f"error: {plans[0]} is not written, as the layout breaks its design.")
-    return 0 if report.ok else VIOLATIONS_FOUND
+        print(result.to_text())
+        if outputs:
+            print(f"  {'wrote':<11}{', '.join(map(str, outputs))}")
+    return 0 if result.ok else VIOLATIONS_FOUND

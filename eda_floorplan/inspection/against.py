@@ -9,41 +9,49 @@ from typing import Any
 
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError
-from eda_floorplan.model.technology import Technology
+from eda_floorplan.model.plan import Plan
 from eda_floorplan.readers.text.files import FileName
 
 
 def design_against(
-    against: Design | FileName | None,
+    against: Design | Plan | FileName | None,
     reading: Mapping[str, Any],
     lefs: Sequence[Path],
     top: str | None,
     depth: int | None,
-) -> tuple[Design | None, Technology | None]:
-    """The design, and its technology if the file is a stored plan.
+) -> tuple[Design | None, Plan | None]:
+    """The design, and the plan if it is that of a plan.
 
     `reading` has keywords of `read_design`. The layout's `lefs`, `top` and `depth` apply to a
     netlist too.
     """
     given = {flag: value for flag, value in reading.items() if value is not None}
-    if against is None or isinstance(against, Design):
+    if against is None or isinstance(against, Design | Plan):
         if given:
-            message = f"--{min(given)} says how a design's file is read: add --against FILE."
+            flag = min(given).replace("_", "-")
+            message = f"--{flag} says how a design's file is read: add --against FILE."
             raise InputError(Fault("usage", message))
-        return against, None
+        return (against.design, against) if isinstance(against, Plan) else (against, None)
     if not isinstance(against, str | os.PathLike):
-        message = f"'against' takes a Design or a file's name, not a {type(against).__name__}."
+        message = (
+            f"'against' takes a Design, a Plan or a file's name, not a {type(against).__name__}."
+        )
         raise InputError(Fault("usage", message))
     from eda_floorplan.readers.design import read_design
-    from eda_floorplan.readers.formats import open_source
+    from eda_floorplan.readers.formats import FORMATS, open_source
     from eda_floorplan.readers.stored.plan_json import stored_plan
 
-    source = open_source(Path(against)) if Path(against).suffix.lower() == ".json" else None
+    path = Path(against)
+    source = open_source(path) if path.is_file() else None
     if source is not None and source.format == "plan":
         plan = stored_plan(source.json)
-        return read_design(against, **given) if given else plan.design, plan.tech
-    if source is not None and source.format == "yosys":
-        given |= {"lef": lefs, "depth": depth, "top": _top_module(source.json.data, top)}
+        return read_design(against, **given) if given else plan.design, plan
+    if source is not None:
+        takes = FORMATS[source.format].options
+        given |= {k: value for k, value in (("lef", lefs), ("depth", depth)) if k in takes}
+        if source.format == "yosys":
+            given["top"] = _top_module(source.json.data, top)
+    del source
     return read_design(against, **given), None
 
 

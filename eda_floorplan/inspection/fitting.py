@@ -3,48 +3,68 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
+from typing import cast
 
 import numpy as np
 
-from eda_floorplan.inspection.layouts.found import Found
+from eda_floorplan.geometry.polygons import bounds
+from eda_floorplan.inspection.layouts.found import Found, FoundPin
 from eda_floorplan.inspection.layouts.outlines import taken
+from eda_floorplan.inspection.pads import pads_in
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
-from eda_floorplan.model.plan import Box, Point
-from eda_floorplan.model.space import QUARTER_TURNED, Orientation
+from eda_floorplan.model.plan import Box, Ints, Plan, Point
+from eda_floorplan.model.space import Orientation, rectangle
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.physical.fences import is_handful
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.demands import demands_of
+from eda_floorplan.verify.orientation import MATRIX, MIRRORS, figure
 from eda_floorplan.verify.shapes import Shapes
 from eda_floorplan.verify.verdict import Frame
 
 
-def case_of(found: Found, design: Design | None, tech: Technology) -> Case:
-    """Move the die to (0, 0), in a unit that both the file's and the technology's are made of."""
+def case_of(found: Found, design: Design | None, tech: Technology, stored: Plan | None) -> Case:
+    """Move the die to (0, 0), in a unit that both the file's and the technology's are made of.
+
+    `stored` is the plan that the design came from, if it did.
+    """
     scale, dbu_per_um = _common_unit(found.dbu, tech)
-    tech = replace(tech, dbu_per_um=dbu_per_um)
+    finer = replace(tech, dbu_per_um=dbu_per_um)
     shapes = _ordered(found.shapes, design)
     if found.die is None:
-        x0, y0, x1, y1 = _likely_die(shapes, scale, design, tech)
+        x0, y0, x1, y1 = _likely_die(shapes, scale, design, finer)
     else:
-        x0, y0, x1, y1 = (scale * side for side in found.die)
+        x0, y0, x1, y1 = (scale * side for side in bounds(found.die))
+
+    def moved(point: Point) -> Point:
+        return point[0] * scale - x0, point[1] * scale - y0
+
     if scale != 1 or x0 or y0:
         shapes = Shapes(shapes.names, shapes.xy * scale - (x0, y0), shapes.start, shapes.rings)
     case = Case(
         shapes=shapes,
         die=(x1 - x0, y1 - y0),
         design=design,
-        tech=tech,
+        tech=finer,
         frame=Frame(dbu_per_um, origin=(x0, y0)),
         grid=design is not None and not design.sized,
+        outline=list(map(moved, found.die)) if found.die else None,
+        fixed=found.fixed,
     )
     if design is not None and design.sized:
-        pins = {name: (x * scale - x0, y * scale - y0) for name, (x, y) in found.pins.items()}
-        case.orientations = _orientations(case, found)
-        case.pads = _pads(case, design, pins)
+        if found.die is None and design.die:
+            case.outline = list(map(case.demands.point, design.die))
+        pins = {
+            name: FoundPin(moved(at), net, [(k, (*moved(b[:2]), *moved(b[2:]))) for k, b in metal])
+            for name, (at, net, metal) in found.pins.items()
+        }
+        case.unseen = _unfenced(case, design, tech) if found.source else ()
+        case.orientations = _orientations(case, design, found)
+        case.pads = pads_in(case, design, tech, pins, stored)
     return case
 
 
@@ -65,7 +85,7 @@ def _ordered(shapes: Shapes, design: Design | None) -> Shapes:
     if design is not None:
         place = {name: k for k, name in enumerate(design.modules)}
         order.sort(key=lambda k: place.get(names[k], len(place)))
-    return taken(shapes, np.array(order))
+    return taken(shapes, np.array(order, dtype=np.int64))
 
 
 def _likely_die(shapes: Shapes, scale: int, design: Design | None, tech: Technology) -> Box:
@@ -84,41 +104,36 @@ def _likely_die(shapes: Shapes, scale: int, design: Design | None, tech: Technol
     return x0 - left, y0 - bottom, x1 + right, y1 + top
 
 
-def _orientations(case: Case, found: Found) -> dict[str, Orientation]:
-    """The first that fits each hard module's rectangle: the file's, the design's, N or W."""
-    result: dict[str, Orientation] = {}
-    for row, module, size, *_ in case.demands.hard:
-        name, (x0, y0, x1, y1) = case.name(row), case.shapes.box(row)
-        for orientation in (found.orientations.get(name), module.orientation, "N", "W"):
-            drawn = size[::-1] if orientation in QUARTER_TURNED else size
-            if orientation is not None and drawn == (x1 - x0, y1 - y0):
-                result[name] = orientation
-                break
-    return result
+def _unfenced(case: Case, design: Design, tech: Technology) -> set[str]:
+    """The soft modules that a DEF lacks because it has no region for such."""
+    absent = {k: m for k, m in design.modules.items() if not m.hard and k not in case.demands.index}
+    names = [k for k, m in absent.items() if not m.fence or is_handful(design, m, tech)]
+    if names:
+        warn(f"DEF has no region for {listing(names)}, so their rules and wires do not count.")
+    return set(names)
 
 
-def _pads(case: Case, design: Design, pins: dict[str, Point]) -> dict[str, Point]:
-    """Pads lie where the design has them. One that has only a side goes to the nearest point of
-    that side: from its pin in the file, or else from the middle of the modules that it is wired to.
+def _orientations(case: Case, design: Design, found: Found) -> dict[str, Orientation]:
+    """For each module with a master, the first that fits its outline: the file's, then the
+    design's. A file in which no cell is turned may have them drawn as they lie, and tells nothing.
     """
-    pads = dict(case.demands.pads(case.die))
-    sides = {name: pad.side for name, pad in design.pad_specs.items() if pad.side}
-    wired: defaultdict[str, list[int]] = defaultdict(list)
-    index = case.demands.index
-    for net in design.nets:
-        for pad in sides.keys() & net.pins:
-            wired[pad] += [index[pin] for pin in net.pins if pin in index]
-    for name, side in sides.items():
-        boxes = case.shapes.boxes[wired[name]] if wired[name] else np.array([case.die_box])
-        x, y = pins.get(name) or np.median(boxes[:, :2] + boxes[:, 2:], axis=0) / 2
-        pads[name] = _onto_side(case, x, y, side)
-    if guessed := [name for name in sides if name not in pins and wired[name]]:
-        warn(f"The layout has no pads; HPWL takes {listing(guessed, 4)} nearest to their modules.")
-    return {name: pads[name] for name in design.pads}
+    shapes, demands = case.shapes, case.demands
+    result: dict[str, Orientation] = {}
 
+    def choose(row: int, upright: Ints, others: Iterable[str | None]) -> None:
+        name, drawn = case.name(row), figure(shapes.corners(row))
+        told = found.orientations.get(name, "N") if found.orientations else None
+        fits = (k for k in (told, *others) if k and figure(upright, MATRIX[k]) == drawn)
+        result[name] = cast(Orientation, next(fits, told or "N"))
 
-def _onto_side(case: Case, x: float, y: float, side: str) -> Point:
-    (width, height), step = case.die, case.tech.manufacturing_dbu
-    u, v = (min(max(round(at / step) * step, 0), most) for at, most in ((x, width), (y, height)))
-    points = {"west": (0, v), "east": (width, v), "south": (u, 0), "north": (u, height)}
-    return points.get(side) or min(points.values(), key=lambda p: abs(p[0] - u) + abs(p[1] - v))
+    for hard in demands.hard:
+        upright = np.array(rectangle(hard.size)) if hard.polygon is None else hard.polygon
+        choose(hard.row, upright, (hard.module.orientation, "N", "W", *MATRIX))
+    for names in design.masters.values():
+        rows = [demands.index[name] for name in names if name in demands.index]
+        for first in sorted(rows, key=lambda row: not demands.is_hard[row])[:1]:
+            lies = result.get(case.name(first)) or found.orientations.get(case.name(first), "N")
+            upright = shapes.corners(first) @ MATRIX[lies if lies in MIRRORS else "N"]
+            for row in (row for row in rows if not demands.is_hard[row]):
+                choose(row, upright, MIRRORS)
+    return {name: orientation for name, orientation in result.items() if orientation != "N"}

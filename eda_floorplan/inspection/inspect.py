@@ -11,18 +11,23 @@ from typing import Literal
 
 from eda_floorplan.inspection.against import design_against
 from eda_floorplan.inspection.fitting import case_of
+from eda_floorplan.inspection.layouts.found import Found
 from eda_floorplan.inspection.layouts.source import layout_format
+from eda_floorplan.inspection.layouts.stored import found_in
 from eda_floorplan.inspection.layouts.stream import Request, read_stream
 from eda_floorplan.inspection.reports.report import Report
 from eda_floorplan.inspection.slanted import check_slanted
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import Fault, InputError, warn
+from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.model.options import apply_options
+from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import GdsLayer, Technology
 from eda_floorplan.readers.stored.technology import read_technology
 from eda_floorplan.readers.text.files import FileName, input_error, without_collector
+from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.checker import judge
+from eda_floorplan.verify.rules.cover import check_inside
 
 
 def inspect(
@@ -35,10 +40,11 @@ def inspect(
     top: str | None = None,
     depth: int | None = None,
     lef: FileName | Iterable[FileName] = (),
-    against: Design | FileName | None = None,
+    against: Design | Plan | FileName | None = None,
     modules: FileName | None = None,
     index: int | None = None,
     edges: Literal["contacts", "nets"] | None = None,
+    cluster_size: int | None = None,
     liberty: FileName | Iterable[FileName] = (),
     stat: FileName | None = None,
     utilization: float | None = None,
@@ -52,12 +58,15 @@ def inspect(
     fill: bool = False,
     periphery: bool = False,
 ) -> Report:
-    """Inspect GDSII, OASIS or DEF. The keywords are the flags of `eda-floorplan inspect`.
+    """Inspect GDSII, OASIS, DEF or a stored plan. The keywords are the program's flags.
 
     With `against` every rule of that design is checked, else only that nothing overlaps. Broken
     rules are in the report; a file that cannot be read raises `InputError`. Without `tech`, the
     technology is that of a stored plan that is given as `against`, or else `generic`.
     """
+    if not isinstance(path, str | os.PathLike):
+        hint = ' Write it first: write(plan, "chip.gds").' * isinstance(path, Plan)
+        raise _usage(f"inspect() takes the name of a file, not a {type(path).__name__}.{hint}")
     lefs = [Path(lef)] if isinstance(lef, str | os.PathLike) else list(map(Path, lef))
     if layer is not None and bbox:
         raise _usage("Give a layer or --bbox, not both.")
@@ -69,10 +78,14 @@ def inspect(
         "edges": edges,
         "liberty": liberty or None,
         "stat": stat,
+        "cluster_size": cluster_size,
         "utilization": utilization,
     }
-    design, stored = design_against(against, reading, lefs, top, depth)
-    technology = read_technology((stored or "generic") if tech is None else tech)
+    itself = _plan_in(Path(path))
+    design, stored = design_against(against or itself, reading, lefs, top, depth)
+    if tech is None:
+        tech = plan.tech if (plan := itself or stored) else "generic"
+    technology = read_technology(tech)
     layers = replace(
         technology.layers,
         module=_layer(layer) or technology.layers.module,
@@ -105,10 +118,16 @@ def inspect(
         depth=depth,
         design=design.name if design else None,
         wanted=design.modules if design else (),
+        ports=tuple(
+            each.gds_label
+            for each in technology.routing
+            if design and design.pads and each.gds_label
+        ),
     )
     try:
         with without_collector():
-            return _report(request, lefs, design, technology)
+            found = found_in(itself) if itself else _found(request, lefs, design)
+            return _report(found, design, technology, stored, request.path.name)
     except InputError as error:
         faults = (replace(fault, file=fault.file or str(path)) for fault in error.faults)
         raise InputError(*faults) from None
@@ -119,20 +138,47 @@ def inspect(
         raise input_error("bad-encoding", message, path) from None
 
 
-def _report(request: Request, lefs: list[Path], design: Design | None, tech: Technology) -> Report:
-    if layout_format(request.path) == "DEF":
-        from eda_floorplan.inspection.layouts.def_file import read_def
+def report_of(plan: Plan, name: str) -> Report:
+    """A plan in memory, as `inspect` would report it."""
+    return _report(found_in(plan), plan.design, plan.tech, plan, name)
 
-        if request.foreign or (request.depth and design is None):
-            warn("A DEF file has regions and components; --layer, --bbox and --depth are ignored.")
-        found = read_def(request.path, lefs, design, request.top)
-    else:
+
+def _plan_in(path: Path) -> Plan | None:
+    if path.suffix.lower() != ".json":
+        return None
+    from eda_floorplan.readers.stored.plan_json import read_plan
+
+    return read_plan(path)
+
+
+def _found(request: Request, lefs: list[Path], design: Design | None) -> Found:
+    if layout_format(request.path) != "DEF":
         if lefs and design is None:
             warn("LEF files are for DEF; they are ignored.")
-        found = read_stream(request)
-    case = case_of(found, design, tech)
+        return read_stream(request)
+    from eda_floorplan.inspection.layouts.def_file import read_def
+
+    if request.foreign or (request.depth and design is None):
+        warn("A DEF file has regions and components; --layer, --bbox and --depth are ignored.")
+    return read_def(request.path, lefs, design, request.top)
+
+
+def _report(
+    found: Found, design: Design | None, tech: Technology, stored: Plan | None, name: str
+) -> Report:
+    case = case_of(found, design, tech, stored)
     slanted = check_slanted(case)
-    return Report(found, case, judge(case), slanted, tech)
+    if design is None and found.fixed and case.outline:
+        _warn_of_fixed_outside(case)
+    return Report(found, case, judge(case), slanted, tech, name)
+
+
+def _warn_of_fixed_outside(case: Case) -> None:
+    """No violation, as I/O cells lie so; but it may be a slip."""
+    loose = replace(case, fixed=())
+    check_inside(loose)
+    if names := [name for v in loose.violations for name in v.modules if name in case.fixed]:
+        warn(f"These FIXED modules lie outside the die, in whole or in part: {listing(names)}.")
 
 
 def _layer(given: GdsLayer | str | None) -> GdsLayer | None:

@@ -10,8 +10,11 @@ import numpy as np
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry import regions
 from eda_floorplan.geometry.polygons import Ring, ceil_to, floor_to
+from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import listing, warn
+from eda_floorplan.model.module import Module
 from eda_floorplan.model.plan import Box, Ints, Point
+from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.floor import Block, Floor
 from eda_floorplan.physical.names import instance_spelling, plain_instance
 from eda_floorplan.physical.rows import Row, row_blocks
@@ -43,7 +46,7 @@ def fences(floor: Floor, rows: Sequence[Row]) -> list[Fence]:
     found: list[Fence] = []
     few, bare = [], []
     for block in wanted:
-        if _is_handful(floor, block):
+        if is_handful(floor.design, block.module, floor.tech):
             few.append(block.name)
         elif boxes := sites.inside(block.ring):
             found.append(Fence(block, boxes, members(floor, block)))
@@ -68,25 +71,25 @@ def members(floor: Floor, block: Block) -> list[str]:
     return spelled
 
 
-def _cell_area(floor: Floor, block: Block) -> float | None:
+def _cell_area(design: Design, module: Module, tech: Technology) -> float | None:
     """In square database units. Without a utilization, `area` is the block's and not its cells'."""
-    module = block.module
-    if module.area and (module.utilization or floor.design.utilization):
-        return module.area * floor.tech.dbu_per_um**2
+    if module.area and (module.utilization or design.utilization):
+        return module.area * tech.dbu_per_um**2
     return None
 
 
-def _is_handful(floor: Floor, block: Block) -> bool:
-    area, (width, height) = _cell_area(floor, block), floor.tech.placement_dbu
-    if block.module.instances == ():
+def is_handful(design: Design, module: Module, tech: Technology) -> bool:
+    area, (width, height) = _cell_area(design, module, tech), tech.placement_dbu
+    if module.instances == ():
         return True
-    return bool(floor.tech.site and area and area < FEWEST_SITES * width * height)
+    return bool(tech.site and area and area < FEWEST_SITES * width * height)
 
 
 def _warn_of_full(floor: Floor, found: list[Fence]) -> None:
     full = []
     for fence in found if floor.tech.site else ():
-        share = (_cell_area(floor, fence.block) or 0) / sum(map(geometry.area, fence.boxes))
+        area = _cell_area(floor.design, fence.block.module, floor.tech)
+        share = (area or 0) / sum(map(geometry.area, fence.boxes))
         if share > FULLEST:
             full.append(f"{fence.block.name} ({share:.0%})")
     if full:

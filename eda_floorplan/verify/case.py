@@ -43,6 +43,8 @@ class Case:
     """The die's corners, counter-clockwise. Modules lie inside them, even without a design."""
     fixed: Collection[str] = ()
     """The modules that a layout marks as fixed. Without a design, they may leave the die."""
+    unseen: Collection[str] = ()
+    """The modules that a layout's format cannot show, and that are therefore not missing."""
 
     violations: list[Violation] = field(default_factory=list, init=False)
     counts: dict[str, int] = field(default_factory=dict, init=False)

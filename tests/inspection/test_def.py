@@ -71,12 +71,12 @@ def test_regions_and_macros_are_modules(inspect):
 
 @pytest.mark.filterwarnings("ignore::eda_floorplan.FloorplanWarning")
 def test_a_recovered_macro_keeps_its_master_and_is_turned_once(inspect, tmp_path):
-    design = inspect().to_design()
+    design = inspect(DEF.replace("- c corner + PLACED ( 100000 0 ) FS ;", "")).to_design()
     assert design.modules["u/ram"].size == (10, 4)
     ef.write(ef.plan(design, jobs=1), tmp_path / "new.def")
     text = (tmp_path / "new.def").read_text()
     assert "- u/ram ram + FIXED" in text
-    assert inspect(text).modules == MODULES
+    assert inspect(text).modules == {name: MODULES[name] for name in ("cpu[1]", "u/ram")}
 
 
 def test_as_files_are_saved(inspect):
@@ -117,8 +117,8 @@ def test_lef_files_beside_it_are_found_and_missing_ones_named(inspect, tmp_path)
     [
         (DEF[:400], "truncated"),
         (DEF.replace("END REGIONS", ""), "no END REGIONS"),
-        (DEF.replace("( 0 20000 ) ", ""), "line=7|chip.def:7"),
-        (DEF.replace("( 40000 0 ) E", "( 40000 zero ) E"), "line=10"),
+        (DEF.replace("( 0 20000 ) ", ""), "chip.def:7"),
+        (DEF.replace("( 40000 0 ) E", "( 40000 zero ) E"), "chip.def:10"),
         (DEF.replace("MICRONS 2000", "MICRONS 0"), "chip.def:4"),
         (LEF, "This is LEF"),
     ],

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from eda_floorplan.export.pictures import svg_elements as svg
 from eda_floorplan.export.pictures.colours import Colours
@@ -29,7 +29,7 @@ class Canvas:
         self.picture = picture
         self.colours = Colours(picture.shapes)
         self.die = geometry.bounds(picture.die)
-        corners = (point for shape in picture.shapes for point in shape.ring)
+        corners = (point for shape in (*picture.shapes, *picture.ghosts) for point in shape.ring)
         x0, y0, x1, y1 = geometry.bounds([*picture.die, *picture.pads.values(), *corners])
         count = max(sum(shape.kind != "cluster" for shape in picture.shapes), 1)
         zoom = min(max(math.sqrt(count / 30), 1), 4)
@@ -84,16 +84,34 @@ class Canvas:
             for a, b in shape.pin_sides:
                 yield svg.pin_side(self.at(*a), self.at(*b), f"pins of {shape.name}")
 
-    def contacts(self) -> Iterator[str]:
+    def contacts(
+        self,
+        pairs: Iterable[tuple[str, str]],
+        fill: str = svg.CONTACT,
+        verb: str = "touches",
+        instead: Sequence[Shape] = (),
+    ) -> Iterator[str]:
         """A link across each contact's longest piece; if that is upright, above the names."""
+        if not (pairs := list(pairs)):
+            return
+        replaced = {shape.name for shape in instead}
         edges: dict[str, list[geometry.Edge]] = {}
-        for shape in self.picture.shapes:
+        for shape in (*instead, *(s for s in self.picture.shapes if s.name not in replaced)):
             edges.setdefault(shape.name, []).extend(geometry.edges(shape.ring))
-        for a, b in self.picture.contacts:
+        for a, b in pairs:
             for edge in geometry.shared_edges(edges.get(a, ()), edges.get(b, ()))[:1]:
                 x, y = self.at(*edge.point(edge.high - edge.length // (2 if edge.axis else 5)))
                 size = min(self.typical / 16, 6, max(edge.length * self.scale / 2, 2))
-                yield svg.link(x, y, size, edge.axis, f"{a} touches {b}")
+                yield svg.link(x, y, size, edge.axis, f"{a} {verb} {b}", fill)
+
+    def ghosts(self) -> Iterator[str]:
+        now = {shape.name: shape for shape in self.picture.shapes} if self.picture.ghosts else {}
+        for ghost in self.picture.ghosts:
+            yield self.polygon(ghost.ring, svg.GHOST, f"{ghost.name} was here")
+            both = ghost, now.get(ghost.name, ghost)
+            start, end = (self.at(*geometry.centre(geometry.bounds(s.ring))) for s in both)
+            if math.dist(start, end) > 4:
+                yield svg.arrow(start, end, f"{ghost.name} moved")
 
     def wires(self) -> Iterator[str]:
         wires, pads = self.picture.wires, self.picture.pads

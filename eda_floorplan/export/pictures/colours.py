@@ -31,7 +31,7 @@ class Colours:
     def __init__(self, shapes: Sequence[Shape]) -> None:
         self._shapes = shapes
         self._groups = {shape.name: shape.group for shape in shapes if shape.group}
-        if not self._groups:
+        if all(shape.group is None for shape in shapes):
             self._groups = groups({shape.name: ring_area(shape.ring) for shape in shapes})
         self._hues = {
             group: _HUES[k % len(_HUES)]

@@ -20,6 +20,9 @@ _KEYS = {
     "orientations": (svg.polygon([(-7, 5), (8, 5), (-7, -5)], svg.ORIGIN), "a master's origin"),
     "halos": (svg.swatch(svg.HALO), "halo"),
     "keepouts": (svg.swatch(svg.KEEPOUT), "keep-out"),
+    "ghosts": (svg.swatch(svg.GHOST), "where it was"),
+    "gained": (svg.link(0, 0, 6, 0, fill=svg.GAINED), "contact gained"),
+    "lost": (svg.link(0, 0, 6, 0, fill=svg.LOST), "contact lost"),
     "violations": (svg.swatch(svg.VIOLATION), "violation"),
 }
 """For a layer, a sample that is drawn around (0, 0), and its caption in the legend."""
@@ -37,7 +40,10 @@ def draw(picture: Picture) -> str:
         "orientations": list(canvas.orientations()) if detailed else [],
         "pins": list(canvas.pins()),
         "nets": list(canvas.wires()),
-        "contacts": list(canvas.contacts()) if detailed else [],
+        "contacts": list(canvas.contacts(picture.contacts)) if detailed else [],
+        "ghosts": list(canvas.ghosts()),
+        "gained": list(canvas.contacts(picture.gained, svg.GAINED, "now touches")),
+        "lost": list(canvas.contacts(picture.lost, svg.LOST, "touched", picture.ghosts)),
         "pads": list(canvas.pads()),
         "violations": [canvas.box(box, svg.VIOLATION, tip, 2) for box, tip in picture.marks],
         "names": list(canvas.names()) if detailed else [],

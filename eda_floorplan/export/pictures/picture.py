@@ -29,7 +29,7 @@ class Shape(NamedTuple):
     """The stretches of its edges along which signal pins lie."""
     master: str | None = None
     group: str | None = None
-    """Shapes of one group have one colour. If no shape has a group, their names give them one."""
+    """Shapes of one group have one colour. If every group is None, the names give them one."""
 
     @property
     def hard(self) -> bool:
@@ -58,5 +58,10 @@ class Picture:
     wires: Sequence[Wire] = ()
     marks: Sequence[tuple[Box, str]] = ()
     """Violations, each with its message."""
+    ghosts: Sequence[Shape] = ()
+    """Where modules were before. An arrow leads from each to the shape of its name."""
+    gained: Iterable[tuple[str, str]] = ()
+    lost: Iterable[tuple[str, str]] = ()
+    """Contacts that are new among the shapes, and those that only the ghosts had."""
     dbu_per_um: float | None = None
     """If it is given, the names have areas below them."""

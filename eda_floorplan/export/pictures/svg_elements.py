@@ -16,6 +16,7 @@ PAD = 'fill="#0f766e"'
 ORIGIN = f'fill="{INK}"'
 HALO = f'fill="none" stroke="{FAINT}" stroke-dasharray="4 3"'
 KEEPOUT = f'fill="url(#keepout)" stroke="{FAINT}"'
+GHOST = 'fill="none" stroke="#6d28d9" stroke-width="1.2" stroke-dasharray="6 4"'
 VIOLATION = 'fill="#dc2626" fill-opacity="0.3" stroke="#dc2626" stroke-width="1.5"'
 DEFINITIONS = (
     '<defs><pattern id="keepout" width="8" height="8" patternUnits="userSpaceOnUse">'
@@ -24,7 +25,8 @@ DEFINITIONS = (
     "<style>.names{pointer-events:none}</style></defs>"
 )
 
-_CONTACT, _WIRE, _PIN = "#be123c", "#6d28d9", "#ea580c"
+CONTACT, GAINED, LOST = "#be123c", "#15803d", "#dc2626"
+_WIRE, _PIN = "#6d28d9", "#ea580c"
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -95,7 +97,16 @@ def line(path: str, width: float, tip: str = "") -> str:
     return f'<path d="{path}" fill="none" {style} stroke-linecap="round">{tooltip(tip)}</path>'
 
 
-def link(x: float, y: float, size: float, axis: int, tip: str = "") -> str:
+def arrow(start: Pixel, end: Pixel, tip: str = "") -> str:
+    tail, head = complex(*start), complex(*end)
+    back = (tail - head) / max(abs(tail - head), 1e-9) * min(9, abs(tail - head) / 2)
+    points = tail, head, head + back * (1 + 0.4j), head, head + back * (1 - 0.4j)
+    path = "L".join(f"{point.real:.1f} {point.imag:.1f}" for point in points)
+    style = f'fill="none" stroke="{_WIRE}" stroke-width="1.8" stroke-linejoin="round"'
+    return f'<path d="M{path}" {style}>{tooltip(tip)}</path>'
+
+
+def link(x: float, y: float, size: float, axis: int, tip: str = "", fill: str = CONTACT) -> str:
     dx, dy = (size / 2, size) if axis else (size, size / 2)
-    style = f'rx="{size / 2:.2f}" fill="{_CONTACT}"'
+    style = f'rx="{size / 2:.2f}" fill="{fill}"'
     return rect(x - dx, y - dy, 2 * dx, 2 * dy, style, tip)

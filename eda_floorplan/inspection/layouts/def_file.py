@@ -3,201 +3,190 @@
 from __future__ import annotations
 
 import math
-import tempfile
+import re
 from collections import defaultdict
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterator, Sequence
 from pathlib import Path
 
 import klayout.db as db
-import numpy as np
 
-from eda_floorplan.inspection.layouts.def_macros import libraries, stand_ins
-from eda_floorplan.inspection.layouts.def_sections import DefText, Item, unescaped
-from eda_floorplan.inspection.layouts.die import die_box
-from eda_floorplan.inspection.layouts.found import Found, orientations_of
-from eda_floorplan.inspection.layouts.hierarchy import Walk
-from eda_floorplan.inspection.layouts.naming import numbered, property_names
-from eda_floorplan.inspection.layouts.outlines import (
-    Moves,
-    joined,
-    outline_of,
-    packed,
-    polygons_in,
-    region,
-    taken,
-)
-from eda_floorplan.inspection.layouts.source import read_layout
+from eda_floorplan.geometry.polygons import Frame, Ring, bounds, corners
+from eda_floorplan.geometry.regions import placed_ring
+from eda_floorplan.inspection.layouts.def_macros import Masters
+from eda_floorplan.inspection.layouts.die import die_ring
+from eda_floorplan.inspection.layouts.found import Found, FoundPin, Macro
+from eda_floorplan.inspection.layouts.outlines import packed, region
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import listing, warn
-from eda_floorplan.model.plan import Point
-from eda_floorplan.readers.libraries.lef import is_standard_cell
-from eda_floorplan.readers.libraries.lef_syntax import Block
+from eda_floorplan.model.module import Module
+from eda_floorplan.model.space import QUARTER_TURNED
+from eda_floorplan.physical.names import (
+    DEF_NAME_PROPERTY,
+    DEF_OUTLINE_PROPERTY,
+    Namespace,
+    from_def_property,
+    unescaped,
+)
+from eda_floorplan.readers.defs import records
+from eda_floorplan.readers.defs.records import Component, Placement, Region
+from eda_floorplan.readers.defs.syntax import DefFile, Item
 from eda_floorplan.readers.text.files import input_error
-from eda_floorplan.verify.shapes import Shapes
-
-_OUTLINES = (9999, 0)
 
 
 def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str | None) -> Found:
-    source = DefText(path)
+    source = DefFile(path)
+    name = unescaped(source.name or "") or path.name.partition(".")[0]
+    if top not in (None, name):
+        raise input_error("unknown-cell", f"The design is '{name}', not '{top}'.", path)
+    if not source.statements["UNITS"]:
+        warn(f"{path.name} has no UNITS, so DEF's default of {source.units} per µm is taken.")
     wanted = design.modules if design else {}
+    drawing = _Drawing(source)
+    regions = list(records.regions(source))
+    fences = {each.name: drawing.fence(each) for each in regions}
     components = _components(source, design)
-    items = list(source.items("REGIONS"))
-    texts, masters = libraries(path, lefs, design, {unescaped(c.words[0]) for c in components})
-    made_up = stand_ins(source, components, masters, design)
-    units = math.lcm(source.units, 1000)
-    layout = _layout(source, [(Path("stand-ins.lef"), made_up), *texts], units)
-    cell = max(layout.top_cells(), key=lambda cell: cell.child_instances())
-    if top not in (None, cell.name):
-        raise input_error("unknown-cell", f"The design is '{cell.name}', not '{top}'.", path)
+    masters = Masters(source, lefs, design, {each.master for each in components.values()})
+    blocks = _blocks(components, masters, wanted, bool(regions))
+    macros = {k: Macro(blocks[k], master) for k, master in masters.modules(blocks).items()}
+    if unplaced := [k for k, component in blocks.items() if not component.placement]:
+        warn(f"{path.name} does not place {listing(unplaced)}.")
 
-    regions, rows = packed([_outline(source, item, units // source.units) for item in items])
-    items = [items[k] for k in rows.tolist()]
-    regions.names = tuple(item.name for item in items)
-    blocks = _blocks(source, components, masters, wanted, bool(items))
-    found, shapes, moves = _placed(layout, cell, blocks)
-    inner = _in_their_regions(source, found, shapes, items, regions, wanted)
-    kept = np.flatnonzero([item is not None and k not in inner for k, item in enumerate(found)])
-    shapes, placed = taken(shapes, kept), [found[k] for k in kept.tolist()]
-    everything = joined([shapes, regions])
-    if not len(everything):
-        raise input_error("no-outlines", "There are no regions and no placed components.", path)
-    names = everything.names = tuple(numbered(everything.names, everything.boxes, wanted))
-    die = region("".join(polygons_in(cell, layout.layer(*_OUTLINES)))).merged()
+    outlines = {
+        k: drawing.macro(macro, placement)
+        for k, macro in macros.items()
+        if (placement := macro.component.placement)
+    }
+    homes = _Homes(source, fences)
+    for k in [k for k in outlines if k not in wanted and homes.hold(blocks[k], outlines[k])]:
+        del outlines[k], macros[k]
+    taken = Namespace([*macros, *unplaced])
+    names = [*outlines, *(taken.claim(original_name(each.name, each.item)) for each in regions)]
+    shapes, rows = packed([*outlines.values(), *(fences[each.name] for each in regions)])
+    shapes.names = tuple(names[k] for k in rows.tolist())
+    die = drawing.die()
+    if die is None and not len(shapes):
+        raise input_error("no-outlines", "There is no DIEAREA, and nothing is placed.", path)
     return Found(
-        top=cell.name,
-        dbu=layout.dbu,
-        shapes=everything,
-        die=None if die.is_empty() else die_box(die),
-        orientations=dict(zip(names, orientations_of(moves.take(kept)), strict=False)),
-        macros=dict(zip(names, (_master(item) for item in placed if item), strict=False)),
-        pins=_pins(source, units // source.units),
+        top=name,
+        dbu=1 / drawing.units,
+        shapes=shapes,
+        die=die,
+        orientations={k: p.orientation for k, m in macros.items() if (p := m.component.placement)},
+        macros=macros | {k: Macro(blocks[k], Module()) for k in unplaced if k not in macros},
+        pins=dict(drawing.pins()),
+        source=source,
+        lefs=masters.files,
     )
 
 
-def _components(source: DefText, design: Design | None) -> list[Item]:
-    """The components. One that is a hard module's only instance goes by that module's name."""
+class _Drawing:
+    """Outlines as KLayout's text, in a unit that also holds the lengths of LEF files."""
+
+    def __init__(self, source: DefFile) -> None:
+        self._source = source
+        self.units = math.lcm(source.units, 1000)
+        self._scale = self.units // source.units
+
+    def die(self) -> Ring | None:
+        if (ring := records.die_area(self._source)) is None:
+            return None
+        item = self._source.statements["DIEAREA"][0]
+        outline = region(self._text(self._scaled(ring), item, "DIEAREA")).merged()
+        if outline.is_empty():
+            warn("The DIEAREA is empty, and is left out.")
+            return None
+        return die_ring(outline)
+
+    def macro(self, macro: Macro, placement: Placement) -> str:
+        upright = [
+            (round(x * self.units), round(y * self.units)) for x, y in macro.master.abstract.outline
+        ]
+        width, height = map(max, zip(*upright, strict=True))
+        if placement.orientation in QUARTER_TURNED:
+            width, height = height, width
+        ((x, y),) = self._scaled([placement.at])
+        ring = placed_ring(upright, Frame((x, y, x + width, y + height), placement.orientation))
+        return self._text(ring, macro.component.item, macro.component.name)
+
+    def fence(self, fence: Region) -> str:
+        """Its rectangles, or the module whose whole sites they are, unless they have left it."""
+        item, subject = fence.item, f"Region {fence.name}"
+        boxes = "".join(self._text(self._scaled(corners(b)), item, subject) for b in fence.boxes)
+        if (stored := item.stored(DEF_OUTLINE_PROPERTY)) is None:
+            return boxes
+        if not re.fullmatch(r"(\s*-?[0-9]{1,10}\s+-?[0-9]{1,10}\b){4,}\s*", stored):
+            message = f"The {DEF_OUTLINE_PROPERTY} of region {fence.name} is no list of corners."
+            raise self._source.error(message, item.position)
+        numbers = list(map(int, stored.split()))
+        ring = self._scaled(list(zip(numbers[::2], numbers[1::2], strict=True)))
+        if (region(boxes) - region(outline := self._text(ring, item, subject))).is_empty():
+            return outline
+        warn(f"{subject} has left the outline in its property; its rectangles are taken.")
+        return boxes
+
+    def pins(self) -> Iterator[tuple[str, FoundPin]]:
+        for name, placement, shapes, item in records.pins(self._source):
+            if placement:
+                metal = [(layer, bounds(self._scaled(corners(box)))) for layer, box in shapes]
+                net = unescaped(item.value("NET") or name)
+                yield name, FoundPin(self._scaled([placement.at])[0], net, metal)
+
+    def _scaled(self, ring: Ring) -> Ring:
+        return [(x * self._scale, y * self._scale) for x, y in ring]
+
+    def _text(self, ring: Ring, item: Item, subject: str) -> str:
+        if max(abs(value) for point in ring for value in point) >= 2**31:
+            raise self._source.error(f"{subject} is out of range.", item.position)
+        return db.Polygon([db.Point(x, y) for x, y in ring]).to_s()
+
+
+class _Homes:
+    """Tells the macros that are part of a region: assigned to it, and inside it."""
+
+    def __init__(self, source: DefFile, fences: dict[str, str]) -> None:
+        self._fences = fences
+        self._regions: defaultdict[str, set[str]] = defaultdict(set)
+        for group in records.groups(source) if fences else ():
+            for member in group.members if group.region else ():
+                self._regions[member].add(group.region or "")
+
+    def hold(self, component: Component, outline: str) -> bool:
+        if not self._fences:
+            return False
+        name = component.name
+        patterns = (name, *(f"{name[:n]}*" for n in range(len(name) + 1)))
+        homes = {unescaped(component.item.value("REGION") or "")}
+        homes = homes.union(*(self._regions.get(pattern, ()) for pattern in patterns))
+        fences = (self._fences[home] for home in homes & self._fences.keys())
+        return any((region(outline) - region(fence)).is_empty() for fence in fences)
+
+
+def _components(source: DefFile, design: Design | None) -> dict[str, Component]:
+    """By their modules' names. One that is a hard module's only instance goes by that module's.
+
+    The design's fixed cells are left out.
+    """
     modules = design.modules if design else {}
     owners = {m.instances: name for name, m in modules.items() if m.hard and m.instances}
-    return [
-        item._replace(name=owners.get((item.name,), item.name))
-        for item in source.items("COMPONENTS")
-        if item.words
-    ]
+    found: dict[str, Component] = {}
+    cells = {cell.name for cell in design.cells} if design else ()
+    for component in (each for each in records.components(source) if each.name not in cells):
+        name = original_name(component.name, component.item)
+        if found.setdefault(owners.get((name,), name), component) is not component:
+            raise source.error(f"There are two components {name}.", component.item.position)
+    return found
 
 
-def _master(component: Item) -> str | None:
-    """The name of a component's macro, unless it is the component's own."""
-    return None if component.words[0] == component.plain else component.words[0]
-
-
-def _layout(source: DefText, lefs: list[tuple[Path, str]], units: int) -> db.Layout:
-    """KLayout reads decoded copies, and makes only the outlines, which obstructions can shape."""
-    options = db.LoadLayoutOptions()
-    config = options.lefdef_config
-    for setting in dir(config):
-        if setting.startswith("produce_"):
-            setattr(config, setting, setting in ("produce_cell_outlines", "produce_obstructions"))
-    config.cell_outline_layer = "{}/{}".format(*_OUTLINES)
-    config.instance_property_name = "name"
-    config.macro_resolution_mode = 1
-    config.read_lef_with_def = False
-    config.skip_duplicate_macros = True
-    config.dbu = 1 / units
-    with tempfile.TemporaryDirectory() as folder:
-        copies = []
-        for k, (path, text) in enumerate([*lefs, (source.path.with_suffix(".def"), source.text)]):
-            copies.append(Path(folder, str(k), path.name.removesuffix(".gz")))
-            copies[-1].parent.mkdir()
-            copies[-1].write_text(text, encoding="utf-8")
-        config.lef_files = list(map(str, copies[:-1]))
-        options.lefdef_config = config
-        return read_layout(copies[-1], options, source.path)
-
-
-def _outline(source: DefText, item: Item, scale: int) -> str:
-    """A region's rectangles, or the module whose whole sites they are, unless they have left it."""
-
-    def text(ring: list[Point]) -> str:
-        if max(abs(value) for point in ring for value in point) * scale >= 2**31:
-            raise source.error(f"Region {item.plain} is out of range.", item.position)
-        return db.Polygon([db.Point(x * scale, y * scale) for x, y in ring]).to_s()
-
-    boxes = "".join(map(text, source.rectangles(item)))
-    if (ring := source.stored_outline(item)) is None:
-        return boxes
-    if (region(boxes) - region(text(ring))).is_empty():
-        return text(ring)
-    warn(f"Region {item.plain} has left the outline in its property; its rectangles are taken.")
-    return boxes
+def original_name(name: str, item: Item) -> str:
+    """A module's name, also if DEF could not hold it."""
+    stored = item.stored(DEF_NAME_PROPERTY)
+    return from_def_property(stored) if stored else name
 
 
 def _blocks(
-    source: DefText,
-    components: list[Item],
-    masters: dict[str, Block],
-    wanted: Container[str],
-    regions: bool,
-) -> dict[str, Item]:
-    """The components that are modules, by name. Standard cells are, if nothing else is."""
-    small = {
-        name
-        for name, macro in masters.items()
-        if is_standard_cell(macro) or macro.options("CLASS")[:1] == ["COVER"]
-    }
-    large = [c for c in components if unescaped(c.words[0]) not in small or c.name in wanted]
-    if unplaced := [item.name for item in large if not item.is_placed()]:
-        warn(f"{source.path.name} does not place {listing(unplaced)}.")
-    chosen = large if large or regions else components
-    return {c.plain: c._replace(words=[unescaped(c.words[0])]) for c in chosen if c.is_placed()}
-
-
-def _placed(
-    layout: db.Layout, top: db.Cell, blocks: dict[str, Item]
-) -> tuple[list[Item | None], Shapes, Moves]:
-    """The placements of the blocks' macros: which block each is, its outline and its move."""
-    masters = {block.words[0] for block in blocks.values()}
-    for cell in map(layout.cell, list(top.each_child_cell())):
-        if masters.isdisjoint((cell.name, unescaped(cell.name))):
-            cell.clear()
-    placed, shapes, _ = Walk(layout, layout.layer(*_OUTLINES), 1, ()).modules(top.cell_index())
-    found = [blocks.get(property_names(layout, k)[0]) for k in placed.properties.tolist()]
-    shapes.names = tuple(item.name if item else "" for item in found)
-    return found, shapes, placed.moves
-
-
-def _in_their_regions(
-    source: DefText,
-    found: list[Item | None],
-    shapes: Shapes,
-    items: list[Item],
-    regions: Shapes,
-    wanted: Container[str],
-) -> set[int]:
-    """The macros that are part of a region: assigned to it, and inside it."""
-    rows = {item.plain: k for k, item in enumerate(items)}
-    members: defaultdict[str, set[str]] = defaultdict(set)
-    for group in source.items("GROUPS"):
-        for member in group.words:
-            members[unescaped(member)].update(map(unescaped, group.options.get("REGION", ())))
-    inner = set()
-    for k, item in enumerate(found if rows else ()):
-        if item is None or item.name in wanted:
-            continue
-        patterns = (item.plain, *(f"{item.plain[:n]}*" for n in range(len(item.plain) + 1)))
-        homes = set(map(unescaped, item.options.get("REGION", ())))
-        homes = homes.union(*(members.get(pattern, ()) for pattern in patterns)) & rows.keys()
-        if any((outline_of(shapes, k) - outline_of(regions, rows[h])).is_empty() for h in homes):
-            inner.add(k)
-    return inner
-
-
-def _pins(source: DefText, scale: int) -> dict[str, Point]:
-    """Where the placed pins lie. A bus also goes by its name, at its first bit."""
-    pins: dict[str, Point] = {}
-    for item in source.items("PINS"):
-        words = item.options.get("PLACED") or item.options.get("FIXED") or []
-        if len(words) >= 3 and all(word.removeprefix("-").isdecimal() for word in words[1:3]):
-            pins[item.plain] = int(words[1]) * scale, int(words[2]) * scale
-            pins.setdefault(item.plain.partition("[")[0], pins[item.plain])
-    return pins
+    components: dict[str, Component], masters: Masters, wanted: Container[str], regions: bool
+) -> dict[str, Component]:
+    """The components that are modules. Placed standard cells are, if nothing else is."""
+    large = masters.blocks({component.master for component in components.values()})
+    blocks = {k: each for k, each in components.items() if each.master in large or k in wanted}
+    return blocks if blocks or regions else {k: c for k, c in components.items() if c.placement}

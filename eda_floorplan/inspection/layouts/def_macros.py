@@ -1,66 +1,101 @@
-"""The LEF files that define a DEF's macros."""
+"""The masters of a DEF's components, from the LEF files that can be found."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
-from eda_floorplan.inspection.layouts.def_sections import DefText, Item, text_of, unescaped
 from eda_floorplan.inspection.layouts.source import require_file
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import InputError, listing, warn
-from eda_floorplan.readers.libraries.lef import macros
-from eda_floorplan.readers.libraries.lef_syntax import Block, parse_lef
+from eda_floorplan.model.module import Module
+from eda_floorplan.physical.names import unescaped
+from eda_floorplan.readers.defs.records import Component
+from eda_floorplan.readers.defs.syntax import DefFile
+from eda_floorplan.readers.libraries import lef
+from eda_floorplan.readers.libraries.lef_syntax import Block
+from eda_floorplan.readers.text.files import read_text
 
-# Without the technology's LEF, KLayout would not know the layer of a macro's true outline.
-_OVERLAP_LAYER = "VERSION 5.8 ;\nLAYER OVERLAP\n  TYPE OVERLAP ;\nEND OVERLAP\n"
+_DEFINES_OVERLAP = re.compile(r"\bTYPE\s+OVERLAP\b", re.IGNORECASE)
 
 
-def libraries(
-    path: Path, given: Sequence[Path], design: Design | None, needed: set[str]
-) -> tuple[list[tuple[Path, str]], dict[str, Block]]:
-    """The LEF texts to read and their macros: those given, then the design's, as far as they add
-    a macro that is needed; with none given, then those beside the DEF file.
+class Masters:
+    """The macros of the files that are given, then of the design's own. With no file given, those
+    beside the DEF come last. Files that are not given are read only while a macro is lacking.
     """
-    own = sorted({Path(m.lef) for m in design.modules.values() if m.lef}) if design else []
-    beside = [] if given else sorted([*path.parent.glob("*.lef"), *path.parent.glob("*.lef.gz")])
-    texts: list[tuple[Path, str]] = []
-    masters: dict[str, Block] = {}
-    for lef in dict.fromkeys([*given, *own, *beside]):
-        if lef not in given and needed <= masters.keys():
-            break
-        try:
-            require_file(lef)
-            text = text_of(lef)
-            library = parse_lef(text, str(lef))
-            new = {unescaped(name): macro for name, macro in macros(library).items()}
-        except InputError:
-            if lef in given:
-                raise
-            continue
-        if lef in given or (needed - masters.keys()) & new.keys():
-            texts.append((lef, text))
-            masters = new | masters
-    return texts, masters
 
+    def __init__(
+        self, source: DefFile, given: Sequence[Path], design: Design | None, needed: set[str]
+    ) -> None:
+        self._source, self._design = source, design
+        self._macros: dict[str, Block] = {}
+        self._modules: dict[str, Module] = {}
+        self._overlap: set[str] = set()
+        self._unread: list[InputError] = []
+        self.files: list[Path] = []
+        """Those that were read."""
+        folder = source.path.parent
+        self._beside = sorted([*folder.glob("*.lef"), *folder.glob("*.lef.gz")])
+        own = sorted({Path(m.lef) for m in design.modules.values() if m.lef}) if design else []
+        for path in given:
+            self._add(path)
+        for path in dict.fromkeys([*own, *([] if given else self._beside)]):
+            if path not in given and not needed <= self._macros.keys():
+                try:
+                    self._add(path)
+                except InputError as error:
+                    self._unread.append(error)
+        if any(self._macros[name].all("OBS") for name in self.blocks(needed) & self._macros.keys()):
+            self._overlap |= lef.overlap_layers(*self._technologies_beside())
 
-def stand_ins(
-    source: DefText, components: list[Item], masters: dict[str, Block], design: Design | None
-) -> str:
-    """LEF for the macros that have none, if the design gives their size."""
-    sizes = {}
-    unknown: dict[str, int] = {}
-    for item in components:
-        if unescaped(master := item.words[0]) not in masters and item.is_placed():
-            module = design.modules.get(item.name) if design else None
-            if module is not None and module.size is not None:
-                sizes[master] = module.size
-            else:
-                unknown.setdefault(master, item.position)
-    if unknown:
-        message = f"No LEF file defines the macros {listing(unknown)}. Give theirs with --lef."
-        raise source.error(message, min(unknown.values()), "missing-lef")
-    if sizes:
-        warn(f"No LEF file defines {listing(sizes)}; their sizes are taken from the design.")
-    lines = (f"MACRO {k}\n SIZE {w:.6f} BY {h:.6f} ;\nEND {k}\n" for k, (w, h) in sizes.items())
-    return f"{_OVERLAP_LAYER}{''.join(lines)}END LIBRARY\n"
+    def blocks(self, names: Collection[str]) -> set[str]:
+        """Those that are neither standard cells nor covers."""
+        known = {name: macro for name in names if (macro := self._macros.get(name))}
+        return set(names) - {
+            name
+            for name, macro in known.items()
+            if lef.is_standard_cell(macro) or macro.options("CLASS")[:1] == ["COVER"]
+        }
+
+    def modules(self, components: dict[str, Component]) -> dict[str, Module]:
+        """Each component's master. One that no LEF file defines is taken from the design."""
+        asked = self._design.modules if self._design else {}
+        modules, borrowed = {}, []
+        unknown: dict[str, int] = {}
+        for name, component in components.items():
+            if component.master in self._macros:
+                modules[name] = self._module(component.master)
+            elif name in asked and asked[name].hard:
+                modules[name] = asked[name]
+                borrowed += [component.master] * (not asked[name].lef)
+            elif component.placement:
+                unknown.setdefault(component.master, component.item.position)
+        if unknown:
+            message = f"No LEF file defines the macros {listing(unknown)}. Give theirs with --lef."
+            missing = self._source.error(message, min(unknown.values()), "missing-lef")
+            raise InputError(*missing.faults, *(f for error in self._unread for f in error.faults))
+        if borrowed:
+            names = listing(dict.fromkeys(borrowed))
+            warn(f"No LEF file defines {names}; their sizes are taken from the design.")
+        return modules
+
+    def _module(self, master: str) -> Module:
+        if master not in self._modules:
+            self._modules[master] = lef.hard_module(self._macros[master], self._overlap)
+        return self._modules[master]
+
+    def _add(self, path: Path) -> None:
+        require_file(path)
+        library = lef.read_lef(path)
+        self.files.append(path)
+        self._overlap |= lef.overlap_layers(library)
+        self._macros = {unescaped(k): m for k, m in lef.macros(library).items()} | self._macros
+
+    def _technologies_beside(self) -> Iterator[Block]:
+        for path in self._beside:
+            with suppress(InputError):
+                require_file(path)
+                if _DEFINES_OVERLAP.search(read_text(path)):
+                    yield lef.read_lef(path)

@@ -7,7 +7,8 @@ from collections.abc import Container, Sequence
 import klayout.db as db
 import numpy as np
 
-from eda_floorplan.inspection.layouts.outlines import polygons_in, region
+from eda_floorplan.geometry.polygons import Ring, bounds, corners
+from eda_floorplan.inspection.layouts.outlines import outline_of, polygons_in, region
 from eda_floorplan.model.errors import warn
 from eda_floorplan.model.plan import Box, Ints
 from eda_floorplan.model.technology import Layers
@@ -26,7 +27,7 @@ def take_die(
     wanted: Container[str],
     layers: Layers,
     foreign: bool,
-) -> tuple[Box | None, Ints]:
+) -> tuple[Ring | None, Ints]:
     """The die, if it is drawn, and the polygons in `flat` that are not the die.
 
     It lies on its own layer, or on the modules' layer as what is drawn under most of them.
@@ -37,32 +38,37 @@ def take_die(
     for frame in _frames(flat, labels, wanted, bool(len(placed))):
         box = _around(flat.boxes[frame])
         others = np.delete(boxes, frame + len(placed), axis=0)
-        if die in (None, box) and _lies_under(flat, frame, others):
-            _require_rectangle(box, sum(flat.areas[frame].tolist()))
-            return box, np.delete(rows, frame)
+        if (die is None or bounds(die) == box) and _lies_under(flat, frame, others):
+            pieces = sum((outline_of(flat, k) for k in frame.tolist()), db.Region())
+            return die or die_ring(pieces), np.delete(rows, frame)
     return die, rows
 
 
-def die_box(outline: db.Region) -> Box:
-    found = outline.bbox()
-    box = found.left, found.bottom, found.right, found.top
-    _require_rectangle(box, outline.hulls().area())
-    return box
+def die_ring(outline: db.Region) -> Ring:
+    """The corners of its outer edge, counter-clockwise."""
+    first, *more = outline.merged().each()
+    hull = db.Polygon(list(first.each_point_hull()))
+    if more or not hull.is_rectilinear():
+        warn("The die is not one rectilinear polygon; its bounding box is taken.")
+        box = outline.bbox()
+        return corners((box.left, box.bottom, box.right, box.top))
+    ring = [(point.x, point.y) for point in hull.each_point_hull()]
+    return ring[0], *ring[:0:-1]
 
 
-def _on_layer(top: db.Cell, layers: Layers, boxes: Ints, foreign: bool) -> Box | None:
+def _on_layer(top: db.Cell, layers: Layers, boxes: Ints, foreign: bool) -> Ring | None:
     layer = top.layout().layer(*layers.die)
     if top.shapes(layer).size() > _MOST_PIECES:
         return None
     own = region("".join(polygons_in(top, layer))).merged()
     if own.count() == 1 and not foreign:
-        return die_box(own)
+        return die_ring(own)
     # Anything else is believed only if it looks like a die.
     found = top.bbox(layer) if own.is_empty() else own.bbox()
     x0, y0, x1, y1 = _around(boxes)
     if own.count() > 1 or (own.is_empty() and foreign) or not db.Box(x0, y0, x1, y1).inside(found):
         return None
-    return die_box(db.Region(found) if own.is_empty() else own)
+    return die_ring(db.Region(found) if own.is_empty() else own)
 
 
 def _frames(flat: Shapes, labels: Sequence[str], wanted: Container[str], cells: bool) -> list[Ints]:
@@ -98,8 +104,3 @@ def _inside(boxes: Ints, frame: Box) -> Mask:
 def _around(boxes: Ints) -> Box:
     (x0, y0), (x1, y1) = boxes[:, :2].min(axis=0).tolist(), boxes[:, 2:].max(axis=0).tolist()
     return x0, y0, x1, y1
-
-
-def _require_rectangle(box: Box, area: int) -> None:
-    if area < (box[2] - box[0]) * (box[3] - box[1]):
-        warn("The die is no rectangle; its bounding box is taken.")

@@ -2,18 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import cast
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
 from eda_floorplan.inspection.layouts.outlines import Moves
+from eda_floorplan.model.module import Module
 from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.model.space import Orientation
 from eda_floorplan.verify.shapes import Shapes
 
+if TYPE_CHECKING:
+    from eda_floorplan.readers.defs.records import Component
+    from eda_floorplan.readers.defs.syntax import DefFile
+
 _BY_MIRROR_AND_QUARTERS = ("N", "W", "S", "E", "FS", "FW", "FN", "FE")
+
+
+class Macro(NamedTuple):
+    """A component of a DEF that is a module, and what its LEF says of it."""
+
+    component: Component
+    master: Module
+
+
+class FoundPin(NamedTuple):
+    at: Point
+    net: str
+    metal: Sequence[tuple[str, Box]] = ()
+    """Boxes, each with its layer."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,13 +44,26 @@ class Found:
     dbu: float
     """In µm."""
     shapes: Shapes
-    die: Box | None
-    """None if it is not drawn."""
+    die: Sequence[Point] | None
+    """Its corners, counter-clockwise; None if it is not drawn."""
     orientations: Mapping[str, Orientation] = field(default_factory=dict)
     """How cells are placed, where the file tells."""
-    macros: Mapping[str, str | None] = field(default_factory=dict)
-    """The modules that are known to be hard, each with its master, if that has another name."""
-    pins: Mapping[str, Point] = field(default_factory=dict)
+    macros: Mapping[str, Macro] = field(default_factory=dict)
+    """The modules that are known to be hard. Those that are not placed have no shape."""
+    pins: Mapping[str, FoundPin] = field(default_factory=dict)
+    """The ports of the top cell, by the names of their wires."""
+    source: DefFile | None = None
+    lefs: Sequence[Path] = ()
+    """The DEF, if it is one, and the LEF files that were read for it."""
+
+    @property
+    def fixed(self) -> set[str]:
+        placed = {name: macro.component.placement for name, macro in self.macros.items()}
+        return {name for name, placement in placed.items() if placement and placement.fixed}
+
+    @property
+    def unplaced(self) -> list[str]:
+        return [name for name, macro in self.macros.items() if not macro.component.placement]
 
 
 def orientations_of(moves: Moves) -> list[Orientation]:

@@ -76,9 +76,15 @@ class Walk:
     """
 
     def __init__(
-        self, layout: db.Layout, layer: int | None, depth: int | None, wanted: Container[str]
+        self,
+        layout: db.Layout,
+        layer: int | None,
+        depth: int | None = None,
+        wanted: Container[str] = (),
+        most: int = MOST_MODULES,
     ) -> None:
         self.layout, self.layer, self.depth, self.wanted = layout, layer, depth, wanted
+        self._most = most
         self._own: dict[int, str] = {}
         self._inside: dict[int, _Lattices] = {}
 
@@ -120,9 +126,9 @@ class Walk:
                 sizes = (inside.columns * inside.rows).tolist()
                 for child, size in zip(inside.first.cell.tolist(), sizes, strict=True):
                     below[child] += count * size
-            if (total := total + below.total()) > MOST_MODULES:
+            if (total := total + below.total()) > self._most:
                 name = self.layout.cell(below.most_common(1)[0][0]).name
-                raise too_many(f"Cell {name} and others are placed {total:,} times", MOST_MODULES)
+                raise too_many(f"Cell {name} and others are placed {total:,} times", self._most)
             times = {cell: n for cell, n in below.items() if self._opens(cell, len(steps) + 1)}
             steps.append(list(times))
         return steps

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Container
 from dataclasses import dataclass
@@ -11,22 +12,29 @@ import klayout.db as db
 import numpy as np
 
 from eda_floorplan.inspection.layouts.die import take_die
-from eda_floorplan.inspection.layouts.found import Found, orientations_of
+from eda_floorplan.inspection.layouts.found import Found, FoundPin, orientations_of
 from eda_floorplan.inspection.layouts.hierarchy import Modules, Walk
-from eda_floorplan.inspection.layouts.labels import labelled, labels_in
-from eda_floorplan.inspection.layouts.layers import no_outlines
+from eda_floorplan.inspection.layouts.labels import Labels, labelled, labels_in, texts_in
+from eda_floorplan.inspection.layouts.layers import (
+    advice,
+    is_mask,
+    layer_name,
+    mask_numbers,
+    no_outlines,
+)
 from eda_floorplan.inspection.layouts.naming import Namer, numbered, property_names
 from eda_floorplan.inspection.layouts.outlines import joined, packed, polygons_in, taken
 from eda_floorplan.inspection.layouts.source import read_layers
 from eda_floorplan.model.errors import listing, suggestion, warn
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.model.technology import Layers
-from eda_floorplan.physical.names import legal_cell
+from eda_floorplan.model.technology import GdsLayer, Layers
+from eda_floorplan.physical.names import legal_cell, unescaped
 from eda_floorplan.readers.text.files import input_error
 from eda_floorplan.verify.shapes import Shapes
 
 SEARCH_LABELS_UP_TO = 16 << 20
 """Bytes of a file. A larger one is not read a second time, whole, for labels on other layers."""
+_SUPPLY = re.compile(r"(?i)[ad]?(v(dd|ss|cc|ee|pwr|gnd|pb|nb)|gnd)[a-z0-9_]{0,4}!?")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,11 +52,14 @@ class Request:
     """The name of the design, which a top cell may have."""
     wanted: Container[str]
     """The names of the design's modules."""
+    ports: tuple[GdsLayer, ...] = ()
+    """The layers whose texts in the top cell name its ports."""
 
 
 def read_stream(request: Request) -> Found:
     path, layers = request.path, request.layers
-    layout = read_layers(path, None if request.bbox else (layers.module, layers.die, layers.label))
+    needed = layers.module, layers.die, layers.label, *request.ports
+    layout = read_layers(path, None if request.bbox else needed)
     layer = None if request.bbox else layout.layer(*layers.module)
     top = _top_cell(layout, layer, request)
     walk = Walk(layout, layer, request.depth, request.wanted)
@@ -82,6 +93,10 @@ def read_stream(request: Request) -> Found:
         numbered([*namer.names(labels), *flat_names], shapes.boxes, request.wanted)
     )
     _warn_of_the_unseen(layout, walk, modules, shapes)
+    if layer is not None and is_mask(shapes) and not request.wanted:
+        whole = read_layers(path, None) if _is_small(path) else None
+        better = "" if whole is None else advice(whole.cell(top.name))
+        warn(f"Layer {layer_name(layers.module)} looks like a mask, not like outlines. {better}")
     turned = zip(shapes.names, orientations_of(modules.placed.moves), strict=False)
     return Found(
         top=top.name,
@@ -89,6 +104,11 @@ def read_stream(request: Request) -> Found:
         shapes=shapes,
         die=die,
         orientations={name: orientation for name, orientation in turned if orientation != "N"},
+        pins={
+            unescaped(text): FoundPin((int(x), int(y)), text)
+            for each in request.ports
+            for text, x, y in texts_in(top, layout.layer(*each))
+        },
     )
 
 
@@ -116,28 +136,53 @@ def _labels(
     layout: db.Layout, modules: Modules, shapes: Shapes, lacking: Ints, request: Request
 ) -> list[str]:
     """Each outline's label: on the expected layers, or else on the layer that names the most."""
+    none = [""] * len(shapes)
     if not len(lacking):
-        return [""] * len(shapes)
-
-    def on(source: db.Layout, cells: Ints, layers: set[int]) -> list[str]:
-        labels = labels_in(source, modules.opened._replace(cell=cells), sorted(layers))
-        return labelled(shapes, labels, request.wanted)
-
-    def merit(labels: list[str]) -> tuple[int, int]:
-        names = {labels[k] for k in lacking.tolist()} - {""}
-        return sum(name in request.wanted for name in names), len(names)
-
+        return none
     expected = {layout.layer(*layer) for layer in (request.layers.label, request.layers.module)}
-    labels = on(layout, modules.opened.cell, expected)
+    texts = labels_in(layout, modules.opened, sorted(expected))
+    labels = labelled(shapes, texts, request.wanted)
+    # The texts in a cell that is nothing but its own outline are its ports.
+    if len(shapes) == 1 and len(set(texts.texts)) > 1 and labels[0] not in request.wanted:
+        return none
     if any(labels):
         return labels
-    if not request.bbox and request.path.stat().st_size > SEARCH_LABELS_UP_TO:
-        warn("No labels name the outlines. If they are on another layer, give --label-layer.")
-        return labels
+    if not request.bbox and not _is_small(request.path):
+        if len(shapes) > 1:
+            warn("No labels name the outlines. If they are on another layer, give --label-layer.")
+        return none
+    return _labels_elsewhere(layout, modules, shapes, lacking, request) or none
+
+
+def _labels_elsewhere(
+    layout: db.Layout, modules: Modules, shapes: Shapes, lacking: Ints, request: Request
+) -> list[str] | None:
+    """Texts name modules if the design has them; else only if they do not look like nets'."""
     whole = layout if request.bbox else read_layers(request.path, None)
-    same = [whole.cell(layout.cell_name(k)).cell_index() for k in modules.opened.cell.tolist()]
-    found = (on(whole, np.array(same), {layer}) for layer in whole.layer_indexes())
-    return max([labels, *found], key=merit)
+    cells = [whole.cell(layout.cell_name(k)) for k in modules.opened.cell.tolist()]
+    opened = modules.opened._replace(cell=np.array([cell.cell_index() for cell in cells]))
+    masks = mask_numbers(cells[0]) - {request.layers.module[0]}
+    best, found = (0, 0), None
+    for index, info in zip(whole.layer_indexes(), whole.layer_infos(), strict=True):
+        texts = labels_in(whole, opened, [index])
+        labels = labelled(shapes, texts, request.wanted)
+        names = {labels[k] for k in lacking.tolist()} - {""}
+        merit = sum(name in request.wanted for name in names), len(names)
+        of_nets = info.layer in masks or _are_nets(texts, len(shapes))
+        if merit > best and (merit[0] or not of_nets):
+            best, found, layer = merit, labels, (info.layer, info.datatype)
+    if found and not best[0]:
+        warn(f"The names are the texts on layer {layer_name(layer)}; --label-layer picks another.")
+    return found
+
+
+def _are_nets(labels: Labels, outlines: int) -> bool:
+    distinct = set(labels.texts)
+    return len(distinct) > 2 * outlines or all(map(_SUPPLY.fullmatch, distinct))
+
+
+def _is_small(path: Path) -> bool:
+    return path.stat().st_size <= SEARCH_LABELS_UP_TO
 
 
 def _by_property(top: db.Cell, layer: int, polygons: list[str], labels: list[str]) -> list[str]:

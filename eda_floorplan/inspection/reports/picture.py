@@ -2,17 +2,34 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
 from eda_floorplan.export.pictures.drawing import draw
 from eda_floorplan.export.pictures.marks import Marks
 from eda_floorplan.export.pictures.picture import Picture, Shape
-from eda_floorplan.geometry.polygons import corners
+from eda_floorplan.geometry.polygons import Ring
+from eda_floorplan.inspection.layouts.found import Found
 from eda_floorplan.inspection.layouts.outlines import outline_of
+from eda_floorplan.model.design import Design
 from eda_floorplan.model.plan import Point
 from eda_floorplan.verify.case import Case
-from eda_floorplan.verify.verdict import Verdict
+from eda_floorplan.verify.verdict import Frame, Verdict
+
+if TYPE_CHECKING:
+    from eda_floorplan.inspection.reports.comparison import Comparison
 
 
-def picture(title: str, case: Case, verdict: Verdict) -> str:
+class View(NamedTuple):
+    """A picture, and what its coordinates mean."""
+
+    picture: Picture
+    frame: Frame
+
+
+def view_of(case: Case, verdict: Verdict, found: Found) -> View:
     design = case.design
     broken = len(verdict.violations) + sum(verdict.unlisted.values())
     counts = [
@@ -20,31 +37,66 @@ def picture(title: str, case: Case, verdict: Verdict) -> str:
         for n, what in ((len(case.shapes), "module"), (broken, "violation"))
     ]
     facts = [case.size(*case.die), f"{verdict.dead_space:.1%} dead space", *counts]
-    view = Picture(
-        title=title,
+    scale, (x0, y0) = round(found.dbu * case.frame.dbu_per_um), case.frame.origin
+    pins = {k: (p.at[0] * scale - x0, p.at[1] * scale - y0) for k, p in found.pins.items()}
+    picture = Picture(
+        title=found.top,
         subtitle=" · ".join(facts),
-        die=corners(case.die_box),
-        shapes=shapes_of(case, verdict),
+        die=case.die_ring,
+        shapes=_shapes(case, verdict, found),
         contacts=((a, b) for a, b, _ in design.contacts) if design else (),
-        pads=case.pads,
+        pads=case.pads if design else pins,
         keepouts=case.demands.keepouts.boxes().tolist() if design else (),
         marks=[(v.box, v.message) for v in verdict.violations if v.box != case.die_box],
         dbu_per_um=None if case.grid or case.shapes.slanted.any() else case.frame.dbu_per_um,
     )
-    return draw(view)
+    return View(picture, case.frame)
 
 
-def shapes_of(case: Case, verdict: Verdict) -> list[Shape]:
-    """A shape for each piece of a module."""
+def comparison_picture(comparison: Comparison, before: View, after: View) -> str:
+    """The later floorplan, coloured by what changed, with the earlier outlines of those."""
+    view, changes, facts = after.picture, comparison.modules, comparison.facts()
+    scale = after.frame.dbu_per_um / before.frame.dbu_per_um
+
+    def moved(ring: Ring) -> Ring:
+        points = np.add(ring, before.frame.origin) * scale - after.frame.origin
+        return list(map(tuple, np.rint(points).astype(np.int64).tolist()))
+
+    ghosts = [s._replace(ring=moved(s.ring)) for s in before.picture.shapes if s.name in changes]
+    groups = {
+        name: "moved" if change.what == ("moved",) else change.what[-1]
+        for name, change in changes.items()
+    }
+    shown = (label for label in ("HPWL", "movement", "violations") if facts[label])
+    return draw(
+        replace(
+            view,
+            title=comparison.title,
+            subtitle=" · ".join(f"{label} {facts[label]}" for label in shown),
+            shapes=[shape._replace(group=groups.get(shape.name, "")) for shape in view.shapes],
+            contacts=(),
+            ghosts=ghosts,
+            gained=comparison.contacts_gained,
+            lost=comparison.contacts_lost,
+        )
+    )
+
+
+def _shapes(case: Case, verdict: Verdict, found: Found) -> list[Shape]:
+    """A shape for each piece of a module. With no design, a DEF's macros are known by their LEF."""
     pieces = [
         Shape(name, ring, kind)
         for i, (name, kind) in enumerate(zip(case.shapes.names, verdict.kinds, strict=True))
         for ring in _rings(case, i)
     ]
-    if case.design is None:
+    masters = {name: macro.master for name, macro in found.macros.items() if macro.master.hard}
+    if case.design is None and not masters:
         return pieces
-    marks, lying = Marks(case.design, case.tech), case.orientations
-    return [marks.shape(p.name, p.ring, p.kind, lying.get(p.name, "N")) for p in pieces]
+    marks = Marks(case.design or Design(modules=masters), case.tech)
+    lying = case.orientations if case.design else found.orientations
+    shapes = (marks.shape(p.name, p.ring, p.kind, lying.get(p.name, "N")) for p in pieces)
+    fixed = () if case.design else case.fixed
+    return [shape._replace(kind="fixed") if shape.name in fixed else shape for shape in shapes]
 
 
 def _rings(case: Case, module: int) -> list[list[Point]]:

@@ -2,43 +2,82 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
-from eda_floorplan.inspection.layouts.found import Found
+from eda_floorplan.inspection.layouts.def_nets import nets_between
+from eda_floorplan.inspection.layouts.found import Found, Macro
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.space import QUARTER_TURNED, Pair
+from eda_floorplan.model.space import Pair, extent
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.readers.defs.frame import FrameReader
+from eda_floorplan.readers.defs.syntax import DefFile
+from eda_floorplan.readers.netlists.library import Library
+from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.sweep import Mask
 from eda_floorplan.verify.verdict import Verdict
 
 
 def recovered(
-    found: Found, verdict: Verdict, contacts: list[tuple[str, str]], tech: Technology
+    found: Found, case: Case, verdict: Verdict, contacts: list[tuple[str, str]], tech: Technology
 ) -> Design:
-    """Modules are soft, with the area that they have; the rectangular macros of a DEF stay hard."""
+    """Modules are soft, with the area that they have; the macros of a DEF stay as they are."""
     modules = {}
-    for i, (name, kind, area, (x0, y0, x1, y1)) in enumerate(verdict.measures()):
-        start = _corners(verdict, i)
-        if name in found.macros and kind == "I":
-            width, height = round(x1 - x0, 9), round(y1 - y0, 9)
-            turned = found.orientations[name] in QUARTER_TURNED
-            size = (height, width) if turned else (width, height)
-            modules[name] = Module(size=size, macro=found.macros[name], start=start)
-        else:
-            modules[name] = Module(area=area, start=start)
-    step = tech.manufacturing_dbu * verdict.frame.dbu_per_um // tech.dbu_per_um
-    outline = [tech.um(-(-side // step) * tech.manufacturing_dbu) for side in verdict.die]
-    hard = np.array([module.hard for module in modules.values()])
-    return Design(
-        name=found.top,
-        modules=modules,
-        contacts=_planar(contacts, verdict),
-        outline=outline if _has_room(verdict, hard, tech) else None,
-    )
+    for i, (name, _, area, _) in enumerate(verdict.measures()):
+        start, macro = _corners(verdict, i), found.macros.get(name)
+        modules[name] = _hard(macro, found, start) if macro else Module(area=area, start=start)
+    hard = np.array([module.hard for module in modules.values()], dtype=bool)
+    unplaced = {name: found.macros[name] for name in found.unplaced}
+    modules |= {k: _hard(macro, found, None) for k, macro in unplaced.items() if macro.master.hard}
+    if unknown := [name for name in unplaced if name not in modules]:
+        warn(f"No LEF file gives the size of {listing(unknown)}, so the design lacks them.")
+    step = tech.manufacturing_dbu * case.tech.dbu_per_um // tech.dbu_per_um
+    ring = [[tech.um(-(-v // step) * tech.manufacturing_dbu) for v in at] for at in case.die_ring]
+    outline = ring if len(ring) > 4 else list(map(max, *ring))
+    keys: dict[str, Any] = {"name": found.top, "modules": modules}
+    roomy = not len(hard) or _has_room(verdict, hard, tech)
+    if found.source:
+        keys |= _frame(found, found.source, modules, keep_core=roomy)
+        keys["nets"] = nets_between(found.source, found.macros, {*modules, *keys.get("pads", ())})
+    keys |= {"contacts": _planar(contacts, verdict), "outline": outline if roomy else None}
+    return Design(**keys)
+
+
+def _frame(
+    found: Found, source: DefFile, modules: dict[str, Module], keep_core: bool
+) -> dict[str, Any]:
+    """Pins, blockages and tracks; and the rows, unless a module that can move lies beside them."""
+    keys = FrameReader(source, Library(found.lefs)).keys()
+    keys["pads"] = {name: pad for name, pad in keys.get("pads", {}).items() if name not in modules}
+    if "core_margin" in keys and keep_core:
+        left, bottom, right, top = keys["core_margin"]
+        width, height = extent(keys["outline"])
+        keep_core = all(
+            left <= x <= width - right + 1e-9 and bottom <= y <= height - top + 1e-9
+            for module in modules.values()
+            for x, y in module.start or ()
+        )
+    return {key: v for key, v in keys.items() if keep_core or key not in ("core_margin", "rows")}
+
+
+def _hard(macro: Macro, found: Found, start: tuple[Pair, ...] | None) -> Module:
+    """A macro keeps its halo and how it lies, and its place if that is FIXED."""
+    assert found.source is not None
+    _, master, placement, halo, _ = macro.component
+    keys: dict[str, Any] = {}
+    if halo:
+        sides = tuple(length / found.source.units for length in halo)
+        keys["halo"] = sides if len(set(sides)) > 1 else sides[0]
+    if placement and placement.orientation != "N":
+        keys["orientation"] = placement.orientation
+    if placement and placement.fixed and start:
+        keys["at"], start = tuple(map(min, *start)), None
+    return replace(macro.master, macro=macro.master.macro or master, start=start, **keys)
 
 
 def _has_room(verdict: Verdict, hard: Mask, tech: Technology) -> bool:

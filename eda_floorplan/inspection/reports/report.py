@@ -5,22 +5,26 @@ from __future__ import annotations
 from collections.abc import Mapping
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from eda_floorplan.export.files import Content, check_outputs, write_whole
 from eda_floorplan.inspection.layouts.found import Found
 from eda_floorplan.inspection.reports.tables import report_text
+from eda_floorplan.inspection.sketch import sketch_of
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import Fault, InputError, NoPlanError
-from eda_floorplan.model.options import given_pads
-from eda_floorplan.model.plan import Plan, Polygons
-from eda_floorplan.model.space import Pair, Rect
+from eda_floorplan.model.errors import Fault, InputError, NoPlanError, listing
+from eda_floorplan.model.plan import Plan
+from eda_floorplan.model.space import Orientation, Pair, Rect
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.readers.text.files import FileName, without_collector
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.verdict import Verdict
+
+if TYPE_CHECKING:
+    from eda_floorplan.inspection.reports.comparison import Comparison
+    from eda_floorplan.inspection.reports.picture import View
 
 EXTENSIONS = (".svg", ".lyrdb", ".yaml", ".yml", ".json")
 NEEDS_A_DESIGN = Fault("usage", "A plan (.json) is made against a design: add --against DESIGN.")
@@ -62,9 +66,12 @@ class Report:
         verdict: Verdict,
         slanted: Mapping[tuple[int, int], list[float]],
         tech: Technology,
+        name: str,
     ) -> None:
         self._found, self._case, self._verdict = found, case, verdict
         self._slanted, self._tech = slanted, tech
+        self.name = name
+        """Of its file."""
         self.top = found.top
         self.ok = not verdict.violations
         self.die: Pair = (case.tech.um(case.die[0]), case.tech.um(case.die[1]))
@@ -76,6 +83,36 @@ class Report:
         ]
         self.unlisted = dict(verdict.unlisted)
         """By code, how many more violations there are than the ten thousand listed."""
+        self.broken = len(self.violations) + sum(self.unlisted.values())
+        self.unplaced = found.unplaced
+        self.orientations: Mapping[str, Orientation] = {**found.orientations, **case.orientations}
+
+    @cached_property
+    def pads(self) -> dict[str, Pair]:
+        """The design's pads; with no design, the layout's pins."""
+        if self._case.design is None:
+            scale = round(1 / self._found.dbu)
+            return {k: (p.at[0] / scale, p.at[1] / scale) for k, p in self._found.pins.items()}
+        boxes = {name: self._case.frame.box_um((*at, *at)) for name, at in self._case.pads.items()}
+        return {name: (x, y) for name, (x, y, _, _) in boxes.items()}
+
+    def corners(self, name: str) -> np.ndarray:
+        """A module's corners, as rows of x and y."""
+        frame = self._case.frame
+        return (self._case.shapes.corners(self._rows[name]) + frame.origin) / frame.dbu_per_um
+
+    def compare(self, later: Report) -> Comparison:
+        """What changed from this floorplan to another."""
+        from eda_floorplan.inspection.reports.comparison import Comparison
+
+        if not isinstance(later, Report):
+            usage = f"compare() takes a Report, not a {type(later).__name__}. Use inspect()."
+            raise InputError(Fault("usage", usage))
+        return Comparison(self, later)
+
+    @cached_property
+    def _rows(self) -> dict[str, int]:
+        return {name: row for row, name in enumerate(self._case.shapes.names)}
 
     @cached_property
     def modules(self) -> dict[str, FoundModule]:
@@ -91,6 +128,12 @@ class Report:
 
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints."""
+        ring = [self._case.frame.box_um((*at, *at))[:2] for at in self._case.die_ring]
+        occasional = {
+            "die_polygon": ring if len(ring) > 4 else None,
+            "unplaced": self.unplaced,
+            "pads": {name: list(at) for name, at in self.pads.items()},
+        }
         with without_collector():
             names, lengths = self._contact_table()
             return self._verdict.to_json(names.tolist()) | {
@@ -102,42 +145,42 @@ class Report:
                     for v in self.violations
                 ],
                 "unlisted_violations": sum(self.unlisted.values()),
+                **{key: value for key, value in occasional.items() if value},
             }
 
     def to_text(self) -> str:
         """The tables and the summary that `inspect` prints."""
-        return report_text(self.top, self._case, self._verdict, *self._contact_table())
+        return report_text(self._found, self._case, self._verdict, *self._contact_table())
 
     def to_plan(self) -> Plan:
         """The layout as a plan of the design that it was checked against, if it is legal."""
-        case, tech = self._case, self._tech
-        if case.design is None:
+        if self._case.design is None:
             raise InputError(NEEDS_A_DESIGN)
         if not self.ok:
             message = (
                 f"The layout breaks its design, so it is no plan: {self.violations[0].message}"
             )
             raise NoPlanError(Fault("illegal-plan", message))
-        finer = case.tech.dbu_per_um // tech.dbu_per_um
-        x, y = case.tech.cell_dbu if case.grid else (finer, finer)
-        shapes = case.shapes
-        pads = {name: (at[0] // x, at[1] // y) for name, at in case.pads.items()}
-        die = case.die[0] // x, case.die[1] // y
-        return Plan(
-            design=case.design,
-            tech=tech,
-            grid=case.grid,
-            die=die,
-            modules=Polygons(shapes.names, shapes.xy // (x, y), shapes.start, case.orientations),
-            pads=pads | ({} if case.grid else given_pads(case.design, tech, die)),
-        )
+        if self._case.unseen:
+            message = (
+                f"The layout does not show {listing(sorted(self._case.unseen))}, so it is no whole "
+                "plan. 'plan DESIGN --from LAYOUT' places them around the rest."
+            )
+            raise NoPlanError(Fault("illegal-plan", message))
+        return self.to_sketch()
+
+    def to_sketch(self) -> Plan:
+        """The layout as a plan that may be illegal, to be given to `plan` as its `start`."""
+        if self._case.design is None:
+            raise InputError(NEEDS_A_DESIGN)
+        return sketch_of(self._case, self._case.design, self._tech)
 
     def to_design(self) -> Design:
         """A design with the areas, contacts and outline that the layout has."""
         from eda_floorplan.inspection.reports.recover import recovered
 
         pairs = [(contact.a, contact.b) for contact in self.contacts]
-        return recovered(self._found, self._verdict, pairs, self._tech)
+        return recovered(self._found, self._case, self._verdict, pairs, self._tech)
 
     def write(self, *paths: FileName) -> None:
         """Write a picture (.svg), markers (.lyrdb), a design (.yaml) or a plan (.json)."""
@@ -179,9 +222,14 @@ class Report:
 
     def _repr_svg_(self) -> str:
         """Draw the floorplan, in a notebook too."""
-        from eda_floorplan.inspection.reports.picture import picture
+        from eda_floorplan.export.pictures.drawing import draw
 
-        return picture(self.top, self._case, self._verdict)
+        return draw(self._view().picture)
+
+    def _view(self) -> View:
+        from eda_floorplan.inspection.reports.picture import view_of
+
+        return view_of(self._case, self._verdict, self._found)
 
     def __repr__(self) -> str:
         counts = f"{len(self._case.shapes)} modules, {len(self.violations)} violations"

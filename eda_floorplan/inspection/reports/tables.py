@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from eda_floorplan.inspection.layouts.found import Found
+from eda_floorplan.model.errors import listing
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.verdict import Verdict
 
@@ -14,40 +16,47 @@ _MOST_ROWS = 500
 
 
 def report_text(
-    title: str, case: Case, verdict: Verdict, pairs: np.ndarray, lengths: np.ndarray
+    found: Found, case: Case, verdict: Verdict, pairs: np.ndarray, lengths: np.ndarray
 ) -> str:
     """`pairs` has each contact's two names, `lengths` its length and its longest piece."""
     modules = [
-        (name, kind, *map(_number, (area, *box)))
+        (name, kind, *map(number, (area, *box)))
         for name, kind, area, box in verdict.measures(_MOST_ROWS)
     ]
     first = zip(pairs[:_MOST_ROWS], lengths[:_MOST_ROWS], strict=True)
-    contacts = [(*pair, *map(_number, length)) for pair, length in first]
+    contacts = [(*pair, *map(number, length)) for pair, length in first]
     violations = [(v.code, v.message) for v in verdict.violations[:_MOST_ROWS]]
     codes = Counter(v.code for v in verdict.violations) + Counter(verdict.unlisted)
     passed = "none" if case.design else "no overlaps (--against checks a design's rules)"
-    summary = {
-        "die": case.size(*case.die),
+    corners = len(case.die_ring)
+    facts = {
+        "die": case.size(*case.die) + f", a polygon of {corners} corners" * (corners > 4),
         "dead space": f"{verdict.dead_space:.1%}",
         "modules": _counted(Counter(verdict.kinds)),
+        "unplaced": listing(found.unplaced),
+        "pins": f"{len(found.pins):,}" * bool(found.pins),
         "contacts": f"{len(pairs):,}",
         "HPWL": f"{verdict.hpwl:,.1f} µm" if case.design and case.design.nets else "",
         "violations": _counted(codes) if codes else passed,
     }
     lines = [
-        *_table(("module", "kind", "area µm²", "x0", "y0", "x1", "y1"), modules, len(case.shapes)),
-        *_table(("contact", "with", "length µm", "straight"), contacts, len(pairs)),
-        *_table(("violation", ""), violations, len(verdict.violations)),
-        title,
-        *(f"  {label:<11}{value}" for label, value in summary.items() if value),
+        *table(("module", "kind", "area µm²", "x0", "y0", "x1", "y1"), modules, len(case.shapes)),
+        *table(("contact", "with", "length µm", "straight"), contacts, len(pairs)),
+        *table(("violation", ""), violations, len(verdict.violations)),
+        *summary(found.top, facts),
     ]
     return "\n".join(lines)
 
 
-def _table(heads: tuple[str, ...], rows: Sequence[tuple[str, ...]], total: int) -> list[str]:
-    """Two columns of words, then numbers."""
+def summary(title: str, facts: Mapping[str, str]) -> list[str]:
+    return [title, *(f"  {label:<11}{value}" for label, value in facts.items() if value)]
+
+
+def table(heads: tuple[str, ...], rows: Sequence[tuple[str, ...]], total: int = 0) -> list[str]:
+    """Two columns of words, then numbers. `total` counts the rows, if not all are given."""
     if not rows:
         return []
+    rows, total = rows[:_MOST_ROWS], total or len(rows)
     widths = [max(map(len, column)) for column in zip(heads, *rows, strict=True)]
     pads = [str.ljust] * 2 + [str.rjust] * (len(heads) - 2)
     lines = [
@@ -60,8 +69,8 @@ def _table(heads: tuple[str, ...], rows: Sequence[tuple[str, ...]], total: int) 
 
 def _counted(counts: Counter[str]) -> str:
     parts = (f"{count:,} {name}" for name, count in sorted(counts.items()))
-    return f"{counts.total():,}: {', '.join(parts)}"
+    return f"{counts.total():,}: {', '.join(parts)}" if counts else "none"
 
 
-def _number(value: float) -> str:
+def number(value: float) -> str:
     return f"{value:.6f}".rstrip("0").rstrip(".")

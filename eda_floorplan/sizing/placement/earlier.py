@@ -8,13 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from eda_floorplan.model.errors import warn
-from eda_floorplan.model.plan import Plan
+from eda_floorplan.model.plan import Plan, Point
 from eda_floorplan.model.space import QUARTER_TURNED, Orientation
-from eda_floorplan.sizing.netlist import Netlist
+from eda_floorplan.sizing.netlist import Netlist, netlist_of, placed_pads
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement import initial
-from eda_floorplan.sizing.placement.placement import Placement
-from eda_floorplan.sizing.problem import NO_SIDE, Bools
+from eda_floorplan.sizing.placement.orientations import ORIENTATIONS
+from eda_floorplan.sizing.placement.placement import NOTCH, Placement
+from eda_floorplan.sizing.problem import NO_SIDE, Bools, problem_of
 from eda_floorplan.sizing.results import plan_of
 
 _WIRE_SHARE = 0.02
@@ -68,6 +69,18 @@ def unchanged(objective: Objective, earlier: Earlier) -> Plan | None:
         if then and free and (then in QUARTER_TURNED) == (now.get(name) in QUARTER_TURNED):
             now[name] = then
     return plan
+
+
+def pads_of(plan: Plan) -> dict[str, Point]:
+    """Where the planner puts the pads of a plan, which may be illegal or lack modules."""
+    problem = problem_of(plan.design, plan.tech)
+    low, high = np.full((2, problem.bodies + 1, 2), plan.die, float) / 2
+    placement = Placement.of_boxes(low, high)
+    for body, name in enumerate(problem.names):
+        if module := plan.modules.get(name):
+            placement.xy[body, :, :NOTCH] = np.reshape(module.bbox, (2, 2)).T
+            placement.orientation[body] = ORIENTATIONS.index(module.orientation)
+    return placed_pads(problem, netlist_of(problem), placement, plan.die)
 
 
 def anchored(objective: Objective, earlier: Earlier) -> tuple[Objective, Placement]:

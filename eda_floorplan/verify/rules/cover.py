@@ -41,7 +41,7 @@ def check_names(case: Case) -> None:
     if demands.in_order:
         return
     wanted = demands.design.modules
-    missing = [name for name in wanted if name not in demands.index]
+    missing = [name for name in wanted if name not in demands.index and name not in case.unseen]
     for name in missing:
         case.report("missing-module", (name,), f"Module {name} is missing.", case.die_box)
     for i, name in enumerate(demands.names):
@@ -95,10 +95,13 @@ def entering(
 
 
 def dead_space(case: Case) -> float:
-    """The share of the die that no module covers, if none overlap."""
+    """The share of the die that no module covers, if none overlap.
+
+    What lies outside counts too, unless a design says which modules may lie there.
+    """
     whole = case.die[0] * case.die[1] - _area(case.outside)
     used = sum(case.shapes.areas.tolist())
-    if whole > 0 and (len(case.outside.owner) or not _is_inside(case)):
+    if case.design and whole > 0 and (len(case.outside.owner) or not _is_inside(case)):
         rects, die = case.shapes.rects, ring_shape(case.die_ring).rects
         i, j = meeting_rects(rects, die)
         used += _area(common(rects.take(i), die.take(j))) - _area(rects)
