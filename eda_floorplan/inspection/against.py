@@ -57,6 +57,6 @@ def design_against(
 
 def _top_module(netlist: Any, cell: str | None) -> str | None:
     """The layout's top cell, if the netlist has a module of that name."""
-    from eda_floorplan.readers.netlists.yosys_netlist import verilog_name
+    from eda_floorplan.readers.netlists.yosys.netlist import verilog_name
 
     return cell if cell in {verilog_name(name) for name in netlist["modules"]} else None

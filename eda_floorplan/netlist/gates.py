@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -61,9 +61,8 @@ class Block(NamedTuple):
     module: str
     ports: Mapping[str, str]
     """The direction of each, as in `Module.ports`."""
-    bits: Sequence[str]
-    wires: Indices
-    """The wire on each of `bits`."""
+    wires: Mapping[str, int]
+    """The wire on each bit of a port."""
 
 
 @dataclass(kw_only=True)
@@ -87,7 +86,8 @@ class Gates:
     """The instances that are modules in another way than their cell says: fixed, for example."""
     left_out: set[int] = field(default_factory=set)
     """Those that are part of no module."""
-    blocks: Mapping[str, Block] = field(default_factory=dict)
+    block: Callable[[str], Block | None] = field(default=lambda prefix: None)
+    """The instance whose names begin so, if the format has modules."""
 
     @cached_property
     def areas(self) -> NDArray[np.float64]:

@@ -45,7 +45,7 @@ class Hierarchy:
         prefix = self._prefix(name)
         if (known := self._numbers.get(prefix)) is not None:
             return known
-        new = []
+        new: list[str] = []
         while prefix not in self._numbers and len(new) <= MOST_LEVELS:
             new.append(prefix)
             prefix = self._prefix(prefix[:-1])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TypeAlias
+
 import numpy as np
 import scipy.sparse as sparse
 from numpy.typing import NDArray
@@ -9,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 
 from eda_floorplan.netlist.gates import Gates, Indices
 
-Graph = sparse.csr_array
+Graph: TypeAlias = sparse.csr_array
 
 _CLIQUE = 8
 """A net of up to so many gates joins every pair; a larger one is a chain."""

@@ -116,6 +116,11 @@ def plain_instance(name: str) -> str:
     return name.replace(r"\[", "[").replace(r"\]", "]").replace(r"\/", "/")
 
 
+def netlist_spelling(identifier: str) -> str:
+    """One identifier of a Verilog netlist as DEF writes it: its slashes divide no levels."""
+    return escaped(identifier.replace("\\", "\\\\")).replace("/", r"\/")
+
+
 def instance_spelling(name: str, spelling: Mapping[str, str] | None = None) -> str:
     """An instance as DEF writes it: as in `Design.spelling`, or else made legal and escaped."""
     return (spelling or {}).get(name) or escaped(legal_def(name))

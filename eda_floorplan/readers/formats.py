@@ -52,9 +52,9 @@ class Format:
             message = f"This is {self.title}, which is not read as a design. {self.advice}"
             raise input_error("unknown-format", message, source.path)
         module, function = self.reader.split(":")
-        read: Callable[[Source], Design | Draft | Chip]
-        read = getattr(import_module(f"{__package__}.{module}"), function)
-        return read(source)
+        reader = getattr(import_module(f"{__package__}.{module}"), function)
+        found: Design | Draft | Chip = reader(source)
+        return found
 
 
 def _is_node_link(data: Any) -> bool:
@@ -63,7 +63,7 @@ def _is_node_link(data: Any) -> bool:
 
 
 def _is_yosys(data: Any) -> bool:
-    from eda_floorplan.readers.netlists.yosys import is_yosys
+    from eda_floorplan.readers.netlists.yosys.modules import is_yosys
 
     return isinstance(data, dict) and is_yosys(data)
 
@@ -76,7 +76,7 @@ FORMATS = {
     ),
     "yosys": Format(
         "Yosys JSON",
-        "netlists.yosys:read_yosys_file",
+        "netlists.yosys.modules:read_yosys_file",
         json=_is_yosys,
         options=("top", "depth", "lef", "liberty", "stat", "utilization"),
     ),
@@ -140,8 +140,10 @@ FORMATS = {
     ),
     "verilog": Format(
         "Verilog",
-        suffixes=".v .sv",
-        advice="It comes in through Yosys: give its 'write_json' file.",
+        "netlists.verilog.reader:read_verilog",
+        ".v .sv .vg .vh .verilog",
+        r"^[ \t]*module\s+(?:\w+|\\\S+)\s*(?:#?\(|;)",
+        options=_NETLIST,
     ),
     "def": Format(
         "DEF",

@@ -41,6 +41,8 @@ class Source:
     text: str = ""
     binary: bytes = b""
     progress: Progress = silent
+    more_paths: tuple[Path, ...] = ()
+    """The other files of a Verilog netlist."""
 
     @cached_property
     def json(self) -> JsonFile:

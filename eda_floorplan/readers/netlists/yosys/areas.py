@@ -11,7 +11,7 @@ from eda_floorplan.model.module import Module
 from eda_floorplan.netlist.gates import is_generated
 from eda_floorplan.readers.libraries import lef, lef_values
 from eda_floorplan.readers.libraries.liberty import parse_area, read_cell_areas
-from eda_floorplan.readers.netlists.yosys_netlist import Cell, Netlist
+from eda_floorplan.readers.netlists.yosys.netlist import Cell, Netlist
 from eda_floorplan.readers.text.files import input_error, read_text
 from eda_floorplan.readers.text.json_text import JsonFile
 

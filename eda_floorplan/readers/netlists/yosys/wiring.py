@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from eda_floorplan.model.nets import Net
 from eda_floorplan.netlist.buses import Wire, bus_nets
 from eda_floorplan.netlist.gates import Signal, is_clock, is_generated
-from eda_floorplan.readers.netlists.yosys_netlist import Bits
+from eda_floorplan.readers.netlists.yosys.netlist import Bits
 
 _Key = tuple[int, int]
 """The number of an instance, and of a wire in it."""

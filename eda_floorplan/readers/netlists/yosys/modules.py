@@ -14,9 +14,9 @@ from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.space import Side
 from eda_floorplan.netlist.buses import Names
-from eda_floorplan.readers.netlists.yosys_areas import Library
-from eda_floorplan.readers.netlists.yosys_netlist import Cell, Netlist, verilog_name
-from eda_floorplan.readers.netlists.yosys_wiring import NetBundler
+from eda_floorplan.readers.netlists.yosys.areas import Library
+from eda_floorplan.readers.netlists.yosys.netlist import Cell, Netlist, verilog_name
+from eda_floorplan.readers.netlists.yosys.wiring import NetBundler
 from eda_floorplan.readers.source import Source
 from eda_floorplan.readers.text.files import FileName
 

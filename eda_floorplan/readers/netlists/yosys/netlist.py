@@ -6,15 +6,14 @@ from collections import Counter
 from collections.abc import Container, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
 from eda_floorplan.model.errors import Fault, InputError, listing, suggestion
+from eda_floorplan.readers.netlists.definitions import bottom_up
 
 Bits = list[int | str]
 """A number is a wire of the module; a string is a constant."""
 
-MOST_LEVELS = 200
 _CONSTANTS = ("0", "1", "x", "z")
 
 # They annotate the netlist, and are no hardware.
@@ -81,7 +80,7 @@ class Netlist:
         }
         self.bodies = {name: d for name, d in self.definitions.items() if not d.is_box}
         self.top = self._top(top)
-        self.bottom_up = self._bottom_up()
+        self.bottom_up = bottom_up(self.top, self.children, self.error)
         """The modules in use, each after all that it holds."""
 
     def error(self, code: str, message: str) -> InputError:
@@ -90,7 +89,7 @@ class Netlist:
     def seal(self, names: Container[str]) -> None:
         """Make leaves of these modules, though the netlist has their insides."""
         self.bodies = {k: d for k, d in self.bodies.items() if k not in names or k == self.top}
-        self.bottom_up = self._bottom_up()
+        self.bottom_up = bottom_up(self.top, self.children, self.error)
 
     def children(self, name: str) -> dict[str, int]:
         """How many instances of each module, black boxes aside, a module holds."""
@@ -122,27 +121,6 @@ class Netlist:
         found = f"could be {listing(roots)}" if roots else "is not marked"
         message = f"The top module {found}. Pick it with --top, or run 'hierarchy -top' in Yosys."
         raise self.error("unknown-top", message)
-
-    def _bottom_up(self) -> list[str]:
-        below: dict[str, dict[str, int]] = {}
-        waiting = [self.top]
-        while waiting:
-            name = waiting.pop()
-            if name not in below:
-                below[name] = self.children(name)
-                waiting += below[name]
-        try:
-            order = list(TopologicalSorter(below).static_order())
-        except CycleError as cycle:
-            message = f"These modules hold one another: {listing(cycle.args[1][1:])}."
-            raise self.error("recursive-module", message) from None
-        levels: dict[str, int] = {}
-        for name in order:
-            levels[name] = 1 + max((levels[child] for child in below[name]), default=0)
-        if levels[self.top] > MOST_LEVELS:
-            message = f"The hierarchy has {levels[self.top]:,} levels; the limit is {MOST_LEVELS}."
-            raise self.error("too-deep", message)
-        return order
 
     def _definition(self, body: Any, where: str) -> Definition:
         cells = {

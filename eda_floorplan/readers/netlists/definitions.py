@@ -1,0 +1,103 @@
+"""A hierarchical netlist before it is unfolded: its modules, and the order in which they nest."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
+
+from eda_floorplan.model.errors import InputError, listing
+from eda_floorplan.netlist.hierarchy import MOST_LEVELS
+
+NO_WIRE = -1
+"""A constant, or a pin that is left open."""
+
+MakeError = Callable[[str, str], InputError]
+"""From a code and a message."""
+
+
+class Port(NamedTuple):
+    direction: str
+    wires: Sequence[int]
+    """The least significant first."""
+    indices: range | None
+    """Those of `wires`, if it is a bus."""
+
+    def bit_names(self, name: str) -> list[str]:
+        return [name] if self.indices is None else [f"{name}[{i}]" for i in self.indices]
+
+    def declared(self, name: str) -> str:
+        """As a key of `Module.ports`."""
+        return name if self.indices is None else f"{name}[{self.indices[-1]}:{self.indices[0]}]"
+
+
+class Pinout(NamedTuple):
+    """How instances are written. A million gates have a few hundred pinouts."""
+
+    master: str
+    pins: tuple[str, ...] | None
+    """None if they go by position."""
+    widths: tuple[int, ...]
+
+
+@dataclass
+class Definition:
+    """A module. Its wires are numbered from 0."""
+
+    name: str
+    error: Callable[[str, str, int], InputError]
+    """From a code, a message and a position in its file."""
+    position: int = 0
+    ports: dict[str, Port] = field(default_factory=dict)
+    wire_names: list[str] = field(default_factory=list)
+    instances: list[str] = field(default_factory=list)
+    positions: array[int] = field(default_factory=lambda: array("q"))
+    pinouts: dict[Pinout, int] = field(default_factory=dict)
+    pinout_of: array[int] = field(default_factory=lambda: array("q"))
+    connections: array[int] = field(default_factory=lambda: array("q"))
+    """The wires of each instance in turn, pin by pin, the least significant first."""
+    joined: array[int] = field(default_factory=lambda: array("q"))
+    """Pairs of wires that are one."""
+    is_box: bool = False
+    fault: InputError | None = None
+    """Why its inside cannot be read. That matters only if it is used, and is in no library."""
+
+    def add(self, name: str, pinout: Pinout, wires: Iterable[int], position: int = 0) -> None:
+        self.instances.append(name)
+        self.positions.append(position)
+        self.pinout_of.append(self.pinouts.setdefault(pinout, len(self.pinouts)))
+        self.connections.extend(wires)
+
+    @property
+    def masters(self) -> dict[str, None]:
+        return dict.fromkeys(pinout.master for pinout in self.pinouts)
+
+
+def bottom_up(top: str, children: Callable[[str], Collection[str]], error: MakeError) -> list[str]:
+    """The modules in use, each after all that it holds."""
+    below: dict[str, Collection[str]] = {}
+    waiting = [top]
+    while waiting:
+        name = waiting.pop()
+        if name not in below:
+            below[name] = children(name)
+            waiting += below[name]
+    try:
+        order = list(TopologicalSorter(below).static_order())
+    except CycleError as cycle:
+        message = f"These modules hold one another: {listing(cycle.args[1][1:])}."
+        raise error("recursive-module", message) from None
+    _check_levels(order, below, error)
+    return order
+
+
+def _check_levels(order: list[str], below: Mapping[str, Collection[str]], error: MakeError) -> None:
+    levels: dict[str, int] = {}
+    for name in order:
+        levels[name] = 1 + max((levels[child] for child in below[name]), default=0)
+    if (deepest := levels[order[-1]]) > MOST_LEVELS:
+        raise error(
+            "too-deep", f"The hierarchy has {deepest:,} levels; the limit is {MOST_LEVELS}."
+        )

@@ -1,0 +1,183 @@
+"""The instances of one module, bound to the library's cells and to the other modules."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from eda_floorplan.model.errors import Fault, InputError, suggestion
+from eda_floorplan.netlist.gates import Cell, Indices, members
+from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, Pinout
+from eda_floorplan.readers.netlists.library import Library
+
+MOST_FAULTS = 20
+_BIT = re.compile(r"(.+)[\[<](-?\d{1,9})[\]>]")
+
+
+class Leaves(NamedTuple):
+    """The instances of one cell that have one pinout."""
+
+    cell: int
+    instances: Indices
+    pins: list[str]
+    wires: Indices
+    """A row for each instance, and a column for each of `pins`."""
+
+
+class Children(NamedTuple):
+    """The instances of one module that have one pinout."""
+
+    module: str
+    instances: Indices
+    inner: Indices
+    wires: Indices
+    """A row for each instance, and a column for each of its `inner` wires."""
+
+
+class Linker:
+    """Gathers all that is unknown, each thing once."""
+
+    def __init__(self, definitions: Mapping[str, Definition], library: Library) -> None:
+        self.definitions, self.library = definitions, library
+        self.cells: list[Cell] = []
+        self.supplied: defaultdict[str, set[int]] = defaultdict(set)
+        """For each module, its wires that end on power pins."""
+        self.faults: dict[object, Fault] = {}
+        self._numbers: dict[str, int] = {}
+        self._pins: dict[str, tuple[dict[str, bool] | None, dict[str, list[str]]]] = {}
+
+    def is_module(self, master: str) -> bool:
+        body = self.definitions.get(master)
+        return body is not None and not body.is_box and master not in self.library
+
+    def link(self, body: Definition) -> Iterator[Leaves | Children]:
+        if body.fault:
+            raise body.fault
+        self._check_names(body)
+        pinout_of, connections = np.array(body.pinout_of), np.array(body.connections)
+        widths = np.array([sum(pinout.widths) for pinout in body.pinouts], np.int64)[pinout_of]
+        starts = np.cumsum(widths) - widths
+        for pinout, instances in zip(
+            body.pinouts, members(pinout_of, len(body.pinouts)), strict=True
+        ):
+            wires = connections[starts[instances, None] + np.arange(sum(pinout.widths))]
+            use = _Use(body, pinout, instances, wires)
+            if self.is_module(pinout.master):
+                yield self._children(use)
+            elif pinout.master in self.library:
+                yield self._leaves(use)
+            else:
+                message = self.library.lacks(pinout.master, use.instance)
+                self._fault(use, pinout.master, "unknown-cell", message)
+
+    def finish(self) -> None:
+        if self.faults:
+            raise InputError(*sorted(self.faults.values(), key=lambda f: (f.file, f.line or 0)))
+
+    def _children(self, use: _Use) -> Children:
+        ports = self.definitions[use.pinout.master].ports
+        columns: list[int] = []
+        inner: list[int] = []
+        for pin, span in self._spans(use):
+            if pin not in ports:
+                self._lacks_pin(use, pin, suggestion(pin, ports))
+                continue
+            for column, wire in zip(span, ports[pin].wires, strict=False):
+                if wire != NO_WIRE:
+                    columns.append(column)
+                    inner.append(wire)
+        wires = use.wires[:, columns]
+        return Children(use.pinout.master, use.instances, np.array(inner, np.int64), wires)
+
+    def _leaves(self, use: _Use) -> Leaves:
+        master = use.pinout.master
+        if master not in self._numbers:
+            self._numbers[master] = len(self.cells)
+            self.cells.append(self.library.cell(master))
+            known = self.library.pins(master)
+            self._pins[master] = known, _buses(known or {})
+        known = self._pins[master][0]
+        signals: dict[int, str] = {}
+        for pin, span in self._spans(use):
+            names = self._bit_names(master, pin, len(span))
+            for position, column in enumerate(span):
+                name = names[position] if position < len(names) else f"{pin}[{position}]"
+                if known is None or known.get(name):
+                    signals[column] = name
+                elif name in known:
+                    self.supplied[use.body.name].update(use.wires[:, column].tolist())
+                elif (wired := np.flatnonzero(use.wires[:, column] != NO_WIRE)).size:
+                    missing = name if set(names) <= known.keys() else pin
+                    first = use._replace(instances=use.instances[wired])
+                    self._lacks_pin(first, missing, suggestion(missing, known))
+                    break
+        wires = use.wires[:, list(signals)]
+        return Leaves(self._numbers[master], use.instances, list(signals.values()), wires)
+
+    def _bit_names(self, master: str, pin: str, width: int) -> list[str]:
+        """The least significant first. Only a declaration says that a bus counts upwards."""
+        known, buses = self._pins[master]
+        stub = self.definitions.get(master)
+        declared = stub.ports[pin].bit_names(pin) if stub and pin in stub.ports else []
+        if declared and (known is None or declared[0] in known):
+            return declared
+        if known is None:
+            return [pin] if width == 1 else []
+        return [pin] if pin in known else buses.get(pin, [pin])
+
+    def _spans(self, use: _Use) -> Iterator[tuple[str, range]]:
+        """Each pin that is connected, with its columns."""
+        master, pins, widths = use.pinout
+        if pins is None:
+            stub = self.definitions.get(master)
+            pins = tuple(stub.ports) if stub else ()
+            if len(pins) < len(widths):
+                lack = f"has {len(pins)} ports" if stub else "is not declared here"
+                message = f"{use.instance} has {len(widths)} pins by position, but {master} {lack}."
+                self._fault(use, master, "unknown-name", f"{message} Name them: .A(wire).")
+                return
+        start = 0
+        for pin, width in zip(pins, widths, strict=False):
+            if width:
+                yield pin, range(start, start := start + width)
+
+    def _check_names(self, body: Definition) -> None:
+        if len(set(body.instances)) < len(body.instances):
+            name = Counter(body.instances).most_common(1)[0][0]
+            second = body.instances.index(name, body.instances.index(name) + 1)
+            message = f"The module {body.name} has two instances called {name[:200]}."
+            raise body.error("duplicate-name", message, body.positions[second])
+
+    def _lacks_pin(self, use: _Use, pin: str, hint: str) -> None:
+        message = f"{use.instance} is a {use.pinout.master}, which has no pin '{pin[:200]}'.{hint}"
+        self._fault(use, (use.pinout.master, pin), "unknown-name", message)
+
+    def _fault(self, use: _Use, key: object, code: str, message: str) -> None:
+        if key not in self.faults:
+            error = use.body.error(code, message, use.body.positions[use.instances[0]])
+            self.faults[key] = error.faults[0]
+        if len(self.faults) == MOST_FAULTS:
+            self.finish()
+
+
+class _Use(NamedTuple):
+    body: Definition
+    pinout: Pinout
+    instances: Indices
+    wires: Indices
+
+    @property
+    def instance(self) -> str:
+        name: str = self.body.instances[self.instances[0]]
+        return name[:200]
+
+
+def _buses(pins: Mapping[str, bool]) -> dict[str, list[str]]:
+    found: defaultdict[str, list[str]] = defaultdict(list)
+    for bit in sorted(filter(None, map(_BIT.fullmatch, pins)), key=lambda bit: int(bit[2])):
+        found[bit[1]].append(bit[0])
+    return dict(found)

@@ -1,0 +1,1 @@
+"""Structural Verilog, as synthesis writes it."""

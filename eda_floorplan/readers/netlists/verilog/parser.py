@@ -1,0 +1,242 @@
+"""The modules of a gate-level Verilog file.
+
+A gate with single wires on named pins is nearly all of such a file, and one pattern reads it.
+Everything else goes word by word.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from eda_floorplan.model.errors import InputError
+from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, Pinout, Port
+from eda_floorplan.readers.netlists.verilog.tokens import BLANK, NAME, PLAIN, Tokens
+from eda_floorplan.readers.netlists.verilog.wires import (
+    MOST_BITS,
+    ONE_WIRE,
+    Allowance,
+    NotOneWireError,
+    Wires,
+)
+from eda_floorplan.runtime.progress import Progress
+
+_DIRECTIONS = ("input", "output", "inout")
+_SUPPLIES = ("supply0", "supply1")
+_NETS = frozenset({"wire", "tri", "tri0", "tri1", "wand", "wor", "uwire", "reg", "logic"})
+_QUALIFIERS = _NETS | {*_SUPPLIES, "signed", "unsigned", "scalared", "vectored", "var"}
+_SKIPPED = {
+    **dict.fromkeys(("parameter", "localparam", "defparam", "timeunit", "timeprecision"), ";"),
+    "specify": "endspecify",
+}
+_BEHAVIOUR = frozenset(
+    {
+        *("always", "always_ff", "always_comb", "always_latch", "initial", "generate", "genvar"),
+        *("function", "task", "integer", "real", "for", "if", "case", "typedef", "import"),
+        *("and", "nand", "or", "nor", "xor", "xnor", "not", "buf", "bufif0", "bufif1", "module"),
+    }
+)
+
+_PIN = rf"\.\s*+({PLAIN})\s*+\(\s*+({ONE_WIRE}|)\s*+\)"
+_PINS = re.compile(_PIN).findall
+_BARE_PIN = rf"\.\s*+{PLAIN}\s*+\(\s*+(?:{ONE_WIRE}|)\s*+\)\s*+"
+_GATE = re.compile(
+    rf"{BLANK}({NAME})\s++({NAME})\s*+\(\s*+({_BARE_PIN}(?:,\s*+{_BARE_PIN})*+)\)\s*+;"
+)
+_SCALARS = re.compile(rf"(?:{BLANK}wire\s++{NAME}\s*+(?:,\s*+{NAME}\s*+)*+;)*+")
+"""A wire that is no bus needs no declaration."""
+_BOX = re.compile(r"\(\*[^)]*\b(?:black_?box|syn_black_box)\b|sta-blackbox")
+_EVERY = 20_000
+
+
+def parse_verilog(path: Path, text: str, progress: Progress) -> Iterator[Definition]:
+    tokens = Tokens(path, text)
+    allowance = Allowance(MOST_BITS + len(text))
+    while tokens.word:
+        if tokens.accept("primitive"):
+            tokens.skip_past("endprimitive")
+        elif not tokens.accept(";"):
+            yield _ModuleParser(tokens, allowance, progress).module()
+
+
+class _ModuleParser:
+    def __init__(self, tokens: Tokens, allowance: Allowance, progress: Progress) -> None:
+        self.tokens, self.progress = tokens, progress
+        before = tokens.text[max(tokens.before, tokens.start - 2000) : tokens.start]
+        position = tokens.start
+        if not tokens.accept("macromodule"):
+            tokens.expect("module")
+        self.body = Definition(tokens.name(), tokens.error, position)
+        self.body.is_box = _BOX.search(before) is not None
+        self.wires = Wires(tokens, self.body.wire_names, allowance)
+        self.header: dict[str, int | None] = {}
+        """The ports in their order; for `.name(wires)`, with the position of those wires."""
+        self.directions: dict[str, str] = {}
+
+    def module(self) -> Definition:
+        tokens = self.tokens
+        try:
+            self._header()
+            while self._gates() != "endmodule":
+                self._statement()
+        except InputError as error:
+            if error.faults[0].code != "syntax":
+                raise
+            self.body.fault = error
+            while tokens.word != "endmodule":
+                if tokens.word in ("", "module"):
+                    raise error if tokens.word else tokens.unexpected("endmodule") from None
+                tokens.take()
+        end = tokens.start
+        self._ports()
+        tokens.move_to(end)
+        tokens.take()
+        if tokens.accept(":"):
+            tokens.name()
+        return self.body
+
+    def _header(self) -> None:
+        tokens = self.tokens
+        if tokens.accept("#"):
+            tokens.skip_parentheses()
+        if tokens.accept("("):
+            direction, bus = "", None
+            while not tokens.accept(")"):
+                if tokens.word in _DIRECTIONS:
+                    direction, bus = tokens.take(), self._type()
+                if tokens.accept("."):
+                    name = tokens.name()
+                    self.header[name] = tokens.start
+                    tokens.skip_parentheses()
+                else:
+                    self.header[name := tokens.name()] = None
+                    self._declare(name, direction, bus)
+                if tokens.word != ")":
+                    tokens.expect(",")
+        tokens.expect(";")
+
+    def _ports(self) -> None:
+        tokens, wires = self.tokens, self.wires
+        for name, position in self.header.items():
+            inner, bus = name, wires.buses.get(name)
+            if position is None:
+                bits = wires.whole(name)
+            else:
+                tokens.move_to(position + 1)
+                bits = [] if tokens.word == ")" else wires.expression()
+                bus = range(len(bits)) if len(bits) > 1 else None
+                first = self.body.wire_names[bits[0]] if bits and bits[0] != NO_WIRE else ""
+                inner = first if first in self.directions else first.rpartition("[")[0]
+            if bits:
+                self.body.ports[name] = Port(self.directions.get(inner, "INOUT"), bits, bus)
+
+    def _gates(self) -> str:
+        """Read on for as long as there are only plain gates, and return the next word."""
+        text, body, wire_of = self.tokens.text, self.body, self.wires.__getitem__
+        position = self.tokens.before
+        known: dict[tuple[str, tuple[str, ...]], Pinout] = {}
+        while True:
+            while gate := _GATE.match(text, position):
+                master, name, connections = gate.groups()
+                pins, texts = zip(*_PINS(connections), strict=True)
+                try:
+                    wires = list(map(wire_of, texts))
+                except NotOneWireError:
+                    break
+                if (pinout := known.get((master, pins))) is None:
+                    if master in _BEHAVIOUR:
+                        break
+                    pinout = Pinout(master.removeprefix("\\"), pins, (1,) * len(pins))
+                    known[master, pins] = pinout
+                body.add(name.removeprefix("\\"), pinout, wires, gate.start(1))
+                position = gate.end()
+                if len(body.instances) % _EVERY == 1:
+                    self.progress("reading Verilog", position, len(text))
+            scalars = _SCALARS.match(text, position)
+            if scalars is None or scalars.end() == position:
+                break
+            position = scalars.end()
+        self.tokens.move_to(position)
+        return self.tokens.word
+
+    def _statement(self) -> None:
+        tokens, word = self.tokens, self.tokens.word
+        if word in _SKIPPED:
+            return tokens.skip_past(_SKIPPED[word])
+        if word in _DIRECTIONS or word in _NETS or word in _SUPPLIES:
+            self._declarations()
+        elif tokens.accept("assign"):
+            self._assignments()
+        elif tokens.at_name and word not in _BEHAVIOUR:
+            self._instances()
+        elif word != ";":
+            raise tokens.unexpected("a declaration, an instance or 'endmodule'")
+        return tokens.expect(";")
+
+    def _type(self) -> range | None:
+        while self.tokens.word in _QUALIFIERS:
+            self.tokens.take()
+        return self.wires.declared_range()
+
+    def _declarations(self) -> None:
+        tokens = self.tokens
+        kind, bus = tokens.take(), self._type()
+        while True:
+            self._declare(name := tokens.name(), kind, bus)
+            if tokens.accept("="):
+                self._join(self.wires.whole(name), self.wires.expression())
+            if not tokens.accept(","):
+                return
+
+    def _declare(self, name: str, kind: str, bus: range | None) -> None:
+        if bus is not None:
+            self.wires.buses[name] = bus
+        if kind in _DIRECTIONS:
+            self.directions[name] = kind.upper()
+        elif kind in _SUPPLIES:
+            self.wires.supplies.add(name)
+
+    def _assignments(self) -> None:
+        while True:
+            left = self.wires.expression()
+            self.tokens.expect("=")
+            self._join(left, self.wires.expression())
+            if not self.tokens.accept(","):
+                return
+
+    def _join(self, left: list[int], right: list[int]) -> None:
+        for pair in zip(left, right, strict=False):
+            if NO_WIRE not in pair:
+                self.body.joined.extend(pair)
+
+    def _instances(self) -> None:
+        tokens = self.tokens
+        master = tokens.name()
+        if tokens.accept("#"):
+            tokens.skip_parentheses()
+        while True:
+            position, name = tokens.start, tokens.name()
+            pins, buses = self._connections()
+            pinout = Pinout(master, pins, tuple(map(len, buses)))
+            self.body.add(name, pinout, (wire for bus in buses for wire in bus), position)
+            if not tokens.accept(","):
+                return
+
+    def _connections(self) -> tuple[tuple[str, ...] | None, list[list[int]]]:
+        tokens = self.tokens
+        tokens.expect("(")
+        named, pins, buses = tokens.word in (".", ")"), [], []
+        while not tokens.accept(")"):
+            if named:
+                tokens.expect(".")
+                pins.append(tokens.name())
+            if named and not tokens.accept("("):
+                buses.append(self.wires.whole(pins[-1]))
+            else:
+                buses.append([] if tokens.word in (",", ")") else self.wires.expression())
+                if named:
+                    tokens.expect(")")
+            if tokens.word != ")":
+                tokens.expect(",")
+        return tuple(pins) if named else None, buses

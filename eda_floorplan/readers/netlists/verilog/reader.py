@@ -1,0 +1,52 @@
+"""A gate-level Verilog netlist, of one file or several."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from eda_floorplan.model.errors import listing, suggestion
+from eda_floorplan.readers.netlists.chip import Chip
+from eda_floorplan.readers.netlists.definitions import Definition
+from eda_floorplan.readers.netlists.library import Library
+from eda_floorplan.readers.netlists.unfolding import unfold
+from eda_floorplan.readers.netlists.verilog.parser import parse_verilog
+from eda_floorplan.readers.source import Source
+from eda_floorplan.readers.text.files import input_error, read_text
+
+
+def read_verilog(source: Source) -> Chip:
+    options = source.options
+    library = Library(options.lef, options.liberty)
+    definitions: dict[str, Definition] = {}
+    for path in (source.path, *source.more_paths):
+        text = source.text if path is source.path else read_text(path)
+        for body in parse_verilog(path, text, source.progress):
+            first = definitions.setdefault(body.name, body)
+            if first is not body and first.instances and body.instances:
+                message = f"The module {body.name} is defined twice. Remove one."
+                raise body.error("duplicate-name", message, body.position)
+            if body.instances:
+                definitions[body.name] = body
+    return unfold(definitions, _top(definitions, library, source), library, source.progress)
+
+
+def _top(definitions: Mapping[str, Definition], library: Library, source: Source) -> str:
+    wanted = source.options.top
+    if wanted is not None and wanted in definitions:
+        return wanted
+    if wanted is not None:
+        hint = suggestion(wanted, definitions) or f" It has {listing(definitions) or 'none'}."
+        raise input_error(
+            "unknown-top", f"The netlist has no module '{wanted}'.{hint}", source.path
+        )
+    used = {master for body in definitions.values() for master in body.masters}
+    roots = [name for name in definitions if name not in used] or list(definitions)[:1]
+    roots = [name for name in roots if name not in library] or roots
+    roots = [name for name in roots if definitions[name].instances] or roots
+    if len(roots) == 1:
+        return roots[0]
+    for name in roots:
+        if fault := definitions[name].fault:
+            raise fault
+    message = f"The top module could be {listing(roots)}. Pick it with --top."
+    raise input_error("unknown-top", message if roots else "There is no module.", source.path, 1)

@@ -1,0 +1,149 @@
+"""The wires of a Verilog module, and the expressions that name them."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+
+from eda_floorplan.readers.netlists.definitions import NO_WIRE
+from eda_floorplan.readers.netlists.verilog.tokens import NAME, Tokens
+from eda_floorplan.readers.text.files import MAX_DEPTH, too_deep
+
+MOST_BITS = 1 << 20
+"""Of one expression."""
+ONE_WIRE = rf"{NAME}(?:\s*+\[[0-9]{{1,9}}\])?|1'[bhd][01xz]"
+"""What nearly every pin of a gate is connected to."""
+
+_BIT = re.compile(rf"({NAME})\s*+\[([0-9]+)\]")
+
+
+class NotOneWireError(Exception):
+    """A connection needs the whole grammar."""
+
+
+@dataclass
+class Allowance:
+    """The bits that a file's buses may still add up to: a few words can name any number."""
+
+    left: int
+
+
+class Wires(dict[str, int]):
+    """The number of a wire, from its text. A wire gets one when it is first used."""
+
+    def __init__(self, tokens: Tokens, names: list[str], allowance: Allowance) -> None:
+        self.tokens, self.names, self.allowance = tokens, names, allowance
+        self.buses: dict[str, range] = {}
+        """The indices of each, the least significant first."""
+        self.supplies: set[str] = set()
+
+    def __missing__(self, text: str) -> int:
+        if not text or text[0] == "1":
+            wire = NO_WIRE
+        elif text[-1] == "]" and (bit := _BIT.fullmatch(text)):
+            name, index = bit[1].removeprefix("\\"), int(bit[2])
+            if index not in self.buses.get(name, ()):
+                raise NotOneWireError
+            wire = self._bit(name, index)
+        elif (name := text.removeprefix("\\")) in self.buses:
+            raise NotOneWireError
+        else:
+            wire = self._scalar(name)
+        self[text] = wire
+        return wire
+
+    def declared_range(self) -> range | None:
+        """`[7:0]`, if that comes next."""
+        if not self.tokens.accept("["):
+            return None
+        first = self.tokens.integer()
+        self.tokens.expect(":")
+        return self._range_from(first)
+
+    def whole(self, name: str) -> list[int]:
+        if name not in self.buses:
+            return [self._scalar(name)]
+        return self._bits(name, self.buses[name])
+
+    def expression(self, depth: int = 0) -> list[int]:
+        """The wires that come next, the least significant first."""
+        tokens = self.tokens
+        if tokens.word == "{":
+            return self._concatenation(depth + 1)
+        if tokens.at_name:
+            return self._reference()
+        if tokens.word[:1] not in tuple("'0123456789") or tokens.word == "'":
+            raise tokens.unexpected("a wire or a constant")
+        size, quote, _ = tokens.take().replace("_", "").partition("'")
+        return [NO_WIRE] * self._spend(int(size.strip()[:10]) if quote and size else 1)
+
+    def _reference(self) -> list[int]:
+        tokens, position = self.tokens, self.tokens.start
+        name = tokens.name()
+        if not tokens.accept("["):
+            return self.whole(name)
+        first = tokens.integer()
+        if tokens.accept(":"):
+            indices = self._range_from(first)
+        else:
+            indices = range(first, first + 1)
+            tokens.expect("]")
+        bus = self.buses.get(name)
+        if bus is None or indices[0] not in bus or first not in bus:
+            lack = f"is [{bus[-1]}:{bus[0]}]" if bus else "is not declared as a bus"
+            index = first if first not in (bus or ()) else indices[0]
+            message = f"There is no bit {index} of {name[:200]}, which {lack}."
+            raise tokens.error("unknown-name", message, position)
+        return self._bits(name, indices)
+
+    def _concatenation(self, depth: int) -> list[int]:
+        tokens = self.tokens
+        if depth > MAX_DEPTH:
+            raise too_deep(tokens.path, tokens.error("", "", tokens.start).faults[0].line)
+        tokens.expect("{")
+        first = tokens.start
+        parts = [self.expression(depth)]
+        if tokens.word == "{":
+            tokens.move_to(first)
+            times = tokens.integer()
+            repeated = self._concatenation(depth + 1)
+            self._spend(max(times, 0) * len(repeated))
+            parts = [repeated * times]
+        while tokens.accept(","):
+            parts.append(self.expression(depth))
+        tokens.expect("}")
+        self._spend(sum(map(len, parts)))
+        return [wire for part in reversed(parts) for wire in part]
+
+    def _range_from(self, first: int) -> range:
+        last = self.tokens.integer()
+        self.tokens.expect("]")
+        return range(last, first + 1) if last <= first else range(last, first - 1, -1)
+
+    def _bits(self, name: str, indices: range) -> list[int]:
+        self._spend(len(indices))
+        return [self._bit(name, index) for index in indices]
+
+    def _bit(self, name: str, index: int) -> int:
+        return self._numbered(f"\\{name} [{index}]", f"{name}[{index}]")
+
+    def _scalar(self, name: str) -> int:
+        if name in self.supplies:
+            return NO_WIRE
+        return self._numbered(name if name.isidentifier() else f"\\{name}", name)
+
+    def _numbered(self, key: str, name: str) -> int:
+        wire = self.setdefault(key, len(self.names))
+        if wire == len(self.names):
+            self.names.append(name)
+        return wire
+
+    def _spend(self, bits: int) -> int:
+        self.allowance.left -= bits
+        if bits > MOST_BITS or self.allowance.left < 0:
+            message = (
+                f"The buses are too wide: the limits are {MOST_BITS:,} bits in one expression, "
+                "and that many in a file plus one for each of its characters."
+            )
+            raise self.tokens.error("too-large", message, self.tokens.before)
+        return bits
