@@ -11,7 +11,7 @@ from eda_floorplan.export.files import check_outputs
 from eda_floorplan.export.formats import EXTENSIONS, write_all, write_flow
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, NoPlanError, suggestion, warn
-from eda_floorplan.model.options import apply_options
+from eda_floorplan.model.options import apply_options, with_default_margin, without_fences
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import Technology
@@ -77,6 +77,8 @@ def plan(
     if design.sized:
         from eda_floorplan.sizing.planner import Search, plan_sized
 
+        if start is None or start.design.core_margin:
+            design = with_default_margin(design, technology)
         search = Search(effort, seed, jobs, executor, progress)
         return plan_sized(design, technology, start, search, lambda p: check_plan(p).violations)
     if start is not None:
@@ -92,7 +94,7 @@ def plan(
     )
 
 
-def write(plan: Plan, *paths: FileName) -> None:
+def write(plan: Plan, *paths: FileName, fences: bool = True) -> None:
     """Check a plan, then write it in the formats that the extensions name: all files or none."""
     if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
         usage = 'write() takes a plan, then file names: write(plan, "a.gds", "a.svg").'
@@ -100,13 +102,13 @@ def write(plan: Plan, *paths: FileName) -> None:
     outputs = [Path(path) for path in paths]
     check_outputs(outputs, EXTENSIONS)
     checked(plan)
-    write_all(plan, outputs)
+    write_all(plan if fences else without_fences(plan), outputs)
 
 
-def export_flow(plan: Plan, flow: str, folder: FileName) -> None:
+def export_flow(plan: Plan, flow: str, folder: FileName, *, fences: bool = True) -> None:
     """Check a plan, then write the files for "openroad", "orfs", "librelane" or "blocks"."""
     checked(plan)
-    write_flow(plan, flow, Path(folder))
+    write_flow(plan if fences else without_fences(plan), flow, Path(folder))
 
 
 def to_gdstk(plan: Plan) -> gdstk.Library:

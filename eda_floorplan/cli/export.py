@@ -18,6 +18,7 @@ def register(commands: options.Commands) -> None:
     formats = ", ".join(EXTENSIONS)
     options.add_outputs(parser, f"a file to write: {formats}; with --flow, a folder")
     parser.add_argument("--flow", choices=FLOWS, help="write all that this flow starts from")
+    options.add_fences(parser)
     options.add_tech(parser)
     options.add_json(parser)
     parser.set_defaults(run=run)
@@ -28,6 +29,7 @@ def run(args: argparse.Namespace) -> int:
     from eda_floorplan.cli.summary import summary_json, summary_text
     from eda_floorplan.export.files import check_outputs
     from eda_floorplan.export.retarget import for_technology
+    from eda_floorplan.model.options import without_fences
     from eda_floorplan.readers.stored.plan_json import read_plan
     from eda_floorplan.readers.stored.technology import read_technology
 
@@ -40,6 +42,8 @@ def run(args: argparse.Namespace) -> int:
     if args.tech:
         plan = for_technology(plan, read_technology(args.tech))
     verdict = api.checked(plan)
+    if not args.fences:
+        plan = without_fences(plan)
     if args.flow:
         written = write_flow(plan, args.flow, written[0], inputs=[args.plan])
     else:

@@ -43,6 +43,11 @@ def add_tech(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_fences(parser: argparse.ArgumentParser) -> None:
+    meaning = "write macros and pins alone, with no region for any soft module"
+    parser.add_argument("--no-fences", dest="fences", action="store_false", help=meaning)
+
+
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object as the result")
 

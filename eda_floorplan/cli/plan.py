@@ -19,6 +19,7 @@ def register(commands: options.Commands) -> None:
     parser = commands.add_parser("plan", help=summary, description=f"{summary.capitalize()}.")
     add_design_input(parser)
     options.add_outputs(parser, "a file to write: .gds, .oas, .def, .lef, .svg or .json")
+    options.add_fences(parser)
     options.add_tech(parser)
     options.add_json(parser)
     options.add_design_changes(parser)
@@ -46,6 +47,7 @@ def run(args: argparse.Namespace) -> int:
     from eda_floorplan.cli.summary import summary_json, summary_text
     from eda_floorplan.export.files import check_outputs
     from eda_floorplan.export.formats import EXTENSIONS, write_all
+    from eda_floorplan.model.options import without_fences
     from eda_floorplan.readers.stored.plan_json import read_plan
 
     check_outputs(args.outputs, EXTENSIONS, inputs=design_inputs(args))
@@ -70,7 +72,7 @@ def run(args: argparse.Namespace) -> int:
         progress("checking", 0, 2)
         verdict = api.checked(plan)
         progress("writing", 1, 2)
-        write_all(plan, args.outputs)
+        write_all(plan if args.fences else without_fences(plan), args.outputs)
     if args.json:
         print_json(summary_json(plan, verdict))
     else:

@@ -21,6 +21,7 @@ from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.model.space import BySide, Corners, Margins, Pair, Rect, Side, extent, rectangle
 
 _NO_RULES = Rules()
+_NOT_GIVEN = NotGiven()
 
 
 @dataclass(frozen=True, kw_only=True, init=False)
@@ -47,7 +48,7 @@ class Design:
     rules: Rules = _NO_RULES
     outer: tuple[str, str, str] | None = None
     utilization: float | None = None
-    core_margin: BySide = 0
+    core_margin: BySide = _NOT_GIVEN
     """As it is typed; read it through `margins`."""
     halo: BySide = 0
     """That of every hard module that gives none; read it through `halo_of`."""

@@ -10,9 +10,9 @@ from itertools import pairwise
 from eda_floorplan.model.contacts import Apart, Contact
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
-from eda_floorplan.model.module import Module, Rules
+from eda_floorplan.model.module import Module, NotGiven, Rules
 from eda_floorplan.model.nets import Net
-from eda_floorplan.model.plan import Point
+from eda_floorplan.model.plan import Plan, Point
 from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import Technology, exact
 
@@ -66,6 +66,23 @@ def apply_options(
         design = replace(design, outline=(side, side))
     warn_of_foreign_macros(design, tech)
     return design
+
+
+def with_default_margin(design: Design, tech: Technology) -> Design:
+    """Give a design the margin of its technology's power ring, if nothing ties it to the die."""
+    tied = design.outline or design.keepouts or any(pad.at for pad in design.pad_specs.values())
+    if not tech.core_margin or not isinstance(design.core_margin, NotGiven) or tied:
+        return design
+    if any(module.fixed or module.within or module.start for module in design.modules.values()):
+        return design
+    return replace(design, core_margin=tech.core_margin)
+
+
+def without_fences(plan: Plan) -> Plan:
+    """The plan with `fence: false` on every soft module, at every level."""
+    modules = {k: m if m.hard else replace(m, fence=False) for k, m in plan.design.modules.items()}
+    inner = {name: without_fences(inside) for name, inside in plan.inner.items()}
+    return replace(plan, design=replace(plan.design, modules=modules), inner=inner)
 
 
 def warn_of_foreign_macros(design: Design, tech: Technology) -> None:

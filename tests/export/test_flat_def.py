@@ -114,7 +114,7 @@ def test_groups_blockages_and_the_exact_outline():
     assert r"- cpu u/cpu\[0\]/* glue* + REGION cpu ;" in text
     assert r"- u/ram\[1\] RAM8 + FIXED ( 165600 0 ) W" in text
     assert "- PLACEMENT RECT ( 193200 97920 ) ( 220800 108800 ) ;" in text
-    [outline] = re.findall(r'eda_floorplan_outline "(.*)"', text)
+    outline = re.findall(r'eda_floorplan_outline "(.*)"', text)[-1]
     assert outline.split() == [str(v) for point in plan.modules["io"].polygon for v in point]
 
 

@@ -200,6 +200,8 @@ class Record(Kind):
                 self._unknown(str(typed), item, reading)
             elif key in seen:
                 reading.fault("duplicate-key", f"The key '{key}' is given twice.", str(typed))
+            elif isinstance(item, NotGiven):
+                pass
             elif not is_null(item) or (item and self.keys[key].kind.textual):
                 given[key] = item
             seen.add(key)

@@ -33,7 +33,7 @@ DESIGN = Record(
     version=Key(Version(DESIGN_VERSION), "The version of this file format."),
     name=Key(NAME, "The name of the top cell."),
     outline=Key(OUTLINE, "The die's size or corners, in µm. Without it, it is as small as can be."),
-    core_margin=Key(BY_SIDE, "The gap between the die's edge and the core, in µm.", default=0),
+    core_margin=Key(BY_SIDE, "The gap between the die's edge and the core, in µm."),
     halo=Key(BY_SIDE, "The halo of every hard module that gives none, in µm.", default=0),
     utilization=Key(SHARE, "Every soft module's area is divided by this."),
     rules=Key(_RULES, "Limits on soft modules and on required contacts."),
