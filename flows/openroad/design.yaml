@@ -1,10 +1,10 @@
 # The modules and pads are the instances and ports of pipe.v.
 name: pipe
-core_margin: 5.44
+core_margin: 17  # room for a power ring
 modules:
-  fetch: {area: 900}
-  decode: {area: 1200}
-  execute: {area: 1500}
+  fetch: {area: 4500}
+  decode: {area: 6000}
+  execute: {area: 7500}
 contacts:
   - [fetch, decode]
   - [decode, execute]
@@ -15,4 +15,4 @@ nets:
   - {pins: [decode, execute]}
   - {pins: [execute, q]}
   - {pins: [clk, fetch, decode, execute], weight: 0.1}
-rules: {min_width: 10}
+rules: {min_width: 30}
