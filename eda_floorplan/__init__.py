@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from eda_floorplan.model.contacts import Apart as Apart
     from eda_floorplan.model.contacts import Contact as Contact
     from eda_floorplan.model.design import Design as Design
+    from eda_floorplan.model.errors import Fault as Fault
     from eda_floorplan.model.errors import FloorplanError as FloorplanError
     from eda_floorplan.model.errors import FloorplanWarning as FloorplanWarning
     from eda_floorplan.model.errors import InputError as InputError
@@ -33,6 +34,9 @@ if TYPE_CHECKING:
     from eda_floorplan.model.nets import Net as Net
     from eda_floorplan.model.nets import Pad as Pad
     from eda_floorplan.model.plan import Plan as Plan
+    from eda_floorplan.model.technology import Layers as Layers
+    from eda_floorplan.model.technology import RoutingLayer as RoutingLayer
+    from eda_floorplan.model.technology import Site as Site
     from eda_floorplan.model.technology import Technology as Technology
     from eda_floorplan.readers.design import read_design as read_design
     from eda_floorplan.readers.stored.plan_json import read_plan as read_plan
@@ -48,10 +52,10 @@ _EXPORTS = {
     "model.design": ("Design",),
     "model.module": ("Module", "Rules"),
     "model.nets": ("Net", "Pad"),
-    "model.errors": ("FloorplanError", "FloorplanWarning", "InputError", "NoPlanError"),
+    "model.errors": ("Fault", "FloorplanError", "FloorplanWarning", "InputError", "NoPlanError"),
     "model.plan": ("Plan",),
     "runtime.progress": ("Interrupted",),
-    "model.technology": ("Technology",),
+    "model.technology": ("Layers", "RoutingLayer", "Site", "Technology"),
     "readers.design": ("read_design",),
     "readers.stored.plan_json": ("read_plan",),
     "readers.stored.technology": ("read_technology",),

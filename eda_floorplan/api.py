@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, get_args
 from eda_floorplan.core.grid_plan import plan_grid
 from eda_floorplan.export.files import check_outputs
 from eda_floorplan.export.formats import EXTENSIONS, write_all, write_flow
+from eda_floorplan.model.arguments import checks_arguments
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, NoPlanError, suggestion, warn
 from eda_floorplan.model.options import apply_options, with_default_margin, without_fences
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 _MOST_VIOLATIONS = 20
 
 
+@checks_arguments
 def plan(
     design: Design,
     tech: FileName | Technology = "generic",
@@ -55,7 +57,7 @@ def plan(
     A search runs on `executor` if there is one, else on `jobs` cores (all, by default). The
     result depends on neither. Raises `InputError` or `NoPlanError`.
     """
-    _check_arguments(design, effort, seed, jobs)
+    _check_search(effort, seed, jobs)
     technology = read_technology(tech)
     if start is not None and not isinstance(start, Plan):
         from eda_floorplan.readers.stored.plan_json import read_plan
@@ -105,6 +107,7 @@ def write(plan: Plan, *paths: FileName, fences: bool = True) -> None:
     write_all(plan if fences else without_fences(plan), outputs)
 
 
+@checks_arguments
 def export_flow(plan: Plan, flow: str, folder: FileName, *, fences: bool = True) -> None:
     """Check a plan, then write the files for "openroad", "orfs", "librelane" or "blocks"."""
     checked(plan)
@@ -141,20 +144,15 @@ def checked(plan: Plan) -> Verdict:
     return verdict
 
 
-def _check_arguments(design: object, effort: str, seed: object, jobs: object) -> None:
+def _check_search(effort: str, seed: int, jobs: int | None) -> None:
     efforts = get_args(Effort)
     problems = []
-    if not isinstance(design, Design):
-        problems.append(
-            f"plan() takes a Design, not a {type(design).__name__}. "
-            "Make one with read_design(), Design() or Design.from_graph()."
-        )
     if effort not in efforts:
         hint = suggestion(str(effort), efforts)
         problems.append(f"The effort is one of {', '.join(efforts)}, not '{effort}'.{hint}")
-    if not isinstance(seed, int) or seed < 0:
+    if seed < 0:
         problems.append(f"The seed is a whole number from 0 up, not {seed}.")
-    if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
+    if jobs is not None and jobs < 1:
         problems.append(f"The number of jobs is a whole number from 1 up, not {jobs}.")
     if problems:
         raise InputError(*(Fault("usage", problem) for problem in problems))

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
+os.environ["EDA_FLOORPLAN_TRACEBACK"] = "1"
 
 
 def missing(what):

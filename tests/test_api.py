@@ -5,11 +5,12 @@ import sys
 from dataclasses import replace
 
 import networkx as nx
+import numpy as np
 import pytest
 
 import eda_floorplan as ef
 
-ADDED = "Pad"
+ADDED = "Fault Layers RoutingLayer Site Pad"
 RELEASED = """
 Apart Contact Design FloorplanError FloorplanWarning InputError Interrupted Module Net NoPlanError
 Plan Rules Technology export_flow inspect plan read_design read_plan read_technology to_gdstk
@@ -50,6 +51,19 @@ def test_an_illegal_plan_leaves_by_no_door(tmp_path):
     [
         (lambda: ef.plan("soc.yaml"), "takes a Design, not a str"),
         (lambda: ef.plan(WHEEL, effort="bset"), "Did you mean 'best'"),
+        (lambda: ef.plan(WHEEL, outline=100), "takes two numbers, not an int, as 'outline'"),
+        (lambda: ef.plan(WHEEL, whitespace="10"), "takes a number, not a str"),
+        (lambda: ef.plan(WHEEL, progress=True), "takes a function"),
+        (lambda: ef.plan(WHEEL, start=WHEEL), "takes a Plan or a path, not a Design"),
+        (lambda: ef.plan(WHEEL, seed=1.5), "takes a whole number"),
+        (lambda: ef.plan(WHEEL, executor=2), "takes an executor"),
+        (lambda: ef.inspect(ef.plan(WHEEL)), "takes a path, not a Plan"),
+        (lambda: ef.read_plan(None), "takes a path"),
+        (lambda: ef.read_design("a.v", lef=[1]), "a path or a list of paths"),
+        (lambda: ef.export_flow(ef.plan(WHEEL), "orfs", 3), "takes a path"),
+        (lambda: ef.Technology(manufacturing_grid=0), "manufacturing_grid must be a number above"),
+        (lambda: ef.Technology(site="unit"), "site must be a Site"),
+        (lambda: ef.plan(WHEEL, ef.Technology(manufacturing_grid=1e-5)), "database unit"),
         (lambda: ef.write(WHEEL, "a.gds"), "A Plan is needed, not a Design"),
         (lambda: ef.write("a.gds", ef.plan(WHEEL)), "a plan, then file names"),
     ],
@@ -57,6 +71,12 @@ def test_an_illegal_plan_leaves_by_no_door(tmp_path):
 def test_wrong_arguments_are_explained(call, words):
     with pytest.raises(ef.InputError, match=words):
         call()
+
+
+def test_numpy_integers_are_integers_and_none_is_the_default():
+    given = ef.plan(WHEEL, seed=np.int64(3), jobs=np.int32(1), progress=None, effort=None)
+    assert given == ef.plan(WHEEL, seed=3, jobs=1)
+    assert type(ef.Technology(dbu_per_um=np.int64(1000)).dbu_per_um) is int
 
 
 def test_a_small_grid_plan_loads_no_heavy_library():

@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from eda_floorplan.cli.main import silence
+from eda_floorplan.model.errors import Fault, InputError
 from eda_floorplan.runtime.progress import Progress
 
 if TYPE_CHECKING:
@@ -20,11 +22,26 @@ _LOG_EVERY_SECONDS = 10
 
 
 def print_json(result: object) -> None:
-    print(json.dumps(result))
+    show(json.dumps(result))
+
+
+def show(result: str, end: str = "\n") -> None:
+    try:
+        print(result, end=end, flush=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        silence(sys.stdout)
+        message = f"Standard output cannot be written: {error.strerror}. Output files are whole."
+        raise InputError(Fault("cannot-write", message)) from None
 
 
 def tell(line: str) -> None:
-    print(line, file=sys.stderr, flush=True)
+    """A run goes on when nobody listens."""
+    try:
+        print(line, file=sys.stderr, flush=True)
+    except OSError:
+        silence(sys.stderr)
 
 
 @contextmanager

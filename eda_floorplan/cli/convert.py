@@ -5,13 +5,12 @@ from __future__ import annotations
 import argparse
 
 from eda_floorplan.cli import options
-from eda_floorplan.cli.console import print_json
+from eda_floorplan.cli.console import print_json, show
 from eda_floorplan.cli.design_input import (
     add_design_input,
     contents,
     contents_text,
     design_from,
-    design_inputs,
 )
 from eda_floorplan.model.errors import Fault, InputError
 
@@ -31,11 +30,11 @@ def run(args: argparse.Namespace) -> int:
 
     if not args.outputs:
         raise InputError(Fault("usage", "Name the file to write, as in -o design.yaml."))
-    check_outputs(args.outputs, (".yaml", ".yml"), inputs=design_inputs(args))
+    check_outputs(args.outputs, (".yaml", ".yml"))
     design = design_from(args)
     write_whole({path: design_yaml(design, path.parent) for path in args.outputs})
     if args.json:
         print_json({"ok": True, "name": design.name, "counts": contents(design)})
     else:
-        print(f"wrote {', '.join(map(str, args.outputs))}: {contents_text(design)}")
+        show(f"wrote {', '.join(map(str, args.outputs))}: {contents_text(design)}")
     return 0

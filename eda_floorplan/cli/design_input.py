@@ -72,12 +72,6 @@ def design_from(args: argparse.Namespace) -> Design:
         return read_design(args.design, **reading_flags(args), progress=progress)
 
 
-def design_inputs(args: argparse.Namespace) -> list[Path]:
-    """The files that are read, and that no output may replace."""
-    given = (args.design, args.modules, args.stat, *args.lef, *args.liberty)
-    return [Path(path) for path in given if path is not None]
-
-
 def contents(design: Design) -> dict[str, int]:
     """How many of each part a design has."""
     return {part: len(getattr(design, part)) for part in ("modules", "contacts", "nets", "pads")}

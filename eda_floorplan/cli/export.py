@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 
 from eda_floorplan.cli import options
-from eda_floorplan.cli.console import print_json
+from eda_floorplan.cli.console import print_json, show
 from eda_floorplan.export.formats import EXTENSIONS, FLOWS, write_all, write_flow
 from eda_floorplan.model.errors import Fault, InputError, listing
 
@@ -35,7 +35,7 @@ def run(args: argparse.Namespace) -> int:
 
     written: list[Path] = args.outputs
     if not args.flow:
-        check_outputs(written, EXTENSIONS, inputs=[args.plan])
+        check_outputs(written, EXTENSIONS)
     elif len(written) != 1:
         raise InputError(Fault("usage", "--flow writes into one folder. Give it as -o FOLDER."))
     plan = read_plan(args.plan)
@@ -45,12 +45,12 @@ def run(args: argparse.Namespace) -> int:
     if not args.fences:
         plan = without_fences(plan)
     if args.flow:
-        written = write_flow(plan, args.flow, written[0], inputs=[args.plan])
+        written = write_flow(plan, args.flow, written[0])
     else:
         write_all(plan, written)
     if args.json:
         print_json(summary_json(plan, verdict) | {"files": list(map(str, written))})
     else:
-        print(summary_text(plan, verdict, []))
-        print(f"  {'wrote':<11}{listing(map(str, written)) or 'nothing; name files with -o'}")
+        show(summary_text(plan, verdict, []))
+        show(f"  {'wrote':<11}{listing(map(str, written)) or 'nothing; name files with -o'}")
     return 0

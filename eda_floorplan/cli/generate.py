@@ -6,6 +6,7 @@ import argparse
 from pathlib import Path
 
 from eda_floorplan.cli import options
+from eda_floorplan.cli.console import print_json, show
 from eda_floorplan.model.errors import Fault, InputError
 
 KINDS = {
@@ -32,7 +33,6 @@ def register(commands: options.Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from eda_floorplan.cli.console import print_json
     from eda_floorplan.export.files import check_outputs, write_whole
     from eda_floorplan.graph.generators import FAMILIES
 
@@ -56,5 +56,5 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print_json({"ok": True, "module_count": args.count, "contact_count": len(edges)})
     else:
-        print(f"Wrote {args.output}: {args.count:,} modules, {len(edges):,} contacts.")
+        show(f"Wrote {args.output}: {args.count:,} modules, {len(edges):,} contacts.")
     return 0

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from eda_floorplan.cli import options
-from eda_floorplan.cli.console import print_json, tell
+from eda_floorplan.cli.console import print_json, show, tell
 from eda_floorplan.cli.design_input import add_reading, reading_flags
 from eda_floorplan.model.errors import InputError
 
@@ -108,7 +108,7 @@ def _conclude(args: argparse.Namespace, result: Report | Comparison, outputs: li
         with without_collector():
             print_json(result.to_json())
     else:
-        print(result.to_text())
+        show(result.to_text())
         if outputs:
-            print(f"  {'wrote':<11}{', '.join(map(str, outputs))}")
+            show(f"  {'wrote':<11}{', '.join(map(str, outputs))}")
     return 0 if result.ok else VIOLATIONS_FOUND

@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 
 from eda_floorplan.cli import options
-from eda_floorplan.cli.console import print_json
+from eda_floorplan.cli.console import print_json, show
 
 
 def register(commands: options.Commands) -> None:
@@ -45,5 +45,5 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print_json(result)
     else:
-        print(text)
+        show(text)
     return 0

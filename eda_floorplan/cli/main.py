@@ -1,4 +1,4 @@
-"""The program: picks the command, and turns its outcome into messages and an exit status."""
+"""The process: its signals and standard streams. It imports little, to catch the first Ctrl-C."""
 
 from __future__ import annotations
 
@@ -6,69 +6,73 @@ import io
 import os
 import signal
 import sys
-import warnings
 from collections.abc import Sequence
-from dataclasses import asdict
-from functools import cache
-from importlib import import_module
+from typing import Any
 
-from eda_floorplan import __version__
-from eda_floorplan.cli.console import print_json, tell
-from eda_floorplan.cli.options import Parser
-from eda_floorplan.model.errors import Fault, FloorplanError, FloorplanWarning, NoPlanError
+INTERRUPTED, CLOSED_PIPE = 130, 141
+STOPS = tuple(getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n))
+"""A job that is cancelled, or loses its terminal, cleans up as after Ctrl-C."""
 
-COMMANDS = ("plan", "export", "inspect", "convert", "validate", "generate", "tech", "klayout")
-NO_PLAN, BAD_INPUT, INTERRUPTED, CLOSED_PIPE = 1, 2, 130, 141
+
+class _Stop:
+    """Remembers the signal, as an import that it cuts short may fail with any error."""
+
+    asked = False
+
+    def __call__(self, *_: object) -> None:
+        self.asked = True
+        raise KeyboardInterrupt
+
+    def if_lost(self, unraisable: Any) -> None:
+        """Python drops an exception that comes up inside a finalizer, so it is sent again."""
+        if isinstance(unraisable.exc_value, KeyboardInterrupt):
+            import threading
+
+            again = threading.Timer(0.02, os.kill, (os.getpid(), signal.SIGTERM))
+            again.daemon = True
+            again.start()
+        elif not self.asked:
+            sys.__unraisablehook__(unraisable)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `eda-floorplan` and return its exit status."""
-    arguments = list(sys.argv[1:] if argv is None else argv)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    # A job that is cancelled cleans up as after Ctrl-C.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    stop = _Stop()
     try:
-        status = _run(arguments)
-        sys.stdout.flush()
+        for number in STOPS:
+            if number == signal.SIGTERM or signal.getsignal(number) != signal.SIG_IGN:
+                signal.signal(number, stop)
+        sys.unraisablehook = stop.if_lost
+        _open_streams()
+        from eda_floorplan.cli.commands import run
+
+        return run(list(sys.argv[1:] if argv is None else argv), lambda: stop.asked)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        silence(sys.stdout)
         return CLOSED_PIPE
-    return status
+    except (KeyboardInterrupt, Exception):
+        if not stop.asked:
+            raise
+        print("error: Interrupted; nothing was written.", file=sys.stderr)
+        return INTERRUPTED
+    finally:
+        if stop.asked:
+            for number in STOPS:
+                signal.signal(number, signal.SIG_IGN)
 
 
-def _run(arguments: list[str]) -> int:
-    faults: Sequence[Fault]
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("always", FloorplanWarning)
-            tell_once = cache(tell)
-            warnings.showwarning = lambda message, *_, **__: tell_once(f"warning: {message}")
-            args = _parser(arguments).parse_args(arguments)
-            return int(args.run(args))
-    except FloorplanError as error:
-        faults, status = error.faults, NO_PLAN if isinstance(error, NoPlanError) else BAD_INPUT
-    except KeyboardInterrupt:
-        faults, status = [Fault("interrupted", "Interrupted; nothing was written.")], INTERRUPTED
-    except MemoryError:
-        message = "The memory ran out. Try a smaller input, a lower --effort or fewer --jobs."
-        faults, status = [Fault("out-of-memory", message)], NO_PLAN
-    for fault in faults:
-        tell(f"error: {fault}")
-    if "--json" in arguments:
-        print_json({"ok": False, "errors": [asdict(fault) for fault in faults]})
-    return status
+def silence(stream: Any) -> None:
+    """Drop what a stream that has failed still holds, and all that follows."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
-def _parser(arguments: list[str]) -> Parser:
-    parser = Parser(
-        prog="eda-floorplan",
-        description="Floorplans of I, L and T blocks in which every required contact is there.",
-        epilog="Exit status: 0 done, 1 no legal plan, 2 bad input, 130 interrupted.",
-    )
-    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
-    commands = parser.add_subparsers(metavar="COMMAND", required=True)
-    for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
-        import_module(f"eda_floorplan.cli.{name}").register(commands)
-    return parser
+def _open_streams() -> None:
+    """A stream that is closed takes no output, and no file of ours may get its number."""
+    while (spare := os.open(os.devnull, os.O_RDWR)) <= 2:
+        os.set_inheritable(spare, True)
+    os.close(spare)
+    for number, name in ((1, "stdout"), (2, "stderr")):
+        if getattr(sys, name) is None:
+            setattr(sys, name, os.fdopen(number, "w", encoding="utf-8", closefd=False))
+        if isinstance(stream := getattr(sys, name), io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")

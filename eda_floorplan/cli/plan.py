@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import get_args
 
 from eda_floorplan.cli import options
-from eda_floorplan.cli.console import print_json, progress_display, tell
-from eda_floorplan.cli.design_input import add_design_input, design_from, design_inputs
+from eda_floorplan.cli.console import print_json, progress_display, show, tell
+from eda_floorplan.cli.design_input import add_design_input, design_from
+from eda_floorplan.cli.main import INTERRUPTED
+from eda_floorplan.runtime.inputs import forget_input
 from eda_floorplan.runtime.progress import Effort, Interrupted
-
-INTERRUPTED = 130
 
 
 def register(commands: options.Commands) -> None:
@@ -49,16 +49,21 @@ def run(args: argparse.Namespace) -> int:
     from eda_floorplan.export.formats import EXTENSIONS, write_all
     from eda_floorplan.model.options import without_fences
     from eda_floorplan.readers.stored.plan_json import read_plan
+    from eda_floorplan.readers.stored.technology import read_technology
 
-    check_outputs(args.outputs, EXTENSIONS, inputs=design_inputs(args))
-    design = design_from(args)
+    check_outputs(args.outputs, EXTENSIONS)
     start = read_plan(args.start) if args.start else None
+    if start:
+        forget_input(args.start)
+    design = design_from(args)
+    tech = read_technology(args.tech or (start.tech if start else "generic"))
+    check_outputs(args.outputs, EXTENSIONS)
     status = 0
     with progress_display() as progress:
         try:
             plan = api.plan(
                 design,
-                args.tech or (start.tech if start else "generic"),
+                tech,
                 **options.design_changes(args),
                 start=start,
                 effort=args.effort,
@@ -76,5 +81,5 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print_json(summary_json(plan, verdict))
     else:
-        print(summary_text(plan, verdict, args.outputs))
+        show(summary_text(plan, verdict, args.outputs))
     return status

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from eda_floorplan.cli import options
-from eda_floorplan.cli.console import print_json
+from eda_floorplan.cli.console import print_json, show
 from eda_floorplan.model.errors import warn
 
 if TYPE_CHECKING:
@@ -50,7 +50,7 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print_json({"ok": True, **result})
     else:
-        print(text.rstrip("\n"))
+        show(text.rstrip("\n"))
     return 0
 
 

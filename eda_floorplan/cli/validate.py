@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import argparse
+import io
 import sys
 from typing import Any
 
 from eda_floorplan.cli import options
-from eda_floorplan.cli.console import print_json
+from eda_floorplan.cli.console import print_json, show
 from eda_floorplan.cli.design_input import add_design_input, contents, contents_text, design_from
 
 
@@ -33,8 +34,9 @@ class _PrintSchema(argparse.Action):
     def __call__(self, parser: argparse.ArgumentParser, _: Any, name: Any, __: Any = None) -> None:
         from eda_floorplan.model.schema.published import json_schema
 
-        sys.stdout.buffer.write(json_schema(name).encode())
-        sys.stdout.flush()
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8", newline="\n")
+        show(json_schema(name), end="")
         parser.exit()
 
 
@@ -55,5 +57,5 @@ def run(args: argparse.Namespace) -> int:
         print_json({"ok": True, "name": design.name, "grid": not design.sized, "counts": counts})
     else:
         kind = "sized" if design.sized else "grid"
-        print(f"{args.design} is valid for a {kind} plan: {contents_text(design)}")
+        show(f"{args.design} is valid for a {kind} plan: {contents_text(design)}")
     return 0

@@ -12,6 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from eda_floorplan.model.errors import Fault, InputError
+from eda_floorplan.runtime.inputs import inputs_read
 
 Content = bytes | str | Callable[[Path], object]
 """A file's bytes, its text, or a function that writes it to the path that it is given."""
@@ -20,9 +21,12 @@ Content = bytes | str | Callable[[Path], object]
 def check_outputs(
     paths: Iterable[Path], extensions: Collection[str] | None, inputs: Iterable[Path] = ()
 ) -> None:
-    """Raise one `InputError` for all paths that cannot be written. None allows any extension."""
-    sources = list(inputs)
-    faults = []
+    """Raise one `InputError` for all paths that cannot be written. None allows any extension.
+
+    No output may be a file that the run has read so far, or one of the `inputs` still to come.
+    """
+    sources, faults = [*inputs, *inputs_read()], []
+    targets: dict[object, Path] = {}
     for path in map(Path, paths):
         if extensions is not None and path.suffix.lower() not in extensions:
             found = f"'{path.suffix}' is not one" if path.suffix else "this name has none"
@@ -30,12 +34,16 @@ def check_outputs(
             faults.append(Fault("unknown-format", message, str(path)))
         elif obstacle := _obstacle(path, sources):
             faults.append(Fault("cannot-write", obstacle, str(path)))
+        elif (first := targets.setdefault(_identity(path), path)).absolute() != path.absolute():
+            message = f"This is the same file as the output {first}. Give it another name."
+            faults.append(Fault("cannot-write", message, str(path)))
     if faults:
         raise InputError(*faults)
 
 
 def write_whole(contents: Mapping[Path, Content]) -> None:
     """Write every file beside its place, and move them in only when all are complete."""
+    check_outputs(contents, None)
     drafts: dict[Path, tuple[Path, Path]] = {}
     path = Path()
     try:
@@ -103,6 +111,13 @@ def _obstacle(path: Path, inputs: list[Path]) -> str | None:
     except (OSError, ValueError) as error:
         return f"This file cannot be written: {getattr(error, 'strerror', error)}."
     return None
+
+
+def _identity(path: Path) -> object:
+    """What two names of one file have in common, also before it exists."""
+    if path.exists():
+        return path.stat().st_dev, path.stat().st_ino
+    return os.path.realpath(path)
 
 
 def _same(path: Path, other: Path) -> bool:

@@ -41,7 +41,7 @@ FORMATS = (
     Format(".def", "lefdef.flat_def:flat_def", "text"),
     Format(".lef", "flows.blocks:blocks_lef", "text"),
     Format(".svg", "pictures.svg:to_svg", "text"),
-    Format(".json", "stored.plan_json:plan_json", "text"),
+    Format(".json", "stored.plan_json:write_plan", "file"),
     Format("openroad", "flows.openroad:openroad_files", "folder"),
     Format("orfs", "flows.openroad:orfs_files", "folder"),
     Format("librelane", "flows.librelane:librelane_files", "folder"),
@@ -62,14 +62,14 @@ def write_all(plan: Plan, paths: Iterable[Path]) -> None:
     write_whole(files)
 
 
-def write_flow(plan: Plan, flow: str, folder: Path, inputs: Iterable[Path] = ()) -> list[Path]:
+def write_flow(plan: Plan, flow: str, folder: Path) -> list[Path]:
     """Write all of a flow's files or none, and return their paths. Other files stay as they are."""
     if flow not in FLOWS:
         hint = suggestion(str(flow), FLOWS)
         message = f"The flow is one of {', '.join(FLOWS)}, not '{flow}'.{hint}"
         raise InputError(Fault("usage", message))
     files = _NAMED[flow].contents(plan, folder)
-    write_folder(folder, files, [*inputs, *macro_files(plan)])
+    write_folder(folder, files, macro_files(plan))
     return list(files)
 
 

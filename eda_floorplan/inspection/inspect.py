@@ -17,6 +17,7 @@ from eda_floorplan.inspection.layouts.stored import found_in
 from eda_floorplan.inspection.layouts.stream import Request, read_stream
 from eda_floorplan.inspection.reports.report import Report
 from eda_floorplan.inspection.slanted import check_slanted
+from eda_floorplan.model.arguments import checks_arguments
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.model.options import apply_options
@@ -30,6 +31,7 @@ from eda_floorplan.verify.checker import judge
 from eda_floorplan.verify.rules.cover import check_inside
 
 
+@checks_arguments
 def inspect(
     path: FileName,
     *,
@@ -70,7 +72,7 @@ def inspect(
     lefs = [Path(lef)] if isinstance(lef, str | os.PathLike) else list(map(Path, lef))
     if layer is not None and bbox:
         raise _usage("Give a layer or --bbox, not both.")
-    if depth is not None and (not isinstance(depth, int) or depth < 1):
+    if depth is not None and depth < 1:
         raise _usage(f"The depth is a whole number from 1 up, not {depth}.")
     reading = {
         "modules": modules,

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from numbers import Integral, Real
+from typing import Any, Literal, NamedTuple
+
+from eda_floorplan.model.errors import Fault, InputError
 
 GdsLayer = tuple[int, int]
 """Layer and datatype."""
@@ -13,6 +18,25 @@ GdsLayer = tuple[int, int]
 def exact(value: float) -> Fraction:
     """Return the decimal number that was typed, not its nearest binary fraction."""
     return Fraction(f"{value:.15g}")
+
+
+def _require(record: object, what: str, fits: Callable[[Any], bool], *keys: str) -> None:
+    for key in keys:
+        if not fits(value := getattr(record, key)):
+            message = f"{type(record).__name__}.{key} must be {what}, not {value!r:.80}."
+            raise InputError(Fault("bad-value", message))
+
+
+def _is_length(value: Any) -> bool:
+    return isinstance(value, Real) and 0 < float(value) < math.inf
+
+
+def _is_pair(value: Any) -> bool:
+    return isinstance(value, tuple | list) and len(value) == 2 and all(map(_is_length, value))
+
+
+def _are(kind: Any) -> Callable[[Any], bool]:
+    return lambda value: isinstance(value, tuple | list) and all(isinstance(v, kind) for v in value)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -99,6 +123,16 @@ class Technology:
     """How far the flow cuts rows back from a macro that has no halo. Its power grid needs that."""
     min_row_length: float = 0
     """The power grid cannot reach a shorter row beside a macro."""
+
+    def __post_init__(self) -> None:
+        """What all use needs. `read_technology` judges the rest, as it does in a file."""
+        _require(self, "a number above 0", _is_length, "dbu_per_um", "manufacturing_grid")
+        _require(self, "two numbers above 0", _is_pair, "cell")
+        _require(self, "a Layers", lambda value: isinstance(value, Layers), "layers")
+        _require(self, "a Site or None", lambda value: isinstance(value, Site | None), "site")
+        _require(self, "a tuple of RoutingLayer", _are(RoutingLayer | None), "routing")
+        if isinstance(self.dbu_per_um, Integral):
+            object.__setattr__(self, "dbu_per_um", int(self.dbu_per_um))
 
     def dbu(self, length: float) -> Fraction:
         """Convert µm to database units exactly; the caller decides how to round."""

@@ -9,8 +9,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
+from eda_floorplan.model.arguments import checks_arguments
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import Fault, InputError, listing, warn
+from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.from_graph import as_nets
 from eda_floorplan.model.schema.reading import shown
 from eda_floorplan.readers.draft import Draft
@@ -20,6 +21,7 @@ from eda_floorplan.readers.text.files import FileName, input_error, without_coll
 from eda_floorplan.runtime.progress import Progress, silent
 
 
+@checks_arguments
 def read_design(
     path: FileName,
     *,
@@ -41,8 +43,6 @@ def read_design(
     what a pair means, and `index` picks one graph of many, from 0. `top`, `depth`, `lef`,
     `liberty` and `stat` are for Yosys JSON. Raises `InputError` with all the faults.
     """
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(Fault("usage", f"The path of a file is needed, not {shown(path)}."))
     as_nets(edges)
     options = Options(
         modules=modules,

@@ -27,5 +27,10 @@ def note_input(path: str | os.PathLike[str]) -> None:
         read[Path(path)] = None
 
 
+def forget_input(path: Path) -> None:
+    """For the one file that a run may replace: the stored plan that it goes on from."""
+    (_read.get() or {}).pop(path, None)
+
+
 def inputs_read() -> list[Path]:
     return list(_read.get() or ())

@@ -87,3 +87,24 @@ def test_the_macro_is_not_overwritten(tmp_path):
     plan = with_macros({"a": {"size": True, "gds": macro_layout(tmp_path / "ram.gds")}})
     with pytest.raises(InputError, match="overwrite an input"):
         write_all(plan, [tmp_path / "ram.gds"])
+
+
+@pytest.mark.parametrize("orientation", ["N", "FN", "E"])
+@pytest.mark.parametrize("foreign", ["", "0 0", "( 2 -1 )", *(f"3 1 {turn}" for turn in TURNS)])
+@pytest.mark.filterwarnings("ignore:.*reaches well beyond")
+def test_foreign_is_taken_as_klayout_takes_it(tmp_path, data, orientation, foreign):
+    lef, gds = tmp_path / "ram.lef", macro_layout(tmp_path / "ram.gds", top="other")
+    origin = f"FOREIGN other {foreign} ; ORIGIN 1 2 ;"
+    lef.write_text(LEF.format(origin=origin, x=0, y=0, x2=2, y2=0.5))
+    plan = with_macros({"a": {"lef": str(lef), "gds": gds}}, orientation)
+    write_all(plan, [tmp_path / "a.gds", tmp_path / "a.def"])
+    options = db.LoadLayoutOptions()
+    options.lefdef_config.read_lef_with_def = False
+    options.lefdef_config.lef_files = [*map(str, pdk_lefs(data, "sky130")), str(lef)]
+    options.lefdef_config.macro_layout_files = [gds]
+    theirs = db.Layout()
+    theirs.read(str(tmp_path / "a.def"), options)
+    ours = read_layout(tmp_path / "a.gds")
+    boxes = [each.cell("top").dbbox(each.layer(*MET2)) for each in (ours, theirs)]
+    assert boxes[0] == boxes[1]
+    assert not boxes[0].empty()

@@ -1,4 +1,5 @@
 import json
+import shutil
 from pathlib import Path
 
 import pytest
@@ -22,7 +23,7 @@ def test_a_plan_reads_back_whole(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "code"),
     [
-        ('"version": 1', '"version": 2', "newer-version"),
+        ('"version": 1', '"version": 3', "newer-version"),
         ('"grid": false', '"grid": true', "conflict"),
         ("[800000, 600000]", "[800000, 0]", "bad-value"),
         ("[[10000, 10000]", "[[10000.5, 10000]", "bad-value"),
@@ -49,7 +50,7 @@ def test_other_files_are_no_plans(tmp_path):
         ef.read_plan(tmp_path / "d.yaml")
 
 
-def test_a_plan_follows_its_macros_when_the_project_moves_and_opens_without_them(tmp_path):
+def stored_with_a_macro(tmp_path, place, version):
     lef = tmp_path / "old" / "macros" / "ram.lef"
     lef.parent.mkdir(parents=True)
     lef.write_text("MACRO ram\n SIZE 2 BY 1 ;\nEND ram\n")
@@ -60,8 +61,31 @@ def test_a_plan_follows_its_macros_when_the_project_moves_and_opens_without_them
         die=(2000, 1000),
         modules=Polygons.of({"m": [(0, 0), (2000, 0), (2000, 1000), (0, 1000)]}),
     )
-    moved = (tmp_path / "old").rename(tmp_path / "new")
-    found = Path(read(moved, "plan.json", plan_json(plan)).design.modules["m"].lef)
-    assert found.samefile(moved / "macros" / "ram.lef")
-    found.unlink()
-    assert read(moved, "plan.json", plan_json(plan)) == plan
+    stored = tmp_path / "old" / place
+    stored.parent.mkdir(exist_ok=True)
+    if version == 1:
+        stored.write_text(plan_json(plan).replace('"version": 2', '"version": 1'))
+    else:
+        ef.write(plan, stored)
+        assert str(tmp_path) not in stored.read_text()
+
+
+@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("place", ["plan.json", "out/plan.json"])
+def test_a_copy_of_a_project_uses_its_own_macros(tmp_path, place, version):
+    stored_with_a_macro(tmp_path, place, version)
+    shutil.copytree(tmp_path / "old", tmp_path / "new")
+    for project in (tmp_path / "old", tmp_path / "new"):
+        plan = ef.read_plan(project / place)
+        assert Path(plan.design.modules["m"].lef).samefile(project / "macros" / "ram.lef")
+    for project in ("old", "new"):
+        shutil.rmtree(tmp_path / project / "macros")
+    assert ef.read_plan(tmp_path / "new" / place).modules == plan.modules
+
+
+def test_version_1_says_when_the_macro_beside_it_differs(tmp_path):
+    stored_with_a_macro(tmp_path, "plan.json", 1)
+    shutil.copytree(tmp_path / "old", tmp_path / "new")
+    (tmp_path / "new" / "macros" / "ram.lef").write_text("")
+    with pytest.warns(ef.FloorplanWarning, match="lies with the plan. It differs"):
+        ef.read_plan(tmp_path / "new" / "plan.json")

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import pytest
+
 import eda_floorplan as ef
 from eda_floorplan.model.master import MacroPin
 from eda_floorplan.model.schema.design import DESIGN_VERSION
@@ -82,8 +84,9 @@ def test_technology_1():
     assert ef.read_technology(STORED / "technology-1.yaml") == TECHNOLOGY
 
 
-def test_sized_plan_1(tmp_path):
-    plan = ef.read_plan(STORED / "sized-plan-1.json")
+@pytest.mark.parametrize("version", [1, 2])
+def test_sized_plan(tmp_path, version):
+    plan = ef.read_plan(STORED / f"sized-plan-{version}.json")
     assert (plan.design, plan.tech) == (DESIGN, TECHNOLOGY)
     assert (plan.grid, plan.die) == (False, (800_000, 600_000))
     assert plan.pads == {"clk": (0, 300_000), "rst": (655_000, 600_000)}
@@ -92,8 +95,9 @@ def test_sized_plan_1(tmp_path):
     ef.write(plan, tmp_path / "plan.gds")
 
 
-def test_grid_plan_1(tmp_path):
-    plan = ef.read_plan(STORED / "grid-plan-1.json")
+@pytest.mark.parametrize("version", [1, 2])
+def test_grid_plan(tmp_path, version):
+    plan = ef.read_plan(STORED / f"grid-plan-{version}.json")
     assert (plan.grid, plan.die, plan.design.outer) == (True, (3, 3), ("a", "b", "c"))
     assert plan.design.embedding["b"] == ("a", "d", "c")
     assert plan.modules["b"].polygon == ((1, 0), (3, 0), (3, 2), (2, 2), (2, 1), (1, 1))

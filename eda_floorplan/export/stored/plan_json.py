@@ -5,11 +5,13 @@ from __future__ import annotations
 import json
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
+from pathlib import Path
 from typing import Any
 
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.model.schema.design import DESIGN
 from eda_floorplan.model.schema.technology import TECHNOLOGY
+from eda_floorplan.readers.stored.macro_paths import store_paths
 from eda_floorplan.readers.stored.plan_json import PLAN_FORMAT, PLAN_VERSION
 from eda_floorplan.readers.text.files import without_collector
 
@@ -17,9 +19,19 @@ _json = json.JSONEncoder(ensure_ascii=False).encode
 _KINDS = {4: "I", 6: "L", 8: "T"}
 
 
-def plan_json(plan: Plan) -> str:
-    """One module, contact or net on each line, so that two plans compare well."""
+def write_plan(plan: Plan, path: Path) -> None:
+    path.write_bytes(plan_json(plan, path.parent).encode(errors="backslashreplace"))
+
+
+def plan_json(plan: Plan, folder: Path | None = None) -> str:
+    """One module, contact or net on each line, so that two plans compare well.
+
+    Paths are relative to the `folder` that it is to lie in.
+    """
     with without_collector():
+        design = DESIGN.write(plan.design)
+        if folder is not None:
+            store_paths(design, folder)
         pads = {name: [int(x), int(y)] for name, (x, y) in plan.pads.items()}
         entries = {
             "format": _json(PLAN_FORMAT),
@@ -29,7 +41,7 @@ def plan_json(plan: Plan) -> str:
             "modules": _block(_modules(plan.modules), "{}", 1),
             "pads": _spread(pads, 1, 1),
             "technology": _spread(TECHNOLOGY.write(plan.tech), 1, 2),
-            "design": _spread(DESIGN.write(plan.design), 1, 2),
+            "design": _spread(design, 1, 2),
         }
         return _block((f'"{key}": {text}' for key, text in entries.items()), "{}", 0) + "\n"
 

@@ -19,6 +19,7 @@ STREAM_FROM = 2000
 """From this many modules on, their GDSII records are made from arrays, to the same bytes."""
 
 _TIMESTAMP = datetime(2000, 1, 1)
+_OASIS_END_BYTES = 256
 _MOST_POINTS = 8190
 
 
@@ -42,6 +43,7 @@ def write_oas(plan: Plan, path: Path) -> None:
     # Each cell is compressed alone, which only pays for the cells of real macros.
     level = 6 if _has_macros(plan) else 0
     library.write_oas(path, compression_level=level, validation="crc32")
+    _require_whole(path.stat().st_size > _OASIS_END_BYTES)
     valid, checksum = gdstk.oas_validate(path)
     _require_whole(bool(valid and checksum))
 

@@ -5,22 +5,34 @@ from __future__ import annotations
 import math
 import tempfile
 from pathlib import Path
+from typing import NamedTuple
 
 import gdstk
 import klayout.db as db
 import numpy as np
+from numpy.typing import NDArray
 
 from eda_floorplan.geometry.polygons import TURNS, Frame
 from eda_floorplan.model.errors import Fault, InputError, listing, suggestion, warn
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.plan import Plan, Point
+from eda_floorplan.model.space import Orientation, Pair
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.names import Namespace, legal_cell, tell_renamed
 from eda_floorplan.readers.libraries import lef, lef_values
-from eda_floorplan.readers.libraries.lef_syntax import Block
+from eda_floorplan.runtime.inputs import note_input
+from eda_floorplan.runtime.paths import utf8_name
 
 _OVERHANG = 0.1
 """The share of its size by which a layout may reach beyond its module without a warning."""
+
+
+class _Foreign(NamedTuple):
+    """How a layout lies in its macro: turned about its (0, 0), and then shifted, in µm."""
+
+    cell: str | None = None
+    shift: Pair = (0, 0)
+    orientation: Orientation = "N"
 
 
 def place_macros(library: gdstk.Library, plan: Plan) -> None:
@@ -33,11 +45,18 @@ def place_macros(library: gdstk.Library, plan: Plan) -> None:
         if module.gds and isinstance(home, gdstk.Cell):
             x0, y0, x1, y1 = plan.modules[name].bbox
             frame = Frame((0, 0, x1 - x0, y1 - y0), plan.modules[name].orientation)
-            cell = files.cell(module.gds, module.macro, name)
-            x, y = frame.to_die(_origin(name, module, cell, frame.size, tech))
+            foreign = _foreign(module) if module.lef else None
+            cell = files.cell(module.gds, name, foreign.cell if foreign else None, module.macro)
+            inside = foreign or _by_outline(cell, frame.size, tech)
+            _warn_of_overhang(name, module, cell, inside, np.array(frame.size) / tech.dbu_per_um)
+            x, y = frame.to_die(
+                (round(tech.dbu(inside.shift[0])), round(tech.dbu(inside.shift[1])))
+            )
             mirrored, turns = TURNS[frame.orientation]
+            flipped, more = TURNS[inside.orientation]
+            angle = (turns - more if mirrored else turns + more) % 4 * math.pi / 2
             at = tech.um(x), tech.um(y)
-            home.add(gdstk.Reference(cell, at, turns * math.pi / 2, x_reflection=mirrored))
+            home.add(gdstk.Reference(cell, at, angle, x_reflection=mirrored != flipped))
 
 
 class _Files:
@@ -49,11 +68,11 @@ class _Files:
         self.read: dict[Path, dict[str, gdstk.Cell]] = {}
         self.copied: set[int] = set()
 
-    def cell(self, file: str, macro: str | None, module: str) -> gdstk.Cell:
+    def cell(self, file: str, module: str, *names: str | None) -> gdstk.Cell:
         path = Path(file).resolve()
         if path not in self.read:
             self.read[path] = _read(file)
-        top = _pick(self.read[path], macro, module, file)
+        top = _pick(self.read[path], [name for name in names if name], module, file)
         used = {id(cell) for cell in (top, *top.dependencies(True))} - self.copied
         self.copied |= used
         new = [cell for cell in self.read[path].values() if id(cell) in used]
@@ -71,13 +90,15 @@ def _read(file: str) -> dict[str, gdstk.Cell]:
     """KLayout reads GDSII and OASIS, also compressed, and explains a broken file; then gdstk."""
     if not Path(file).is_file():
         raise InputError(Fault("cannot-read", "This macro layout does not exist.", file))
+    note_input(file)
     layout, loading, saving = db.Layout(), db.LoadLayoutOptions(), db.SaveLayoutOptions()
     loading.warn_level = 0
     saving.format, saving.write_context_info = "GDS2", False
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder) / "macro.gds"
         try:
-            layout.read(str(Path(file).absolute()), loading)
+            with utf8_name(Path(file)) as name:
+                layout.read(name, loading)
             layout.write(str(copy), saving)
         except RuntimeError as error:
             reason = str(error).split(", in file")[0].split(" in Layout.")[0]
@@ -90,16 +111,17 @@ def _read(file: str) -> dict[str, gdstk.Cell]:
     return {cell.name: cell for cell in cells if isinstance(cell, gdstk.Cell)}
 
 
-def _pick(cells: dict[str, gdstk.Cell], macro: str | None, module: str, file: str) -> gdstk.Cell:
-    """The cell named after the macro; with no `macro`, the one top cell or the module's."""
+def _pick(cells: dict[str, gdstk.Cell], names: list[str], module: str, file: str) -> gdstk.Cell:
+    """The first of the `names` that is there; with none, the one top cell or the module's."""
     placed = {id(child) for cell in cells.values() for child in cell.dependencies(False)}
     tops = [name for name, cell in cells.items() if id(cell) not in placed]
-    name = macro or (tops[0] if len(tops) == 1 else module)
+    names = names or [tops[0] if len(tops) == 1 else module]
+    name = next(filter(cells.__contains__, names), names[0])
     if name not in cells:
         message = (
             f"This layout has no cell '{name}' for the module '{module}'."
             f"{suggestion(name, cells)} Its top cells are: {listing(tops) or 'none'}. "
-            "'macro: NAME' picks the cell."
+            "FOREIGN in the macro's LEF names the cell, or without a LEF, 'macro: NAME'."
         )
         raise InputError(Fault("unknown-macro", message, file))
     return cells[name]
@@ -118,27 +140,41 @@ def _require_on_grid(cell: gdstk.Cell, tech: Technology, file: str) -> None:
         raise InputError(Fault("off-grid", message, file))
 
 
-def _origin(name: str, module: Module, cell: gdstk.Cell, size: Point, tech: Technology) -> Point:
-    """Where the layout's (0, 0) lies, from the macro's lower left corner."""
-    extent = np.rint(np.array(cell.bounding_box() or np.zeros((2, 2))) * tech.dbu_per_um)
-    if module.lef:
-        macro = lef.macros(lef.read_lef(module.lef)).get(module.macro or "")
-        shift = np.rint(np.array(_lef_origin(macro) if macro else (0, 0)) * tech.dbu_per_um)
-    else:
-        outline = [p.points for p in cell.polygons if (p.layer, p.datatype) == tech.layers.module]
-        corners = np.rint(np.concatenate(outline) * tech.dbu_per_um) if outline else extent
-        shift = -corners.min(axis=0) * np.array_equal(np.ptp(corners, axis=0), size)
-    low, high = (extent + shift) / size
-    if low.min() < -_OVERHANG or high.max() > 1 + _OVERHANG:
-        warn(f"The layout in {module.gds} reaches well beyond the outline of '{name}'.")
-    return int(shift[0]), int(shift[1])
-
-
-def _lef_origin(macro: Block) -> tuple[float, float]:
-    """FOREIGN gives the macro's corner in the layout. Without it, ORIGIN shifts both alike."""
+def _foreign(module: Module) -> _Foreign:
+    """As KLayout reads a LEF: FOREIGN has the macro's corner in the layout, and else ORIGIN."""
+    macro = lef.macros(lef.read_lef(module.lef or "")).get(module.macro or "")
+    if macro is None:
+        return _Foreign()
     foreign = macro.first("FOREIGN")
-    if foreign and len(foreign.words) >= 3:
-        x, y = (lef_values.number(macro, foreign, word) for word in foreign.words[1:3])
-        if x or y:
-            return -x, -y
-    return lef_values.pair(macro, "ORIGIN") or (0, 0)
+    if foreign is None or not foreign.words:
+        return _Foreign(shift=lef_values.pair(macro, "ORIGIN") or (0, 0))
+    cell, *words = (word for word in foreign.words if word not in "()")
+    x, y = (lef_values.number(macro, foreign, word) for word in (words + ["0"] * 2)[:2])
+    orientation = "".join(words[2:3]).upper() or "N"
+    if orientation not in TURNS:
+        message = f"FOREIGN has the orientation '{orientation}'. Use one of {listing(TURNS)}."
+        raise InputError(Fault("syntax", message, macro.file, foreign.line))
+    return _Foreign(cell, (-x, -y), orientation)
+
+
+def _by_outline(cell: gdstk.Cell, size: Point, tech: Technology) -> _Foreign:
+    """With no LEF, the layout's outline goes on the module's, if it is of that size."""
+    outline = [p.points for p in cell.polygons if (p.layer, p.datatype) == tech.layers.module]
+    corners = np.concatenate(outline) if outline else _extent(cell)
+    fits = np.array_equal(np.ptp(np.rint(corners * tech.dbu_per_um), axis=0), size)
+    x, y = (-corners.min(axis=0) * fits).tolist()
+    return _Foreign(shift=(x, y))
+
+
+def _extent(cell: gdstk.Cell) -> NDArray[np.float64]:
+    return np.array(cell.bounding_box() or np.zeros((2, 2)), dtype=float)
+
+
+def _warn_of_overhang(
+    name: str, module: Module, cell: gdstk.Cell, inside: _Foreign, size: NDArray[np.float64]
+) -> None:
+    mirrored, turns = TURNS[inside.orientation]
+    corners = _extent(cell) @ (1, -1j if mirrored else 1j) * 1j**turns
+    shares = (np.column_stack([corners.real, corners.imag]) + inside.shift) / size
+    if shares.min() < -_OVERHANG or shares.max() > 1 + _OVERHANG:
+        warn(f"The layout in {module.gds} reaches well beyond the outline of '{name}'.")

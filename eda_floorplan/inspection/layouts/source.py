@@ -15,6 +15,8 @@ import klayout.db as db
 
 from eda_floorplan.model.technology import GdsLayer
 from eda_floorplan.readers.text.files import input_error, read_bytes
+from eda_floorplan.runtime.inputs import note_input
+from eda_floorplan.runtime.paths import utf8_name
 
 _BY_EXTENSION = {
     **dict.fromkeys((".gds", ".gds2", ".gdsii"), "GDSII"),
@@ -29,6 +31,7 @@ _HEAD = 1 << 16
 def layout_format(path: Path) -> str:
     """GDSII, OASIS or DEF, by the content. An extension that says otherwise is an error."""
     require_file(path)
+    note_input(path)
     with opened(path) as file:
         head = file.read(_HEAD)
     if not head.strip():
@@ -90,7 +93,8 @@ def read_layout(path: Path, options: db.LoadLayoutOptions, shown: Path) -> db.La
     options.warn_level = 0
     layout = db.Layout(False)
     try:
-        layout.read(str(path.absolute()), options)
+        with utf8_name(path) as name:
+            layout.read(name, options)
         layout.update()
     except (RuntimeError, UnicodeError) as error:
         message = f"The file is truncated or damaged: {_reason(error)}."

@@ -8,6 +8,7 @@ from pathlib import Path
 import klayout.db as db
 import klayout.rdb as rdb
 
+from eda_floorplan.runtime.paths import utf8_name
 from eda_floorplan.verify.verdict import CODES, Verdict
 
 
@@ -34,6 +35,7 @@ def write_markers(top: str, verdict: Verdict, path: Path) -> None:
             reach = max(verdict.die) / verdict.frame.dbu_per_um / 400
             item.add_value(box.enlarged(reach, reach))
     try:
-        database.save(str(path))
+        with utf8_name(path, written=True) as name:
+            database.save(name)
     except RuntimeError:
         raise OSError(errno.EIO, "KLayout could not write it; the disk may be full") from None

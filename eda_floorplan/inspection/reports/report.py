@@ -13,6 +13,7 @@ from eda_floorplan.export.files import Content, check_outputs, write_whole
 from eda_floorplan.inspection.layouts.found import Found
 from eda_floorplan.inspection.reports.tables import report_text
 from eda_floorplan.inspection.sketch import sketch_of
+from eda_floorplan.model.arguments import checks_arguments
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, NoPlanError, listing
 from eda_floorplan.model.plan import Plan
@@ -182,6 +183,7 @@ class Report:
         pairs = [(contact.a, contact.b) for contact in self.contacts]
         return recovered(self._found, self._case, self._verdict, pairs, self._tech)
 
+    @checks_arguments
     def write(self, *paths: FileName) -> None:
         """Write a picture (.svg), markers (.lyrdb), a design (.yaml) or a plan (.json)."""
         outputs = list(map(Path, paths))
@@ -197,9 +199,9 @@ class Report:
 
                 return partial(write_markers, self.top, self._verdict)
             case ".json":
-                from eda_floorplan.export.stored.plan_json import plan_json
+                from eda_floorplan.export.stored.plan_json import write_plan
 
-                return plan_json(self.to_plan())
+                return partial(write_plan, self.to_plan())
             case _:
                 from eda_floorplan.export.stored.design_yaml import design_yaml
 

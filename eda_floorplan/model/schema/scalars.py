@@ -16,6 +16,10 @@ from eda_floorplan.model.schema.reading import DataFault, Kind, Reading, shown
 
 MAX_NAME = 4096
 UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]")
+_NO_PATH = re.compile(
+    "[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udc7f\udd00-\udfff\ufeff\ufffe\uffff]"
+)
+"""Python holds the bytes of a file's name that are not UTF-8 as U+DC80 to U+DCFF."""
 
 
 @dataclass(frozen=True)
@@ -113,7 +117,7 @@ class File(Text):
 
     def read(self, value: Any, reading: Reading) -> Any:
         text = os.fspath(value) if isinstance(value, os.PathLike) else value
-        if not isinstance(text, str) or not text or UNPRINTABLE.search(text):
+        if not isinstance(text, str) or not text or _NO_PATH.search(text):
             return reading.expected("the path of a file", value)
         return os.path.realpath(reading.folder / text)
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 import os
 from collections.abc import Callable
 from itertools import chain
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
+from eda_floorplan.model.arguments import checks_arguments
 from eda_floorplan.model.design import Design, checked_design
 from eda_floorplan.model.errors import InputError, listing
 from eda_floorplan.model.plan import Plan, Polygons
@@ -17,16 +18,18 @@ from eda_floorplan.model.schema.scalars import Flag, Version
 from eda_floorplan.model.schema.technology import TECHNOLOGY
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.readers.source import Source
+from eda_floorplan.readers.stored.macro_paths import find_paths
 from eda_floorplan.readers.text.files import FileName, input_error, read_text, without_collector
 from eda_floorplan.readers.text.json_text import JsonFile
 
 PLAN_FORMAT = "eda-floorplan-plan"
 """The value of `format` in a stored plan."""
-PLAN_VERSION = 1
+PLAN_VERSION = 2
 _FARTHEST = 10**15
 _NOT_A_PLAN = "This is not a stored plan. Write one with 'eda-floorplan plan DESIGN -o PLAN.json'."
 
 
+@checks_arguments
 def read_plan(path: FileName) -> Plan:
     """Read a plan that was written as `.json`, by this version or an earlier one."""
     text = read_text(path)
@@ -43,19 +46,22 @@ def read_stored_design(source: Source) -> Design:
 def stored_plan(file: JsonFile) -> Plan:
     if not isinstance(file.data, dict) or file.data.get("format") != PLAN_FORMAT:
         raise input_error("not-a-plan", _NOT_A_PLAN, file.path)
-    plan: Plan = file.checked(lambda data: _plan(data, Path(file.path).parent))
+    path = Path(file.path)
+    folder = Path(os.path.realpath(path) if path.is_file() else path).parent
+    plan: Plan = file.checked(lambda data: _plan(data, folder))
     return plan
 
 
 def _plan(data: dict[str, Any], folder: Path) -> Plan:
     reading = Reading()
-    reading.read(Version(PLAN_VERSION), data.get("version"), "version")
+    version = reading.read(Version(PLAN_VERSION), data.get("version"), "version")
     for key in ("technology", "design", "modules", "pads"):
         if not isinstance(data.get(key), dict):
             reading.fault("missing-key", f"A plan needs the object '{key}'.", key)
     reading.finish()
     tech = _part("technology", lambda: _technology(data["technology"]))
-    design = _part("design", lambda: _design(data["design"], folder))
+    find_paths(data["design"], folder, absolute=version == 1)
+    design = _part("design", lambda: checked_design(data["design"], Reading(folder)))
     grid = reading.read(Flag(), data.get("grid"), "grid")
     if not _are_points([data.get("die")]) or min(data["die"]) <= 0:
         reading.fault("bad-value", "die must be two whole numbers above 0.", "die")
@@ -94,27 +100,6 @@ def _technology(data: Any) -> Technology:
     tech: Technology = TECHNOLOGY.read(data, reading)
     reading.finish()
     return tech
-
-
-def _design(data: dict[str, Any], folder: Path) -> Design:
-    modules = data.get("modules")
-    for module in modules.values() if isinstance(modules, dict) else ():
-        for key in ("lef", "gds"):
-            if isinstance(module, dict) and isinstance(module.get(key), str):
-                module[key] = _moved(module[key], folder)
-    return checked_design(data, Reading(folder))
-
-
-def _moved(path: str, folder: Path) -> str:
-    """A macro's file that is gone is looked for near the plan, as the project may have moved."""
-    if not path.isprintable() or os.access(folder / path, os.F_OK):
-        return path
-    parts = PureWindowsPath(path).parts[1:][-8:]
-    for start in range(len(parts)):
-        for base in (folder.absolute(), folder.absolute() / ".."):
-            if os.access(found := base.joinpath(*parts[start:]), os.F_OK):
-                return str(found)
-    return path
 
 
 def _check_names(data: dict[str, Any], design: Design, reading: Reading) -> None:

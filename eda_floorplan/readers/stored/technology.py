@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from eda_floorplan.model.arguments import checks_arguments
 from eda_floorplan.model.errors import Fault, InputError, listing, suggestion
 from eda_floorplan.model.schema.containers import keyword
 from eda_floorplan.model.schema.reading import Reading, is_null, shown
@@ -25,12 +26,14 @@ def bundled_technologies() -> dict[str, Path]:
     return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
 
 
+@checks_arguments
 def read_technology(tech: FileName | Technology) -> Technology:
     """Read a bundled technology by its name, or a technology file by its path."""
     if isinstance(tech, Technology):
+        reading = Reading()
+        TECHNOLOGY.read(TECHNOLOGY.write(tech), reading)
+        reading.finish()
         return tech
-    if not isinstance(tech, str | os.PathLike):
-        raise InputError(Fault("usage", f"A technology is a name or a path, not {shown(tech)}."))
     path = _find(tech, Path())
     if path is None:
         raise InputError(Fault("unknown-technology", _unknown(os.fspath(tech))))
