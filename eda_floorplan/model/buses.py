@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections import Counter
 from typing import NamedTuple
 
@@ -15,9 +16,8 @@ class PinLayer(NamedTuple):
 
     name: str
     axis: int
-    offset: int
     pitch: int
-    """A whole number of tracks, enough to keep two pins `spacing` apart."""
+    """From one pin to the next at most: to the first track that is `spacing` clear of it."""
     half_width: int
     depth: int
     """How far a pin reaches into its block: enough for the layer's least area."""
@@ -48,7 +48,17 @@ def pin_layers(tech: Technology, axis: int) -> list[PinLayer]:
     fitting = {layer.name: layer for layer in tech.routing if layer.direction == direction}
     chosen = [fitting[name] for name in tech.pin_layers if name in fitting]
     spare = sorted(fitting.values(), key=lambda layer: layer is tech.routing[0])[:1]
-    return [_pin_layer(tech, layer, axis) for layer in chosen or spare]
+    return [pin_layer(tech, layer, axis) for layer in chosen or spare]
+
+
+def spare_layers(tech: Technology, axis: int) -> list[PinLayer]:
+    """Further layers for pads that find no room: upwards from the usual ones, then downwards."""
+    usual = {layer.name for layer in pin_layers(tech, axis)}
+    direction = ("horizontal", "vertical")[axis]
+    fitting = [layer for layer in tech.routing[1:] if layer.direction == direction]
+    first = next((k for k, layer in enumerate(fitting) if layer.name in usual), 0)
+    ordered = (*fitting[first:], *reversed(fitting[:first]))
+    return [pin_layer(tech, layer, axis) for layer in ordered if layer.name not in usual]
 
 
 def bus_lengths(design: Design, tech: Technology) -> dict[tuple[str, str], int]:
@@ -79,11 +89,11 @@ def length_needed(layers: list[PinLayer], pins: int) -> int:
 
 def takes_pins(design: Design, name: str) -> bool:
     """Whether a module's pins are ours to place; those of an existing macro are not."""
-    module = design.modules[name]
-    return not (module.hard and (module.macro or module.lef or module.gds or module.pins))
+    return not design.source_of(name).is_macro
 
 
-def _pin_layer(tech: Technology, layer: RoutingLayer, axis: int) -> PinLayer:
+def pin_layer(tech: Technology, layer: RoutingLayer, axis: int) -> PinLayer:
+    """The smallest pins on a layer."""
     step = tech.manufacturing_dbu
     half_width = math.ceil(tech.dbu(layer.width) / 2 / step) * step
     track = round(tech.dbu(layer.pitch[1 - axis]))
@@ -94,10 +104,17 @@ def _pin_layer(tech: Technology, layer: RoutingLayer, axis: int) -> PinLayer:
     return PinLayer(
         name=layer.name,
         axis=axis,
-        offset=round(tech.dbu(layer.offset[1 - axis])),
-        pitch=math.ceil((2 * half_width + spacing) / track) * track,
+        pitch=_widest_step(tech, layer, 1 - axis, 2 * half_width + spacing),
         half_width=half_width,
         depth=max(math.ceil(least / step) * step, 4 * half_width),
         half_depth=max(math.ceil(least / 2 / step) * step, 2 * half_width),
         spacing=spacing,
     )
+
+
+def _widest_step(tech: Technology, layer: RoutingLayer, axis: int, least: int) -> int:
+    """The longest way from a track to the first one that is at least so far on."""
+    grids = tech.tracks(layer, axis)
+    start, period = max(grid.offset for grid in grids), max(grid.pitch for grid in grids)
+    tracks = tech.tracks_between(layer, axis, start, start + 2 * period + least)
+    return max(tracks[bisect_left(tracks, at + least)] - at for at in tracks if at < start + period)

@@ -122,6 +122,14 @@ class Design:
                 found.setdefault(module.master, []).append(name)
         return {master: tuple(names) for master, names in found.items()}
 
+    def source_of(self, name: str) -> Module:
+        """The module that says what this one is: a macro or a hard one of its master, or itself."""
+        module = self.modules[name]
+        if module.master is None or module.is_macro:
+            return module
+        members = [self.modules[each] for each in self.masters[module.master]]
+        return max((module, *members), key=attrgetter("is_macro", "hard"))
+
     @cached_property
     def nested(self) -> Mapping[str, Design]:
         """The design in each module that has one, with this one's halo and utilization by default.

@@ -78,6 +78,11 @@ class Module:
         return self.size is not None
 
     @property
+    def is_macro(self) -> bool:
+        """Whether it exists already, with pins of its own."""
+        return self.hard and bool(self.macro or self.lef or self.gds or self.pins)
+
+    @property
     def fixed(self) -> bool:
         return self.at is not None
 

@@ -46,6 +46,11 @@ class Pad:
     more: tuple[LayerRect, ...] = ()
     """The rest of an exact pin's metal, in the die's coordinates."""
 
+    @property
+    def exact(self) -> bool:
+        """Whether its pin is prescribed, and never moves."""
+        return self.at is not None and self.layer is not None
+
     @classmethod
     def of(cls, given: Pair | Side | Pad) -> Pad:
         if isinstance(given, Pad):

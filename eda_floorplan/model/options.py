@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from eda_floorplan.model.contacts import Apart, Contact
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import Fault, InputError, listing, warn
+from eda_floorplan.model.errors import Fault, InputError, listing, suggestion, warn
 from eda_floorplan.model.module import Module, NotGiven, Rules
 from eda_floorplan.model.nets import Net
 from eda_floorplan.model.plan import Plan, Point
@@ -65,6 +65,7 @@ def apply_options(
         side = _square_side(design, tech, whitespace)
         design = replace(design, outline=(side, side))
     warn_of_foreign_macros(design, tech)
+    _require_pad_layers(design, tech)
     return design
 
 
@@ -98,6 +99,21 @@ def warn_of_foreign_macros(design: Design, tech: Technology) -> None:
             f"These macros have their pins on layers that {tech.name} lacks: "
             f"{listing(foreign)}. Check that --tech is their technology."
         )
+
+
+def _require_pad_layers(design: Design, tech: Technology) -> None:
+    known = [layer.name for layer in tech.routing]
+    specs = design.pad_specs.items()
+    foreign = {name: pad for name, pad in specs if pad.layer and pad.layer not in known}
+    if foreign and known:
+        name, pad = next(iter(foreign.items()))
+        message = (
+            f"The pad '{name}' is on {pad.layer}, which {tech.name} lacks."
+            f"{suggestion(pad.layer or '', known)} Its routing layers are {', '.join(known)}."
+        )
+        raise InputError(Fault("unknown-name", message))
+    if bare := [name for name, pad in foreign.items() if not (pad.at and pad.size)]:
+        warn(f"{tech.name} has no routing layers, so 'layer' is not used at {listing(bare)}.")
 
 
 def needed_area(design: Design, module: Module) -> Fraction:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,6 +21,17 @@ from eda_floorplan.verify.touching import Touching
 from eda_floorplan.verify.verdict import Frame, Violation
 
 MOST_LISTED = 10_000
+
+
+class PinMetal(NamedTuple):
+    """One rectangle of a pin. An obstruction has no name; a pin of the die has no `owner`."""
+
+    name: str
+    net: str | None
+    """None if it is not known; the design's nets then say what the pin belongs to."""
+    layer: str
+    box: Box
+    owner: str | None = None
 
 
 @dataclass(kw_only=True, eq=False)
@@ -45,6 +57,10 @@ class Case:
     """The modules that a layout marks as fixed. Without a design, they may leave the die."""
     unseen: Collection[str] = ()
     """The modules that a layout's format cannot show, and that are therefore not missing."""
+    pins: Sequence[PinMetal] | None = None
+    """The real pins; by default, the pads that the design gives exactly."""
+    metal: Sequence[PinMetal] | None = None
+    """The pins and obstructions of the macros; by default, those of the design's modules."""
 
     violations: list[Violation] = field(default_factory=list, init=False)
     counts: dict[str, int] = field(default_factory=dict, init=False)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from eda_floorplan.model.plan import Plan
-from eda_floorplan.verify.case import MOST_LISTED, Case
-from eda_floorplan.verify.rules import cover, groups, hard, neighbours, places, soft, wiring
+from eda_floorplan.verify.case import MOST_LISTED, Case, PinMetal
+from eda_floorplan.verify.rules import cover, groups, hard, neighbours, places, shorts, soft, wiring
 from eda_floorplan.verify.shapes import Shapes
-from eda_floorplan.verify.verdict import CODES, Frame, Verdict
+from eda_floorplan.verify.verdict import CODES, Frame, Verdict, Violation
 
 _EVERY_PLAN = (
     cover.check_names,
@@ -39,7 +41,19 @@ _RANK = {code: rank for rank, code in enumerate(CODES)}
 
 def check_plan(plan: Plan) -> Verdict:
     """Measure a plan from its polygons alone, and list the rules that it breaks."""
-    case = Case(
+    return judge(_case_of(plan))
+
+
+def check_pins(plan: Plan, pins: Sequence[PinMetal]) -> list[Violation]:
+    """The shorts that a plan's real pins make. They are in database units."""
+    case = _case_of(plan)
+    case.pins, case.in_cells = pins, False
+    shorts.check_shorts(case)
+    return case.violations
+
+
+def _case_of(plan: Plan) -> Case:
+    return Case(
         shapes=Shapes.of(plan.modules),
         die=(int(plan.die[0]), int(plan.die[1])),
         design=plan.design,
@@ -52,7 +66,6 @@ def check_plan(plan: Plan) -> Verdict:
         pads=plan.pads,
         outline=plan.outline,
     )
-    return judge(case)
 
 
 def judge(case: Case) -> Verdict:
@@ -69,6 +82,7 @@ def judge(case: Case) -> Verdict:
                 cover.check_gaps(case)
     elif case.outline is not None:
         cover.check_inside(case)
+    shorts.check_shorts(case)
     return Verdict(
         violations=tuple(sorted(case.violations, key=lambda violation: _RANK[violation.code])),
         unlisted={code: n - MOST_LISTED for code, n in case.counts.items() if n > MOST_LISTED},

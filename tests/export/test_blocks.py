@@ -181,7 +181,7 @@ def test_a_real_macro_keeps_its_lef_and_its_pins(tmp_path, data, si2, told, capf
     assert top["nets"]["data[0]"] == [["cpu", "data[0]"]] and "data at ram" in told()
     theirs = [shape for layer, shape in pins["ram"].values() if layer == "Metal2"]
     for name, (_, shape) in pins["cpu"].items():
-        assert shape.top == plan.modules["cpu"].bbox[3]
+        assert plan.modules["cpu"].bbox[3] - shape.top in (0, 210), "or a spacing from the macro"
         assert all(not shape.touches(b) or b == pins["ram"].get(name, [0, 0])[1] for b in theirs)
 
 

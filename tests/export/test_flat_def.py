@@ -85,7 +85,7 @@ def test_pins_take_the_nearest_free_tracks(tmp_path, si2, told, tech):
     first, count, step = map(int, parsed["tracks"][f"{layer} y"])
     tracks = range(first, first + count * step, step)
     nearest = sorted(tracks, key=lambda y: abs(y - plan.pads["clk"][1]))
-    assert [at["clk"], at["rst"]] == [(0, y) for y in nearest[:2]]
+    assert [at["clk"], at["rst"]] == [(0, y) for y in sorted(nearest[:2])]
     move = max(math.dist(point, plan.pads[name.split("[")[0]]) for name, point in at.items())
     assert f"the largest move is {plan.tech.um(move):g} µm" in told()
 
@@ -98,7 +98,7 @@ def test_a_pad_outside_comes_to_the_edge_and_one_inside_stays(tmp_path, si2):
 
 
 def test_more_pads_than_tracks_is_an_error():
-    pads = {f"p{i}": (0, 0) for i in range(40)}
+    pads = {f"p{i}": (0, 0) for i in range(200)}
     with pytest.raises(NoPlanError, match=r"die's \w+ edge .* need [\d.]+ µm"):
         flat_def(sized("sky130", (1, 1), {"a": box(0, 0, 1, 1)}, pads))
 

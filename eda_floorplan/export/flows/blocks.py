@@ -8,34 +8,38 @@ import numpy as np
 
 from eda_floorplan.export.flows import tcl
 from eda_floorplan.export.lefdef import def_text, lef
+from eda_floorplan.export.pins import checked_wiring
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.physical.floor import Block, Floor
 from eda_floorplan.physical.names import Namespace, legal_file, tell_renamed
-from eda_floorplan.physical.pins.block_pins import TOP, BlockNetlist, wire
-from eda_floorplan.physical.pins.pads import macro_pins
-from eda_floorplan.physical.pins.tracks import Pin
+from eda_floorplan.physical.pins.block_pins import TOP, BlockNetlist
+from eda_floorplan.physical.pins.pin import Pin, macro_pins
 from eda_floorplan.physical.rows import free_rows
 
 
 def blocks_lef(plan: Plan) -> str:
     """An abstract for each module that has no LEF file of its own."""
     floor = Floor(plan)
-    return lef.abstracts(floor, floor.blocks.values(), wire(floor).pins)
+    return lef.abstracts(floor, floor.blocks.values(), checked_wiring(floor).pins)
 
 
 def macros_lef(plan: Plan) -> str:
     """Abstracts that stand in for the hard modules that have no LEF file, in the flat flow."""
     floor = Floor(plan)
-    pins = {block.name: macro_pins(floor, block) for block in floor.hard}
-    return lef.abstracts(floor, floor.hard, pins)
+    return placeholders(floor, floor.hard)
+
+
+def placeholders(floor: Floor, blocks: list[Block]) -> str:
+    pins = {b.name: [p.to_die(b.frame) for p in macro_pins(b.module, floor.tech)] for b in blocks}
+    return lef.abstracts(floor, blocks, pins)
 
 
 def blocks_files(plan: Plan, folder: Path) -> dict[Path, str]:
     """The abstracts, the top cell, a DEF for each module, and a script that loads the top."""
     floor = Floor(plan)
-    wiring = wire(floor)
+    wiring = checked_wiring(floor)
     files = {
         folder / "blocks.lef": lef.abstracts(floor, floor.blocks.values(), wiring.pins),
         folder / "top.def": _top_def(floor, wiring),

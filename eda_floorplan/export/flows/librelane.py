@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from eda_floorplan.export.files import Content
-from eda_floorplan.export.lefdef import def_text, lef
+from eda_floorplan.export.flows.blocks import placeholders
+from eda_floorplan.export.lefdef import def_text
 from eda_floorplan.export.lefdef.flat_def import FlatDesign
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.physical.floor import Block, Floor
 from eda_floorplan.physical.names import Namespace, legal_file
-from eda_floorplan.physical.pins.pads import macro_pins
 
 _MACRO_GRID = 5
 """Database units to which LibreLane rounds a macro's location, whatever the PDK."""
@@ -81,7 +81,7 @@ def _macros(floor: Floor, folder: Path) -> tuple[dict[str, Any], dict[Path, Cont
         gds_file = next((Path(b.module.gds) for b in blocks if b.module.gds), None)
         if lef_file is None:
             lef_file = folder / f"{stem}.lef"
-            files[lef_file] = lef.abstracts(floor, [first], {first.name: macro_pins(floor, first)})
+            files[lef_file] = placeholders(floor, [first])
         if gds_file is None:
             gds_file = folder / f"{stem}.gds"
             files[gds_file] = partial(_write_outline, floor, first)

@@ -15,7 +15,7 @@ from eda_floorplan.physical.names import (
     escaped,
     to_def_property,
 )
-from eda_floorplan.physical.pins.tracks import Pin
+from eda_floorplan.physical.pins.pin import Pin
 from eda_floorplan.physical.rows import Row
 
 PREAMBLE = ("VERSION 5.8 ;", 'DIVIDERCHAR "/" ;', 'BUSBITCHARS "[]" ;')
@@ -112,13 +112,15 @@ def pins(ends: Iterable[tuple[Pin, str]], frame: Frame) -> list[str]:
     items = []
     for pin, net in ends:
         item = f"{pin.name} + NET {net}"
+        if pin.use in ("POWER", "GROUND"):
+            item += " + SPECIAL"
         if pin.direction:
             item += f" + DIRECTION {pin.direction}"
         item += f" + USE {pin.use}\n     "
         x, y = frame.to_master(pin.at)
-        if pin.layer:
-            x0, y0, x1, y1 = frame.box_to_master(pin.box)
-            item += f" + LAYER {pin.layer} {box((x0 - x, y0 - y, x1 - x, y1 - y))}"
+        for layer, shape in pin.shapes:
+            x0, y0, x1, y1 = frame.box_to_master(shape)
+            item += f" + LAYER {layer} {box((x0 - x, y0 - y, x1 - x, y1 - y))}"
         items.append(f"{item} + FIXED {point((x, y))} N")
     return section("PINS", items)
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from eda_floorplan.export.lefdef import def_text, prescribed
+from eda_floorplan.export.pins import checked_pads
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.model.errors import warn
@@ -15,8 +16,6 @@ from eda_floorplan.physical.clearances import warn_of_clearances
 from eda_floorplan.physical.fences import Fence, fences
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.names import DEF_OUTLINE_PROPERTY
-from eda_floorplan.physical.pins.pads import place_pads
-from eda_floorplan.physical.pins.tracks import Tracks
 from eda_floorplan.physical.rows import core_rows
 
 
@@ -56,9 +55,8 @@ class FlatDesign:
     def pins(self) -> list[str]:
         """The PINS section, in which a port's net has the port's name."""
         floor = self.floor
-        pads = place_pads(floor, Tracks(floor.tech)).values()
         frame = Frame(geometry.moved(floor.die, floor.def_zero))
-        return def_text.pins(((pin, pin.name) for pad in pads for pin in pad), frame)
+        return def_text.pins(((pin, pin.net or pin.name) for pin in checked_pads(floor)), frame)
 
     def _region(self, fence: Fence) -> str:
         block, origin = fence.block, self.floor.origin

@@ -9,7 +9,7 @@ from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.model.plan import Box
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.floor import Block, Floor
-from eda_floorplan.physical.pins.tracks import Pin
+from eda_floorplan.physical.pins.pin import Pin
 from eda_floorplan.physical.units import microns
 
 OVERLAP = "OVERLAP"

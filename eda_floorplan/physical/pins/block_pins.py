@@ -1,22 +1,31 @@
-"""The pins of the blocks, and the nets of the top cell that join them."""
+"""The pins of the blocks. All instances of a master have the same ones.
+
+Pins that can face their net's pin on a neighbour are placed first; the others go on the side that
+is nearest to where their wire goes.
+"""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import cache
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
 
 from eda_floorplan.geometry import polygons as geometry
-from eda_floorplan.geometry.polygons import Edge
-from eda_floorplan.model.buses import takes_pins
+from eda_floorplan.geometry.polygons import Edge, Frame
+from eda_floorplan.model.buses import length_needed
 from eda_floorplan.model.errors import Fault, NoPlanError, listing, warn
-from eda_floorplan.model.nets import Net
 from eda_floorplan.model.plan import Point
 from eda_floorplan.physical.floor import Floor
-from eda_floorplan.physical.names import Namespace, signal_names
-from eda_floorplan.physical.pins.pads import macro_pins, place_pads, require_few
-from eda_floorplan.physical.pins.tracks import Pin, Tracks
+from eda_floorplan.physical.names import Namespace
+from eda_floorplan.physical.pins.board import Board, Link
+from eda_floorplan.physical.pins.pads import pad_wires, place_pads
+from eda_floorplan.physical.pins.pin import Pin
+from eda_floorplan.physical.pins.tracks import Lane
+from eda_floorplan.physical.pins.wires import Cell, End, Wire, cells_of, wires_of
 
 TOP = "PIN"
 """What a DEF net calls the owner of a pin of the top cell."""
@@ -26,135 +35,111 @@ _MOST_FAULTS = 20
 
 @dataclass(frozen=True)
 class BlockNetlist:
-    """`nets` has the ends of each wire of the top cell, as pairs of instance and pin."""
+    """One level of blocks, wired."""
 
-    pins: dict[str, list[Pin]]
+    floor: Floor
+    cells: dict[str, Cell]
+    """The master of each module."""
     pads: list[Pin]
-    nets: dict[str, list[tuple[str, str]]]
+    wires: list[Wire]
+
+    @property
+    def masters(self) -> list[Cell]:
+        return list(dict.fromkeys(self.cells.values()))
+
+    @cached_property
+    def pins(self) -> dict[str, list[Pin]]:
+        """Each module's pins, as they lie in the die."""
+        return {
+            name: [pin.to_die(block.frame) for pin in self.cells[name].pins.values()]
+            for name, block in self.floor.blocks.items()
+        }
+
+    @cached_property
+    def nets(self) -> dict[str, list[tuple[str, str]]]:
+        """The ends of each net, as pairs of instance and pin. Wires that share a pad are one."""
+        nets: dict[str, list[tuple[str, str]]] = {}
+        net_of: dict[str, str] = {}
+        for wire in self.wires:
+            outer = [pin.name for pin in wire.pads]
+            joined = list(dict.fromkeys(net_of[pin] for pin in outer if pin in net_of))
+            ends = nets.setdefault(net := joined[0] if joined else wire.name, [])
+            for other in joined[1:]:
+                ends += nets.pop(other)
+            ends += ((TOP, pin) for pin in outer if pin not in net_of)
+            ends += ((self.floor.blocks[module].instance, port) for module, port in wire.ends)
+            if outer:
+                net_of.update((pin, net) for owner, pin in ends if owner == TOP)
+        names, given = Namespace(nets), {}
+        for pin in (pin for pin in self.pads if pin.name not in net_of):
+            if (wish := pin.net or pin.name) not in given:
+                given[wish] = names.claim(wish)
+            nets.setdefault(given[wish], []).append((TOP, pin.name))
+        return nets
 
 
-@dataclass
-class _Bus:
-    net: Net
-    label: str
-    wires: list[str]
-    modules: list[str]
-    pins: dict[str, dict[int, Pin]] = field(default_factory=dict)
-    """For each module, the pins of the bits that have one so far."""
-    further: dict[int, list[tuple[str, Pin]]] = field(default_factory=dict)
-    """For a bit that ends on several pins of a macro, those after the first."""
-
-    def lacking(self, *modules: str) -> list[int]:
-        have = [self.pins[module] for module in modules]
-        return [bit for bit in range(len(self.wires)) if not any(bit in pins for pins in have)]
-
-    def join(self, macro: str, port: str, free: dict[str, Pin]) -> bool:
-        """Take a port's pins out of a macro's free ones. Whether each bit has found its own."""
-        found = 0
-        for bit in range(len(self.wires)):
-            wanted = f"{port}[{bit}]" if len(self.wires) > 1 else port
-            if pin := free.pop(wanted.casefold(), None):
-                found += 1
-                if self.pins[macro].setdefault(bit, pin) is not pin:
-                    self.further.setdefault(bit, []).append((macro, pin))
-        return found == len(self.wires)
-
-
-def wire(floor: Floor) -> BlockNetlist:
-    """Give every bit of every net one pin on each of its modules."""
-    return _Wirer(floor).run()
+def wire(floor: Floor, pads: Mapping[str, list[Pin]] | None = None) -> BlockNetlist:
+    """Give every port of every master a pin. `pads` are the pins that the level above has set."""
+    pads = place_pads(floor) if pads is None else pads
+    cells, outer = cells_of(floor), [pin for pins in pads.values() for pin in pins]
+    if not floor.tech.routing:
+        if floor.design.nets or any(cell.ports and not cell.given for cell in cells.values()):
+            warn(f"{floor.tech.name} has no routing layers, so the blocks get no pins.")
+        return BlockNetlist(floor, cells, outer, [])
+    netlist = BlockNetlist(floor, cells, outer, wires_of(floor, cells, pads))
+    _Wirer(netlist).run()
+    for cell in netlist.masters:
+        pins = ((cell.pins[port], direction) for port, direction in cell.ports.items())
+        cell.pins = {pin.name: pin._replace(direction=direction) for pin, direction in pins}
+    return netlist
 
 
 class _Wirer:
-    def __init__(self, floor: Floor) -> None:
-        self.floor, self.design, self.blocks = floor, floor.design, floor.blocks
-        self.tracks = Tracks(floor.tech)
-        self.pads = place_pads(floor, self.tracks)
-        self.given = {
-            block.name: macro_pins(floor, block)
-            for block in floor.hard
-            if not takes_pins(self.design, block.name)
-        }
-        self.required = {frozenset(contact[:2]) for contact in self.design.contacts}
-        self.edges = {name: geometry.edges(block.ring) for name, block in self.blocks.items()}
-        self.shared = cache(lambda a, b: geometry.shared_edges(self.edges[a], self.edges[b]))
-        self.near = _neighbours(self.edges)
-        self.covered: set[Pin] = set()
+    def __init__(self, netlist: BlockNetlist) -> None:
+        self.floor, self.cells, self.wires = netlist.floor, netlist.cells, netlist.wires
+        self.blocks, self.masters = self.floor.blocks, netlist.masters
+        self.board = Board(self.floor, self.cells, self.wires, netlist.pads)
+        self.tracks = self.board.tracks
+        self.required = {frozenset(contact[:2]) for contact in self.floor.design.contacts}
         self.faults: list[Fault] = []
 
-    def run(self) -> BlockNetlist:
-        buses = self._buses()
-        self._join_macros(buses)
-        self._abut_pairs([bus for bus in buses if len(bus.modules) == 2])
+    def run(self) -> None:
+        pairs = [wire for wire in self.wires if len({end.module for end in wire.ends}) == 2]
+        for wire in self.wires:
+            if any(self.cells[end.module].given for end in wire.ends):
+                self.board.follow(wire)
+        self._abut_pairs(pairs)
         self._raise_faults()
-        for bus in buses:
-            self._abut_pads(bus)
-            if len(bus.modules) > 2:
-                for a, b in self._touching(bus):
-                    self._abut(bus, a, b)
-        self._place_rest(buses)
+        for wire in self.wires:
+            self.board.follow(wire)
+        bundles = self._bundles([wire for wire in self.wires if len(wire.ends) > 2])
+        for links in sorted(bundles, key=lambda links: -self._shared(links[0])[0].length):
+            self._abut(links)
+        for cell in self.masters:
+            self._place_rest(cell)
         self._raise_faults()
-        pins = {name: list(self.given.get(name, ())) for name in self.blocks}
-        for bus in buses:
-            for name in self._free(bus):
-                pins[name] += (pin for _, pin in sorted(bus.pins[name].items()))
-        return BlockNetlist(
-            pins, [pin for pad in self.pads.values() for pin in pad], self._nets(buses)
+
+    def _abut_pairs(self, wires: list[Wire]) -> None:
+        """Nets between two modules have the first claim on an edge; repeated blocks go first."""
+        bundles = self._bundles(wires)
+        bundles.sort(
+            key=lambda links: (not self._repeats(links[0]), not self._is_required(links[0]))
         )
-
-    def _buses(self) -> list[_Bus]:
-        nets = [net for net in self.design.nets if len(set(net.pins)) > 1]
-        if nets and not self.tracks:
-            warn(f"{self.floor.tech.name} has no routing layers, so the blocks get no pins.")
-            return []
-        require_few(sum(net.bits for net in nets))
-        labels = [
-            net.name or next((pin for pin in net.pins if pin in self.pads), f"net{number}")
-            for number, net in enumerate(nets, 1)
-        ]
-        wishes = [(label, net.bits) for label, net in zip(labels, nets, strict=True)]
-        buses = []
-        for net, label, wires in zip(nets, labels, signal_names(wishes, "nets"), strict=True):
-            modules = [pin for pin in dict.fromkeys(net.pins) if pin in self.blocks]
-            buses.append(_Bus(net, label, wires, modules, {name: {} for name in modules}))
-        return buses
-
-    def _free(self, bus: _Bus) -> list[str]:
-        return [name for name in bus.modules if name not in self.given]
-
-    def _join_macros(self, buses: list[_Bus]) -> None:
-        """A wire ends on the macro's pins that its net names, or else on that of its own name."""
-        named: dict[str, dict[str, Pin]] = {}
-        for name, pins in self.given.items():
-            named[name] = {pin.name.casefold(): pin for pin in pins}
-        loose = []
-        for bus in buses:
-            for name in filter(named.__contains__, bus.modules):
-                for port in (bus.net.ports or {}).get(name) or (bus.label,):
-                    if not bus.join(name, port, named[name]):
-                        loose.append(f"{port} at {name}")
-        if loose:
-            warn(
-                f"These nets find no free pins of their name, and stay open: {listing(loose)}. "
-                "Name the macro's pins in the net, as in 'ports: {ram: A_DIN}'."
-            )
-
-    def _abut_pairs(self, buses: list[_Bus]) -> None:
-        """Nets between two modules that touch. They have the first claim on the shared edge."""
-        wanted: Counter[tuple[str, str]] = Counter()
-        short: dict[tuple[str, str], None] = {}
-        for bus in sorted(buses, key=lambda bus: frozenset(bus.modules) not in self.required):
-            for a, b in self._touching(bus):
-                pair = min(a, b), max(a, b)
-                wanted[pair] += len(bus.wires)
-                if not self._abut(bus, *pair):
-                    short[pair] = None
-        by_chance = []
-        for a, b in short:
-            if remedy := self._remedy(a, b):
-                edge = self.shared(a, b)[0]
+        short = {}
+        for links in bundles:
+            self._abut(links)
+        for links in bundles:
+            a, b = (end.module for end in links[0])
+            if any(not self.board.face(link) for link in links if self._is_alone(link)):
+                short[a, b] = links
+        by_chance, repeated = [], []
+        for (a, b), links in short.items():
+            if self._repeats(links[0]):
+                repeated.append(f"{a} and {b}")
+            elif remedy := self._remedy(links[0]):
+                edge = self._shared(links[0])[0]
                 what = f"The {edge.side} edge that '{a}' shares with '{b}'"
-                self.faults.append(self.tracks.no_room(what, edge, wanted[a, b], remedy))
+                self.faults.append(self.tracks.no_room(what, edge, len(links), remedy))
             else:
                 by_chance.append(f"{a} and {b}")
         if by_chance and not self.faults:
@@ -162,118 +147,150 @@ class _Wirer:
                 "These modules touch too little for all their pins to abut, so some are left to "
                 f"the router: {listing(by_chance)}. A required contact is made long enough."
             )
+        if repeated and not self.faults:
+            warn(
+                "One set of pins cannot face the neighbours of every instance of a master, so "
+                f"some wires between these are left to the router: {listing(repeated)}."
+            )
 
-    def _remedy(self, a: str, b: str) -> str | None:
+    def _is_alone(self, link: Link) -> bool:
+        """Whether the wire has no other end, which might have taken the place."""
+        return len(self.board.wire_at[link[0]].ends) == 2
+
+    def _repeats(self, link: Link) -> bool:
+        return any(len(self.cells[end.module].instances) > 1 for end in link)
+
+    def _is_required(self, link: Link) -> bool:
+        return frozenset(end.module for end in link) in self.required
+
+    def _shared(self, link: Link) -> list[Edge]:
+        return self.board.shared(link[0].module, link[1].module)
+
+    def _remedy(self, link: Link) -> str | None:
         """What to do about a contact that is too short, unless nobody asked for the contact."""
         if self.floor.plan.grid:
             return "Give the modules areas and require this contact, or use a larger grid cell."
-        if self.blocks[a].module.fixed and self.blocks[b].module.fixed:
+        if all(self.blocks[end.module].module.fixed for end in link):
             return "Move one of them, or add 'pin_layers' to the technology."
-        if frozenset((a, b)) in self.required:
+        if self._is_required(link):
             return f"Plan again with --tech {self.floor.tech.name}, or raise 'min_width'."
         return None
 
-    def _touching(self, bus: _Bus) -> list[tuple[str, str]]:
-        """The pairs of a net's modules that touch, the longest contact first."""
-        rank = {name: i for i, name in enumerate(self._free(bus))}
-        pairs = ((a, b) for a in rank for b in self.near[a] if rank.get(b, -1) > rank[a])
-        return sorted(pairs, key=lambda pair: -self.shared(*pair)[0].length)
+    def _bundles(self, wires: list[Wire]) -> list[list[Link]]:
+        """The ends on blocks that touch, by those blocks and by what their twins touch."""
+        bundles: defaultdict[object, list[Link]] = defaultdict(list)
+        for wire in wires:
+            free = sorted(end for end in wire.ends if not self.cells[end.module].given)
+            for a, b in combinations(free, 2) if len(free) < 9 else self.board.touching(free):
+                if b.module in self.board.near[a.module]:
+                    bundles[a.module, b.module, *self._echoes((a, b))].append((a, b))
+        return list(bundles.values())
 
-    def _abut(self, bus: _Bus, a: str, b: str) -> bool:
-        bits = bus.lacking(a, b)
-        rings = self.blocks[a].ring, self.blocks[b].ring
-        places = self.tracks.take(self.shared(a, b), rings, None, len(bits))
-        for bit, place in zip(bits, places, strict=False):
-            bus.pins[a][bit] = place.pin(bus.wires[bit])
-            bus.pins[b][bit] = place.pin(bus.wires[bit], across=True)
-        return len(places) == len(bits)
+    def _echoes(self, link: Link) -> Iterator[tuple[str, str, str]]:
+        """For a link's module: another instance of it, and whom that touches with the same port."""
+        for name, port in link:
+            for twin in (block.name for block in self.cells[name].instances if block.name != name):
+                wire = self.board.wire_at.get(End(twin, port))
+                ends = wire.ends if wire and len(wire.ends) == 2 else ()
+                yield from ((name, twin, b) for b, _ in ends if b in self.board.near[twin])
 
-    def _abut_pads(self, bus: _Bus) -> None:
-        """Where a pad's pin lies on the rim of one of its modules, their pins coincide."""
-        for pad in filter(self.pads.__contains__, bus.net.pins):
-            for name in self._free(bus):
-                for bit in bus.lacking(name):
-                    pin = self.pads[pad][bit]
-                    if pin not in self.covered and self._on_rim(name, pin):
-                        self.covered.add(pin)
-                        bus.pins[name][bit] = pin._replace(name=bus.wires[bit])
+    def _abut(self, links: list[Link]) -> None:
+        """On the stretch that all instances share with their neighbours, and then anywhere."""
+        common = edges = self._shared(links[0])
+        for name, twin, other in self._echoes(links[0]):
+            frames = self.blocks[twin].frame, self.blocks[name].frame
+            theirs = (carried(edge, *frames) for edge in self.board.shared(twin, other))
+            both = geometry.shared_edges(common, [e._replace(inward=0) for e in theirs])
+            layers = self.tracks.layers[both[0].axis] if both else []
+            if layers and both[0].length >= length_needed(layers, len(links)):
+                common = both
+        for pieces in (common, edges) if common != edges else (edges,):
+            lanes = [
+                Lane(edge, layer) for edge in pieces for layer in self.tracks.layers[edge.axis]
+            ]
+            for lane in (*lanes, *(Lane(edge, layer.shallow) for edge, layer in lanes)):
+                links = self.board.fill(lane, links, (lane.edge.low + lane.edge.high) // 2)
 
-    def _on_rim(self, name: str, pin: Pin) -> bool:
-        x0, y0, x1, y1 = pin.box
-        return any(edge.remoteness(pin.at)[0] == 0 for edge in self.edges[name]) and any(
-            low <= x0 and x1 <= high for low, high in geometry.spans(self.blocks[name].ring, y0, y1)
-        )
+    def _place_rest(self, cell: Cell) -> None:
+        if not (ports := [port for port in cell.ports if port not in cell.pins]):
+            return
+        lead = cell.lead
+        groups: defaultdict[Point, list[Link]] = defaultdict(list)
+        wishes = _wishes_of_pads(cell, self.floor)
+        for port in sorted(ports, key=lambda port: -self._weight(cell, port)):
+            target = self._target(cell, port) or wishes.get(port)
+            at = lead.frame.to_die(target) if target else geometry.centre(lead.frame.box)
+            groups[at].append((End(lead.name, port),))
+        wanted: Counter[Edge] = Counter()
+        seams = self._seams(cell)
+        for target, links in groups.items():
+            edges = sorted(self.board.edges[lead.name], key=lambda edge: edge.remoteness(target))
+            wanted[edges[0]] += len(links)
+            for edge in edges:
+                lanes = [Lane(edge, layer) for layer in self.tracks.layers[edge.axis]]
+                for lane in (*lanes * (edge[:2] not in seams), *(lane.set_back for lane in lanes)):
+                    links = self.board.fill(lane, links, target[1 - edge.axis])
+            if links:
+                what = f"'{lead.name}' has no free track left on any side. Its {edges[0].side} edge"
+                remedy = "Make the module larger, or add 'pin_layers' to the technology."
+                self.faults.append(self.tracks.no_room(what, edges[0], wanted[edges[0]], remedy))
+                return
 
-    def _place_rest(self, buses: list[_Bus]) -> None:
-        """Pins that abut nothing go on the side that is nearest to where their wire goes."""
-        wanted: Counter[tuple[str, Edge]] = Counter()
-        short: dict[str, Edge] = {}
-        for bus in sorted(buses, key=lambda bus: -bus.net.weight):
-            ends = dict(self._ends(bus))
-            for name in self._free(bus):
-                if bits := bus.lacking(name):
-                    target = _nearest(ends, name)
-                    edges = sorted(self.edges[name], key=lambda edge: edge.remoteness(target))
-                    places = self.tracks.take(edges, [self.blocks[name].ring], target, len(bits))
-                    for bit, place in zip(bits, places, strict=False):
-                        bus.pins[name][bit] = place.pin(bus.wires[bit])
-                    wanted[name, edges[0]] += len(bits)
-                    if len(places) < len(bits):
-                        short.setdefault(name, edges[0])
-        for name, edge in short.items():
-            what = f"'{name}' has no free track left on any side. Its {edge.side} edge"
-            remedy = "Make the module larger, or add 'pin_layers' to the technology."
-            self.faults.append(self.tracks.no_room(what, edge, wanted[name, edge], remedy))
+    def _seams(self, cell: Cell) -> set[tuple[int, int]]:
+        """The lines along which instances touch each other: there a pin could meet its twin."""
+        return {
+            carried(edge, block.frame, cell.lead.frame)[:2]
+            for block in cell.instances
+            for other in self.board.near[block.name]
+            if self.cells[other] is cell
+            for edge in self.board.shared(block.name, other)
+        }
 
-    def _ends(self, bus: _Bus) -> Iterator[tuple[str, Point]]:
-        for name in bus.net.pins:
-            pins = self.pads.get(name) or list(bus.pins[name].values())
-            known = pins and (name in self.pads or name in self.given)
-            box = pins[len(pins) // 2].box if known else self.blocks[name].frame.box
-            yield name, geometry.centre(box)
+    def _weight(self, cell: Cell, port: str) -> float:
+        wires = (self.board.wire_at.get(End(block.name, port)) for block in cell.instances)
+        return sum(wire.net.weight for wire in wires if wire)
 
-    def _nets(self, buses: list[_Bus]) -> dict[str, list[tuple[str, str]]]:
-        """Wires that share a pad's pin are one net, with the name of the first."""
-        nets: dict[str, list[tuple[str, str]]] = {}
-        net_of: dict[str, str] = {}
-        for bus in buses:
-            pads = [self.pads[pin] for pin in bus.net.pins if pin in self.pads]
-            for bit, name in enumerate(bus.wires):
-                outer = [pad[bit].name for pad in pads]
-                joined = list(dict.fromkeys(net_of[pin] for pin in outer if pin in net_of))
-                ends = nets.setdefault(net := joined[0] if joined else name, [])
-                for other in joined[1:]:
-                    ends += nets.pop(other)
-                ends += ((TOP, pin) for pin in dict.fromkeys(outer) if pin not in net_of)
-                for module, pins in bus.pins.items():
-                    ends += [(self.blocks[module].instance, pins[bit].name)] if bit in pins else []
-                for module, pin in bus.further.get(bit, ()):
-                    ends.append((self.blocks[module].instance, pin.name))
-                if outer:
-                    net_of.update((pin, net) for owner, pin in ends if owner == TOP)
-        names = Namespace(nets)
-        for pin in (pin for pad in self.pads.values() for pin in pad if pin.name not in net_of):
-            nets[names.claim(pin.name)] = [(TOP, pin.name)]
-        return nets
+    def _target(self, cell: Cell, port: str) -> Point | None:
+        """Amid the nearest other ends of the instances' wires, as the master sees them."""
+        targets = []
+        for block in cell.instances:
+            if wire := self.board.wire_at.get(End(block.name, port)):
+                x, y = geometry.centre(block.frame.box)
+                others = [at for owner, at in self.board.aims(wire) if owner != block.name]
+                if others:
+                    nearest = min(others, key=lambda at: abs(at[0] - x) + abs(at[1] - y))
+                    targets.append(block.frame.to_master(nearest))
+        if len(targets) < 2:
+            return targets[0] if targets else None
+        x, y = np.mean(targets, axis=0).round().astype(int).tolist()
+        return x, y
 
     def _raise_faults(self) -> None:
         if self.faults:
             raise NoPlanError(*self.faults[:_MOST_FAULTS])
 
 
-def _neighbours(edges: dict[str, list[Edge]]) -> dict[str, dict[str, None]]:
-    """For each module, those that it touches. Edges on one line are swept in order."""
-    near: dict[str, dict[str, None]] = {name: {} for name in edges}
-    last: dict[int, tuple[Edge, str]] = {}
-    for edge, name in sorted((edge, name) for name, own in edges.items() for edge in own):
-        facing, other = last.get(-edge.inward, (None, ""))
-        if facing and facing[:2] == edge[:2] and facing.high > edge.low:
-            near[name][other] = near[other][name] = None
-        last[edge.inward] = edge, name
-    return near
+def carried(edge: Edge, source: Frame, target: Frame) -> Edge:
+    """An edge of one instance, at its place on another. Its inside is no longer known."""
+    ends = (target.to_die(source.to_master(edge.point(along))) for along in (edge.low, edge.high))
+    box = geometry.bounds(ends)
+    axis = int(box[1] == box[3])
+    return Edge(axis, box[axis], box[1 - axis], box[3 - axis], 0)
 
 
-def _nearest(ends: dict[str, Point], name: str) -> Point:
-    x, y = ends[name]
-    others = (point for other, point in ends.items() if other != name)
-    return min(others, key=lambda point: abs(point[0] - x) + abs(point[1] - y))
+def _wishes_of_pads(cell: Cell, floor: Floor) -> dict[str, Point]:
+    """Where the design inside a master would have its pads. That counts for those left open."""
+    if cell.inside is None:
+        return {}
+    width, height = cell.lead.frame.size
+    middles = {"west": (0, height // 2), "east": (width, height // 2)}
+    middles |= {"south": (width // 2, 0), "north": (width // 2, height)}
+    wishes: dict[str, Point] = {}
+    for name, ports in pad_wires(cell.inside).items():
+        pad = cell.inside.pad_specs[name]
+        if pad.at:
+            x, y = (round(floor.tech.dbu(value)) for value in pad.at)
+            wishes |= dict.fromkeys(ports, (x, y))
+        elif pad.side in middles:
+            wishes |= dict.fromkeys(ports, middles[pad.side])
+    return wishes

@@ -1,0 +1,210 @@
+"""The top cell's netlist: the masters with their ports, and the wires that join those."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from eda_floorplan.model.buses import takes_pins
+from eda_floorplan.model.design import Design
+from eda_floorplan.model.errors import listing, warn
+from eda_floorplan.model.module import Module, port_range
+from eda_floorplan.model.nets import Net
+from eda_floorplan.physical.floor import Block, Floor
+from eda_floorplan.physical.names import Namespace, pin_spelling, signal_names, unescaped
+from eda_floorplan.physical.pins.pads import pad_wires, require_few
+from eda_floorplan.physical.pins.pin import Pin, macro_pins
+
+_NUMBER = re.compile(r"\[\d+\]|\d+")
+
+
+@dataclass(eq=False)
+class Cell:
+    """A master, with the blocks that are its instances."""
+
+    name: str
+    """As DEF writes it."""
+    module: Module
+    instances: list[Block]
+    inside: Design | None
+    given: bool
+    """Whether it is an existing macro, whose pins are not ours to place."""
+    ports: dict[str, str | None] = field(default_factory=dict)
+    """The direction of each port, if it is known."""
+    pins: dict[str, Pin] = field(default_factory=dict)
+    """As the master lies in orientation N."""
+
+    @property
+    def lead(self) -> Block:
+        """The instance whose tracks and rows the master has: an upright one, if there is one."""
+        return min(self.instances, key=lambda block: block.frame.orientation != "N")
+
+
+class End(NamedTuple):
+    module: str
+    port: str
+
+
+@dataclass(eq=False)
+class Wire:
+    """One bit of a net."""
+
+    name: str
+    net: Net
+    ends: list[End]
+    pads: list[Pin]
+
+
+class _Bus(NamedTuple):
+    net: Net
+    label: str
+    wires: list[Wire]
+
+
+def cells_of(floor: Floor) -> dict[str, Cell]:
+    """The master of each module, with the ports that it declares."""
+    design = floor.design
+    cells: dict[str, Cell] = {}
+    for name, block in floor.blocks.items():
+        if block.master not in cells:
+            module, given = design.source_of(name), not takes_pins(design, name)
+            cell = cells[block.master] = Cell(
+                block.master, module, [], design.nested.get(name), given
+            )
+            if given:
+                cell.pins = {pin.name: pin for pin in macro_pins(module, floor.tech)}
+            cell.ports = _declared(cell, design, name)
+        cells[block.master].instances.append(block)
+    return {name: cells[block.master] for name, block in floor.blocks.items()}
+
+
+def wires_of(floor: Floor, cells: Mapping[str, Cell], pads: Mapping[str, list[Pin]]) -> list[Wire]:
+    """Every bit of every net, with its ends. Masters that declare no ports get them here."""
+    nets = [net for net in floor.design.nets if len(set(net.pins)) > 1]
+    require_few(sum(net.bits for net in nets))
+    labels = [
+        net.name or next((pin for pin in net.pins if pin in pads), f"net{number}")
+        for number, net in enumerate(nets, 1)
+    ]
+    names = signal_names([(label, n.bits) for label, n in zip(labels, nets, strict=True)], "nets")
+    buses, on_module = [], defaultdict(list)
+    for net, label, bits in zip(nets, labels, names, strict=True):
+        outer = [pads[pin] for pin in dict.fromkeys(net.pins) if pin in pads]
+        wires = [Wire(name, net, [], [p[k] for p in outer if p[k:]]) for k, name in enumerate(bits)]
+        buses.append(bus := _Bus(net, label, wires))
+        for pin in dict.fromkeys(net.pins):
+            on_module[pin].append(bus)
+    loose = [port for cell in dict.fromkeys(cells.values()) for port in _join(cell, on_module)]
+    if loose:
+        warn(
+            f"These nets find no free pins of their name, and stay open: {listing(loose)}. "
+            "Name the macro's pins in the net, as in 'ports: {ram: A_DIN}'."
+        )
+    for bus in buses:
+        rank = {pin: k for k, pin in enumerate(bus.net.pins)}
+        for wire in bus.wires:
+            wire.ends.sort(key=lambda end: rank[end.module])
+    return [wire for bus in buses for wire in bus.wires]
+
+
+def _declared(cell: Cell, design: Design, name: str) -> dict[str, str | None]:
+    if cell.given:
+        return {port: pin.direction for port, pin in cell.pins.items()}
+    if inside := cell.inside:
+        wires = pad_wires(inside).items()
+        return {wire: inside.pad_specs[pad].direction for pad, bits in wires for wire in bits}
+    members = design.masters.get(cell.module.master or "", (name,))
+    ports = next((m.port_bits for each in members if (m := design.modules[each]).ports), {})
+    return {pin_spelling(port): direction for port, direction in ports.items()}
+
+
+def _join(cell: Cell, on_module: Mapping[str, Sequence[_Bus]]) -> Iterator[str]:
+    """End the wires on a master's instances. Yields the ports that are asked for in vain."""
+    closed = cell.given or bool(cell.ports and not cell.inside)
+    known = {unescaped(port).casefold(): port for port in cell.ports}
+    known |= {unescaped(port): port for port in cell.ports}
+    unnamed: dict[str, list[_Bus]] = {}
+    for name in (block.name for block in cell.instances):
+        used: set[str] = set()
+        for bus in on_module.get(name, ()):
+            ports = (bus.net.ports or {}).get(name)
+            guesses = (bus.label,) if cell.given else (bus.label, _stem(bus.label, name))
+            for port in ports or guesses:
+                wanted = _bits(port, len(bus.wires))
+                found = [_look_up(bit, known) for bit in wanted]
+                if ports and not closed:
+                    found = [at or pin_spelling(bit) for at, bit in zip(found, wanted, strict=True)]
+                found = [None if bit in used else bit for bit in found]
+                for wire, bit in zip(bus.wires, found, strict=False):
+                    if bit:
+                        used.add(bit)
+                        cell.ports.setdefault(bit, None)
+                        wire.ends.append(End(name, bit))
+                if (ports or any(found)) and not (all(found) and len(found) == len(bus.wires)):
+                    yield f"{port} at {name}"
+                if any(found) and not ports:
+                    break
+            else:
+                if closed and not ports:
+                    yield f"{bus.label} at {name}"
+                elif not ports:
+                    unnamed.setdefault(name, []).append(bus)
+    _add_ports(cell, unnamed)
+
+
+def _add_ports(cell: Cell, unnamed: Mapping[str, list[_Bus]]) -> None:
+    """Ports for the nets that name none. The instances share those for nets that correspond:
+    the same net, or else nets of one width whose names differ in numbers or the instance's name.
+    """
+    reach = Counter(bus.wires[0] for buses in unnamed.values() for bus in buses)
+    shared: defaultdict[object, list[tuple[str, _Bus]]] = defaultdict(list)
+    for name, buses in unnamed.items():
+        seen: Counter[tuple[str, int]] = Counter()
+        for bus in buses:
+            if reach[bus.wires[0]] == len(cell.instances):
+                shared[bus.wires[0]].append((name, bus))
+            else:
+                seen[kind := (_stem(bus.label, name), len(bus.wires))] += 1
+                shared[kind, seen[kind]].append((name, bus))
+    stems = Namespace(_without_bit(port) for port in cell.ports)
+    for uses in shared.values():
+        name, first = uses[0]
+        ports = [wire.name for wire in first.wires]
+        alike = all(bus is first for _, bus in uses)
+        if not alike or any(port in cell.ports for port in ports):
+            stem = stems.claim(_stem(first.label, name))
+            ports = [pin_spelling(bit) for bit in _bits(stem, len(ports))]
+        elif _without_bit(ports[0]) not in stems:
+            stems.claim(_without_bit(ports[0]))
+        cell.ports |= dict.fromkeys(ports)
+        for name, bus in uses:
+            for wire, port in zip(bus.wires, ports, strict=True):
+                wire.ends.append(End(name, port))
+
+
+def _stem(label: str, instance: str) -> str:
+    """What `axi0` and `axi1` have in common, or `core0_irq` and `core1_irq`."""
+    words = re.sub(rf"(?<![^\W_]){re.escape(instance)}(?![^\W_])", "", label)
+    return re.sub("_+", "_", _NUMBER.sub("", words)).strip("_") or "port"
+
+
+def _without_bit(port: str) -> str:
+    return re.sub(r"\[\d+\]$", "", unescaped(port))
+
+
+def _bits(port: str, width: int) -> list[str]:
+    """The wires of a port that a net of some width ends on."""
+    bus, indices = port_range(port)
+    return (
+        [f"{bus}[{k}]" for k in (indices or range(width))[:width]]
+        if indices or width > 1
+        else [port]
+    )
+
+
+def _look_up(bit: str, known: Mapping[str, str]) -> str | None:
+    plain = unescaped(bit)
+    return known.get(plain) or known.get(plain.casefold()) or known.get(f"{plain}[0]")
