@@ -54,7 +54,7 @@ def place_globally(
     weight = spreading.first_weight * (np.abs(pull).sum() or 1) / (np.abs(push).sum() or 1)
     slope = system.scaled(pull, push, weight)
     stride = 0.1 * system.bin_side / (np.abs(slope).max() or 1)
-    momentum, least, waited, done = 1.0, math.inf, 0, 0.0
+    momentum, least, most, waited, done = 1.0, math.inf, 0.0, 0, 0.0
     for _ in range(round(math.log(_WEIGHT_RANGE, spreading.growth))):
         moved = system.confined(ahead - stride * slope)
         momentum, before = (1 + math.sqrt(4 * momentum**2 + 1)) / 2, momentum
@@ -64,7 +64,9 @@ def place_globally(
         if bend > 0:
             stride = min(math.sqrt(((next_ahead - ahead) ** 2).sum() / bend), 2 * stride) or stride
         at, ahead, slope, weight = moved, next_ahead, next_slope, weight * spreading.growth
-        if system.overflow < 0.97 * least or system.overflow > 0.4:
+        # A start that is spread already first draws together.
+        most = max(most, system.overflow)
+        if system.overflow < 0.97 * least or system.overflow >= min(most, 0.4):
             least, waited = system.overflow, 0
         waited += 1
         tick(done := max(done, min((1 - least) / (1 - spreading.overflow), 1 - 1 / momentum)))

@@ -39,7 +39,8 @@ class PlaceGlobally:
         # A module or pad that may have any side takes the one that a first pass leaves it near.
         for again in range(1 + int(undecided)):
             circuit = circuit_of(objective, placement, decide=bool(again))
-            spreading = Spreading(huddle=self.gather * _huddle(problem, circuit))
+            huddle = self.gather * _huddle(problem, circuit)
+            spreading = Spreading(huddle=huddle, first_weight=0.2 if again else 0.01)
             tick = partial(_tick, run, again, 1 + int(undecided))
             start = placement.centre[:-1] / problem.unit if again else None
             centres = place_globally(circuit, spreading, run.rng, tick, start) * problem.unit
