@@ -153,6 +153,12 @@ def inner_boxes(ring: Ring) -> Iterator[Box]:
             yield from ((x0, y0, x1, y1) for x0, x1 in spans(ring, y0, y1))
 
 
+def largest_boxes(ring: Ring) -> list[Box]:
+    """The boxes inside a polygon that cannot grow. They cover it, and each edge lies in one."""
+    boxes = sorted(inner_boxes(ring), key=area, reverse=True)
+    return [a for k, a in enumerate(boxes) if not any(clipped(a, b) == a for b in boxes[:k])]
+
+
 def floor_to(value: int, step: int) -> int:
     return value // step * step
 

@@ -13,9 +13,10 @@ from eda_floorplan.model.nets import Net
 from eda_floorplan.model.options import given_pads
 from eda_floorplan.model.plan import Ints, Point
 from eda_floorplan.model.space import Pair
+from eda_floorplan.sizing.pads import SlidingPads, points_on, sliding_pads, spread
 from eda_floorplan.sizing.placement.orientations import oriented
 from eda_floorplan.sizing.placement.placement import Placement
-from eda_floorplan.sizing.problem import ANY_SIDE, NO_SIDE, SIDES, Floats, Problem
+from eda_floorplan.sizing.problem import NO_SIDE, SIDES, Floats, Problem
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +37,7 @@ class Netlist:
     points: Floats
     """The given pads: in database units, or as shares of the die if they are scaled."""
     scaled: bool
+    sliding: SlidingPads
 
     @cached_property
     def net_of_pin(self) -> Ints:
@@ -58,23 +60,27 @@ class Netlist:
     def _has_offsets(self) -> bool:
         return bool(self.offset.any())
 
+    def pulled(self, placement: Placement, die: Floats) -> Floats:
+        """For each sliding pad, the middle of its nets' modules."""
+        count, pads = len(self.side), self.sliding.pads
+        low, high = self._spans(placement)
+        middle, weight = (low + high)[self.pad_net] / 2, self.weight[self.pad_net]
+        pull = np.stack([np.bincount(self.pad, weight * each, count) for each in middle.T], axis=1)
+        total = np.bincount(self.pad, weight, count)[:, None]
+        points: Floats = (pull[pads] + 1e-12 * die / 2) / (total[pads] + 1e-12)
+        return points
+
     def pad_points(self, placement: Placement, die: Floats) -> tuple[Floats, Ints]:
-        """Every pad, those on a side at the point nearest their modules; and their sides."""
+        """Every pad, those on a side at the point nearest their modules; and along which side
+        each is free to slide.
+        """
         points = self.points * die if self.scaled else self.points.copy()
-        side = self.side.copy()
-        free = np.flatnonzero(side != NO_SIDE)
-        if len(free):
-            low, high = self._spans(placement)
-            weight = self.weight[self.pad_net]
-            total = np.bincount(self.pad, weight, len(side)) + 1e-12
-            for axis in (0, 1):
-                middle = (low + high)[self.pad_net, axis] / 2
-                pull = np.bincount(self.pad, weight * middle, len(side)) + 1e-12 * die[axis] / 2
-                points[free, axis] = (pull / total)[free]
-            away = np.stack([points, die - points], axis=2).reshape(-1, 4)
-            side = np.where(side == ANY_SIDE, away.argmin(axis=1), side)
-            axes = side[free] // 2
-            points[free, axes] = die[axes] * (side[free] % 2)
+        side, pads = self.side.copy(), self.sliding.pads
+        if (side != NO_SIDE).any():
+            walls = self.sliding.walls(die)
+            seats = self.sliding.seats(self.pulled(placement, die), walls)
+            points[pads] = points_on(walls, seats.wall, seats.along)
+            side[pads] = np.where(seats.held, NO_SIDE, walls.side[seats.wall])
         return points, side
 
     def frames(self, placement: Placement, die: Floats) -> tuple[Floats, Floats]:
@@ -137,6 +143,7 @@ def netlist_of(problem: Problem) -> Netlist:
         ),
         points=points / frame if design.scale_pads else points,
         scaled=design.scale_pads,
+        sliding=sliding_pads(problem),
     )
 
 
@@ -152,27 +159,12 @@ def placed_pads(
     problem: Problem, netlist: Netlist, placement: Placement, die: Point
 ) -> dict[str, Point]:
     """Final pad positions: those on a side are moved apart, as little as possible."""
-    points, side = netlist.pad_points(placement, np.array(die, float))
-    fine = problem.tech.manufacturing_dbu
-    for which in range(4):
-        along = 1 - which // 2
-        pads = np.flatnonzero(side == which)
-        pads = pads[np.argsort(points[pads, along], kind="stable")]
-        pitch = min(problem.step.max(), die[along] / (len(pads) + 1))
-        points[pads, along] = np.rint(_spread(points[pads, along], pitch, die[along]) / fine) * fine
-    placed = {
-        name: (round(x), round(y))
-        for name, (x, y) in zip(problem.design.pads, points.tolist(), strict=True)
+    size, names = np.array(die, float), list(problem.design.pads)
+    walls = netlist.sliding.walls(size)
+    seats = netlist.sliding.seats(netlist.pulled(placement, size), walls)
+    points = points_on(walls, seats.wall, spread(problem, walls, seats)).tolist()
+    placed = given_pads(problem.design, problem.tech, die) | {
+        names[pad]: (round(x), round(y))
+        for pad, (x, y) in zip(netlist.sliding.pads.tolist(), points, strict=True)
     }
-    return placed | given_pads(problem.design, problem.tech, die)
-
-
-def _spread(wanted: Floats, pitch: float, length: float) -> Floats:
-    offsets = pitch * np.arange(1, len(wanted) + 1)
-    packed = wanted - offsets
-    if (np.diff(packed) < 0).any():
-        from scipy.optimize import isotonic_regression
-
-        packed = isotonic_regression(packed).x
-    spread: Floats = np.clip(packed, 0, length - pitch * (len(wanted) + 1)) + offsets
-    return spread
+    return {name: placed[name] for name in names}

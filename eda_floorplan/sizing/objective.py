@@ -96,16 +96,17 @@ class Objective:
 
     @cached_property
     def least_core(self) -> Floats:
-        """A free die holds its fixed modules, and is as wide as any one module."""
+        """A free die holds its fixed modules and its pads' ranges, and is as wide as any one module."""
         problem = self.problem
         modules = np.arange(problem.bodies) < len(problem.names)
-        far = (problem.at + problem.size)[problem.fixed & modules] - 2 * problem.margin
+        far = (problem.at + problem.size)[problem.fixed & modules] - problem.rim
         size = np.where(problem.may_turn[:, None], problem.size.min(axis=1)[:, None], problem.size)
-        least: Floats = np.vstack([far, size[~problem.fixed], problem.thinnest]).max(axis=0) * 1.0
+        ranges = self.netlist.sliding.least_die(problem.step.max()) - problem.rim
+        least: Floats = np.vstack([far, size[~problem.fixed], problem.thinnest, ranges]).max(axis=0)
         return least
 
     def die(self, placement: Placement) -> Floats:
-        return placement.core[:, 1] + self.problem.margin
+        return placement.core[:, 1] + self.problem.margins[:, 1]
 
     def die_cost(self, die: Floats) -> float:
         weights = self.weights

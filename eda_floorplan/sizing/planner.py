@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from eda_floorplan.geometry.polygons import rectangles, within
 from eda_floorplan.graph.planarity import require_planar
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import listing, warn
@@ -47,6 +48,7 @@ def plan_sized(
             raise Interrupted(results.plan) from None
         plan = results.plan or _last_resort(objective, results)
     _warn_of_pads_outside(plan)
+    _warn_of_modules_outside(plan)
     return plan
 
 
@@ -58,6 +60,13 @@ def _last_resort(objective: Objective, results: Results) -> Plan:
         raise failure
     warn("No compact plan was found, so this is an enlarged grid plan, with oversized modules.")
     return results.plan
+
+
+def _warn_of_modules_outside(plan: Plan) -> None:
+    fixed = (name for name, module in plan.design.modules.items() if module.fixed)
+    die = rectangles(plan.outline)
+    if names := [name for name in fixed if not within(die, plan.modules[name].bbox)]:
+        warn(f"These fixed modules lie wholly outside the die: {listing(names, 4)}.")
 
 
 def _warn_of_pads_outside(plan: Plan) -> None:

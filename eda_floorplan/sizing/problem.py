@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from eda_floorplan.geometry import polygons, regions
 from eda_floorplan.model.buses import bus_lengths
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.options import needed_area
-from eda_floorplan.model.plan import Ints
-from eda_floorplan.model.space import QUARTER_TURNED
+from eda_floorplan.model.plan import Box, Ints
+from eda_floorplan.model.space import QUARTER_TURNED, Corners, Margins
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.sizing.arrays import Bools as Bools
 from eda_floorplan.sizing.arrays import Floats as Floats
 from eda_floorplan.sizing.nearness import near_pairs
-from eda_floorplan.sizing.placement.orientations import ORIENTATIONS
+from eda_floorplan.sizing.placement.orientations import ORIENTATIONS, oriented_boxes
+from eda_floorplan.sizing.walls import Walls
 
 SIDES = ("west", "east", "south", "north", "any")
 """Side `s` below 4 lies on axis `s // 2`, at the high end if `s` is odd."""
@@ -27,7 +30,9 @@ ANY_SIDE, NO_SIDE = 4, -1
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """Arrays over bodies: the modules in the design's order, then keep-outs as fixed bodies."""
+    """Arrays over bodies: the modules in the design's order; then, as fixed bodies, the keep-outs
+    and what the core of a polygon die lacks of its box.
+    """
 
     design: Design
     tech: Technology
@@ -40,7 +45,10 @@ class Problem:
     size: Ints
     """Of a hard body, as placed if it may not turn."""
     at: Ints
-    halo: Ints
+    rings: Mapping[int, polygons.Ring]
+    """The corners of each hard body that is no rectangle, in orientation N."""
+    halos: Ints
+    """By body, axis and end, in orientation N."""
     aspect: Floats
     """Least and greatest width over height."""
     fill: float
@@ -59,8 +67,14 @@ class Problem:
     apart: Ints
     distance: Ints
     min_width: int
-    margin: int
+    margins: Ints
+    """By axis and end, from the die's box to the core's."""
     outline: Ints | None
+    """The size of the die's box."""
+    die_ring: polygons.Ring | None
+    """The corners of a die that is no rectangle."""
+    cutouts: Ints
+    """The bodies that stand for what such a die lacks."""
 
     @property
     def bodies(self) -> int:
@@ -101,11 +115,69 @@ class Problem:
 
     @cached_property
     def largest_core(self) -> Floats:
-        """The core's width and height; infinite in a free die."""
-        if self.outline is None:
-            return np.full(2, np.inf)
-        core: Floats = np.maximum(self.outline - 2.0 * self.margin, 0)
+        """The core's width and height. In a free die they are infinite, unless a fixed module
+        lies on the far side.
+        """
+        if self.outline is not None:
+            core: Floats = np.maximum(self.outline - self.rim * 1.0, 0)
+            return core
+        far = self.at + self.size - self.margins[:, 0]
+        bound = self.boundary[:, 1:ANY_SIDE:2] & self.fixed[:, None]
+        inner = self.boundary[:, ANY_SIDE] & self.fixed & (self.at > self.margins[:, 0]).all(axis=1)
+        for body in np.flatnonzero(inner):
+            last = far[body] == far[self.fixed_modules].max(axis=0)
+            bound[body, (far[body] * last).argmax()] = True
+        core = np.where(bound, far, np.inf).min(axis=0)
         return core
+
+    @cached_property
+    def rim(self) -> Ints:
+        """By axis, how much larger the die is than the core."""
+        rim: Ints = self.margins.sum(axis=1)
+        return rim
+
+    @cached_property
+    def die_walls(self) -> Walls | None:
+        return Walls.of(polygons.edges(self.die_ring)) if self.die_ring else None
+
+    @cached_property
+    def core_walls(self) -> Walls | None:
+        """The edges of a core that is no rectangle."""
+        if not self.die_ring:
+            return None
+        rings = regions.shrunk_rings(self.die_ring, self.margins.T.ravel().tolist())
+        return Walls.of(edge for ring in rings for edge in polygons.edges(ring))
+
+    @cached_property
+    def pieces(self) -> Mapping[int, Ints]:
+        """The largest rectangles inside each of `rings`, by axis and end. They may overlap."""
+        found = {ring: polygons.largest_boxes(ring) for ring in set(self.rings.values())}
+        return {
+            body: np.reshape(found[ring], (-1, 2, 2)).transpose(0, 2, 1)
+            for body, ring in self.rings.items()
+        }
+
+    def placed_pieces(self, body: int, orientation: int) -> Floats:
+        """The rectangles of a hard body by axis and end, from the low corner of its placed box."""
+        if body not in self.pieces:
+            turned = self.may_turn[body] and ORIENTATIONS[orientation] in QUARTER_TURNED
+            return np.column_stack([np.zeros(2), self.size[body, :: -1 if turned else 1]])[None]
+        boxes = oriented_boxes(self.pieces[body], np.array(orientation))
+        placed: Floats = boxes - boxes.min(axis=(0, 2))[:, None]
+        return placed
+
+    def fixed_pieces(self, body: int) -> Floats:
+        return self.placed_pieces(body, self.orientations[body].argmax()) + self.at[body, :, None]
+
+    @cached_property
+    def halo(self) -> Ints:
+        """By body, its widest."""
+        widest: Ints = self.halos.max(axis=(1, 2))
+        return widest
+
+    def placed_halos(self, orientation: Ints) -> Floats:
+        """The halos as they lie, given each body's orientation."""
+        return np.abs(oriented_boxes(self.halos * (-1, 1), orientation[: self.bodies]))
 
     @cached_property
     def fixed_modules(self) -> Ints:
@@ -118,11 +190,14 @@ class Problem:
         boxes = np.stack([self.at, self.at + self.size], axis=2)[fixed].reshape(-1, 4)
         return fixed[np.transpose(near_pairs(boxes * 1.0, self.halo[fixed] * 1.0))]
 
-    def shared(self, a: int, b: int) -> Ints:
-        """By axis, the length that two fixed bodies have in common; below 0, their distance."""
-        low = self.at[[a, b]]
-        shared: Ints = (low + self.size[[a, b]]).min(axis=0) - low.max(axis=0)
-        return shared
+    def shared(self, a: int, b: int, halo: Floats | int = 0) -> Floats:
+        """By pair of their rectangles and axis, the length that two fixed bodies have in common;
+        below 0, their distance. The first is grown by `halo`.
+        """
+        mine = (self.fixed_pieces(a) + np.multiply(halo, (-1, 1)))[:, None]
+        theirs = self.fixed_pieces(b)
+        shared: Floats = np.minimum(mine, theirs)[..., 1] - np.maximum(mine, theirs)[..., 0]
+        return shared.reshape(-1, 2)
 
     def length_text(self, dbu: float) -> str:
         return f"{self.tech.um(dbu):,.10g} µm"
@@ -133,14 +208,23 @@ class Problem:
     def area_text(self, dbu: float) -> str:
         return f"{dbu / self.tech.dbu_per_um**2:,.10g} µm²"
 
-    def gap(self, a: Ints, b: Ints) -> Ints:
-        """The room that pairs of bodies leave between them, along x or along y."""
+    def gap(self, a: Ints, b: Ints, halo: Floats | Ints | int | None = None) -> Ints:
+        """The room that pairs of bodies leave between them, along x or along y.
+
+        `halo` is the wider of the two halos that face each other; by default, of all that they have.
+        """
         modules = (a < len(self.names)) & (b < len(self.names))
-        gap = np.maximum(self.halo[a], self.halo[b]) * modules
-        if self.design.exact_contacts:
-            gap = np.maximum(gap, modules * self.step.min())
+        gap = modules * self.design.exact_contacts * self.step.min()
         gap = np.maximum(gap, self._looked_up(self.apart, self.distance, a, b))
-        return np.where(self._looked_up(self.contacts, self.length, a, b) > 0, 0, gap)
+        gap = np.where(self._looked_up(self.contacts, self.length, a, b) > 0, 0, gap)
+        halo = np.maximum(self.halo[a], self.halo[b]) if halo is None else halo
+        return np.array(np.maximum(gap, halo * self.haloed(a, b)), np.int64)
+
+    def haloed(self, a: Ints, b: Ints) -> Bools:
+        """Whether halos part two bodies. A soft module crosses that of a macro that it must touch."""
+        crossing = self._looked_up(self.contacts, self.length, a, b) > 0
+        crossing &= self.soft[a] | self.soft[b]
+        return (a < len(self.names)) & (b < len(self.names)) & ~crossing
 
     @cached_property
     def reach(self) -> Ints:
@@ -173,13 +257,25 @@ def problem_of(design: Design, tech: Technology) -> Problem:
 
     index = {name: i for i, name in enumerate(design.modules)}
     bodies = [*design.modules.values()]
-    bodies += [
-        Module(size=(x1 - x0, y1 - y0), at=(x0, y0), halo=0) for x0, y0, x1, y1 in design.keepouts
+    margins = _by_axis(design.margins, tech)
+    die_ring = _ring(design.die, tech)
+    blocked: list[Box] = [
+        (math.floor(tech.dbu(x0)), math.floor(tech.dbu(y0)), dbu(x1), dbu(y1))
+        for x0, y0, x1, y1 in design.keepouts
     ]
+    outwards = margins[:, ::-1].T.ravel().tolist()
+    blocked += [regions.padded(box, outwards) for box in regions.cutouts(die_ring or ())]
+    bodies += [Module(size=(1, 1), at=(0, 0), halo=0)] * len(blocked)
     size = np.array([[dbu(side) for side in _placed_size(m)] for m in bodies], np.int64)
     at = np.array([[math.floor(tech.dbu(v)) for v in m.at or (0, 0)] for m in bodies], np.int64)
-    for body, box in enumerate(design.keepouts, len(index)):
-        size[body] = np.array([dbu(box[2]), dbu(box[3])]) - at[body]
+    area = np.array([_area(design, tech, m) for m in bodies])
+    for body, box in enumerate(blocked, len(index)):
+        at[body], size[body], area[body] = (
+            box[:2],
+            np.subtract(box[2:], box[:2]),
+            polygons.area(box),
+        )
+    halos = {halo: _by_axis(halo, tech) for halo in set(map(design.halo_of, bodies))}
     leaders = {master: index[names[0]] for master, names in design.masters.items()}
     buses = bus_lengths(design, tech)
     least = max(dbu(design.rules.min_contact), 1)
@@ -194,10 +290,11 @@ def problem_of(design: Design, tech: Technology) -> Problem:
         fixed=np.array([m.fixed for m in bodies]),
         may_turn=np.array([m.hard and m.may_turn for m in bodies]),
         orientations=np.array([_orientations(m) for m in bodies]),
-        area=np.array([_area(design, tech, m) for m in bodies]),
+        area=area,
         size=size,
         at=at,
-        halo=np.array([dbu(max(design.halo_of(m))) for m in bodies], np.int64),
+        rings={i: ring for i, m in enumerate(bodies) if (ring := _ring(m.polygon, tech))},
+        halos=np.array([halos[design.halo_of(m)] for m in bodies]),
         aspect=np.array([m.aspect or design.rules.aspect or (1e-6, 1e6) for m in bodies], float),
         fill=design.rules.min_fill or 0.0,
         notches=np.array([[k in _kinds(m) for k in "ILT"] for m in bodies]),
@@ -210,9 +307,21 @@ def problem_of(design: Design, tech: Technology) -> Problem:
         apart=np.array([(index[a], index[b]) for a, b, _ in design.apart], np.int64).reshape(-1, 2),
         distance=np.array([dbu(d) or min(tech.placement_dbu) for *_, d in design.apart], np.int64),
         min_width=dbu(design.rules.min_width),
-        margin=dbu(max(design.margins)),
+        margins=margins,
+        die_ring=die_ring,
+        cutouts=np.arange(len(index) + len(design.keepouts), len(bodies)),
         outline=np.array([dbu(side) for side in design.die_size]) if design.die_size else None,
     )
+
+
+def _by_axis(sides: Margins, tech: Technology) -> Ints:
+    return np.array([math.ceil(tech.dbu(side)) for side in sides], np.int64).reshape(2, 2).T
+
+
+def _ring(corners: Corners | None, tech: Technology) -> polygons.Ring | None:
+    if corners is None or len(corners) == 4:
+        return None
+    return tuple((round(tech.dbu(x)), round(tech.dbu(y))) for x, y in corners)
 
 
 def _orientations(module: Module) -> list[bool]:

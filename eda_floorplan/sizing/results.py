@@ -8,6 +8,8 @@ from typing import Protocol
 
 import numpy as np
 
+from eda_floorplan.geometry.polygons import Frame, Ring, bounds
+from eda_floorplan.geometry.regions import placed_ring
 from eda_floorplan.model.errors import Fault, NoPlanError, listing
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.sizing.constraints.table import CONSTRAINTS
@@ -101,7 +103,12 @@ def plan_of(objective: Objective, placement: Placement) -> Plan:
         )
         if code or module.orientation
     }
-    polygons = {name: placement.polygon(i) for i, name in enumerate(problem.names)}
+    polygons: dict[str, Ring] = {name: placement.polygon(i) for i, name in enumerate(problem.names)}
+    for body, ring in problem.rings.items():
+        name = problem.names[body]
+        polygons[name] = placed_ring(
+            ring, Frame(bounds(polygons[name]), orientations.get(name, "N"))
+        )
     return Plan(
         design=problem.design,
         tech=problem.tech,

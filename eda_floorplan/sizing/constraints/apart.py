@@ -17,14 +17,11 @@ class Apart(Constraint):
     def check(self, problem: Problem) -> Iterator[Fault]:
         for k in np.flatnonzero(problem.fixed[problem.apart].all(axis=1)):
             (a, b, distance), shared = problem.design.apart[k], problem.shared(*problem.apart[k])
-            if (
-                -shared.min() < problem.distance[k]
-                if distance
-                else shared.min() == 0 < shared.max()
-            ):
+            apart, longest = -shared.min(axis=1).max(), shared[shared.min(axis=1) == 0]
+            if apart < problem.distance[k] if distance else longest.any():
                 message = (
                     f"{a} and {b} must be apart, but are fixed "
-                    f"{problem.length_text(max(-shared.min(), 0))} from each other. Move one."
+                    f"{problem.length_text(max(apart, 0))} from each other. Move one."
                 )
                 yield Fault("apart", message)
 

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from eda_floorplan.geometry import polygons
 from eda_floorplan.model.errors import Fault
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.kind import Constraint
@@ -41,25 +42,23 @@ class Contacts(Constraint):
         return Penalty(links=Links.of(a, b, smaller, length=longer))
 
     def rows(self, problem: Problem, placement: Placement, pieces: Pieces) -> Rows:
-        slots = pieces.slots
-        left, right, axis = _contact_pieces(problem, pieces.owner, pieces.box)
-        touching = np.stack([slots[left, 2 * axis + 1], slots[right, 2 * axis]], axis=1)
-        starts = np.stack([slots[left, 2 - 2 * axis], slots[right, 2 - 2 * axis]], axis=1)
-        ends = np.stack([slots[left, 3 - 2 * axis], slots[right, 3 - 2 * axis]], axis=1)
+        left, right, axis = _contact_pieces(problem, placement, pieces)
+        edges = 4 * np.stack([left, right], axis=1)
+        meeting, starts = edges + 2 * axis[:, None] + (1, 0), edges + 2 - 2 * axis[:, None]
 
         def shared(length: Floats | Ints) -> Differences:
-            return Differences.of(starts[:, :, None], ends[:, None, :], length[:, None, None])
+            return pieces.apart(starts[:, :, None], starts[:, None, :] + 1, length[:, None, None])
 
         wished = shared(np.where(problem.length > 1, -np.inf, problem.wanted_length))
         some = np.isfinite(wished.gap)
         return Rows(
             between=Differences.joined(
-                Differences.of(touching, touching[:, ::-1], 0),
+                pieces.apart(meeting, meeting[:, ::-1], 0),
                 shared(on_grid(problem, _least_length(problem), problem.contacts, 1 - axis)),
             ),
             wished=Differences(wished.low[some], wished.high[some], wished.gap[some]),
-            touching=touching,
-            settled=np.stack([left, right], axis=1),
+            touching=pieces.slots.ravel()[meeting],
+            settled=edges[~problem.haloed(*problem.contacts.T)] // 4,
         )
 
     def advice(self, problem: Problem) -> Iterator[str]:
@@ -70,7 +69,7 @@ class Contacts(Constraint):
 def _between_fixed(problem: Problem) -> Iterator[Fault]:
     for k in np.flatnonzero(problem.fixed[problem.contacts].all(axis=1)):
         (a, b), shared = problem.contacts[k], problem.shared(*problem.contacts[k])
-        if (found := shared.max() * (shared.min() == 0)) < problem.length[k]:
+        if (found := shared[shared.min(axis=1) == 0].max(initial=0)) < problem.length[k]:
             found = f"share only {problem.length_text(found)}" if found else "do not touch"
             message = (
                 f"{problem.names[a]} and {problem.names[b]} are both fixed, and {found}. "
@@ -92,6 +91,8 @@ def _too_long(problem: Problem) -> Iterator[Fault]:
         yield Fault("short-contact", message)
     asked = np.bincount(pairs.ravel(), np.repeat(problem.length, 2), problem.bodies)
     around = 2 * problem.size.sum(axis=1)
+    for body, ring in problem.rings.items():
+        around[body] = sum(edge.length for edge in polygons.edges(ring))
     for i in np.flatnonzero(~problem.soft & (asked > around)):
         message = (
             f"The contacts of {names[i]} need {problem.length_text(asked[i])} in all, but it "
@@ -106,17 +107,20 @@ def _least_length(problem: Problem) -> Ints:
     return np.maximum(problem.length, clear * ~problem.fixed[problem.contacts].all(axis=1))
 
 
-def _contact_pieces(problem: Problem, owner: Ints, box: Floats) -> tuple[Ints, Ints, Ints]:
+def _contact_pieces(
+    problem: Problem, placement: Placement, pieces: Pieces
+) -> tuple[Ints, Ints, Ints]:
     """For each contact, the rectangles that are nearest to making it, the lower one first."""
-    first = np.searchsorted(owner, np.arange(problem.bodies + 1))
-    pieces = np.minimum(first[:-1, None] + np.arange(3), first[1:, None] - 1)
-    a = np.repeat(pieces[problem.contacts[:, 0]], 3, axis=1)
-    b = np.tile(pieces[problem.contacts[:, 1]], 3)
+    box, (a, b) = pieces.box, map(pieces.of_bodies, problem.contacts.T)
+    a, b = np.repeat(a, b.shape[1], axis=1), np.tile(b, a.shape[1])
     low, high = np.hstack([a, b]), np.hstack([b, a])
     shared = np.minimum(box[low, 1::2], box[high, 1::2]) - np.maximum(box[low, ::2], box[high, ::2])
     short = np.maximum(problem.length[:, None, None] - shared, 0)
     short += 0.01 * np.maximum(problem.wanted_length[:, None, None] - shared, 0)
     miss = np.abs(box[high, ::2] - box[low, 1::2]) + short[:, :, ::-1]
-    pair, axis = np.divmod(miss.reshape(-1, 36).argmin(axis=1), 2)
+    if (haloed := problem.haloed(*problem.contacts.T)).any():
+        halos = problem.placed_halos(placement.orientation)[pieces.owner]
+        miss += 1e6 * (halos[low, :, 1] + halos[high, :, 0]) * haloed[:, None, None]
+    pair, axis = np.divmod(miss.reshape(-1, 2 * low.shape[1]).argmin(axis=1), 2)
     each = np.arange(len(pair))
     return low[each, pair], high[each, pair], axis

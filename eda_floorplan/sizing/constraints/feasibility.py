@@ -30,7 +30,7 @@ def require_feasible(design: Design, tech: Technology) -> Problem:
 def _unfit_numbers(design: Design, tech: Technology) -> Iterator[Fault]:
     kept: list[tuple[str, Sequence[float]]]
     other: list[tuple[str, Sequence[float]]]
-    kept = [("The outline", design.die_size or ()), ("The core margin", design.margins)]
+    kept = [("The outline", [*chain(*design.die or ())]), ("The core margin", design.margins)]
     other = [("A rule", (design.rules.min_width or 0, design.rules.min_contact or 0))]
     other += [("A keep-out", box) for box in design.keepouts]
     other += [(f"The contact of {a} and {b}", (d,)) for a, b, d in design.contacts if d]
@@ -40,6 +40,7 @@ def _unfit_numbers(design: Design, tech: Technology) -> Iterator[Fault]:
         if module.size:
             kept += [
                 (f"The size of {name}", module.size),
+                (f"The polygon of {name}", [*chain(*module.polygon or ())]),
                 (f"The place of {name}", module.at or ()),
             ]
         area = (module.area or 0) / (module.utilization or design.utilization or 1)
@@ -52,7 +53,7 @@ def _unfit_numbers(design: Design, tech: Technology) -> Iterator[Fault]:
             )
             yield Fault("too-large", message)
     for what, lengths in kept:
-        for length in lengths:
+        for length in dict.fromkeys(lengths):
             if tech.dbu(length) % tech.manufacturing_dbu:
                 message = (
                     f"{what} has {length:.12g} µm, which is off the {tech.manufacturing_grid:g} µm "

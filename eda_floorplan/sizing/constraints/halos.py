@@ -6,7 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from eda_floorplan.geometry import regions
 from eda_floorplan.model.errors import Fault
+from eda_floorplan.model.module import NotGiven
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.kind import Constraint
 from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
@@ -19,16 +21,11 @@ class Halos(Constraint):
     keys = ("halo",)
 
     def check(self, problem: Problem) -> Iterator[Fault]:
-        for a, b in problem.near_fixed_pairs:
-            if 0 <= (apart := -problem.shared(a, b).min()) < (halo := problem.halo[[a, b]].max()):
-                message = (
-                    f"The fixed modules {problem.names[a]} and {problem.names[b]} are "
-                    f"{problem.length_text(apart)} apart, inside a halo of "
-                    f"{problem.length_text(halo)}. Move one, or narrow the halo."
-                )
-                yield Fault("halo", message)
+        yield from _between_fixed(problem)
         names, pairs = problem.names, problem.contacts
-        for a, b in pairs[~problem.soft[pairs].any(axis=1) & problem.halo[pairs].any(axis=1)]:
+        bare = (problem.halos == 0).any(axis=(1, 2))
+        movable = ~problem.soft[pairs].any(axis=1) & ~problem.fixed[pairs].all(axis=1)
+        for a, b in pairs[movable & ~bare[pairs].all(axis=1)]:
             message = (
                 f"{names[a]} and {names[b]} must touch, but a halo keeps hard modules apart. "
                 "Drop the halo or the contact."
@@ -36,18 +33,45 @@ class Halos(Constraint):
             yield Fault("halo", message)
 
 
+def _between_fixed(problem: Problem) -> Iterator[Fault]:
+    """The design's own halo does not count: no plan could part them."""
+    names, halos = problem.names, problem.placed_halos(problem.orientations.argmax(axis=1))
+    for pair in problem.near_fixed_pairs:
+        for a, b in (pair, pair[::-1]):
+            if isinstance(problem.design.modules[names[a]].halo, NotGiven):
+                continue
+            apart = -problem.shared(a, b).min(axis=1).max()
+            if apart >= 0 and (deep := problem.shared(a, b, halos[a]).min(axis=1).max()) > 0:
+                message = (
+                    f"The fixed modules {names[pair[0]]} and {names[pair[1]]} are "
+                    f"{problem.length_text(apart)} apart, inside a halo of "
+                    f"{problem.length_text(apart + deep)}. Move one, or narrow the halo."
+                )
+                yield Fault("halo", message)
+                break
+
+
 def expected_loss(problem: Problem) -> Floats:
     """An estimate, before anything is placed."""
     soft, macro = _crossings(problem)
     along = np.sqrt(np.minimum(problem.area[soft], problem.area[macro]))
-    return np.bincount(soft, along * problem.halo[macro], problem.bodies).astype(float)
+    return np.bincount(soft, along * problem.halos[macro].mean(axis=(1, 2)), problem.bodies).astype(
+        float
+    )
 
 
 def lost_to_halos(problem: Problem, placement: Placement) -> Floats:
     """By body. Where two halos overlap, both count."""
     soft, macro = _crossings(problem)
-    halo = problem.halo[macro, None, None]
-    low, high = placement.xy[macro, :, LOW, None] - halo, placement.xy[macro, :, HIGH, None] + halo
+    if not len(soft):
+        return np.zeros(problem.bodies)
+    grown = problem.placed_halos(placement.orientation)[macro] * (-1, 1)
+    boxes = placement.xy[macro, :, :NOTCH] + grown
+    for k in np.flatnonzero(np.isin(macro, list(problem.pieces))):
+        parts = _grown_polygon(problem, placement, macro[k], grown[k])
+        boxes = np.vstack([boxes, parts[1:]])
+        boxes[k], soft = parts[0], np.append(soft, [soft[k]] * (len(parts) - 1)).astype(np.int64)
+    low, high = boxes[:, :, LOW, None], boxes[:, :, HIGH, None]
 
     def inside(a: Floats, b: Floats) -> Floats:
         area: Floats = np.abs(np.clip(a, low, high) - np.clip(b, low, high)).prod(axis=1)
@@ -58,6 +82,13 @@ def lost_to_halos(problem: Problem, placement: Placement) -> Floats:
     lost = inside(xy[:, :, LOW, None], xy[:, :, HIGH, None])[:, 0]
     lost -= (notches * placement.notched[soft]).sum(axis=1)
     return np.bincount(soft, lost, problem.bodies).astype(float)
+
+
+def _grown_polygon(problem: Problem, placement: Placement, body: int, grown: Floats) -> Floats:
+    """A hard polygon with its halo as disjoint boxes, by axis and end."""
+    boxes = problem.placed_pieces(body, placement.orientation[body]) + grown
+    parts = regions.difference(boxes.transpose(0, 2, 1).reshape(-1, 4).tolist())
+    return np.reshape(parts, (-1, 2, 2)).transpose(0, 2, 1) + placement.xy[body, :, LOW, None]
 
 
 def _crossings(problem: Problem) -> tuple[Ints, Ints]:

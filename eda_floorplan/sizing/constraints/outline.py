@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 
+from eda_floorplan.geometry import polygons, regions
 from eda_floorplan.model.errors import Fault
 from eda_floorplan.sizing.constraints.kind import Constraint
 from eda_floorplan.sizing.constraints.rows import (
@@ -33,18 +35,24 @@ class Outline(Constraint):
 
     def advice(self, problem: Problem) -> Iterator[str]:
         if problem.outline is not None:
-            used = problem.area.sum() / problem.outline.prod(dtype=float)
+            used = problem.area[~problem.fixed].sum() / max(free_area(problem), 1)
             yield f"enlarge the outline ({min(used, 1):.0%} of it is taken)"
 
 
 def _fit(problem: Problem) -> Iterator[Fault]:
     core = problem.largest_core
-    fits = (problem.size <= core).all(axis=1)
-    fits |= problem.may_turn & (problem.size[:, ::-1] <= core).all(axis=1)
+    rooms = np.tile(core, (problem.bodies, 1, 1))
+    if problem.die_ring:
+        rings = regions.shrunk_rings(problem.die_ring, problem.margins.T.ravel().tolist())
+        boxes = np.reshape([*chain.from_iterable(map(polygons.largest_boxes, rings))], (-1, 4))
+        rooms = np.tile(boxes[:, 2:] - boxes[:, :2] * 1.0, (problem.bodies, 1, 1))
+        rooms[list(problem.rings)] = core
+    fits = (problem.size[:, None] <= rooms).all(axis=2).any(axis=1) | problem.soft
+    fits |= problem.may_turn & (problem.size[:, None, ::-1] <= rooms).all(axis=2).any(axis=1)
     for i in np.flatnonzero(~fits & ~problem.fixed):
         message = (
             f"{problem.names[i]} is {problem.size_text(problem.size[i])}, and does not fit into "
-            f"the core of {problem.size_text(core)}"
+            f"the {'polygon ' * bool(problem.die_ring)}core of {problem.size_text(core)}"
             f"{'' if problem.may_turn[i] else ' without turning'}. Enlarge the outline."
         )
         yield Fault("outline", message)
@@ -54,17 +62,27 @@ def _total_area(problem: Problem) -> Iterator[Fault]:
     if problem.outline is None:
         return
     core = problem.largest_core
-    low = np.clip(problem.at[problem.fixed] - problem.margin, 0, core)
-    high = np.clip((problem.at + problem.size)[problem.fixed] - problem.margin, 0, core)
-    taken, needed = _union_area(low * 1.0, high * 1.0), problem.area[~problem.fixed].sum()
-    if needed > (free := core.prod() - taken):
+    needed, free = problem.area[~problem.fixed].sum(), free_area(problem)
+    if needed > free:
+        what = "polygon " * bool(problem.die_ring) + ("core" if problem.rim.any() else "outline")
+        taken = problem.fixed.sum() > len(problem.cutouts)
         message = (
-            f"The modules need {problem.area_text(needed)}, but the "
-            f"{'core' if problem.margin else 'outline'} of {problem.size_text(core)} has "
-            f"{problem.area_text(free)}{' beside fixed modules and keep-outs' if taken else ''}: "
+            f"The modules need {problem.area_text(needed)}, but the {what} of "
+            f"{problem.size_text(core)} has {problem.area_text(free)}"
+            f"{' beside fixed modules and keep-outs' if taken else ''}: "
             f"{problem.area_text(needed - free)} too little. Enlarge it, or use --whitespace."
         )
         yield Fault("area", message)
+
+
+def free_area(problem: Problem) -> float:
+    """What fixed bodies leave of a given core."""
+    core = problem.largest_core
+    boxes = np.vstack(
+        [np.zeros((0, 2, 2)), *map(problem.fixed_pieces, np.flatnonzero(problem.fixed))]
+    )
+    low, high = np.clip(boxes.transpose(2, 0, 1) - problem.margins[:, LOW], 0, core)
+    return float(core.prod() - _union_area(low, high))
 
 
 def _union_area(low: Floats, high: Floats) -> float:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.placement.placement import HIGH, Placement
 from eda_floorplan.sizing.problem import Floats, Problem
 
 
@@ -50,13 +50,35 @@ class Pieces:
     owner: Ints
     slots: Ints
     """Their positions in flat `xy`."""
+    offset: Floats
+    """From those coordinates; not 0 only inside a hard polygon."""
     box: Floats
 
     @classmethod
-    def of(cls, placement: Placement) -> Pieces:
+    def of(cls, problem: Problem, placement: Placement) -> Pieces:
         placement.order_notches()
         owner, slots = placement.rectangles()
-        return cls(owner, slots, placement.xy.ravel()[slots])
+        offset = np.zeros(slots.shape)
+        if problem.pieces:
+            copies = np.array([len(problem.pieces.get(body, "I")) for body in owner.tolist()])
+            owner, slots, offset = (np.repeat(a, copies, axis=0) for a in (owner, slots, offset))
+            for body in problem.pieces:
+                boxes = problem.placed_pieces(body, placement.orientation[body])
+                boxes[:, :, HIGH] -= boxes[:, :, HIGH].max(axis=0)
+                offset[owner == body] = boxes.reshape(-1, 4)
+        return cls(owner, slots, offset, placement.xy.ravel()[slots] + offset)
+
+    def of_bodies(self, bodies: Ints) -> Ints:
+        """By body, its pieces; the last is repeated so that all have as many."""
+        first, end = np.searchsorted(self.owner, bodies), np.searchsorted(self.owner, bodies + 1)
+        return np.minimum(
+            first[:, None] + np.arange((end - first).max(initial=1)), end[:, None] - 1
+        )
+
+    def apart(self, low: Ints, high: Ints, gap: Floats | Ints | float) -> Differences:
+        """Demands on edges, each given as four times its piece plus its side."""
+        slots, offset = self.slots.ravel(), self.offset.ravel()
+        return Differences.of(slots[low], slots[high], gap + offset[low] - offset[high])
 
 
 def _no_pairs() -> Ints:

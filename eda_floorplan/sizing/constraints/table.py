@@ -9,6 +9,7 @@ from eda_floorplan.sizing.constraints.halos import Halos
 from eda_floorplan.sizing.constraints.hard import Hard
 from eda_floorplan.sizing.constraints.kind import Constraint
 from eda_floorplan.sizing.constraints.outline import Outline
+from eda_floorplan.sizing.constraints.pads import Pads
 from eda_floorplan.sizing.constraints.shapes import Shapes
 
 CONSTRAINTS: tuple[Constraint, ...] = (
@@ -19,4 +20,5 @@ CONSTRAINTS: tuple[Constraint, ...] = (
     Boundary(),
     Halos(),
     Hard(),
+    Pads(),
 )

@@ -54,7 +54,9 @@ def resized(
     if problem.outline is None:
         die = objective.die(placement) / problem.unit
         far = xy[position(problem.bodies, np.arange(2), HIGH)]
-        program.at_least_zero(far - (objective.least_core + problem.margin) / problem.unit)
+        extent, most = far - placement.core[:, LOW] / problem.unit, problem.largest_core
+        program.at_least_zero(extent - objective.least_core / problem.unit)
+        program.at_least_zero((extent * -1 + most / problem.unit)[np.isfinite(most)])
         program.minimise(far, weights.die * (die[::-1] + weights.squareness * die.sum() / 2))
     if objective.anchor is not None:
         _stay(program, xy, objective.anchor, placement, problem.unit, weights.stay)

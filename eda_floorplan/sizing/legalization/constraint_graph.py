@@ -24,23 +24,26 @@ def constraint_graph(
 
     The same is done for pairs that come near in `later` placements of the same shapes.
     """
-    pieces = Pieces.of(placement)
+    pieces = Pieces.of(problem, placement)
     rows = Rows.joined(*(kind.rows(problem, placement, pieces) for kind in CONSTRAINTS))
     reach = within + problem.reach[pieces.owner]
-    near = [near_pairs(each.xy.ravel()[pieces.slots], reach) for each in (placement, *later)]
-    separations = _separations(problem, pieces, np.hstack(near), rows.settled)
+    boxes = [each.xy.ravel()[pieces.slots] + pieces.offset for each in (placement, *later)]
+    near = [near_pairs(box, reach) for box in boxes]
+    separations = _separations(problem, placement, pieces, np.hstack(near), rows.settled)
     return replace(rows, between=Differences.joined(rows.between, separations))
 
 
-def _separations(problem: Problem, pieces: Pieces, pairs: Ints, settled: Ints) -> Differences:
-    (p, q), owner, slots, box = pairs, pieces.owner, pieces.slots, pieces.box
+def _separations(
+    problem: Problem, placement: Placement, pieces: Pieces, pairs: Ints, settled: Ints
+) -> Differences:
+    (p, q), owner, box = pairs, pieces.owner, pieces.box
     keep = (owner[p] != owner[q]) & ~(problem.fixed[owner[p]] & problem.fixed[owner[q]])
     keep &= ~np.isin(p * len(box) + q, settled.min(axis=1) * len(box) + settled.max(axis=1))
     p, q = p[keep], q[keep]
-    low = np.hstack([slots[p, 1::2], slots[q, 1::2]])
-    high = np.hstack([slots[q, ::2], slots[p, ::2]])
-    room = np.hstack([box[q, ::2] - box[p, 1::2], box[p, ::2] - box[q, 1::2]])
-    way, each = room.argmax(axis=1), np.arange(len(p))
-    gap = problem.gap(owner[p], owner[q])
-    gap = on_grid(problem, gap, np.stack([owner[p], owner[q]], axis=1), way % 2)
-    return Differences.of(low[each, way], high[each, way], gap)
+    low = np.hstack([4 * p[:, None] + (1, 3), 4 * q[:, None] + (1, 3)])
+    high = low[:, [2, 3, 0, 1]] - 1
+    halos = problem.placed_halos(placement.orientation)[owner].ravel()
+    gap = problem.gap(owner[p, None], owner[q, None], np.maximum(halos[low], halos[high]))
+    way, each = (box.flat[high] - box.flat[low] - gap).argmax(axis=1), np.arange(len(p))
+    gap = on_grid(problem, gap[each, way], np.stack([owner[p], owner[q]], axis=1), way % 2)
+    return pieces.apart(low[each, way], high[each, way], gap)

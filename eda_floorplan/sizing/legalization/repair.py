@@ -37,7 +37,7 @@ def repair_adjacencies(objective: Objective, placement: Placement) -> Placement 
     side = np.sqrt(problem.area[:count])
     points = np.stack([_coordinates(pieces, boxes, side, axis) for axis in (0, 1)], axis=1)
     core = placement.extent[-1]
-    points = (points - points.min(axis=0)) / np.ptp(points, axis=0) * core + problem.margin
+    points = (points - points.min(axis=0)) / np.ptp(points, axis=0) * core + placement.core[:, LOW]
     polygons = {}
     for name, own in zip(problem.names, np.split(pieces, _firsts(pieces)[1:]), strict=False):
         polygons[name] = points[own[own[:, 1] != np.roll(own[:, 1], 1), 2]]

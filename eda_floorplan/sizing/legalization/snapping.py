@@ -17,6 +17,7 @@ from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats, Problem
+from eda_floorplan.sizing.walls import Walls
 
 _FAR = 2**52
 
@@ -123,6 +124,7 @@ class _Grids:
     pitch: Ints
     lowest: Ints
     highest: Ints
+    walls: Walls | None
 
     @classmethod
     def of(
@@ -142,8 +144,11 @@ class _Grids:
         xy = np.rint(placement.xy).astype(np.int64)
         lowest, highest = np.where(given, xy, -_FAR), np.where(given, xy, _FAR)
         if problem.outline is None:
-            lowest[-1, :, HIGH] = objective.least_core + problem.margin
-        return cls(np.where(given, 1, pitch).ravel(), lowest.ravel(), highest.ravel())
+            lowest[-1, :, HIGH] = objective.least_core + problem.margins[:, LOW]
+            highest[-1, :, HIGH] = np.minimum(problem.largest_core + problem.margins[:, LOW], _FAR)
+        return cls(
+            np.where(given, 1, pitch).ravel(), lowest.ravel(), highest.ravel(), problem.core_walls
+        )
 
     def nearest(self, problem: Problem, placement: Placement, threshold: float) -> Ints:
         """Where each coordinate would like to be. Hard modules like the placement grid too."""
@@ -162,6 +167,8 @@ class _Grids:
         used[low] = used[high] = True
         near, far = len(target) - 8 + 4 * axis + np.arange(2)
         edges = np.array([self.lowest[near], self.highest[far]])
+        if self.walls:
+            edges = np.append(edges, self.walls.at[self.walls.axis == axis].astype(np.int64))
         start = np.where(used, self.lowest, target)
         least = _relaxed(start, low, high, gap, self.pitch, edges, self.highest)
         if least is None:

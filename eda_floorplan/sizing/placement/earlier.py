@@ -47,12 +47,12 @@ def earlier_of(objective: Objective, plan: Plan | None) -> Earlier | None:
         if plan is not None:
             warn("The earlier plan has none of this design's modules, so this one is made afresh.")
         return None
-    far = np.vstack([*polygons.values()]).max(axis=0) + problem.margin
+    far = np.vstack([*polygons.values()]).max(axis=0) + problem.margins[:, 1]
     die = far if plan is None else np.array(plan.die) * scale
     if plan is not None and plan.grid:
         placement = initial.stretched(objective, {name: xy / die for name, xy in polygons.items()})
     else:
-        placement = initial.copied(objective, polygons, die - 2 * problem.margin)
+        placement = initial.copied(objective, polygons, die - problem.rim)
     return Earlier(placement, known, plan.modules.orientations if plan else {})
 
 

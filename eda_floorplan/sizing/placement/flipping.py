@@ -46,5 +46,12 @@ def _same_room(objective: Objective, placement: Placement) -> Bools:
     problem, codes = objective.problem, np.arange(len(ORIENTATIONS))
     now = placement.orientation[:-1, None]
     same: Bools = problem.orientations & (transposed(codes) == transposed(now))
+    halos = problem.placed_halos(placement.orientation)
+    for code in codes:
+        turned = problem.placed_halos(np.full(problem.bodies, code))
+        same[:, code] &= (turned == halos).all(axis=(1, 2))
+    for body in problem.pieces:
+        boxes = [np.unique(problem.placed_pieces(body, code), axis=0) for code in codes]
+        same[body] &= [np.array_equal(each, boxes[now[body, 0]]) for each in boxes]
     same[codes == now] = True
     return same

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.orientations import first_allowed, transposed
+from eda_floorplan.sizing.placement.orientations import first_allowed, oriented, transposed
 from eda_floorplan.sizing.placement.placement import NO_CORNER, NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Bools, Floats, Problem
 
@@ -17,8 +17,9 @@ def around(objective: Objective, places: Floats) -> Placement:
     problem = objective.problem
     core = _first_core(objective)
     extent = _first_extents(objective, core)
-    low = np.where(problem.fixed[:, None], problem.at, problem.margin + places * core - extent / 2)
-    low, extent = np.vstack([low, [problem.margin] * 2]), np.vstack([extent, core])
+    origin = problem.margins[:, 0]
+    low = np.where(problem.fixed[:, None], problem.at, origin + places * core - extent / 2)
+    low, extent = np.vstack([low, origin]), np.vstack([extent, core])
     placement = Placement.of_boxes(low, low + extent)
     placement.orientation[:-1] = first_allowed(problem.orientations, _must_turn(problem, core))
     _cut_required_notches(problem, placement)
@@ -51,7 +52,7 @@ def sliced(objective: Objective) -> Placement:
     while len(movable) and pending:
         bodies, low, high = pending.pop()
         if len(bodies) == 1:
-            boxes[problem.names[bodies[0]]] = _box(low, high) + problem.margin
+            boxes[problem.names[bodies[0]]] = _box(low, high) + problem.margins[:, 0]
             continue
         before = np.cumsum(objective.roomy_area[bodies]) / objective.roomy_area[bodies].sum()
         count = int(np.abs(before[:-1] - 0.5).argmin()) + 1
@@ -63,7 +64,7 @@ def sliced(objective: Objective) -> Placement:
 
 def stretched(objective: Objective, shares: Mapping[str, Floats]) -> Placement:
     """Polygons that are given in shares of the core."""
-    core, margin = _first_core(objective), objective.problem.margin
+    core, margin = _first_core(objective), objective.problem.margins[:, 0]
     return copied(objective, {name: each * core + margin for name, each in shares.items()}, core)
 
 
@@ -72,7 +73,8 @@ def copied(objective: Objective, polygons: Mapping[str, Floats], core: Floats) -
     problem = objective.problem
     placement = around(objective, np.full((problem.bodies, 2), 0.5))
     if problem.outline is None:
-        placement.core[:, 1] = np.maximum(core, objective.least_core) + problem.margin
+        placement.core[:, 1] = np.clip(core, objective.least_core, problem.largest_core)
+        placement.core[:, 1] += problem.margins[:, 0]
     for body, name in enumerate(problem.names):
         if problem.fixed[body] or name not in polygons:
             continue
@@ -86,8 +88,20 @@ def copied(objective: Objective, polygons: Mapping[str, Floats], core: Floats) -
             one = np.array([body])
             turned = ~transposed(placement.orientation[one])
             placement.orient(one, first_allowed(problem.orientations[one], turned))
+        if body in problem.rings:
+            _match_polygon(problem, placement, body, polygon - low)
         placement.xy[body] += ((low + high) / 2 - placement.centre[body])[:, None]
     return placement
+
+
+def _match_polygon(problem: Problem, placement: Placement, body: int, corners: Floats) -> None:
+    """Give a hard polygon the orientation in which it has these corners, if there is one."""
+    ring, wanted = np.array(problem.rings[body]), np.unique(np.rint(corners), axis=0)
+    for code in np.flatnonzero(problem.orientations[body]):
+        turned = oriented(ring, code)
+        if np.array_equal(np.unique(turned - turned.min(axis=0), axis=0), wanted):
+            placement.orient(np.array([body]), np.array([code]))
+            return
 
 
 def _allowed(problem: Problem, body: int, polygon: Floats) -> Floats | None:
@@ -113,7 +127,7 @@ def _box(low: Floats, high: Floats) -> Floats:
 def _first_core(objective: Objective) -> Floats:
     problem = objective.problem
     if problem.outline is not None:
-        return problem.outline - 2.0 * problem.margin
+        return problem.largest_core
     spread = (problem.size + problem.halo[:, None]).prod(axis=1) * 1.1
     area = np.where(problem.soft, objective.roomy_area * 1.03, spread)[: len(problem.names)].sum()
     least = objective.least_core.copy()
@@ -121,7 +135,9 @@ def _first_core(objective: Objective) -> Floats:
     if len(turning) and turning.max() > least.max():
         least[turning[turning.max(axis=1).argmax()].argmax()] = turning.max()
     width = np.clip(np.sqrt(area), least[0], max(area / least[1], least[0]))
-    return np.array([width, max(area / width, least[1])])
+    most = problem.largest_core
+    width = min(max(width, area / most[1]), most[0])
+    return np.array([width, min(max(area / width, least[1]), most[1])])
 
 
 def _first_extents(objective: Objective, core: Floats) -> Floats:

@@ -40,8 +40,9 @@ def enlarged_grid_plan(problem: Problem) -> Placement:
     side = math.sqrt((problem.area / placement.area[:-1])[:count].max())
     lengths = [side, problem.min_width, *problem.length, *problem.distance]
     cell = problem.whole_steps(np.full(2, max(lengths) + 1), problem.step)
-    beyond_keepouts = (problem.at + problem.size)[count:, 0].max(initial=problem.margin)
-    origin = problem.whole_steps(np.array([beyond_keepouts, problem.margin]), problem.step)
+    left, bottom = problem.margins[:, 0]
+    beyond_keepouts = (problem.at + problem.size)[count:, 0].max(initial=left)
+    origin = problem.whole_steps(np.array([beyond_keepouts, bottom]), problem.step)
     placement.xy = placement.xy * cell[:, None] + origin[:, None]
-    placement.core[:, 0], placement.core[:, 1] = problem.margin, origin + cell * grid.die
+    placement.core[:, 0], placement.core[:, 1] = (left, bottom), origin + cell * grid.die
     return placement
