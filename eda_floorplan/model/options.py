@@ -63,7 +63,8 @@ def apply_options(
         design = replace(design, scale_pads=True)
     if whitespace is not None:
         side = _square_side(design, tech, whitespace)
-        design = replace(design, outline=(side, side))
+        left, bottom, right, top = map(exact, design.margins)
+        design = replace(design, outline=(float(left + side + right), float(bottom + side + top)))
     warn_of_foreign_macros(design, tech)
     _require_pad_layers(design, tech)
     return design
@@ -155,10 +156,11 @@ def _softened(module: Module) -> Module:
     return Module(area=area, utilization=1, **{key: getattr(module, key) for key in kept})
 
 
-def _square_side(design: Design, tech: Technology, whitespace: float) -> float:
+def _square_side(design: Design, tech: Technology, whitespace: float) -> Fraction:
+    """Of the core."""
     total = sum(needed_area(design, module) for module in design.modules.values())
     steps = total * (1 + exact(whitespace) / 100) / exact(tech.manufacturing_grid) ** 2
-    return tech.um((math.isqrt(math.ceil(steps) - 1) + 1) * tech.manufacturing_dbu)
+    return (math.isqrt(math.ceil(steps) - 1) + 1) * exact(tech.manufacturing_grid)
 
 
 def _without_sizes(design: Design, whitespace: bool) -> Design:

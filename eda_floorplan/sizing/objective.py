@@ -96,7 +96,7 @@ class Objective:
 
     @cached_property
     def least_core(self) -> Floats:
-        """A free die holds its fixed modules and its pads' ranges, and is as wide as any one module."""
+        """A free die holds its fixed modules, its pads' ranges and any one module."""
         problem = self.problem
         modules = np.arange(problem.bodies) < len(problem.names)
         far = (problem.at + problem.size)[problem.fixed & modules] - problem.rim

@@ -127,8 +127,7 @@ class Problem:
         for body in np.flatnonzero(inner):
             last = far[body] == far[self.fixed_modules].max(axis=0)
             bound[body, (far[body] * last).argmax()] = True
-        core = np.where(bound, far, np.inf).min(axis=0)
-        return core
+        return np.array(np.where(bound, far, np.inf).min(axis=0))
 
     @cached_property
     def rim(self) -> Ints:
@@ -211,7 +210,7 @@ class Problem:
     def gap(self, a: Ints, b: Ints, halo: Floats | Ints | int | None = None) -> Ints:
         """The room that pairs of bodies leave between them, along x or along y.
 
-        `halo` is the wider of the two halos that face each other; by default, of all that they have.
+        `halo` is the wider of the two halos that face each other; by default, of all their halos.
         """
         modules = (a < len(self.names)) & (b < len(self.names))
         gap = modules * self.design.exact_contacts * self.step.min()
@@ -221,7 +220,7 @@ class Problem:
         return np.array(np.maximum(gap, halo * self.haloed(a, b)), np.int64)
 
     def haloed(self, a: Ints, b: Ints) -> Bools:
-        """Whether halos part two bodies. A soft module crosses that of a macro that it must touch."""
+        """Whether halos part two bodies. A soft module crosses one to touch its macro."""
         crossing = self._looked_up(self.contacts, self.length, a, b) > 0
         crossing &= self.soft[a] | self.soft[b]
         return (a < len(self.names)) & (b < len(self.names)) & ~crossing

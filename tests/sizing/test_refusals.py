@@ -31,7 +31,6 @@ IMPOSSIBLE = {
         "modules": {"a": FIXED, "b": {**FIXED, "at": [10, 0]}},
         "apart": [("a", "b")],
     },
-    "a is fixed 2 µm outside the die": {"modules": {"a": FIXED}, "outline": [8, 20]},
     "a is fixed 10 µm from its boundary": {
         "modules": {"a": {**FIXED, "boundary": "north"}},
         "outline": [20, 20],

@@ -29,8 +29,9 @@ class Pads(Constraint):
             pads = short & (sliding.side == side) & (sliding.span == (low, high)).all(axis=1)
             edges = (f"{problem.tech.um(a):g} to {problem.length_text(b)}" for a, b in walls.span)
             runs = [edge for edge, own in zip(edges, walls.side == side, strict=True) if own]
+            which = listing([names[k] for k in sliding.pads[pads]])
             message = (
-                f"There is no room for the pad(s) {listing([names[k] for k in sliding.pads[pads]])} "
+                f"There is no room for the pad(s) {which} "
                 f"in the range of {problem.tech.um(low):g} to {problem.length_text(high)}: the "
                 f"{SIDES[int(side)]} edge runs from {' and '.join(runs)}. Change the range."
             )
