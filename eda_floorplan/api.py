@@ -77,12 +77,19 @@ def plan(
         periphery=periphery,
     )
     if design.sized:
+        from eda_floorplan.nesting.planner import plan_levels
         from eda_floorplan.sizing.planner import Search, plan_sized
 
         if start is None or start.design.core_margin:
             design = with_default_margin(design, technology)
         search = Search(effort, seed, jobs, executor, progress)
-        return plan_sized(design, technology, start, search, lambda p: check_plan(p).violations)
+
+        def plan_level(level: Design, earlier: Plan | None) -> Plan:
+            return plan_sized(
+                level, technology, earlier, search, lambda p: check_plan(p).violations
+            )
+
+        return plan_levels(design, technology, start, plan_level, whitespace)
     if start is not None:
         warn("A grid plan does not start from an earlier plan; it is made afresh.")
     return plan_grid(

@@ -26,10 +26,16 @@ class Format(NamedTuple):
     """`writer(plan)` returns text, `writer(plan, path)` writes a file, or `writer(plan, folder)`
     returns the contents of several files by their paths.
     """
+    flat: bool = False
+    """Whether the writer is given a nested plan as one level."""
 
     def contents(self, plan: Plan, path: Path) -> dict[Path, Content]:
         module, function = self.writer.split(":")
         writer: Any = getattr(import_module(f"{__package__}.{module}"), function)
+        if self.flat and plan.inner:
+            from eda_floorplan.physical.flat import flattened
+
+            plan = flattened(plan)
         if self.gives == "folder":
             return dict(writer(plan, path))
         return {path: writer(plan) if self.gives == "text" else partial(writer, plan)}
@@ -38,13 +44,13 @@ class Format(NamedTuple):
 FORMATS = (
     Format(".gds", "stream.gds:write_gds", "file"),
     Format(".oas", "stream.gds:write_oas", "file"),
-    Format(".def", "lefdef.flat_def:flat_def", "text"),
+    Format(".def", "lefdef.flat_def:flat_def", "text", flat=True),
     Format(".lef", "flows.blocks:blocks_lef", "text"),
     Format(".svg", "pictures.svg:to_svg", "text"),
     Format(".json", "stored.plan_json:write_plan", "file"),
-    Format("openroad", "flows.openroad:openroad_files", "folder"),
-    Format("orfs", "flows.openroad:orfs_files", "folder"),
-    Format("librelane", "flows.librelane:librelane_files", "folder"),
+    Format("openroad", "flows.openroad:openroad_files", "folder", flat=True),
+    Format("orfs", "flows.openroad:orfs_files", "folder", flat=True),
+    Format("librelane", "flows.librelane:librelane_files", "folder", flat=True),
     Format("blocks", "flows.blocks:blocks_files", "folder"),
 )
 EXTENSIONS = tuple(format.name for format in FORMATS if format.gives != "folder")
@@ -75,5 +81,6 @@ def write_flow(plan: Plan, flow: str, folder: Path) -> list[Path]:
 
 def macro_files(plan: Plan) -> list[Path]:
     """The LEF and GDSII files that the design names."""
-    modules = () if plan.grid else plan.design.modules.values()
+    levels = () if plan.grid else plan.design.levels
+    modules = (module for level in levels for module in level.modules.values())
     return [Path(file) for module in modules for file in (module.lef, module.gds) if file]

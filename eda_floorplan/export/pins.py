@@ -2,17 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 from eda_floorplan.model.errors import Fault, NoPlanError
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.pins.block_pins import TOP, BlockNetlist, wire
+from eda_floorplan.physical.pins.levels import inner_floor, inner_pads
 from eda_floorplan.physical.pins.pads import place_pads
 from eda_floorplan.physical.pins.pin import Pin
+from eda_floorplan.physical.pins.wires import Cell
 from eda_floorplan.verify.case import PinMetal
 from eda_floorplan.verify.checker import check_pins
 
 _MOST_SHORTS = 20
+
+
+class Level(NamedTuple):
+    """One level of blocks, and the levels inside those masters that have a design."""
+
+    netlist: BlockNetlist
+    below: dict[Cell, Level]
+
+    def all(self) -> Iterator[BlockNetlist]:
+        """From the top down."""
+        yield self.netlist
+        for level in self.below.values():
+            yield from level.all()
 
 
 def checked_pads(floor: Floor) -> list[Pin]:
@@ -23,8 +39,8 @@ def checked_pads(floor: Floor) -> list[Pin]:
     return pins
 
 
-def checked_wiring(floor: Floor, pads: Mapping[str, list[Pin]] | None = None) -> BlockNetlist:
-    """The pins of one level of blocks."""
+def checked_levels(floor: Floor, pads: Mapping[str, list[Pin]] | None = None) -> Level:
+    """The pins of the blocks at every level."""
     netlist = wire(floor, pads)
     net_of = {end: net for net, ends in netlist.nets.items() for end in ends}
     metal = [PinMetal(p.name, net_of[TOP, p.name], *s) for p in netlist.pads for s in p.shapes]
@@ -33,7 +49,9 @@ def checked_wiring(floor: Floor, pads: Mapping[str, list[Pin]] | None = None) ->
             net = net_of.get((block.instance, pin.name), f"{name} {pin.name}")
             metal += (PinMetal(pin.name, net, *shape, name) for shape in pin.shapes)
     _require_no_shorts(floor, metal)
-    return netlist
+    nested = (cell for cell in netlist.masters if cell.lead.name in floor.plan.inner)
+    below = {cell: checked_levels(inner_floor(floor, cell), inner_pads(cell)) for cell in nested}
+    return Level(netlist, below)
 
 
 def _require_no_shorts(floor: Floor, pins: list[PinMetal]) -> None:

@@ -27,7 +27,10 @@ def for_technology(plan: Plan, tech: Technology) -> Plan:
     require_on_grid(die, modules, tech)
     pads = {name: (round(x * ratio), round(y * ratio)) for name, (x, y) in plan.pads.items()}
     pads |= given_pads(plan.design, tech, die)
-    moved = replace(plan, tech=tech, die=die, modules=modules, pads=pads)
+    inner: dict[str, Plan] = {}
+    for name, members in plan.design.blocks.items():
+        inner |= dict.fromkeys(members, for_technology(plan.inner[name], tech))
+    moved = replace(plan, tech=tech, die=die, modules=modules, pads=pads, inner=inner)
     faults = (v for v in check_plan(moved).violations if v.code == "off-grid")
     if off := list(dict.fromkeys(name for fault in faults for name in fault.modules)):
         x, y = map(tech.um, tech.placement_dbu)

@@ -148,6 +148,12 @@ class Design:
         return found
 
     @property
+    def blocks(self) -> Mapping[str, tuple[str, ...]]:
+        """The modules that share each of the `nested` designs' plans, by the first of them."""
+        groups = (self.masters.get(self.modules[n].master or "", (n,)) for n in self.nested)
+        return {members[0]: members for members in groups}
+
+    @property
     def levels(self) -> list[Design]:
         """This design and all that are nested in it, each once."""
         found = {id(self): self}

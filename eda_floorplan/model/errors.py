@@ -49,22 +49,24 @@ class FloorplanWarning(UserWarning):
     """Something that the user should know, and that does not stop the work."""
 
 
-_QUIET = ContextVar("quiet", default=False)
+_HELD: ContextVar[list[str] | None] = ContextVar("held", default=None)
 
 
 @contextmanager
-def quietly() -> Iterator[None]:
-    """No warnings from work that is only tried, or whose faults concern another output."""
-    token = _QUIET.set(True)
+def quietly() -> Iterator[list[str]]:
+    """Hold back the warnings of work that is only tried, or that concern another output."""
+    held: list[str] = []
+    token = _HELD.set(held)
     try:
-        yield
+        yield held
     finally:
-        _QUIET.reset(token)
+        _HELD.reset(token)
 
 
 def warn(message: str) -> None:
     """Tell the user: a Python warning in the API, a line on standard error in the program."""
-    if _QUIET.get():
+    if (held := _HELD.get()) is not None:
+        held.append(message)
         return
     frame, level = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").startswith("eda_floorplan."):

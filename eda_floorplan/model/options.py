@@ -151,7 +151,7 @@ def _hard_area(module: Module) -> Fraction:
 def _softened(module: Module) -> Module:
     if module.size is None or module.fixed:
         return module
-    kept = ("boundary", "near", "within", "master", "instances", "start")
+    kept = ("boundary", "near", "within", "master", "design", "ports", "instances", "start")
     area = float(_hard_area(module))
     return Module(area=area, utilization=1, **{key: getattr(module, key) for key in kept})
 

@@ -6,7 +6,17 @@ from collections.abc import Sequence
 
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.verify.case import MOST_LISTED, Case, PinMetal
-from eda_floorplan.verify.rules import cover, groups, hard, neighbours, places, shorts, soft, wiring
+from eda_floorplan.verify.rules import (
+    cover,
+    groups,
+    hard,
+    neighbours,
+    nested,
+    places,
+    shorts,
+    soft,
+    wiring,
+)
 from eda_floorplan.verify.shapes import Shapes
 from eda_floorplan.verify.verdict import CODES, Frame, Verdict, Violation
 
@@ -41,7 +51,10 @@ _RANK = {code: rank for rank, code in enumerate(CODES)}
 
 def check_plan(plan: Plan) -> Verdict:
     """Measure a plan from its polygons alone, and list the rules that it breaks."""
-    return judge(_case_of(plan))
+    case = _case_of(plan)
+    if not plan.grid:
+        nested.check_insides(case, plan, check_plan)
+    return judge(case)
 
 
 def check_pins(plan: Plan, pins: Sequence[PinMetal]) -> list[Violation]:

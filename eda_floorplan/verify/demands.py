@@ -117,7 +117,7 @@ class Demands:
 
     @cached_property
     def soft(self) -> Mask:
-        return self._mask(lambda module: module.area is not None and not module.hard)
+        return self._mask(lambda module: bool(module.area or module.design) and not module.hard)
 
     @cached_property
     def is_hard(self) -> Mask:

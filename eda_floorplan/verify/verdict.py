@@ -41,6 +41,7 @@ CODES = {
     "keepout": "A movable module lies in a keep-out",
     "off-grid": "An edge is off its grid",
     "pad": "A pad is not in its place",
+    "nested": "A module with a design has no plan inside it",
     "short": "A pin touches another net's pin, or a macro's metal or obstruction",
 }
 """The stable code of each kind of violation, and its meaning."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from eda_floorplan.export.flows import tcl
 from eda_floorplan.export.lefdef import def_text, lef
-from eda_floorplan.export.pins import checked_wiring
+from eda_floorplan.export.pins import checked_levels
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.model.plan import Plan
@@ -22,7 +22,7 @@ from eda_floorplan.physical.rows import free_rows
 def blocks_lef(plan: Plan) -> str:
     """An abstract for each module that has no LEF file of its own."""
     floor = Floor(plan)
-    return lef.abstracts(floor, floor.blocks.values(), checked_wiring(floor).pins)
+    return lef.abstracts(floor, floor.blocks.values(), checked_levels(floor).netlist.pins)
 
 
 def macros_lef(plan: Plan) -> str:
@@ -39,7 +39,7 @@ def placeholders(floor: Floor, blocks: list[Block]) -> str:
 def blocks_files(plan: Plan, folder: Path) -> dict[Path, str]:
     """The abstracts, the top cell, a DEF for each module, and a script that loads the top."""
     floor = Floor(plan)
-    wiring = checked_wiring(floor)
+    wiring = checked_levels(floor).netlist
     files = {
         folder / "blocks.lef": lef.abstracts(floor, floor.blocks.values(), wiring.pins),
         folder / "top.def": _top_def(floor, wiring),

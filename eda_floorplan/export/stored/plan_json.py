@@ -32,18 +32,35 @@ def plan_json(plan: Plan, folder: Path | None = None) -> str:
         design = DESIGN.write(plan.design)
         if folder is not None:
             store_paths(design, folder)
-        pads = {name: [int(x), int(y)] for name, (x, y) in plan.pads.items()}
         entries = {
             "format": _json(PLAN_FORMAT),
             "version": _json(PLAN_VERSION),
             "grid": _json(bool(plan.grid)),
-            "die": _json([int(side) for side in plan.die]),
-            "modules": _block(_modules(plan.modules), "{}", 1),
-            "pads": _spread(pads, 1, 1),
+            **_level(plan, 1),
             "technology": _spread(TECHNOLOGY.write(plan.tech), 1, 2),
             "design": _spread(design, 1, 2),
         }
-        return _block((f'"{key}": {text}' for key, text in entries.items()), "{}", 0) + "\n"
+        return _object(entries, 0) + "\n"
+
+
+def _level(plan: Plan, indent: int) -> dict[str, str]:
+    """A master's inside is stored once, under the first of its modules."""
+    pads = {name: [int(x), int(y)] for name, (x, y) in plan.pads.items()}
+    entries = {
+        "die": _json([int(side) for side in plan.die]),
+        "modules": _block(_modules(plan.modules), "{}", indent),
+        "pads": _spread(pads, indent, 1),
+    }
+    if plan.inner:
+        inner = {
+            n: _object(_level(plan.inner[n], indent + 2), indent + 1) for n in plan.design.blocks
+        }
+        entries["inner"] = _object(inner, indent)
+    return entries
+
+
+def _object(entries: dict[str, str], indent: int) -> str:
+    return _block((f"{_json(key)}: {text}" for key, text in entries.items()), "{}", indent)
 
 
 def _modules(modules: Polygons) -> Iterator[str]:

@@ -5,10 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+import gdstk
 import numpy as np
 
-from eda_floorplan.model.plan import Ints, Plan
-from eda_floorplan.physical.names import cell_names
+from eda_floorplan.geometry import polygons as geometry
+from eda_floorplan.geometry.polygons import Frame, Ring
+from eda_floorplan.model.module import Module
+from eda_floorplan.model.plan import Ints, Plan, Polygons
+from eda_floorplan.physical.names import Namespace, cell_names, legal_cell
 from eda_floorplan.physical.units import in_dbu
 
 _BATCH = 8192
@@ -26,13 +30,53 @@ class Batch(NamedTuple):
     label: Ints
 
 
-class Cells:
-    """One top cell with the die, and one cell for each module with its polygon and label."""
+class Home(NamedTuple):
+    """The cell of a module whose real layout is to be placed in it."""
 
-    def __init__(self, plan: Plan, format_name: str) -> None:
-        self.tech = plan.tech
+    name: str
+    module: Module
+    cell: gdstk.Cell
+
+
+class Cells:
+    """The cells of one level: one for each master, and for each module that names none."""
+
+    def __init__(self, plan: Plan, format_name: str, taken: Namespace | None = None) -> None:
+        """`taken` has the names of the levels so far, if this is not the top."""
+        self.plan, self.tech = plan, plan.tech
         self.die, self.modules = in_dbu(plan, format_name)
-        self.top, self.names = cell_names(plan.design.name, self.modules.names)
+        self.frames: dict[str, dict[str, Frame]] = {}
+        """Where a cell is placed and as which module, unless just once and as it is drawn."""
+        self._polygons: list[int] = []
+        wishes: Sequence[str] = self.modules.names if plan.grid else self._one_for_each_master()
+        if taken is None:
+            self.top, self.names = cell_names(plan.design.name, wishes)
+        else:
+            self.top, self.names = "", taken.assign(wishes, legal_cell)
+
+    def _one_for_each_master(self) -> list[str]:
+        """Keep the first module of each master, turned upright. Returns the cells' wishes."""
+        design, placed = self.plan.design, self.modules
+        special = {*placed.orientations, *(name for m in design.masters.values() for name in m)}
+        if not special and not any(module.polygon for module in design.modules.values()):
+            return list(placed.names)
+        rings: dict[str, Ring] = {}
+        wishes = []
+        for name, shape in placed.items():
+            module = design.modules[name]
+            members = design.masters.get(module.master or "", (name,))
+            if name == members[0]:
+                rings[name] = shape.polygon
+                wishes.append(module.master or name)
+                if shape.kind == "polygon":
+                    self._polygons.append(len(rings) - 1)
+                if name in special and (module.hard or module.master):
+                    frames = {m: Frame(placed[m].bbox, placed[m].orientation) for m in members}
+                    self.frames[name] = frames
+                    ring = [frames[name].to_master(corner) for corner in shape.polygon]
+                    rings[name] = ring[::-1] if shape.orientation[0] == "F" else ring
+        self.modules = Polygons.of(rings)
+        return Namespace().assign(wishes, str) if len(set(wishes)) < len(wishes) else wishes
 
     def batches(self) -> Iterator[Batch]:
         for first in range(0, len(self.names), _BATCH):
@@ -46,6 +90,11 @@ class Cells:
             step = self.tech.manufacturing_dbu
             label = _twice_inner_point(xy) // (2 * step) * step
             names = self.modules.names[part]
+            for k in (row - first for row in self._polygons if 0 <= row - first < _BATCH):
+                boxes = geometry.rectangles(self.modules[names[k]].polygon)
+                label[k] = (
+                    (geometry.centre(max(boxes, key=geometry.area)) - origin[k]) // step * step
+                )
             yield Batch(names, self.names[part], origin, corners, xy.swapaxes(0, 1), label)
 
 

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import errno
+import math
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import cast
 
 import gdstk
 
-from eda_floorplan.export.stream.cells import Batch, Cells
+from eda_floorplan.export.pins import Level
+from eda_floorplan.export.stream.cells import Batch, Cells, Home
 from eda_floorplan.export.stream.gds_stream import END_OF_CELL, END_OF_LIBRARY, insert_modules
+from eda_floorplan.export.stream.pin_shapes import draw_pins, pins_to_draw
+from eda_floorplan.geometry.polygons import TURNS, Frame, corners
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.physical.names import GDS_NAME_PROPERTY, fits_gds_property
+from eda_floorplan.physical.names import GDS_NAME_PROPERTY, Namespace, fits_gds_property
 
 STREAM_FROM = 2000
 """From this many modules on, their GDSII records are made from arrays, to the same bytes."""
@@ -30,8 +34,10 @@ def to_gdstk(plan: Plan) -> gdstk.Library:
 
 def write_gds(plan: Plan, path: Path) -> None:
     cells = Cells(plan, "GDSII")
-    streamed = len(plan.modules) >= STREAM_FROM and not _has_macros(plan)
-    library = _die_alone(cells) if streamed else _library(plan, cells)
+    streamed = len(plan.modules) >= STREAM_FROM and not (
+        cells.frames or plan.inner or _has_macros(plan)
+    )
+    library = _library(plan, cells, modules=not streamed)
     library.write_gds(path, max_points=_MOST_POINTS, timestamp=_TIMESTAMP)
     _require_whole(path.read_bytes().endswith(END_OF_CELL + END_OF_LIBRARY))
     if streamed:
@@ -55,48 +61,85 @@ def _require_whole(whole: bool) -> None:
 
 
 def _has_macros(plan: Plan) -> bool:
-    return not plan.grid and any(module.gds for module in plan.design.modules.values())
+    levels = () if plan.grid else plan.design.levels
+    return any(module.gds for level in levels for module in level.modules.values())
 
 
-def _die_alone(cells: Cells) -> gdstk.Library:
-    tech = cells.tech
+def _library(
+    plan: Plan, cells: Cells, *, oasis: bool = False, modules: bool = True
+) -> gdstk.Library:
+    tech, (width, height) = cells.tech, cells.die
     library = gdstk.Library(cells.top, unit=1e-6, precision=1e-6 / tech.dbu_per_um)
-    corner = tech.um(cells.die[0]), tech.um(cells.die[1])
-    library.new_cell(cells.top).add(gdstk.rectangle((0, 0), corner, *tech.layers.die))
+    ring = corners((0, 0, width, height)) if plan.grid else plan.outline
+    top = library.new_cell(cells.top)
+    top.add(gdstk.Polygon([(tech.um(x), tech.um(y)) for x, y in ring], *tech.layers.die))
+    pads, level = pins_to_draw(plan)
+    draw_pins(top, pads, tech)
+    if modules:
+        drawing = _Drawing(
+            library, tech, oasis, Namespace([cells.top, *cells.names] if plan.inner else ())
+        )
+        drawing.add_level(top, cells, level)
+        if drawing.macros:
+            from eda_floorplan.export.stream.macro_layouts import place_macros
+
+            place_macros(library, drawing.macros, tech)
     return library
 
 
-def _library(plan: Plan, cells: Cells, *, oasis: bool = False) -> gdstk.Library:
-    library = _die_alone(cells)
-    top = cast(gdstk.Cell, library.cells[0])
-    for batch in cells.batches():
-        top.add(*_add_modules(library, batch, plan.tech, oasis))
-    if _has_macros(plan):
-        from eda_floorplan.export.stream.macro_layouts import place_macros
+@dataclass
+class _Drawing:
+    library: gdstk.Library
+    tech: Technology
+    oasis: bool
+    names: Namespace
+    macros: list[Home] = field(default_factory=list)
 
-        place_macros(library, plan)
-    return library
+    def add_level(self, parent: gdstk.Cell, cells: Cells, level: Level | None) -> None:
+        """Add a level's cells to the library, with all that is in them, and place them."""
+        plan = cells.plan
+        made = [pair for batch in cells.batches() for pair in self._add(parent, cells, batch)]
+        for name, cell in () if plan.grid else made:
+            master = level.netlist.cells[name] if level else None
+            if master and not master.given:
+                draw_pins(cell, master.pins.values(), self.tech)
+            if inner := plan.inner.get(name):
+                below = level.below[master] if level and master else None
+                self.add_level(cell, Cells(inner, "GDSII", self.names), below)
+            elif (module := plan.design.source_of(name)).gds:
+                self.macros.append(Home(name, module, cell))
 
+    def _add(self, parent: gdstk.Cell, cells: Cells, batch: Batch) -> list[tuple[str, gdstk.Cell]]:
+        module_layer, (text_layer, text_type) = self.tech.layers.module, self.tech.layers.label
+        origins, rings, points = (
+            (array / self.tech.dbu_per_um @ (1, 1j)).tolist()
+            for array in (batch.origin, batch.xy, batch.label)
+        )
+        made, references = [], []
+        for name, cell_name, origin, count, ring, point in zip(
+            batch.names, batch.cells, origins, batch.corners.tolist(), rings, points, strict=True
+        ):
+            frames = cells.frames.get(name)
+            shared = frames is not None and len(frames) > 1
+            text = cell_name if shared or (self.oasis and not name.isascii()) else name
+            polygon = gdstk.Polygon(ring[:count], *module_layer)
+            label = gdstk.Label(text, point, layer=text_layer, texttype=text_type)
+            made.append((name, cell := self.library.new_cell(cell_name).add(polygon, label)))
+            if name != cell_name and not shared:
+                self._name(polygon, name)
+            for instance in frames or (name,):
+                placed = self._placed(cell, frames[instance]) if frames else None
+                references.append(placed or gdstk.Reference(cell, origin))
+                if shared or name != cell_name:
+                    self._name(references[-1], instance)
+        parent.add(*references)
+        return made
 
-def _add_modules(
-    library: gdstk.Library, batch: Batch, tech: Technology, oasis: bool
-) -> list[gdstk.Reference]:
-    """Add the modules' cells to the library, and return their placements."""
-    module_layer, (text_layer, text_type) = tech.layers.module, tech.layers.label
-    origins, rings, points = (
-        (array / tech.dbu_per_um @ (1, 1j)).tolist()
-        for array in (batch.origin, batch.xy, batch.label)
-    )
-    references = []
-    for name, cell_name, origin, corners, ring, point in zip(
-        batch.names, batch.cells, origins, batch.corners.tolist(), rings, points, strict=True
-    ):
-        text = cell_name if oasis and not name.isascii() else name
-        polygon = gdstk.Polygon(ring[:corners], *module_layer)
-        label = gdstk.Label(text, point, layer=text_layer, texttype=text_type)
-        reference = gdstk.Reference(library.new_cell(cell_name).add(polygon, label), origin)
-        if name != cell_name and (oasis or fits_gds_property(name)):
-            polygon.set_gds_property(GDS_NAME_PROPERTY, name)
-            reference.set_gds_property(GDS_NAME_PROPERTY, name)
-        references.append(reference)
-    return references
+    def _placed(self, cell: gdstk.Cell, frame: Frame) -> gdstk.Reference:
+        (x, y), (mirrored, turns) = frame.to_die((0, 0)), TURNS[frame.orientation]
+        at = self.tech.um(x), self.tech.um(y)
+        return gdstk.Reference(cell, at, turns * math.pi / 2, x_reflection=mirrored)
+
+    def _name(self, element: gdstk.Polygon | gdstk.Reference, name: str) -> None:
+        if self.oasis or fits_gds_property(name):
+            element.set_gds_property(GDS_NAME_PROPERTY, name)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,10 +13,11 @@ import klayout.db as db
 import numpy as np
 from numpy.typing import NDArray
 
-from eda_floorplan.geometry.polygons import TURNS, Frame
+from eda_floorplan.export.stream.cells import Home
+from eda_floorplan.geometry.polygons import TURNS
 from eda_floorplan.model.errors import Fault, InputError, listing, suggestion, warn
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.plan import Plan, Point
+from eda_floorplan.model.plan import Point
 from eda_floorplan.model.space import Orientation, Pair
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.names import Namespace, legal_cell, tell_renamed
@@ -35,28 +37,19 @@ class _Foreign(NamedTuple):
     orientation: Orientation = "N"
 
 
-def place_macros(library: gdstk.Library, plan: Plan) -> None:
-    """Copy each macro's cells into the library once, and place them under their modules."""
-    tech = plan.tech
-    homes = dict(zip(plan.modules.names, library.cells[1:], strict=True))
+def place_macros(library: gdstk.Library, homes: Iterable[Home], tech: Technology) -> None:
+    """Copy each macro's cells into the library once, and place them in their modules' cells."""
     files = _Files(library, tech)
-    for name, home in homes.items():
-        module = plan.design.modules[name]
-        if module.gds and isinstance(home, gdstk.Cell):
-            x0, y0, x1, y1 = plan.modules[name].bbox
-            frame = Frame((0, 0, x1 - x0, y1 - y0), plan.modules[name].orientation)
-            foreign = _foreign(module) if module.lef else None
-            cell = files.cell(module.gds, name, foreign.cell if foreign else None, module.macro)
-            inside = foreign or _by_outline(cell, frame.size, tech)
-            _warn_of_overhang(name, module, cell, inside, np.array(frame.size) / tech.dbu_per_um)
-            x, y = frame.to_die(
-                (round(tech.dbu(inside.shift[0])), round(tech.dbu(inside.shift[1])))
-            )
-            mirrored, turns = TURNS[frame.orientation]
-            flipped, more = TURNS[inside.orientation]
-            angle = (turns - more if mirrored else turns + more) % 4 * math.pi / 2
-            at = tech.um(x), tech.um(y)
-            home.add(gdstk.Reference(cell, at, angle, x_reflection=mirrored != flipped))
+    for name, module, home in homes:
+        assert module.gds and module.size
+        foreign = _foreign(module) if module.lef else None
+        cell = files.cell(module.gds, name, foreign.cell if foreign else None, module.macro)
+        width, height = (round(tech.dbu(side)) for side in module.size)
+        inside = foreign or _by_outline(cell, (width, height), tech)
+        _warn_of_overhang(name, module, cell, inside, np.array(module.size))
+        x, y = (tech.um(round(tech.dbu(value))) for value in inside.shift)
+        mirrored, turns = TURNS[inside.orientation]
+        home.add(gdstk.Reference(cell, (x, y), turns * math.pi / 2, x_reflection=mirrored))
 
 
 class _Files:

@@ -78,8 +78,13 @@ class BlockNetlist:
         return nets
 
 
-def wire(floor: Floor, pads: Mapping[str, list[Pin]] | None = None) -> BlockNetlist:
-    """Give every port of every master a pin. `pads` are the pins that the level above has set."""
+def wire(
+    floor: Floor, pads: Mapping[str, list[Pin]] | None = None, *, strict: bool = True
+) -> BlockNetlist:
+    """Give every port of every master a pin. `pads` are the pins that the level above has set.
+
+    Pins that do not fit are an error if `strict`, and are otherwise left out.
+    """
     pads = place_pads(floor) if pads is None else pads
     cells, outer = cells_of(floor), [pin for pins in pads.values() for pin in pins]
     if not floor.tech.routing:
@@ -87,15 +92,16 @@ def wire(floor: Floor, pads: Mapping[str, list[Pin]] | None = None) -> BlockNetl
             warn(f"{floor.tech.name} has no routing layers, so the blocks get no pins.")
         return BlockNetlist(floor, cells, outer, [])
     netlist = BlockNetlist(floor, cells, outer, wires_of(floor, cells, pads))
-    _Wirer(netlist).run()
+    _Wirer(netlist, strict).run()
     for cell in netlist.masters:
-        pins = ((cell.pins[port], direction) for port, direction in cell.ports.items())
-        cell.pins = {pin.name: pin._replace(direction=direction) for pin, direction in pins}
+        pins = filter(None, map(cell.pins.get, cell.ports))
+        cell.pins = {pin.name: pin._replace(direction=cell.ports[pin.name]) for pin in pins}
     return netlist
 
 
 class _Wirer:
-    def __init__(self, netlist: BlockNetlist) -> None:
+    def __init__(self, netlist: BlockNetlist, strict: bool) -> None:
+        self.strict = strict
         self.floor, self.cells, self.wires = netlist.floor, netlist.cells, netlist.wires
         self.blocks, self.masters = self.floor.blocks, netlist.masters
         self.board = Board(self.floor, self.cells, self.wires, netlist.pads)
@@ -266,7 +272,7 @@ class _Wirer:
         return x, y
 
     def _raise_faults(self) -> None:
-        if self.faults:
+        if self.faults and self.strict:
             raise NoPlanError(*self.faults[:_MOST_FAULTS])
 
 

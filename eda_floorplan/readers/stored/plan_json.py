@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -11,6 +13,7 @@ from typing import Any
 from eda_floorplan.model.arguments import checks_arguments
 from eda_floorplan.model.design import Design, checked_design
 from eda_floorplan.model.errors import InputError, listing
+from eda_floorplan.model.nesting import inner_design, upright
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.model.schema.module import ORIENTATION
 from eda_floorplan.model.schema.reading import DataFault, Reading
@@ -26,6 +29,7 @@ PLAN_FORMAT = "eda-floorplan-plan"
 """The value of `format` in a stored plan."""
 PLAN_VERSION = 2
 _FARTHEST = 10**15
+_PARTS = "modules", "pads"
 _NOT_A_PLAN = "This is not a stored plan. Write one with 'eda-floorplan plan DESIGN -o PLAN.json'."
 
 
@@ -55,7 +59,7 @@ def stored_plan(file: JsonFile) -> Plan:
 def _plan(data: dict[str, Any], folder: Path) -> Plan:
     reading = Reading()
     version = reading.read(Version(PLAN_VERSION), data.get("version"), "version")
-    for key in ("technology", "design", "modules", "pads"):
+    for key in ("technology", "design", *_PARTS):
         if not isinstance(data.get(key), dict):
             reading.fault("missing-key", f"A plan needs the object '{key}'.", key)
     reading.finish()
@@ -63,25 +67,48 @@ def _plan(data: dict[str, Any], folder: Path) -> Plan:
     find_paths(data["design"], folder, absolute=version == 1)
     design = _part("design", lambda: checked_design(data["design"], Reading(folder)))
     grid = reading.read(Flag(), data.get("grid"), "grid")
-    if not _are_points([data.get("die")]) or min(data["die"]) <= 0:
-        reading.fault("bad-value", "die must be two whole numbers above 0.", "die")
     if grid == design.sized:
         message = "A grid plan's design has no areas or sizes, and a sized plan's has them."
         reading.fault("conflict", message, "grid")
+    return _level(data, design, tech, reading)
+
+
+def _level(data: dict[str, Any], design: Design, tech: Technology, reading: Reading) -> Plan:
+    if not _are_points([data.get("die")]) or min(data["die"]) <= 0:
+        reading.fault("bad-value", "die must be two whole numbers above 0.", "die")
     _check_names(data, design, reading)
     for name, point in data["pads"].items():
         if not _are_points([point]):
             reading.fault("bad-value", f"The pad '{name}' needs two whole numbers.", "pads", name)
     corners, orientations = _modules(data["modules"], reading)
     reading.finish()
-    return Plan(
+    plan = Plan(
         design=design,
         tech=tech,
-        grid=grid,
+        grid=not design.sized,
         die=tuple(data["die"]),
         modules=Polygons.of(corners, orientations),
         pads={name: tuple(point) for name, point in data["pads"].items()},
     )
+    inner: dict[str, Plan] = {}
+    for name, members in design.blocks.items():
+        inside = _part("inner", partial(_part, name, partial(_inside, plan, name, data)))
+        inner |= dict.fromkeys(members, inside)
+    return replace(plan, inner=inner)
+
+
+def _inside(plan: Plan, name: str, outer: dict[str, Any]) -> Plan:
+    data = outer["inner"].get(name) if isinstance(outer.get("inner"), dict) else None
+    reading = Reading()
+    if not isinstance(data, dict) or not all(isinstance(data.get(k), dict) for k in _PARTS):
+        reading.fault(
+            "missing-key", f"'{name}' has a design, so 'inner' needs its modules and pads."
+        )
+    reading.finish()
+    assert data is not None
+    pads = {pad: (at[0], at[1]) for pad, at in data["pads"].items() if _are_points([at])}
+    design = inner_design(plan.design, name, plan.tech, upright(plan.modules[name]), pads)
+    return _level(data, design, plan.tech, reading)
 
 
 def _part(key: str, read: Callable[[], Any]) -> Any:

@@ -1,0 +1,48 @@
+"""Pins in GDSII and OASIS: their metal on a layer's wire and pin layers, and their names."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import gdstk
+
+from eda_floorplan.export.pins import Level, checked_levels, checked_pads
+from eda_floorplan.model.errors import FloorplanError, quietly, warn
+from eda_floorplan.model.plan import Plan
+from eda_floorplan.model.technology import Technology
+from eda_floorplan.physical.floor import Floor
+from eda_floorplan.physical.names import unescaped
+from eda_floorplan.physical.pins.pin import Pin
+
+
+def pins_to_draw(plan: Plan) -> tuple[list[Pin], Level | None]:
+    """The pads' pins, and the blocks' too if the plan repeats or nests blocks.
+
+    A layout is a picture of the plan, so it is written even if the pins find no room.
+    """
+    pads: list[Pin] = []
+    if plan.grid or not any(layer.gds_pin or layer.gds for layer in plan.tech.routing):
+        return pads, None
+    has_blocks = plan.inner or any(names[1:] for names in plan.design.masters.values())
+    try:
+        with quietly():
+            pads = checked_pads(Floor(plan)) if plan.pads else []
+            return pads, checked_levels(Floor(plan)) if has_blocks else None
+    except FloorplanError as error:
+        whose = "blocks" if pads or not plan.pads else "pads"
+        warn(f"The layout has no pins for the {whose}. {error.faults[0].message}")
+        return pads, None
+
+
+def draw_pins(cell: gdstk.Cell, pins: Iterable[Pin], tech: Technology) -> None:
+    layers = {layer.name: layer for layer in tech.routing}
+    for pin in pins:
+        for name, box in pin.shapes:
+            x0, y0, x1, y1 = map(tech.um, box)
+            if layer := layers.get(name):
+                for number in filter(None, dict.fromkeys((layer.gds, layer.gds_pin))):
+                    cell.add(gdstk.rectangle((x0, y0), (x1, y1), *number))
+        layer = layers.get(pin.layer or "")
+        if text := layer and (layer.gds_label or layer.gds_pin or layer.gds):
+            at = tech.um(pin.at[0]), tech.um(pin.at[1])
+            cell.add(gdstk.Label(unescaped(pin.name), at, layer=text[0], texttype=text[1]))

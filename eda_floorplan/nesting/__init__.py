@@ -1,0 +1,1 @@
+"""Designs inside modules: every level is planned, each inside the shape that it got."""

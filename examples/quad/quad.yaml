@@ -1,0 +1,31 @@
+# Four copies of one core, with their RAMs inside, around a network on chip.
+name: quad
+fill: true
+halo: 6
+utilization: 0.7
+modules:
+  core0: {design: core.yaml, master: core}
+  core1: {design: core.yaml, master: core}
+  core2: {design: core.yaml, master: core}
+  core3: {design: core.yaml, master: core}
+  noc: {area: 40000}
+  l2: {area: 60000}
+  io: {area: 30000, boundary: south}
+contacts:
+  - [noc, core0]
+  - [noc, core1]
+  - [noc, core2]
+  - [noc, core3]
+  - [noc, l2]
+  - [noc, io]
+pads: {clk: any, gpio: south}
+nets:
+  - {name: axi0, pins: [core0, noc], bits: 64, weight: 64}
+  - {name: axi1, pins: [core1, noc], bits: 64, weight: 64}
+  - {name: axi2, pins: [core2, noc], bits: 64, weight: 64}
+  - {name: axi3, pins: [core3, noc], bits: 64, weight: 64}
+  - {name: line, pins: [noc, l2], bits: 64, weight: 64}
+  - {name: apb, pins: [noc, io], bits: 32, weight: 32}
+  - {pins: [io, gpio], bits: 16, weight: 16}
+  - {pins: [clk, core0, core1, core2, core3, noc, l2, io], weight: 0.1}
+rules: {min_width: 40}
