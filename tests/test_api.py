@@ -1,5 +1,6 @@
 """The public names, and what they refuse."""
 
+import inspect
 import subprocess
 import sys
 from dataclasses import replace
@@ -9,6 +10,8 @@ import numpy as np
 import pytest
 
 import eda_floorplan as ef
+from eda_floorplan.model.schema.design import DESIGN
+from eda_floorplan.model.schema.frame import FRAME_KEYS
 
 ADDED = "Fault Layers RoutingLayer Site Pad"
 RELEASED = """
@@ -77,6 +80,13 @@ def test_numpy_integers_are_integers_and_none_is_the_default():
     given = ef.plan(WHEEL, seed=np.int64(3), jobs=np.int32(1), progress=None, effort=None)
     assert given == ef.plan(WHEEL, seed=3, jobs=1)
     assert type(ef.Technology(dbu_per_um=np.int64(1000)).dbu_per_um) is int
+
+
+def test_a_design_names_its_keywords():
+    named = inspect.signature(ef.Design).parameters.keys() - {"more"}
+    assert named == DESIGN.keys.keys() - FRAME_KEYS.keys() - {"version"}
+    with pytest.raises(ef.InputError, match="Did you mean 'modules'"):
+        ef.Design(moduls=["a"])
 
 
 def test_a_small_grid_plan_loads_no_heavy_library():

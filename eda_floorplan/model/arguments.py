@@ -91,7 +91,7 @@ def _plain(function: Callable[..., Any], parameter: inspect.Parameter, value: An
     if not set(names) <= _TYPES.keys():
         return value
     listed = isinstance(value, Iterable) and not isinstance(value, str | bytes | dict)
-    given = tuple(value) if listed and getattr(value, "ndim", 1) else value
+    given = tuple(value) if listed and getattr(value, "ndim", None) != 0 else value
     for kind in map(_TYPES.__getitem__, names):
         if kind.fits(given):
             return kind.plain(given)

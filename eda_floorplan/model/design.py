@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import attrgetter
@@ -20,6 +20,7 @@ from eda_floorplan.model.schema.design import DESIGN, design_fields
 from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.model.space import BySide, Corners, Margins, Pair, Rect, Side, extent, rectangle
 
+_Keys = Mapping[str, Any]
 _NO_RULES = Rules()
 _NOT_GIVEN = NotGiven()
 
@@ -68,8 +69,34 @@ class Design:
     spelling: Mapping[str, str] | None = None
     """How the netlist's DEF spells an instance or a pad, where the usual escapes do not give it."""
 
-    def __init__(self, **data: Any) -> None:
-        vars(self).update(design_fields(data, Reading()))
+    def __init__(
+        self,
+        *,
+        name: str | None = None,
+        outline: Sequence[float] | Iterable[Sequence[float]] | None = None,
+        modules: Mapping[str, Module | _Keys | None] | Iterable[str] | None = None,
+        contacts: Iterable[Contact | Sequence[str] | _Keys] | None = None,
+        apart: Iterable[Apart | Sequence[str] | _Keys] | None = None,
+        clusters: Iterable[Iterable[str]] | None = None,
+        pads: Mapping[str, Sequence[float] | Side | Pad | _Keys] | None = None,
+        nets: Iterable[Net | Sequence[str] | _Keys] | None = None,
+        rules: Rules | _Keys | None = None,
+        outer: Sequence[str] | None = None,
+        utilization: float | None = None,
+        core_margin: float | Sequence[float] | None = None,
+        halo: float | Sequence[float] | None = None,
+        keepouts: Iterable[Sequence[float]] | None = None,
+        exact_contacts: bool | None = None,
+        scale_pads: bool | None = None,
+        fill: bool | None = None,
+        periphery: bool | None = None,
+        embedding: Mapping[str, Sequence[str]] | None = None,
+        **more: Any,
+    ) -> None:
+        """`more` has the keys that a reader fills in, such as `rows`. Any other is a fault."""
+        named = {key: value for key, value in locals().items() if key in DESIGN.keys}
+        given = {key: value for key, value in named.items() if value is not None}
+        vars(self).update(design_fields(given | more, Reading()))
 
     @classmethod
     def from_graph(

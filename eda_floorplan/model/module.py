@@ -109,7 +109,7 @@ class Module:
     @property
     def port_bits(self) -> dict[str, str]:
         """The direction of each wire of its ports."""
-        bits = {}
+        bits: dict[str, str] = {}
         for port, direction in (self.ports or {}).items():
             bus, indices = port_range(port)
             bits |= dict.fromkeys([f"{bus}[{i}]" for i in indices] if indices else [bus], direction)

@@ -9,8 +9,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-read_macro: Callable[[str, str | None], Any]
-"""From a LEF file's path and a macro's name to a hard `Module`."""
+read_macro: Callable[..., Any]
+"""From a LEF file's path, a macro's name and perhaps the overlap layer's, to a hard `Module`."""
 read_inner_design: Callable[[Any, Any], Any]
 """From a module's `design` as it is given, and the `Reading`, to a `Design`."""
 draw_plan: Callable[[Any], str]

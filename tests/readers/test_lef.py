@@ -4,6 +4,7 @@ import pytest
 
 import eda_floorplan as ef
 from eda_floorplan.model.master import MacroPin
+from eda_floorplan.model.options import apply_options
 from eda_floorplan.readers.libraries.lef import read_macro
 from tests.readers.eda_samples import CELL_LEF, RAM_LEF, TECH_LEF
 
@@ -134,3 +135,13 @@ def test_a_real_sram_agrees_with_the_si2_parser(data, package):
     for pin in ours.pins:
         first = theirs["pins"][pin.name]["ports"][0]["layer_geometries"][0]
         assert (pin.layer, pin.rect) == (first["layer"], first["shapes"][0]["rect"])
+
+
+def test_the_technology_names_the_layer_of_a_macros_outline(tmp_path):
+    (tmp_path / "l.lef").write_text(
+        "MACRO l SIZE 9 BY 6 ; OBS LAYER PRB ; POLYGON 0 0 9 0 9 3 3 3 3 6 0 6 ; END END l\n"
+    )
+    design = ef.Design(modules={"l": {"lef": tmp_path / "l.lef"}})
+    macro = apply_options(design, ef.Technology(overlap_layer="PRB")).modules["l"]
+    assert (len(macro.polygon), macro.obstructions) == (6, ())
+    assert apply_options(design, ef.Technology()).modules["l"].polygon is None

@@ -1,3 +1,5 @@
+import gzip
+
 import pytest
 
 import eda_floorplan as ef
@@ -58,3 +60,28 @@ def test_a_chain_of_technologies_ends(tmp_path):
 def test_a_million_modules(tmp_path):
     design = read(tmp_path, "d.edges", "".join(f"{k} {k + 1}\n" for k in range(999_999)))
     assert (len(design.modules), design.contacts[-1]) == (10**6, ("999998", "999999", None))
+
+
+def test_gzipped_files(tmp_path):
+    packed = gzip.compress(b"from,to\na,b\n")
+    assert list(read(tmp_path, "d.csv.gz", packed).modules) == ["a", "b"]
+    assert only_fault(tmp_path, "d.csv.gz", packed[:-6])[1] == "damaged"
+    assert "compressed twice" in only_fault(tmp_path, "d.csv.gz", gzip.compress(packed))[2]
+    bomb = gzip.compress(b" " * (1 << 24)) * 100
+    assert only_fault(tmp_path, "d.csv.gz", bomb)[1] == "too-large"
+
+
+@pytest.mark.parametrize("named", [True, False])
+@pytest.mark.parametrize(
+    ("suffix", "content", "title"),
+    [
+        (".yal", "MODULE a;\n TYPE GENERAL;\n DIMENSIONS 0 0 0 20 30 20 30 0;\n", "YAL"),
+        (".sdc", "create_clock -period 10 [get_ports clk]\n", "SDC"),
+        (".odb", b"EHTABDAN\0\0\0\0\x8b\0\0\0", "ODB"),
+        (".spef", '*SPEF "IEEE 1481-1998"\n', "SPEF"),
+        (".lib", "library (cells) {\n}\n", "Liberty"),
+        (".dot", "graph g {\n a -- b\n}\n", "DOT"),
+    ],
+)
+def test_a_format_that_is_not_read_is_called_by_its_name(tmp_path, suffix, content, title, named):
+    assert title in only_fault(tmp_path, "d" + suffix * named, content)[2]

@@ -7,6 +7,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
+from eda_floorplan.model.errors import warn
 from eda_floorplan.model.schema.scalars import COORDINATE, LENGTH
 from eda_floorplan.model.space import Rect
 from eda_floorplan.readers.draft import Draft
@@ -32,6 +33,8 @@ class Core(NamedTuple):
 def read_core(path: Path, draft: Draft) -> Core | None:
     """None if there are no rows, or after a fault."""
     rows = _rows(path, draft)
+    if not rows and not draft.faults:
+        warn(f"{path}: there are no rows, so the design has no core.")
     if not rows or draft.faults:
         return None
     x0, y0, x1, y1 = zip(*rows, strict=True)

@@ -25,14 +25,17 @@ def read_lef(path: FileName) -> Block:
 _parse = lru_cache(maxsize=4)(parse_lef)
 
 
-def read_macro(path: FileName, name: str | None = None) -> Module:
-    """Return a macro as a hard module. A file with one macro needs no `name`."""
+def read_macro(path: FileName, name: str | None = None, overlap: str | None = None) -> Module:
+    """Return a macro as a hard module. A file with one macro needs no `name`.
+
+    `overlap` is the technology's layer of that type, which a macro's own file does not define.
+    """
     library = read_lef(path)
     known = macros(library)
     if name is None and len(known) == 1:
         name = next(iter(known))
     if name in known:
-        return hard_module(known[name], overlap_layers(library))
+        return hard_module(known[name], overlap_layers(library) | {overlap or ""})
     if not known:
         message = "This LEF file has no MACRO. Give the macro's own LEF, not the technology's."
     elif name is None:

@@ -113,29 +113,31 @@ def read_matrix(draft: Draft, path: Path, matrix: Matrix, edges: str | None) -> 
 
 
 def _without_totals(matrix: Matrix, path: Path, mark: DecimalMark | None) -> Matrix:
-    """Leave out the rows, and then the columns, that are called totals and hold the sums."""
+    """What is called a total is one if it holds the sums, or is only a row or only a column."""
     header, names, rows = matrix
     if not any(map(is_total_label, (*names, *(cells[0] for _, cells in rows)))):
         return matrix
     plain = [k + 1 for k, name in enumerate(names) if not is_total_label(name)]
     parts = [cells for _, cells in rows if not is_total_label(cells[0])]
 
-    def value(cells: list[str], k: int) -> float:
-        cell = "".join(cells[k : k + 1])
-        return 1 if cell.lower() in _MARKS else amount(cell, mark)
+    def sums(total: str, cells: list[str]) -> bool:
+        """SUM leaves marks out, and COUNTA counts them."""
+        marks = sum(cell.lower() in _MARKS for cell in cells)
+        numbers = sum(amount(cell, mark) for cell in cells)
+        return any(is_near(amount(total, mark), numbers + more) for more in (0, marks))
 
+    def at(cells: list[str], k: int) -> str:
+        return "".join(cells[k : k + 1])
+
+    labels = {cells[0]: cells for _, cells in rows}
     summing = {
-        cells[0]
-        for _, cells in rows
-        if is_total_label(cells[0])
-        and all(is_near(value(cells, k), sum(value(part, k) for part in parts)) for k in plain)
-    } | {
         name
-        for column, name in enumerate(names, 1)
-        if is_total_label(name)
-        and all(is_near(value(part, column), sum(value(part, k) for k in plain)) for part in parts)
+        for name in filter(is_total_label, {*names, *labels})
+        if name not in names
+        or name not in labels
+        or all(sums(at(labels[name], k), [at(part, k) for part in parts]) for k in plain)
     }
-    for name in filter(is_total_label, dict.fromkeys((*names, *(cells[0] for _, cells in rows)))):
+    for name in filter(is_total_label, dict.fromkeys((*names, *labels))):
         warn_of_total(name, path, header, name in summing)
     gone = {k + 1 for k, name in enumerate(names) if name in summing}
     rows = [
