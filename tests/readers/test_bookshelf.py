@@ -14,7 +14,7 @@ def placement(folder, nodes, nets, pl, rows=()):
         for x, y, sites in rows
     )
     texts = {"nets": nets, "pl": pl, "scl": f"UCLA scl 1.0\nNumRows : {len(rows)}\n{scl}"}
-    for suffix, text in texts.items():
+    for suffix, text in list(texts.items())[: 3 if rows else 2]:
         (folder / f"p.{suffix}").write_text(text)
     return read(folder, "p.nodes", nodes)
 
