@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 INTERRUPTED, CLOSED_PIPE = 130, 141
@@ -44,21 +45,32 @@ def main(argv: Sequence[str] | None = None) -> int:
                 signal.signal(number, stop)
         sys.unraisablehook = stop.if_lost
         _open_streams()
+        from eda_floorplan.runtime.stopping import leave_threads_behind, watch_signals
+
+        watch_signals(STOPS, lambda: stop.asked, _interrupted)
         from eda_floorplan.cli.commands import run
 
-        return run(list(sys.argv[1:] if argv is None else argv), lambda: stop.asked)
+        status = run(list(sys.argv[1:] if argv is None else argv), lambda: stop.asked)
+        if stop.asked:
+            leave_threads_behind(status)
+        return status
     except BrokenPipeError:
         silence(sys.stdout)
         return CLOSED_PIPE
     except (KeyboardInterrupt, Exception):
         if not stop.asked:
             raise
-        print("error: Interrupted; nothing was written.", file=sys.stderr)
-        return INTERRUPTED
+        return _interrupted()
     finally:
         if stop.asked:
             for number in STOPS:
                 signal.signal(number, signal.SIG_IGN)
+
+
+def _interrupted() -> int:
+    with suppress(OSError):
+        print("error: Interrupted; nothing was written.", file=sys.stderr)
+    return INTERRUPTED
 
 
 def silence(stream: Any) -> None:

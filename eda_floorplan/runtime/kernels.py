@@ -30,7 +30,7 @@ def ints(count: int, value: int) -> Vector:
 
 
 def helper(function: Function) -> Function:
-    """Mark a function that kernels call. numba's cache notices changes in the kernel's file."""
+    """Mark a function that kernels call."""
     _unregistered.append(function)
     return function
 
@@ -80,8 +80,9 @@ _unregistered.append(ints)
 
 
 def _jit(function: Callable[..., Any]) -> Any:
-    import numba
     from numba.extending import overload, register_jitable
+
+    from eda_floorplan.runtime.compiling import cached
 
     while _unregistered:
         called = _unregistered.pop()
@@ -89,10 +90,7 @@ def _jit(function: Callable[..., Any]) -> Any:
             overload(ints)(lambda count, value: lambda count, value: _filled(count, value))
         else:
             register_jitable(called)
-    try:
-        return numba.njit(cache=True, nogil=True)(function)
-    except RuntimeError:  # No folder can hold the cache.
-        return numba.njit(nogil=True)(function)
+    return cached(function)
 
 
 @helper

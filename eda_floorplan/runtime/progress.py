@@ -18,6 +18,10 @@ def silent(stage: str, done: int, total: int) -> None:
     """The progress callback that shows nothing."""
 
 
+compilations: dict[object, Callable[[], float]] = {}
+"""For each kernel that is being compiled, in any thread: what share of it is done."""
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a search that already had a legal plan; `plan` is the best one."""
 

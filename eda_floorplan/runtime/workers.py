@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
-import signal
+import os
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from types import TracebackType
 from typing import TYPE_CHECKING, Any, Self, TypeVar
+
+from eda_floorplan.model.errors import Fault, NoPlanError
+from eda_floorplan.runtime.stopping import follow_parent
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -19,6 +23,21 @@ def cores() -> int:
     import loky
 
     return int(loky.cpu_count())
+
+
+@contextmanager
+def lost_workers_told() -> Iterator[None]:
+    """Turns the end of a worker into an error that the user can act on."""
+    from concurrent.futures import BrokenExecutor
+
+    try:
+        yield
+    except BrokenExecutor as error:
+        message = (
+            "A worker process was killed, most likely because the memory ran out. "
+            "Try fewer --jobs, or a lower --effort."
+        )
+        raise NoPlanError(Fault("worker-killed", message)) from error
 
 
 class Workers:
@@ -51,10 +70,12 @@ class Workers:
         if executor is None:
             yield from map(work, tasks)
             return
-        futures = [executor.submit(work, task) for task in tasks]
+        futures = []
         try:
-            for future in futures:
-                yield future.result()
+            with lost_workers_told():
+                futures = [executor.submit(work, task) for task in tasks]
+                for future in futures:
+                    yield future.result()
         finally:
             if executor is self._executor:
                 for future in futures:
@@ -70,12 +91,9 @@ class Workers:
             if count > 1 and not multiprocessing.current_process().daemon:
                 self._own = loky.ProcessPoolExecutor(
                     count,
-                    initializer=_leave_interrupts_to_parent,
+                    initializer=follow_parent,
+                    initargs=(os.getpid(),),
                     env={"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
                 )
         pool: Executor | None = self._own
         return pool
-
-
-def _leave_interrupts_to_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)

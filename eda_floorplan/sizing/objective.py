@@ -60,6 +60,9 @@ class Objective:
             rules.min_fill
             or (problem.aspect[:, 1] < 1e5).any()
             or not problem.notches[problem.soft].all()
+            or problem.design.masters
+            or problem.clusters
+            or np.isfinite(problem.within).any()
         )
         return problem.boundless and problem.bodies > 15 and not shaped
 

@@ -19,6 +19,7 @@ from eda_floorplan.model.space import QUARTER_TURNED, Corners, Margins
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.sizing.arrays import Bools as Bools
 from eda_floorplan.sizing.arrays import Floats as Floats
+from eda_floorplan.sizing.bodies import modules_to_plan, placed_size
 from eda_floorplan.sizing.nearness import near_pairs
 from eda_floorplan.sizing.placement.orientations import ORIENTATIONS, oriented_boxes
 from eda_floorplan.sizing.walls import Walls
@@ -75,6 +76,8 @@ class Problem:
     """The corners of a die that is no rectangle."""
     cutouts: Ints
     """The bodies that stand for what such a die lacks."""
+    chosen: int = 0
+    """How many contacts, the last ones, the planner has chosen to connect clusters."""
 
     @property
     def bodies(self) -> int:
@@ -110,7 +113,8 @@ class Problem:
         """A length that is of use to a designer, for contacts that ask for none."""
         degree = np.bincount(self.contacts.ravel(), minlength=self.bodies)
         offer = np.sqrt(self.area) * np.minimum(0.25, 1.5 / np.maximum(degree, 1))
-        useful = np.maximum(offer[self.contacts].min(axis=1), self.step.max())
+        share = np.where(np.arange(len(self.length)) < len(self.length) - self.chosen, 1, 0.4)
+        useful = np.maximum(share * offer[self.contacts].min(axis=1), self.step.max())
         return np.where(self.length > 1, self.length, useful)
 
     @cached_property
@@ -214,15 +218,22 @@ class Problem:
         """
         modules = (a < len(self.names)) & (b < len(self.names))
         gap = modules * self.design.exact_contacts * self.step.min()
-        gap = np.maximum(gap, self._looked_up(self.apart, self.distance, a, b))
-        gap = np.where(self._looked_up(self.contacts, self.length, a, b) > 0, 0, gap)
+        gap = np.maximum(gap, self.distance_of(a, b))
+        gap = np.where(self.in_contact(a, b), 0, gap)
         halo = np.maximum(self.halo[a], self.halo[b]) if halo is None else halo
         return np.array(np.maximum(gap, halo * self.haloed(a, b)), np.int64)
 
+    def in_contact(self, a: Ints, b: Ints) -> Bools:
+        """Whether pairs of bodies must touch."""
+        return self._looked_up(self.contacts, self.length, a, b) > 0
+
+    def distance_of(self, a: Ints, b: Ints) -> Ints:
+        """What `apart` asks of pairs of bodies."""
+        return self._looked_up(self.apart, self.distance, a, b)
+
     def haloed(self, a: Ints, b: Ints) -> Bools:
         """Whether halos part two bodies. A soft module crosses one to touch its macro."""
-        crossing = self._looked_up(self.contacts, self.length, a, b) > 0
-        crossing &= self.soft[a] | self.soft[b]
+        crossing = self.in_contact(a, b) & (self.soft[a] | self.soft[b])
         return (a < len(self.names)) & (b < len(self.names)) & ~crossing
 
     @cached_property
@@ -255,7 +266,7 @@ def problem_of(design: Design, tech: Technology) -> Problem:
         return math.ceil(tech.dbu(length or 0))
 
     index = {name: i for i, name in enumerate(design.modules)}
-    bodies = [*design.modules.values()]
+    bodies = modules_to_plan(design)
     margins = _by_axis(design.margins, tech)
     die_ring = _ring(design.die, tech)
     blocked: list[Box] = [
@@ -265,7 +276,7 @@ def problem_of(design: Design, tech: Technology) -> Problem:
     outwards = margins[:, ::-1].T.ravel().tolist()
     blocked += [regions.padded(box, outwards) for box in regions.cutouts(die_ring or ())]
     bodies += [Module(size=(1, 1), at=(0, 0), halo=0)] * len(blocked)
-    size = np.array([[dbu(side) for side in _placed_size(m)] for m in bodies], np.int64)
+    size = np.array([[dbu(side) for side in placed_size(m)] for m in bodies], np.int64)
     at = np.array([[math.floor(tech.dbu(v)) for v in m.at or (0, 0)] for m in bodies], np.int64)
     area = np.array([_area(design, tech, m) for m in bodies])
     for body, box in enumerate(blocked, len(index)):
@@ -325,6 +336,8 @@ def _ring(corners: Corners | None, tech: Technology) -> polygons.Ring | None:
 
 def _orientations(module: Module) -> list[bool]:
     allowed = module.orientations if module.hard else (module.orientation or "N",)
+    if module.master and not module.hard:
+        allowed = ("N", "FN", "FS", "S")
     return [orientation in allowed for orientation in ORIENTATIONS]
 
 
@@ -335,14 +348,9 @@ def _window(tech: Technology, module: Module) -> list[list[float]]:
     return [[math.ceil(x0), math.floor(x1)], [math.ceil(y0), math.floor(y1)]]
 
 
-def _placed_size(module: Module) -> tuple[float, float]:
-    width, height = module.size or (0, 0)
-    return (height, width) if module.orientation in QUARTER_TURNED else (width, height)
-
-
 def _area(design: Design, tech: Technology, module: Module) -> float:
     return float(math.ceil(needed_area(design, module) * tech.dbu_per_um**2))
 
 
 def _kinds(module: Module) -> tuple[str, ...]:
-    return ("I",) if module.hard else module.shapes or ("I", "L", "T")
+    return ("I",) if module.hard else ("I", "L", "T") if module.shapes is None else module.shapes

@@ -8,8 +8,8 @@ from concurrent.futures import TimeoutError as StillRunning
 from dataclasses import dataclass
 from functools import partial
 
-from eda_floorplan.runtime.progress import Effort, Progress
-from eda_floorplan.runtime.workers import cores
+from eda_floorplan.runtime.progress import Effort, Progress, compilations
+from eda_floorplan.runtime.workers import cores, lost_workers_told
 from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.recipes.job import Wave
 from eda_floorplan.sizing.results import Results
@@ -36,7 +36,10 @@ class Search:
         shares, stop = [0.0] * len(wave.attempts), threading.Event()
 
         def report() -> None:
-            self.progress(wave.name, int(_STEPS * sum(shares) / len(shares)), _STEPS)
+            name, share = wave.name, sum(shares) / len(shares)
+            for compiled in list(compilations.values()):
+                name, share = "compiling", compiled()
+            self.progress(name, int(_STEPS * share), _STEPS)
 
         def tick(k: int, share: float) -> None:
             if stop.is_set():
@@ -44,8 +47,9 @@ class Search:
             shares[k] = share
 
         futures: list[Future[Outcome]] = []
-        with ThreadPoolExecutor(self.jobs or cores()) as threads:
-            try:
+        threads, finished = ThreadPoolExecutor(self.jobs or cores()), False
+        try:
+            with lost_workers_told():
                 for k, attempt in enumerate(wave.attempts):
                     futures.append(
                         self.executor.submit(attempt.run)
@@ -60,15 +64,18 @@ class Search:
                         break
                     shares[k] = 1
                     report()
-            except KeyboardInterrupt:
-                for future in futures:
-                    if future.done() and not future.cancelled() and not future.exception():
-                        results.offer(future.result())
-                raise
-            finally:
-                stop.set()
-                for future in futures:
-                    future.cancel()
+            finished = True
+        except KeyboardInterrupt:
+            stop.set()
+            for future in futures:
+                if future.done() and not future.cancelled() and not future.exception():
+                    results.offer(future.result())
+            raise
+        finally:
+            stop.set()
+            for future in futures:
+                future.cancel()
+            threads.shutdown(wait=finished)
 
 
 def _soon(future: Future[Outcome]) -> Outcome | None:

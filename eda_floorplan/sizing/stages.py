@@ -17,6 +17,7 @@ from eda_floorplan.sizing.placement.flipping import flipped
 from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.placement.stress import stress_places
 from eda_floorplan.sizing.placement.tree_from_placement import tree_from_placement
+from eda_floorplan.sizing.problem import Bools
 
 Tick = Callable[[float], None]
 """Hears the share of the work that is done, and may raise to stop it."""
@@ -117,14 +118,17 @@ class Anneal:
     ordered: bool = False
     """Whether contacts keep their order around each module."""
     cautious: bool = False
+    moving: Bools | None = None
+    """The bodies that move, if not all do."""
     work: float = 1.0
 
     def __call__(self, placement: Placement, run: Run) -> Placement:
-        from eda_floorplan.sizing.placement.annealing import anneal
+        from eda_floorplan.sizing.placement.annealer.cooling import anneal
 
         return anneal(
             replace(run.objective, cautious=self.cautious),
-            placement.copy(),
+            placement,
+            moving=self.moving,
             sweeps=self.sweeps,
             begin=self.begin,
             ordered=self.ordered,

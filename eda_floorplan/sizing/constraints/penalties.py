@@ -10,6 +10,8 @@ from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.problem import ANY_SIDE, Floats
 
 CORE = -1
+GROUP_CONTACT = 0.1
+"""The length that a contact in a group aims at, as a share of the smaller body's side."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,3 +57,5 @@ class Penalty:
     """They may change with the placement, but not in number: each keeps its price."""
     window: Floats | None = None
     """By body, axis and end: a box that no move leaves."""
+    groups: tuple[Ints, ...] = ()
+    """Each pays for the shortest tree of ways that would connect it by contacts. None overlap."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.placement.placement import HIGH, Placement
-from eda_floorplan.sizing.problem import Floats, Problem
+from eda_floorplan.sizing.problem import Bools, Floats, Problem
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,11 @@ class Differences:
         order = np.argsort(-gap, kind="stable")
         keep = order[np.unique((low << 32 | high)[order], return_index=True)[1]]
         return cls(low[keep], high[keep], gap[keep])
+
+    def without(self, bodies: Bools) -> Differences:
+        """Those that do not begin on any of these bodies."""
+        kept = ~np.append(bodies, False)[self.low // 8]
+        return Differences(self.low[kept], self.high[kept], self.gap[kept])
 
     def shortfall(self, placement: Placement) -> Floats:
         flat = placement.xy.ravel()
@@ -81,6 +86,24 @@ class Pieces:
         return Differences.of(slots[low], slots[high], gap + offset[low] - offset[high])
 
 
+@dataclass(frozen=True)
+class Copies:
+    """Demands that `xy.flat[target] - xy.flat[base] == xy.flat[high] - xy.flat[low]`.
+
+    No target is also a base, a low or a high, so it needs no variable of its own.
+    """
+
+    target: Ints
+    base: Ints
+    low: Ints
+    high: Ints
+
+    @classmethod
+    def joined(cls, *parts: Copies) -> Copies:
+        columns = [np.stack([each.target, each.base, each.low, each.high]) for each in parts]
+        return cls(*np.hstack([np.zeros((4, 0), np.int64), *columns]))
+
+
 def _no_pairs() -> Ints:
     return np.zeros((0, 2), np.int64)
 
@@ -94,6 +117,7 @@ class Rows:
     between: Differences = field(default_factory=Differences.none)
     """These may contradict each other, and are then broken as little as can be."""
     wished: Differences = field(default_factory=Differences.none)
+    copies: Copies = field(default_factory=Copies.joined)
     touching: Ints = field(default_factory=_no_pairs)
     """Pairs of coordinates that coincide, since their bodies touch there."""
     settled: Ints = field(default_factory=_no_pairs)
@@ -105,6 +129,7 @@ class Rows:
             shape=Differences.joined(*(part.shape for part in parts)),
             between=Differences.joined(*(part.between for part in parts)),
             wished=Differences.joined(*(part.wished for part in parts)),
+            copies=Copies.joined(*(part.copies for part in parts)),
             touching=np.vstack([part.touching for part in parts]),
             settled=np.vstack([part.settled for part in parts]),
         )

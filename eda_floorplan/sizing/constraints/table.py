@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from eda_floorplan.sizing.constraints.apart import Apart
 from eda_floorplan.sizing.constraints.boundary import Boundary
+from eda_floorplan.sizing.constraints.clusters import Clusters
 from eda_floorplan.sizing.constraints.contacts import Contacts
 from eda_floorplan.sizing.constraints.halos import Halos
 from eda_floorplan.sizing.constraints.hard import Hard
 from eda_floorplan.sizing.constraints.kind import Constraint
+from eda_floorplan.sizing.constraints.masters import Masters
 from eda_floorplan.sizing.constraints.outline import Outline
 from eda_floorplan.sizing.constraints.pads import Pads
 from eda_floorplan.sizing.constraints.shapes import Shapes
+from eda_floorplan.sizing.constraints.within import Within
 
 CONSTRAINTS: tuple[Constraint, ...] = (
     Outline(),
@@ -18,6 +21,9 @@ CONSTRAINTS: tuple[Constraint, ...] = (
     Apart(),
     Shapes(),
     Boundary(),
+    Within(),
+    Masters(),
+    Clusters(),
     Halos(),
     Hard(),
     Pads(),

@@ -11,7 +11,7 @@ from __future__ import annotations
 import numpy as np
 
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.sizing.constraints.rows import Differences, position
+from eda_floorplan.sizing.constraints.rows import Copies, Differences, position
 from eda_floorplan.sizing.legalization.cones import Program, Terms
 from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph
 from eda_floorplan.sizing.objective import Objective
@@ -37,7 +37,7 @@ def resized(
     """
     problem, weights = objective.problem, objective.weights
     program = program or Program()
-    xy = _coordinates(program, problem, placement)
+    xy = _coordinates(program, problem, placement, relations.copies)
 
     def slack(demands: Differences) -> Terms:
         return xy[demands.high] - xy[demands.low] - demands.gap / problem.unit
@@ -67,13 +67,14 @@ def resized(
     return placement.moved_to(xy.value(solution) * problem.unit)
 
 
-def _coordinates(program: Program, problem: Problem, placement: Placement) -> Terms:
+def _coordinates(program: Program, problem: Problem, placement: Placement, copies: Copies) -> Terms:
     """All of flat `xy`, in terms of as few variables as it has."""
     own = np.zeros(placement.xy.shape, bool)
     own[:-1, :, LOW] = ~problem.fixed[:, None]
     own[:-1, :, HIGH] = problem.soft[:, None]
     own[:, :, NOTCH:] = placement.notched[:, None, :]
     own[-1, :, HIGH] = problem.outline is None
+    own.flat[copies.target] = False
     variable = np.where(own, np.cumsum(own).reshape(own.shape) - 1, -1)
     constant = np.where(own, 0, placement.xy)
     hard = np.flatnonzero(~problem.soft & ~problem.fixed)
@@ -81,7 +82,16 @@ def _coordinates(program: Program, problem: Problem, placement: Placement) -> Te
     constant[hard, :, HIGH] = placement.extent[hard]
     now = placement.xy[own] / problem.unit if own.any() else np.zeros(1)
     free, picked = program.variables(len(now), now), variable.ravel()
-    return free[picked] * np.where(picked < 0, 0.0, 1.0) + constant.ravel() / problem.unit
+    xy = free[picked] * np.where(picked < 0, 0.0, 1.0) + constant.ravel() / problem.unit
+    if not len(copies.target):
+        return xy
+    base, low, high = np.tile(np.arange(len(xy)), (3, 1))
+    base[copies.target], low[copies.target], high[copies.target] = (
+        copies.base,
+        copies.low,
+        copies.high,
+    )
+    return xy[base] + (xy[high] - xy[low]) * np.where(low == high, 0.0, 1.0)
 
 
 def _shapes(

@@ -9,6 +9,7 @@ from itertools import product
 import numpy as np
 
 from eda_floorplan.sizing.constraints.halos import lost_to_halos
+from eda_floorplan.sizing.constraints.masters import in_all_of_master
 from eda_floorplan.sizing.legalization.cone_program import resized
 from eda_floorplan.sizing.legalization.cones import Program
 from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph, constraint_graph
@@ -160,6 +161,7 @@ def _relations(objective: Objective, placement: Placement, *later: Placement) ->
 
 def _without(objective: Objective, placement: Placement, notches: Bools) -> Placement:
     """Fill notches, of the bodies whose `shapes` allow that."""
+    notches = in_all_of_master(objective.problem, placement, notches)
     left = (placement.notched & ~notches)[:-1].sum(axis=1)
     allowed = np.append(objective.problem.notches[np.arange(len(left)), left], False)
     placement = placement.copy()

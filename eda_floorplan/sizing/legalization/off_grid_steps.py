@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from eda_floorplan.sizing.constraints.masters import sharing
 from eda_floorplan.sizing.constraints.rows import Differences, inward, position
 from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph
 from eda_floorplan.sizing.placement.placement import HIGH, LOW, NO_CORNER, NOTCH, Placement
@@ -43,7 +44,7 @@ def _cut(problem: Problem, placement: Placement, edge: int, other_edge: int, mac
     along = 1 - axis
     beyond = int(placement.centre[other, along] > placement.centre[macro, along])
     corner, notch = end << axis | beyond << along, int(placement.notched[body].sum())
-    if notch == 2 or not problem.notches[body, notch + 1]:
+    if notch == 2 or sharing(problem)[body] or not problem.notches[body, notch + 1]:
         return False
     if placement.corners[body, 0] != NO_CORNER and placement.corners[body, 0] ^ corner in (0, 3):
         return False

@@ -12,6 +12,7 @@ import numpy as np
 
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.halos import lost_to_halos
+from eda_floorplan.sizing.constraints.masters import shapes_on_grid, sharing
 from eda_floorplan.sizing.constraints.rows import Differences, inward, position
 from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph
 from eda_floorplan.sizing.objective import Objective
@@ -35,7 +36,9 @@ def rounded(
     Unless `fine`, movable hard modules have their lower left corner on the placement grid too.
     """
     problem = objective.problem
-    demands = Differences.joined(relations.shape, relations.between, _sizes(problem, placement))
+    area = problem.area + lost_to_halos(problem, placement)
+    sizes = _sizes(problem, placement), shapes_on_grid(problem, placement, area, first, threshold)
+    demands = Differences.joined(relations.shape, relations.between, *sizes)
     grids = _Grids.of(objective, placement, relations, fine)
     target = grids.nearest(problem, placement, threshold)
     done = grids.solve(demands, first, target, squeeze=False)
@@ -47,7 +50,7 @@ def rounded(
     lost = lost_to_halos(problem, result)
     for _ in range(4):
         for room, shapes in ((_room, result), (_stretching, half_done)):
-            more = room(problem, shapes, 1 - first, problem.area + lost)
+            more = room(problem, shapes, 1 - first, problem.area + lost).without(sharing(problem))
             flat = grids.solve(Differences.joined(demands, more), 1 - first, done, squeeze=True)
             if flat is not None:
                 break

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from eda_floorplan.sizing.constraints.masters import with_shared_shapes
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.orientations import first_allowed, oriented, transposed
 from eda_floorplan.sizing.placement.placement import NO_CORNER, NOTCH, Placement
@@ -91,7 +92,7 @@ def copied(objective: Objective, polygons: Mapping[str, Floats], core: Floats) -
         if body in problem.rings:
             _match_polygon(problem, placement, body, polygon - low)
         placement.xy[body] += ((low + high) / 2 - placement.centre[body])[:, None]
-    return placement
+    return with_shared_shapes(problem, placement)
 
 
 def _match_polygon(problem: Problem, placement: Placement, body: int, corners: Floats) -> None:

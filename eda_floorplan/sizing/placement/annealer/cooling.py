@@ -6,9 +6,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from eda_floorplan.sizing.constraints.penalties import GROUP_CONTACT
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.annealer_state import AnnealerState
+from eda_floorplan.sizing.placement.annealer.state import AnnealerState
 from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.problem import Bools
 
 _STAGES = 160
 
@@ -19,6 +21,8 @@ _TOLERANCE = (0.4, 0.004)
 _STRIDE = (0.8, 0.12)
 _FIRST_WEIGHT = (1.0, 30.0)
 _DIE_STEP = (0.02, 0.001)
+
+_MOVES = {"swaps": 0.5, "choices": 1, "reshapes": 4, "settling": 0, "group_contact": GROUP_CONTACT}
 
 _ROOM, _ROOMY_UNTIL = 1.6, 0.75
 """A cautious run enlarges a free die at first, so that modules can get around each other."""
@@ -31,6 +35,7 @@ def anneal(
     sweeps: int,
     begin: float,
     ordered: bool,
+    moving: Bools | None,
     rng: np.random.Generator,
     tick: Callable[[float], None],
 ) -> Placement:
@@ -39,14 +44,17 @@ def anneal(
     With `ordered`, contacts keep the order that they have around each module. `tick` hears what
     share of the work is done.
     """
-    state = AnnealerState(objective, placement, ordered)
+    state = AnnealerState(objective, placement, ordered, moving)
     stages = max(min(_STAGES, sweeps // 8), 2)
     each = max(sweeps // stages, 4)
-    state.bodies["penalty_weight"] = state.links["penalty_weight"] = _at(begin, _FIRST_WEIGHT)
+    for priced in (state.bodies, state.links, state.groups):
+        priced["penalty_weight"] = _at(begin, _FIRST_WEIGHT)
+    for name, value in _MOVES.items():
+        state.setting[name] = value
     state.setting["gain"] = max(0.03, 0.5 / each)
     # High prices freeze a tangle of contacts, where lower ones let it come undone.
     state.setting["ceiling"] = 40 if ordered else 300
-    free_die = objective.problem.outline is None
+    free_die = objective.problem.outline is None and moving is None
     if free_die and objective.cautious and begin < _ROOMY_UNTIL:
         for axis in (0, 1):
             state.stretch(axis, _ROOM)
@@ -54,7 +62,7 @@ def anneal(
         state.setting["temperature"] = _at(cooled, _TEMPERATURE)
         state.setting["tolerance"] = _at(cooled, _TOLERANCE)
         state.setting["stride"] = _at(cooled, _STRIDE)
-        state.follow_pads()
+        state.follow()
         state.sweep(each, int(rng.integers(2**31)))
         if free_die and cooled >= _ROOMY_UNTIL * objective.cautious:
             for axis in (0, 1):
@@ -73,10 +81,11 @@ def _press_die(state: AnnealerState, axis: int, most: float) -> None:
     energies = []
     for change in (most, -most):
         state.stretch(axis, 1 + change)
-        energies.append(state.sweep(0) + 0.6 * objective.die_cost(np.diff(state.core).ravel()))
+        energies.append(sum(state.energy()) + 0.6 * objective.die_cost(np.diff(state.core).ravel()))
         state.rows[:], state.core[:] = rows, core
     extent = np.diff(core).ravel()
     force = (energies[1] - energies[0]) / (1.2 * most * objective.die_cost(extent))
     filled = state.bodies["area"][~objective.problem.fixed].sum() / extent.prod()
     narrowest = objective.least_core[axis] / objective.problem.unit / extent[axis]
-    state.stretch(axis, max(1 + most * np.clip(force, -1, 1), narrowest, filled**0.5))
+    scale = max(1 + most * np.clip(force, -1, 1), narrowest, filled**0.5)
+    state.stretch(axis, scale)
