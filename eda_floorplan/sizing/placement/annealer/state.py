@@ -15,7 +15,7 @@ from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.annealer import kernel, records
 from eda_floorplan.sizing.placement.annealer.bins import empty_bins
 from eda_floorplan.sizing.placement.annealer.records import NOBODY, Records, Scratch, State
-from eda_floorplan.sizing.placement.orientations import TRANSPOSE
+from eda_floorplan.sizing.placement.orientations import TRANSPOSE, first_allowed
 from eda_floorplan.sizing.placement.placement import HIGH, LOW, NO_CORNER, Placement
 from eda_floorplan.sizing.placement.stress import left_turns
 from eda_floorplan.sizing.problem import ANY_SIDE, Bools, Floats, Problem
@@ -202,9 +202,11 @@ def _distinct_orientations(objective: Objective) -> Bools:
     sided |= np.ptp(problem.halos, axis=2).any(axis=1)
     sided[netlist.pins[netlist.offset.any(axis=1)]] = True
     sided[list(problem.pieces)] = True
-    by_turn = problem.orientations.reshape(-1, 2, TRANSPOSE)
-    first = (by_turn & (by_turn.cumsum(axis=2) == 1)).reshape(-1, 8)
-    return np.where(sided[:, None], problem.orientations, first)
+    plain = np.zeros_like(problem.orientations)
+    for turned in (False, True):
+        codes = first_allowed(problem.orientations, np.full(problem.bodies, turned))
+        plain[np.arange(problem.bodies), codes] = True
+    return np.where(sided[:, None], problem.orientations, plain)
 
 
 def _pieces(problem: Problem, bodies: Records) -> Floats:
