@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
@@ -20,7 +21,7 @@ from eda_floorplan.readers.stored.technology import read_technology
 from eda_floorplan.readers.text.files import FileName
 from eda_floorplan.runtime.progress import Effort, Progress, silent
 from eda_floorplan.verify.checker import check_plan
-from eda_floorplan.verify.verdict import Verdict
+from eda_floorplan.verify.verdict import Verdict, Violation
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -46,6 +47,8 @@ def plan(
     fill: bool = False,
     periphery: bool = False,
     start: Plan | FileName | None = None,
+    hold: Collection[str] | None = None,
+    replan: bool = False,
     effort: Effort = "fast",
     seed: int = 0,
     jobs: int | None = None,
@@ -54,15 +57,12 @@ def plan(
 ) -> Plan:
     """Plan a design. The keywords are the flags of `eda-floorplan plan`; `start` is `--from`.
 
-    A search runs on `executor` if there is one, else on `jobs` cores (all, by default). The
-    result depends on neither. Raises `InputError` or `NoPlanError`.
+    `start` may be a layout, legal or not. A search runs on `executor` if there is one, else on
+    `jobs` cores (all, by default). The result depends on neither.
+    Raises `InputError` or `NoPlanError`.
     """
     _check_search(effort, seed, jobs)
     technology = read_technology(tech)
-    if start is not None and not isinstance(start, Plan):
-        from eda_floorplan.readers.stored.plan_json import read_plan
-
-        start = read_plan(start)
     design = apply_options(
         design,
         technology,
@@ -76,6 +76,7 @@ def plan(
         fill=fill,
         periphery=periphery,
     )
+    start, held = _start(start, design, technology, hold, replan)
     if design.sized:
         from eda_floorplan.nesting.planner import plan_levels
         from eda_floorplan.sizing.planner import Search, plan_sized
@@ -85,9 +86,8 @@ def plan(
         search = Search(effort, seed, jobs, executor, progress)
 
         def plan_level(level: Design, earlier: Plan | None) -> Plan:
-            return plan_sized(
-                level, technology, earlier, search, lambda p: check_plan(p).violations
-            )
+            edit = (held, replan) if earlier is start else ((), False)
+            return plan_sized(level, technology, earlier, search, _violations, *edit)
 
         return plan_levels(design, technology, start, plan_level, whitespace)
     if start is not None:
@@ -149,6 +149,45 @@ def checked(plan: Plan) -> Verdict:
         faults = (Fault(v.code, v.message) for v in verdict.violations[:_MOST_VIOLATIONS])
         raise NoPlanError(Fault("illegal-plan", refusal), *faults)
     return verdict
+
+
+def _violations(plan: Plan) -> Sequence[Violation]:
+    return check_plan(plan).violations
+
+
+def _start(
+    start: Plan | FileName | None,
+    design: Design,
+    tech: Technology,
+    hold: Collection[str] | None,
+    replan: bool,
+) -> tuple[Plan | None, Collection[str]]:
+    """The plan to start from, and the modules that stay where it has them."""
+    if start is None:
+        if hold or replan:
+            message = f"--{'hold' if hold else 'replan'} needs a plan or a layout: add --from."
+            raise InputError(Fault("usage", message))
+        return None, ()
+    if not isinstance(start, Plan):
+        from eda_floorplan.inspection.inspect import inspect
+        from eda_floorplan.readers.stored.plan_json import is_plan_file, read_plan
+
+        if is_plan_file(start):
+            start = read_plan(start)
+        else:
+            layout = inspect(start, tech=tech, against=design)
+            start, hold = layout.to_sketch(), layout.edits() if hold is None else hold
+    names = [hold] if isinstance(hold, str) else list(hold or ())
+    there = [name for name in design.modules if name in start.modules]
+    for name in names:
+        if name not in there:
+            message = (
+                f"--hold names '{name}', which is not in both the design and the earlier plan."
+            )
+            raise InputError(Fault("unknown-name", message + suggestion(name, there)))
+    if replan and (start.grid or start.tech != tech):
+        raise InputError(Fault("usage", "--replan needs a sized plan of the same technology."))
+    return start, set(names)
 
 
 def _check_search(effort: str, seed: int, jobs: int | None) -> None:

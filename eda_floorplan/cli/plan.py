@@ -8,9 +8,8 @@ from typing import get_args
 
 from eda_floorplan.cli import options
 from eda_floorplan.cli.console import print_json, progress_display, show, tell
-from eda_floorplan.cli.design_input import add_design_input, design_from
+from eda_floorplan.cli.design_input import add_design_input
 from eda_floorplan.cli.main import INTERRUPTED
-from eda_floorplan.runtime.inputs import forget_input
 from eda_floorplan.runtime.progress import Effort, Interrupted
 
 
@@ -28,8 +27,18 @@ def register(commands: options.Commands) -> None:
         "--from",
         dest="start",
         type=Path,
-        metavar="PLAN.json",
-        help="start from this plan, and move as little as possible",
+        metavar="FILE",
+        help="start from this plan or layout, legal or not, and move as little as possible",
+    )
+    search.add_argument(
+        "--hold",
+        action="append",
+        metavar="MODULE",
+        help="with --from: a module that stays where it is; may be repeated "
+        "(default: those that were moved by hand)",
+    )
+    search.add_argument(
+        "--replan", action="store_true", help="with --from: plan all but the held modules afresh"
     )
     search.add_argument(
         "--effort",
@@ -44,28 +53,25 @@ def register(commands: options.Commands) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from eda_floorplan import api
+    from eda_floorplan.cli.start import start_from
     from eda_floorplan.cli.summary import summary_json, summary_text
     from eda_floorplan.export.files import check_outputs
     from eda_floorplan.export.formats import EXTENSIONS, write_all
     from eda_floorplan.model.options import without_fences
-    from eda_floorplan.readers.stored.plan_json import read_plan
-    from eda_floorplan.readers.stored.technology import read_technology
 
     check_outputs(args.outputs, EXTENSIONS)
-    start = read_plan(args.start) if args.start else None
-    if start:
-        forget_input(args.start)
-    design = design_from(args)
-    tech = read_technology(args.tech or (start.tech if start else "generic"))
+    start = start_from(args)
     check_outputs(args.outputs, EXTENSIONS)
     status = 0
     with progress_display() as progress:
         try:
             plan = api.plan(
-                design,
-                tech,
+                start.design,
+                start.tech,
                 **options.design_changes(args),
-                start=start,
+                start=start.plan,
+                hold=start.held,
+                replan=args.replan,
                 effort=args.effort,
                 seed=args.seed,
                 jobs=args.jobs,
@@ -78,8 +84,9 @@ def run(args: argparse.Namespace) -> int:
         verdict = api.checked(plan)
         progress("writing", 1, 2)
         write_all(plan if args.fences else without_fences(plan), args.outputs)
+    change = start.change_to(plan)
     if args.json:
-        print_json(summary_json(plan, verdict))
+        print_json(summary_json(plan, verdict) | (change.to_json() if change else {}))
     else:
-        show(summary_text(plan, verdict, args.outputs))
+        show(summary_text(plan, verdict, args.outputs, change.rows() if change else ()))
     return status

@@ -28,7 +28,9 @@ def summary_json(plan: Plan, verdict: Verdict) -> dict[str, object]:
     return result
 
 
-def summary_text(plan: Plan, verdict: Verdict, outputs: Sequence[Path]) -> str:
+def summary_text(
+    plan: Plan, verdict: Verdict, outputs: Sequence[Path], more: Sequence[tuple[str, str]] = ()
+) -> str:
     design = plan.design
     corners = np.bincount(np.diff(plan.modules.start), minlength=9)
     shapes = f"{corners[4]:,} I, {corners[6]:,} L, {corners[8]:,} T"
@@ -45,6 +47,7 @@ def summary_text(plan: Plan, verdict: Verdict, outputs: Sequence[Path]) -> str:
         rows.append(("nets", f"{kept.share:.1%} of their weight kept as contacts"))
         if kept.left_out:
             rows.append(("left out", listing(map(_net, kept.left_out), _HEAVIEST_NETS)))
+    rows += more
     if outputs:
         rows.append(("wrote", ", ".join(map(str, outputs))))
     title = f"{design.name}: {'grid' if plan.grid else 'sized'} plan for {plan.tech.name}"

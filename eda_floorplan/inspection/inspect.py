@@ -9,6 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
+from eda_floorplan.geometry.polygons import bounds
 from eda_floorplan.inspection.against import design_against
 from eda_floorplan.inspection.fitting import case_of
 from eda_floorplan.inspection.layouts.found import Found
@@ -20,7 +21,7 @@ from eda_floorplan.inspection.slanted import check_slanted
 from eda_floorplan.model.arguments import checks_arguments
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
-from eda_floorplan.model.options import apply_options
+from eda_floorplan.model.options import apply_options, with_default_margin
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import GdsLayer, Technology
@@ -28,7 +29,7 @@ from eda_floorplan.readers.stored.technology import read_technology
 from eda_floorplan.readers.text.files import FileName, input_error, without_collector
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.checker import judge
-from eda_floorplan.verify.rules.cover import check_inside
+from eda_floorplan.verify.rules.cover import beyond, check_inside
 
 
 @checks_arguments
@@ -66,9 +67,6 @@ def inspect(
     rules are in the report; a file that cannot be read raises `InputError`. Without `tech`, the
     technology is that of a stored plan that is given as `against`, or else `generic`.
     """
-    if not isinstance(path, str | os.PathLike):
-        hint = ' Write it first: write(plan, "chip.gds").' * isinstance(path, Plan)
-        raise _usage(f"inspect() takes the name of a file, not a {type(path).__name__}.{hint}")
     lefs = [Path(lef)] if isinstance(lef, str | os.PathLike) else list(map(Path, lef))
     if layer is not None and bbox:
         raise _usage("Give a layer or --bbox, not both.")
@@ -140,9 +138,10 @@ def inspect(
         raise input_error("bad-encoding", message, path) from None
 
 
-def report_of(plan: Plan, name: str) -> Report:
-    """A plan in memory, as `inspect` would report it."""
-    return _report(found_in(plan), plan.design, plan.tech, plan, name)
+def report_of(plan: Plan, layout: Report) -> Report:
+    """A plan that was made from a layout, in that layout's coordinates."""
+    x, y = (round(plan.tech.dbu(side)) for side in layout.corner)
+    return _report(found_in(plan, (x, y)), plan.design, plan.tech, plan, "the plan")
 
 
 def _plan_in(path: Path) -> Plan | None:
@@ -168,11 +167,20 @@ def _found(request: Request, lefs: list[Path], design: Design | None) -> Found:
 def _report(
     found: Found, design: Design | None, tech: Technology, stored: Plan | None, name: str
 ) -> Report:
+    if design and design.sized and stored is None and _has_margin(found):
+        design = with_default_margin(design, tech)
     case = case_of(found, design, tech, stored)
     slanted = check_slanted(case)
     if design is None and found.fixed and case.outline:
         _warn_of_fixed_outside(case)
-    return Report(found, case, judge(case), slanted, tech, name)
+    return Report(found, case, judge(case), slanted, tech, name, stored)
+
+
+def _has_margin(found: Found) -> bool:
+    """Whether the modules keep off the die's edge, but for one side that an edit may reach."""
+    if found.die is None or not len(found.shapes):
+        return False
+    return bool((beyond(found.shapes.boxes, bounds(found.die)).max(axis=0) >= 0).sum() < 2)
 
 
 def _warn_of_fixed_outside(case: Case) -> None:

@@ -72,6 +72,8 @@ class Module:
     """Points on which nets end, for a hard module whose pins' metal is not known."""
     start: tuple[Pair, ...] | None = None
     """The corners that the module had before. Planning starts there and stays near."""
+    locked: bool = False
+    """Whether a soft module keeps the corners in `start` exactly."""
 
     @property
     def hard(self) -> bool:

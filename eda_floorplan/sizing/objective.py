@@ -44,6 +44,8 @@ class Objective:
     netlist: Netlist
     anchor: Placement | None = None
     """An earlier plan to stay near; not a number for the modules that it lacks."""
+    firmness: Floats | None = None
+    """By row of the anchor, how many times its movement counts."""
     cautious: bool = False
     """Whether the annealer gives up some die and wire to keep well clear of the rules."""
 
@@ -81,6 +83,12 @@ class Objective:
             notch=0.002 if self.wired else 0.02,
             die=0.5 / self.problem.bodies**0.5 if self.anchor else die,
         )
+
+    @cached_property
+    def stay(self) -> Floats:
+        """By row of the anchor, what moving one of its edges costs."""
+        firmness = np.ones(self.problem.bodies + 1) if self.firmness is None else self.firmness
+        return self.weights.stay * firmness
 
     @cached_property
     def roomy_area(self) -> Floats:
@@ -152,8 +160,16 @@ def _die(objective: Objective, placement: Placement) -> float:
 def _displacement(objective: Objective, placement: Placement) -> float:
     if objective.anchor is None:
         return 0.0
-    moved = np.abs(placement.xy - objective.anchor.xy)[:, :, :NOTCH]
-    return float(objective.weights.stay * np.nansum(moved) / objective.problem.unit)
+    moved = np.abs(placement.xy - objective.anchor.xy)[:, :, :NOTCH].sum(axis=(1, 2))
+    moved += np.abs(_cuts(placement) - _cuts(objective.anchor)).sum(axis=1)
+    return float(np.nansum(moved * objective.stay) / objective.problem.unit)
+
+
+def _cuts(placement: Placement) -> Floats:
+    """By body and corner, the side of a square as large as the notch there."""
+    sides = np.sqrt(np.abs(placement.notch_extent.prod(axis=1)))
+    cuts: Floats = ((placement.corners[:, :, None] == np.arange(4)) * sides[:, :, None]).sum(axis=1)
+    return cuts
 
 
 TERMS: dict[str, Callable[[Objective, Placement], float]] = {

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
 import numpy as np
 
 from eda_floorplan.geometry.polygons import rectangles, within
@@ -13,20 +16,56 @@ from eda_floorplan.model.technology import Technology
 from eda_floorplan.runtime.progress import Interrupted
 from eda_floorplan.sizing.constraints.feasibility import require_feasible
 from eda_floorplan.sizing.legalization.legalize import Outcome
+from eda_floorplan.sizing.locks import with_fixed, without_locks
 from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.earlier import earlier_of, unchanged
+from eda_floorplan.sizing.placement.earlier import earlier_of
 from eda_floorplan.sizing.placement.last_resort import enlarged_grid_plan
 from eda_floorplan.sizing.recipes.job import Job
 from eda_floorplan.sizing.recipes.table import waves
-from eda_floorplan.sizing.results import Judge, Results
+from eda_floorplan.sizing.results import Judge, Results, Violation
 from eda_floorplan.sizing.running import Search as Search
 
 
 def plan_sized(
-    design: Design, tech: Technology, start: Plan | None, search: Search, judge: Judge
+    design: Design,
+    tech: Technology,
+    start: Plan | None,
+    search: Search,
+    judge: Judge,
+    held: Collection[str] = (),
+    afresh: bool = False,
 ) -> Plan:
-    """The best plan that `judge` finds no fault with. Raises `NoPlanError` if there is none."""
+    """The best plan that `judge` finds no fault with. Raises `NoPlanError` if there is none.
+
+    The `held` modules stay where `start` has them. The others give way, or are planned `afresh`.
+    """
+    searched = without_locks(with_fixed(design, start, held) if start and afresh else design)
+
+    def own(plan: Plan) -> Plan:
+        plan = plan if searched is design else replace(plan, design=design)
+        return _with_pads_of(start, plan, judge) if start and not afresh else plan
+
+    def judged(plan: Plan) -> Sequence[Violation]:
+        return judge(plan if searched is design else replace(plan, design=design))
+
+    try:
+        plan = own(_searched(searched, tech, None if afresh else start, held, search, judged))
+    except Interrupted as stop:
+        raise Interrupted(own(stop.plan)) from None
+    _warn_of_pads_outside(plan)
+    _warn_of_modules_outside(plan)
+    return plan
+
+
+def _searched(
+    design: Design,
+    tech: Technology,
+    start: Plan | None,
+    held: Collection[str],
+    search: Search,
+    judge: Judge,
+) -> Plan:
     require_planar(design)
     problem = require_feasible(design, tech)
     if design.outer:
@@ -34,22 +73,27 @@ def plan_sized(
     if design.embedding:
         warn("'embedding' is for grid plans, and is ignored: contacts may lie in any order.")
     objective = Objective(problem, netlist_of(problem))
-    earlier = earlier_of(objective, start)
-    plan = unchanged(objective, earlier) if earlier else None
-    if plan is None or judge(plan):
-        results = Results(objective, judge)
-        job = Job(objective, search.effort, search.seed, results, earlier)
-        try:
-            for wave in waves(job):
-                search.run(wave, results)
-        except KeyboardInterrupt:
-            if results.plan is None:
-                raise
-            raise Interrupted(results.plan) from None
-        plan = results.plan or _last_resort(objective, results)
-    _warn_of_pads_outside(plan)
-    _warn_of_modules_outside(plan)
-    return plan
+    earlier = earlier_of(objective, start, held, judge)
+    if earlier and earlier.legal:
+        return earlier.legal
+    results = Results(objective, judge)
+    try:
+        for wave in waves(Job(objective, search.effort, search.seed, results, earlier)):
+            search.run(wave, results)
+    except KeyboardInterrupt:
+        if results.plan is None:
+            raise
+        raise Interrupted(results.plan) from None
+    return results.plan or _last_resort(objective, results)
+
+
+def _with_pads_of(start: Plan, plan: Plan, judge: Judge) -> Plan:
+    """The pads that were free to go anywhere on a side stay too, if they may."""
+    free = [name for name, pad in plan.design.pad_specs.items() if pad.side]
+    if not free or start.tech != plan.tech or not start.pads.keys() >= set(free):
+        return plan
+    kept = replace(plan, pads={**plan.pads, **{name: start.pads[name] for name in free}})
+    return plan if judge(kept) else kept
 
 
 def _last_resort(objective: Objective, results: Results) -> Plan:

@@ -32,6 +32,9 @@ class Violation(Protocol):
     @property
     def message(self) -> str: ...
 
+    @property
+    def modules(self) -> Sequence[str]: ...
+
 
 Judge = Callable[[Plan], Sequence[Violation]]
 

@@ -29,6 +29,7 @@ _EVERY_PLAN = (
 )
 _SIZED_PLAN = (
     soft.check_areas,
+    soft.check_locks,
     soft.check_allowed_shapes,
     soft.check_aspects,
     soft.check_fill,

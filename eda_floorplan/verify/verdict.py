@@ -31,7 +31,7 @@ CODES = {
     "min-width": "A soft module is too narrow somewhere",
     "size": "A hard module is not its rectangle or polygon",
     "orientation": "A hard module is turned in a way that it may not be",
-    "position": "A fixed module is not in its place",
+    "position": "A fixed or locked module is not in its place",
     "halo": "A hard module lies in another's halo",
     "core": "A movable module leaves the core",
     "boundary": "A module is not on its side of the core",

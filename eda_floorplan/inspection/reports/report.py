@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from eda_floorplan.export.files import Content, check_outputs, write_whole
+from eda_floorplan.inspection.edits import lie_alike, likely_edits
 from eda_floorplan.inspection.layouts.found import Found
 from eda_floorplan.inspection.reports.tables import report_text
 from eda_floorplan.inspection.sketch import sketch_of
@@ -68,14 +70,17 @@ class Report:
         slanted: Mapping[tuple[int, int], list[float]],
         tech: Technology,
         name: str,
+        stored: Plan | None,
     ) -> None:
         self._found, self._case, self._verdict = found, case, verdict
-        self._slanted, self._tech = slanted, tech
+        self._slanted, self._tech, self._stored = slanted, tech, stored
         self.name = name
         """Of its file."""
         self.top = found.top
         self.ok = not verdict.violations
         self.die: Pair = (case.tech.um(case.die[0]), case.tech.um(case.die[1]))
+        self.corner: Pair = tuple(case.frame.box_um(case.die_box)[:2])
+        """The lower left one of the die."""
         self.dead_space = verdict.dead_space
         self.hpwl = verdict.hpwl
         self.violations = [
@@ -168,13 +173,25 @@ class Report:
                 "plan. 'plan DESIGN --from LAYOUT' places them around the rest."
             )
             raise NoPlanError(Fault("illegal-plan", message))
-        return self.to_sketch()
+        return sketch_of(self._case, self._case.design, self._tech)
 
     def to_sketch(self) -> Plan:
         """The layout as a plan that may be illegal, to be given to `plan` as its `start`."""
         if self._case.design is None:
             raise InputError(NEEDS_A_DESIGN)
-        return sketch_of(self._case, self._case.design, self._tech)
+        sketch = sketch_of(self._case, self._case.design, self._tech)
+        return sketch if self._found.pins or self._stored else replace(sketch, pads={})
+
+    def edits(self) -> list[str]:
+        """The modules that were changed by hand: those that differ from the plan that the layout
+        was inspected against, or else those that most likely caused its violations.
+        """
+        if self._case.design is None:
+            raise InputError(NEEDS_A_DESIGN)
+        if self._stored is None or self._stored.tech != self._tech:
+            return [] if self._case.grid else likely_edits(self._case, self._verdict)
+        then, now = self._stored.modules, self.to_sketch().modules
+        return [name for name in now if name in then and not lie_alike(then[name], now[name])]
 
     def to_design(self) -> Design:
         """A design with the areas, contacts and outline that the layout has."""

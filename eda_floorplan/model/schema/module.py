@@ -103,6 +103,9 @@ class _ModuleRecord(Record):
             if key in fields and not module.hard:
                 message = f"{subject} has '{key}', so it needs a 'size' or a 'lef'."
                 reading.fault("missing-key", message, key)
+        if module.locked and (module.hard or not module.start):
+            lack = "is hard. Fix it with 'at'" if module.hard else "has no 'start' corners"
+            reading.fault("conflict", f"{subject} is locked, but {lack}.", "locked")
         if module.shapes == ():
             reading.fault("bad-value", f"{subject} allows no shape. List I, L or T.", "shapes")
         return module
@@ -196,4 +199,5 @@ MODULE = _ModuleRecord(
     obstructions=Key(_LAYER_RECTS, "What a hard module keeps wires out of.", default=()),
     terminals=Key(Named(POINT, "terminal"), "Points on a hard module on which nets' ports end."),
     start=Key(Many(POINT, "corners"), "The corners that it had before, in µm: plans stay near."),
+    locked=Key(Flag(), "Whether a soft module keeps its 'start' corners exactly.", default=False),
 )

@@ -43,6 +43,12 @@ def read_plan(path: FileName) -> Plan:
         return stored_plan(JsonFile(text, path))
 
 
+def is_plan_file(path: FileName) -> bool:
+    """Whether a file that may be a layout is to be read as a plan: all but a layout's names are."""
+    suffix = Path(Path(path).name.lower().removesuffix(".gz")).suffix
+    return suffix not in (".gds", ".gds2", ".gdsii", ".oas", ".oasis", ".def")
+
+
 def read_stored_design(source: Source) -> Design:
     return stored_plan(source.json).design
 

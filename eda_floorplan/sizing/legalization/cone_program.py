@@ -59,7 +59,7 @@ def resized(
         program.at_least_zero((extent * -1 + most / problem.unit)[np.isfinite(most)])
         program.minimise(far, weights.die * (die[::-1] + weights.squareness * die.sum() / 2))
     if objective.anchor is not None:
-        _stay(program, xy, objective.anchor, placement, problem.unit, weights.stay)
+        _stay(program, xy, objective.anchor, placement, problem.unit, objective.stay)
     program.minimise_squares((xy - placement.xy.ravel() / problem.unit).varying(), _DRIFT)
     solution = program.solve()
     if solution is None:
@@ -72,7 +72,7 @@ def _coordinates(program: Program, problem: Problem, placement: Placement, copie
     own = np.zeros(placement.xy.shape, bool)
     own[:-1, :, LOW] = ~problem.fixed[:, None]
     own[:-1, :, HIGH] = problem.soft[:, None]
-    own[:, :, NOTCH:] = placement.notched[:, None, :]
+    own[:-1, :, NOTCH:] = (placement.notched[:-1] & ~problem.fixed[:, None])[:, None, :]
     own[-1, :, HIGH] = problem.outline is None
     own.flat[copies.target] = False
     variable = np.where(own, np.cumsum(own).reshape(own.shape) - 1, -1)
@@ -144,7 +144,7 @@ def _notch_bound(xy: Terms, placement: Placement, soft: Ints, notch: int) -> Ter
 
 
 def _stay(
-    program: Program, xy: Terms, anchor: Placement, placement: Placement, unit: float, weight: float
+    program: Program, xy: Terms, anchor: Placement, placement: Placement, unit: float, stay: Floats
 ) -> None:
     """Charge for every edge that leaves its place in the earlier plan."""
     old = anchor.xy.copy()
@@ -153,7 +153,9 @@ def _stay(
         same = placement.notched[:, now] & (placement.corners[:, now] == anchor.corners[:, then])
         old[same, :, NOTCH + now] = anchor.xy[same, :, NOTCH + then]
     held = np.flatnonzero(np.isfinite(old))
-    program.minimise_distance((xy[held] - old.flat[held] / unit).varying(), weight)
+    for weight in np.unique(stay):
+        each = held[stay[held // 8] == weight]
+        program.minimise_distance((xy[each] - old.flat[each] / unit).varying(), weight)
 
 
 def _wires(program: Program, xy: Terms, objective: Objective, placement: Placement) -> None:

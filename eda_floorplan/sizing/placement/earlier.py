@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Container, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from eda_floorplan.model.errors import warn
 from eda_floorplan.model.plan import Plan, Point
-from eda_floorplan.model.space import QUARTER_TURNED, Orientation
+from eda_floorplan.model.space import Orientation
 from eda_floorplan.sizing.netlist import Netlist, netlist_of, placed_pads
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement import initial
-from eda_floorplan.sizing.placement.orientations import ORIENTATIONS
-from eda_floorplan.sizing.placement.placement import NOTCH, Placement
-from eda_floorplan.sizing.problem import NO_SIDE, Bools, problem_of
-from eda_floorplan.sizing.results import plan_of
+from eda_floorplan.sizing.placement.among import without_turns
+from eda_floorplan.sizing.placement.held import seat
+from eda_floorplan.sizing.placement.orientations import ORIENTATIONS, transposed
+from eda_floorplan.sizing.placement.placement import HIGH, NOTCH, Placement
+from eda_floorplan.sizing.problem import NO_SIDE, Bools, Floats, Problem, problem_of
+from eda_floorplan.sizing.results import Judge, plan_of
 
 _WIRE_SHARE = 0.02
 """How much the nets count beside staying in place: enough to place what is new."""
+_HELD = 40.0
+"""How many other modules move before one that is held does."""
 
 
 @dataclass(frozen=True)
@@ -29,10 +33,17 @@ class Earlier:
     placement: Placement
     known: Bools
     """By row of the placement, whether the body was there."""
-    orientations: Mapping[str, Orientation]
+    held: Bools
+    """By body, whether it is to stay in preference to all others."""
+    troubled: Bools
+    """By body, whether it breaks a rule where it lies."""
+    legal: Plan | None
+    """The earlier placement as a plan of this design, if it breaks none."""
 
 
-def earlier_of(objective: Objective, plan: Plan | None) -> Earlier | None:
+def earlier_of(
+    objective: Objective, plan: Plan | None, held: Collection[str], judge: Judge
+) -> Earlier | None:
     """From the plan if there is one, else from the modules' `start` keys."""
     problem = objective.problem
     if plan is None:
@@ -41,8 +52,7 @@ def earlier_of(objective: Objective, plan: Plan | None) -> Earlier | None:
     else:
         scale = problem.tech.dbu_per_um / plan.tech.dbu_per_um
         polygons = {name: np.array(m.polygon) * scale for name, m in plan.modules.items()}
-    known = np.zeros(problem.bodies + 1, bool)
-    known[: len(problem.names)] = [name in polygons for name in problem.names]
+    known = np.append(_among(problem, polygons), False)
     if not known.any():
         if plan is not None:
             warn("The earlier plan has none of this design's modules, so this one is made afresh.")
@@ -53,22 +63,32 @@ def earlier_of(objective: Objective, plan: Plan | None) -> Earlier | None:
         placement = initial.stretched(objective, {name: xy / die for name, xy in polygons.items()})
     else:
         placement = initial.copied(objective, polygons, die - problem.rim)
-    return Earlier(placement, known, plan.modules.orientations if plan else {})
+        _orient(problem, placement, plan.modules.orientations if plan else {})
+    _place_newcomers(objective, placement, known)
+    now = plan_of(objective, placement)
+    faults = judge(now)
+    whole = (known[:-1] | problem.fixed).all()
+    troubled = _among(problem, {name for fault in faults for name in fault.modules})
+    movable = known[:-1] & ~problem.fixed
+    legal = now if whole and not faults else None
+    return Earlier(placement, known, _among(problem, held) & movable, troubled & known[:-1], legal)
 
 
-def unchanged(objective: Objective, earlier: Earlier) -> Plan | None:
-    """The earlier placement as a plan of this design, if it has all movable modules."""
-    problem = objective.problem
-    if not (earlier.known[:-1] | problem.fixed).all():
-        return None
-    plan = plan_of(objective, earlier.placement)
-    now = plan.modules.orientations
-    for name, module in problem.design.modules.items():
-        then = earlier.orientations.get(name)
-        free = module.hard and module.orientation is None
-        if then and free and (then in QUARTER_TURNED) == (now.get(name) in QUARTER_TURNED):
-            now[name] = then
-    return plan
+def _among(problem: Problem, names: Container[str]) -> Bools:
+    mask = np.zeros(problem.bodies, bool)
+    mask[: len(problem.names)] = [name in names for name in problem.names]
+    return mask
+
+
+def _orient(problem: Problem, placement: Placement, then: Mapping[str, Orientation]) -> None:
+    """Each module lies as it did, if it may."""
+    codes = np.array([ORIENTATIONS.index(then.get(name, "N")) for name in problem.names])
+    bodies = np.arange(len(codes))
+    square = np.ptp(placement.extent[bodies], axis=1) == 0
+    fits = square | (transposed(codes) == transposed(placement.orientation[bodies]))
+    told = np.array([name in then for name in problem.names])
+    chosen = problem.orientations[bodies, codes] & fits & told
+    placement.orientation[bodies[chosen]] = codes[chosen]
 
 
 def pads_of(plan: Plan) -> dict[str, Point]:
@@ -87,12 +107,17 @@ def anchored(objective: Objective, earlier: Earlier) -> tuple[Objective, Placeme
     """An objective that charges for moving away from the earlier placement, and a placement to
     start from.
     """
-    placement, known = earlier.placement.copy(), earlier.known
-    _place_newcomers(objective, placement, known)
+    placement, known = earlier.placement.copy(), earlier.known[:-1]
+    problem = without_turns(objective.problem, placement, known & ~objective.problem.soft)
+    seat(problem, placement, earlier.held)
+    if problem.outline is None:
+        far = placement.xy[:-1][earlier.held, :, HIGH].max(axis=0, initial=0)
+        placement.core[:, HIGH] = np.maximum(placement.core[:, HIGH], far)
     anchor = placement.copy()
-    anchor.xy[:-1][~known[:-1]] = np.nan
-    netlist = _tethered(objective, placement, known[:-1] & ~objective.problem.fixed)
-    return Objective(objective.problem, netlist, anchor), placement
+    anchor.xy[:-1][~known] = np.nan
+    firmness = np.append(np.where(earlier.held, _HELD, 1.0), 1.0)
+    netlist = _tethered(objective, placement, firmness[:-1] * (known & ~problem.fixed))
+    return Objective(problem, netlist, anchor, firmness), placement
 
 
 def _place_newcomers(objective: Objective, placement: Placement, known: Bools) -> None:
@@ -108,16 +133,16 @@ def _place_newcomers(objective: Objective, placement: Placement, known: Bools) -
                 break
 
 
-def _tethered(objective: Objective, placement: Placement, held: Bools) -> Netlist:
-    """The nets, weakened, and one more from each held module to a pad at its old centre."""
-    netlist, bodies = objective.netlist, np.flatnonzero(held)
+def _tethered(objective: Objective, placement: Placement, firmness: Floats) -> Netlist:
+    """The nets, weakened, and one more from each firm module to a pad at its old centre."""
+    netlist, bodies = objective.netlist, np.flatnonzero(firmness)
     each = np.arange(len(bodies))
     return replace(
         netlist,
         start=np.append(netlist.start, netlist.start[-1] + 1 + each),
         pins=np.append(netlist.pins, bodies),
         offset=np.vstack([netlist.offset, np.zeros((len(bodies), 2))]),
-        weight=np.append(netlist.weight * _WIRE_SHARE, np.full(len(bodies), 2.0)),
+        weight=np.append(netlist.weight * _WIRE_SHARE, 2 * firmness[bodies]),
         pad_net=np.append(netlist.pad_net, len(netlist.weight) + each),
         pad=np.append(netlist.pad, len(netlist.side) + each),
         side=np.append(netlist.side, np.full(len(bodies), NO_SIDE)),

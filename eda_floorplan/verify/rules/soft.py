@@ -23,6 +23,15 @@ def check_areas(case: Case) -> None:
         case.report("area", (i,), message)
 
 
+def check_locks(case: Case) -> None:
+    for i, module in case.demands.modules:
+        if module.locked:
+            drawn = set(map(tuple, case.shapes.corners(i).tolist()))
+            if odd := set(map(case.demands.point, module.start or ())) - drawn:
+                message = f"{case.name(i)} is locked, but has no corner at {case.at(*min(odd))}."
+                case.report("position", (i,), message)
+
+
 def check_allowed_shapes(case: Case) -> None:
     for i, allowed in case.demands.shapes:
         kind = case.shapes.kinds[i]

@@ -1,0 +1,67 @@
+"""Stages that move only some of the modules."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from eda_floorplan.sizing.arrays import Bools
+from eda_floorplan.sizing.placement.orientations import ORIENTATIONS, transposed
+from eda_floorplan.sizing.placement.placement import LOW, Placement
+from eda_floorplan.sizing.problem import Problem
+from eda_floorplan.sizing.stages import Run, Stage
+
+
+@dataclass(frozen=True)
+class Among:
+    """For these stages, all bodies but the `moving` ones are fixed as they lie."""
+
+    moving: Bools
+    stages: Sequence[Stage]
+    work: float = 1.0
+
+    def __call__(self, placement: Placement, run: Run) -> Placement:
+        whole, recorded = run.objective, len(run.outcomes)
+        still = ~self.moving & ~whole.problem.fixed
+        run.objective = replace(whole, problem=_with_fixed(whole.problem, placement, still))
+        try:
+            result = run.through(self.stages, placement).copy()
+        finally:
+            run.objective = whole
+        run.outcomes[recorded:] = [
+            replace(outcome, cost=whole.cost(outcome.placement))
+            for outcome in run.outcomes[recorded:]
+        ]
+        # A round trip through the solvers' units must not move them by a hair.
+        rows = np.flatnonzero(still)
+        result.xy[rows], result.corners[rows] = placement.xy[rows], placement.corners[rows]
+        result.orientation[rows] = placement.orientation[rows]
+        return result
+
+
+def without_turns(problem: Problem, placement: Placement, bodies: Bools) -> Problem:
+    """These bodies keep the orientations that they have."""
+    codes = placement.orientation[:-1]
+    turned = bodies & problem.may_turn & transposed(codes)
+    own = np.arange(len(ORIENTATIONS)) == codes[:, None]
+    return replace(
+        problem,
+        may_turn=problem.may_turn & ~bodies,
+        orientations=np.where(bodies[:, None], own, problem.orientations),
+        size=np.where(turned[:, None], problem.size[:, ::-1], problem.size),
+    )
+
+
+def _with_fixed(problem: Problem, placement: Placement, still: Bools) -> Problem:
+    problem, each = without_turns(problem, placement, still), still[:, None]
+    notches = np.arange(3) == placement.notched[:-1].sum(axis=1)[:, None]
+    return replace(
+        problem,
+        fixed=problem.fixed | still,
+        soft=problem.soft & ~still,
+        at=np.where(each, np.rint(placement.xy[:-1, :, LOW]).astype(np.int64), problem.at),
+        size=np.where(each, np.rint(placement.extent[:-1]).astype(np.int64), problem.size),
+        notches=np.where(each, notches, problem.notches),
+    )
