@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -42,6 +42,10 @@ class Netlist:
     @cached_property
     def net_of_pin(self) -> Ints:
         return np.repeat(np.arange(len(self.weight)), np.diff(self.start))
+
+    def without_nets(self) -> Netlist:
+        pins = replace(self, start=self.start[:1], pins=self.pins[:0], offset=self.offset[:0])
+        return replace(pins, weight=self.weight[:0], pad_net=self.pad_net[:0], pad=self.pad[:0])
 
     def pins_of(self, nets: Ints) -> tuple[Ints, Ints]:
         """The pins of some nets, and where each net begins among them."""

@@ -26,7 +26,8 @@ _THRESHOLDS = (0.5, 0.3, 0.7)
 _COLLISIONS = 5
 _MOST_FACTORED = 150
 """With more movable bodies than this, projections take the place of the interior-point solver."""
-_MET = 1e-4
+_FAR, _FAR_ROUNDS = 0.15, 3
+_MET, _MET_BY_PROJECTIONS = 1e-4, 5e-4
 """A breach below this many units is the solver's tolerance."""
 
 
@@ -52,6 +53,10 @@ def legalized(
 ) -> Outcome:
     """Make up to `rounds` solves to settle the placement. `pulse` may raise to stop the work."""
     spare = 0.0 if objective.anchor is not None else _SPARES[0]
+    if _large(objective) and _far_from_sized(objective, placement):
+        # Projections travel slowly, and without its nets the program is sparse enough to factor.
+        unwired = replace(objective, netlist=objective.netlist.without_nets())
+        placement = _settled(unwired, placement, spare, _FAR_ROUNDS, pulse, factored=True).placement
     best = _settled(objective, placement, spare, rounds, pulse)
     if spare and (0 < best.breach < 0.5 or best.breach == np.inf):
         # The areas may fit only just.
@@ -82,15 +87,30 @@ def legalized(
     return best
 
 
+def _large(objective: Objective) -> bool:
+    return bool((~objective.problem.fixed).sum() > _MOST_FACTORED)
+
+
+def _far_from_sized(objective: Objective, placement: Placement) -> bool:
+    """Whether many modules lack much of their area, as in a plan that was just constructed."""
+    lacking = np.maximum(1 - placement.area[:-1] / objective.problem.area, 0)
+    return bool(lacking[~objective.problem.fixed].mean() > _FAR)
+
+
 def _settled(
-    objective: Objective, placement: Placement, spare: float, rounds: int, pulse: Callable[[], None]
+    objective: Objective,
+    placement: Placement,
+    spare: float,
+    rounds: int,
+    pulse: Callable[[], None],
+    factored: bool = False,
 ) -> Outcome:
     """Solve, read the relations anew, and solve again while that helps."""
     problem = objective.problem
     best = Outcome(placement, False, np.inf, np.inf)
     for _ in range(rounds):
         gone = (placement.notch_extent / problem.step[:, None]).min(axis=1) < 0.3
-        now = _solved(objective, _without(objective, placement, gone), spare, pulse)
+        now = _solved(objective, _without(objective, placement, gone), spare, pulse, factored)
         if now is None:
             break
         stalled = now.breach > 0.9 * best.breach if now.breach else now.cost > 0.999 * best.cost
@@ -106,6 +126,7 @@ def _solved(
     placement: Placement,
     spare: float,
     pulse: Callable[[], None],
+    factored: bool = False,
     keep_notches: bool = False,
 ) -> Outcome | None:
     """Keep all relations if that can be done; bodies that come from afar and meet add theirs."""
@@ -121,7 +142,7 @@ def _solved(
             )
         return resized(objective, start, relations, area, spare, firm, program)
 
-    if (~objective.problem.fixed).sum() > _MOST_FACTORED:
+    if _large(objective) and not factored:
         from eda_floorplan.sizing.legalization.first_order.projection import Projection
 
         solved = solve(placement, False, Projection(objective.problem.bodies, pulse))
@@ -150,7 +171,8 @@ def _shortfall(objective: Objective, placement: Placement) -> Floats:
 
 def _breach(objective: Objective, placement: Placement) -> float:
     shortfall = _shortfall(objective, placement)
-    tolerance = min(_MET * objective.problem.unit, 0.2 * objective.problem.step.min())
+    met = _MET_BY_PROJECTIONS if _large(objective) else _MET
+    tolerance = min(met * objective.problem.unit, 0.2 * objective.problem.step.min())
     return float(shortfall[shortfall > tolerance].sum() / objective.problem.unit)
 
 
