@@ -10,15 +10,20 @@ import numpy as np
 from eda_floorplan.graph.kept import net_share
 from eda_floorplan.model.errors import listing
 from eda_floorplan.model.nets import Net
+from eda_floorplan.model.options import needed_area
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.verify.verdict import Verdict
 
 _HEAVIEST_NETS = 5
+_OVERSIZED = 0.05
+"""The share of the die that modules may take beyond their needs before it counts as dead."""
 
 
 def summary_json(plan: Plan, verdict: Verdict) -> dict[str, object]:
     result: dict[str, object] = dict(verdict.to_json())
     result["added_contacts"] = _added(plan, verdict)
+    if not plan.grid:
+        result["needed_area"] = _needed_area(plan)
     if plan.grid and plan.design.nets:
         kept = net_share(plan.design, verdict.contacts, plan.modules.names)
         result["net_weight_kept"] = kept.share
@@ -36,7 +41,7 @@ def summary_text(
     shapes = f"{corners[4]:,} I, {corners[6]:,} L, {corners[8]:,} T"
     rows = [
         ("die", _die(plan)),
-        ("dead space", f"{verdict.dead_space:.1%}"),
+        ("dead space", _dead_space(plan, verdict)),
         ("modules", f"{len(plan.modules):,}: {shapes}"),
         ("contacts", f"{len(design.contacts):,} required, {_added(plan, verdict):,} added"),
     ]
@@ -52,6 +57,25 @@ def summary_text(
         rows.append(("wrote", ", ".join(map(str, outputs))))
     title = f"{design.name}: {'grid' if plan.grid else 'sized'} plan for {plan.tech.name}"
     return "\n".join([title, *(f"  {label:<11}{value}" for label, value in rows)])
+
+
+def _needed_area(plan: Plan) -> float:
+    return sum(float(needed_area(plan.design, module)) for module in plan.design.modules.values())
+
+
+def _dead_space(plan: Plan, verdict: Verdict) -> str:
+    """What is empty; and what oversized modules hide, unless they were asked to fill the die."""
+    empty = verdict.dead_space
+    if plan.grid or plan.design.fill:
+        return f"{empty:.1%}"
+    taken = verdict.shapes.areas.sum(dtype=float) / plan.tech.dbu_per_um**2
+    used = (1 - empty) * _needed_area(plan) / taken
+    if 1 - empty - used < _OVERSIZED:
+        return f"{empty:.1%}"
+    return (
+        f"{1 - used:.1%}, of which {1 - empty - used:.1%} in oversized modules: "
+        f"the die is {1 / used:,.2f}× the needed area"
+    )
 
 
 def _added(plan: Plan, verdict: Verdict) -> int:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import sparse
 
 from eda_floorplan.core import construction
 from eda_floorplan.graph.completion import Demands, complete
@@ -12,14 +13,16 @@ from eda_floorplan.graph.edges import Edge, edge_array, edge_list, ordered
 from eda_floorplan.graph.subgraph import Budget, Subgraph
 from eda_floorplan.graph.triangulation import Triangulation
 from eda_floorplan.model.plan import Ints
+from eda_floorplan.sizing.arrays import Bools, Floats
 from eda_floorplan.sizing.nearness import near_pairs
 from eda_floorplan.sizing.placement.placement import HIGH, LOW
-from eda_floorplan.sizing.problem import Floats, Problem
+from eda_floorplan.sizing.problem import Problem
 
 Wall = tuple[int, int, int]
 """Which further node stands for an edge of the core; and that edge's axis and end."""
 
-_PLANARITY_BUDGET = 1_000_000
+_LEAST_BUDGET, _BUDGET_BY_MODULE = 1_000_000, 4000
+"""How many edges the planarity tests may visit."""
 
 
 def triangulated(problem: Problem, boxes: Floats, walls: Sequence[Wall]) -> Triangulation:
@@ -39,7 +42,8 @@ def triangulated(problem: Problem, boxes: Floats, walls: Sequence[Wall]) -> Tria
         if edge[1] >= count or not (exact or edge in apart)
     ]
     edges = [*edge_list(problem.contacts), *frame]
-    subgraph = Subgraph(apex + 1, edge_array(edges + spokes), Budget(_PLANARITY_BUDGET))
+    budget = Budget(max(_LEAST_BUDGET, _BUDGET_BY_MODULE * count))
+    subgraph = Subgraph(apex + 1, edge_array(edges + spokes), budget)
     edges += subgraph.take_each(wished)[0]
     if len(ring) == 3:
         demands = Demands(apex, edge_array(edges), apart, exact, (count, count + 1, count + 2))
@@ -75,20 +79,30 @@ def _side_by_side(boxes: Floats, contacts: Ints, unit: float, walls: Sequence[Wa
         ends.append(np.where(np.arange(2) == axis, core[axis, end], centre[near]))
     candidates = np.vstack(pairs)
     lines = np.stack([centre[candidates[:, 0]], np.vstack(ends)], axis=1) @ (1, 1j)
-    drawn = np.vstack([centre[contacts] @ (1, 1j), lines])
-    used, known, chosen = len(contacts), set(edge_list(contacts)), []
+    crossed = _crossings(np.vstack([lines, centre[contacts] @ (1, 1j)]))
+    drawn = np.arange(crossed.shape[0]) >= len(lines)
+    known, chosen = set(edge_list(contacts)), []
     for k in np.argsort(np.concatenate(distances), kind="stable").tolist():
         edge: Edge = (int(candidates[k, 0]), int(candidates[k, 1]))
-        if edge not in known and not _crosses(lines[k], drawn[:used]):
-            drawn[used], used = lines[k], used + 1
+        others = crossed.indices[crossed.indptr[k] : crossed.indptr[k + 1]]
+        if edge not in known and not drawn[others].any():
+            drawn[k] = True
             known.add(edge)
             chosen.append(edge)
     return chosen
 
 
-def _crosses(line: Floats, others: Floats) -> bool:
-    """Points are complex numbers. Lines that only share an end do not cross."""
-    sides = ((others - line[0]) * (line[1] - line[0]).conjugate()).imag
-    ours = ((line - others[:, :1]) * (others[:, 1:] - others[:, :1]).conjugate()).imag
-    meeting = (others[:, :, None] == line).any(axis=(1, 2))
-    return bool(((sides.prod(axis=1) < 0) & (ours.prod(axis=1) < 0) & ~meeting).any())
+def _crossings(lines: Floats) -> sparse.csr_array:
+    """Which lines cross which. Points are complex numbers. To share an end is not to cross."""
+    boxes = np.hstack([np.sort(lines.real), np.sort(lines.imag)])
+    a, b = near_pairs(boxes, np.zeros(len(lines)))
+
+    def straddles(line: Floats, other: Floats) -> Bools:
+        sides = ((other - line[:, :1]) * (line[:, 1:] - line[:, :1]).conjugate()).imag
+        straddles: Bools = sides.prod(axis=1) < 0
+        return straddles
+
+    p, q = lines[a], lines[b]
+    cross = straddles(p, q) & straddles(q, p) & ~(p[:, :, None] == q[:, None]).any(axis=(1, 2))
+    crossed = sparse.csr_array((cross[cross], (a[cross], b[cross])), shape=(len(lines),) * 2)
+    return crossed + crossed.T
