@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import count
 from typing import Protocol
 
 import numpy as np
@@ -18,6 +19,8 @@ from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.placement.stress import stress_places
 from eda_floorplan.sizing.placement.tree_from_placement import tree_from_placement
 from eda_floorplan.sizing.problem import Bools
+
+_PULSES = 150
 
 Tick = Callable[[float], None]
 """Hears the share of the work that is done, and may raise to stop it."""
@@ -37,6 +40,10 @@ class Run:
 
     def record(self, outcome: Outcome) -> None:
         self.outcomes.append(outcome)
+
+    def part(self, begin: float, end: float) -> Run:
+        """The same run, for a stage within the running one that has this part of its progress."""
+        return replace(self, tick=partial(_tick_between, self.tick, begin, end))
 
     def through(self, stages: Sequence[Stage], placement: Placement) -> Placement:
         """Run stages in turn. Each has a part of the progress, by its `work` if it has one."""
@@ -154,7 +161,11 @@ class Legalize:
 
     def __call__(self, placement: Placement, run: Run) -> Placement:
         objective = decided(run.objective, placement)
-        outcome = legalized(objective, placement.copy(), self.rounds, partial(run.tick, 0.5))
+        # How many solves it takes is not known, so the progress only approaches its end.
+        shares = (pulses / (pulses + _PULSES) for pulses in count())
+        outcome = legalized(
+            objective, placement.copy(), self.rounds, lambda: run.tick(next(shares))
+        )
         run.record(replace(outcome, rough=self.rough))
         return outcome.placement
 

@@ -87,6 +87,27 @@ def legalized(
     return best
 
 
+def eased(objective: Objective, placement: Placement, pulse: Callable[[], None]) -> Outcome:
+    """One cheap solve that only meets the rules: what stays broken is a true fault."""
+    from eda_floorplan.sizing.legalization.first_order.projection import Projection
+
+    problem, placement = objective.problem, _without_shallow_notches(objective, placement)
+    unwired = replace(objective, netlist=objective.netlist.without_nets())
+    area = objective.area_with(_SPARES[0]) + lost_to_halos(problem, placement)
+    relations, program = _relations(objective, placement), Projection(problem.bodies, pulse, True)
+    solved = resized(unwired, placement, relations, area, _SPARES[0], False, program) or placement
+    return Outcome(solved, False, _breach(objective, solved), objective.cost(solved))
+
+
+def at_fault(objective: Objective, placement: Placement) -> Bools:
+    """By body, whether it is in a relation that is broken."""
+    rows = constraint_graph(objective.problem, placement.copy(), 0).between
+    broken = rows.shortfall(placement) > _tolerance(objective)
+    faulty = np.zeros(len(placement.xy), bool)
+    faulty[rows.low[broken] // 8] = faulty[rows.high[broken] // 8] = True
+    return faulty[:-1]
+
+
 def _large(objective: Objective) -> bool:
     return bool((~objective.problem.fixed).sum() > _MOST_FACTORED)
 
@@ -106,11 +127,10 @@ def _settled(
     factored: bool = False,
 ) -> Outcome:
     """Solve, read the relations anew, and solve again while that helps."""
-    problem = objective.problem
     best = Outcome(placement, False, np.inf, np.inf)
     for _ in range(rounds):
-        gone = (placement.notch_extent / problem.step[:, None]).min(axis=1) < 0.3
-        now = _solved(objective, _without(objective, placement, gone), spare, pulse, factored)
+        placement = _without_shallow_notches(objective, placement)
+        now = _solved(objective, placement, spare, pulse, factored)
         if now is None:
             break
         stalled = now.breach > 0.9 * best.breach if now.breach else now.cost > 0.999 * best.cost
@@ -171,14 +191,22 @@ def _shortfall(objective: Objective, placement: Placement) -> Floats:
 
 def _breach(objective: Objective, placement: Placement) -> float:
     shortfall = _shortfall(objective, placement)
+    return float(shortfall[shortfall > _tolerance(objective)].sum() / objective.problem.unit)
+
+
+def _tolerance(objective: Objective) -> float:
     met = _MET_BY_PROJECTIONS if _large(objective) else _MET
-    tolerance = min(met * objective.problem.unit, 0.2 * objective.problem.step.min())
-    return float(shortfall[shortfall > tolerance].sum() / objective.problem.unit)
+    return float(min(met * objective.problem.unit, 0.2 * objective.problem.step.min()))
 
 
 def _relations(objective: Objective, placement: Placement, *later: Placement) -> ConstraintGraph:
     problem = objective.problem
     return constraint_graph(problem, placement, 0.6 * problem.unit + 3 * problem.step.max(), *later)
+
+
+def _without_shallow_notches(objective: Objective, placement: Placement) -> Placement:
+    steps = placement.notch_extent / objective.problem.step[:, None]
+    return _without(objective, placement, steps.min(axis=1) < 0.3)
 
 
 def _without(objective: Objective, placement: Placement, notches: Bools) -> Placement:

@@ -21,19 +21,17 @@ from eda_floorplan.sizing.stages import (
     Stage,
 )
 
-MOST_ANNEALED = 3000
-"""The annealer's memory grows with the square of the number of modules."""
 _WARM_DRAWING, _REHEAT, _WARM_CONSTRUCTION = 0.35, 0.5, (0.45, 0.65)
 """How far into the cooling the annealer begins."""
 
 
 def applies(job: Job) -> bool:
-    return job.movable > 0 and job.objective.problem.bodies <= MOST_ANNEALED
+    return 0 < job.movable <= budgets.MOST_FROM_HOT
 
 
 def waves(job: Job) -> Iterator[Wave]:
     objective, budget, results = job.objective, job.budget, job.results
-    if _webbed(job) and not objective.wired:
+    if webbed(job) and not objective.wired:
         enough = results.tight if objective.problem.outline is None else results.satisfying
         attempts = placing(job, budgets.DRAWINGS.each(job.movable))
         yield Wave("placing", attempts, lambda: enough() or results.tangled())
@@ -43,12 +41,12 @@ def waves(job: Job) -> Iterator[Wave]:
         yield Wave("placing", placing(job, budget.retries, retry=True), results.satisfying)
     rebuilt = not (results.satisfying() if budget.rebuilds else job.found)
     if rebuilt:
-        yield from _constructing(job, budget.constructions)
+        yield from constructing(job, budget.constructions)
     if job.effort == "best":
         count = max(budgets.SEARCHES.each(job.movable), budget.searches)
         yield Wave("searching", placing(job, count, budgets.SEARCH_LENGTH, retry=rebuilt))
         if rebuilt:
-            yield from _constructing(job, 2 * count)
+            yield from constructing(job, 2 * count)
     if not job.found and budget.last_tries:
         attempts = placing(job, budget.last_tries, budgets.LAST_TRY_LENGTH, retry=True)
         yield Wave("placing", attempts, results.satisfying)
@@ -56,10 +54,10 @@ def waves(job: Job) -> Iterator[Wave]:
 
 def placing(job: Job, count: int, longer: int = 1, retry: bool = False) -> list[Attempt]:
     """Attempts from scratch. Of those that are a retry, half are cautious."""
-    webbed, attempts = _webbed(job), []
-    sweeps = (budgets.SWEEPS_OF_A_DRAWING if webbed else budgets.SWEEPS).each(job.movable) * longer
+    web, attempts = webbed(job), []
+    sweeps = (budgets.SWEEPS_OF_A_DRAWING if web else budgets.SWEEPS).each(job.movable) * longer
     for k in range(count):
-        drawn = webbed or (job.objective.led_by_contacts and k % 2 == 0)
+        drawn = web or (job.objective.led_by_contacts and k % 2 == 0)
         anneal = Anneal(sweeps, _WARM_DRAWING * drawn, drawn, cautious=retry and k % 4 < 2)
         first = FromContacts() if drawn else AtRandom()
         attempts += job.attempts([first, *cooling(anneal, job.budget.repairs)])
@@ -73,13 +71,13 @@ def cooling(anneal: Anneal, repairs: int = 0) -> list[Stage]:
     return [anneal, Flip(), Legalize(), *[repair] * repairs]
 
 
-def _webbed(job: Job) -> bool:
+def webbed(job: Job) -> bool:
     """Whether so many contacts are required that they alone decide the plan."""
     problem = job.objective.problem
     return len(problem.contacts) > 1.8 * problem.bodies and job.movable > 30
 
 
-def _constructing(job: Job, count: int) -> Iterator[Wave]:
+def constructing(job: Job, count: int) -> Iterator[Wave]:
     """Rebuild the nearest misses so that they have all contacts, then improve the shapes."""
     misses = sorted(job.results.misses, key=lambda outcome: outcome.rank)
     if not misses or not len(job.objective.problem.contacts):

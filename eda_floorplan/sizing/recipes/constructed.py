@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from eda_floorplan.model.errors import warn
 from eda_floorplan.sizing.placement import initial
-from eda_floorplan.sizing.recipes import annealed
-from eda_floorplan.sizing.recipes.annealed import MOST_ANNEALED
+from eda_floorplan.sizing.placement.analytical.stage import PlaceGlobally
+from eda_floorplan.sizing.recipes import large
 from eda_floorplan.sizing.recipes.job import Job, Wave
 from eda_floorplan.sizing.stages import Attempt, Construct, Flip, FromContacts, Legalize
 
 
 def applies(job: Job) -> bool:
-    return job.effort == "paper" or not annealed.applies(job)
+    return job.effort == "paper" or not job.movable
 
 
 def waves(job: Job) -> Iterator[Wave]:
@@ -21,8 +20,7 @@ def waves(job: Job) -> Iterator[Wave]:
     if not job.movable or not len(objective.problem.contacts):
         sized = Attempt(objective, (Flip(), Legalize(rounds=12)), initial.sliced(objective))
         yield Wave("sizing", [sized])
-    elif objective.problem.bodies <= MOST_ANNEALED:
-        stages = FromContacts(), Construct(view=0), Flip(), Legalize(rounds=12, rough=True)
+    else:
+        drawing = PlaceGlobally() if large.applies(job) else FromContacts()
+        stages = drawing, Construct(view=0), Flip(), Legalize(rounds=12, rough=True)
         yield Wave("constructing", job.attempts(stages))
-    if job.movable and objective.problem.bodies > MOST_ANNEALED:
-        warn(f"Past {MOST_ANNEALED:,} modules there is no search, so nets are not kept short.")

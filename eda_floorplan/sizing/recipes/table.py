@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from eda_floorplan.sizing.recipes import adjusted, annealed, constructed
+from eda_floorplan.sizing.recipes import adjusted, annealed, constructed, large
 from eda_floorplan.sizing.recipes.job import Job, Wave
 
 
@@ -18,6 +18,7 @@ class Recipe(NamedTuple):
 RECIPES = (
     Recipe("adjusted", adjusted.applies, adjusted.waves),
     Recipe("constructed", constructed.applies, constructed.waves),
+    Recipe("large", large.applies, large.waves),
     Recipe("annealed", annealed.applies, annealed.waves),
 )
 

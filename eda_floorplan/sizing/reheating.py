@@ -1,0 +1,63 @@
+"""Anneals again only where a placement is still at fault.
+
+Among thousands of modules some corner nearly always goes wrong, so a fresh attempt would fail
+elsewhere. Here the corners that are right stay so, and each of the others gets try after try.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from eda_floorplan.sizing.arrays import Bools
+from eda_floorplan.sizing.legalization.legalize import at_fault, eased
+from eda_floorplan.sizing.nearness import near_pairs
+from eda_floorplan.sizing.placement.placement import NOTCH, Placement
+from eda_floorplan.sizing.stages import Anneal, Legalize, Run, decided
+
+_VISITS, _SWEEPS = 60_000, (150, 1500)
+"""What one round may spend, and the fewest and most sweeps that it makes."""
+_BEGINS, _REACHES = (0.45, 0.3, 0.15), (0.1, 0.6, 0.1, 1.2)
+"""In turn: how far into the cooling a round begins, and how far around a fault modules move."""
+_SHARE = 0.6
+"""Of the stage's progress, which reheating approaches."""
+_HOPELESS = 0.3
+"""The share of modules at fault past which the faults are not local."""
+
+
+@dataclass(frozen=True)
+class ReheatFaults:
+    """Legalizes as soon as no fault is left. Records its outcome, legal or not."""
+
+    rounds: int
+    work: float = 1.0
+
+    def __call__(self, placement: Placement, run: Run) -> Placement:
+        misses = []
+        for done in range(self.rounds + 1):
+            share = _SHARE * done / (done + 3)
+            objective = decided(run.objective, placement)
+            misses.append(eased(objective, placement, partial(run.tick, share)))
+            placement = misses[-1].placement
+            faults = at_fault(objective, placement)
+            if not faults.any():
+                return Legalize(rounds=3)(placement, run.part(share, 1))
+            if faults.mean() > _HOPELESS or done == self.rounds:
+                break
+            reach = _REACHES[done % len(_REACHES)] * objective.problem.unit
+            moving = _around(placement, faults, reach)
+            sweeps = int(np.clip(_VISITS // moving.sum(), *_SWEEPS))
+            anneal = Anneal(sweeps, _BEGINS[done % len(_BEGINS)], cautious=True, moving=moving)
+            placement = anneal(placement, run.part(share, _SHARE * (done + 1) / (done + 4)))
+        run.record(nearest := min(misses, key=lambda outcome: outcome.rank))
+        return nearest.placement
+
+
+def _around(placement: Placement, bodies: Bools, reach: float) -> Bools:
+    boxes = placement.xy[:-1, :, :NOTCH].reshape(-1, 4)
+    a, b = near_pairs(boxes, np.where(bodies, reach, 0.0))
+    around = bodies.copy()
+    around[a[bodies[b]]] = around[b[bodies[a]]] = True
+    return around
