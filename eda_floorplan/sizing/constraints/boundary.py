@@ -70,6 +70,13 @@ def bound_bodies(problem: Problem) -> tuple[Ints, Ints]:
     return bodies, side
 
 
+def barred_corners(problem: Problem) -> Ints:
+    """By body, a bit for each corner that is the core's own, and so has no notch."""
+    west_east, south_north = problem.boundary[:, :ANY_SIDE].reshape(-1, 2, 2).transpose(1, 0, 2)
+    cornered = (south_north[:, :, None] & west_east[:, None, :]).reshape(-1, 4)
+    return np.where(problem.notches[:, 0], cornered @ (1, 2, 4, 8), 0)
+
+
 def _fixed_gap(problem: Problem, body: int, side: int) -> float:
     """How far a fixed body is from a side of the core; infinite if a free die can come to it."""
     boxes, low = problem.fixed_pieces(body), problem.margins[:, 0]

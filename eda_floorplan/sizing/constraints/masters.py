@@ -48,6 +48,14 @@ def followers(problem: Problem) -> Ints:
     return np.flatnonzero(problem.soft & (problem.master != np.arange(problem.bodies)))
 
 
+def next_of_master(problem: Problem) -> Ints:
+    """By body, the one after it in a ring of all that have its master."""
+    order, following = np.argsort(problem.master, kind="stable"), np.zeros_like(problem.master)
+    last = np.diff(problem.master[order], append=-1) != 0
+    following[order] = np.where(last, problem.master[order], np.roll(order, -1))
+    return following
+
+
 def sharing(problem: Problem) -> Bools:
     """By body, whether it is soft and shares its shape."""
     return np.isin(problem.master, problem.master[followers(problem)])

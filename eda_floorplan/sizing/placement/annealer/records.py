@@ -28,11 +28,19 @@ TOUCHING = -1.0
 """The gap of two bodies that may touch, whatever their halos."""
 
 
-def _record(numbers: str, wholes: str = "") -> np.dtype[Any]:
+def record(numbers: str, wholes: str = "") -> np.dtype[Any]:
     return np.dtype([(n, "f8") for n in numbers.split()] + [(n, "i8") for n in wholes.split()])
 
 
-BODY = _record(
+def ranges(bodies: Records, field: str, owners: Ints, first: int = 0) -> Ints:
+    """Tell each body where its items lie once they are in the order that is returned."""
+    counts = np.bincount(owners, minlength=len(bodies))
+    bodies[f"{field}_end"] = first + np.cumsum(counts)
+    bodies[field] = bodies[f"{field}_end"] - counts
+    return np.argsort(owners, kind="stable")
+
+
+BODY = record(
     "area side arm flattest tallest reach spacing penalty_weight x0 x1 y0 y1 widest highest",
     "mobility kinds barred_corners orientations module macro pinned grows group "
     "next_of_master pieces pieces_end wires wires_end links links_end turns turns_end "
@@ -41,16 +49,16 @@ BODY = _record(
 """x0 to y1 is its window. `kinds` has a bit for each number of notches that it may have, as
 `barred_corners` and `orientations` have for theirs. Each name with an `_end` is a range: `links`
 and `turns` of the index, the others of the arrays of their names."""
-LINK = _record("length scale penalty_weight", "a b side")
-GROUP = _record("scale penalty_weight", "members members_end")
+LINK = record("length scale penalty_weight", "a b side")
+GROUP = record("scale penalty_weight", "members members_end")
 """Bodies that are to be connected by contacts. `members` is a range of the index."""
-APART = _record("distance", "other")
-NET = _record("weight x0 x1 y0 y1 inner_x0 inner_x1 inner_y0 inner_y1", "pins pins_end")
+APART = record("distance", "other")
+NET = record("weight x0 x1 y0 y1 inner_x0 inner_x1 inner_y0 inner_y1", "pins pins_end")
 """The box of its pads; and, if it is large, the box of all but its outermost pins."""
-PIN = _record("x y", "body")
-WIRE = _record("weight", "net pin other")
+PIN = record("x y", "body")
+WIRE = record("weight", "net pin other")
 """A net as one of its bodies sees it. `other` is the far body, if it only joins two centres."""
-SETTING = _record(
+SETTING = record(
     "x0 x1 y0 y1 fill perimeter perimeter_ratio_limit perimeter_excess perimeter_bend strip notch "
     "temperature stride tolerance gain ceiling group_contact swaps reshapes "
     "wire_energy shape_energy penalty_energy",
@@ -82,7 +90,7 @@ class Scratch(NamedTuple):
     """By body, its row before a move of several bodies."""
 
 
-BRANCH = _record("length way", "body parent")
+BRANCH = record("length way", "body parent")
 """An edge of a spanning tree: from `body` to the one at position `parent`."""
 
 

@@ -7,18 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.sizing.constraints.masters import with_shared_shapes
+from eda_floorplan.sizing.constraints.boundary import barred_corners
+from eda_floorplan.sizing.constraints.masters import next_of_master, with_shared_shapes
 from eda_floorplan.sizing.constraints.penalties import CORE, Links, Penalty
 from eda_floorplan.sizing.constraints.shapes import ARM
 from eda_floorplan.sizing.constraints.table import CONSTRAINTS
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.annealer import kernel, records
 from eda_floorplan.sizing.placement.annealer.bins import empty_bins
-from eda_floorplan.sizing.placement.annealer.records import NOBODY, Records, Scratch, State
+from eda_floorplan.sizing.placement.annealer.records import NOBODY, Records, Scratch, State, ranges
 from eda_floorplan.sizing.placement.orientations import TRANSPOSE, first_allowed
 from eda_floorplan.sizing.placement.placement import HIGH, LOW, NO_CORNER, Placement
 from eda_floorplan.sizing.placement.stress import left_turns
-from eda_floorplan.sizing.problem import ANY_SIDE, Bools, Floats, Problem
+from eda_floorplan.sizing.problem import Bools, Floats, Problem
 
 _EDGES = ("x0", "x1", "y0", "y1")
 _FAR = 1e9
@@ -56,7 +57,7 @@ class AnnealerState:
         self.groups, members = _groups(problem, self.bodies, penalties)
         turns = left_turns(problem, placement.centre) if ordered else np.zeros((0, 3), np.int64)
         others = turns[:, [1, 2, 2, 0, 0, 1]].ravel()
-        order = _ranges(self.bodies, "turns", np.repeat(turns.ravel(), 2), len(members))
+        order = ranges(self.bodies, "turns", np.repeat(turns.ravel(), 2), len(members))
         self._lasting_index = np.concatenate([members, others[order]])
         self.links = np.zeros(sum(len(penalty.links.a) for penalty in penalties), records.LINK)
         self._choosing = any(kind.chooses(problem) for kind in CONSTRAINTS)
@@ -135,16 +136,8 @@ class AnnealerState:
         links["scale"] = np.minimum(given.scale / unit, 1)
         ends = np.concatenate([links["a"], links["b"]])
         link_of_end, ends = np.tile(np.arange(len(links)), 2)[ends != NOBODY], ends[ends != NOBODY]
-        order = _ranges(self.bodies, "links", ends, len(self._lasting_index))
+        order = ranges(self.bodies, "links", ends, len(self._lasting_index))
         return np.concatenate([self._lasting_index, link_of_end[order]])
-
-
-def _ranges(bodies: Records, field: str, owners: Ints, first: int = 0) -> Ints:
-    """Tell each body where its items lie once they are in the order that is returned."""
-    counts = np.bincount(owners, minlength=len(bodies))
-    bodies[f"{field}_end"] = first + np.cumsum(counts)
-    bodies[field] = bodies[f"{field}_end"] - counts
-    return np.argsort(owners, kind="stable")
 
 
 def _rows(placement: Placement, unit: float, most_pieces: int) -> Floats:
@@ -177,14 +170,9 @@ def _bodies(objective: Objective, moving: Bools) -> Records:
     bodies["macro"] = bodies["module"] & ~problem.soft
     bodies["spacing"] = problem.design.exact_contacts * problem.step.min() / problem.unit
     bodies["kinds"] = problem.notches @ (1, 2, 4)
-    west_east, south_north = problem.boundary[:, :ANY_SIDE].reshape(-1, 2, 2).transpose(1, 0, 2)
-    cornered = (south_north[:, :, None] & west_east[:, None, :]).reshape(-1, 4)
-    bodies["barred_corners"] = np.where(problem.notches[:, 0], cornered @ (1, 2, 4, 8), 0)
-
-    order = np.argsort(problem.master, kind="stable")
-    last = np.diff(problem.master[order], append=-1) != 0
-    following = np.where(last, problem.master[order], np.roll(order, -1))
-    bodies["next_of_master"][order] = np.where(following == order, NOBODY, following)
+    bodies["barred_corners"] = barred_corners(problem)
+    following = next_of_master(problem)
+    bodies["next_of_master"] = np.where(following == everyone, NOBODY, following)
     shared, held = bodies["next_of_master"] != NOBODY, in_any_of_master(~moving) > 0
     bodies["mobility"] = np.select(
         [~moving, ~problem.soft | held, shared],
@@ -219,7 +207,7 @@ def _pieces(problem: Problem, bodies: Records) -> Floats:
         rects = polygons.get(body, whole[None]) - whole.mean(axis=1, keepdims=True)
         parts += [halos[body, None], rects]
         owners += [body] * (1 + len(rects))
-    _ranges(bodies, "pieces", np.array(owners, np.int64))
+    ranges(bodies, "pieces", np.array(owners, np.int64))
     return np.concatenate(parts).reshape(-1, 4) / problem.unit
 
 
@@ -239,7 +227,7 @@ def _wiring(objective: Objective, bodies: Records) -> tuple[Records, Records, Re
     wires["net"], wires["pin"], wires["weight"] = net, np.arange(len(pins)), nets["weight"][net]
     both = np.bincount(net, netlist.pins, len(nets))[net]
     wires["other"] = np.where(plain[net], both - netlist.pins, NOBODY)
-    return nets, pins, wires[_ranges(bodies, "wires", netlist.pins)]
+    return nets, pins, wires[ranges(bodies, "wires", netlist.pins)]
 
 
 def _aparts(problem: Problem, bodies: Records) -> Records:
@@ -248,7 +236,7 @@ def _aparts(problem: Problem, bodies: Records) -> Records:
     aparts = np.zeros(problem.apart.size, records.APART)
     aparts["other"] = problem.apart[order, ::-1].ravel()
     aparts["distance"] = np.repeat(problem.distance[order], 2) / problem.unit
-    return aparts[_ranges(bodies, "aparts", problem.apart[order].ravel())]
+    return aparts[ranges(bodies, "aparts", problem.apart[order].ravel())]
 
 
 def _set_windows(problem: Problem, bodies: Records, penalties: list[Penalty]) -> None:
