@@ -18,7 +18,7 @@ from eda_floorplan.sizing.constraints.rows import (
     position,
 )
 from eda_floorplan.sizing.placement.placement import NOTCH, Placement
-from eda_floorplan.sizing.problem import ANY_SIDE, SIDES, Floats, Problem
+from eda_floorplan.sizing.problem import ANY_SIDE, SIDES, Bools, Floats, Problem
 from eda_floorplan.sizing.walls import Walls
 
 
@@ -42,7 +42,11 @@ class Boundary(Constraint):
         bodies, side = bound_bodies(problem)
         scale = np.sqrt(problem.area[bodies])
         if not problem.core_walls:
-            return Penalty(links=Links.of(bodies, CORE, scale, side))
+            held = _held(problem, bodies, side)
+            window = np.tile([-np.inf, np.inf], (problem.bodies, 2, 1))
+            window[bodies[held], side[held] // 2] = np.where(side[held, None] % 2, np.inf, -np.inf)
+            links = Links.of(bodies[~held], CORE, scale[~held], side[~held])
+            return Penalty(links=links, window=window)
         walls, pieces = problem.core_walls, Pieces.of(problem, placement)
         wall, piece = _nearest_walls(problem, walls, pieces, bodies, side)
         behind = _behind(problem, walls, wall, pieces.box[piece])
@@ -75,6 +79,13 @@ def barred_corners(problem: Problem) -> Ints:
     west_east, south_north = problem.boundary[:, :ANY_SIDE].reshape(-1, 2, 2).transpose(1, 0, 2)
     cornered = (south_north[:, :, None] & west_east[:, None, :]).reshape(-1, 4)
     return np.where(problem.notches[:, 0], cornered @ (1, 2, 4, 8), 0)
+
+
+def _held(problem: Problem, bodies: Ints, side: Ints) -> Bools:
+    """Those that the annealer keeps on their side, since others would close the way back to it."""
+    opposite = problem.boundary[bodies, np.minimum(side ^ 1, ANY_SIDE)]
+    held: Bools = ~opposite & np.isinf(problem.within[bodies]).all(axis=(1, 2))
+    return held
 
 
 def _fixed_gap(problem: Problem, body: int, side: int) -> float:

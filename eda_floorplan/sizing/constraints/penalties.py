@@ -56,6 +56,9 @@ class Penalty:
     links: Links = field(default_factory=Links.none)
     """They may change with the placement, but not in number: each keeps its price."""
     window: Floats | None = None
-    """By body, axis and end: a box that no move leaves."""
+    """By body, axis and end: a box that no move leaves.
+
+    One that lies wholly at infinity holds the body on that side of the core.
+    """
     groups: tuple[Ints, ...] = ()
     """Each pays for the shortest tree of ways that would connect it by contacts. None overlap."""

@@ -70,7 +70,9 @@ def legalized(
         if wider > spare:
             roomier = _settled(objective, best.placement, wider, 2, pulse)
             if roomier.breach:
-                break
+                # Where the spare does not fit, it is only missed there; rounding may do without.
+                near = roomier.breach < np.inf and _on_grid(objective, roomier.placement, pulse)
+                return near or best
             best = roomier
         if on_grid := _on_grid(objective, best.placement, pulse):
             return on_grid

@@ -22,7 +22,7 @@ _STRIDE = (0.8, 0.12)
 _FIRST_WEIGHT = (1.0, 30.0)
 _DIE_STEP = (0.02, 0.001)
 
-_MOVES = {"swaps": 0.5, "choices": 1, "reshapes": 4, "settling": 0, "group_contact": GROUP_CONTACT}
+_MOVES = {"swaps": 0.5, "choices": 2, "reshapes": 4, "settling": 0, "group_contact": GROUP_CONTACT}
 
 _ROOM, _ROOMY_UNTIL = 1.6, 0.75
 """A cautious run enlarges a free die at first, so that modules can get around each other."""
