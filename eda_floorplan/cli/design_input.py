@@ -11,30 +11,42 @@ from eda_floorplan.cli.console import progress_display
 if TYPE_CHECKING:
     from eda_floorplan.model.design import Design
 
-_FLAGS = ("modules", "index", "edges", "top", "depth", "lef", "liberty", "stat", "utilization")
+_FLAGS = (
+    *("modules", "index", "edges", "utilization", "template", "pin_order"),
+    *("top", "depth", "cluster_size", "lef", "liberty", "stat"),
+)
 
 
 def add_design_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "design",
         metavar="DESIGN",
-        help="a design file (.yaml), edge list, spreadsheet (.csv, .tsv), graph (GraphML, "
-        "node-link JSON, graph6, planar_code), Yosys JSON, Bookshelf or ICCAD 2023 contest file",
+        help="a design file (.yaml), netlist (Verilog, DEF, Yosys JSON), edge list, spreadsheet, "
+        "graph (GraphML, node-link JSON, graph6, planar_code), Bookshelf or ICCAD 2023 file",
     )
-    yosys = add_reading(parser)
-    _add_files(yosys, "--lef", "a LEF file with the sizes of cells or macros")
-    yosys.add_argument("--top", metavar="MODULE", help="the module to plan (default: the top one)")
-    yosys.add_argument("--depth", type=int, metavar="N", help="levels of instances (default: 1)")
+    netlists = add_reading(parser)
+    _add_files(netlists, "--lef", "a LEF file with cells or macros")
+    netlists.add_argument("--top", metavar="MODULE", help="the module to plan (default: the top)")
+    netlists.add_argument(
+        "--depth", type=int, metavar="N", help="make fenced modules of the instances N levels down"
+    )
 
 
 def add_reading(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
-    """Add the flags that `inspect` takes in the same sense, and return the group for Yosys."""
+    """Add the flags that `inspect` takes in the same sense, and return the group for netlists."""
     parser.add_argument(
         "--utilization",
         type=_share,
         metavar="U",
         help="divide every soft module's area by this, such as 0.7 or 70%%",
     )
+    parser.add_argument(
+        "--template",
+        type=Path,
+        metavar="DEF",
+        help="prescribes the die, rows, pins and fixed macros",
+    )
+    parser.add_argument("--pin-order", type=Path, metavar="FILE", help="LibreLane's pin order file")
     graphs = parser.add_argument_group("spreadsheets and graph files")
     graphs.add_argument("--modules", type=Path, metavar="FILE", help="a table of names and areas")
     graphs.add_argument(
@@ -43,10 +55,15 @@ def add_reading(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     graphs.add_argument(
         "--index", type=int, metavar="N", help="which graph of a file of many; the first is 0"
     )
-    yosys = parser.add_argument_group("Yosys JSON")
-    _add_files(yosys, "--liberty", "a Liberty file with the areas of cells")
-    yosys.add_argument("--stat", type=Path, metavar="FILE", help="areas from Yosys's 'stat -json'")
-    return yosys
+    netlists = parser.add_argument_group("netlists")
+    _add_files(netlists, "--liberty", "a Liberty file with the areas of cells")
+    netlists.add_argument(
+        "--stat", type=Path, metavar="FILE", help="areas from Yosys's 'stat -json'"
+    )
+    netlists.add_argument(
+        "--cluster-size", type=int, metavar="N", help="gates in each cluster that models the logic"
+    )
+    return netlists
 
 
 def _add_files(group: argparse._ArgumentGroup, flag: str, what: str) -> None:

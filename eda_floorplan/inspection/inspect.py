@@ -51,6 +51,8 @@ def inspect(
     liberty: FileName | Iterable[FileName] = (),
     stat: FileName | None = None,
     utilization: float | None = None,
+    template: FileName | None = None,
+    pin_order: FileName | None = None,
     grid: bool = False,
     soft: bool = False,
     exact_contacts: bool = False,
@@ -80,6 +82,8 @@ def inspect(
         "stat": stat,
         "cluster_size": cluster_size,
         "utilization": utilization,
+        "template": template,
+        "pin_order": pin_order,
     }
     itself = _plan_in(Path(path))
     design, stored = design_against(against or itself, reading, lefs, top, depth)

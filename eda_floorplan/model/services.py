@@ -13,5 +13,7 @@ read_macro: Callable[..., Any]
 """From a LEF file's path, a macro's name and perhaps the overlap layer's, to a hard `Module`."""
 read_inner_design: Callable[[Any, Any], Any]
 """From a module's `design` as it is given, and the `Reading`, to a `Design`."""
+compose: Callable[[Any, Any], dict[str, Any]]
+"""From keys that name a netlist or a template, and the `Reading`, to keys that hold them."""
 draw_plan: Callable[[Any], str]
 """From a `Plan` to its SVG."""

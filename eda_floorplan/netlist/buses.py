@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from collections.abc import Container, Iterable, Iterator, Sequence
+from itertools import compress, groupby
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -26,7 +26,7 @@ class Wire(NamedTuple):
     modules: tuple[str, ...]
     pads: tuple[str, ...]
     ends: Sequence[tuple[str, str]]
-    """The macros that it ends on, each with the name of the pin."""
+    """The macros and the blocks that it ends on, each with the name of the pin."""
     signal: Signal
 
 
@@ -45,7 +45,7 @@ class Names:
         return name
 
 
-def bus_nets(wires: Iterable[Wire], modules: int) -> list[Net]:
+def bus_nets(wires: Iterable[Wire], modules: int, blocks: Container[str]) -> list[Net]:
     """One net for the wires of a bus that have the same ends, weighted by their number."""
     buses: dict[tuple[tuple[str, ...], str, bool], list[Wire]] = {}
     for wire in wires:
@@ -56,7 +56,7 @@ def bus_nets(wires: Iterable[Wire], modules: int) -> list[Net]:
     names = Names()
     nets = []
     for (pins, name, is_global), bus in buses.items():
-        for bits, ports in _at_macros(bus):
+        for bits, ports in _at_ports(bus, blocks):
             weight = round(bits * GLOBAL_WEIGHT, 3) if is_global else bits
             nets.append(Net(pins, weight, names.take(name) if name else None, bits, ports))
     if light := [name or "(unnamed)" for _, name, is_global in buses if is_global]:
@@ -80,26 +80,50 @@ def merged_nets(wires: Iterable[Wire]) -> list[Net]:
     return nets
 
 
-def _at_macros(wires: list[Wire]) -> Iterator[tuple[int, _Ports | None]]:
-    """Divide a bus by where it ends on macros; give each part's width and its `ports`.
+def _at_ports(wires: list[Wire], blocks: Container[str]) -> Iterator[tuple[int, _Ports | None]]:
+    """Divide a bus by the ports that it ends on; give each part's width and its `ports`.
 
-    Wires stay together if they are bits 0, 1, 2 and so on of the same ports, and else go singly.
+    Wires stay together if they are bits 0, 1, 2 and so on of a macro's ports, and any bits in
+    turn of a block's. Others go singly.
     """
     groups: defaultdict[tuple[tuple[str, str], ...], list[Wire]] = defaultdict(list)
     for wire in wires:
-        groups[tuple(sorted((macro, pin.partition("[")[0]) for macro, pin in wire.ends))].append(
-            wire
-        )
+        groups[tuple(sorted((name, pin.partition("[")[0]) for name, pin in wire.ends))].append(wire)
     for ports, group in groups.items():
         if not ports:
             yield len(group), None
             continue
-        found = {tuple(sorted(wire.ends)) for wire in group}
-        aligned = (sorted((m, f"{port}[{k}]") for m, port in ports) for k in range(len(group)))
-        if len(group) > 1 and all(tuple(ends) in found for ends in aligned):
-            yield len(group), _by_macro(ports)
-        else:
-            yield from ((1, _by_macro(wire.ends)) for wire in group)
+        for run in _runs(group, blocks):
+            if len(run) == 1:
+                yield 1, _by_macro(run[0].ends)
+                continue
+            spans = zip(sorted(run[0].ends), _bits(run[0]), strict=True)
+            ends = [(name, _slice(pin, low, len(run))) for (name, pin), low in spans]
+            yield len(run), _by_macro(ends)
+
+
+def _runs(group: list[Wire], blocks: Container[str]) -> list[list[Wire]]:
+    if len(group) == 1:
+        return [group]
+    bits = sorted(((_bits(wire), wire) for wire in group), key=itemgetter(0))
+    on_macro = [name not in blocks for name, _ in sorted(group[0].ends)]
+    for position, (indices, _) in enumerate(bits):
+        if -1 in indices or any(k != position for k in compress(indices, on_macro)):
+            return [[wire] for wire in group]
+    steps = groupby(enumerate(bits), key=lambda item: [k - item[0] for k in item[1][0]])
+    runs = [[wire for _, (_, wire) in run] for _, run in steps]
+    return runs if len(runs) == 1 or not any(on_macro) else [[wire] for wire in group]
+
+
+def _bits(wire: Wire) -> list[int]:
+    """The index of each pin that a wire ends on; -1 if that is no bit of a bus."""
+    found = (pin.partition("[")[2].removesuffix("]") for _, pin in sorted(wire.ends))
+    return [int(index) if index.isdecimal() and len(index) < 10 else -1 for index in found]
+
+
+def _slice(pin: str, low: int, count: int) -> str:
+    bus = pin.partition("[")[0]
+    return f"{bus}[{low + count - 1}:{low}]" if low else bus
 
 
 def _by_macro(ends: Iterable[tuple[str, str]]) -> _Ports:

@@ -109,7 +109,7 @@ class Gates:
         return logic
 
     def cell(self, instance: int | np.integer) -> Cell:
-        return self.cells[self.kinds[instance]]
+        return self.cells[int(self.kinds[instance])]
 
 
 def is_clock(name: str) -> bool:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from eda_floorplan.netlist.clustering import cluster_count, clusters
 from eda_floorplan.netlist.gates import Gates, Indices, is_generated, members
@@ -24,6 +25,8 @@ class Part(NamedTuple):
     fenced: bool = True
     scope: int | None = None
     """The instance of the hierarchy that it stands for, if it is one."""
+    sealed: bool = False
+    """Whether it has the macros of its scope too."""
 
 
 @dataclass
@@ -36,6 +39,8 @@ class Grouping:
         self.tree = Hierarchy(self.gates.instances)
         self.free = self.gates.is_logic & (self.gates.areas > 0)
         self.parts: list[Part] = []
+        self._takes_room = self.free.copy()
+        self._takes_room[list(self.gates.macros)] = True
 
     @cached_property
     def graph(self) -> Graph:
@@ -63,18 +68,35 @@ class Grouping:
         self.free[instances] = False
         self.parts.append(Part(name, instances, scope=scope))
 
-    def take_scopes(self, scopes: Sequence[int]) -> None:
-        """Each becomes a module with all the gates in it, but for those of another in it."""
-        for scope, held in zip(scopes, self._held(scopes), strict=True):
+    def take_scopes(self, scopes: Sequence[int], sealed: Collection[int] = ()) -> None:
+        """Each becomes a module with the gates in it, but for those of another in it.
+
+        One that is `sealed` has all that lies in it.
+        """
+        above = self.tree.inherited({scope: scope for scope in sealed})
+        outermost = [scope for scope in sorted(sealed) if above[self.tree.parents[scope]] < 0]
+        open_to_all = self.free | (self._takes_room & ~self.gates.is_logic)
+        for scope, held in zip(outermost, self._held(outermost, open_to_all), strict=True):
+            self.free[held] = False
+            self.parts.append(Part(self.tree.path(scope), held, scope=scope, sealed=True))
+        for scope, held in zip(scopes, self._held(scopes, self.free), strict=True):
             if len(held):
                 self.take(self.tree.path(scope), held, scope)
+
+    def is_whole(self, part: Part) -> bool:
+        """Whether a part has all that takes room in its scope."""
+        return part.scope is not None and len(part.instances) == self._counts[part.scope]
+
+    @cached_property
+    def _counts(self) -> list[float]:
+        return self.tree.totals(self.scopes[self._takes_room])
 
     def take_by_depth(self, depth: int) -> None:
         """Instances `depth` levels down are modules, and so are the gates of each one above."""
         filled = self.tree.totals(self.scopes)
         chosen = [s for s, level in enumerate(self.tree.levels) if level <= depth and filled[s]]
         divided = {self.tree.parents[scope] for scope in chosen}
-        for scope, held in zip(chosen, self._held(chosen), strict=True):
+        for scope, held in zip(chosen, self._held(chosen, self.free), strict=True):
             if len(held) and scope in divided:
                 self.take(f"{self.tree.prefixes[scope]}glue", held)
             elif len(held):
@@ -119,10 +141,10 @@ class Grouping:
         one = [scope > TOP and low[scope] == high[scope] for scope in range(len(tree))]
         return tree.inherited({s: s for s, up in enumerate(tree.parents) if one[s] and not one[up]})
 
-    def _held(self, scopes: Sequence[int]) -> list[Indices]:
+    def _held(self, scopes: Sequence[int], among: NDArray[np.bool_]) -> list[Indices]:
         inner = self.scopes
         labels = self.tree.inherited({scope: k for k, scope in enumerate(scopes)})[inner]
-        return members(np.where(self.free, labels, -1), len(scopes))
+        return members(np.where(among, labels, -1), len(scopes))
 
     def _home(self, gates: Indices) -> int:
         """The deepest scope that holds most of these gates."""

@@ -12,8 +12,8 @@ import numpy as np
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.nets import Net
 from eda_floorplan.netlist.buses import Names, Wire, bus_nets, merged_nets
-from eda_floorplan.netlist.gates import Gates, Indices, Signal
-from eda_floorplan.netlist.grouping import Grouping
+from eda_floorplan.netlist.gates import Block, Gates, Indices, Signal
+from eda_floorplan.netlist.grouping import Grouping, Part
 
 _NO_SIGNAL = Signal("", False, False)
 
@@ -26,29 +26,76 @@ def modules_and_nets(
     for pad in pads:
         names.take(pad)
     modules: dict[str, Module] = {}
+    blocks: dict[str, Block] = {}
     owners = np.full(len(gates.instances), -1)
+    sealed = {k for part in grouping.parts if part.sealed for k in part.instances.tolist()}
     for instance, macro in gates.macros.items():
-        owners[instance], name = len(modules), gates.instances[instance]
-        modules[names.take(name)] = replace(macro, instances=(name,))
+        if instance not in sealed:
+            owners[instance], name = len(modules), gates.instances[instance]
+            modules[names.take(name)] = replace(macro, instances=(name,))
     for part, instances in zip(grouping.parts, grouping.patterns(), strict=True):
-        owners[part.instances] = len(modules)
+        owners[part.instances], name = len(modules), names.take(part.name)
         area = float(f"{gates.areas[part.instances].sum():.12g}")
-        modules[names.take(part.name)] = Module(area=area, fence=part.fenced, instances=instances)
-    named = all(part.fenced for part in grouping.parts)
-    wires = _crossing_wires(gates, owners, list(modules), named)
-    return modules, bus_nets(wires, len(modules)) if named else merged_nets(wires)
+        modules[name] = Module(area=area, fence=part.fenced, instances=instances)
+        if block := _block(grouping, part):
+            blocks[name] = block
+            modules[name] = replace(modules[name], master=block.module, ports=block.ports)
+    return modules, _nets(gates, owners, modules, blocks)
 
 
-def _crossing_wires(gates: Gates, owners: Indices, names: list[str], named: bool) -> Iterator[Wire]:
-    pads = _pads_of_wires(gates, owners)
+def boundary(gates: Gates, instances: Indices, name: str) -> Block:
+    """Ports for instances that are no Verilog module: one for each wire that leaves them."""
+    inside = np.isin(gates.end_instances, instances)
+    outside = np.append(gates.end_wires[~inside], [wire for _, wire in gates.ports])
+    wires = np.intersect1d(gates.end_wires[inside], outside).astype(np.int64).tolist()
+    ports = {f"port_{k}": wire for k, wire in enumerate(wires)}
+    return Block(name, dict.fromkeys(ports, "INOUT"), ports)
+
+
+def _block(grouping: Grouping, part: Part) -> Block | None:
+    """A part is a block if it has all that an instance holds, macros too."""
+    if part.scope is None or not grouping.is_whole(part):
+        return None
+    block = grouping.gates.block(grouping.tree.prefixes[part.scope])
+    return block or (boundary(grouping.gates, part.instances, part.name) if part.sealed else None)
+
+
+def _nets(
+    gates: Gates, owners: Indices, modules: dict[str, Module], blocks: dict[str, Block]
+) -> list[Net]:
+    """Buses keep their names, unless the design has clusters and the bus ends on no block."""
+    names = list(modules)
     ends: defaultdict[int, list[tuple[str, str]]] = defaultdict(list)
     for wire, instance, pin in gates.pin_ends:
-        if owners[instance] >= 0:
+        if owners[instance] >= 0 and names[owners[instance]] not in blocks:
             ends[wire].append((names[owners[instance]], pin))
+    for name, block in blocks.items():
+        for bit, wire in block.wires.items():
+            ends[wire].append((name, bit))
+    clustered = not all(module.fence for module in modules.values())
+    buses, others = [], []
+    pads = _pads_of_wires(gates, owners)
+    for wire, reached in _crossing_wires(gates, owners, names, blocks, pads):
+        found = Wire(reached, pads.get(wire, ()), ends.get(wire, ()), _NO_SIGNAL)
+        if clustered and not (blocks and any(name in blocks for name, _ in found.ends)):
+            others.append(found)
+        else:
+            buses.append(found._replace(signal=gates.signal(wire)))
+    return bus_nets(buses, len(modules), blocks) + merged_nets(others)
+
+
+def _crossing_wires(
+    gates: Gates, owners: Indices, names: list[str], blocks: dict[str, Block], pads: Collection[int]
+) -> Iterator[tuple[int, tuple[str, ...]]]:
+    """The wires that leave a module, each with the modules that it reaches."""
     in_order = sorted(names)
     rank = {name: position for position, name in enumerate(in_order)}
     ranks = np.array([*map(rank.__getitem__, names), -1])[owners[gates.end_instances]]
-    pairs = np.unique((gates.end_wires * len(names) + ranks)[ranks >= 0])
+    at_ports = [
+        w * len(names) + rank[k] for k, block in blocks.items() for w in block.wires.values()
+    ]
+    at_pins = (gates.end_wires * len(names) + ranks)[ranks >= 0]
+    pairs = np.unique(np.append(at_pins, np.array(at_ports, np.int64)))
     wires, reached = np.divmod(pairs, max(len(names), 1))
     crossing = np.bincount(wires, minlength=gates.wire_count) > 1
     crossing[list(pads)] = True
@@ -56,8 +103,7 @@ def _crossing_wires(gates: Gates, owners: Indices, names: list[str], named: bool
     numbers, starts = np.unique(wires[crossing[wires]], return_index=True)
     spans = pairwise([*starts.tolist(), len(modules)])
     for wire, (first, last) in zip(numbers.tolist(), spans, strict=True):
-        signal = gates.signal(wire) if named else _NO_SIGNAL
-        yield Wire(tuple(modules[first:last]), pads.get(wire, ()), ends.get(wire, ()), signal)
+        yield wire, tuple(modules[first:last])
 
 
 def _pads_of_wires(gates: Gates, owners: Indices) -> dict[int, tuple[str, ...]]:
@@ -67,7 +113,7 @@ def _pads_of_wires(gates: Gates, owners: Indices) -> dict[int, tuple[str, ...]]:
         pads[wire].add(pad)
     passing: defaultdict[int, list[int]] = defaultdict(list)
     for wire, instance, _ in gates.pin_ends:
-        if owners[instance] < 0:
+        if owners[instance] < 0 and gates.cell(instance).role == "pad":
             passing[instance].append(wire)
     own = {wire: set(names) for wire, names in pads.items()}
     for wires in passing.values():

@@ -11,11 +11,11 @@ from typing import Literal
 
 from eda_floorplan.model.arguments import checks_arguments
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import listing, warn
+from eda_floorplan.model.errors import Fault, InputError, warn
 from eda_floorplan.model.from_graph import as_nets
 from eda_floorplan.model.schema.reading import shown
 from eda_floorplan.readers.draft import Draft
-from eda_floorplan.readers.formats import FORMATS, open_source
+from eda_floorplan.readers.formats import FORMATS, check_flags, open_source
 from eda_floorplan.readers.source import Options, Source
 from eda_floorplan.readers.text.files import FileName, input_error, without_collector
 from eda_floorplan.runtime.progress import Progress, silent
@@ -35,15 +35,24 @@ def read_design(
     liberty: FileName | Iterable[FileName] = (),
     stat: FileName | None = None,
     utilization: float | None = None,
+    template: FileName | None = None,
+    pin_order: FileName | None = None,
     progress: Progress = silent,
 ) -> Design:
     """Read a design in any format. The keywords are the command line's flags of those names.
 
     For spreadsheets and graph files, `modules` is a table of names and areas, `edges` says
-    what a pair means, and `index` picks one graph of many, from 0. `top`, `depth`, `lef`,
-    `liberty` and `stat` are for Yosys JSON. Raises `InputError` with all the faults.
+    what a pair means, and `index` picks one graph of many, from 0. `top`, `depth`,
+    `cluster_size`, `lef`, `liberty` and `stat` are for netlists. `template` and `pin_order` frame
+    any design. Raises `InputError` with all the faults.
     """
     as_nets(edges)
+    for flag, number in {"depth": depth, "cluster size": cluster_size}.items():
+        if number is not None and number < 1:
+            raise InputError(Fault("usage", f"The {flag} counts from 1 up, not {number}."))
+    if utilization is not None and not 0 < utilization <= 1:
+        message = f"The utilization is a fraction above 0 and up to 1, like 0.7, not {utilization}."
+        raise InputError(Fault("usage", message))
     options = Options(
         modules=modules,
         index=index,
@@ -55,12 +64,14 @@ def read_design(
         liberty=_files(liberty),
         stat=stat,
         utilization=utilization,
+        template=template,
+        pin_order=pin_order,
     )
     with without_collector():
         source = open_source(Path(path), options)
         source.progress = progress
         design = _read(source)
-    if not design.modules:
+    if not design.modules and not (source.format == "def" and design.outline):
         raise input_error("empty", "The design has no modules.", path, 1)
     if not design.sized:
         _warn_of_twins(design.modules, path)
@@ -86,11 +97,8 @@ def _files(paths: FileName | Iterable[FileName] | None) -> tuple[FileName, ...]:
 
 def _read(source: Source) -> Design:
     kind, options = FORMATS[source.format], source.options
-    for name, value in vars(options).items():
-        if kind.reader and value not in (None, ()) and name not in (*kind.options, "utilization"):
-            takers = listing(each.title for each in FORMATS.values() if name in each.options)
-            message = f"--{name} is for {takers}. It does not apply to {kind.title}."
-            raise input_error("usage", message, source.path)
+    if kind.reader and source.format not in ("yaml", "json"):
+        check_flags(source)
     design = kind.read(source)
     if isinstance(design, Draft):
         if options.modules is not None:
@@ -98,10 +106,10 @@ def _read(source: Source) -> Design:
 
             add_module_table(design, Path(options.modules))
         design = design.finish()
-    elif not isinstance(design, Design):
-        from eda_floorplan.readers.netlists.chip import chip_design
-
-        design = chip_design(design, source)
     if options.utilization is not None and "utilization" not in kind.options:
         design = replace(design, utilization=options.utilization)
+    if not source.is_framed and (options.template or options.pin_order):
+        from eda_floorplan.readers.layers.compose import framed
+
+        design = framed(design, source)
     return design

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from eda_floorplan.model.design import Design
+from eda_floorplan.model.errors import listing
 from eda_floorplan.model.schema.containers import keyword
 from eda_floorplan.model.schema.design import DESIGN
 from eda_floorplan.readers.draft import Draft
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
 
 _SNIFFED = 4096
 _GRAPH = ("modules", "edges", "index")
-_NETLIST = ("top", "depth", "cluster_size", "lef", "liberty", "utilization")
+NETLIST_FLAGS = ("top", "depth", "cluster_size", "lef", "liberty", "utilization")
 
 
 @dataclass(frozen=True)
@@ -47,14 +48,41 @@ class Format:
     advice: str = ""
     """What to do instead, if it is not read."""
 
-    def read(self, source: Source) -> Design | Draft | Chip:
+    gates: str | None = None
+    """Like `reader`, for a netlist: the function gives a `Chip`."""
+
+    def read(self, source: Source) -> Design | Draft:
         if self.reader is None:
             message = f"This is {self.title}, which is not read as a design. {self.advice}"
             raise input_error("unknown-format", message, source.path)
-        module, function = self.reader.split(":")
-        reader = getattr(import_module(f"{__package__}.{module}"), function)
-        found: Design | Draft | Chip = reader(source)
-        return found
+        design: Design | Draft = _function(self.reader)(source)
+        return design
+
+    def read_gates(self, source: Source) -> Chip:
+        assert self.gates is not None
+        chip: Chip = _function(self.gates)(source)
+        return chip
+
+
+def _function(name: str) -> Any:
+    module, function = name.split(":")
+    return getattr(import_module(f"{__package__}.{module}"), function)
+
+
+def check_flags(source: Source, also: Collection[str] = ()) -> None:
+    """Refuse a flag that says nothing about this file."""
+    kind, options = FORMATS[source.format], source.options
+    taken = {*kind.options, *also, "utilization", "template", "pin_order"}
+    for name, value in vars(options).items():
+        if (
+            value not in (None, ())
+            and name not in taken
+            and not (name == "lef" and options.template)
+        ):
+            takers = listing(each.title for each in FORMATS.values() if name in each.options)
+            flag = name.replace("_", "-")
+            message = f"--{flag} is for {takers}. It does not apply to {kind.title}."
+            raise input_error("usage", message, source.path)
 
 
 def _is_node_link(data: Any) -> bool:
@@ -78,7 +106,8 @@ FORMATS = {
         "Yosys JSON",
         "netlists.yosys.modules:read_yosys_file",
         json=_is_yosys,
-        options=("top", "depth", "lef", "liberty", "stat", "utilization"),
+        options=(*NETLIST_FLAGS, "stat"),
+        gates="netlists.yosys.gates:read_yosys_gates",
     ),
     "node-link": Format(
         "node-link JSON", "graphs.node_link:read_node_link", json=_is_node_link, options=_GRAPH
@@ -140,17 +169,19 @@ FORMATS = {
     ),
     "verilog": Format(
         "Verilog",
-        "netlists.verilog.reader:read_verilog",
+        "layers.compose:read_netlist",
         ".v .sv .vg .vh .verilog",
         r"^[ \t]*module\s+(?:\w+|\\\S+)\s*(?:#?\(|;)",
-        options=_NETLIST,
+        gates="netlists.verilog.reader:read_verilog",
+        options=NETLIST_FLAGS,
     ),
     "def": Format(
         "DEF",
-        "defs.netlist:read_def",
+        "layers.compose:read_netlist",
         ".def",
         r"^[ \t]*DESIGN[ \t]+\S+[ \t]+;",
-        options=_NETLIST,
+        gates="defs.netlist:read_def",
+        options=NETLIST_FLAGS,
     ),
     "lef": Format(
         "a library in LEF",

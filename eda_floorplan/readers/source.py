@@ -25,6 +25,8 @@ class Options:
     liberty: tuple[FileName, ...] = ()
     stat: FileName | None = None
     utilization: float | None = None
+    template: FileName | None = None
+    pin_order: FileName | None = None
 
     @property
     def nets(self) -> bool:
@@ -41,6 +43,8 @@ class Source:
     text: str = ""
     binary: bytes = b""
     progress: Progress = silent
+    is_framed: bool = False
+    """Whether the reader has applied `--template` and `--pin-order`."""
     more_paths: tuple[Path, ...] = ()
     """The other files of a Verilog netlist."""
 

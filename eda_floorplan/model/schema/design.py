@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from eda_floorplan.model import services
 from eda_floorplan.model.contacts import Contacts
 from eda_floorplan.model.errors import listing
 from eda_floorplan.model.module import Rules
@@ -11,7 +12,9 @@ from eda_floorplan.model.schema import links
 from eda_floorplan.model.schema.blocks import check_masters
 from eda_floorplan.model.schema.containers import Key, Many, Named, Record, Table, Tuple
 from eda_floorplan.model.schema.frame import FRAME_KEYS
+from eda_floorplan.model.schema.layers import LAYER_KEYS
 from eda_floorplan.model.schema.module import ASPECT, BARE, MODULE
+from eda_floorplan.model.schema.pad_patterns import expand_pads, has_pad_patterns
 from eda_floorplan.model.schema.pads import PAD
 from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.model.schema.scalars import DISTANCE, NAME, SHARE, Flag, Number, Version
@@ -51,6 +54,7 @@ DESIGN = Record(
     keepouts=Key(Many(BOX, "boxes"), "Boxes that no movable module may enter."),
     embedding=Key(links.EMBEDDING, "Each module's contacts in clockwise order."),
     **FRAME_KEYS,
+    **LAYER_KEYS,
 )
 
 
@@ -60,6 +64,10 @@ def design_fields(data: Any, reading: Reading) -> dict[str, Any]:
     Parts that come unchanged from another design are recognised, and cost next to nothing.
     """
     given = DESIGN.given(data, reading) or {}
+    if given.keys() & LAYER_KEYS.keys():
+        given = services.compose(given, reading)
+    elif has_pad_patterns(given):
+        expand_pads(given, reading, {})
     fields: dict[str, Any] = {"nets": ()}
 
     def take(*keys: str) -> None:

@@ -68,15 +68,20 @@ class FrameReader:
     def module(self, component: records.Component, cell: Cell) -> Module:
         """A macro or a pad cell, with its halo, and its place if that is fixed."""
         assert cell.module is not None
+        in_ring: dict[str, Any] = {"halo": 0} if cell.role == "pad" else {}
+        return replace(cell.module, **in_ring | self.placement(component))
+
+    def placement(self, component: records.Component) -> dict[str, Any]:
+        """The keys of a module that its component gives."""
         self._spell(component)
-        keys: dict[str, Any] = {"halo": 0} if cell.role == "pad" else {}
+        keys: dict[str, Any] = {}
         if component.halo:
             halo = tuple(map(self.um, component.halo))
             keys["halo"] = halo if len(set(halo)) > 1 else halo[0]
         if component.placement and component.placement.fixed:
             keys["at"] = self.point(component.placement.at)
             keys["orientation"] = component.placement.orientation
-        return replace(cell.module, **keys)
+        return keys
 
     def keep(self, component: records.Component) -> None:
         """Keep a fixed component that is no module."""

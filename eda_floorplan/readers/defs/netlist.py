@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from array import array
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
+from eda_floorplan.geometry.polygons import bounds
 from eda_floorplan.model.errors import Fault, InputError, suggestion, warn
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.schema.reading import MAX_FAULTS, too_many_faults
@@ -123,7 +126,23 @@ class _Reader:
             placed=placed,
             left_out=left_out,
         )
-        return Chip(gates, self.frame.keys())
+        return Chip(gates, self.frame.keys(), dict(self._groups()))
+
+    def _groups(self) -> Iterator[tuple[str, dict[str, Any]]]:
+        """A group with a region is a module within that region's bounding box."""
+        regions = {region.name: region for region in records.regions(self.file)}
+        for group in records.groups(self.file):
+            if group.region and group.region not in regions:
+                message = (
+                    f"The group {group.name} has the region {group.region}, which REGIONS lacks."
+                )
+                raise self.file.error(message, group.item.position, "unknown-name")
+            if region := regions.get(group.region or ""):
+                box = self.frame.rect(
+                    bounds([p for box in region.boxes for p in (box[:2], box[2:])])
+                )
+                is_fence = (region.item.value("TYPE") or "").upper() != "GUIDE"
+                yield group.name, {"instances": group.members, "within": box, "fence": is_fence}
 
     def _fixed_and_left_out(self) -> tuple[dict[int, Module], set[int]]:
         """A fixed pad cell is a module if a signal ends on it, so that its wires count."""

@@ -122,7 +122,8 @@ class DefFile:
 
     def without(self, *keywords: str) -> str:
         """The text with these sections blanked."""
-        pieces, position = [], 0
+        pieces: list[str] = []
+        position = 0
         for section in sorted(s for keyword in keywords for s in self.sections[keyword]):
             blank = "\n" * self.text.count("\n", section.head, section.end)
             pieces += self.text[position : section.head], blank

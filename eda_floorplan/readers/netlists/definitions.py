@@ -26,11 +26,16 @@ class Port(NamedTuple):
     """Those of `wires`, if it is a bus."""
 
     def bit_names(self, name: str) -> list[str]:
-        return [name] if self.indices is None else [f"{name}[{i}]" for i in self.indices]
+        return bit_names(name, self.indices)
 
-    def declared(self, name: str) -> str:
-        """As a key of `Module.ports`."""
-        return name if self.indices is None else f"{name}[{self.indices[-1]}:{self.indices[0]}]"
+
+def bit_names(port: str, indices: range | None) -> list[str]:
+    return [port] if indices is None else [f"{port}[{i}]" for i in indices]
+
+
+def declared(port: str, indices: range | None) -> str:
+    """A port as a key of `Module.ports`."""
+    return f"{port}[{indices[-1]}:{indices[0]}]" if indices else port
 
 
 class Pinout(NamedTuple):
@@ -61,6 +66,8 @@ class Definition:
     joined: array[int] = field(default_factory=lambda: array("q"))
     """Pairs of wires that are one."""
     is_box: bool = False
+    title: str | None = None
+    """Its name as a block, if `name` is not fit for that."""
     fault: InputError | None = None
     """Why its inside cannot be read. That matters only if it is used, and is in no library."""
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
+from os.path import realpath
 from pathlib import Path
 
 from eda_floorplan.model.errors import suggestion
@@ -43,7 +45,9 @@ class Library:
         if name not in self._cells:
             macro = self._macros[name]
             role = _role(macro)
-            module = None if role == "gate" else lef.hard_module(macro, self._overlap)
+            module = None
+            if role != "gate":
+                module = replace(lef.hard_module(macro, self._overlap), lef=realpath(macro.file))
             self._cells[name] = Cell(name, role, math.prod(lef_values.size(macro)), module)
         return self._cells[name]
 

@@ -17,7 +17,7 @@ from eda_floorplan.model.nets import Pad
 from eda_floorplan.netlist.gates import Block, Gates, Indices, PinEnd, Signal, is_generated
 from eda_floorplan.physical.names import instance_spelling, netlist_spelling, pin_spelling
 from eda_floorplan.readers.netlists.chip import Chip
-from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, bottom_up
+from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, bottom_up, declared
 from eda_floorplan.readers.netlists.library import Library
 from eda_floorplan.readers.netlists.linking import Children, Leaves, Linker
 from eda_floorplan.runtime.progress import Progress
@@ -225,5 +225,5 @@ class _Flat:
             for bit, piece in zip(port.bit_names(name), port.wires, strict=True)
             if piece != NO_WIRE
         }
-        directions = {port.declared(name): port.direction for name, port in ports.items()}
-        return Block(level.body.name, directions, wires)
+        directions = {declared(name, port.indices): port.direction for name, port in ports.items()}
+        return Block(level.body.title or level.body.name, directions, wires)

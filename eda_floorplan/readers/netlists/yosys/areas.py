@@ -26,7 +26,7 @@ class Library:
         self, netlist: Netlist, lefs: Iterable[Path], liberties: Iterable[Path], stat: Path | None
     ) -> None:
         self.netlist = netlist
-        self.areas = _areas_in_netlist(netlist)
+        self.areas = areas_in_netlist(netlist)
         self.macros: dict[str, Module] = {}
         self.standard_cells: set[str] = set()
         for path in liberties:
@@ -90,7 +90,7 @@ class Library:
             )
 
 
-def _areas_in_netlist(netlist: Netlist) -> dict[str, float]:
+def areas_in_netlist(netlist: Netlist) -> dict[str, float]:
     """The areas that Yosys's `read_liberty` leaves on its black boxes."""
     boxes = {name: d for name, d in netlist.definitions.items() if d.is_box}
     texts = {name: box.attributes.get("area") for name, box in boxes.items()}

@@ -4,23 +4,22 @@ from __future__ import annotations
 
 import math
 from collections import Counter, deque
-from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import Fault, InputError, listing, warn
+from eda_floorplan.model.errors import InputError, listing, warn
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.space import Side
 from eda_floorplan.netlist.buses import Names
+from eda_floorplan.readers.netlists.chip import DEFAULT_UTILIZATION
+from eda_floorplan.readers.netlists.definitions import declared
 from eda_floorplan.readers.netlists.yosys.areas import Library
 from eda_floorplan.readers.netlists.yosys.netlist import Cell, Netlist, verilog_name
 from eda_floorplan.readers.netlists.yosys.wiring import NetBundler
 from eda_floorplan.readers.source import Source
-from eda_floorplan.readers.text.files import FileName
 
-DEFAULT_UTILIZATION = 0.7
 MOST_CONNECTIONS = 50_000_000
 """Cells and their pins, counted over the instances that are opened."""
 
@@ -36,45 +35,28 @@ def is_yosys(document: object) -> bool:
 
 
 def read_yosys_file(source: Source) -> Design:
-    names = ("top", "depth", "lef", "liberty", "stat", "utilization")
-    keywords = {name: getattr(source.options, name) for name in names}
-    return read_yosys(source.json.data, source.path, **keywords)
+    """A flat netlist is clustered, as one in Verilog is."""
+    options = source.options
+    netlist = Netlist(source.json.data, str(source.path), options.top)
+    lefs, liberties = list(map(Path, options.lef)), list(map(Path, options.liberty))
+    stat = None if options.stat is None else Path(options.stat)
+    library = Library(netlist, lefs, liberties, stat)
+    partition = _Partition(netlist, library, options.depth or 1)
+    has_gates = not library.unknown(netlist.bodies[netlist.top].types)
+    if options.cluster_size or (partition.is_flat and has_gates):
+        from eda_floorplan.readers.layers.compose import read_netlist
 
-
-def read_yosys(
-    document: Any,
-    path: FileName,
-    *,
-    top: str | None = None,
-    depth: int | None = None,
-    lef: Iterable[FileName] = (),
-    liberty: Iterable[FileName] = (),
-    stat: FileName | None = None,
-    utilization: float | None = None,
-) -> Design:
-    """Make a design of the instances `depth` levels (by default one) below the top module."""
-    _check_options(depth, utilization)
-    netlist = Netlist(document, str(path), top)
-    lefs, liberties = list(map(Path, lef)), list(map(Path, liberty))
-    library = Library(netlist, lefs, liberties, None if stat is None else Path(stat))
-    partition = _Partition(netlist, library, depth or 1)
+        return read_netlist(source)
+    partition.divide()
     sized = partition.has_areas(required=bool(lefs or liberties or stat))
     modules = partition.modules(sized)
     return Design(
         name=verilog_name(netlist.top),
         modules=modules,
         pads=partition.pads,
-        nets=partition.wiring.nets(modules, partition.pads),
-        utilization=(utilization or DEFAULT_UTILIZATION) if sized else None,
+        nets=partition.wiring.nets(modules, partition.pads, partition.blocks),
+        utilization=(options.utilization or DEFAULT_UTILIZATION) if sized else None,
     )
-
-
-def _check_options(depth: int | None, utilization: float | None) -> None:
-    if depth is not None and depth < 1:
-        raise InputError(Fault("usage", f"The depth counts levels from 1 up, not {depth}."))
-    if utilization is not None and not 0 < utilization <= 1:
-        message = f"The utilization is a fraction above 0 and up to 1, like 0.7, not {utilization}."
-        raise InputError(Fault("usage", message))
 
 
 class _Scope(NamedTuple):
@@ -111,15 +93,19 @@ class _Partition:
         self.with_modules: set[str] = set()
         for kind in netlist.bottom_up:
             self._survey(kind)
-        self._check_size()
-
+        self.is_flat = netlist.top not in self.with_modules
+        self.blocks: set[str] = set()
+        """The modules that are all of an instance."""
         self.names, self.wiring = Names(), NetBundler()
         self.parts: dict[str, _Part] = {}
         self.pads: dict[str, Side] = {}
         self.unnamed_gates = 0
-        self._add_pads()
         self.scopes = 1
         self.waiting = deque([_Scope(0, netlist.top, "", 0, None)])
+
+    def divide(self) -> None:
+        self._check_size()
+        self._add_pads()
         while self.waiting:
             self._divide(self.waiting.popleft())
 
@@ -144,6 +130,9 @@ class _Partition:
                 area = float(f"{part.area:.12g}")
                 filled = 1 if part.is_leaf else None
                 modules[name] = Module(area=area, utilization=filled, instances=part.instances)
+                if name in self.blocks:
+                    master, ports = self.netlist.masters[part.kind], self._ports(part.kind)
+                    modules[name] = replace(modules[name], master=master, ports=ports)
         if not modules:
             raise self.netlist.error("no-modules", "No instance of the netlist has any area.")
         left_out = (name for name in self.parts if name not in modules)
@@ -155,6 +144,10 @@ class _Partition:
                 "Run 'rename -enumerate' in Yosys before it writes the JSON and the netlist."
             )
         return modules
+
+    def _ports(self, kind: str) -> dict[str, str]:
+        ports = self.netlist.bodies[kind].ports.items()
+        return {declared(name, port.indices): port.direction for name, port in ports if port.bits}
 
     def _survey(self, kind: str) -> None:
         """Add up a module's area, and note what it holds. Its submodules are done."""
@@ -177,10 +170,10 @@ class _Partition:
 
     def _check_size(self) -> None:
         """Count the work level by level before doing it: a small file can unfold without end."""
-        if self.netlist.top not in self.with_modules:
+        if self.is_flat:
             message = (
                 f"The module '{self.netlist.top}' holds no instance of another module. "
-                "Synthesise without 'flatten', or pick another top module with --top."
+                "Give --lef or --liberty to cluster its gates, or synthesise without 'flatten'."
             )
             raise self.netlist.error("no-modules", message)
         opened, level, total = Counter([self.netlist.top]), 0, 0
@@ -221,7 +214,7 @@ class _Partition:
                 scope.owner is None and self.library.is_block(name, cell)
             ):
                 part = _Part(cell.type, self.library.leaf_area(cell.type), (path,), is_leaf=True)
-                self._connect(scope, cell, self._add(path, part))
+                self._connect(scope, cell, self._add(path, part), cell.type in self.library.macros)
             else:
                 gates[name] = cell
         if gates:
@@ -233,8 +226,10 @@ class _Partition:
         owner, level = scope.owner, scope.level + 1
         if owner is None and not self._is_divided(cell.type, level):
             owner = self._add(path, _Part(cell.type, self.areas[cell.type], (f"{path}/*",)))
+            if self.areas[cell.type] and cell.type not in self.with_macros:
+                self.blocks.add(owner)
         if owner is not None and cell.type not in self.with_macros:
-            self._connect(scope, cell, owner)
+            self._connect(scope, cell, owner, by_pins=owner in self.blocks)
         if self._is_opened(cell.type, level):
             inner = _Scope(self.scopes, cell.type, f"{path}/", level, owner)
             self.scopes += 1
@@ -254,11 +249,10 @@ class _Partition:
         self.parts[name] = part
         return name
 
-    def _connect(self, scope: _Scope, cell: Cell, module: str) -> None:
-        is_macro = cell.type in self.library.macros
+    def _connect(self, scope: _Scope, cell: Cell, module: str, by_pins: bool = False) -> None:
         for port, bits in cell.connections.items():
             self.wiring.name(scope.number, bits, port)
-            pins = self.netlist.pin_names(cell, port) if is_macro else ()
+            pins = self.netlist.pin_names(cell, port) if by_pins else ()
             self.wiring.attach(scope.number, bits, module, pins)
 
     def _no_area(self, lacking: list[str]) -> InputError:

@@ -9,7 +9,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from eda_floorplan.model.errors import Fault, InputError, listing, suggestion
-from eda_floorplan.readers.netlists.definitions import bottom_up
+from eda_floorplan.netlist.buses import Names
+from eda_floorplan.readers.netlists.definitions import bit_names, bottom_up
 
 Bits = list[int | str]
 """A number is a wire of the module; a string is a constant."""
@@ -32,13 +33,18 @@ class Port(NamedTuple):
     bits: Bits
     offset: int
     upto: bool
+    direction: str = "INOUT"
+
+    @property
+    def indices(self) -> range | None:
+        """Verilog's index of each of `bits`, if it is a bus."""
+        if len(self.bits) == 1 and self.offset == 0:
+            return None
+        indices = range(self.offset, self.offset + len(self.bits))
+        return indices[::-1] if self.upto else indices
 
     def bit_names(self, name: str) -> list[str]:
-        """Verilog's name for each bit, in the order of `bits`."""
-        if len(self.bits) == 1 and self.offset == 0:
-            return [name]
-        indices = range(self.offset, self.offset + len(self.bits))
-        return [f"{name}[{i}]" for i in (indices[::-1] if self.upto else indices)]
+        return bit_names(name, self.indices)
 
 
 @dataclass(frozen=True)
@@ -101,6 +107,14 @@ class Netlist:
         declared = definition.ports.get(port) if definition else None
         return (declared or Port(cell.connections[port], 0, False)).bit_names(port)
 
+    @cached_property
+    def masters(self) -> dict[str, str]:
+        """A name for each module in use. Those that differ in parameters get a number."""
+        names = Names()
+        return {
+            kind: names.take(verilog_name(kind)) for kind in sorted(self.bottom_up, reverse=True)
+        }
+
     def _top(self, wanted: str | None) -> str:
         if wanted is not None:
             if wanted in self.bodies:
@@ -152,7 +166,9 @@ class Netlist:
         if not isinstance(body, dict) or not isinstance(body.get("offset", 0), int):
             raise self._malformed(where, "an object with 'bits', and a whole 'offset' if any")
         bits = self._bits(body.get("bits"), where)
-        return Port(bits, body.get("offset", 0), bool(body.get("upto")))
+        direction = str(body.get("direction")).upper()
+        known = direction if direction in ("INPUT", "OUTPUT") else "INOUT"
+        return Port(bits, body.get("offset", 0), bool(body.get("upto")), known)
 
     def _bits(self, bits: Any, where: str) -> Bits:
         if not isinstance(bits, list) or not all(type(b) is int or b in _CONSTANTS for b in bits):

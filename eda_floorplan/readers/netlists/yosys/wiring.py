@@ -57,16 +57,20 @@ class NetBundler:
             for wire in self._at(scope, [bit]):
                 wire.ends.append((pin, name))
 
-    def nets(self, modules: Collection[str], pads: Container[str]) -> tuple[Net, ...]:
+    def nets(
+        self, modules: Collection[str], pads: Container[str], blocks: Container[str]
+    ) -> tuple[Net, ...]:
         """One net for the wires of a bus that have the same ends, weighted by their number."""
         wires = []
         for wire in self._whole_wires():
-            blocks = tuple(sorted(pin for pin in wire.pins if pin in modules))
+            reached = tuple(sorted(pin for pin in wire.pins if pin in modules))
             ports = tuple(sorted(pin for pin in wire.pins if pin in pads))
-            if blocks and len(blocks + ports) > 1:
+            if reached and len(reached + ports) > 1:
                 signal = Signal(wire.name, wire.in_bus, wire.clock)
-                wires.append(Wire(blocks, ports, wire.ends, signal))
-        return tuple(bus_nets(wires, len(modules)))
+                wires.append(
+                    Wire(reached, ports, [end for end in wire.ends if end[0] in modules], signal)
+                )
+        return tuple(bus_nets(wires, len(modules), blocks))
 
     def _at(self, scope: int, bits: Bits) -> list[_Wire]:
         keys = [(scope, bit) for bit in bits if isinstance(bit, int)]

@@ -1,0 +1,50 @@
+"""The keys that name other files, over which a design is laid. A `Design` holds what they give."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from eda_floorplan.model.schema.containers import Key, Many, Record
+from eda_floorplan.model.schema.reading import Reading
+from eda_floorplan.model.schema.scalars import NAME, File, Number
+
+_FILES = Many(File(), "files", bare=True)
+_COUNT = Number(1, 1e9, whole=True)
+
+
+class _FileWithOptions(Record):
+    """A path alone, or a mapping with `file`."""
+
+    textual = True
+
+    def read(self, value: Any, reading: Reading) -> Any:
+        alone = isinstance(value, str | os.PathLike)
+        return super().read({"file": os.fspath(value)} if alone else value, reading)
+
+    def schema(self) -> dict[str, Any]:
+        return {"anyOf": [{"type": "string"}, super().schema()]}
+
+
+NETLIST = _FileWithOptions(
+    dict,
+    file=Key(
+        _FILES, "The netlist: DEF, Yosys JSON, or one or more files of Verilog.", required=True
+    ),
+    lef=Key(_FILES, "LEF files with its cells and macros."),
+    liberty=Key(_FILES, "Liberty files with the areas of cells."),
+    top=Key(NAME, "The module to plan."),
+    depth=Key(_COUNT, "The levels of instances that become fenced modules."),
+    cluster_size=Key(_COUNT, "The gates in each cluster that models the logic."),
+)
+TEMPLATE = _FileWithOptions(
+    dict,
+    file=Key(File(), "The DEF file.", required=True),
+    lef=Key(_FILES, "LEF files with the masters of its fixed components."),
+)
+
+LAYER_KEYS = {
+    "netlist": Key(NETLIST, "A gate-level netlist, which gives modules, pads and nets."),
+    "template": Key(TEMPLATE, "A DEF that prescribes the die, rows, pins and fixed macros."),
+    "pin_order": Key(File(), "LibreLane's pin order file, which puts pads on sides in order."),
+}

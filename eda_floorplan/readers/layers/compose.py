@@ -1,0 +1,128 @@
+"""From a design's keys and the files that they name to the keys of one design."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from eda_floorplan.model.design import Design, checked_design
+from eda_floorplan.model.errors import Fault, InputError, listing, warn
+from eda_floorplan.model.patterns import is_pattern, matching
+from eda_floorplan.model.schema.containers import as_list
+from eda_floorplan.model.schema.design import DESIGN
+from eda_floorplan.model.schema.layers import LAYER_KEYS
+from eda_floorplan.model.schema.pad_patterns import expand_pads, split_nets
+from eda_floorplan.model.schema.reading import Reading
+from eda_floorplan.readers.formats import FORMATS, open_source
+from eda_floorplan.readers.layers.pin_order import order_pads
+from eda_floorplan.readers.layers.template import Template
+from eda_floorplan.readers.layers.wishes import modules_as_wished
+from eda_floorplan.readers.netlists.chip import Chip
+from eda_floorplan.readers.source import Options, Source
+from eda_floorplan.readers.text.files import input_error
+from eda_floorplan.runtime.progress import Progress, silent
+
+_ADDED = ("nets", "keepouts", "cells", "blockages")
+"""The design's own come besides those of its netlist. Any other key replaces the netlist's."""
+
+
+def read_netlist(source: Source) -> Design:
+    """A netlist by itself is a design that says nothing more."""
+    return _design({"netlist": FORMATS[source.format].read_gates(source)}, source)
+
+
+def framed(design: Design, source: Source) -> Design:
+    """A design from any other file, with `--template` and `--pin-order`."""
+    keys = {key: getattr(design, key, None) for key in DESIGN.keys}
+    return _design({key: value for key, value in keys.items() if value}, source)
+
+
+def _design(data: dict[str, Any], source: Source) -> Design:
+    source.is_framed, reading = True, Reading()
+    try:
+        return checked_design(composed(data, reading, source.options, source.progress), reading)
+    except InputError as error:
+        here = (Fault(f.code, f.message, f.file or str(source.path), f.line) for f in error.faults)
+        raise InputError(*here) from None
+
+
+def composed(
+    data: Any, reading: Reading, flags: Options | None = None, progress: Progress = silent
+) -> dict[str, Any]:
+    """The flags count before the keys, and add to their files. `netlist` may be a `Chip`."""
+    given, flags = DESIGN.given(data, reading) or {}, flags or Options()
+    chip = given.pop("netlist") if isinstance(given.get("netlist"), Chip) else None
+    layers = {
+        key: reading.read(declared.kind, given.pop(key), key)
+        for key, declared in LAYER_KEYS.items()
+        if key in given
+    }
+    reading.finish()
+    if netlist := layers.get("netlist"):
+        flags = _with_keys(flags, netlist)
+        chip = _read_netlist(list(map(Path, netlist["file"])), flags, progress)
+    frame = layers.get("template", {})
+    template = None
+    if path := flags.template or frame.get("file"):
+        template = Template(Path(path), (*frame.get("lef", ()), *flags.lef))
+    known = {**(template.pads if template else {}), **(chip.keys.get("pads", {}) if chip else {})}
+    if template:
+        template.divide_buses(given)
+    expand_pads(given, reading, known, closed=chip is not None)
+    pads = given.get("pads") or ()
+    if chip or template:
+        split_nets(given, lambda pin: matching(pin, pads) if is_pattern(pin) else ())
+    if chip:
+        if template:
+            template.fix_instances(chip.gates)
+        given = _over_chip(given, chip, reading, flags, progress, framed=template is not None)
+    if template:
+        template.lay_under(given, reading, chip and chip.gates)
+    if path := flags.pin_order or layers.get("pin_order"):
+        order_pads(given, Path(path), reading)
+    return given
+
+
+def _with_keys(flags: Options, keys: Mapping[str, Any]) -> Options:
+    files = {key: (*keys.get(key, ()), *getattr(flags, key)) for key in ("lef", "liberty")}
+    others = {key: getattr(flags, key) or keys.get(key) for key in ("top", "depth", "cluster_size")}
+    changes: dict[str, Any] = {**files, **others}
+    return replace(flags, **changes)
+
+
+def _read_netlist(paths: list[Path], options: Options, progress: Progress) -> Chip:
+    if not paths:
+        raise input_error("usage", "The netlist's 'file' is an empty list.", "netlist")
+    source = open_source(paths[0], options)
+    source.progress, source.more_paths = progress, tuple(paths[1:])
+    kind = FORMATS[source.format]
+    if kind.gates is None or (paths[1:] and source.format != "verilog"):
+        message = (
+            f"This is {kind.title}. A netlist is one DEF, one Yosys JSON, or files of Verilog."
+        )
+        raise input_error("unknown-format", message, paths[0])
+    return kind.read_gates(source)
+
+
+def _over_chip(
+    given: dict[str, Any],
+    chip: Chip,
+    reading: Reading,
+    flags: Options,
+    progress: Progress,
+    framed: bool,
+) -> dict[str, Any]:
+    base = dict(chip.keys)
+    if "outline" in given and (stale := [key for key in ("rows", "tracks") if base.pop(key, None)]):
+        warn(f"The design has an outline, so the netlist's {listing(stale)} are made anew.")
+    if flags.utilization:
+        given["utilization"] = flags.utilization
+    has_die = framed or "outline" in given or "outline" in base
+    base |= modules_as_wished(chip, given, reading, flags, progress, has_die)
+    for key in _ADDED:
+        if (own := as_list(given.get(key))) is not None:
+            given[key] = [*own, *base.get(key, ())]
+    given.pop("modules", None)
+    return base | given

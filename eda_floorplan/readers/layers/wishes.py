@@ -1,0 +1,230 @@
+"""A design's `modules` and links, laid over the instances of its netlist."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import Any
+
+from eda_floorplan.model.errors import suggestion
+from eda_floorplan.model.module import Module
+from eda_floorplan.model.patterns import is_pattern, matching
+from eda_floorplan.model.schema.blocks import INNER_DESIGN
+from eda_floorplan.model.schema.containers import as_list, keyword
+from eda_floorplan.model.schema.design import DESIGN
+from eda_floorplan.model.schema.module import MODULE
+from eda_floorplan.model.schema.pad_patterns import net_keys, net_pins
+from eda_floorplan.model.schema.reading import Reading, is_null, shown
+from eda_floorplan.netlist.grouping import Grouping
+from eda_floorplan.netlist.modules import modules_and_nets
+from eda_floorplan.netlist.selection import Selection
+from eda_floorplan.readers.netlists.chip import DEFAULT_UTILIZATION, Chip, prepare
+from eda_floorplan.readers.source import Options
+from eda_floorplan.runtime.progress import Progress
+
+_OF_MACROS = frozenset({"halo", "at", "rotate", "orientation", "symmetry", "gds"})
+_OF_LOGIC = frozenset({"area", "shapes", "aspect", "utilization", "fence", "design", "size"})
+_SEALING = frozenset({"design", "size", "polygon", "lef"})
+"""With one of these an instance is a block, and its macros are inside it."""
+
+_Keys = dict[str, Any]
+
+
+def modules_as_wished(
+    chip: Chip, given: _Keys, reading: Reading, flags: Options, progress: Progress, has_die: bool
+) -> _Keys:
+    """The keys that a netlist gives. Patterns in the links of `given` are replaced by names."""
+    prepare(chip.gates)
+    grouping = Grouping(chip.gates)
+    wishes = _Wishes(grouping, reading)
+    wishes.take(chip.groups, _entries(given.get("modules"), reading), _linked_names(given))
+    if depth := flags.depth or (chip.depth if flags.cluster_size is None else None):
+        grouping.take_by_depth(depth)
+    grouping.take_clusters(flags.cluster_size, progress)
+    progress("bundling nets", 0, 1)
+    found, nets = modules_and_nets(grouping, given.get("pads") or ())
+    modules = wishes.laid_over(found)
+    _expand_links(given, [name for name in modules if name not in found or found[name].fence])
+    keys = {"name": chip.gates.name, "modules": modules, "nets": nets}
+    if not has_die or all(part.fenced for part in grouping.parts):
+        return keys | {"utilization": DEFAULT_UTILIZATION}
+    # In a given die the clusters spread over what is left, however dense that is.
+    for part in grouping.parts if "utilization" not in given else ():
+        if part.fenced and part.name in modules and not part.sealed:
+            modules[part.name] = {"utilization": DEFAULT_UTILIZATION} | _keys(modules[part.name])
+    return keys
+
+
+class _Wishes:
+    """Finds what each entry of `modules` is about, and gives those modules its keys."""
+
+    def __init__(self, grouping: Grouping, reading: Reading) -> None:
+        self.grouping, self.reading = grouping, reading
+        self.select = Selection(grouping)
+        self.entries: list[tuple[str, _Keys, list[str]]] = []
+        """Each with the modules that it is about, as far as they are known before clustering."""
+        self.scopes: dict[int, bool] = {}
+        """The instances that become modules, and whether each is sealed."""
+        self._inner: dict[tuple[str, int], Any] = {}
+
+    def take(
+        self, groups: Mapping[str, _Keys], entries: Mapping[str, _Keys], linked: set[str]
+    ) -> None:
+        for name, keys in {
+            **entries,
+            **{k: v | entries.get(k, {}) for k, v in groups.items()},
+        }.items():
+            if "instances" in keys and not is_pattern(name) and name not in self.select.macros:
+                self._take_listed(name, dict(keys), required=name not in groups)
+            else:
+                self.entries.append((name, keys, self._targets(name, keys)))
+        for name in sorted(linked - entries.keys() - self.select.macros.keys()):
+            if not is_pattern(name):
+                self.scopes = dict.fromkeys(self.select.scopes(name), False) | self.scopes
+        self.reading.finish()
+        self.grouping.take_scopes(sorted(self.scopes), {s for s, it in self.scopes.items() if it})
+
+    def laid_over(self, found: dict[str, Module]) -> dict[str, Any]:
+        """A module's own entry counts before a pattern, and a later pattern before an earlier."""
+        modules: dict[str, Any] = dict(found)
+        for name, keys, targets in sorted(self.entries, key=lambda entry: not is_pattern(entry[0])):
+            targets = [target for target in targets if target in found] or matching(name, found)
+            if not targets and not is_pattern(name) and keys.keys() & {"area", *_SEALING}:
+                modules[name] = keys
+            elif not targets:
+                self._unknown(name, found)
+            for target in targets:
+                modules[target] = self._merged(target, _keys(modules[target]), name, keys)
+        self.reading.finish()
+        return modules
+
+    def _take_listed(self, name: str, keys: _Keys, required: bool) -> None:
+        patterns = keys.pop("instances") or ()
+        gates, lacking = self.select.instances(patterns)
+        if required and (lacking or not len(gates)):
+            what = f"No instance fits {shown(lacking[0])}" if lacking else "It has no gates left"
+            self.reading.fault("unknown-name", f"{what}, in modules.{name}.", "modules", name)
+        if len(gates):
+            self.grouping.take(name, gates)
+            if not required:
+                x0, y0, x1, y1 = keys["within"]
+                area = float(self.grouping.gates.areas[gates].sum())
+                dense = min(1.1 * area / max((x1 - x0) * (y1 - y0), area), 1)
+                keys = ({"utilization": dense} if dense > DEFAULT_UTILIZATION else {}) | keys
+            self.entries.append((name, keys, [name]))
+
+    def _targets(self, name: str, keys: _Keys) -> list[str]:
+        """A pattern means macros, unless it fits none, or its keys are about logic or are none."""
+        macros = matching(name, self.select.macros)
+        about_logic = is_pattern(name) and (not keys or keys.keys() & _OF_LOGIC)
+        scopes = self.select.scopes(name) if about_logic or not macros else []
+        sealed = bool(keys.keys() & _SEALING)
+        targets = []
+        for scope in scopes:
+            if not sealed and (keys.keys() & _OF_MACROS or not self.select.has_logic(scope)):
+                targets += self.select.macros_in(scope)
+            else:
+                self.scopes[scope] = self.scopes.get(scope) or sealed
+                targets.append(self.grouping.tree.path(scope))
+        return targets or macros
+
+    def _merged(self, target: str, base: _Keys, name: str, keys: _Keys) -> _Keys:
+        merged = {key: value for key, value in (base | keys).items() if value is not None}
+        if keys.keys() & _SEALING and "area" in base:
+            hardened = ("master", "ports") if "lef" in keys else ("ports",) * ("design" in keys)
+            for key in {"area", *hardened} - keys.keys():
+                merged.pop(key, None)
+            if "design" not in keys:
+                merged["instances"] = keys.get("instances") or [target]
+        if "design" in keys:
+            merged["design"] = self._design(target, base.get("master"), name, keys["design"])
+        return merged
+
+    def _design(self, target: str, master: str | None, name: str, given: Any) -> Any:
+        """Keys that name no netlist are laid over the instance's own part of this one."""
+        key = master or target, id(given)
+        if key not in self._inner:
+            inherits = isinstance(given, Mapping) and "netlist" not in map(keyword, given)
+            if inherits and (scopes := self.select.scopes(target)):
+                gates, pads = self.select.inside(scopes[0])
+                given = {**given, "netlist": Chip(gates, {"pads": pads})}
+            self.reading.where += "modules", name
+            self._inner[key] = self.reading.read(INNER_DESIGN, given, "design")
+            del self.reading.where[-2:]
+        return self._inner[key]
+
+    def _unknown(self, name: str, found: Mapping[str, Module]) -> None:
+        tree = self.grouping.tree
+        known = [*(k for k, m in found.items() if m.fence), *map(tree.path, range(1, len(tree)))]
+        if is_pattern(name):
+            message = f"No macro and no instance of the netlist fits {shown(name)}."
+        else:
+            message = f"The netlist has no macro, and no instance with gates, called {shown(name)}."
+        hint = suggestion(name, known) or " To add a module, give it an area or a size."
+        self.reading.fault("unknown-name", message + hint, "modules", name)
+
+
+def _keys(module: Module | _Keys) -> _Keys:
+    return module if isinstance(module, dict) else MODULE.given(module, Reading()) or {}
+
+
+def _entries(modules: Any, reading: Reading) -> dict[str, _Keys]:
+    """Each entry's keys, checked where they stand. `null` takes the netlist's value away."""
+    if not isinstance(modules, Mapping):
+        modules = dict.fromkeys(
+            reading.read(DESIGN.keys["modules"].kind, modules or (), "modules") or ()
+        )
+    entries = {}
+    for name, value in modules.items():
+        reading.where += "modules", str(name)
+        keys = MODULE.given(value, reading) or {}
+        for key in keys.keys() - {"design"}:
+            keys[key] = reading.read(MODULE.keys[key].kind, keys[key], key)
+        if isinstance(value, Mapping):
+            keys |= {keyword(key): None for key, item in value.items() if is_null(item)}
+        entries[str(name)] = keys
+        del reading.where[-2:]
+    reading.finish()
+    return entries
+
+
+def _pair(item: Any) -> list[Any]:
+    between = net_keys(item).get("between") if isinstance(item, Mapping) else item
+    return (as_list(between) or [])[:2]
+
+
+def _linked_names(given: _Keys) -> set[str]:
+    lists = {"contacts": _pair, "apart": _pair, "clusters": as_list, "nets": net_pins}
+    found = (
+        name
+        for key, names in lists.items()
+        for item in as_list(given.get(key)) or ()
+        for name in names(item) or ()
+    )
+    return {name for name in found if isinstance(name, str)} - set(given.get("pads") or ())
+
+
+def _expand_links(given: _Keys, modules: list[str]) -> None:
+    """A pair with patterns becomes many. The first stays in its place, for the line of a fault."""
+
+    def fitting(name: Any) -> list[Any]:
+        return (is_pattern(name) and matching(name, modules)) or [name]
+
+    def together(names: Any) -> Any:
+        items = as_list(names)
+        return names if items is None else [each for name in items for each in fitting(name)]
+
+    def pairs(item: Any) -> Iterator[Any]:
+        if len(names := _pair(item)) < 2 or not any(map(is_pattern, names)):
+            yield item
+            return
+        for pair in [p for p in product(*map(fitting, names)) if p[0] != p[1]] or [tuple(names)]:
+            yield net_keys(item) | {"between": pair} if isinstance(item, Mapping) else list(pair)
+
+    for key in ("contacts", "apart"):
+        if expanded := [list(pairs(item)) for item in as_list(given.get(key)) or ()]:
+            given[key] = [each[0] for each in expanded] + [p for each in expanded for p in each[1:]]
+    if clusters := as_list(given.get("clusters")):
+        given["clusters"] = list(map(together, clusters))
+    if nets := [net_keys(net) for net in as_list(given.get("nets")) or ()]:
+        given["nets"] = [net | {"pins": together(net.get("pins"))} for net in nets]
