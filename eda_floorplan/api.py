@@ -62,6 +62,9 @@ def plan(
     Raises `InputError` or `NoPlanError`.
     """
     _check_search(effort, seed, jobs)
+    if not design.modules:
+        message = "The design has no modules. To frame another with it, give it as --template."
+        raise InputError(Fault("empty", message))
     technology = read_technology(tech)
     design = apply_options(
         design,

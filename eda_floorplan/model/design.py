@@ -68,6 +68,8 @@ class Design:
     blockages: tuple[Blockage, ...] = ()
     spelling: Mapping[str, str] | None = None
     """How the netlist's DEF spells an instance or a pad, where the usual escapes do not give it."""
+    netlist_def: str | None = None
+    """The DEF that was planned. Its gates and nets go into the DEF that is written."""
 
     def __init__(
         self,

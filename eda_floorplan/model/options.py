@@ -41,7 +41,7 @@ def apply_options(
     if outline is not None:
         if len(outline) != 2 or not all(0 < side < math.inf for side in outline):
             raise InputError(Fault("usage", f"An outline is two positive lengths, not {outline}."))
-        design = replace(design, outline=(outline[0], outline[1]))
+        design = _with_outline(design, (outline[0], outline[1]))
     if exact_contacts:
         design = replace(design, exact_contacts=True)
     if halo is not None:
@@ -66,10 +66,18 @@ def apply_options(
     if whitespace is not None:
         side = _square_side(design, tech, whitespace)
         left, bottom, right, top = map(exact, design.margins)
-        design = replace(design, outline=(float(left + side + right), float(bottom + side + top)))
+        design = _with_outline(design, (float(left + side + right), float(bottom + side + top)))
     warn_of_foreign_macros(design, tech)
     _require_pad_layers(design, tech)
     return design
+
+
+def _with_outline(design: Design, outline: Pair) -> Design:
+    """Rows and tracks that a DEF prescribed fit only its own die."""
+    if outline == design.outline or not (design.rows or design.tracks):
+        return replace(design, outline=outline)
+    warn("The die is not that of the design's rows and tracks, so they are made anew.")
+    return replace(design, outline=outline, rows=(), tracks=())
 
 
 def _with_true_outlines(design: Design, tech: Technology) -> Design:

@@ -58,7 +58,8 @@ def bus_nets(wires: Iterable[Wire], modules: int, blocks: Container[str]) -> lis
     for (pins, name, is_global), bus in buses.items():
         for bits, ports in _at_ports(bus, blocks):
             weight = round(bits * GLOBAL_WEIGHT, 3) if is_global else bits
-            nets.append(Net(pins, weight, names.take(name) if name else None, bits, ports))
+            width = 1 if bus[0].pads else bits
+            nets.append(Net(pins, weight, names.take(name) if name else None, width, ports))
     if light := [name or "(unnamed)" for _, name, is_global in buses if is_global]:
         warn(
             "These nets are taken as clocks, resets or other global signals, and weigh "
@@ -75,8 +76,8 @@ def merged_nets(wires: Iterable[Wire]) -> list[Net]:
     nets = []
     for pins, bundle in bundles.items():
         ends = [end for wire in bundle for end in wire.ends]
-        name = bundle[0].pads[0] if bundle[0].pads else None
-        nets.append(Net(pins, len(bundle), name, len(bundle), _by_macro(ends) if ends else None))
+        name, bits = (bundle[0].pads[0], 1) if bundle[0].pads else (None, len(bundle))
+        nets.append(Net(pins, len(bundle), name, bits, _by_macro(ends) if ends else None))
     return nets
 
 

@@ -11,7 +11,8 @@ DIEAREA ( 0 0 ) ( 138000 108800 ) ;
 ROW r0 unithd 2300 2720 N DO 290 BY 38 STEP 460 2720 ;
 COMPONENTS 0 ; END COMPONENTS
 PINS 3 ;
-- clk + NET clk + DIRECTION INPUT + PORT + LAYER met4 ( -150 -500 ) ( 150 500 ) + PLACED ( 100050 108300 ) N ;
+- clk + NET clk + DIRECTION INPUT + PORT
+  + LAYER met4 ( -150 -500 ) ( 150 500 ) + PLACED ( 100050 108300 ) N ;
 - in[0] + NET in[0] + LAYER met3 ( -600 -150 ) ( 600 150 ) + PLACED ( -200 20000 ) N ;
 - in[1] + NET in[1] + LAYER met3 ( -600 -150 ) ( 600 150 ) + PLACED ( -200 30000 ) N ;
 END PINS
@@ -190,7 +191,8 @@ def test_a_template_frames_a_netlist(read, tmp_path):
 
 def test_a_template_frames_any_design(read, tmp_path):
     (tmp_path / "frame.def").write_text(FRAME)
-    text = "modules: {a: {area: 900}}\npads: {clk: west}\nnets: [[a, clk], {pins: [a, in], bits: 2, weight: 6}]"
+    text = "modules: {a: {area: 900}}\npads: {clk: west}\n"
+    text += "nets: [[a, clk], {pins: [a, in], bits: 2, weight: 6}]"
     design = read("d.yaml", text, template="frame.def")
     assert (design.pads["clk"], design.core_margin) == (CLK, (2.3, 2.72, 2.3, 2.72))
     assert "prescribes the places of these pads: clk" in read.warnings
@@ -201,7 +203,7 @@ def test_a_template_frames_any_design(read, tmp_path):
 def test_a_template_alone_is_a_design_to_fill_in(read):
     design = read("frame.def", FRAME)
     assert (design.outline, len(design.pads), design.modules) == ((138, 108.8), 3, {})
-    with pytest.raises(ef.InputError, match="no modules.*--template"):
+    with pytest.raises(ef.InputError, match=r"no modules.*--template"):
         ef.plan(design, "sky130")
 
 

@@ -11,6 +11,7 @@ from eda_floorplan.model.schema.scalars import (
     LENGTH,
     NAME,
     Choice,
+    File,
     Flag,
     Number,
 )
@@ -59,4 +60,5 @@ FRAME_KEYS = {
     "cells": Key(Many(_CELL, "cells"), "Fixed components that are no modules.", default=()),
     "blockages": Key(Many(_BLOCKAGE, "blockages"), "Blockages for the DEF to keep.", default=()),
     "spelling": Key(Named(NAME, "name"), "How DEF spells a name, where that is not as usual."),
+    "netlist_def": Key(File(), "The DEF whose gates and nets go into the DEF that is written."),
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from array import array
 from collections.abc import Iterator
 from typing import Any
@@ -31,7 +32,10 @@ def read_def(source: Source) -> Chip:
     file = DefFile(source.path, source.text)
     if options.top not in (None, file.name):
         warn(f"{source.path}: DEF has one top module, {file.name}, so --top is not used.")
-    return read_chip(file, Library(options.lef, options.liberty), source.progress)
+    chip = read_chip(file, Library(options.lef, options.liberty), source.progress)
+    if chip.gates.instances and source.path.is_file():
+        chip.keys["netlist_def"] = os.path.realpath(source.path)
+    return chip
 
 
 def read_chip(file: DefFile, library: Library, progress: Progress = silent) -> Chip:

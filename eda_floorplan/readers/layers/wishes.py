@@ -45,7 +45,9 @@ def modules_as_wished(
     found, nets = modules_and_nets(grouping, given.get("pads") or ())
     modules = wishes.laid_over(found)
     _expand_links(given, [name for name in modules if name not in found or found[name].fence])
-    keys = {"name": chip.gates.name, "modules": modules, "nets": nets}
+    keys: _Keys = {"name": chip.gates.name, "modules": modules, "nets": nets}
+    if any(part.sealed for part in grouping.parts):
+        keys["netlist_def"] = None
     if not has_die or all(part.fenced for part in grouping.parts):
         return keys | {"utilization": DEFAULT_UTILIZATION}
     # In a given die the clusters spread over what is left, however dense that is.

@@ -42,6 +42,8 @@ def find_paths(design: dict[str, Any], folder: Path, absolute: bool) -> None:
 
 
 def _paths(design: Any) -> Iterator[tuple[dict[str, Any], str]]:
+    if isinstance(design, dict) and isinstance(design.get("netlist_def"), str):
+        yield design, "netlist_def"
     for module in modules_in(design):
         yield from ((module, key) for key in ("lef", "gds") if isinstance(module.get(key), str))
 
