@@ -178,7 +178,8 @@ def test_flags_of_a_netlist_need_one(refused):
 
 
 def test_a_template_frames_a_netlist(read, tmp_path):
-    fixed = r"COMPONENTS 2 ; - u1/bank\[0\].ram RAM + FIXED ( 2300 2720 ) FN ; - t TAP + FIXED ( 0 0 ) N ;"
+    fixed = r"""COMPONENTS 2 ; - u1/bank\[0\].ram RAM + FIXED ( 2300 2720 ) FN ;
+    - t TAP + FIXED ( 0 0 ) N ;"""
     (tmp_path / "frame.def").write_text(FRAME.replace("COMPONENTS 0 ;", fixed))
     design = read("soc.v", template="frame.def")
     assert (design.name, design.outline, len(design.rows)) == ("soc", (138, 108.8), 38)

@@ -164,7 +164,7 @@ def doubling(levels):
         (soc(), {"lef": ["ram.lef"]}, "no area is given for the cells dff, inv"),
         (soc(), {"depth": 0}, "from 1 up"),
         (soc(), {"utilization": 70}, "like 0.7"),
-        (soc(), {"top": "pipe", "lef": []}, "without 'flatten'"),
+        (netlist(a=module({"$1": cell("$and")})), {}, "without 'flatten'"),
         (netlist(a=module({}), b=module({})), {}, "could be a, b. Pick it with --top"),
         (netlist(a=module({"x": cell("a")})), {"top": "a"}, "hold one another"),
         (netlist(a=module({"x": {"connections": {}}})), {}, "cell 'x' of module 'a'"),
