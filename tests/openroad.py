@@ -28,6 +28,8 @@ class Platform:
     env: dict[str, str] = field(default_factory=dict)
 
 
+BUFFERS = Path(__file__).with_name("buffers.tcl")
+
 _SKY, _GF = "sky130_fd_sc_hd", "gf180mcu_fd_sc_mcu9t5v0"
 
 PLATFORMS = {
@@ -109,6 +111,28 @@ class OpenRoad:
         """The commands that run the platform's own two scripts."""
         scripts = (PLATFORMS[tech].tapcell, PLATFORMS[tech].pdn)
         return "".join(f"source {word(str(self.platform(tech) / s))}\n" for s in scripts) + "pdngen"
+
+    def finish(self, tech, folder, *commands):
+        """Run commands that load a design, and go on to a checked placement with clock buffers.
+
+        Returns the log. `placed.def` has the result, and `fenced.def` that before the clock tree.
+        """
+        buffer = " ".join(PLATFORMS[tech].buffer)
+        return self.run(
+            tech,
+            folder,
+            *commands,
+            self.taps_and_power(tech),
+            f"source {word(str(BUFFERS))}",
+            f"add_port_buffers {buffer}",
+            "global_placement",
+            "detailed_placement",
+            "write_def fenced.def",
+            f"add_clock_buffers {buffer}",
+            "detailed_placement",
+            "check_placement -verbose",
+            "write_def placed.def",
+        )
 
     def run(self, tech, folder, *commands):
         """Read a platform's LEF files, run Tcl commands in `folder`, and return the log."""

@@ -6,7 +6,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from eda_floorplan.model.plan import Box, Point
+import numpy as np
+
+from eda_floorplan.model.plan import Box, Ints, Point
 from eda_floorplan.model.space import QUARTER_TURNED, Orientation
 
 Ring = Sequence[Point]
@@ -103,6 +105,17 @@ def within(boxes: Iterable[Box], window: Box) -> list[Box]:
 
 def overlap(a: Box, b: Box) -> bool:
     return a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]
+
+
+def box_array(boxes: Sequence[Box]) -> Ints:
+    return np.array(boxes, dtype=np.int64).reshape(-1, 4)
+
+
+def overlapping(boxes: Ints, box: Box) -> list[int]:
+    """The positions in a `box_array` of those that overlap a box."""
+    hit = (boxes[:, :2] < box[2:]) & (boxes[:, 2:] > box[:2])
+    found: list[int] = np.flatnonzero(hit.all(axis=1)).tolist()
+    return found
 
 
 def ring_area(ring: Ring) -> int:

@@ -2,31 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
-
-import numpy as np
 
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry import regions
-from eda_floorplan.geometry.polygons import Ring, ceil_to, floor_to
+from eda_floorplan.geometry.polygons import Ring, box_array, ceil_to, floor_to, overlapping
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.plan import Box, Ints, Point
+from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.floor import Block, Floor
 from eda_floorplan.physical.names import instance_spelling, plain_instance
-from eda_floorplan.physical.rows import Row, row_blocks
+from eda_floorplan.physical.rows import Row, low_channels, row_blocks
 
 FEWEST_SITES = 60
 """Cells that take fewer sites than this, about ten gates, are not worth a fence."""
 
 FULLEST = 0.75
 """The share of a fence that its cells may take. Global placement inflates them by up to 31%."""
-
-_LOWEST_CHANNEL = 5
-"""Rows. Tap insertion removes a lower channel between macros, or at the core's edge."""
 
 
 class Fence(NamedTuple):
@@ -107,16 +102,15 @@ class _Sites:
         self.has_rows = bool(tech.site)
         self.height = tech.placement_dbu[1]
         self.stacks = row_blocks(rows, self.height)
-        self.stack_boxes = _array([box for box, _ in self.stacks])
-        cuts = [*floor.halos, *floor.keepouts] if self.stacks else []
-        self.cuts = _array(cuts + list(self._channels(floor.halos)) if cuts else [])
+        self.stack_boxes = box_array([box for box, _ in self.stacks])
+        self.cuts = box_array([*floor.halos, *low_channels(floor, rows), *floor.keepouts])
 
     def inside(self, ring: Ring) -> list[Box]:
         if not self.has_rows:
             return geometry.rectangles(ring)
         bounds = geometry.bounds(ring)
-        cuts = self.cuts[_overlapping(self.cuts, bounds)].tolist()
-        stacks = [self.stacks[i] for i in _overlapping(self.stack_boxes, bounds)]
+        cuts = self.cuts[overlapping(self.cuts, bounds)].tolist()
+        stacks = [self.stacks[i] for i in overlapping(self.stack_boxes, bounds)]
         found: list[Box] = []
         for stack, step in stacks:
             x, y = stack[:2]
@@ -126,27 +120,6 @@ class _Sites:
             holes = [_outward(cut, (x, y), pitch) for cut in cuts]
             found += regions.difference(boxes, holes) if holes else boxes
         return regions.difference(found) if len(stacks) > 1 else found
-
-    def _channels(self, halos: list[Box]) -> Iterator[Box]:
-        """The low strips between two halos, or between a halo and the core's edge."""
-        x0, y0 = self.stack_boxes[:, :2].min(axis=0).tolist()
-        x1, y1 = self.stack_boxes[:, 2:].max(axis=0).tolist()
-        walls = _array([*halos, (x0, y0 - 1, x1, y0), (x0, y1, x1, y1 + 1)])
-        for left, _, right, top in walls.tolist():
-            strip = left, top, right, top + _LOWEST_CHANNEL * self.height
-            for a, bottom, b, _ in walls[_overlapping(walls, strip)].tolist():
-                if bottom > top:
-                    yield max(left, a), top, min(right, b), bottom
-
-
-def _array(boxes: Sequence[Box]) -> Ints:
-    return np.array(boxes, dtype=np.int64).reshape(-1, 4)
-
-
-def _overlapping(boxes: Ints, box: Box) -> list[int]:
-    hit = (boxes[:, :2] < box[2:]) & (boxes[:, 2:] > box[:2])
-    found: list[int] = np.flatnonzero(hit.all(axis=1)).tolist()
-    return found
 
 
 def _outward(box: Box, origin: Point, pitch: Point) -> Box:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -15,6 +15,9 @@ from eda_floorplan.physical.floor import Floor
 
 _FEWEST_SITES = 4
 """A shorter row holds little more than its two end caps."""
+
+_LOWEST_CHANNEL = 5
+"""Rows. It is what two end caps and a cell of double height need, and one to spare."""
 
 
 class Row(NamedTuple):
@@ -40,7 +43,8 @@ def core_rows(floor: Floor) -> list[Row]:
     rows = [row for ring in floor.core_rings for row in _whole(floor, ring)]
     stubs = [
         (piece.x0, piece.y, piece.x1, piece.y + 1)
-        for row, pieces in _cut(floor, rows, floor.halos)
+        for cuts in (floor.halos, floor.halos + low_channels(floor, rows))
+        for row, pieces in _cut(floor, rows, cuts)
         for piece in pieces
         if piece != row and _too_short(floor, piece)
     ]
@@ -56,6 +60,27 @@ def free_rows(floor: Floor, outlines: Iterable[Ring], cuts: Iterable[Box] = ()) 
         for piece in pieces
         if piece == row or not _too_short(floor, piece)
     )
+
+
+def low_channels(floor: Floor, rows: Sequence[Row]) -> list[Box]:
+    """The strips above and below halos that are so low that tap insertion may take their rows."""
+    if not rows or not floor.halos:
+        return []
+    height = floor.tech.placement_dbu[1]
+    x0, y0, x1, y1 = extent(rows, height)
+    walls = geometry.box_array([*floor.halos, (x0, y0 - 1, x1, y0), (x0, y1, x1, y1 + 1)])
+    channels = []
+    for i, (left, _, right, top) in enumerate(walls.tolist()):
+        for k in geometry.overlapping(walls, (left, top, right, top + _LOWEST_CHANNEL * height)):
+            start, bottom, end, _ = walls[k].tolist()
+            if bottom > top and min(i, k) < len(floor.halos):
+                channels.append((max(left, start), top, min(right, end), bottom))
+    return channels
+
+
+def extent(rows: Sequence[Row], height: int) -> Box:
+    """What a flow takes for the core."""
+    return geometry.bounds(at for r in rows for at in ((r.x0, r.y), (r.x1, r.y + height)))
 
 
 def row_blocks(rows: Iterable[Row], height: int) -> list[tuple[Box, int]]:

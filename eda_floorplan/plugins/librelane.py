@@ -18,7 +18,15 @@ from typing import Any, Literal
 from librelane import common
 from librelane.config import Variable
 from librelane.state import DesignFormat, State
-from librelane.steps import MetricsUpdate, OpenROADStep, Step, StepError, ViewsUpdate
+from librelane.steps import (
+    MetricsUpdate,
+    OpenROAD,
+    OpenROADStep,
+    Step,
+    StepError,
+    ViewsUpdate,
+    Yosys,
+)
 
 _STORED_PLAN = Variable(
     "EDA_FLOORPLAN_PLAN",
@@ -30,9 +38,14 @@ _FENCES_SCRIPT = """\
 source $::env(SCRIPTS_DIR)/openroad/common/io.tcl
 read_current_odb
 
-{regions}
+{commands}
 write_views
 """
+
+
+def _of(step: type[Step], name: str) -> list[Variable]:
+    """A variable of one of LibreLane's own steps."""
+    return [variable for variable in step.config_vars if variable.name == name]
 
 
 @Step.factory.register()
@@ -45,6 +58,7 @@ class Floorplan(Step):
     outputs = [DesignFormat.DEF]
     config_vars = [
         _STORED_PLAN,
+        *_of(Yosys.Synthesis, "SYNTH_HIERARCHY_MODE"),
         Variable(
             "EDA_FLOORPLAN_DESIGN",
             common.Path | None,
@@ -76,13 +90,11 @@ class Floorplan(Step):
         return {DesignFormat.DEF: common.Path(f"{stem}.def")}, metrics
 
 
-@Step.factory.register()
-class Fences(OpenROADStep):
-    """Creates a fence for each soft module of a stored plan, with the instances that it holds."""
+class _FenceStep(OpenROADStep):
+    """Runs `commands` with the fences of a stored plan."""
 
-    id = "EdaFloorplan.Fences"
-    name = "Module Fences"
     config_vars = [*OpenROADStep.config_vars, _STORED_PLAN]
+    commands = ""
 
     def get_script_path(self) -> str:
         return str(Path(self.step_dir, "fences.tcl"))
@@ -93,11 +105,32 @@ class Fences(OpenROADStep):
         from eda_floorplan.plugins import librelane_run
 
         with _reported_by(self):
-            regions = fences_tcl(
-                FlatDesign(librelane_run.stored_plan(self.config)), "create_fences"
-            )
-        Path(self.get_script_path()).write_text(_FENCES_SCRIPT.format(regions=regions), "utf-8")
+            fences = fences_tcl(FlatDesign(librelane_run.stored_plan(self.config)))
+        script = _FENCES_SCRIPT.format(commands=fences + self.commands)
+        Path(self.get_script_path()).write_text(script, "utf-8")
         return super().run(state_in, **kwargs)
+
+
+@Step.factory.register()
+class Fences(_FenceStep):
+    """Creates a fence for each soft module, and fits it to the rows, before global placement."""
+
+    id = "EdaFloorplan.Fences"
+    name = "Module Fences"
+    config_vars = [*_FenceStep.config_vars, *_of(OpenROAD.GlobalPlacement, "GPL_CELL_PADDING")]
+    commands = "eda_floorplan::create_fences\neda_floorplan::fit_fences $::env(GPL_CELL_PADDING)"
+
+
+@Step.factory.register()
+class ReleaseFences(_FenceStep):
+    """Legalizes the cells in their fences, and gives the fences up, after global placement.
+
+    The steps that follow add cells to no group, for which a fence has no site.
+    """
+
+    id = "EdaFloorplan.ReleaseFences"
+    name = "Release Module Fences"
+    commands = "eda_floorplan::fit_fences\ndetailed_placement\neda_floorplan::release_fences"
 
 
 @contextmanager

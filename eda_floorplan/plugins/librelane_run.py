@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from eda_floorplan import api
-from eda_floorplan.export.flows.librelane import macro_placement
+from eda_floorplan.export.flows.librelane import in_microns, is_below_top, macro_placement
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
@@ -100,8 +100,14 @@ def _require_agreement(plan: Plan, config: Config) -> None:
     planned = (macro_placement(floor, block) for block in floor.hard)
     differing = [name for name, place in planned if given.get(name, place) != place]
     die = config["DIE_AREA"]
-    if die is not None and list(map(float, die)) != list(map(plan.tech.um, floor.die)):
+    if die is not None and list(map(float, die)) != in_microns(floor, floor.die):
         differing.insert(0, "DIE_AREA")
+    nested = [block.name for block in floor.hard if is_below_top(block)]
+    if nested and config.get("SYNTH_HIERARCHY_MODE") == "keep":
+        raise _error(
+            f"LibreLane cannot power a macro below the top ({listing(nested)}) if it keeps the "
+            "hierarchy. Set SYNTH_HIERARCHY_MODE to deferred_flatten."
+        )
     if differing:
         raise _error(
             f"The configuration differs from the plan in {listing(differing)}. Write the fragment "

@@ -4,7 +4,8 @@ meta:
   flow: Classic
   substituting_steps:
     -OpenROAD.Floorplan: EdaFloorplan.Floorplan
-    +Odb.ManualMacroPlacement: EdaFloorplan.Fences
+    -OpenROAD.GlobalPlacement: EdaFloorplan.Fences
+    +OpenROAD.GlobalPlacement: EdaFloorplan.ReleaseFences
 
 DESIGN_NAME: soc
 VERILOG_FILES: dir::soc.v
@@ -13,4 +14,4 @@ CLOCK_PERIOD: 10
 
 EDA_FLOORPLAN_PLAN: dir::build/plan.json
 # A fence takes the cells whose names begin with its module's, so the names must survive.
-SYNTH_HIERARCHY_MODE: keep
+SYNTH_HIERARCHY_MODE: deferred_flatten

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import re
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -13,11 +14,14 @@ from eda_floorplan.export.flows.blocks import placeholders
 from eda_floorplan.export.lefdef import def_text
 from eda_floorplan.export.lefdef.flat_def import FlatDesign
 from eda_floorplan.geometry import polygons as geometry
+from eda_floorplan.geometry.regions import difference
 from eda_floorplan.model.errors import listing, warn
-from eda_floorplan.model.plan import Plan
+from eda_floorplan.model.plan import Box, Plan
 from eda_floorplan.physical.floor import Block, Floor
 from eda_floorplan.physical.names import Namespace, legal_file
+from eda_floorplan.physical.rows import extent
 
+_LEVEL = re.compile(r"(?<!\\)/")
 _MACRO_GRID = 5
 """Database units to which LibreLane rounds a macro's location, whatever the PDK."""
 
@@ -30,7 +34,7 @@ def librelane_files(plan: Plan, folder: Path) -> dict[Path, Content]:
     flat = FlatDesign(plan)
     floor = flat.floor
     files: dict[Path, Content] = {folder / "top.def": flat.text()}
-    config = _floor_settings(floor)
+    config = _floor_settings(flat)
     if plan.pads and plan.tech.routing:
         files[folder / "pins.def"] = _pins_def(flat)
         config["FP_DEF_TEMPLATE"] = str((folder / "pins.def").absolute())
@@ -39,31 +43,51 @@ def librelane_files(plan: Plan, folder: Path) -> dict[Path, Content]:
 
 
 def macro_placement(floor: Floor, block: Block) -> tuple[str, dict[str, Any]]:
-    """A hard module as an entry of a macro's `instances`. LibreLane escapes the name itself."""
-    location = [floor.tech.um(value) for value in block.frame.box[:2]]
-    return _plain(block.instance), {"location": location, "orientation": block.frame.orientation}
+    """A hard module as an entry of a macro's `instances`. LibreLane escapes the name itself.
+
+    It connects a macro's power by the name that flattening gives, in which a dot joins the levels.
+    """
+    name = _plain(_LEVEL.sub(".", block.instance))
+    location = in_microns(floor, block.frame.box)[:2]
+    return name, {"location": location, "orientation": block.frame.orientation}
 
 
-def _floor_settings(floor: Floor) -> dict[str, Any]:
-    um = floor.tech.um
+def is_below_top(block: Block) -> bool:
+    return bool(_LEVEL.search(block.instance))
+
+
+def in_microns(floor: Floor, box: Box) -> list[float]:
+    return list(map(floor.tech.um, geometry.moved(box, floor.origin)))
+
+
+def _floor_settings(flat: FlatDesign) -> dict[str, Any]:
+    floor, design = flat.floor, flat.floor.design
+    core = extent(flat.rows, floor.tech.placement_dbu[1]) if design.rows else floor.core
     config: dict[str, Any] = {
         "FP_SIZING": "absolute",
-        "DIE_AREA": list(map(um, floor.die)),
-        "CORE_AREA": list(map(um, floor.core)),
+        "DIE_AREA": in_microns(floor, floor.die),
+        "CORE_AREA": in_microns(floor, core),
     }
     obstructions = list(floor.keepouts)
+    if len(floor.outline) > 4:
+        warn("LibreLane's die is a rectangle. What the outline lacks of it is only kept free.")
+        inside = (box for ring in floor.core_rings for box in geometry.rectangles(ring))
+        obstructions += difference([core], inside)
+    if lost := [key for key in ("cells", "blockages") if getattr(design, key)]:
+        warn(f"LibreLane takes no {listing(lost)} from the design. They are in top.def alone.")
     if floor.hard:
-        # LibreLane has one halo for all macros; a wider one becomes an obstruction.
-        least = min(side for block in floor.hard for side in floor.clearance(block))
-        config["FP_MACRO_HORIZONTAL_HALO"] = config["FP_MACRO_VERTICAL_HALO"] = um(least)
-        halos = zip(floor.hard, floor.halos, strict=True)
-        wider = (halo for block, halo in halos if max(floor.clearance(block)) > least)
+        # LibreLane has one halo for all macros. What is wider becomes an obstruction.
+        sides = [floor.clearance(block) for block in floor.hard]
+        x, y = (min(side for halo in sides for side in halo[axis::2]) for axis in (0, 1))
+        config["FP_MACRO_HORIZONTAL_HALO"] = floor.tech.um(x)
+        config["FP_MACRO_VERTICAL_HALO"] = floor.tech.um(y)
+        halos = zip(floor.halos, sides, strict=True)
+        wider = (box for box, halo in halos if tuple(halo) != (x, y, x, y))
         obstructions += geometry.within(wider, floor.die)
     if obstructions:
-        config["FP_OBSTRUCTIONS"] = [list(map(um, box)) for box in obstructions]
-    if any("/" in block.instance for block in floor.hard):
-        # Flattening would call the instance a.b, not a/b.
-        config["SYNTH_HIERARCHY_MODE"] = "keep"
+        config["FP_OBSTRUCTIONS"] = [in_microns(floor, box) for box in obstructions]
+    if any(map(is_below_top, floor.hard)):
+        config["SYNTH_HIERARCHY_MODE"] = "deferred_flatten"
     return config
 
 
