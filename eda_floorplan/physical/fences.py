@@ -15,7 +15,7 @@ from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.floor import Block, Floor
 from eda_floorplan.physical.names import instance_spelling, plain_instance
-from eda_floorplan.physical.rows import Row, low_channels, row_blocks
+from eda_floorplan.physical.rows import Row, low_channels, row_blocks, taken_by_macros
 
 FEWEST_SITES = 60
 """Cells that take fewer sites than this, about ten gates, are not worth a fence."""
@@ -103,7 +103,7 @@ class _Sites:
         self.height = tech.placement_dbu[1]
         self.stacks = row_blocks(rows, self.height)
         self.stack_boxes = box_array([box for box, _ in self.stacks])
-        self.cuts = box_array([*floor.halos, *low_channels(floor, rows), *floor.keepouts])
+        self.cuts = box_array(taken_by_macros(floor) + low_channels(floor, rows) + floor.keepouts)
 
     def inside(self, ring: Ring) -> list[Box]:
         if not self.has_rows:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Ring, Span, ceil_to, floor_to
+from eda_floorplan.geometry.regions import difference, padded, turned_sides
 from eda_floorplan.model.plan import Box
 from eda_floorplan.model.space import Orientation
 from eda_floorplan.physical.floor import Floor
@@ -36,19 +37,31 @@ def core_rows(floor: Floor) -> list[Row]:
     """The rows of a flat design: those that it prescribes, or else the whole sites of the core.
 
     They run on below the macros. A flow takes their extent for the core, and cuts them by the
-    macros' halos itself. Left out is only what that would leave too short for the power grid.
+    macros' halos itself. Left out is only what that would leave too short for the power grid, and
+    the part of a halo that OpenROAD would miss.
     """
     if floor.design.rows:
         return _prescribed(floor)
     rows = [row for ring in floor.core_rings for row in _whole(floor, ring)]
-    stubs = [
+    taken, misread = taken_by_macros(floor), _misread(floor)
+    holes = difference(misread.keys(), misread.values()) if misread else []
+    holes += (
         (piece.x0, piece.y, piece.x1, piece.y + 1)
-        for cuts in (floor.halos, floor.halos + low_channels(floor, rows))
+        for cuts in (taken, taken + low_channels(floor, rows))
         for row, pieces in _cut(floor, rows, cuts)
         for piece in pieces
         if piece != row and _too_short(floor, piece)
+    )
+    return _in_order(piece for _, pieces in _cut(floor, rows, holes) for piece in pieces)
+
+
+def taken_by_macros(floor: Floor) -> list[Box]:
+    """Where a flat design has no rows once the flow has cut them."""
+    misread = _misread(floor)
+    return [
+        geometry.bounds([*geometry.corners(halo), *geometry.corners(misread.get(halo, halo))])
+        for halo in floor.halos
     ]
-    return _in_order(piece for _, pieces in _cut(floor, rows, stubs) for piece in pieces)
 
 
 def free_rows(floor: Floor, outlines: Iterable[Ring], cuts: Iterable[Box] = ()) -> list[Row]:
@@ -68,7 +81,9 @@ def low_channels(floor: Floor, rows: Sequence[Row]) -> list[Box]:
         return []
     height = floor.tech.placement_dbu[1]
     x0, y0, x1, y1 = extent(rows, height)
-    walls = geometry.box_array([*floor.halos, (x0, y0 - 1, x1, y0), (x0, y1, x1, y1 + 1)])
+    walls = geometry.box_array(
+        [*taken_by_macros(floor), (x0, y0 - 1, x1, y0), (x0, y1, x1, y1 + 1)]
+    )
     channels = []
     for i, (left, _, right, top) in enumerate(walls.tolist()):
         for k in geometry.overlapping(walls, (left, top, right, top + _LOWEST_CHANNEL * height)):
@@ -93,6 +108,17 @@ def row_blocks(rows: Iterable[Row], height: int) -> list[tuple[Box, int]]:
             ys = [y for _, y in stack]
             stacks.append(((x0, ys[0], x1, ys[-1] + height), step))
     return stacks
+
+
+def _misread(floor: Floor) -> dict[Box, Box]:
+    """The halos that OpenROAD takes for another: it puts the wider side right, and on top."""
+    misread = {}
+    for block, halo in zip(floor.hard, floor.halos, strict=True):
+        left, bottom, right, top = floor.halo(block)
+        if left > right or bottom > top:
+            sides = min(left, right), min(bottom, top), max(left, right), max(bottom, top)
+            misread[halo] = padded(block.frame.box, turned_sides(sides, block.frame.orientation))
+    return misread
 
 
 def _whole(floor: Floor, outline: Ring) -> Iterator[Row]:

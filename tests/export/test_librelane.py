@@ -55,13 +55,13 @@ def test_instances_of_a_real_macro_share_its_files(tmp_path):
             "lef": [str(ram["lef"])],
             "instances": {
                 "bank[0]": {"location": [2.76, 2.72], "orientation": "N"},
-                "cpu/ram": {"location": [55.2, 13.6], "orientation": "N"},
+                "cpu.ram": {"location": [55.2, 13.6], "orientation": "N"},
             },
         }
     }
     assert config["CORE_AREA"] == [2.72, 2.72, 107.68, 51.68]
     assert config["FP_MACRO_VERTICAL_HALO"] == 2
-    assert config["SYNTH_HIERARCHY_MODE"] == "keep"
+    assert config["SYNTH_HIERARCHY_MODE"] == "deferred_flatten"
     assert "FP_DEF_TEMPLATE" not in config
 
 

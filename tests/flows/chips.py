@@ -86,13 +86,29 @@ def pairs_that_fill(openroad, tech, area):
     return max(int(area / sum(float(size[1]) * float(size[2]) for size in sizes)), 1)
 
 
+def with_macros(tech, kind, **more):
+    """Two soft modules, and RAMs of which one fills the west side unless `kind` is "corner"."""
+    width, height = ram_size(tech)
+    margin, halo = 17, 0 if kind == "no halo" else 10
+    left = margin + width + 2 * halo
+    top = margin + (2 if kind == "corner" else 1) * (height + 2 * halo) + 20
+    middle, right = left + 0.6 * width, left + 1.2 * width
+    soft = {"a": (left - halo, margin, middle, top), "b": (middle, margin, right, top)}
+    rams = {"cpu/ram": (margin + halo, margin + halo)}
+    if kind == "corner":
+        y = margin + height + halo
+        outline = [(left - halo, margin), (middle, margin), (middle, top), (margin, top)]
+        soft["a"] = [*outline, (margin, y), (left - halo, y)]
+    die = right + margin, top + margin
+    return chip(tech, die, soft, rams, **{"core_margin": margin, "halo": halo} | more)
+
+
 def place(openroad, folder, plan, fill=0.5, stages=None, divider="/"):
     """Export a plan and finish it, with its soft modules filled to a share or as `stages` says."""
     tech = plan.tech.name
     rams = [name for name, module in plan.design.modules.items() if module.hard]
-    areas = {
-        k: plan.tech.um(plan.tech.um(m.area)) for k, m in plan.modules.items() if k not in rams
-    }
+    soft = {name: placed for name, placed in plan.modules.items() if name not in rams}
+    areas = {name: placed.area / plan.tech.dbu_per_um**2 for name, placed in soft.items()}
     counts = {name: pairs_that_fill(openroad, tech, fill * area) for name, area in areas.items()}
     (folder / "top.v").write_text(netlist(tech, counts | (stages or {}), rams, divider))
     write_flow(plan, "openroad", folder)
@@ -124,7 +140,6 @@ def rows(text, tech):
 
 def corners(text):
     """Where each component lies."""
-    places = (
-        (k, re.search(r"\( (-?\d+) (-?\d+) \)", v)) for k, v in section(text, "COMPONENTS").items()
-    )
+    items = section(text, "COMPONENTS").items()
+    places = ((name, re.search(r"\( (-?\d+) (-?\d+) \)", item)) for name, item in items)
     return {name: (int(at[1]), int(at[2])) for name, at in places}

@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import get_args, get_origin
 
+import eda_floorplan as ef
 from tests.readers.eda_samples import CELL_LEF, TECH_LEF
 
 
-def write_pdk(root, name="sky130A", site="unithd"):
+def write_pdk(root, name="sky130A", site="unithd", **more):
     """Every PDK variable that the Classic flow requires gets a value of its type."""
     from librelane.flows import Flow
 
@@ -23,9 +24,53 @@ def write_pdk(root, name="sky130A", site="unithd"):
         "TECH_LEFS": f"* {folder / 'tech.lef'}",
         "CELL_LEFS": folder / "cells.lef",
     }
+    values |= more
     settings = "".join(f"set ::env({key}) {{{value}}}\n" for key, value in values.items())
     (folder / "config.tcl").write_text(settings)
     (folder / "cells" / "config.tcl").write_text("")
+
+
+def write_real_pdk(root, openroad):
+    """sky130A's settings for floorplan, power grid and placement, on the platform's files."""
+    tech, cells = openroad.lefs("sky130")
+    lib = openroad.platform("sky130") / "lib" / "sky130_fd_sc_hd__tt_025C_1v80.lib"
+    layers = ef.read_technology("sky130").routing
+    lines = (
+        f"{r.name} {x} {r.offset[i]} {r.pitch[i]}\n"
+        for r in layers
+        for i, x in ((0, "X"), (1, "Y"))
+    )
+    root.mkdir()
+    (root / "tracks.info").write_text("".join(lines))
+    straps = {"WIDTH": 1.6, "SPACING": 1.7, "PITCH": 30, "OFFSET": 10}
+    write_pdk(
+        root,
+        TECH_LEFS=f"* {tech}",
+        CELL_LEFS=cells,
+        LIB=f"* {lib}",
+        FP_TRACKS_INFO=root / "tracks.info",
+        VDD_PIN="VPWR",
+        GND_PIN="VGND",
+        SCL_POWER_PINS="VPWR VPB",
+        SCL_GROUND_PINS="VGND VNB",
+        SYNTH_TIEHI_CELL="sky130_fd_sc_hd__conb_1/HI",
+        SYNTH_TIELO_CELL="sky130_fd_sc_hd__conb_1/LO",
+        SYNTH_DRIVING_CELL="sky130_fd_sc_hd__inv_2/Y",
+        WELLTAP_CELL="sky130_fd_sc_hd__tapvpwrvgnd_1",
+        ENDCAP_CELL="sky130_fd_sc_hd__decap_3",
+        FP_TAPCELL_DIST=13,
+        RT_MIN_LAYER="met1",
+        RT_MAX_LAYER="met5",
+        CELL_PAD_EXCLUDE="sky130_fd_sc_hd__tap*",
+        GPL_CELL_PADDING=0,
+        DPL_CELL_PADDING=0,
+        PDN_RAIL_LAYER="met1",
+        PDN_RAIL_WIDTH=0.48,
+        PDN_RAIL_OFFSET=0,
+        PDN_VERTICAL_LAYER="met4",
+        PDN_HORIZONTAL_LAYER="met5",
+        **{f"PDN_{way}{key}": value for way in "HV" for key, value in straps.items()},
+    )
 
 
 def _sample(kind, file):

@@ -1,29 +1,20 @@
-"""The steps, run by the real LibreLane. OpenROAD is imitated in tclsh."""
+"""The steps, run by the real LibreLane."""
 
 import filecmp
 import json
-import os
 import subprocess
 import sys
 
 import pytest
 
 import eda_floorplan as ef
+from eda_floorplan.export.flows.tcl import word
 from tests.export import plans
-from tests.plugins.librelane_pdk import write_pdk
+from tests.flows import chips
+from tests.openroad import BUFFERS, PLATFORMS
+from tests.plugins.librelane_pdk import write_pdk, write_real_pdk
 
 pytestmark = pytest.mark.filterwarnings("ignore")
-
-OPENROAD = r"""
-rename source real_source
-proc source {file} { if {[file tail $file] ne "io.tcl"} { real_source $file } }
-proc unknown {args} { puts "call: $args"; return [lindex $args end] }
-proc get_db_block {args} { return {dma/r0 cpu/alu/g1} }
-namespace eval ord { proc get_db_block {} { return get_db_block } }
-proc dma/r0 {method} { if {$method eq "getName"} { return dma/r0 } }
-proc cpu/alu/g1 {method} { if {$method eq "getName"} { return cpu/alu/g1 } }
-source [lindex $argv end]
-"""
 
 
 @pytest.fixture
@@ -117,21 +108,84 @@ def test_a_stale_macro_location_is_refused(run, exported, tmp_path):
         run(**exported, MACROS=macros)
 
 
-def test_fences_are_made_between_reading_and_writing(run, exported, tmp_path, program, monkeypatch):
+def test_a_macro_below_the_top_needs_a_flattened_netlist(run, tmp_path):
+    from librelane.flows import FlowError
+
+    plan = chips.chip("sky130", (200, 160), {}, {"cpu/ram": (20, 20)})
+    ef.write(plan, tmp_path / "plan.json")
+    ef.export_flow(plan, "librelane", tmp_path)
+    settings = {"files": [tmp_path / "librelane.json"], "EDA_FLOORPLAN_PLAN": "dir::plan.json"}
+    with pytest.raises(FlowError, match=r"below the top .cpu/ram.*deferred_flatten"):
+        run(**settings, SYNTH_HIERARCHY_MODE="keep")
+
+
+@pytest.mark.parametrize(
+    ("step", "last"), [("Fences", "fit_fences"), ("ReleaseFences", "release_fences")]
+)
+def test_the_fence_steps_work_between_reading_and_writing(
+    run, exported, tmp_path, monkeypatch, step, last
+):
     from librelane.common import Path
     from librelane.state import State
 
     (tmp_path / "in.odb").touch()
-    (tmp_path / "openroad.tcl").write_text(OPENROAD)
-    (tmp_path / "openroad").write_text(f'#!/bin/sh\n{program("tclsh")} "$0.tcl" "$@"\n')
-    (tmp_path / "openroad").chmod(0o755)
-    monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
-    run("Fences", **exported, state=State({"odb": Path(tmp_path / "in.odb")}))
-    log = next(tmp_path.glob("runs/run/*/*fences.log")).read_text()
-    calls = [line[6:] for line in log.splitlines() if line.startswith("call: ")]
-    assert (calls[0], calls[-1]) == ("read_current_odb", "write_views")
-    assert sum(call.startswith("odb::dbRegion_create") for call in calls) == 4
-    assert {"dma addInst dma/r0", "cpu addInst cpu/alu/g1"} < set(calls)
+    monkeypatch.setenv("_LLN_OVERRIDE_OPENROAD", "true")
+    run(step, **exported, state=State({"odb": Path(tmp_path / "in.odb")}))
+    lines = next(tmp_path.glob("runs/run/*/fences.tcl")).read_text().splitlines()
+    assert (lines[1], lines[-1]) == ("read_current_odb", "write_views") and last in lines[-2]
+    assert sum(line.endswith("/*}") for line in lines) == 4
+
+
+def test_in_openroad_with_a_macro_below_the_top(openroad, package, tmp_path, monkeypatch):
+    """From a netlist to a legal placement. The steps that need OpenROAD's Python are imitated."""
+    package("librelane")
+    from librelane.common import Path
+    from librelane.flows import SequentialFlow
+    from librelane.state import State
+    from librelane.steps import OpenROADStep, Step
+
+    def tcl_step(name, *commands):
+        head = "source $::env(SCRIPTS_DIR)/openroad/common/io.tcl\nread_current_odb"
+        script = tmp_path / f"{name}.tcl"
+        script.write_text("\n".join([head, *commands, "write_views"]))
+        fields = {"id": f"Test.{name}", "get_script_path": lambda _: str(script)}
+        return Step.factory.register()(type(name, (OpenROADStep,), fields)).id
+
+    soft = {"a": (110, 10, 160, 120), "b": (160, 10, 210, 120)}
+    plan = chips.chip("sky130", (220, 130), soft, {"cpu/ram": (16, 30)}, core_margin=9, halo=5)
+    ef.write(plan, tmp_path / "plan.json")
+    ef.export_flow(plan, "librelane", tmp_path)
+    config = json.loads((tmp_path / "librelane.json").read_text())
+    [(name, macro)] = config["MACROS"]["ram64x8"]["instances"].items()
+    (tmp_path / "top.v").write_text(chips.netlist("sky130", {"a": 90, "b": 90}, ["cpu.ram"], "."))
+    place = f"-location {{{' '.join(map(str, macro['location']))}}} -status FIRM"
+    buffers, buffer = f"source {word(str(BUFFERS))}", " ".join(PLATFORMS["sky130"].buffer)
+    steps = [
+        "OpenROAD.Floorplan",
+        tcl_step("Macros", f"place_inst -name {name} {place}"),
+        *(f"OpenROAD.{step}" for step in ("CutRows", "TapEndcapInsertion", "GeneratePDN")),
+        tcl_step("Pins", f"read_def -incremental {word(config['FP_DEF_TEMPLATE'])}"),
+        "EdaFloorplan.Fences",
+        "OpenROAD.GlobalPlacement",
+        "EdaFloorplan.ReleaseFences",
+        tcl_step("Buffers", buffers, f"add_port_buffers {buffer}", f"add_clock_buffers {buffer}"),
+        "OpenROAD.DetailedPlacement",
+    ]
+    write_real_pdk(tmp_path / "pdks", openroad)
+    monkeypatch.setenv("_LLN_OVERRIDE_OPENROAD", str(openroad.program))
+    settings = {"DESIGN_NAME": "top", "CLOCK_PORT": "clk", "EDA_FLOORPLAN_PLAN": "dir::plan.json"}
+    flow = SequentialFlow.Make(steps)(
+        [str(tmp_path / "librelane.json"), settings | {"PL_TARGET_DENSITY_PCT": 60}],
+        design_dir=str(tmp_path),
+        pdk="sky130A",
+        pdk_root=str(tmp_path / "pdks"),
+    )
+    state = flow.start(with_initial_state=State({"nl": Path(tmp_path / "top.v")}))
+    cells = chips.corners((tmp_path / state["def"]).read_text())
+    assert cells["cpu.ram"] == (16_000, 30_000)
+    for prefix, low, high in (("a.", 109_000, 161_000), ("b.", 159_000, 211_000)):
+        xs = sorted(x for cell, (x, _) in cells.items() if cell.startswith(prefix))
+        assert len(xs) == 180 and low < xs[5] and xs[-5] < high
 
 
 def test_librelane_finds_the_steps_and_does_not_load_the_engine(package, tmp_path):
