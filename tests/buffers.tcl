@@ -20,7 +20,7 @@ proc new_net {name pins} {
   return $net
 }
 
-# Inputs' buffers lie at their ports, and outputs' are left unplaced.
+# Inputs' buffers lie at their ports, and outputs' where their drivers do, if anywhere.
 proc add_port_buffers {args} {
   foreach port [[ord::get_db_block] getBTerms] {
     set net [$port getNet]
@@ -31,7 +31,9 @@ proc add_port_buffers {args} {
     if {[$port getIoType] eq "INPUT"} {
       add_buffer input$count $args $net $inner [lrange [$port getFirstPinLocation] 1 2]
     } else {
-      add_buffer output$count $args $inner $net ""
+      set driver [[$inner getFirstOutput] getInst]
+      set place [expr {[$driver isPlaced] ? [$driver getLocation] : ""}]
+      add_buffer output$count $args $inner $net $place
     }
   }
 }

@@ -33,7 +33,7 @@ def plan_for(config: Config) -> Plan:
     if design is None:
         return stored_plan(config)
     plan = api.plan(
-        read_design(design),
+        read_design(str(design)),
         _technology(config),
         outline=die and (float(die[2] - die[0]), float(die[3] - die[1])),
         effort=config["EDA_FLOORPLAN_EFFORT"],
@@ -46,7 +46,7 @@ def plan_for(config: Config) -> Plan:
 def stored_plan(config: Config) -> Plan:
     if config["EDA_FLOORPLAN_PLAN"] is None:
         raise _error("Set EDA_FLOORPLAN_PLAN to the plan that the fragment was exported from.")
-    plan = read_plan(config["EDA_FLOORPLAN_PLAN"])
+    plan = read_plan(str(config["EDA_FLOORPLAN_PLAN"]))
     api.checked(plan)
     _require_agreement(plan, config)
     return plan

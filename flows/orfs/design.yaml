@@ -1,6 +1,6 @@
-# The modules and pads are the instances and ports of mac.v.
+# Estimates, for a look before synthesis. The modules and pads are the instances and ports of mac.v.
 name: mac
-core_margin: 5.44
+core_margin: 17
 modules:
   multiplier: {area: 9000}
   accumulator: {area: 4000}

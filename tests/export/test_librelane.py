@@ -60,7 +60,7 @@ def test_instances_of_a_real_macro_share_its_files(tmp_path):
         }
     }
     assert config["CORE_AREA"] == [2.72, 2.72, 107.68, 51.68]
-    assert config["FP_MACRO_VERTICAL_HALO"] == 2
+    assert config["FP_MACRO_VERTICAL_HALO"] == config["PDN_VERTICAL_HALO"] == 2
     assert config["SYNTH_HIERARCHY_MODE"] == "deferred_flatten"
     assert "FP_DEF_TEMPLATE" not in config
 

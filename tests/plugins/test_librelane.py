@@ -196,4 +196,5 @@ def test_librelane_finds_the_steps_and_does_not_load_the_engine(package, tmp_pat
         "print(*sorted(name for name in sys.modules if name.startswith('eda_floorplan')))"
     )
     found = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
-    assert found.split() == [f"eda_floorplan{m}" for m in ("", ".plugins", ".plugins.librelane")]
+    light = ("", ".model", ".model.services", ".plugins", ".plugins.librelane")
+    assert found.split() == [f"eda_floorplan{name}" for name in light]

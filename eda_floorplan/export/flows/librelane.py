@@ -22,6 +22,8 @@ from eda_floorplan.physical.names import Namespace, legal_file
 from eda_floorplan.physical.rows import extent
 
 _LEVEL = re.compile(r"(?<!\\)/")
+_POWER_HALO = 10
+"""LibreLane's own, in µm. Its power grid fails if that reaches a row."""
 _MACRO_GRID = 5
 """Database units to which LibreLane rounds a macro's location, whatever the PDK."""
 
@@ -79,8 +81,9 @@ def _floor_settings(flat: FlatDesign) -> dict[str, Any]:
         # LibreLane has one halo for all macros. What is wider becomes an obstruction.
         sides = [floor.clearance(block) for block in floor.hard]
         x, y = (min(side for halo in sides for side in halo[axis::2]) for axis in (0, 1))
-        config["FP_MACRO_HORIZONTAL_HALO"] = floor.tech.um(x)
-        config["FP_MACRO_VERTICAL_HALO"] = floor.tech.um(y)
+        for way, halo in (("HORIZONTAL", floor.tech.um(x)), ("VERTICAL", floor.tech.um(y))):
+            config[f"FP_MACRO_{way}_HALO"] = halo
+            config[f"PDN_{way}_HALO"] = min(halo, _POWER_HALO)
         halos = zip(floor.halos, sides, strict=True)
         wider = (box for box, halo in halos if tuple(halo) != (x, y, x, y))
         obstructions += geometry.within(wider, floor.die)
