@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from functools import partial
 from importlib import import_module
@@ -13,6 +14,8 @@ from eda_floorplan.model.errors import Fault, InputError, suggestion
 
 if TYPE_CHECKING:
     from eda_floorplan.model.plan import Plan
+    from eda_floorplan.model.space import Pair
+    from eda_floorplan.model.technology import Technology
 
 
 class Format(NamedTuple):
@@ -56,6 +59,14 @@ FORMATS = (
 EXTENSIONS = tuple(format.name for format in FORMATS if format.gives != "folder")
 FLOWS = tuple(format.name for format in FORMATS if format.gives == "folder")
 _NAMED = {format.name: format for format in FORMATS}
+
+
+def check_die(paths: Iterable[Path], size: Pair | None, tech: Technology) -> None:
+    """Refuse before the planning a die whose rows or tracks one of the files could not hold."""
+    if size and math.isfinite(sum(size)) and any(p.suffix.lower() == ".def" for p in paths):
+        from eda_floorplan.physical.units import require_few_rows
+
+        require_few_rows((int(tech.dbu(size[0])), int(tech.dbu(size[1]))), tech)
 
 
 def write_all(plan: Plan, paths: Iterable[Path]) -> None:
