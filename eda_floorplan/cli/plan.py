@@ -58,13 +58,12 @@ def run(args: argparse.Namespace) -> int:
     from eda_floorplan.export.files import check_outputs
     from eda_floorplan.export.formats import EXTENSIONS, check_die, write_all
     from eda_floorplan.model.options import without_fences
-    from eda_floorplan.readers.stored.technology import read_technology
 
     check_outputs(args.outputs, EXTENSIONS)
     start = start_from(args)
     check_outputs(args.outputs, EXTENSIONS)
     if not args.grid and args.whitespace is None:
-        check_die(args.outputs, args.outline or start.design.die_size, read_technology(start.tech))
+        check_die(args.outputs, args.outline or start.design.die_size, start.tech)
     status = 0
     with progress_display() as progress:
         try:
