@@ -17,10 +17,12 @@ from eda_floorplan.runtime.progress import Interrupted
 from eda_floorplan.sizing.constraints.feasibility import require_feasible
 from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.locks import with_fixed, without_locks
+from eda_floorplan.sizing.macros.review import warn_of_pin_access
 from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.earlier import earlier_of
 from eda_floorplan.sizing.placement.last_resort import enlarged_grid_plan
+from eda_floorplan.sizing.recipes import routable
 from eda_floorplan.sizing.recipes.job import Job
 from eda_floorplan.sizing.recipes.table import waves
 from eda_floorplan.sizing.results import Judge, Results, Violation
@@ -55,6 +57,7 @@ def plan_sized(
         raise Interrupted(own(stop.plan)) from None
     _warn_of_pads_outside(plan)
     _warn_of_modules_outside(plan)
+    warn_of_pin_access(plan)
     return plan
 
 
@@ -77,9 +80,16 @@ def _searched(
     if earlier and earlier.legal:
         return earlier.legal
     results = Results(objective, judge)
+    job = Job(objective, search.effort, search.seed, results, earlier)
     try:
-        for wave in waves(Job(objective, search.effort, search.seed, results, earlier)):
+        for wave in waves(job):
             search.run(wave, results)
+        if results.plan and results.best and not earlier and routable.applies(results.plan):
+            cleared = Results(objective, judge)
+            start_from = results.best.placement
+            for wave in routable.waves(replace(job, results=cleared), results.plan, start_from):
+                search.run(wave, cleared)
+            results = cleared if cleared.plan else results
     except KeyboardInterrupt:
         if results.plan is None:
             raise

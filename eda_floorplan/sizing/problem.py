@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,13 @@ from eda_floorplan.sizing.walls import Walls
 SIDES = ("west", "east", "south", "north", "any")
 """Side `s` below 4 lies on axis `s // 2`, at the high end if `s` is odd."""
 ANY_SIDE, NO_SIDE = 4, -1
+
+
+class Origins(NamedTuple):
+    """By body, orientation and axis, the grid of its low corner; a pitch of 0 leaves it free."""
+
+    offset: Ints
+    pitch: Ints
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,6 +86,10 @@ class Problem:
     """The bodies that stand for what such a die lacks."""
     chosen: int = 0
     """How many contacts, the last ones, the planner has chosen to connect clusters."""
+    channels: Ints | None = None
+    """Where they are demanded: by body, axis and end in N, the room that its pins need."""
+    origins: Origins | None = None
+    """Where they are demanded: the places that put the pins of macros on tracks."""
 
     @property
     def bodies(self) -> int:
@@ -182,6 +194,15 @@ class Problem:
         """The halos as they lie, given each body's orientation."""
         return np.abs(oriented_boxes(self.halos * (-1, 1), orientation[: self.bodies]))
 
+    def placed_channels(self, orientation: Ints) -> Floats:
+        channels = np.zeros_like(self.halos) if self.channels is None else self.channels
+        return np.abs(oriented_boxes(channels * (-1, 1), orientation[: self.bodies]))
+
+    def channel_gap(self, a: Ints, b: Ints, channels: Floats) -> Floats:
+        """`channels` is the sum of two that face each other. Logic may lie in a channel."""
+        gap: Floats = channels * ~(self.soft[a] | self.soft[b] | self.in_contact(a, b))
+        return gap
+
     @cached_property
     def fixed_modules(self) -> Ints:
         return np.flatnonzero(self.fixed[: len(self.names)])
@@ -240,6 +261,8 @@ class Problem:
     def reach(self) -> Ints:
         """The largest gap that each body asks of any other."""
         reach: Ints = np.maximum(self.halo, self.design.exact_contacts * self.step.min())
+        if self.channels is not None:
+            reach = np.maximum(reach, 2 * self.channels.max(axis=(1, 2)))
         np.maximum.at(reach, self.apart.ravel(), np.repeat(self.distance, 2))
         return reach
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from eda_floorplan.sizing.constraints.apart import Apart
 from eda_floorplan.sizing.constraints.boundary import Boundary
+from eda_floorplan.sizing.constraints.channels import Channels
 from eda_floorplan.sizing.constraints.clusters import Clusters
 from eda_floorplan.sizing.constraints.contacts import Contacts
 from eda_floorplan.sizing.constraints.halos import Halos
@@ -25,6 +26,7 @@ CONSTRAINTS: tuple[Constraint, ...] = (
     Masters(),
     Clusters(),
     Halos(),
+    Channels(),
     Hard(),
     Pads(),
 )

@@ -44,6 +44,10 @@ def _separations(
     high = low[:, [2, 3, 0, 1]] - 1
     halos = problem.placed_halos(placement.orientation)[owner].ravel()
     gap = problem.gap(owner[p, None], owner[q, None], np.maximum(halos[low], halos[high]))
+    if problem.channels is not None:
+        channels = problem.placed_channels(placement.orientation)[owner].ravel()
+        both = problem.channel_gap(owner[p, None], owner[q, None], channels[low] + channels[high])
+        gap = np.maximum(gap, both.astype(np.int64))
     way, each = (box.flat[high] - box.flat[low] - gap).argmax(axis=1), np.arange(len(p))
     gap = on_grid(problem, gap[each, way], np.stack([owner[p], owner[q]], axis=1), way % 2)
     return pieces.apart(low[each, way], high[each, way], gap)

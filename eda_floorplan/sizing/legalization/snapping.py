@@ -17,7 +17,7 @@ from eda_floorplan.sizing.constraints.rows import Differences, inward, position
 from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
-from eda_floorplan.sizing.problem import Floats, Problem
+from eda_floorplan.sizing.problem import Bools, Floats, Problem
 from eda_floorplan.sizing.walls import Walls
 
 _FAR = 2**52
@@ -121,10 +121,33 @@ def _lengths(problem: Problem, placement: Placement, axis: int, least: Floats) -
 
 
 @dataclass(frozen=True)
-class _Grids:
-    """For each coordinate its pitch and its bounds. The edges of the core are always allowed."""
+class _Lines:
+    """Where each coordinate may lie: on its grid, or unless it is `tracked` on an edge."""
 
     pitch: Ints
+    offset: Ints
+    tracked: Bools
+    edges: Ints
+
+    def __neg__(self) -> _Lines:
+        return _Lines(self.pitch, -self.offset, self.tracked, -self.edges[::-1])
+
+    def above(self, wanted: Ints, which: Ints) -> Ints:
+        snapped: Ints = wanted + (self.offset[which] - wanted) % self.pitch[which]
+        free = ~self.tracked[which]
+        for edge in self.edges[::-1]:
+            snapped = np.where((wanted <= edge) & free, np.minimum(snapped, edge), snapped)
+        return snapped
+
+
+@dataclass(frozen=True)
+class _Grids:
+    """For each coordinate its grid and its bounds."""
+
+    pitch: Ints
+    offset: Ints
+    tracked: Bools
+    """Whether the grid is that which puts a macro's pins on tracks."""
     lowest: Ints
     highest: Ints
     walls: Walls | None
@@ -140,6 +163,12 @@ class _Grids:
         pitch.flat[relations.touching[beside_hard]] = problem.tech.manufacturing_dbu
         if not fine:
             pitch[:-1, :, LOW][~problem.soft] = problem.step
+        offset, tracked = np.zeros_like(pitch), np.zeros(pitch.shape, bool)
+        if problem.origins is not None:
+            placed = np.arange(problem.bodies), placement.orientation[:-1]
+            tracked[:-1, :, LOW] = held = problem.origins.pitch[placed] > 0
+            pitch[tracked] = problem.origins.pitch[placed][held]
+            offset[tracked] = problem.origins.offset[placed][held]
         given = np.zeros(placement.xy.shape, bool)
         given[:-1][problem.fixed] = True
         given[-1] = True
@@ -149,14 +178,17 @@ class _Grids:
         if problem.outline is None:
             lowest[-1, :, HIGH] = objective.least_core + problem.margins[:, LOW]
             highest[-1, :, HIGH] = np.minimum(problem.largest_core + problem.margins[:, LOW], _FAR)
-        return cls(
-            np.where(given, 1, pitch).ravel(), lowest.ravel(), highest.ravel(), problem.core_walls
-        )
+        each = np.where(given, 1, pitch), offset, tracked, lowest, highest
+        pitch, offset, tracked, lowest, highest = (array.ravel() for array in each)
+        return cls(pitch, offset, tracked, lowest, highest, problem.core_walls)
 
     def nearest(self, problem: Problem, placement: Placement, threshold: float) -> Ints:
         """Where each coordinate would like to be. Hard modules like the placement grid too."""
         step = problem.step[:, None]
         target = np.floor(placement.xy / step + 1 - threshold) * step
+        pitch, offset = self.pitch[self.tracked], self.offset[self.tracked]
+        tracks = np.rint((placement.xy.flat[self.tracked] - offset) / pitch)
+        target.flat[self.tracked] = offset + tracks * pitch
         hard = np.flatnonzero(~problem.soft)
         target[hard, :, HIGH] = target[hard, :, LOW] + np.rint(placement.extent[hard])
         return np.clip(target.astype(np.int64).ravel(), self.lowest, self.highest)
@@ -173,30 +205,27 @@ class _Grids:
         if self.walls:
             edges = np.append(edges, self.walls.at[self.walls.axis == axis].astype(np.int64))
         start = np.where(used, self.lowest, target)
-        least = _relaxed(start, low, high, gap, self.pitch, edges, self.highest)
+        lines = _Lines(self.pitch, self.offset, self.tracked, edges)
+        least = _relaxed(start, low, high, gap, lines, self.highest)
         if least is None:
             return None
         top = np.where(used, self.highest, target)
         top[far] = edges[1] = least[far] if squeeze else max(least[far], target[far])
-        most = _relaxed(-top, high, low, gap, self.pitch, -edges[::-1], -least)
+        most = _relaxed(-top, high, low, gap, -lines, -least)
         if most is None:
             return least
         wished = np.clip(target, least, -most)
-        return _relaxed(wished, low, high, gap, self.pitch, edges, -most)
+        return _relaxed(wished, low, high, gap, lines, -most)
 
 
 def _relaxed(
-    values: Ints, low: Ints, high: Ints, gap: Ints, pitch: Ints, edges: Ints, limit: Ints
+    values: Ints, low: Ints, high: Ints, gap: Ints, lines: _Lines, limit: Ints
 ) -> Ints | None:
     """Raise values until all differences hold (Bellman and Ford); None if they pass `limit`."""
     values = values.copy()
     changed = np.union1d(low, high)
     for _ in range(len(changed) // 2 + 200):
-        wanted = values[changed]
-        snapped = -(-wanted // pitch[changed]) * pitch[changed]
-        for edge in edges[::-1]:
-            snapped = np.where(wanted <= edge, np.minimum(snapped, edge), snapped)
-        values[changed] = snapped
+        values[changed] = snapped = lines.above(values[changed], changed)
         if (snapped > limit[changed]).any():
             return None
         broken = np.flatnonzero(values[low] + gap > values[high])

@@ -18,7 +18,7 @@ def flipped(objective: Objective, placement: Placement) -> Placement:
     macros = np.unique(netlist.pins[netlist.offset.any(axis=1)])
     if not len(macros):
         return placement
-    options, codes = _same_room(objective, placement), np.arange(len(ORIENTATIONS))
+    options, codes = same_room(objective, placement), np.arange(len(ORIENTATIONS))
     points, centre = netlist.pin_points(placement), placement.centre
     pad_low, pad_high = netlist.frames(placement, objective.die(placement))
     for _ in range(_PASSES):
@@ -41,8 +41,8 @@ def flipped(objective: Objective, placement: Placement) -> Placement:
     return placement
 
 
-def _same_room(objective: Objective, placement: Placement) -> Bools:
-    """By body and orientation."""
+def same_room(objective: Objective, placement: Placement) -> Bools:
+    """By body and orientation, whether it takes the room there that it takes now."""
     problem, codes = objective.problem, np.arange(len(ORIENTATIONS))
     now = placement.orientation[:-1, None]
     same: Bools = problem.orientations & (transposed(codes) == transposed(now))

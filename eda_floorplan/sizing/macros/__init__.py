@@ -1,0 +1,1 @@
+"""Macro placement: pin access, and aligned arrays around the logic."""
