@@ -3,6 +3,7 @@
 import inspect
 import subprocess
 import sys
+from collections import UserString
 from dataclasses import replace
 
 import networkx as nx
@@ -80,6 +81,15 @@ def test_numpy_integers_are_integers_and_none_is_the_default():
     given = ef.plan(WHEEL, seed=np.int64(3), jobs=np.int32(1), progress=None, effort=None)
     assert given == ef.plan(WHEEL, seed=3, jobs=1)
     assert type(ef.Technology(dbu_per_um=np.int64(1000)).dbu_per_um) is int
+
+
+def test_a_path_may_be_of_any_class(tmp_path):
+    class Name(UserString):
+        def __fspath__(self):
+            return self.data
+
+    (tmp_path / "d.edges").write_text("a b\n")
+    assert list(ef.read_design(Name(str(tmp_path / "d.edges"))).modules) == ["a", "b"]
 
 
 def test_a_design_names_its_keywords():

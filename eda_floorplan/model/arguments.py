@@ -90,7 +90,8 @@ def _plain(function: Callable[..., Any], parameter: inspect.Parameter, value: An
     names = [name for name in str(parameter.annotation).split(" | ") if name != "None"]
     if not set(names) <= _TYPES.keys():
         return value
-    listed = isinstance(value, Iterable) and not isinstance(value, str | bytes | dict)
+    single = isinstance(value, str | bytes | dict | os.PathLike)
+    listed = isinstance(value, Iterable) and not single
     given = tuple(value) if listed and getattr(value, "ndim", None) != 0 else value
     for kind in map(_TYPES.__getitem__, names):
         if kind.fits(given):
