@@ -14,6 +14,8 @@ site: {name: FreePDK45_38x28_10R_NP_162NW_34O, width: 0.19, height: 1.4}
 pin_layers: [metal5, metal6]
 overlap_layer: OVERLAP
 min_row_length: 3
+block_power: {layer: metal6, width: 0.93, pitch: 20, offset: 5,
+              rails: metal1, rail_width: 0.17}
 routing:
   metal1: {direction: horizontal, pitch: [0.19, 0.14], offset: [0.095, 0.07], width: 0.07,
            spacing: 0.065, gds: 11/0, gds_pin: 11/0, gds_label: 11/0}

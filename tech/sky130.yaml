@@ -12,6 +12,8 @@ layers:
 site: {name: unithd, width: 0.46, height: 2.72}
 pin_layers: [met2, met3]
 min_row_length: 6
+block_power: {layer: met4, width: 1.6, pitch: 27.14, offset: 13.57,
+              rails: met1, rail_width: 0.48}
 routing:
   li1: {direction: vertical, pitch: [0.46, 0.34], offset: [0.23, 0.17], width: 0.17, spacing: 0.17,
         min_area: 0.0561, gds: 67/20, gds_pin: 67/16, gds_label: 67/5}

@@ -61,6 +61,12 @@ def spare_layers(tech: Technology, axis: int) -> list[PinLayer]:
     return [pin_layer(tech, layer, axis) for layer in ordered if layer.name not in usual]
 
 
+def pin_reach(tech: Technology) -> int:
+    """How far from its edge a block's pins may reach, with their spacing."""
+    reach = (p.depth + 2 * p.spacing for axis in (0, 1) for p in pin_layers(tech, axis))
+    return -(-max(reach, default=0) // tech.manufacturing_dbu) * tech.manufacturing_dbu
+
+
 def bus_lengths(design: Design, tech: Technology) -> dict[tuple[str, str], int]:
     """The straight length, in database units, that required contacts need for their pins.
 

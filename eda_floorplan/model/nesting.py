@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from eda_floorplan.model.buses import pin_layers
+from eda_floorplan.model.buses import pin_reach
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.module import NotGiven
 from eda_floorplan.model.nets import Pad
@@ -48,6 +48,4 @@ def with_room_for_pins(inner: Design, tech: Technology) -> Design:
     macros = (m for m in inner.modules.values() if not m.fixed and (m.pins or m.obstructions))
     if not isinstance(inner.core_margin, NotGiven) or not tech.routing or not any(macros):
         return inner
-    reach = (p.depth + 2 * p.spacing for axis in (0, 1) for p in pin_layers(tech, axis))
-    step = tech.manufacturing_dbu
-    return replace(inner, core_margin=max(tech.um(-(-max(reach) // step) * step), tech.halo))
+    return replace(inner, core_margin=max(tech.um(pin_reach(tech)), tech.halo))

@@ -100,6 +100,24 @@ class RoutingLayer:
 
 
 @dataclass(frozen=True, kw_only=True)
+class BlockPower:
+    """The vertical straps that are a block's power pins: pairs of them, the ground first."""
+
+    layer: str
+    width: float
+    pitch: float
+    offset: float
+    """From the left end of the rows to the middle of the first."""
+    spacing: float | None = None
+    """Between the two of a pair. By default all straps are evenly spaced."""
+    rails: tuple[str, ...] = ()
+    """The layers of the rails along the rows."""
+    rail_width: float | None = None
+    """By default that of the cells' supply pins."""
+    nets: tuple[str, ...] = ("VDD", "VSS")
+
+
+@dataclass(frozen=True, kw_only=True)
 class Technology:
     """The defaults are those of `generic`, which has neither site nor routing layers."""
 
@@ -133,6 +151,8 @@ class Technology:
         _require(self, "a tuple of RoutingLayer", _are(RoutingLayer | None), "routing")
         if isinstance(self.dbu_per_um, Integral):
             object.__setattr__(self, "dbu_per_um", int(self.dbu_per_um))
+
+    block_power: BlockPower | None = None
 
     def dbu(self, length: float) -> Fraction:
         """Convert µm to database units exactly; the caller decides how to round."""

@@ -64,12 +64,12 @@ def taken_by_macros(floor: Floor) -> list[Box]:
     ]
 
 
-def free_rows(floor: Floor, outlines: Iterable[Ring], cuts: Iterable[Box] = ()) -> list[Row]:
-    """The whole sites in some outlines, less the macros with their halos and `cuts`."""
+def free_rows(floor: Floor, outlines: Iterable[Ring], cuts: Iterable[Box]) -> list[Row]:
+    """The whole sites in some outlines, less `cuts`."""
     rows = [row for ring in outlines for row in _whole(floor, ring)]
     return _in_order(
         piece
-        for row, pieces in _cut(floor, rows, [*floor.halos, *cuts])
+        for row, pieces in _cut(floor, rows, cuts)
         for piece in pieces
         if piece == row or not _too_short(floor, piece)
     )

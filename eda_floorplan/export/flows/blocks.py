@@ -1,104 +1,185 @@
-"""The hierarchical flow: each module is a block of its own, placed and wired by a top cell."""
+"""The hierarchical flow: each master is a block of its own, placed and wired by the level above."""
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
-import numpy as np
-
-from eda_floorplan.export.flows import tcl
-from eda_floorplan.export.lefdef import def_text, lef
-from eda_floorplan.export.pins import checked_levels
+from eda_floorplan.export.flows import block_scripts
+from eda_floorplan.export.lefdef import def_text, lef, prescribed
+from eda_floorplan.export.pins import Level, checked_levels
 from eda_floorplan.geometry import polygons as geometry
+from eda_floorplan.geometry import regions
 from eda_floorplan.geometry.polygons import Frame
+from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Plan
-from eda_floorplan.physical.floor import Block, Floor
-from eda_floorplan.physical.names import Namespace, legal_file, tell_renamed
+from eda_floorplan.model.space import QUARTER_TURNED
+from eda_floorplan.physical.blocks.abstracts import Abstract, abstract_of
+from eda_floorplan.physical.blocks.cores import Core, block_core, cell_area, level_core
+from eda_floorplan.physical.blocks.power import SUPPLIES, power_of
+from eda_floorplan.physical.floor import Floor
+from eda_floorplan.physical.names import Namespace, legal_file, tell_renamed, unescaped
 from eda_floorplan.physical.pins.block_pins import TOP, BlockNetlist
-from eda_floorplan.physical.pins.pin import Pin, macro_pins
-from eda_floorplan.physical.rows import free_rows
+from eda_floorplan.physical.pins.levels import block_tracks
+from eda_floorplan.physical.pins.pin import Shape
+from eda_floorplan.physical.pins.wires import Cell
+
+
+class _Master(NamedTuple):
+    """A master of some level, with all that its files hold."""
+
+    floor: Floor
+    """The level that places it."""
+    cell: Cell
+    core: Core
+    abstract: Abstract
+    inside: BlockNetlist | None
 
 
 def blocks_lef(plan: Plan) -> str:
-    """An abstract for each module that has no LEF file of its own."""
-    floor = Floor(plan)
-    return lef.abstracts(floor, floor.blocks.values(), checked_levels(floor).netlist.pins)
-
-
-def macros_lef(plan: Plan) -> str:
-    """Abstracts that stand in for the hard modules that have no LEF file, in the flat flow."""
-    floor = Floor(plan)
-    return placeholders(floor, floor.hard)
-
-
-def placeholders(floor: Floor, blocks: list[Block]) -> str:
-    pins = {b.name: [p.to_die(b.frame) for p in macro_pins(b.module, floor.tech)] for b in blocks}
-    return lef.abstracts(floor, blocks, pins)
+    """An abstract for each master that has no LEF file of its own."""
+    return _library(list(_masters(checked_levels(Floor(plan)))))
 
 
 def blocks_files(plan: Plan, folder: Path) -> dict[Path, str]:
-    """The abstracts, the top cell, a DEF for each module, and a script that loads the top."""
+    """The abstracts, the top cell, a DEF for each master, and scripts for OpenROAD."""
     floor = Floor(plan)
-    wiring = checked_levels(floor).netlist
+    level, core = checked_levels(floor), level_core(floor)
+    masters = list(_masters(level))
+    powered = [m.cell.name for m in masters if m.floor is floor and _has_straps(m.abstract, floor)]
     files = {
-        folder / "blocks.lef": lef.abstracts(floor, floor.blocks.values(), wiring.pins),
-        folder / "top.def": _top_def(floor, wiring),
-        folder / "load.tcl": tcl.load_blocks(floor),
+        "blocks.lef": _library(masters),
+        "top.def": _level_def(level.netlist, core),
+        "masters.tcl": block_scripts.masters_tcl(floor),
+        "load.tcl": block_scripts.load_tcl(floor),
+        "power.tcl": block_scripts.top_power_tcl(floor, core, powered),
     }
-    stems = Namespace(fold=str.casefold).assign(list(floor.blocks), legal_file)
-    tell_renamed("file names", zip(floor.blocks, stems, strict=True), "modules")
-    pads = np.array([pad.box for pad in wiring.pads], dtype=np.int64).reshape(-1, 2, 2)
-    for stem, block in zip(stems, floor.blocks.values(), strict=True):
-        box = block.frame.box
-        over = np.flatnonzero(((pads[:, 0] < box[2:]) & (pads[:, 1] > box[:2])).all(axis=1))
-        text = _block_def(floor, block, wiring.pins[block.name], [wiring.pads[i] for i in over])
-        files[folder / "blocks" / f"{stem}.def"] = text
-    return files
+    owners = dict(owner for master in reversed(masters) for owner in _owners(master))
+    wishes = [key for master in masters for key, _ in _owners(master) if owners[key] is master]
+    stems = Namespace(fold=str.casefold).assign([name for name, _ in wishes], legal_file)
+    tell_renamed("file names", zip((name for name, _ in wishes), stems, strict=True), "modules")
+    for stem, master in zip(stems, map(owners.__getitem__, wishes), strict=True):
+        files[f"blocks/{stem}.def"] = _block_def(master)
+        files[f"power/{stem}.tcl"] = block_scripts.block_power_tcl(master.core, floor.tech)
+    if not plan.grid:
+        _warn_of_room(floor, core, masters)
+    return {folder / name: text for name, text in files.items() if text}
 
 
-def _top_def(floor: Floor, wiring: BlockNetlist) -> str:
-    blocks = floor.blocks.values()
-    covered = [box for block in blocks for box in geometry.rectangles(block.ring)]
-    net_of = {pin: net for net, ends in wiring.nets.items() for owner, pin in ends if owner == TOP}
+def _masters(level: Level) -> Iterator[_Master]:
+    """Those of a level, each after all that are inside it."""
+    netlist, floor = level.netlist, level.netlist.floor
+    for cell in netlist.masters:
+        below, raised = level.below.get(cell), []
+        for master in _masters(below) if below else ():
+            yield master
+            if below and master.floor is below.netlist.floor:
+                supplies = [pin for pin in master.abstract.pins if pin.use in SUPPLIES]
+                raised += [pin.to_die(b.frame) for b in master.cell.instances for pin in supplies]
+        core = level_core(below.netlist.floor) if below else block_core(floor, cell)
+        buried = netlist.buried.get(cell, ())
+        abstract = abstract_of(cell, floor.tech, core, netlist.pads, buried, raised)
+        yield _Master(floor, cell, core, abstract, below and below.netlist)
+
+
+def _owners(master: _Master) -> Iterator[tuple[tuple[str, str], _Master]]:
+    """The names of a master's DEF files: its own, or those of the modules that are a macro."""
+    cell = master.cell
+    for block in cell.instances:
+        named = block.module.master or not cell.given
+        yield (unescaped(cell.name) if named else block.name, cell.name), master
+        if named:
+            return
+
+
+def _has_straps(abstract: Abstract, floor: Floor) -> bool:
+    power = power_of(floor.tech)
+    layers = (layer for pin in abstract.pins if pin.use in SUPPLIES for layer, _ in pin.shapes)
+    return power is not None and power.layer in layers
+
+
+def _library(masters: Sequence[_Master]) -> str:
+    abstracts = {m.cell.name: m.abstract for m in masters if not m.cell.module.lef}
+    return lef.library(list(abstracts.values()), masters[0].floor.tech)
+
+
+def _level_def(netlist: BlockNetlist, core: Core, reserved: Sequence[Shape] = ()) -> str:
+    floor = netlist.floor
+    net_of = {pin: net for net, ends in netlist.nets.items() for owner, pin in ends if owner == TOP}
+    uses = {net_of[pin.name]: pin.use for pin in netlist.pads}
     nets = (
-        net + def_text.wrapped([f"( {owner} {pin} )" for owner, pin in ends], 4) + " + USE SIGNAL"
-        for net, ends in wiring.nets.items()
+        net
+        + def_text.wrapped([f"( {owner} {pin} )" for owner, pin in ends], 4)
+        + f" + USE {uses.get(net, 'SIGNAL')}"
+        for net, ends in netlist.nets.items()
+        if uses.get(net) not in SUPPLIES
     )
+    blocks = (def_text.component(floor, block) for block in floor.blocks.values())
+    frame = Frame(geometry.moved(floor.die, floor.def_zero))
     return def_text.document(
         floor.top,
         floor.tech,
-        geometry.corners(floor.die),
-        def_text.rows(free_rows(floor, floor.core_rings, covered)),
-        def_text.tracks(floor.tech, floor.die),
-        def_text.components(floor, blocks),
-        def_text.pins(((pin, net_of[pin.name]) for pin in wiring.pads), Frame(floor.die)),
-        def_text.blockages(floor.keepouts),
+        floor.def_outline,
+        def_text.rows(core.rows, floor.def_zero),
+        prescribed.tracks(floor),
+        def_text.section("COMPONENTS", [*blocks, *prescribed.cells(floor)]),
+        def_text.pins(((pin, net_of[pin.name]) for pin in netlist.pads), frame),
+        def_text.section("BLOCKAGES", [*prescribed.blockages(floor), *_blockages(reserved)]),
         def_text.section("NETS", nets),
     )
 
 
-def _block_def(floor: Floor, block: Block, pins: list[Pin], pads: list[Pin]) -> str:
-    """A soft block keeps the die's rows and tracks. A hard one has its outline and pins alone."""
-    frame, tech = block.frame, floor.tech
-    ports = def_text.pins(((pin, pin.name) for pin in pins), frame)
-    nets = def_text.section("NETS", (f"{pin.name} ( {TOP} {pin.name} )" for pin in pins))
-    if block.module.hard:
-        outline = geometry.corners((0, 0, *frame.size))
-        return def_text.document(block.master, tech, outline, ports, nets)
-    parts, own = geometry.rectangles(block.ring), {pin.box for pin in pins}
-    pads_above = [
-        (pad.layer, frame.box_to_master(box))
-        for pad in pads
-        if pad.layer and pad.box not in own
-        for box in geometry.within(parts, pad.box)
-    ]
+def _block_def(master: _Master) -> str:
+    """A block keeps the die's rows and tracks. A macro has its outline and pins alone."""
+    floor, cell, core, abstract, inside = master
+    if inside:
+        return _level_def(inside, core, abstract.reserved)
+    pins, bare = cell.pins.values(), cell.given or cell.lead.frame.orientation in QUARTER_TURNED
+    tracks = () if bare else block_tracks(floor, cell)
+    signals = (pin.name for pin in pins if pin.use not in SUPPLIES)
     return def_text.document(
-        block.master,
-        tech,
-        [frame.to_master(corner) for corner in block.ring],
-        def_text.rows(free_rows(floor, [block.ring]), frame.box[:2]),
-        def_text.tracks(tech, frame.box),
-        ports,
-        def_text.blockages((), pads_above),
-        nets,
+        cell.name,
+        floor.tech,
+        abstract.ring,
+        def_text.rows(core.rows),
+        prescribed.patterns(tracks, floor.tech),
+        def_text.pins(((pin, pin.name) for pin in pins), Frame(geometry.bounds(abstract.ring))),
+        def_text.section("BLOCKAGES", _blockages(() if cell.given else abstract.reserved)),
+        def_text.section("NETS", (f"{name} ( {TOP} {name} )" for name in signals)),
     )
+
+
+def _blockages(shapes: Sequence[Shape]) -> list[str]:
+    return [f"LAYER {layer} RECT {def_text.box(box)}" for layer, box in shapes]
+
+
+def _warn_of_room(floor: Floor, top: Core, masters: Sequence[_Master]) -> None:
+    tech = floor.tech
+    if tech.site is None:
+        return
+    if not top.rows:
+        room = tech.core_margin + tech.halo + 4 * tech.site.height
+        warn(
+            "The blocks leave the top cell no rows. A platform's power script and buffers at the "
+            f"top need some: set 'core_margin' to {math.ceil(room + 1)}, or use power.tcl."
+        )
+    boxes = [block.frame.box for block in floor.blocks.values()]
+    twice = sum(map(geometry.area, boxes)) - sum(map(geometry.area, regions.difference(boxes)))
+    if top.rows and twice >= top.area:
+        warn(
+            "OpenROAD's global_placement counts every block as its bounding box, and will find no "
+            "room in the top cell. Use detailed_placement alone there, or widen 'core_margin'."
+        )
+    if ringless := [m.cell.name for m in masters if m.core.ringless]:
+        warn(
+            f"These blocks have no room for the power ring of {tech.name}, which takes "
+            f"{tech.core_margin:g} µm on each side: {listing(ringless)}. Use the scripts in power/."
+        )
+    areas = ((m, cell_area(m.floor, m.cell)) for m in masters if not m.inside and not m.cell.given)
+    if full := [m.cell.name for m, area in areas if area and area > m.core.area]:
+        warn(
+            f"The rows of these blocks cannot hold their cells: {listing(full)}. "
+            "Lower the utilization."
+        )

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from eda_floorplan.export.files import Content
-from eda_floorplan.export.flows.blocks import placeholders
 from eda_floorplan.export.lefdef import def_text
 from eda_floorplan.export.lefdef.flat_def import FlatDesign
+from eda_floorplan.export.lefdef.lef import placeholders
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.regions import difference
 from eda_floorplan.model.errors import listing, warn

@@ -6,8 +6,8 @@ import re
 from pathlib import Path
 
 from eda_floorplan.export.flows import tcl
-from eda_floorplan.export.flows.blocks import macros_lef
 from eda_floorplan.export.lefdef.flat_def import FlatDesign
+from eda_floorplan.export.lefdef.lef import placeholders
 from eda_floorplan.model.errors import Fault, InputError, warn
 from eda_floorplan.model.plan import Plan
 
@@ -95,7 +95,7 @@ def orfs_files(plan: Plan, folder: Path) -> dict[Path, str]:
 def _flat_files(flat: FlatDesign, folder: Path) -> dict[Path, str]:
     files = {folder / "top.def": flat.text()}
     if any(not block.module.lef for block in flat.floor.hard):
-        files[folder / "macros.lef"] = macros_lef(flat.floor.plan)
+        files[folder / "macros.lef"] = placeholders(flat.floor, flat.floor.hard)
     return files
 
 

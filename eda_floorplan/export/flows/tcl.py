@@ -6,7 +6,6 @@ import re
 from pathlib import Path
 
 from eda_floorplan.export.lefdef.flat_def import FlatDesign
-from eda_floorplan.export.lefdef.lef import OVERLAP
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.physical.fences import Fence, members
 from eda_floorplan.physical.floor import Floor
@@ -74,21 +73,6 @@ def macros_tcl(floor: Floor) -> str:
         x, y = (microns(v, floor.tech) for v in geometry.moved(block.frame.box, floor.origin)[:2])
         turn = ODB_ORIENTATIONS[block.frame.orientation]
         lines.append(f"eda_floorplan_place {word(block.instance)} {x} {y} {turn}")
-    return "\n".join(lines) + "\n"
-
-
-def load_blocks(floor: Floor) -> str:
-    lines = ["# Source this after the PDK's LEF files, to open the top cell with its blocks."]
-    if floor.tech.overlap_layer is None:
-        lines += [
-            "# OpenROAD takes layers from the first LEF only, and this PDK has none for outlines.",
-            f'if {{[[ord::get_db_tech] findLayer {OVERLAP}] eq "NULL"}} {{',
-            f"  odb::dbTechLayer_create [ord::get_db_tech] {OVERLAP} OVERLAP",
-            "}",
-        ]
-    libraries = dict.fromkeys(block.module.lef for block in floor.hard)
-    lines += [f"read_lef {word(str(Path(lef).absolute()))}" for lef in libraries if lef]
-    lines += [f"read_lef {beside('blocks.lef')}", f"read_def {beside('top.def')}"]
     return "\n".join(lines) + "\n"
 
 

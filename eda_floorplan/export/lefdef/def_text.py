@@ -88,10 +88,6 @@ def track(axis: str, places: range, layer: str) -> str:
     return f"TRACKS {axis} {places.start} DO {len(places)} STEP {places.step} LAYER {layer} ;"
 
 
-def components(floor: Floor, blocks: Iterable[Block]) -> list[str]:
-    return section("COMPONENTS", (component(floor, block) for block in blocks))
-
-
 def component(floor: Floor, block: Block) -> str:
     corner = geometry.moved(block.frame.box, floor.origin)[:2]
     item = f"{block.instance} {block.master} + FIXED {point(corner)} {block.frame.orientation}"
@@ -123,9 +119,3 @@ def pins(ends: Iterable[tuple[Pin, str]], frame: Frame) -> list[str]:
             item += f" + LAYER {layer} {box((x0 - x, y0 - y, x1 - x, y1 - y))}"
         items.append(f"{item} + FIXED {point((x, y))} N")
     return section("PINS", items)
-
-
-def blockages(keepouts: Iterable[Box], metal: Iterable[tuple[str, Box]] = ()) -> list[str]:
-    placement = [f"PLACEMENT RECT {box(keepout)}" for keepout in keepouts]
-    routing = [f"LAYER {layer} RECT {box(shape)}" for layer, shape in metal]
-    return section("BLOCKAGES", placement + routing)

@@ -1,51 +1,67 @@
-"""LEF abstracts: a module's bounding box, its true outline and its pins."""
+"""LEF abstracts: a master's bounding box, its true outline, its pins and its obstructions."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
 
 from eda_floorplan.export.lefdef.def_text import PREAMBLE
 from eda_floorplan.geometry import polygons as geometry
-from eda_floorplan.model.plan import Box
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.physical.blocks.abstracts import Abstract, abstract_of
+from eda_floorplan.physical.blocks.cores import Core
 from eda_floorplan.physical.floor import Block, Floor
-from eda_floorplan.physical.pins.pin import Pin
+from eda_floorplan.physical.pins.pads import place_pads
+from eda_floorplan.physical.pins.pin import Shape
+from eda_floorplan.physical.pins.wires import cells_of
 from eda_floorplan.physical.units import microns
 
 OVERLAP = "OVERLAP"
 """The layer that is defined for a PDK that has none of type OVERLAP."""
 
 
-def abstracts(floor: Floor, blocks: Iterable[Block], pins: Mapping[str, Sequence[Pin]]) -> str:
-    """A library with the masters of these blocks, but for those that have a LEF file already."""
-    tech = floor.tech
-    masters = {block.master: block for block in blocks if not block.module.lef}
+def placeholders(floor: Floor, blocks: Iterable[Block]) -> str:
+    """Abstracts that stand in for those of some hard modules that have no LEF file."""
+    cells, pads = cells_of(floor), [pin for pad in place_pads(floor).values() for pin in pad]
+    wanted = dict.fromkeys(cells[block.name] for block in blocks if not block.module.lef)
+    return library([abstract_of(c, floor.tech, Core([], [], []), pads) for c in wanted], floor.tech)
+
+
+def library(abstracts: Sequence[Abstract], tech: Technology) -> str:
     lines = [*PREAMBLE, "", "UNITS", f"  DATABASE MICRONS {tech.dbu_per_um} ;", "END UNITS", ""]
-    if tech.overlap_layer is None and any(not block.module.hard for block in masters.values()):
+    if tech.overlap_layer is None and any(map(_has_outline, abstracts)):
         lines += [f"LAYER {OVERLAP}", "  TYPE OVERLAP ;", f"END {OVERLAP}", ""]
-    for block in masters.values():
-        lines += _macro(block, pins[block.name], tech)
+    for abstract in abstracts:
+        lines += _macro(abstract, tech)
     return "\n".join([*lines, "END LIBRARY\n"])
 
 
-def _macro(block: Block, pins: Sequence[Pin], tech: Technology) -> Iterator[str]:
-    def rect(box: Box) -> str:
-        return f"RECT {' '.join(microns(v, tech) for v in block.frame.box_to_master(box))} ;"
+def _has_outline(abstract: Abstract) -> bool:
+    return len(abstract.ring) > 4 or not abstract.turns
 
-    width, height = (microns(side, tech) for side in block.frame.size)
-    yield f"MACRO {block.master}"
+
+def _macro(abstract: Abstract, tech: Technology) -> Iterator[str]:
+    width, height = (microns(side, tech) for side in geometry.bounds(abstract.ring)[2:])
+    yield f"MACRO {abstract.name}"
     yield "  CLASS BLOCK ;"
     yield "  ORIGIN 0 0 ;"
     yield f"  SIZE {width} BY {height} ;"
-    yield f"  SYMMETRY X Y{' R90' * block.module.hard} ;"
-    for pin in pins:
+    yield f"  SYMMETRY X Y{' R90' * abstract.turns} ;"
+    for pin in abstract.pins:
         yield f"  PIN {pin.name}"
         yield f"    DIRECTION {pin.direction or 'INOUT'} ;"
         yield f"    USE {pin.use} ;"
-        yield from ("    PORT", f"      LAYER {pin.layer} ;", f"        {rect(pin.box)}", "    END")
+        yield from ("    PORT", *_rects(pin.shapes, tech, "      "), "    END")
         yield f"  END {pin.name}"
-    if not block.module.hard:
-        yield from ("  OBS", f"    LAYER {tech.overlap_layer or OVERLAP} ;")
-        yield from (f"      {rect(box)}" for box in geometry.rectangles(block.ring))
-        yield "  END"
-    yield f"END {block.master}\n"
+    parts = geometry.rectangles(abstract.ring) if _has_outline(abstract) else []
+    outline = [Shape(tech.overlap_layer or OVERLAP, box) for box in parts]
+    if shapes := [*outline, *abstract.obstructions]:
+        yield from ("  OBS", *_rects(shapes, tech, "    "), "  END")
+    yield f"END {abstract.name}\n"
+
+
+def _rects(shapes: Iterable[Shape], tech: Technology, indent: str) -> Iterator[str]:
+    for layer, some in groupby(shapes, lambda shape: shape.layer):
+        yield f"{indent}LAYER {layer} ;"
+        for _, box in some:
+            yield f"{indent}  RECT {' '.join(microns(value, tech) for value in box)} ;"

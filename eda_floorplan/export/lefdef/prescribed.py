@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from eda_floorplan.export.lefdef import def_text
 from eda_floorplan.geometry import polygons as geometry
+from eda_floorplan.model.frame import TrackPattern
+from eda_floorplan.model.plan import Point
+from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.names import instance_spelling
 from eda_floorplan.physical.units import outward
@@ -13,13 +16,18 @@ from eda_floorplan.physical.units import outward
 
 def tracks(floor: Floor) -> list[str]:
     """The design's own tracks, or else the technology's."""
-    tech, lines = floor.tech, []
-    for pattern in floor.design.tracks:
-        start = round(tech.dbu(pattern.start)) + floor.origin["xy".index(pattern.axis)]
+    given = patterns(floor.design.tracks, floor.tech, floor.origin)
+    return given or def_text.tracks(floor.tech, floor.die, floor.def_zero)
+
+
+def patterns(given: Iterable[TrackPattern], tech: Technology, origin: Point = (0, 0)) -> list[str]:
+    lines = []
+    for pattern in given:
+        start = round(tech.dbu(pattern.start)) + origin["xy".index(pattern.axis)]
         step = max(round(tech.dbu(pattern.step)), 1)
         places = range(start, start + pattern.number * step, step)
         lines.append(def_text.track(pattern.axis.upper(), places, pattern.layer))
-    return lines or def_text.tracks(tech, floor.die, floor.def_zero)
+    return lines
 
 
 def cells(floor: Floor) -> Iterator[str]:

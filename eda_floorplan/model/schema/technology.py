@@ -16,7 +16,14 @@ from eda_floorplan.model.schema.scalars import (
     Text,
     Version,
 )
-from eda_floorplan.model.technology import Layers, RoutingLayer, Site, Technology, TrackPattern
+from eda_floorplan.model.technology import (
+    BlockPower,
+    Layers,
+    RoutingLayer,
+    Site,
+    Technology,
+    TrackPattern,
+)
 
 TECHNOLOGY_VERSION = 1
 
@@ -125,6 +132,20 @@ _SITE = Record(
     height=Key(LENGTH, "The height of a row, in µm.", required=True),
 )
 
+_BLOCK_POWER = Record(
+    BlockPower,
+    layer=Key(NAME, "The vertical routing layer of the straps.", required=True),
+    width=Key(LENGTH, "The width of a strap, in µm.", required=True),
+    pitch=Key(LENGTH, "From one pair of straps to the next, in µm.", required=True),
+    offset=Key(
+        LENGTH, "From the rows' left end to the first strap's middle, in µm.", required=True
+    ),
+    spacing=Key(LENGTH, "The gap within a pair, in µm; else all straps are evenly spaced."),
+    rails=Key(Many(NAME, "routing layers", bare=True), "The layers of the rails.", required=True),
+    rail_width=Key(LENGTH, "Their width, in µm; else that of the cells' supply pins."),
+    nets=Key(Many(NAME, "nets"), "The names of power and ground.", default=("VDD", "VSS")),
+)
+
 
 class _TechnologyRecord(Record):
     def read(self, value: Any, reading: Reading) -> Any:
@@ -141,6 +162,7 @@ class _TechnologyRecord(Record):
             reading.fault("conflict", message, "layers", "module")
         if None not in (fields.get("routing", ()), *tech.routing):
             _check_pin_layers(tech, reading)
+            _check_block_power(tech, reading)
         return tech
 
 
@@ -173,6 +195,22 @@ def _check_pin_layers(tech: Technology, reading: Reading) -> None:
             reading.fault("unknown-name", message, "pin_layers", position)
 
 
+def _check_block_power(tech: Technology, reading: Reading) -> None:
+    power, names = tech.block_power, [layer.name for layer in tech.routing]
+    if power is None:
+        return
+    for key, name in (("layer", power.layer), *(("rails", rail) for rail in power.rails)):
+        if name is not None and name not in names:
+            message = f"There is no routing layer called '{name}'.{reading.nearest(name, names)}"
+            reading.fault("unknown-name", message, "block_power", key)
+    if len(set(power.nets)) != 2:
+        message = "block_power.nets must be two names: that of power, and that of ground."
+        reading.fault("bad-value", message, "block_power", "nets")
+    if power.pitch <= 2 * (power.width + (power.spacing or 0)):
+        message = "block_power.pitch must exceed two straps with their spacing."
+        reading.fault("bad-value", message, "block_power", "pitch")
+
+
 TECHNOLOGY = _TechnologyRecord(
     Technology,
     version=Key(Version(TECHNOLOGY_VERSION), "The version of this file format."),
@@ -192,5 +230,6 @@ TECHNOLOGY = _TechnologyRecord(
     overlap_layer=Key(NAME, "The PDK's LEF layer of type OVERLAP, if it has one."),
     core_margin=Key(DISTANCE, "The margin that the flow's power ring needs, in µm.", default=0),
     halo=Key(DISTANCE, "The halo that the flow's power grid needs, in µm.", default=2),
+    block_power=Key(_BLOCK_POWER, "The straps that are the power pins of a block."),
     min_row_length=Key(DISTANCE, "The shortest row beside a macro, in µm.", default=0),
 )

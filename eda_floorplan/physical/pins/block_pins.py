@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import combinations
 
@@ -42,6 +42,8 @@ class BlockNetlist:
     """The master of each module."""
     pads: list[Pin]
     wires: list[Wire]
+    buried: dict[Cell, list[str]] = field(default_factory=dict)
+    """The ports whose wire goes on, though a block or the die's edge lies in front of them."""
 
     @property
     def masters(self) -> list[Cell]:
@@ -92,7 +94,9 @@ def wire(
             warn(f"{floor.tech.name} has no routing layers, so the blocks get no pins.")
         return BlockNetlist(floor, cells, outer, [])
     netlist = BlockNetlist(floor, cells, outer, wires_of(floor, cells, pads))
-    _Wirer(netlist, strict).run()
+    wirer = _Wirer(netlist, strict)
+    wirer.run()
+    netlist.buried.update(wirer.board.buried(netlist.wires))
     for cell in netlist.masters:
         pins = filter(None, map(cell.pins.get, cell.ports))
         cell.pins = {pin.name: pin._replace(direction=cell.ports[pin.name]) for pin in pins}

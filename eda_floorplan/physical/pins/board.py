@@ -11,7 +11,7 @@ import numpy as np
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Edge
 from eda_floorplan.model.buses import pin_layer
-from eda_floorplan.model.plan import Box, Ints, Point
+from eda_floorplan.model.plan import Ints, Point
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.pins.pin import Pin, Shape, moved
 from eda_floorplan.physical.pins.tracks import Lane, Tracks, spaced
@@ -28,7 +28,7 @@ class Board:
         self.blocks, self.cells, self.tracks = floor.blocks, cells, Tracks(floor)
         self.edges = {name: geometry.edges(block.ring) for name, block in self.blocks.items()}
         self.shared = cache(lambda a, b: geometry.shared_edges(self.edges[a], self.edges[b]))
-        self.near = neighbours(self.edges)
+        self.near = _neighbours(self.edges)
         self.wire_at = {end: wire for wire in wires for end in wire.ends}
         self._layers = {
             (layer.name, axis): pin_layer(floor.tech, layer, axis)
@@ -49,7 +49,7 @@ class Board:
     def face(self, link: Link) -> bool:
         """Whether two ends have pins that touch."""
         a, b = map(self.pin_at, link)
-        return bool(a and b and a.layer == b.layer and touch(a.box, b.box))
+        return bool(a and b and _joined(a, b))
 
     def touching(self, ends: Sequence[End]) -> Iterator[tuple[End, End]]:
         """The pairs of ends whose blocks touch."""
@@ -70,6 +70,23 @@ class Board:
                 if name not in joined:
                     self._aims[key].append((name, geometry.centre(self.blocks[name].frame.box)))
         return self._aims[key]
+
+    def buried(self, wires: Sequence[Wire]) -> dict[Cell, list[str]]:
+        """The ports that a router must reach, and cannot from the side."""
+        found: defaultdict[Cell, dict[str, None]] = defaultdict(dict)
+        parts = cache(lambda name: geometry.rectangles(self.blocks[name].ring))
+        for wire in (wire for wire in wires if len(wire.pads) + len(wire.ends) > 1):
+            pins = [*wire.pads, *(pin for end in wire.ends if (pin := self.pin_at(end)))]
+            if len(pins) == 2 and _joined(*pins):
+                continue
+            for end in (end for end in wire.ends if not self.cells[end.module].given):
+                if pin := self.pin_at(end):
+                    front = geometry.grown(pin.box, self._layers[pin.layer or "", 0].spacing + 1)
+                    beside = (box for name in self.near[end.module] for box in parts(name))
+                    inside = geometry.clipped(front, self.tracks.floor.die) == front
+                    if not inside or any(geometry.overlap(front, box) for box in beside):
+                        found[self.cells[end.module]][end.port] = None
+        return {cell: list(ports) for cell, ports in found.items()}
 
     def fill(self, lane: Lane, links: list[Link], along: int) -> list[Link]:
         """Give links their pins in a lane, in order and near a place. Returns those left over.
@@ -189,11 +206,14 @@ class Board:
         return bool(pin and pin.layer == shape.layer and geometry.overlap(pin.box, shape.box))
 
 
-def touch(a: Box, b: Box) -> bool:
-    return geometry.overlap(geometry.grown(a, 1), b)
+def _joined(a: Pin, b: Pin) -> bool:
+    pairs = (
+        (mine, theirs) for mine in a.shapes for theirs in b.shapes if mine.layer == theirs.layer
+    )
+    return any(geometry.overlap(geometry.grown(mine.box, 1), theirs.box) for mine, theirs in pairs)
 
 
-def neighbours(edges: Mapping[str, list[Edge]]) -> dict[str, dict[str, None]]:
+def _neighbours(edges: Mapping[str, list[Edge]]) -> dict[str, dict[str, None]]:
     """For each module, those that it touches. Edges on one line are swept in order."""
     near: dict[str, dict[str, None]] = {name: {} for name in edges}
     last: dict[int, tuple[Edge, str]] = {}

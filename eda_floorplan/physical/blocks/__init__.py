@@ -1,0 +1,1 @@
+"""The inside of a block, and its abstract: rows, power straps and obstructions."""

@@ -1,0 +1,152 @@
+"""What the level above sees of a block: its outline, its pins, and the layers that it takes."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from eda_floorplan.geometry import polygons as geometry
+from eda_floorplan.geometry import regions
+from eda_floorplan.geometry.polygons import Ring
+from eda_floorplan.model.buses import pin_layer, pin_layers, pin_reach
+from eda_floorplan.model.plan import Box
+from eda_floorplan.model.space import QUARTER_TURNED
+from eda_floorplan.model.technology import RoutingLayer, Technology
+from eda_floorplan.physical.blocks.cores import Core
+from eda_floorplan.physical.blocks.power import SUPPLIES, power_of, strap_metal, straps_over
+from eda_floorplan.physical.pins.pin import Pin, Shape, in_units
+from eda_floorplan.physical.pins.wires import Cell
+
+
+class Abstract(NamedTuple):
+    """A master as it lies in orientation N."""
+
+    name: str
+    ring: Ring
+    turns: bool
+    pins: list[Pin]
+    obstructions: list[Shape]
+    reserved: list[Shape]
+    """What its inside must leave to the level above."""
+
+
+def block_layers(tech: Technology) -> Sequence[RoutingLayer]:
+    """The layers that a block has to itself: up to that of its straps or of its pins."""
+    power = power_of(tech)
+    used = {layer.name for axis in (0, 1) for layer in pin_layers(tech, axis)}
+    used |= {power.layer} if power else set()
+    count = max((k + 1 for k, layer in enumerate(tech.routing) if layer.name in used), default=0)
+    return tech.routing[:count]
+
+
+def abstract_of(
+    cell: Cell,
+    tech: Technology,
+    core: Core,
+    pads: Sequence[Pin] = (),
+    buried: Iterable[str] = (),
+    raised: Iterable[Pin] = (),
+) -> Abstract:
+    """`pads` are those of the die. The ports in `buried` get a way out upwards, and `raised` has
+    the supply pins of the blocks inside this one.
+    """
+    ring, pins = master_ring(cell), list(cell.pins.values())
+    own = [shape for pin in pins for shape in pin.shapes]
+    shafts = [shape for port in buried for shape in _shaft(cell.pins[port], tech)]
+    over, parts = _pads_over(cell, pads, tech), geometry.rectangles(ring)
+    if not any(pin.use in SUPPLIES for pin in pins):
+        pins += _supply_pins(cell, tech, core, [*own, *over, *shafts], raised)
+    given = in_units(cell.module.obstructions, tech) if cell.module.hard else []
+    metal = [shape for pin in pins for shape in pin.shapes]
+    obstructions = given or list(_obstructions(ring, tech, [*metal, *over, *shafts]))
+    reserved = [
+        Shape(layer, part)
+        for layer, boxes in _by_layer([*over, *shafts]).items()
+        for box in regions.difference(boxes, _kept_clear(own, layer, tech))
+        for part in geometry.within(parts, box)
+    ]
+    turns = cell.module.hard and cell.inside is None
+    return Abstract(cell.name, ring, turns, pins, obstructions, reserved)
+
+
+def master_ring(cell: Cell) -> Ring:
+    ring = [cell.lead.frame.to_master(corner) for corner in cell.lead.ring]
+    return ring[::-1] if cell.lead.frame.orientation.startswith("F") else ring
+
+
+def _supply_pins(
+    cell: Cell, tech: Technology, core: Core, others: list[Shape], raised: Iterable[Pin]
+) -> Iterator[Pin]:
+    """The straps over its rows. A macro that is yet to come gets them over all of its area."""
+    power = power_of(tech)
+    if power is None:
+        return
+    turned = cell.lead.frame.orientation in QUARTER_TURNED
+
+    def upright(box: Box) -> Box:
+        return (box[1], box[0], box[3], box[2]) if turned else box
+
+    areas, straps = core.areas, core.straps
+    if not core.rows and cell.inside is None:
+        inner = regions.shrunk_boxes(master_ring(cell), [pin_reach(tech)] * 4)
+        areas = list(map(upright, inner))
+        straps = straps_over(areas, tech)
+    holes = list(map(upright, _kept_clear(others, power.layer, tech)))
+    metal: dict[str, list[Box]] = {use: [] for use in SUPPLIES}
+    for strap in straps:
+        metal[strap.use] += map(upright, strap_metal(strap, areas, holes))
+    for pin in raised:
+        metal[pin.use] += (box for layer, box in pin.shapes if layer == power.layer)
+    for use, name in (("POWER", power.nets[0]), ("GROUND", power.nets[1])):
+        if metal[use] and name not in cell.pins:
+            first, *rest = metal[use]
+            more = tuple(Shape(power.layer, box) for box in rest)
+            yield Pin(name, first[:2], power.layer, first, use, "INOUT", more=more)
+
+
+def _obstructions(ring: Ring, tech: Technology, metal: list[Shape]) -> Iterator[Shape]:
+    """They stay a spacing away from all pins, and from the edge, where a neighbour has its own."""
+    for layer in block_layers(tech):
+        boxes = regions.shrunk_boxes(ring, [_spacing(layer.name, tech)] * 4)
+        if holes := _kept_clear(metal, layer.name, tech):
+            boxes = regions.difference(boxes, holes)
+        yield from (Shape(layer.name, box) for box in boxes)
+
+
+def _pads_over(cell: Cell, pads: Sequence[Pin], tech: Technology) -> list[Shape]:
+    """The pads' metal over any instance, but for what lies on the master's own pins."""
+    shapes = [shape for pad in pads for shape in pad.shapes]
+    own = {shape for pin in cell.pins.values() for shape in pin.shapes}
+    found = (
+        Shape(layer, block.frame.box_to_master(box))
+        for block in cell.instances
+        for layer, box in shapes
+        if geometry.overlap(box, block.frame.box)
+    )
+    return [shape for shape in found if shape not in own]
+
+
+def _shaft(pin: Pin, tech: Technology) -> Iterator[Shape]:
+    """Room for a stack of vias over a pin."""
+    names = [layer.name for layer in block_layers(tech)]
+    for layer in block_layers(tech)[names.index(pin.layer) + 1 :] if pin.layer in names else ():
+        yield Shape(layer.name, geometry.grown(pin.box, 2 * pin_layer(tech, layer, 0).half_width))
+
+
+def _kept_clear(shapes: Iterable[Shape], layer: str, tech: Technology) -> list[Box]:
+    boxes = [box for name, box in shapes if name == layer]
+    spacing = _spacing(layer, tech) if boxes else 0
+    return [geometry.grown(box, spacing) for box in boxes]
+
+
+def _spacing(name: str, tech: Technology) -> int:
+    layers = (pin_layer(tech, layer, 0).spacing for layer in tech.routing if layer.name == name)
+    return geometry.ceil_to(next(layers, 0), tech.manufacturing_dbu)
+
+
+def _by_layer(shapes: Iterable[Shape]) -> dict[str, list[Box]]:
+    boxes: defaultdict[str, list[Box]] = defaultdict(list)
+    for layer, box in shapes:
+        boxes[layer].append(box)
+    return boxes
