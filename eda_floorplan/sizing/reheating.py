@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import partial
+from itertools import count
 
 import numpy as np
 
@@ -23,6 +24,8 @@ _BEGINS, _REACHES = (0.45, 0.3, 0.15), (0.1, 0.6, 0.1, 1.2)
 """In turn: how far into the cooling a round begins, and how far around a fault modules move."""
 _SHARE = 0.6
 """Of the stage's progress, which reheating approaches."""
+_NEARER = 0.8
+"""A round brings it nearer if it leaves less than this share of the fewest faults so far."""
 _HOPELESS = 0.3
 """The share of modules at fault past which the faults are not local."""
 
@@ -31,27 +34,33 @@ _HOPELESS = 0.3
 class ReheatFaults:
     """Legalizes as soon as no fault is left. Records its outcome, legal or not."""
 
-    rounds: int
+    patience: int
+    """It gives up after this many rounds that have brought it no nearer."""
     work: float = 1.0
 
     def __call__(self, placement: Placement, run: Run) -> Placement:
-        misses = []
-        for done in range(self.rounds + 1):
+        nearest, fewest, progressed = None, np.inf, 0
+        for done in count():
             share = _SHARE * done / (done + 3)
             objective = decided(run.objective, placement)
-            misses.append(eased(objective, placement, partial(run.tick, share)))
-            placement = misses[-1].placement
+            outcome = eased(objective, placement, partial(run.tick, share))
+            placement = outcome.placement
             faults = at_fault(objective, placement)
             if not faults.any():
                 return Legalize(rounds=3)(placement, run.part(share, 1))
-            if faults.mean() > _HOPELESS or done == self.rounds:
+            if nearest is None or outcome.rank < nearest.rank:
+                nearest = outcome
+            if faults.sum() < _NEARER * fewest:
+                fewest, progressed = faults.sum(), done
+            if faults.mean() > _HOPELESS or done - progressed >= self.patience:
                 break
             reach = _REACHES[done % len(_REACHES)] * objective.problem.unit
             moving = _around(placement, faults, reach)
             sweeps = int(np.clip(_VISITS // moving.sum(), *_SWEEPS))
             anneal = Anneal(sweeps, _BEGINS[done % len(_BEGINS)], cautious=True, moving=moving)
             placement = anneal(placement, run.part(share, _SHARE * (done + 1) / (done + 4)))
-        run.record(nearest := min(misses, key=lambda outcome: outcome.rank))
+        assert nearest is not None
+        run.record(nearest)
         return nearest.placement
 
 

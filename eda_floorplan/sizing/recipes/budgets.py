@@ -52,8 +52,8 @@ SWEEPS_OF_A_DRAWING = Allowance(600_000, 200, 800)
 SWEEPS_OF_A_CONSTRUCTION = Allowance(600_000, 200, 1200)
 MOST_FROM_HOT = 400
 """More movable modules than this are placed globally, and annealed only from warm."""
-SWEEPS_FROM_WARM = Allowance(400_000, 100, 800)
-REHEATS = 12
+SWEEPS_FROM_WARM = Allowance(600_000, 200, 1000)
+REHEATS = 10
 DRAWINGS = Allowance(800, 2, 6)
 SEARCHES = Allowance(800, 2, 32)
 SEARCH_LENGTH, LAST_TRY_LENGTH = 5, 3
