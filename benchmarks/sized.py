@@ -15,6 +15,7 @@ import sys
 import tempfile
 import time
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from statistics import geometric_mean, mean
 
@@ -49,17 +50,32 @@ class Run:
     megabytes: float
 
 
-def planned(folder, name, design, effort, *flags):
-    """One whole command, which must end with a legal plan."""
+def run_plan(folder, name, design, effort, *flags):
+    """One whole command."""
     outputs = [part for end in ("gds", "svg") for part in ("-o", folder / f"{name}-{effort}.{end}")]
     command = [sys.executable, "-m", "eda_floorplan", "plan", design, "--effort", effort, *flags]
     start = time.perf_counter()
     child = subprocess.Popen([*command, *outputs, "--json"], stdout=subprocess.PIPE)
     summary = json.load(child.stdout)
     usage = os.wait4(child.pid, 0)[2]
-    if not summary["ok"]:
-        sys.exit(f"{name} got no plan with --effort {effort}.")
     return Run(summary, time.perf_counter() - start, usage.ru_maxrss / 1024)
+
+
+def planned(folder, name, design, effort, *flags):
+    """One that must end with a legal plan."""
+    run = run_plan(folder, name, design, effort, *flags)
+    if not run.summary["ok"]:
+        sys.exit(f"{name} got no plan with --effort {effort}.")
+    return run
+
+
+def compile_kernels(folder):
+    """The first plans after an install compile the annealer, and what large designs need."""
+    planned(folder, "soc", Path(__file__).parents[1] / "examples" / "soc.yaml", "fast")
+    names = [f"m{i}" for i in range(160)]
+    chain = {"modules": {name: {"area": 1e4} for name in names}, "nets": list(pairwise(names))}
+    (folder / "chain.yaml").write_text(json.dumps(chain), encoding="utf-8")
+    planned(folder, "chain", folder / "chain.yaml", "fast")
 
 
 def wired(folder, efforts, rival, figures, pattern, flags):
@@ -106,8 +122,7 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         folder = args.keep or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)
-        # The first plan after an install compiles the annealer.
-        planned(folder, "soc", Path(__file__).parents[1] / "examples" / "soc.yaml", "fast")
+        compile_kernels(folder)
         for part in args.parts or PARTS:
             if part == "slicing":
                 table(slicing(folder, efforts, args.seeds))

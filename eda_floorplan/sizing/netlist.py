@@ -18,6 +18,8 @@ from eda_floorplan.sizing.placement.orientations import oriented
 from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.problem import NO_SIDE, SIDES, Floats, Problem
 
+_WISH = 2.0
+
 
 @dataclass(frozen=True, kw_only=True)
 class Netlist:
@@ -36,7 +38,8 @@ class Netlist:
     """For each pad, the side that it must lie on, or NO_SIDE if it is given as a point."""
     points: Floats
     """The given pads: in database units, or as shares of the die if they are scaled."""
-    scaled: bool
+    scaled: int
+    """How many pads, the first ones, are scaled."""
     sliding: SlidingPads
 
     @cached_property
@@ -78,7 +81,8 @@ class Netlist:
         """Every pad, those on a side at the point nearest their modules; and along which side
         each is free to slide.
         """
-        points = self.points * die if self.scaled else self.points.copy()
+        points = self.points.copy()
+        points[: self.scaled] *= die
         side, pads = self.side.copy(), self.sliding.pads
         if (side != NO_SIDE).any():
             walls = self.sliding.walls(die)
@@ -101,6 +105,21 @@ class Netlist:
         (low, high), (pad_low, pad_high) = self._spans(placement), self.frames(placement, die)
         spans = np.maximum(high, pad_high) - np.minimum(low, pad_low)
         return float((self.weight * spans.sum(axis=1)).sum())
+
+    def tethered(self, bodies: Ints, points: Floats, weight: Floats) -> Netlist:
+        """With one more net from the centre of each of these bodies to its point."""
+        each = np.arange(len(bodies))
+        return replace(
+            self,
+            start=np.append(self.start, self.start[-1] + 1 + each),
+            pins=np.append(self.pins, bodies),
+            offset=np.vstack([self.offset, np.zeros((len(bodies), 2))]),
+            weight=np.append(self.weight, weight),
+            pad_net=np.append(self.pad_net, len(self.weight) + each),
+            pad=np.append(self.pad, len(self.side) + each),
+            side=np.append(self.side, np.full(len(bodies), NO_SIDE)),
+            points=np.vstack([self.points, points]),
+        )
 
     def _spans(self, placement: Placement) -> tuple[Floats, Floats]:
         at = self.pin_points(placement)
@@ -134,7 +153,7 @@ def netlist_of(problem: Problem) -> Netlist:
     frame = (10**9, 10**9)
     given = given_pads(design, problem.tech, frame)
     points = np.array([given.get(name, (0, 0)) for name in pads], float).reshape(-1, 2)
-    return Netlist(
+    netlist = Netlist(
         start=np.cumsum([0, *(len(ends.pins) for ends in merged)], dtype=np.int64),
         pins=np.array([pin.body for pin in pins], np.int64),
         offset=np.array([pin.offset for pin in pins], float).reshape(-1, 2),
@@ -146,9 +165,20 @@ def netlist_of(problem: Problem) -> Netlist:
             np.int64,
         ),
         points=points / frame if design.scale_pads else points,
-        scaled=design.scale_pads,
+        scaled=len(pads) * design.scale_pads,
         sliding=sliding_pads(problem),
     )
+    return _with_wishes(problem, netlist)
+
+
+def _with_wishes(problem: Problem, netlist: Netlist) -> Netlist:
+    """A module's `near` is a net to that point, which pulls harder than all its others."""
+    modules = enumerate(problem.design.modules.values())
+    wishes = {i: m.near for i, m in modules if m.near and not m.fixed}
+    bodies = np.array(list(wishes), np.int64)
+    pull = np.bincount(netlist.pins, netlist.weight[netlist.net_of_pin], problem.bodies)[bodies]
+    points = np.reshape(list(wishes.values()), (-1, 2)) * float(problem.tech.dbu_per_um)
+    return netlist.tethered(bodies, points, _WISH * np.maximum(pull, 1))
 
 
 def _pin(problem: Problem, net: Net, body: int) -> _Pin:

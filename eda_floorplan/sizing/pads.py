@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from eda_floorplan.geometry.spacing import spaced
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.arrays import Bools, Floats
 from eda_floorplan.sizing.problem import ANY_SIDE, SIDES, Problem
@@ -70,7 +71,7 @@ class SlidingPads:
         wall = away.argmin(axis=1)
         along = along[each, wall]
         for group in self.orders:
-            along[group] = _rising(along[group])
+            along[group] = spaced(along[group], 0)
         held = np.abs(along - wanted[each, wall]) > 1
         return Seats(wall=wall, along=along, span=spans[each, wall], held=held)
 
@@ -116,16 +117,6 @@ def spread(problem: Problem, walls: Walls, seats: Seats) -> Floats:
             if not pitch or (least <= most).all():
                 break
             pitch = pitch * 3 // 4
-        packed = np.clip(np.rint(_rising(along[pads] / fine - offsets)), least, most)
+        packed = np.clip(np.rint(spaced(along[pads] / fine, pitch) - offsets), least, most)
         along[pads] = (packed + offsets) * fine
     return along
-
-
-def _rising(values: Floats) -> Floats:
-    """The nearest values that never fall."""
-    if (np.diff(values) >= 0).all():
-        return values
-    from scipy.optimize import isotonic_regression
-
-    rising: Floats = isotonic_regression(values).x
-    return rising

@@ -62,3 +62,17 @@ def test_the_command_starts_from_a_stored_plan(before, cli, tmp_path):
     result = cli("plan", "plan.json", "--from", "plan.json", "--seed", 9, "-o", "next.json")
     assert result.returncode == 0
     assert ef.read_plan(tmp_path / "next.json").modules == before.modules
+
+
+def test_a_bus_that_was_widened_gets_its_length():
+    def design(bits):
+        nets = [{"pins": ["a", "b"], "bits": bits, "weight": 0}, ["a", "p"], ["b", "q"]]
+        pads = {"p": [0, 0], "q": [400, 400]}
+        modules = soft("ab", 30_000)
+        return ef.Design(
+            outline=[400, 400], modules=modules, contacts=[("a", "b")], pads=pads, nets=nets
+        )
+
+    narrow, verdict = legal(design(2), tech="sky130")
+    wide = legal(design(256), tech="sky130", start=narrow)[1]
+    assert verdict.touching.longest[0] < 256 * 680 < wide.touching.longest[0]

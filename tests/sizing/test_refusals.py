@@ -94,3 +94,17 @@ def test_areas_that_fit_only_off_the_grid_are_told_so():
     modules = {**soft("a", 55, shapes=["I"]), **soft("b", 45, shapes=["I"])}
     with pytest.raises(ef.NoPlanError, match="cannot be put on the placement grid of 1 × 1 µm"):
         ef.plan(ef.Design(modules=modules, outline=[10, 10]))
+
+
+def test_the_rule_that_the_checker_holds_against_a_plan_is_told():
+    design = ef.Design(modules={"a": {"size": [10, 10], "shapes": ["L"]}})
+    with pytest.raises(ef.NoPlanError, match="a has shape I, not L"):
+        ef.plan(design, effort="paper")
+
+
+def test_a_sized_plan_says_that_it_ignores_an_embedding():
+    design = ef.Design(
+        modules=soft("ab"), contacts=[("a", "b")], embedding={"a": ["b"], "b": ["a"]}
+    )
+    with pytest.warns(ef.FloorplanWarning, match="'embedding' is for grid plans"):
+        ef.plan(design, effort="paper")

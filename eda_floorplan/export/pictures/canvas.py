@@ -14,6 +14,7 @@ from eda_floorplan.export.pictures.picture import Picture, Shape
 from eda_floorplan.export.pictures.svg_elements import INK
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame, Ring
+from eda_floorplan.geometry.spacing import spaced
 from eda_floorplan.model.plan import Box, Point
 
 MARGIN = 28
@@ -146,7 +147,7 @@ class Canvas:
         pads = {n: self.at(*at) for n, at in self.picture.pads.items() if self._side(at) == side}
         names = sorted(pads, key=lambda name: pads[name][not upright])
         wishes = [pads[name][not upright] for name in names]
-        for name, along in zip(names, svg.spread(wishes, 12), strict=True):
+        for name, along in zip(names, spaced(wishes, 12).tolist(), strict=True):
             x, y = (along, pads[name][1]) if upright else (pads[name][0], along)
             style = f'{svg.PAD} text-anchor="{anchor}"' + svg.upright(x, y) * upright
             yield svg.text(name, x + shift, y + 4, min(11, 160 / svg.text_width(name)), style)

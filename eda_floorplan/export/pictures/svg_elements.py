@@ -7,7 +7,6 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from html import escape
-from itertools import accumulate
 
 Pixel = tuple[float, float]
 
@@ -28,13 +27,6 @@ DEFINITIONS = (
 CONTACT, GAINED, LOST = "#be123c", "#15803d", "#dc2626"
 _WIRE, _PIN = "#6d28d9", "#ea580c"
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
-
-
-def spread(wishes: list[float], gap: float) -> list[float]:
-    """Ascending positions, moved so that they are `gap` apart: the mean of pushing either way."""
-    up = accumulate(wishes, lambda last, wish: max(wish, last + gap))
-    down = list(accumulate(reversed(wishes), lambda last, wish: min(wish, last - gap)))
-    return [(high + low) / 2 for high, low in zip(up, reversed(down), strict=True)]
 
 
 def stroke(hub: Pixel, end: Pixel, clear: float) -> str:

@@ -17,7 +17,7 @@ from eda_floorplan.sizing.placement.among import without_turns
 from eda_floorplan.sizing.placement.held import seat
 from eda_floorplan.sizing.placement.orientations import ORIENTATIONS, transposed
 from eda_floorplan.sizing.placement.placement import HIGH, NOTCH, Placement
-from eda_floorplan.sizing.problem import NO_SIDE, Bools, Floats, Problem, problem_of
+from eda_floorplan.sizing.problem import Bools, Floats, Problem, problem_of
 from eda_floorplan.sizing.results import Judge, plan_of
 
 _WIRE_SHARE = 0.02
@@ -136,18 +136,6 @@ def _place_newcomers(objective: Objective, placement: Placement, known: Bools) -
 def _tethered(objective: Objective, placement: Placement, firmness: Floats) -> Netlist:
     """The nets, weakened, and one more from each firm module to a pad at its old centre."""
     netlist, bodies = objective.netlist, np.flatnonzero(firmness)
-    each = np.arange(len(bodies))
-    return replace(
-        netlist,
-        start=np.append(netlist.start, netlist.start[-1] + 1 + each),
-        pins=np.append(netlist.pins, bodies),
-        offset=np.vstack([netlist.offset, np.zeros((len(bodies), 2))]),
-        weight=np.append(netlist.weight * _WIRE_SHARE, 2 * firmness[bodies]),
-        pad_net=np.append(netlist.pad_net, len(netlist.weight) + each),
-        pad=np.append(netlist.pad, len(netlist.side) + each),
-        side=np.append(netlist.side, np.full(len(bodies), NO_SIDE)),
-        points=np.vstack(
-            [netlist.pad_points(placement, objective.die(placement))[0], placement.centre[bodies]]
-        ),
-        scaled=False,
-    )
+    points = netlist.pad_points(placement, objective.die(placement))[0]
+    weak = replace(netlist, weight=netlist.weight * _WIRE_SHARE, points=points, scaled=0)
+    return weak.tethered(bodies, placement.centre[bodies], 2 * firmness[bodies])

@@ -1,0 +1,102 @@
+"""The annealer, the cone program and the reported cost have one objective."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pytest
+
+import eda_floorplan as ef
+from eda_floorplan.sizing.constraints.feasibility import require_feasible
+from eda_floorplan.sizing.legalization import cone_program
+from eda_floorplan.sizing.legalization.cones import Program
+from eda_floorplan.sizing.legalization.constraint_graph import constraint_graph
+from eda_floorplan.sizing.netlist import netlist_of
+from eda_floorplan.sizing.objective import Objective, Weights
+from eda_floorplan.sizing.placement import initial
+from eda_floorplan.sizing.placement.annealer.state import AnnealerState
+from eda_floorplan.sizing.placement.flipping import flipped
+from eda_floorplan.sizing.placement.orientations import ORIENTATIONS
+from eda_floorplan.sizing.results import plan_of
+from eda_floorplan.sizing.stages import Anneal, AtRandom, Attempt, Legalize
+from eda_floorplan.verify.checker import check_plan
+from tests.sizing.designs import soft
+
+PIN = {"name": "q", "layer": "met1", "rect": [0, 0, 2000, 2000]}
+DESIGN = ef.Design(
+    outline=[90_000, 50_000],
+    modules={**soft("abcde", 6e8), "ram": {"size": [30_000, 12_000], "pins": [PIN]}},
+    pads={"in": [0, 9000], "out": "east"},
+    nets=[
+        {"pins": [*"abcde", "ram"], "weight": 3},
+        {"pins": ["ram", "a"], "name": "q", "weight": 2},
+        *(["in", "b"], ["c", "d"], ["out", "e", "d"]),
+    ],
+)
+
+
+class Reweighted(Objective):
+    @cached_property
+    def weights(self):
+        return Weights(wire=1.7, perimeter=0.9, perimeter_ratio_limit=1.01, notch=0.1, die=1)
+
+
+def objective_of(design, kind=Objective):
+    problem = require_feasible(design, ef.read_technology("generic"))
+    return kind(problem, netlist_of(problem))
+
+
+@pytest.fixture(scope="module", params=[Objective, Reweighted])
+def annealed(request):
+    objective = objective_of(DESIGN, request.param)
+    return objective, Attempt(objective, [AtRandom(), Anneal(300), Legalize()]).run().placement
+
+
+def test_the_annealer_counts_each_term_as_it_is_reported(annealed):
+    objective, placement = annealed
+    terms, energy = objective.terms(placement), AnnealerState(objective, placement).energy()
+    assert energy.wires == pytest.approx(terms["wires"])
+    assert energy.shapes == pytest.approx(terms["perimeters"] + terms["notches"], rel=1e-3)
+
+
+def test_the_cone_program_minimises_the_reported_cost(annealed):
+    class Priced(Program):
+        def solve(self):
+            solution = super().solve()
+            self.cost = sum(terms.value(solution).sum() for terms in self._linear)
+            self.cost += sum((terms.value(solution) ** 2).sum() for terms in self._squares)
+            return solution
+
+    (objective, placement), program = annealed, Priced()
+    problem = objective.problem
+    graph = constraint_graph(problem, placement.copy(), np.inf)
+    solved = cone_program.resized(objective, placement, graph, problem.area, 0, True, program)
+    terms = objective.terms(solved)
+    assert program.cost == pytest.approx(terms["wires"] + terms["perimeters"], rel=1e-3)
+
+
+def test_the_reported_wires_are_the_checkers(annealed):
+    objective, placement = annealed
+    scale = sum(net.weight for net in DESIGN.nets) / objective.netlist.weight.sum() / 1000
+    length = objective.netlist.length(placement, objective.die(placement)) * scale
+    assert length == pytest.approx(check_plan(plan_of(objective, placement)).hpwl, rel=1e-4)
+
+
+def test_a_net_too_large_to_go_through_at_each_move_still_draws_its_modules_together():
+    names = [f"m{i}" for i in range(40)]
+    objective = objective_of(ef.Design(outline=[900, 900], modules=soft(names, 100), nets=[names]))
+    placement = Attempt(objective, [AtRandom(), Anneal(400)]).run().placement
+    assert np.ptp(placement.centre[:-1], axis=0).sum() < 300_000
+
+
+@pytest.mark.parametrize(
+    ("pad", "symmetry", "orientation"),
+    [([0, 0], None, "N"), ([9e4, 0], None, "FN"), ([9e4, 5e4], None, "S"), ([9e4, 5e4], "X", "FS")],
+)
+def test_a_macro_is_flipped_so_that_its_pin_faces_its_net(pad, symmetry, orientation):
+    ram = {"size": [30_000, 12_000], "pins": [PIN], "rotate": False}
+    ram |= {"symmetry": [symmetry]} if symmetry else {}
+    nets = [{"pins": ["ram", "p"], "name": "q"}]
+    objective = objective_of(replace(DESIGN, modules={"ram": ram}, pads={"p": pad}, nets=nets))
+    placement = flipped(objective, initial.around(objective, np.full((1, 2), 0.5)))
+    assert ORIENTATIONS[placement.orientation[0]] == orientation
