@@ -130,6 +130,11 @@ class Demands:
         return self._mask(lambda module: module.hard or module.master in given)
 
     @cached_property
+    def repeated(self) -> Mask:
+        """The modules that share a master with another."""
+        return self._mask(lambda module: len(self.design.masters.get(module.master or "", ())) > 1)
+
+    @cached_property
     def any_shape(self) -> Mask:
         """The modules that need not be an I, L or T: polygons, and the others of their masters."""
         if not self.design.sized:

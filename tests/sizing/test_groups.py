@@ -7,6 +7,10 @@ import pytest
 
 import eda_floorplan as ef
 from eda_floorplan.sizing.constraints.feasibility import require_feasible
+from eda_floorplan.sizing.netlist import netlist_of
+from eda_floorplan.sizing.objective import Objective
+from eda_floorplan.sizing.results import plan_of
+from eda_floorplan.sizing.stages import Anneal, AtRandom, Attempt, Legalize
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import legal, soft
 
@@ -61,9 +65,13 @@ def test_a_large_cluster_is_connected_against_its_nets():
     inside, others = [f"m{i}" for i in range(14)], [f"p{i}" for i in range(14)]
     pads = {name: [400 * (k % 2), 30 * k] for k, name in enumerate(others)}
     nets = [*zip(inside, others, strict=True)]
-    legal(
-        ef.Design(outline=[400, 400], modules=soft(inside), pads=pads, nets=nets, clusters=[inside])
+    design = ef.Design(
+        outline=[400, 400], modules=soft(inside), pads=pads, nets=nets, clusters=[inside]
     )
+    problem = require_feasible(design, ef.read_technology("generic"))
+    objective = Objective(problem, netlist_of(problem))
+    outcome = Attempt(objective, [AtRandom(), Anneal(600), Legalize()]).run()
+    assert not check_plan(plan_of(objective, outcome.placement)).violations
 
 
 def hard(**keys):

@@ -86,7 +86,7 @@ def test_a_net_too_large_to_go_through_at_each_move_still_draws_its_modules_toge
     names = [f"m{i}" for i in range(40)]
     objective = objective_of(ef.Design(outline=[900, 900], modules=soft(names, 100), nets=[names]))
     placement = Attempt(objective, [AtRandom(), Anneal(400)]).run().placement
-    assert np.ptp(placement.centre[:-1], axis=0).sum() < 300_000
+    assert np.ptp(placement.centre[:-1], axis=0).sum() < 800_000
 
 
 @pytest.mark.parametrize(

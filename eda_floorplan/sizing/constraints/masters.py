@@ -21,7 +21,7 @@ from eda_floorplan.sizing.constraints.kind import Constraint
 from eda_floorplan.sizing.constraints.rows import Copies, Differences, Pieces, Rows, position
 from eda_floorplan.sizing.placement.orientations import mirrored
 from eda_floorplan.sizing.placement.placement import HIGH, LOW, NO_CORNER, NOTCH, Placement
-from eda_floorplan.sizing.problem import Bools, Floats, Problem
+from eda_floorplan.sizing.problem import ANY_SIDE, Bools, Floats, Problem
 
 
 class Masters(Constraint):
@@ -127,6 +127,25 @@ def shapes_on_grid(
     body, axis, slot = np.nonzero(used)
     low, high, length = position(body, axis, LOW), position(body, axis, slot), shape.xy[used]
     return Differences.joined(Differences.of(low, high, length), Differences.of(high, low, -length))
+
+
+def shifted_off_grid(problem: Problem, placement: Placement, on_macros: Ints) -> Bools:
+    """The coordinates of shared shapes that may leave the placement grid, all along one axis.
+
+    That is so where one edge must: it is one of `on_macros`, or lies on a side of the core.
+    """
+    held = np.zeros(placement.xy.shape, bool)
+    held.flat[on_macros] = True
+    bound = problem.boundary[:, :ANY_SIDE] | problem.boundary[:, ANY_SIDE, None]
+    for axis in (0, 1):
+        walls = placement.core[axis]
+        if inner := problem.core_walls:
+            walls = inner.at[inner.axis == axis]
+        away = np.abs(placement.xy[:-1, axis, :NOTCH, None] - walls).min(axis=2)
+        on_side = bound.reshape(-1, 2, 2)[:, axis] & (away < 0.1 * problem.step[axis])
+        held[:-1, axis, :NOTCH] |= on_side
+    shifted = held.any(axis=2) & np.append(sharing(problem), False)[:, None]
+    return np.broadcast_to(shifted[:, :, None], held.shape)
 
 
 def _copies(problem: Problem, placement: Placement) -> Copies:

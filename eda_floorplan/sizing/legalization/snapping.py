@@ -12,7 +12,7 @@ import numpy as np
 
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.halos import lost_to_halos
-from eda_floorplan.sizing.constraints.masters import shapes_on_grid, sharing
+from eda_floorplan.sizing.constraints.masters import shapes_on_grid, sharing, shifted_off_grid
 from eda_floorplan.sizing.constraints.rows import Differences, inward, position
 from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph
 from eda_floorplan.sizing.objective import Objective
@@ -161,6 +161,10 @@ class _Grids:
         pitch[:-1][~problem.soft] = problem.tech.manufacturing_dbu
         beside_hard = ~problem.soft[relations.touching // 8].all(axis=1)
         pitch.flat[relations.touching[beside_hard]] = problem.tech.manufacturing_dbu
+        shifted = shifted_off_grid(problem, placement, relations.touching[beside_hard])
+        beside_shifted = shifted.ravel()[relations.touching].any(axis=1)
+        pitch[shifted] = problem.tech.manufacturing_dbu
+        pitch.flat[relations.touching[beside_shifted]] = problem.tech.manufacturing_dbu
         if not fine:
             pitch[:-1, :, LOW][~problem.soft] = problem.step
         offset, tracked = np.zeros_like(pitch), np.zeros(pitch.shape, bool)

@@ -96,11 +96,23 @@ def check_grids(case: Case) -> None:
         if not off.any():
             continue
         cuts = case.off_core.boxes()[:, axis::2].ravel()
-        off &= ~np.isin(spans.line, [case.die[axis], *case.core[axis::2], *cuts])
-        closing, opening, _ = case.touching.meetings[axis]
-        off[closing[case.demands.rigid[owner[opening]]]] = False
-        off[opening[case.demands.rigid[owner[closing]]]] = False
+        excused = np.isin(spans.line, [case.die[axis], *case.core[axis::2], *cuts])
+        excused |= _meeting(case, axis, case.demands.rigid)
+        # One edge of a master's shape that is off the grid takes the others with it.
+        shifted = np.zeros(len(case.shapes), dtype=bool)
+        shifted[owner[off & excused]] = True
+        shifted &= case.demands.repeated
+        off &= ~(excused | shifted[owner] | _meeting(case, axis, shifted))
         _report_edges(case, axis, off, pitch, "placement grid")
+
+
+def _meeting(case: Case, axis: int, modules: Mask) -> Mask:
+    """The edges that touch one of these modules."""
+    owner = case.shapes.edges[axis].owner
+    closing, opening, _ = case.touching.meetings[axis]
+    meets = np.zeros(len(owner), dtype=bool)
+    meets[closing[modules[owner[opening]]]] = meets[opening[modules[owner[closing]]]] = True
+    return meets
 
 
 def _check_all_on(case: Case, pitches: Point, grid: str) -> Mask:

@@ -13,8 +13,6 @@ from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.problem import Bools
 
 _STAGES = 160
-_LINGERING = 1.0
-"""Above 1, more of the run is spent while it is hot."""
 
 # Each of these goes from its first value to its second, geometrically, as the run cools.
 _TEMPERATURE = (1.0, 0.01)
@@ -60,7 +58,7 @@ def anneal(
     if free_die and objective.cautious and begin < _ROOMY_UNTIL:
         for axis in (0, 1):
             state.stretch(axis, _ROOM)
-    for stage, cooled in enumerate(begin + (1 - begin) * np.linspace(0, 1, stages) ** _LINGERING):
+    for stage, cooled in enumerate(np.linspace(begin, 1, stages)):
         state.setting["temperature"] = _at(cooled, _TEMPERATURE)
         state.setting["tolerance"] = _at(cooled, _TOLERANCE)
         state.setting["stride"] = _at(cooled, _STRIDE)
