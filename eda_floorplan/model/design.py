@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -20,6 +21,7 @@ from eda_floorplan.model.schema.design import DESIGN, design_fields
 from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.model.space import BySide, Corners, Margins, Pair, Rect, Side, extent, rectangle
 
+_Path = str | os.PathLike[str]
 _Keys = Mapping[str, Any]
 _NO_RULES = Rules()
 _NOT_GIVEN = NotGiven()
@@ -93,6 +95,9 @@ class Design:
         fill: bool | None = None,
         periphery: bool | None = None,
         embedding: Mapping[str, Sequence[str]] | None = None,
+        netlist: _Path | _Keys | None = None,
+        template: _Path | _Keys | None = None,
+        pin_order: _Path | None = None,
         **more: Any,
     ) -> None:
         """`more` has the keys that a reader fills in, such as `rows`. Any other is a fault."""
