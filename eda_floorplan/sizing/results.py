@@ -77,6 +77,13 @@ class Results:
         elif not self._rejected or len(violations) < len(self._rejected):
             self._rejected = violations
 
+    def taken_back(self, kept: int) -> list[Outcome]:
+        """The misses after the first `kept`, which were only steps on the way."""
+        taken, self.misses = self.misses[kept:], self.misses[:kept]
+        if any(self.best is outcome for outcome in taken):
+            self.best = None
+        return taken
+
     def failure(self) -> NoPlanError:
         """Which rules the nearest placement still breaks, by how much, and what to relax."""
         faults = []

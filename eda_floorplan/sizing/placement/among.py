@@ -25,7 +25,7 @@ class Among:
     def __call__(self, placement: Placement, run: Run) -> Placement:
         whole, recorded = run.objective, len(run.outcomes)
         still = ~self.moving & ~whole.problem.fixed
-        run.objective = replace(whole, problem=_with_fixed(whole.problem, placement, still))
+        run.objective = replace(whole, problem=with_still(whole.problem, placement, still))
         try:
             result = run.through(self.stages, placement).copy()
         finally:
@@ -54,7 +54,7 @@ def without_turns(problem: Problem, placement: Placement, bodies: Bools) -> Prob
     )
 
 
-def _with_fixed(problem: Problem, placement: Placement, still: Bools) -> Problem:
+def with_still(problem: Problem, placement: Placement, still: Bools) -> Problem:
     problem, each = without_turns(problem, placement, still), still[:, None]
     notches = np.arange(3) == placement.notched[:-1].sum(axis=1)[:, None]
     return replace(

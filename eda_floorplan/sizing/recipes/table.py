@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from eda_floorplan.sizing.recipes import adjusted, annealed, constructed, large
+from eda_floorplan.sizing.recipes import adjusted, annealed, arrayed, constructed, large
 from eda_floorplan.sizing.recipes.job import Job, Wave
 
 
@@ -17,6 +17,7 @@ class Recipe(NamedTuple):
 
 RECIPES = (
     Recipe("adjusted", adjusted.applies, adjusted.waves),
+    Recipe("arrayed", arrayed.applies, arrayed.waves),
     Recipe("constructed", constructed.applies, constructed.waves),
     Recipe("large", large.applies, large.waves),
     Recipe("annealed", annealed.applies, annealed.waves),

@@ -1,0 +1,73 @@
+"""Macro placement as stages: macros and logic take turns, each around the other."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+from eda_floorplan.sizing.legalization.legalize import Outcome
+from eda_floorplan.sizing.macros.annealing import annealed, board_of, wires_of
+from eda_floorplan.sizing.macros.logic import Logic
+from eda_floorplan.sizing.macros.packing import packed
+from eda_floorplan.sizing.macros.prices import Market, Weights
+from eda_floorplan.sizing.macros.slots import slots_of
+from eda_floorplan.sizing.placement.analytical.placer import Spreading
+from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.stages import Run
+
+_MIXED = Spreading(growth=1.04, overflow=0.05, first_weight=0.003)
+_AROUND = Spreading(growth=1.05, first_weight=0.003)
+_FINAL = Spreading(growth=1.03, overflow=0.05, first_weight=0.03)
+_FIRST_HEAT, _LATER_HEAT = 1.0, 0.5
+"""In `Market.unit`s."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ArrangeMacros:
+    """Records each arrangement as not yet legal, with the wire length that its logic promises."""
+
+    rounds: int
+    moves: int
+    """Of the annealer in each round."""
+    porosity: float = 1.0
+    weights: Weights = field(default_factory=Weights)
+    work: float = 1.0
+
+    def __call__(self, placement: Placement, run: Run) -> Placement:
+        objective, rng, parts = run.objective, run.rng, 2 * self.rounds + 1
+        ticks = (run.part(k / parts, (k + 1) / parts).tick for k in range(parts))
+        slots = slots_of(objective.problem)
+        logic = Logic(objective, slots, placement, decided=False)
+        centres = logic.with_macros(self.porosity, _MIXED, rng, next(ticks))
+        arrangement = packed(slots, centres[slots.bodies])
+        if arrangement is None:
+            return placement
+        for done in range(self.rounds):
+            logic = Logic(objective, slots, logic.placement(arrangement, centres))
+            wires = wires_of(slots, logic.nets, centres)
+            market = Market(logic, wires, self.weights)
+            arrangement, bonds = annealed(
+                board_of(slots, arrangement),
+                wires,
+                market.prices(centres, arrangement if done else None),
+                market.unit * (_LATER_HEAT if done else _FIRST_HEAT),
+                self.moves,
+                rng,
+                next(ticks),
+            )
+            centres = logic.around(logic.placement(arrangement, centres), _AROUND, rng, next(ticks))
+            cost = logic.length(arrangement, centres) + bonds + market.enclosed(arrangement)
+            placement = logic.placement(arrangement, centres)
+            run.record(Outcome(placement, False, math.inf, cost / objective.problem.unit))
+        return placement
+
+
+@dataclass(frozen=True)
+class SpreadLogic:
+    """Moves the soft modules out of the halos, and off each other, while the macros stay."""
+
+    work: float = 0.3
+
+    def __call__(self, placement: Placement, run: Run) -> Placement:
+        logic = Logic(run.objective, slots_of(run.objective.problem), placement)
+        return logic.moved(logic.around(placement, _FINAL, run.rng, run.tick, final=True))

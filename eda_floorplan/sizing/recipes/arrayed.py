@@ -1,0 +1,140 @@
+"""Macros first, in arrays around a model of the logic; then the soft modules among them."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from eda_floorplan.model.errors import warn
+from eda_floorplan.sizing.arrays import Bools
+from eda_floorplan.sizing.objective import Objective
+from eda_floorplan.sizing.placement.among import Among, with_still
+from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.problem import ANY_SIDE, Problem
+from eda_floorplan.sizing.recipes import annealed, large
+from eda_floorplan.sizing.recipes.budgets import Allowance
+from eda_floorplan.sizing.recipes.job import Job, Wave
+from eda_floorplan.sizing.reheating import ReheatFaults
+from eda_floorplan.sizing.stages import Anneal, IfIllegal
+
+_ARRAY = 6
+"""So many macros of one master are worth an array, even among fenced modules."""
+_ATTEMPTS = Allowance(600_000, 2, 8)
+"""Shared among the pins of the nets."""
+_MOVES_EACH, _FEWEST_MOVES, _MOST_MOVES = 3000, 60_000, 2_000_000
+_ROUNDS, _SEARCH_LENGTH = 2, 4
+_ROOMS = (1.06, 1.15, 1.3, 1.6, 2.5)
+"""In turn, a free core's area over that of the modules with their halos."""
+_FINALISTS = 2
+
+
+def applies(job: Job) -> bool:
+    problem = job.objective.problem
+    macros, modules = _macros(problem), list(problem.design.modules.values())
+    if not macros.any():
+        return False
+    if problem.design.periphery or _clustered(problem):
+        return True
+    masters = Counter(modules[body].macro for body in np.flatnonzero(macros) if modules[body].pins)
+    bound = macros[problem.contacts].any() or problem.design.fill or problem.outline is None
+    return not bound and _separable(problem) and max(masters.values(), default=0) >= _ARRAY
+
+
+def waves(job: Job) -> Iterator[Wave]:
+    problem = job.objective.problem
+    for objective in _dies(job.objective) if _separable(problem) else ():
+        before = len(job.results.misses)
+        yield _arranging(job, objective)
+        arranged = sorted(job.results.taken_back(before), key=lambda outcome: outcome.cost)
+        for outcome in arranged[:_FINALISTS]:
+            if math.isfinite(outcome.cost) and not job.found:
+                yield from _logic(job, objective, outcome.placement)
+        if job.found:
+            return
+    if problem.design.periphery:
+        yield from _on_edges(job)
+
+
+def _macros(problem: Problem) -> Bools:
+    return ~problem.soft & ~problem.fixed
+
+
+def _clustered(problem: Problem) -> bool:
+    """Whether most soft modules only model logic that the flow will place."""
+    fenced = [module.fence for module in problem.design.modules.values() if not module.hard]
+    return 2 * sum(fenced) < len(fenced)
+
+
+def _separable(problem: Problem) -> bool:
+    """Whether the macros can be placed before the soft modules are, and apart from each other."""
+    touching = [*problem.contacts, *problem.clusters]
+    return not any(
+        _macros(problem)[each].any() and not problem.soft[each].any() for each in touching
+    )
+
+
+def _dies(objective: Objective) -> Iterator[Objective]:
+    """The given die, or ever larger square ones."""
+    problem = objective.problem
+    if problem.outline is not None:
+        yield objective
+        return
+    hard = problem.size + problem.halos.sum(axis=2)
+    area = np.where(problem.soft, objective.roomy_area, hard.prod(axis=1, dtype=float))
+    least = np.vstack([objective.least_core, hard[_macros(problem) & ~problem.may_turn]]).max(
+        axis=0
+    )
+    for room in _ROOMS:
+        needed = room * area[: len(problem.names)].sum()
+        width = np.clip(np.sqrt(needed), least[0], max(needed / least[1], least[0]))
+        core = np.maximum([width, needed / width], room**0.5 * least)
+        core = problem.whole_steps(np.minimum(core, problem.largest_core), problem.step)
+        yield replace(objective, problem=replace(problem, outline=core + problem.rim))
+
+
+def _arranging(job: Job, objective: Objective) -> Wave:
+    from eda_floorplan.sizing.macros.stages import ArrangeMacros
+
+    count = _ATTEMPTS.each(len(objective.netlist.pins))
+    if not _clustered(objective.problem):
+        count = _ATTEMPTS.least
+    count = {"paper": 1, "fast": count, "best": _SEARCH_LENGTH * count}[job.effort]
+    moves = int(np.clip(_MOVES_EACH * _macros(objective.problem).sum(), _FEWEST_MOVES, _MOST_MOVES))
+    stages = (ArrangeMacros(rounds=_ROUNDS, moves=moves, porosity=k % 2) for k in range(count))
+    attempts = [job.attempts((stage,), objective=objective)[0] for stage in stages]
+    return Wave("placing macros", attempts)
+
+
+def _logic(job: Job, objective: Objective, arranged: Placement) -> Iterator[Wave]:
+    from eda_floorplan.sizing.macros.stages import SpreadLogic
+
+    problem = objective.problem
+    if _clustered(problem):
+        warm = Anneal(100, 0.5, cautious=True), ReheatFaults(8)
+        stages = SpreadLogic(), Among(problem.soft, (ReheatFaults(4), IfIllegal(warm)))
+        yield Wave("placing logic", job.attempts(stages, 1, arranged, objective))
+    elif not problem.soft.any():
+        stages = (Among(problem.soft, (ReheatFaults(0),)),)
+        yield Wave("placing logic", job.attempts(stages, 1, arranged, objective))
+    else:
+        still = with_still(problem, arranged, _macros(problem))
+        yield from _as_usual(replace(job, objective=replace(objective, problem=still)))
+
+
+def _on_edges(job: Job) -> Iterator[Wave]:
+    """The annealer can keep contacts between macros, but knows the periphery only as a boundary."""
+    problem = job.objective.problem
+    boundary = problem.boundary.copy()
+    boundary[:, ANY_SIDE] |= _macros(problem) & ~boundary.any(axis=1)
+    objective = replace(job.objective, problem=replace(problem, boundary=boundary))
+    yield from _as_usual(replace(job, objective=objective))
+    if not job.found:
+        warn("No plan was found with the macros along the core's edges, so 'periphery' is ignored.")
+
+
+def _as_usual(job: Job) -> Iterator[Wave]:
+    return large.waves(job) if large.applies(job) else annealed.waves(job)
