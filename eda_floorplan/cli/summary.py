@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +24,7 @@ def summary_json(plan: Plan, verdict: Verdict) -> dict[str, object]:
     result["added_contacts"] = _added(plan, verdict)
     if not plan.grid:
         result["needed_area"] = _needed_area(plan)
+        result |= _routing_json(plan)
     if plan.grid and plan.design.nets:
         kept = net_share(plan.design, verdict.contacts, plan.modules.names)
         result["net_weight_kept"] = kept.share
@@ -52,11 +53,37 @@ def summary_text(
         rows.append(("nets", f"{kept.share:.1%} of their weight kept as contacts"))
         if kept.left_out:
             rows.append(("left out", listing(map(_net, kept.left_out), _HEAVIEST_NETS)))
+    if not plan.grid:
+        rows += _routing_rows(plan)
     rows += more
     if outputs:
         rows.append(("wrote", ", ".join(map(str, outputs))))
     title = f"{design.name}: {'grid' if plan.grid else 'sized'} plan for {plan.tech.name}"
     return "\n".join([title, *(f"  {label:<11}{value}" for label, value in rows)])
+
+
+def _routing_json(plan: Plan) -> Iterator[tuple[str, object]]:
+    from eda_floorplan.physical.congestion import congestion
+    from eda_floorplan.sizing.macros.review import review
+
+    if crowding := congestion(plan):
+        estimate = {"peak": crowding.peak, "hottest": crowding.hottest}
+        at = [plan.tech.um(each) for each in crowding.peak_at]
+        unit = "tracks" if crowding.of_tracks else "um/um2"
+        yield "congestion", estimate | {"peak_at": at, "unit": unit}
+    if (found := review(plan)).pins:
+        yield "macro_pins", {"count": found.pins, "on_track": found.on_track}
+
+
+def _routing_rows(plan: Plan) -> Iterator[tuple[str, str]]:
+    from eda_floorplan.physical.congestion import congestion
+    from eda_floorplan.sizing.macros.review import review
+
+    if crowding := congestion(plan):
+        x, y = (round(plan.tech.um(each)) for each in crowding.peak_at)
+        yield "congestion", f"{crowding}, at ({x}, {y})"
+    if (found := review(plan)).pins:
+        yield "macro pins", f"{found.on_track:,} of {found.pins:,} on tracks"
 
 
 def _needed_area(plan: Plan) -> float:

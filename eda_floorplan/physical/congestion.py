@@ -1,4 +1,4 @@
-"""Where wires will crowd, by RUDY (Spindler and Johannes, 2007): each spreads over its net's box."""
+"""Where wires will crowd. As in RUDY, each spreads evenly over the box of its net."""
 
 from __future__ import annotations
 
@@ -31,6 +31,11 @@ class Congestion:
     of_tracks: bool
     """Whether the technology has routing layers."""
     die: Point
+
+    def __str__(self) -> str:
+        if self.of_tracks:
+            return f"{self.hottest:.0%} of the tracks in the fullest 5%; peak {self.peak:.0%}"
+        return f"{self.hottest:.3g} µm of wire per µm² in the fullest 5%; peak {self.peak:.3g}"
 
     @property
     def peak(self) -> float:

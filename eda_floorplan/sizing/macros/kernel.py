@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.runtime.compiling import entry, inner
+from eda_floorplan.sizing.placement.orientations import TRANSPOSE
 from eda_floorplan.sizing.problem import Bools, Floats
 
 ANY_EDGE = 16
@@ -72,6 +73,8 @@ class Prices(NamedTuple):
     """Slots that lie further apart have no bond."""
     facing_edge: float
     """For each slot whose pins face an edge that it lies on."""
+    turned: float
+    """For each slot that is turned by a quarter: its pins then run across their tracks."""
 
 
 class Scratch(NamedTuple):
@@ -171,6 +174,8 @@ def _site_cost(board: Board, prices: Prices, scratch: Scratch, count: int) -> fl
         total += _land(board, prices.land, i)
         if _on_edges(board, i) & board.fronts[i, board.code[i]]:
             total += prices.facing_edge
+        if board.code[i] >= TRANSPOSE:
+            total += prices.turned
         for j in range(len(board.box)):
             if _gap(board.box, i, j, 0) < prices.reach and (j < i or not scratch.moving[j]):
                 total += _bond(board, prices, i, j)

@@ -28,6 +28,7 @@ class Weights:
     wall: float = 0.3
     sliver: float = 0.6
     facing_edge: float = 3.0
+    turned: float = 1.0
     logic: float = 0.4
     """Of land that logic has, in shares of its wire length for each unit of its area."""
     pads: float = 1.0
@@ -67,6 +68,7 @@ class Market:
             sliver_width=reach if self._periphery else min(1.5 * float(useful), reach),
             reach=reach,
             facing_edge=weights.facing_edge * self.unit,
+            turned=weights.turned * self.unit,
         )
 
     def enclosed(self, arrangement: Arrangement) -> float:
