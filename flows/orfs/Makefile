@@ -4,7 +4,7 @@ EFFORT ?= fast
 FLOORPLAN ?= eda-floorplan
 PLATFORM ?= sky130hd
 TECH ?= $(patsubst gf180,gf180mcu,$(PLATFORM:hd=))
-FLOW_HOME ?= $(ORFS)/flow
+FLOW_HOME = $(ORFS)/flow
 STAGE ?= all
 
 FLOW = $(MAKE) --no-print-directory -C "$(FLOW_HOME)" PLATFORM=$(PLATFORM) \

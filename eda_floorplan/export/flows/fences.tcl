@@ -105,9 +105,11 @@ namespace eval eda_floorplan {
       }
     }
 
-    # The fullest first. Then, for the cells outside, the fences with the most to spare.
+    # Those that are too full. Then, for the cells outside, the fences with the most to spare.
+    # Global placement needs no slack, since the legalizer gets what it added to the cells.
+    set limit [expr {$padding eq "" ? 0.95 : 0.995}]
     set spare [lmap name [dict keys $groups] {
-      list $name [expr {0.95 * [dict get $room $name] - [dict get $load $name]}]
+      list $name [expr {$limit * [dict get $room $name] - [dict get $load $name]}]
     }]
     set spare [lsort -real -index 1 -decreasing $spare]
     set full [lmap item $spare {expr {[lindex $item 1] < 0 ? $item : [continue]}}]
@@ -116,7 +118,7 @@ namespace eval eda_floorplan {
       if {$left < 0} {
         set share [expr {round(100.0 * [dict get $load $name] / max([dict get $room $name], 1))}]
         say "the placer would fill $name to $share%, so its fence is given up."
-      } elseif {[dict get $load {}] > 0.9 * max([dict get $room {}], 0)} {
+      } elseif {[dict get $load {}] > $limit * max([dict get $room {}], 0)} {
         say "the cells outside the fences need room, so that of $name is given up."
       } else {
         break
