@@ -27,6 +27,7 @@ def flattened(plan: Plan) -> Plan:
     rings, orientations = {}, {}
     keepouts: list[Rect] = list(design.keepouts)
     stand_in: dict[str, str] = {}
+    masters = {m.master or name: m for name, m in design.modules.items() if m.hard}
     flat = {id(inner): inner for inner in plan.inner.values()}
     flat = {key: flattened(inner) for key, inner in flat.items()}
     for name, placed in plan.modules.items():
@@ -42,7 +43,13 @@ def flattened(plan: Plan) -> Plan:
         for part, shape in inner.modules.items():
             path = names.claim(f"{name}/{part}")
             stand_in.setdefault(name, path)
-            modules[path] = _lifted(inner.design, part, name, module)
+            lifted = _lifted(inner.design, part, name, module)
+            if (
+                lifted.master
+                and masters.setdefault(lifted.master, lifted).abstract != lifted.abstract
+            ):
+                lifted = replace(lifted, master=f"{module.master or name}_{lifted.master}")
+            modules[path] = lifted
             rings[path] = tuple(placed_ring(shape.polygon, frame))
             orientations[path] = _combined(shape.orientation, placed.orientation)
         for keepout in inner.design.keepouts:
@@ -64,7 +71,7 @@ def _lifted(inner: Design, part: str, name: str, block: Module) -> Module:
     return replace(
         module,
         instances=tuple(prefix + member for member in members),
-        master=f"{block.master or name}_{module.master or part}" if module.hard else None,
+        master=(module.master or part) if module.hard else None,
         halo=tuple(inner.halo_of(module)) if module.hard else module.halo,
         utilization=module.utilization or inner.utilization,
         fence=module.fence and block.fence,

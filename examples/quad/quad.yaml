@@ -4,13 +4,13 @@ fill: true
 halo: 6
 utilization: 0.7
 modules:
-  core0: {design: core.yaml, master: core}
-  core1: {design: core.yaml, master: core}
-  core2: {design: core.yaml, master: core}
-  core3: {design: core.yaml, master: core}
+  core0: {design: core.yaml, master: core, boundary: [north, west]}
+  core1: {design: core.yaml, master: core, boundary: [north, east]}
+  core2: {design: core.yaml, master: core, boundary: [south, west]}
+  core3: {design: core.yaml, master: core, boundary: [south, east]}
   noc: {area: 40000}
   l2: {area: 60000}
-  io: {area: 30000, boundary: south}
+  io: {area: 30000, boundary: east}
 contacts:
   - [noc, core0]
   - [noc, core1]
@@ -18,7 +18,7 @@ contacts:
   - [noc, core3]
   - [noc, l2]
   - [noc, io]
-pads: {clk: any, gpio: south}
+pads: {clk: any, gpio: east}
 nets:
   - {name: axi0, pins: [core0, noc], bits: 64, weight: 64}
   - {name: axi1, pins: [core1, noc], bits: 64, weight: 64}

@@ -29,6 +29,7 @@ class Canvas:
     def __init__(self, picture: Picture) -> None:
         self.picture = picture
         self.colours = Colours(picture.shapes)
+        self.outlines = (*picture.shapes, *picture.blocks)
         self.die = geometry.bounds(picture.die)
         corners = (point for shape in (*picture.shapes, *picture.ghosts) for point in shape.ring)
         x0, y0, x1, y1 = geometry.bounds([*picture.die, *picture.pads.values(), *corners])
@@ -66,6 +67,11 @@ class Canvas:
             tip = f"{shape.name} ({', '.join(filter(None, facts))})"
             yield self.polygon(shape.ring, f'fill="{self.colours.fill(shape)}" {stroke}', tip)
 
+    def blocks(self) -> Iterator[str]:
+        for block in self.picture.blocks:
+            tip = block.name + (f" (master {block.master})" if block.master else "")
+            yield self.polygon(block.ring, svg.BLOCK, tip)
+
     def halos(self) -> Iterator[str]:
         x0, y0, x1, y1 = self.die
         for shape in self.picture.shapes:
@@ -74,7 +80,7 @@ class Canvas:
                 yield self.polygon(ring, svg.HALO)
 
     def orientations(self) -> Iterator[str]:
-        for shape in self.picture.shapes:
+        for shape in self.outlines:
             if shape.orientation:
                 frame = Frame(geometry.bounds(shape.ring), shape.orientation)
                 wedge = origin_mark(frame, shape.ring, round(14 / self.scale))
@@ -97,7 +103,7 @@ class Canvas:
             return
         replaced = {shape.name for shape in instead}
         edges: dict[str, list[geometry.Edge]] = {}
-        for shape in (*instead, *(s for s in self.picture.shapes if s.name not in replaced)):
+        for shape in (*instead, *(s for s in self.outlines if s.name not in replaced)):
             edges.setdefault(shape.name, []).extend(geometry.edges(shape.ring))
         for a, b in pairs:
             for edge in geometry.shared_edges(edges.get(a, ()), edges.get(b, ()))[:1]:
@@ -119,9 +125,7 @@ class Canvas:
         wired = {pin for wire in wires for pin in wire.pins}
         places = {name: self.at(*point) for name, point in pads.items()}
         places |= {
-            s.name: self._lettering(s, [s.name]).centre
-            for s in self.picture.shapes
-            if s.name in wired
+            s.name: self._lettering(s, [s.name]).centre for s in self.outlines if s.name in wired
         }
         heaviest = max((wire.weight for wire in wires), default=1)
         for pins, weight in wires:

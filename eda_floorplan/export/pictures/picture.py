@@ -51,6 +51,8 @@ class Picture:
     subtitle: str = ""
     die: Ring
     shapes: Sequence[Shape]
+    blocks: Sequence[Shape] = ()
+    """Modules that have some of the shapes inside them. Only their outlines are drawn."""
     contacts: Iterable[tuple[str, str]] = ()
     """Required contacts. Those that the shapes have are marked."""
     pads: Mapping[str, Point] = field(default_factory=dict)

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import pairwise
 
 from eda_floorplan.export.pictures.drawing import draw
 from eda_floorplan.export.pictures.marks import Marks
 from eda_floorplan.export.pictures.picture import Picture, Shape, Wire
+from eda_floorplan.geometry.polygons import Frame
+from eda_floorplan.geometry.regions import placed_ring
 from eda_floorplan.model.plan import Plan
+from eda_floorplan.physical.flat import flattened
 from eda_floorplan.physical.units import outward
 
 _HEAVY_NETS, _MOST_NETS = 12, 40
@@ -17,7 +21,7 @@ _KINDS = {4: "I", 6: "L", 8: "T"}
 
 def to_svg(plan: Plan) -> str:
     """Draw names, shape kinds and required contacts; in a sized plan also what sizes bring."""
-    design, tech = plan.design, plan.tech
+    design, tech, flat = plan.design, plan.tech, flattened(plan)
     unit_x, unit_y = plan.unit_dbu
     width, height = plan.die[0] * unit_x, plan.die[1] * unit_y
     size = f"{tech.um(width):.10g} × {tech.um(height):.10g} µm"
@@ -28,10 +32,11 @@ def to_svg(plan: Plan) -> str:
         title=design.name,
         subtitle=f"{size} · {count} · {tech.name}",
         die=[(x * unit_x, y * unit_y) for x, y in plan.outline],
-        shapes=_shapes(plan),
-        contacts=((a, b) for a, b, _ in design.contacts),
+        shapes=_shapes(flat),
+        blocks=list(_blocks(plan)),
+        contacts=_contacts(plan),
         pads=plan.pads,
-        keepouts=[outward(box, tech) for box in design.keepouts],
+        keepouts=[outward(box, tech) for box in flat.design.keepouts],
         wires=[] if plan.grid else _heavy_nets(plan),
         dbu_per_um=None if plan.grid else tech.dbu_per_um,
     )
@@ -47,6 +52,25 @@ def _shapes(plan: Plan) -> list[Shape]:
         marks.shape(name, ring, _KINDS.get(len(ring), "other"), modules.orientations.get(name, "N"))
         for name, ring in zip(modules.names, rings, strict=True)
     ]
+
+
+def _blocks(plan: Plan) -> Iterator[Shape]:
+    """The modules that have a design, at every level."""
+    for name, inner in plan.inner.items():
+        placed, master = plan.modules[name], plan.design.modules[name].master
+        frame, orientation = (
+            Frame(placed.bbox, placed.orientation),
+            placed.orientation if master else None,
+        )
+        yield Shape(name, placed.polygon, placed.kind, orientation=orientation, master=master)
+        for block in _blocks(inner):
+            yield Shape(f"{name}/{block.name}", placed_ring(block.ring, frame), block.kind)
+
+
+def _contacts(plan: Plan) -> Iterator[tuple[str, str]]:
+    yield from ((a, b) for a, b, _ in plan.design.contacts)
+    for name, inner in plan.inner.items():
+        yield from ((f"{name}/{a}", f"{name}/{b}") for a, b in _contacts(inner))
 
 
 def _heavy_nets(plan: Plan) -> list[Wire]:

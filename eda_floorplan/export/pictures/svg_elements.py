@@ -13,6 +13,7 @@ Pixel = tuple[float, float]
 INK, FAINT = "#1f2937", "#64748b"
 PAD = 'fill="#0f766e"'
 ORIGIN = f'fill="{INK}"'
+BLOCK = f'fill="none" stroke="{INK}" stroke-width="4" stroke-linejoin="round"'
 HALO = f'fill="none" stroke="{FAINT}" stroke-dasharray="4 3"'
 KEEPOUT = f'fill="url(#keepout)" stroke="{FAINT}"'
 GHOST = 'fill="none" stroke="#6d28d9" stroke-width="1.2" stroke-dasharray="6 4"'

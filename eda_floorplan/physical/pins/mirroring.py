@@ -118,15 +118,31 @@ def _cost(frames: Mapping[str, Frame], exits: Mapping[str, Sequence[_Exit]]) -> 
     for name, frame in frames.items():
         for port, at, wires, twin in exits.get(name, ()):
             ports[port].append((*frame.to_master(at), wires))
-            if twin and twin.module in frames:
-                # Across a mirror's axis a pin meets itself, and no other.
-                meets_itself = frames[twin.module].to_master(at) == frame.to_master(at)
-                mirrored = (frame.orientation[0] == "F") != (
-                    frames[twin.module].orientation[0] == "F"
-                )
-                cost += (
-                    wires * sum(frame.size) * ((meets_itself and mirrored) != (twin.port == port))
-                )
+            if (
+                twin
+                and twin.module in frames
+                and not _can_face(End(name, port), twin, at, frames, exits)
+            ):
+                cost += wires * sum(frame.size)
     for rows in map(np.array, ports.values()):
         cost += np.abs(rows[:, :2] - rows[:, :2].mean(axis=0)).sum(axis=1) @ rows[:, 2]
     return cost
+
+
+def _can_face(
+    end: End,
+    twin: End,
+    at: Point,
+    frames: Mapping[str, Frame],
+    exits: Mapping[str, Sequence[_Exit]],
+) -> bool:
+    """Whether a wire between two instances can abut, given how they lie against each other."""
+    mine, theirs = frames[end.module], frames[twin.module]
+    if mine.to_master(at) != theirs.to_master(at):
+        return end.port != twin.port
+    if mine.orientation.startswith("F") != theirs.orientation.startswith("F"):
+        # Across a mirror's axis every pin meets itself.
+        return end.port == twin.port
+    # After a half turn the same two pins meet once more, the other way round.
+    back = end.port, End(end.module, twin.port)
+    return any((each.port, each.twin) == back for each in exits[twin.module])
