@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from eda_floorplan.cli import options
+from eda_floorplan.cli import klayout_step, options
 from eda_floorplan.cli.console import print_json, show
 
 
@@ -26,6 +26,11 @@ def register(commands: options.Commands) -> None:
         )
         options.add_json(action)
     parser.set_defaults(run=run)
+    step = actions.add_parser("step", help="what the macro runs for an entry of its menu")
+    step.add_argument("step", choices=klayout_step.STEPS)
+    step.add_argument("folder", type=Path, metavar="FOLDER", help="the files of its session")
+    options.add_json(step)
+    step.set_defaults(run=klayout_step.run)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -37,7 +42,9 @@ def run(args: argparse.Namespace) -> int:
         result["removed"] = removed = klayout.uninstall(args.home)
         text = f"Removed {folder}." if removed else f"Nothing is installed in {folder}."
     else:
-        result["macro"] = macro = str(klayout.install(args.home) / klayout.MACRO)
+        result["macro"] = macro = str(
+            klayout.install(args.home, klayout_step.form()) / klayout.MACRO
+        )
         text = (
             f"Installed in {folder}. Start KLayout anew to see the Floorplan menu.\n"
             f"In batch: klayout -b -r {macro} -rd design=soc.yaml -rd out=soc.gds"

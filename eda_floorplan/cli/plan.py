@@ -4,23 +4,33 @@ from __future__ import annotations
 
 import argparse
 from pathlib import Path
-from typing import get_args
+from typing import TYPE_CHECKING, get_args
 
 from eda_floorplan.cli import options
 from eda_floorplan.cli.console import print_json, progress_display, show, tell
 from eda_floorplan.cli.design_input import add_design_input
 from eda_floorplan.cli.main import INTERRUPTED
-from eda_floorplan.runtime.progress import Effort, Interrupted
+from eda_floorplan.runtime.progress import Effort, Interrupted, Progress
+
+if TYPE_CHECKING:
+    from eda_floorplan.cli.start import Start
+    from eda_floorplan.model.plan import Plan
 
 
 def register(commands: options.Commands) -> None:
     summary = "make a floorplan for a design"
     parser = commands.add_parser("plan", help=summary, description=f"{summary.capitalize()}.")
-    add_design_input(parser)
     options.add_outputs(parser, "a file to write: .gds, .oas, .def, .lef, .svg or .json")
     options.add_fences(parser)
-    options.add_tech(parser)
     options.add_json(parser)
+    add_inputs(parser)
+    parser.set_defaults(run=run)
+
+
+def add_inputs(parser: argparse.ArgumentParser) -> None:
+    """All that decides the plan. KLayout's form has a field for each."""
+    add_design_input(parser)
+    options.add_tech(parser)
     options.add_design_changes(parser)
     search = parser.add_argument_group("the search")
     search.add_argument(
@@ -48,7 +58,23 @@ def register(commands: options.Commands) -> None:
     )
     search.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
     search.add_argument("--jobs", type=int, metavar="N", help="cores to use (default: all)")
-    parser.set_defaults(run=run)
+
+
+def planned(args: argparse.Namespace, start: Start, progress: Progress) -> Plan:
+    from eda_floorplan import api
+
+    return api.plan(
+        start.design,
+        start.tech,
+        **options.design_changes(args),
+        start=start.plan,
+        hold=start.held,
+        replan=args.replan,
+        effort=args.effort,
+        seed=args.seed,
+        jobs=args.jobs,
+        progress=progress,
+    )
 
 
 def run(args: argparse.Namespace) -> int:
@@ -67,18 +93,7 @@ def run(args: argparse.Namespace) -> int:
     status = 0
     with progress_display() as progress:
         try:
-            plan = api.plan(
-                start.design,
-                start.tech,
-                **options.design_changes(args),
-                start=start.plan,
-                hold=start.held,
-                replan=args.replan,
-                effort=args.effort,
-                seed=args.seed,
-                jobs=args.jobs,
-                progress=progress,
-            )
+            plan = planned(args, start, progress)
         except Interrupted as stop:
             tell("Interrupted; this is the best legal plan so far.")
             plan, status = stop.plan, INTERRUPTED

@@ -64,7 +64,7 @@ class Start(NamedTuple):
             return None
         from eda_floorplan.inspection.inspect import report_of
 
-        return Change(self.layout.compare(report_of(plan, self.layout)), self.held or ())
+        return Change(self.layout.compare(report_of(plan, self.layout.corner)), self.held or ())
 
 
 def start_from(args: argparse.Namespace) -> Start:

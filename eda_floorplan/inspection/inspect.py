@@ -142,9 +142,9 @@ def inspect(
         raise input_error("bad-encoding", message, path) from None
 
 
-def report_of(plan: Plan, layout: Report) -> Report:
-    """A plan that was made from a layout, in that layout's coordinates."""
-    x, y = (round(plan.tech.dbu(side)) for side in layout.corner)
+def report_of(plan: Plan, corner: Pair = (0, 0)) -> Report:
+    """A plan in memory, with the lower left corner of its die at the given point."""
+    x, y = (round(plan.tech.dbu(side)) for side in corner)
     return _report(found_in(plan, (x, y)), plan.design, plan.tech, plan, "the plan")
 
 

@@ -8,6 +8,7 @@ import shutil
 import sys
 import sysconfig
 from pathlib import Path
+from typing import Any
 
 from eda_floorplan import __version__
 from eda_floorplan.export.files import write_folder
@@ -27,8 +28,11 @@ def package_folder(home: Path | None = None) -> Path:
     return Path(home or os.environ.get("KLAYOUT_HOME") or default).absolute() / "salt" / _NAME
 
 
-def install(home: Path | None = None) -> Path:
-    """Write or update the package, with the path of this program, and return its folder."""
+def install(home: Path | None, form: list[dict[str, Any]]) -> Path:
+    """Write or update the package, and return its folder.
+
+    It gets the path of this program, and the fields of its `form` for planning.
+    """
     folder = package_folder(home)
     _require_ours(folder)
     sources = (path for path in _SOURCE.rglob("*") if path.suffix in (".xml", ".lym", ".py"))
@@ -40,6 +44,7 @@ def install(home: Path | None = None) -> Path:
         "version": 1,
         "command": _command(),
         "environment": python,
+        "form": form,
         "technologies": list(bundled_technologies()),
     }
     write_folder(folder, {**files, folder / _RECORD: json.dumps(record, indent=2) + "\n"})

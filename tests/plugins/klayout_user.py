@@ -1,17 +1,19 @@
 """Runs inside KLayout's window, uses the Floorplan menu as a person does, and notes what it sees.
 
-    xvfb-run -s "-screen 0 1600x760x24" klayout -e -rm klayout_user.py -rd folder=FOLDER
+    xvfb-run -s "-screen 0 1400x820x24" klayout -e -rm klayout_user.py -rd folder=FOLDER
 
-FOLDER holds soc.yaml, bad.yaml and slow.edges, and gets seen.json, exports and klayout.png.
+FOLDER holds the files of soc/, bad.yaml and slow.edges, and gets seen.json and pictures.
 """
 
 import json
 import os
+import subprocess
 import time
 import traceback
 from pathlib import Path
 
 import pya
+from eda_floorplan_klayout.sessions import session_of
 
 FOLDER = Path(globals()["folder"])
 application = pya.Application.instance()
@@ -61,6 +63,8 @@ def fill(dialog, values):
             pick(widgets[name], value)
         elif isinstance(widgets[name], pya.QComboBox_Native):
             widgets[name].setCurrentText(value)
+        elif isinstance(widgets[name], pya.QPlainTextEdit_Native):
+            widgets[name].setPlainText(str(value))
         else:
             widgets[name].setText(str(value))
     widgets["accept"].click()
@@ -111,61 +115,146 @@ def browser():
     return next((w for w in shown if "Marker" in w.windowTitle), None)
 
 
-def settle():
-    for _ in range(25):
+def settle(times=20):
+    for _ in range(times):
         application.process_events()
         time.sleep(0.02)
 
 
-def screenshot():
-    """Pick the first overlap in the marker browser, and photograph the screen."""
-    window.move(0, 0)
-    window.resize(900, 760)
-    browser().move(900, 0)
-    browser().resize(700, 760)
-    trees = {child.objectName: child for child in descendants(browser())}
-    directory, items = trees["directory_tree"], trees["markers_list"]
-    directory.expandAll()
-    directory.setColumnWidth(0, 170)
-    model = directory.model
-    directory.setCurrentIndex(model.index(0, 0, model.index(1, 0, pya.QModelIndex())))
+def mouse(*words):
+    """Real events from the X server. A point is in the layout's µm."""
+    view = window.current_view()
+    for word in words:
+        if isinstance(word, pya.DPoint):
+            at = view.viewport_trans() * word
+            size = view.viewport_width(), view.viewport_height()
+            widgets = (w for w in descendants(window) if isinstance(w, pya.QWidget_Native))
+            canvas = next(w for w in widgets if w.isVisible() and (w.width, w.height) == size)
+            spot = canvas.mapToGlobal(pya.QPoint(round(at.x), round(canvas.height - at.y)))
+            word = f"mousemove {spot.x} {spot.y}"
+        subprocess.run(["xdotool", *word.split()], check=True)
+        settle(4)
     settle()
-    items.setCurrentIndex(items.model.index(0, 0, pya.QModelIndex()))
-    window.current_view().zoom_fit()
-    settle()
-    pya.QGuiApplication.primaryScreen().grabWindow(0).save(str(FOLDER / "klayout.png"))
 
 
-def session():
-    seen["menu"] = [window.menu().action(i).title for i in window.menu().items("floorplan_menu")]
+def boxes():
+    cell = window.current_view().active_cellview().cell
+    placed = {instance.cell.name: instance.bbox() for instance in cell.each_inst()}
+    return {name: [box.left, box.bottom, box.right, box.top] for name, box in placed.items()}
+
+
+def label_of(name):
+    instance = place(name)
+    layers = instance.cell.layout().layer_indexes()
+    (text,) = (s for k in layers for s in instance.cell.each_shape(k) if s.is_text())
+    return instance.dcplx_trans * text.text_dpos.to_p()
+
+
+def overlay():
+    settle()
+    shown = {}
+    for style, shape, marker in session_of(window.current_view().active_cellview()).overlay.markers:
+        shown.setdefault(style, []).append([str(shape), marker.line_width])
+    return shown
+
+
+def figures():
+    return next(c for c in descendants(window) if c.objectName == "floorplan_figures").text
+
+
+def state():
+    return {"boxes": boxes(), "overlay": overlay(), "figures": figures()}
+
+
+def photograph(name):
+    settle()
+    pya.QGuiApplication.primaryScreen().grabWindow(0).save(str(FOLDER / name))
+
+
+def close_browser():
+    if shown := browser():
+        shown.close()
+    window.activateWindow()
+
+
+def first_steps():
+    entries = map(window.menu().action, window.menu().items("floorplan_menu"))
+    seen["menu"] = [entry.title for entry in entries if not entry.is_separator()]
     seen["nothing_open"] = choose("check")
     seen["bad_design"] = choose("plan", browse_design=FOLDER / "bad.yaml")
     seen["cancelled"] = choose("plan", cancel=True, design=FOLDER / "slow.edges", effort="best")
     seen["views_before"] = window.views()
-    seen["planned"] = choose("plan", design=FOLDER / "soc.yaml", tech="sky130", effort="fast")
-    view = window.current_view()
-    seen["layers"] = [layer.name for layer in view.each_layer()]
-    seen["cells"] = sorted(i.cell.name for i in view.active_cellview().cell.each_inst())
-    seen["legal"] = choose("check")
-    seen["exported"] = choose("export", browse_output=FOLDER / "before.json")
+    choose("plan", design=FOLDER / "soc.yaml", tech="sky130", effort="fast")
+    seen["layers"] = [layer.name for layer in window.current_view().each_layer()]
+    choose("wires")
+    window.current_view().zoom_fit()
+    seen["planned"] = state()
 
-    step = (place("bus").dbbox().center() - place("cpu").dbbox().center()) * 0.25
-    step = pya.DVector(round(step.x), round(step.y))
-    place("cpu").transform(pya.DTrans(step))
-    seen["edited"] = choose("check")
-    seen["markers"], seen["browser"] = markers(), browser() is not None
-    screenshot()
+
+def drag_and_legalize():
+    """With the mouse: dma goes a third of the way to bus, and icache is mirrored."""
+    start = label_of("dma")
+    end = start + (place("bus").dbbox().center() - start) * 0.33
+    window.menu().action("@toolbar.move").trigger()
+    mouse(start, "click 1", start + (end - start) * 0.5, end, "click 1")
+    seen["label_moved"] = [(label_of("dma") - start).length(), (end - start).length()]
+    window.menu().action("@toolbar.select").trigger()
+    mouse(place("icache").dbbox().center(), "click 1")
+    window.menu().action("edit_menu.selection_menu.sel_flip_x").trigger()
+    window.current_view().clear_selection()
+    seen["edited"] = state()
     seen["refused"] = choose("export", output=FOLDER / "broken.def")
-    place("cpu").transform(pya.DTrans(-step))
+    seen["markers"], seen["browser"] = markers(), browser() is not None
+    close_browser()
+    seen["legalize_said"] = choose("legalize")
+    seen["legalized"] = state()
+    photograph("klayout.png")
+    window.menu().action("edit_menu.undo").trigger()
+    seen["undone"] = state()
+    choose("legalize")
+    seen["again"] = state()
+    mouse(label_of("usb"), "click 1")
+    window.menu().action("edit_menu.selection_menu.sel_rot_ccw").trigger()
+    seen["turned"] = state()
+    choose("legalize")
+    seen["turned_legal"] = state()
+    seen["legal"] = choose("check")
 
-    cell = view.active_cellview().cell
-    width = cell.dbbox().width()
-    for instance in list(cell.each_inst()):
-        instance.transform(pya.DTrans(pya.DTrans.M90, pya.DVector(width, 0)))
-    choose("export", output=FOLDER / "mirrored.json")
+
+def fix_and_replan():
+    seen["none_selected"] = choose("fix")
+    mouse(label_of("dma"), "click 1", "keydown shift", label_of("icache"), "click 1", "keyup shift")
+    choose("fix")
+    window.current_view().clear_selection()
+    mouse(label_of("pll"), "click 1")
+    choose("unfix")
+    seen["fixed"] = state()
+    window.current_view().clear_selection()
+    choose("replan")
+    seen["replanned"] = state()
+    choose("save", output=FOLDER / "decided.yaml")
+    seen["exported"] = choose("export", browse_output=FOLDER / "last.json")
     choose("export", output=FOLDER / "flow", flow="openroad")
     seen["markers_at_last"] = markers()
-    seen["other_design"] = choose("check_against", design="")
+    window.current_view().active_cellview().layout().write(str(FOLDER / "saved.gds"))
+
+
+def saved_file_and_netlist():
+    window.load_layout(str(FOLDER / "saved.gds"), 1)
+    place("usb").delete()
+    place("cpu").transform(pya.DTrans(pya.DVector(7.001, -7.001)))
+    choose("legalize", design=FOLDER / "soc.yaml")
+    seen["reopened"] = choose("check")
+    seen["no_design"] = choose("check_against", design="")
+    choose("plan", design=FOLDER / "chip.def", lef=FOLDER / "ram.lef", halo="3")
+    seen["netlist"] = state()
+
+
+def session():
+    window.move(0, 0)
+    window.resize(1400, 820)
+    for part in (first_steps, drag_and_legalize, fix_and_replan, saved_file_and_netlist):
+        part()
 
 
 def main():

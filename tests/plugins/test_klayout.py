@@ -2,25 +2,18 @@
 
 import json
 import os
+import re
+import shutil
 import subprocess
+import sys
 from pathlib import Path
 
+import gdstk
+import numpy as np
 import pytest
 
 import eda_floorplan as ef
 
-DESIGN = """name: soc
-outline: [276, 217.6]
-modules:
-  cpu: {area: 14000}
-  bus: {area: 6000}
-  dma: {area: 5000}
-  dsp: {area: 11000}
-  usb: {area: 6000}
-  sram: {size: [115, 65.28]}
-contacts: [[cpu, sram], [cpu, bus], [bus, dma], [bus, dsp], [dma, usb]]
-rules: {min_width: 20, min_contact: 20, aspect: [0.4, 2.5]}
-"""
 FAULTY = "modules:\n  a: {aera: 3}\n"
 
 
@@ -95,36 +88,136 @@ def test_the_installed_macro_leaves_other_scripts_alone(program, package_folder,
     assert (result.returncode, result.stdout, result.stderr) == (0, "mine ran\n", "")
 
 
-def test_plan_edit_check_and_export_from_the_menu(program, package_folder, tmp_path, cli):
-    (tmp_path / "soc.yaml").write_text(DESIGN)
-    (tmp_path / "bad.yaml").write_text(FAULTY)
-    (tmp_path / "before.json").write_text("stale")
-    cli("generate", "random", 100, "-o", "slow.edges")
-    screen = [program("xvfb-run"), "-a", "-s", "-screen 0 1600x760x24", "timeout", "-sKILL", "300"]
-    script = Path(__file__).with_name("klayout_user.py")
-    command = [*screen, program("klayout"), "-e", "-rm", script, "-rd", f"folder={tmp_path}"]
-    result = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-    assert ".py:" not in result.stdout + result.stderr
-    seen = json.loads((tmp_path / "seen.json").read_text())
-    assert "failure" not in seen, seen["failure"]
+def test_the_form_has_every_input_of_plan(package_folder, cli):
+    form = json.loads((package_folder / "installation.json").read_text())["form"]
+    flags = set(re.findall(r"^  (?:-\w.*)?(--[\w-]+)", cli("plan", "--help").stdout, re.M))
+    outputs = {"--help", "--output", "--json", "--no-fences"}
+    assert {field["flag"] for field in form} == flags - outputs | {""}
 
-    assert seen["menu"] == ["Plan…", "Check", "Check Against…", "Export…"]
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("window")
+
+
+@pytest.fixture(scope="module")
+def seen(program, folder):
+    """What `klayout_user.py` noted, in one sitting at KLayout's window."""
+    screen = [program("xvfb-run"), "-a", "-s", "-screen 0 1400x820x24", "timeout", "-sKILL", "400"]
+    script = Path(__file__).with_name("klayout_user.py")
+    window = [*screen, program("klayout"), "-e", "-rm", script, "-rd", f"folder={folder}"]
+    program("xdotool")
+    shutil.copytree(script.with_name("soc"), folder, dirs_exist_ok=True)
+    (folder / "bad.yaml").write_text(FAULTY)
+    (folder / "last.json").write_text("stale")
+    ours = [sys.executable, "-m", "eda_floorplan"]
+    environment = os.environ | {"KLAYOUT_HOME": str(folder / "home"), "TMPDIR": str(folder)}
+    for command in (
+        [*ours, "generate", "random", "100", "-o", "slow.edges"],
+        [*ours, "klayout", "install"],
+        window,
+    ):
+        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+        assert ".py:" not in done.stdout + done.stderr
+    noted = json.loads((folder / "seen.json").read_text())
+    assert "failure" not in noted, noted["failure"]
+    return noted
+
+
+def row(state, label):
+    """The panel's figures in one row."""
+    cells = re.search(f"<td>{label}</td>(.*?)</tr>", state["figures"])[1]
+    return [float(number.replace(",", "")) for number in re.findall(r">([\d,.]+)", cells)]
+
+
+def test_errors_and_cancelling(seen):
     assert "No layout is open" in seen["nothing_open"][0]
-    assert seen["bad_design"] == [cli("plan", tmp_path / "bad.yaml").stderr.strip()]
+    assert "bad.yaml:2: Unknown key 'aera'" in seen["bad_design"][0]
     assert (seen["cancelled"], seen["views_before"]) == ([], 0)
     assert seen["ticks"] > 3, "the window handled no events while the program ran"
-    assert seen["layers"] == ["Die", "Modules", "Names"]
-    assert seen["cells"] == ["bus", "cpu", "dma", "dsp", "sram", "usb"]
-    assert seen["legal"][0].startswith("No violations. 6 modules in 276 × 217.6 µm")
+    assert "Select the modules first" in seen["none_selected"][0]
 
-    assert "before.json exists. Replace it?" in seen["exported"][0]
+
+def test_the_view_tells_all_apart(seen):
+    shown = seen["planned"]["overlay"]
+    counts = {"soft": 5, "hard": 2, "fixed": 1, "halo": 3, "origin": 3, "pins": 12, "keepout": 1}
+    counts |= {"pad": 3, "contact": 4, "name": 8, "wire": 12}
+    assert {style: len(markers) for style, markers in shown.items()} == counts
+    assert {width for _, width in shown["wire"]} == {1, 2, 3, 4, 6}
+    assert seen["layers"][:3] == ["Die", "Modules", "Names"]
+
+
+def test_the_mouse_takes_whole_modules_and_the_overlay_follows(seen):
+    before, after = seen["planned"], seen["edited"]
+    moved = [name for name, box in after["boxes"].items() if box != before["boxes"][name]]
+    shift = np.subtract(after["boxes"]["dma"], before["boxes"]["dma"])
+    assert moved == ["dma"] and (shift[:2] == shift[2:]).all()
+    assert seen["label_moved"][0] == pytest.approx(seen["label_moved"][1], abs=1.5)
+    for style in ("pins", "origin", "wire", "name", "contact"):
+        assert after["overlay"][style] != before["overlay"][style]
+    assert "missing" in after["overlay"] and "missing" not in before["overlay"]
+
+
+def test_an_illegal_layout_is_marked_and_not_exported(seen, folder):
     assert seen["browser"] and seen["markers"]["databases"] == 1
-    assert any("cpu and bus overlap" in text for _, text, _ in seen["markers"]["items"])
-    assert "cpu and bus overlap" in seen["refused"][0] and not (tmp_path / "broken.def").exists()
+    assert any("bus and dma overlap" in text for _, text, _ in seen["markers"]["items"])
+    assert "bus and dma overlap" in seen["refused"][0] and not (folder / "broken.def").exists()
 
-    before, mirrored = (ef.read_plan(tmp_path / f"{n}.json") for n in ("before", "mirrored"))
-    for name, module in before.modules.items():
-        assert set(mirrored.modules[name].polygon) == {(276_000 - x, y) for x, y in module.polygon}
-    assert list((tmp_path / "flow").glob("*.def"))
+
+def test_legalize_keeps_the_edit(seen):
+    before, after = seen["edited"], seen["legalized"]
+    assert np.abs(np.subtract(before["boxes"]["dma"], after["boxes"]["dma"])).max() <= 2 * 2720
+    assert after["overlay"]["pins"] != seen["planned"]["overlay"]["pins"]
+    violations, wires = row(after, "Violations"), row(after, "Wire length")
+    assert violations[0] > violations[1] == 0 and len(wires) == 2
+    assert "missing" not in after["overlay"]
+
+
+def test_a_soft_module_that_was_turned_stays_turned(seen):
+    states = (np.reshape(seen[k]["boxes"]["usb"], (2, 2)) for k in ("again", "turned_legal"))
+    before, after = (high - low for low, high in states)
+    assert after == pytest.approx(before[::-1], abs=2 * 2720)
+    assert row(seen["turned_legal"], "Violations")[1] == 0
+
+
+def test_legalize_is_undone_in_one_step(seen):
+    assert seen["undone"]["boxes"] == seen["edited"]["boxes"] != seen["legalized"]["boxes"]
+    for style in ("soft", "name", "pins", "missing"):
+        assert sorted(seen["undone"]["overlay"][style]) == sorted(seen["edited"]["overlay"][style])
+    assert seen["again"]["boxes"] == seen["legalized"]["boxes"]
+    assert seen["legal"][0].startswith("No violations. 8 modules in 414 × 326.4 µm")
+
+
+def test_fixed_modules_stay_and_the_design_file_has_them(seen, folder):
+    before, after = seen["fixed"]["boxes"], seen["replanned"]["boxes"]
+    assert {name for name in after if after[name] == before[name]} >= {"dma", "icache"}
+    assert after != before and len(seen["fixed"]["overlay"]["fixed"]) == 2
+    design = ef.read_design(folder / "decided.yaml")
+    assert [k for k, m in design.modules.items() if m.fixed or m.locked] == ["dma", "icache"]
+    assert "last.json exists. Replace it?" in seen["exported"][0]
+    exported, again = ef.read_plan(folder / "last.json"), ef.plan(design, "sky130", jobs=1)
+    assert {name: list(module.bbox) for name, module in exported.modules.items()} == after
+    for name, module in exported.modules.items():
+        assert set(again.modules[name].polygon) == set(module.polygon)
+        assert again.modules[name].orientation == module.orientation
+    assert list((folder / "flow").glob("*.def"))
     assert seen["markers_at_last"] == {"databases": 1, "items": []}
-    assert seen["other_design"][0].startswith("No violations")
+
+
+def test_no_decoration_reaches_a_saved_file(seen, folder):
+    ef.write(ef.read_plan(folder / "last.json"), folder / "plain.gds")
+
+    def drawn(name):
+        (top,) = gdstk.read_gds(folder / name).top_level()
+        polygons = top.get_polygons()
+        return sorted((p.layer, p.datatype, sorted(p.points.round(3).tolist())) for p in polygons)
+
+    assert drawn("saved.gds") == drawn("plain.gds")
+
+
+def test_a_file_that_is_opened_and_a_netlist_with_its_lef(seen):
+    assert seen["reopened"][0].startswith("No violations. 8 modules")
+    assert seen["no_design"][0].startswith("No violations")
+    shown = seen["netlist"]["overlay"]
+    assert (len(shown["halo"]), len(shown["pins"]), len(shown["wire"])) == (2, 12, 1)
+    assert all("data_cache" not in text and "bank" in text for text, _ in shown["name"])

@@ -91,7 +91,9 @@ class Report:
         """By code, how many more violations there are than the ten thousand listed."""
         self.broken = len(self.violations) + sum(self.unlisted.values())
         self.unplaced = found.unplaced
-        self.orientations: Mapping[str, Orientation] = {**found.orientations, **case.orientations}
+        self.orientations: Mapping[str, Orientation] = (
+            case.orientations if case.design else found.orientations
+        )
 
     @cached_property
     def pads(self) -> dict[str, Pair]:

@@ -1,150 +1,230 @@
-"""The Floorplan menu: Plan, Check and Export."""
+"""The Floorplan menu."""
 
 from __future__ import annotations
 
-import tempfile
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from . import dialogs, pya, views
+from . import cells, dialogs, forms, panel, pya, views
+from .overlay import SWITCHES
 from .program import Cancelled, ProgramError, Result
-from .settings import CHANGES, Settings
+from .sessions import Session, session_of, switches, watch
+from .settings import FINDING, ONLY_FOR_PLANNING, Field, Settings, plan_fields
 
 _STATUS_MS = 30_000
+_FLOWS = ["openroad", "orfs", "librelane", "blocks"]
+_ONE_FILE = "one file, in the format of its extension"
 _FROM_INSPECT = (".yaml", ".yml", ".lyrdb")
-_actions: list[Any] = []
+_EXPORT: list[Field] = [
+    {
+        "name": "output",
+        "label": "Write to",
+        "file": True,
+        "help": "a .def, .lef, .gds, .oas, .svg, .json or .yaml file, or a folder",
+    },
+    {"name": "flow", "label": "As", "choices": [_ONE_FILE, *_FLOWS], "default": _ONE_FILE},
+    {"name": "no_fences", "switch": True, "help": "no regions for the soft modules"},
+]
+_SAVE: list[Field] = [{"name": "output", "label": "Write to", "file": True, "help": "a .yaml file"}]
+_BUTTONS = ("legalize", "replan", "fix", "unfix", "check", "export")
 
 
-def add_menu(window: Any) -> None:
-    menu = window.menu()
-    menu.insert_menu("help_menu", "floorplan_menu", "Floorplan")
-    for name, title, work in (
-        ("plan", "Plan…", plan),
-        ("check", "Check", check),
-        ("check_against", "Check Against…", check_against),
-        ("export", "Export…", export),
-    ):
-        action = pya.Action()
+class Menu:
+    """Each entry is the method of its name."""
+
+    def __init__(self, window: Any) -> None:
+        self._window = window
+        self._actions: dict[str, Any] = {}
+        window.menu().insert_menu("help_menu", "floorplan_menu", "Floorplan")
+        for group in (
+            {"plan": "Plan…", "check": "Check", "check_against": "Check Against…"},
+            {"legalize": "Legalize", "fix": "Fix", "unfix": "Unfix", "replan": "Re-plan"},
+            SWITCHES,
+            {"save": "Save Design…", "export": "Export…"},
+        ):
+            if self._actions:
+                window.menu().insert_separator("floorplan_menu.end", f"before_{min(group)}")
+            for name, title in group.items():
+                self._add(name, title)
+        self._panel = panel.Panel(window, {name: self._actions[name] for name in _BUTTONS})
+        self._timer = watch(window, self._panel)
+
+    def plan(self) -> None:
+        settings = self._ask("Plan", plan_fields(), views.last_settings())
+        views.remember(settings)
+        if not settings["design"]:
+            raise ProgramError("Choose the design to plan.")
+        session = Session(settings)
+        result = session.run(self._window, "Planning", "plan")
+        self._open(session, result.data)
+        self._conclude(session, "Plan", result)
+
+    def check(self) -> None:
+        """Check with the layout's own settings; ask only if it has none."""
+        session = self._session()
+        result = self._step(session, "Checking", "check")
+        self._conclude(session, "Check", result)
+        if not result.data["after"]["violations"] and not result.warnings:
+            dialogs.tell(self._window, f"No violations. {_measures(result.data['after'])}")
+
+    def check_against(self) -> None:
+        if session := session_of(views.active(self._window)):
+            session.settings = self._ask_for_design(session.settings)
+        self.check()
+
+    def legalize(self) -> None:
+        session = self._session(checked=True)
+        result = session.run(self._window, "Legalizing", "legalize", names=session.edits())
+        self._apply(session, "Legalize", result)
+
+    def replan(self) -> None:
+        session = self._session(checked=True)
+        self._apply(session, "Re-plan", session.run(self._window, "Planning", "replan"))
+
+    def fix(self) -> None:
+        session = self._session(checked=True)
+        result = self._step(session, "Fixing", "fix", names=session.selected())
+        self._conclude(session, "Fix", result)
+
+    def unfix(self) -> None:
+        session = self._session(checked=True)
+        result = self._step(session, "Unfixing", "unfix", names=session.selected())
+        self._conclude(session, "Unfix", result)
+
+    def save(self) -> None:
+        session = self._session()
+        output = self._confirmed(self._ask("Save Design", _SAVE, {})["output"])
+        result = self._step(session, "Saving", "save", output=output)
+        self._conclude(session, "Save Design", result, f"Wrote {output}.")
+
+    def export(self) -> None:
+        """The open layout becomes a plan afresh each time, and only if it is legal."""
+        session = self._session()
+        answers = self._ask("Export", _EXPORT, {})
+        output, flow = self._confirmed(answers["output"]), answers["flow"] in _FLOWS
+        direct = (*_FROM_INSPECT, *([] if session.settings.get("design") else [".svg"]))
+        by_export = flow or not output.lower().endswith(direct)
+        first = str(session.folder / "plan.json") if by_export else output
+        result = self._step(session, "Checking", "check", output=first)
+        if by_export and result.data["messages"]:
+            refusal = "The layout breaks its design, so nothing is written."
+            raise ProgramError("\n".join([refusal, *result.data["messages"]]))
+        if by_export:
+            flags = [f"--flow={answers['flow']}"] * flow + ["--no-fences"] * answers["no_fences"]
+            words = ["export", first, f"--output={output}", *flags]
+            result.warnings.extend(dialogs.run(self._window, "Exporting", words).warnings)
+        self._conclude(session, "Export", result, f"Wrote {output}.")
+
+    def _add(self, name: str, title: str) -> None:
+        action = self._actions[name] = pya.Action()
         action.title = title
-        action.on_triggered = partial(_perform, window, work)
-        _actions.append(action)
-        menu.insert_item("floorplan_menu.end", name, action)
+        if name in SWITCHES:
+            action.checkable, action.checked = True, switches[name]
+            action.on_triggered = lambda: switches.update({name: action.is_checked()})
+        else:
+            action.on_triggered = partial(self._perform, getattr(self, name))
+        self._window.menu().insert_item("floorplan_menu.end", name, action)
 
-
-def plan(window: Any, folder: Path) -> None:
-    last = replace(views.last_settings(), layer="", bbox=False, depth="", top="")
-    settings = _ask(window, "Plan", last, "design", "tech", "effort", *CHANGES)
-    views.remember(settings)
-    if not settings.design:
-        raise ProgramError("Choose the design to plan.")
-    path = folder / "plan.gds"
-    result = dialogs.run(window, "Planning", [*settings.plan(), f"--output={path}"])
-    shown = dialogs.run(window, "Opening", ["tech", "show", settings.tech or "generic"])
-    cellview = views.open_plan(window, path, shown.data["technology"]["layers"])
-    views.remember(replace(settings, top=cellview.cell.name), cellview)
-    _conclude(window, result, _measures(result))
-
-
-def check(window: Any, folder: Path) -> None:
-    """Check with the layout's own settings; ask only if it has none."""
-    settings = views.settings_of(views.active(window))
-    if settings is None:
-        check_against(window, folder)
-        return
-    result = _inspect(window, folder, settings)
-    count = len(result.data["violations"]) + result.data["unlisted_violations"]
-    text = f"{count or 'No'} violation{'s' * (count != 1)}. {_measures(result)}"
-    window.message(text, _STATUS_MS)
-    if not count:
-        dialogs.tell(window, "\n".join([text, *result.warnings]))
-
-
-def check_against(window: Any, folder: Path) -> None:
-    cellview = views.active(window)
-    known = views.settings_of(cellview) or views.last_settings()
-    settings = _ask(window, "Check", known, "design", "tech", *CHANGES, "layer", "depth", "bbox")
-    views.remember(replace(settings, top=cellview.cell.name), cellview)
-    check(window, folder)
-
-
-def export(window: Any, folder: Path) -> None:
-    """The open layout becomes a plan afresh each time, and only if it is legal."""
-    cellview = views.active(window)
-    known = views.settings_of(cellview) or replace(views.last_settings(), top=cellview.cell.name)
-    form = {"output": "", "flow": "", "design": known.design, "tech": known.tech}
-    answers = dialogs.ask(window, "Export", form)
-    if answers is None:
-        return
-    output, flow = answers.pop("output"), answers.pop("flow")
-    settings = replace(known, **answers)
-    views.remember(settings, cellview)
-    _confirm(window, output)
-    direct = (*_FROM_INSPECT, *([] if settings.design else [".svg"]))
-    if not flow and output.lower().endswith(direct):
-        _conclude(window, _inspect(window, folder, settings, Path(output)), f"Wrote {output}.")
-        return
-    stored = folder / "plan.json"
-    violations = _inspect(window, folder, settings, stored).data["violations"]
-    if violations:
-        refusal = "The layout breaks its design, so nothing is written."
-        raise ProgramError("\n".join([refusal, *(v["message"] for v in violations)]))
-    arguments = ["export", str(stored), f"--output={output}", *([f"--flow={flow}"] * bool(flow))]
-    _conclude(window, dialogs.run(window, "Exporting", arguments), f"Wrote {output}.")
-
-
-def _perform(window: Any, work: Callable[[Any, Path], None]) -> None:
-    with tempfile.TemporaryDirectory() as folder:
+    def _perform(self, work: Callable[[], None]) -> None:
         try:
-            work(window, Path(folder))
+            work()
         except Cancelled:
-            window.message("Cancelled.", _STATUS_MS)
+            self._window.message("Cancelled.", _STATUS_MS)
         except (ProgramError, OSError, RuntimeError) as error:
-            text = str(error).replace(f"{Path(folder, 'layout.gds')}: ", "")
-            dialogs.tell(window, text, "Critical")
+            dialogs.tell(self._window, str(error), "Critical")
+
+    def _session(self, checked: bool = False) -> Session:
+        """That of the open layout. If it is new and `checked`, its modules are looked up."""
+        session = session_of(views.active(self._window))
+        if session is None:
+            session = Session(self._ask_for_design(views.last_settings()))
+            if checked:
+                session.attach(self._view, session.run(self._window, "Checking", "check").data)
+        return session
+
+    def _ask_for_design(self, known: Settings) -> Settings:
+        fields = [field for field in plan_fields() if field["name"] not in ONLY_FOR_PLANNING]
+        finding = [{**field, "group": "finding the modules"} for field in FINDING]
+        settings = self._ask("Check", [*fields, *finding], known)
+        views.remember(settings)
+        return settings
+
+    def _ask(self, title: str, fields: Sequence[Field], values: Settings) -> Settings:
+        answers = forms.ask(self._window, title, fields, values)
+        if answers is None:
+            raise Cancelled
+        return answers
+
+    def _confirmed(self, output: str) -> str:
+        if not output:
+            raise ProgramError("Choose the file or the folder to write.")
+        replace = partial(dialogs.tell, self._window, icon="Question", question=True)
+        if Path(output).is_file() and not replace(f"{output} exists. Replace it?"):
+            raise Cancelled
+        return output
+
+    @property
+    def _view(self) -> Any:
+        return self._window.current_view()
+
+    def _step(self, session: Session, title: str, step: str, **more: Any) -> Result:
+        """One that leaves the layout as it is."""
+        result = session.run(self._window, title, step, **more)
+        session.attach(self._view, result.data)
+        views.show_markers(self._view, session.folder / "Floorplan.lyrdb")
+        return result
+
+    def _open(self, session: Session, answer: Mapping[str, Any]) -> None:
+        scene, layers = answer["scene"], answer["layers"]
+        cellview = views.open_plan(
+            self._window, session.folder / "plan.gds", layers, scene["corner"]
+        )
+        opened = cells.Cells(cellview.cell, layers, scene["places"])
+        if cellview.layout().is_editable():
+            cells.drop_loose_labels(opened, scene["places"])
+        session.drawn.update(cells.own_shapes(opened))
+        session.attach(self._view, answer)
+
+    def _apply(self, session: Session, title: str, result: Result) -> None:
+        """One step of Undo takes it back. What cannot be edited in place opens in a new tab."""
+        answer, view = result.data, self._view
+        assert session.cells is not None
+        now = cells.Cells(session.cells.top, answer["layers"], answer["start"])
+        changed = answer["changes"].keys() & answer["start"].keys()
+        if now.layout.is_editable() and changed <= set(now.names.values()):
+            made = cells.Result(session.folder / "plan.gds", answer["layers"], answer["scene"])
+            view.clear_selection()
+            view.transaction(title)
+            try:
+                cells.update(now, made, answer, session.drawn)
+            finally:
+                view.commit()
+            session.attach(view, answer)
+        else:
+            session = session.copy()
+            self._open(session, answer)
+        views.show_markers(self._view, session.folder / "Floorplan.lyrdb")
+        moved = (
+            f"{answer['moved']:,} module(s) changed, moving {answer['movement']:,.1f} µm in all."
+        )
+        self._conclude(session, title, result, moved)
+
+    def _conclude(self, session: Session, title: str, result: Result, text: str = "") -> None:
+        before, after = result.data["before"] or session.after, result.data["after"]
+        session.after, session.figures = after, panel.figures(title, before, after)
+        self._panel.show(session.figures, reopen=True)
+        text = f"{text} {panel.sentence(before, after)}".strip()
+        self._window.message(text, _STATUS_MS)
+        if result.warnings:
+            dialogs.tell(self._window, "\n".join([text, *dict.fromkeys(result.warnings)]))
 
 
-def _ask(window: Any, title: str, settings: Settings, *names: str) -> Settings:
-    answers = dialogs.ask(window, title, {name: getattr(settings, name) for name in names})
-    if answers is None:
-        raise Cancelled
-    return replace(settings, **answers)
-
-
-def _confirm(window: Any, output: str) -> None:
-    if not output:
-        raise ProgramError("Choose the file or the folder to write.")
-    question = f"{output} exists. Replace it?"
-    if Path(output).is_file() and not dialogs.tell(window, question, "Question", question=True):
-        raise Cancelled
-
-
-def _inspect(window: Any, folder: Path, settings: Settings, *outputs: Path) -> Result:
-    """Inspect the open layout, unsaved edits included, and show its markers."""
-    cellview = views.active(window)
-    if not cellview.layout().has_cell(settings.top):
-        settings = replace(settings, top=cellview.cell.name)
-    layout, markers = folder / "layout.gds", folder / "Floorplan.lyrdb"
-    views.save_copy(cellview, layout)
-    arguments = [*settings.inspect(str(layout)), *(f"--output={p}" for p in (markers, *outputs))]
-    result = dialogs.run(window, "Checking", arguments)
-    views.show_markers(window.current_view(), markers)
-    return result
-
-
-def _conclude(window: Any, result: Result, text: str) -> None:
-    window.message(text, _STATUS_MS)
-    if result.warnings:
-        dialogs.tell(window, "\n".join([text, *result.warnings]))
-
-
-def _measures(result: Result) -> str:
-    data = result.data
-    width, height = data["die"]
-    wires = f", HPWL {data['hpwl']:,.1f} µm" if data["hpwl"] else ""
+def _measures(after: Mapping[str, Any]) -> str:
+    width, height = after["die"]
+    wires = f", HPWL {after['hpwl']:,.1f} µm" if after["hpwl"] else ""
     return (
-        f"{len(data['modules']):,} modules in {width:.12g} × {height:.12g} µm, "
-        f"{data['dead_space']:.1%} dead space{wires}."
+        f"{after['modules']:,} modules in {width:.12g} × {height:.12g} µm, "
+        f"{after['dead_space']:.1%} dead space{wires}."
     )

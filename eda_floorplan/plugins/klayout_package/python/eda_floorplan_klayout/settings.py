@@ -2,50 +2,54 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
 from typing import Any
 
+from .program import installation
 
-@dataclass(frozen=True)
-class Settings:
-    """Each field is a flag of the program; an empty one is left out."""
+Settings = dict[str, Any]
+"""By the name of a field: a text, or for a switch whether it is on."""
+Field = dict[str, Any]
 
-    design: str = ""
-    tech: str = "generic"
-    effort: str = "fast"
-    outline: str = ""
-    whitespace: str = ""
-    grid: bool = False
-    soft: bool = False
-    exact_contacts: bool = False
-    scale_pads: bool = False
-    layer: str = ""
-    bbox: bool = False
-    depth: str = ""
-    top: str = ""
-
-    @classmethod
-    def of(cls, stored: Any) -> Settings:
-        """Take what is usable of settings that another version may have stored."""
-        given = stored if isinstance(stored, dict) else {}
-        usable = (f.name for f in fields(cls) if isinstance(given.get(f.name), type(f.default)))
-        return cls(**{name: given[name] for name in usable})
-
-    def plan(self) -> list[str]:
-        return ["plan", _file(self.design), *self._flags("tech", "effort", *CHANGES)]
-
-    def inspect(self, layout: str) -> list[str]:
-        against = [f"--against={self.design}", *self._flags(*CHANGES)] if self.design else []
-        finding = self._flags("tech", "layer", "bbox", "depth", "top")
-        return ["inspect", _file(layout), *finding, *against]
-
-    def _flags(self, *names: str) -> list[str]:
-        values = {f"--{name.replace('_', '-')}": getattr(self, name) for name in names}
-        return [flag if v is True else f"{flag}={v}" for flag, v in values.items() if v]
+FINDING: list[Field] = [
+    {"name": "layer", "label": "Outline layer", "help": "such as 235/4; else the technology's"},
+    {"name": "levels", "label": "Depth of cells", "help": "levels of cells below the top"},
+    {"name": "bbox", "switch": True, "help": "take the cells' boxes as outlines"},
+]
+ONLY_FOR_PLANNING = ("start", "hold", "replan")
 
 
-CHANGES = ("outline", "whitespace", "grid", "soft", "exact_contacts", "scale_pads")
+def plan_fields() -> list[Field]:
+    """One for each input of `eda-floorplan plan`, as the installer found them."""
+    fields: list[Field] = installation().get("form", [])
+    choices = installation().get("technologies", ["generic"])
+    tech = {"label": "Technology", "choices": choices, "file": True, "default": "generic"}
+    return [{**field, **tech} if field["name"] == "tech" else field for field in fields]
 
 
-def _file(name: str) -> str:
-    return f"./{name}" if name.startswith("-") else name
+def usable(stored: object) -> Settings:
+    """What another version may have stored, as far as it has the right types."""
+    given = stored if isinstance(stored, dict) else {}
+    kinds = {f["name"]: bool if f.get("switch") else str for f in (*plan_fields(), *FINDING)}
+    return {name: given[name] for name in kinds if isinstance(given.get(name), kinds[name])}
+
+
+def arguments(settings: Mapping[str, Any]) -> list[str]:
+    """Those of `plan`. A field that is repeated has one value a line."""
+    words = []
+    for field in plan_fields():
+        value = settings.get(field["name"])
+        if value and field["flag"]:
+            values = [] if field["switch"] else str(value).splitlines()
+            words += [f"{field['flag']}={each}" for each in values] or [field["flag"]]
+    return [*words, "--", settings.get("design", "")]
+
+
+def finding(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The keywords of `inspect` that say how modules are found."""
+    levels = settings.get("levels") or None
+    return {
+        "layer": settings.get("layer") or None,
+        "bbox": bool(settings.get("bbox")),
+        "depth": int(levels) if levels and levels.isdecimal() else levels,
+    }

@@ -9,7 +9,6 @@ from collections.abc import Mapping
 
 from . import pya
 from .program import ProgramError, command, environment
-from .settings import Settings
 
 _USAGE = """Give the design, and the file to write:
   klayout -b -r floorplan.lym -rd design=soc.yaml -rd out=soc.gds
@@ -20,17 +19,17 @@ _BAD_INPUT = 2
 
 _done: dict[str, int] = {}
 """The exit status of each job that has been done."""
+menus: list[object] = []
 
 
 def start(variables: Mapping[str, object]) -> None:
     """An installed macro that is also named with -r is run twice, and must work once."""
     given = {name: value for name, value in variables.items() if isinstance(value, str)}
     window = pya.Application.instance().main_window()
-    if window is not None and "menu" not in _done:
-        from .menu import add_menu
+    if window is not None and not menus:
+        from .menu import Menu
 
-        _done["menu"] = 0
-        add_menu(window)
+        menus.append(Menu(window))
     # Other scripts have variables called design and out too.
     if _is_the_script() and (window is None or "out" in given):
         if "batch" not in _done:
@@ -50,10 +49,13 @@ def _batch(given: Mapping[str, str]) -> int:
     if "design" not in given and "layout" not in given:
         print(_USAGE, file=sys.stderr)
         return _BAD_INPUT
-    settings = Settings.of({key: given.get(key, "") for key in ("design", "tech", "effort")})
-    arguments = settings.inspect(given["layout"]) if "layout" in given else settings.plan()
-    if "out" in given:
-        arguments.append(f"--output={given['out']}")
+    files = {key: f"./{name}" if name.startswith("-") else name for key, name in given.items()}
+    if "layout" in given:
+        arguments, flags = ["inspect", files["layout"]], {"design": "against"}
+    else:
+        arguments, flags = ["plan", files["design"]], {"effort": "effort"}
+    for key, flag in {**flags, "tech": "tech", "out": "output"}.items():
+        arguments += [f"--{flag}={given[key]}"] if given.get(key) else []
     try:
         arguments += shlex.split(given.get("flags", ""))
         return subprocess.run([*command(), *arguments], env=environment(), check=False).returncode

@@ -1,51 +1,102 @@
-"""KLayout's side: opening a plan, the settings of an open layout, and markers."""
+"""KLayout's side: opening a plan, setting up its view, markers, and what is remembered."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping
-from dataclasses import asdict
+from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from . import pya
 from .program import ProgramError
-from .settings import Settings
+from .settings import Settings, usable
 
 _KEY = "eda-floorplan"
 _MARKERS = "Floorplan"
-_HOLLOW, _DOTTED = 1, 3
+_HOLLOW = 1
 _STYLES = {
     "die": ("Die", 0x64748B, _HOLLOW, 3),
-    "module": ("Modules", 0x2F7FD1, _DOTTED, 2),
-    "label": ("Names", 0xD9480F, _HOLLOW, 1),
+    "module": ("Modules", 0x1E3A5F, _HOLLOW, 1),
+    "label": ("Names", 0x111827, _HOLLOW, 1),
+}
+_EDITING = {
+    "edit-top-level-selection": "false",
+    "text-visible": "true",
+    "text-font": "2",
+    "rdb-marker-color": "#dc2626",
+    "rdb-marker-line-width": "3",
 }
 
 
-def open_plan(window: Any, path: Path, layers: Mapping[str, str]) -> Any:
+def open_plan(window: Any, path: Path, layers: Mapping[str, Any], corner: Sequence[float]) -> Any:
     """Show a plan in a new tab, as a layout that has no file yet."""
     cellview = window.create_layout(1)
     layout, view = cellview.layout(), window.current_view()
     layout.read(str(path))
     top = max(layout.top_cells(), key=lambda cell: cell.child_instances())
+    if any(corner):
+        top.transform(pya.DCplxTrans(pya.DVector(*corner)))
     cellview.name = top.name
     view.select_cell(top.cell_index(), cellview.index())
     view.clear_layers()
     for role, (name, colour, pattern, width) in _STYLES.items():
         style = pya.LayerProperties()
-        style.source = f"{layers[role]}@1"
+        style.source = "{}/{}@1".format(*layers[role])
         style.name = name
         style.fill_color = style.frame_color = colour
         style.dither_pattern, style.width = pattern, width
         view.insert_layer(view.end_layers(), style)
     view.add_missing_layers()
-    # Down to the modules' own shapes; a real macro inside one stays a box.
-    view.min_hier_levels, view.max_hier_levels = 0, 2
-    view.set_config("text-visible", "true")
-    view.set_config("rdb-marker-color", "#dc2626")
-    view.set_config("rdb-marker-line-width", "3")
+    for style in view.each_layer():
+        shapes = [] if style.name else list(top.each_shape(style.layer_index()))
+        style.visible = not (shapes and all(shape.is_text() for shape in shapes))
+    view.set_config("grid-visible", "false")
     view.zoom_fit()
     return cellview
+
+
+def prepare_for_editing(view: Any, layers: Mapping[str, Any]) -> None:
+    """A click picks a whole module by its true outline, and never the die.
+
+    The overlay shows the names, shortened and above its tints, in place of the labels.
+    """
+    # Down to the modules' own shapes; a real macro inside one stays a box.
+    view.min_hier_levels, view.max_hier_levels = 0, 2
+    for name, value in _EDITING.items():
+        view.set_config(name, value)
+    view.commit_config()
+    view.on_selection_changed += partial(_select_whole_modules, view)
+    for layer in view.each_layer():
+        number = [layer.source_layer, layer.source_datatype]
+        if number == layers["die"] != layers["module"]:
+            layer.valid = False
+        elif number == layers["label"] != layers["module"]:
+            layer.visible = False
+
+
+def _select_whole_modules(view: Any) -> None:
+    """Replace each shape by the placement that holds it.
+
+    KLayout's own way to select placements goes by their boxes, and so takes an L for the module
+    in its notch.
+    """
+    selection = list(view.each_object_selected())
+    if not any(map(_is_part, selection)):
+        return
+    whole = {}
+    for picked in selection:
+        path = picked
+        if _is_part(picked):
+            path = pya.ObjectInstPath()
+            path.cv_index, path.top = picked.cv_index, picked.top
+            path.append_path(picked.path_nth(0))
+        whole[str(path.inst()) if path.is_cell_inst() else id(path)] = path
+    view.object_selection = list(whole.values())
+
+
+def _is_part(picked: Any) -> bool:
+    return bool(picked.path_length() > picked.is_cell_inst())
 
 
 def active(window: Any) -> Any:
@@ -76,26 +127,23 @@ def show_markers(view: Any, path: Path) -> None:
         view.show_rdb(index, view.active_cellview().index())
 
 
-def settings_of(cellview: Any) -> Settings | None:
-    """What this layout was planned or last checked with, in this session."""
-    return _parsed(cellview.layout().meta_info_value(_KEY))
+def note(cellview: Any, key: str, text: str) -> None:
+    """Keep a text with a layout, for as long as it is open."""
+    cellview.layout().remove_meta_info(key)
+    cellview.layout().add_meta_info(pya.LayoutMetaInfo(key, text))
+
+
+def noted(cellview: Any, key: str) -> str:
+    return str((cellview.is_valid() and cellview.layout().meta_info_value(key)) or "")
 
 
 def last_settings() -> Settings:
-    return _parsed(pya.Application.instance().get_config(_KEY)) or Settings()
-
-
-def remember(settings: Settings, cellview: Any = None) -> None:
-    """Keep settings for the next form, and with a layout for its checks."""
-    text = json.dumps(asdict(settings))
-    pya.Application.instance().set_config(_KEY, text)
-    if cellview is not None:
-        cellview.layout().remove_meta_info(_KEY)
-        cellview.layout().add_meta_info(pya.LayoutMetaInfo(_KEY, text))
-
-
-def _parsed(text: object) -> Settings | None:
     try:
-        return Settings.of(json.loads(text)) if isinstance(text, str) else None
+        return usable(json.loads(pya.Application.instance().get_config(_KEY) or "{}"))
     except ValueError:
-        return None
+        return {}
+
+
+def remember(settings: Settings) -> None:
+    """Keep settings for the next form."""
+    pya.Application.instance().set_config(_KEY, json.dumps(settings))
