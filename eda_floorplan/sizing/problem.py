@@ -52,7 +52,7 @@ class Problem:
     """By body, which of `ORIENTATIONS` it may have."""
     area: Floats
     size: Ints
-    """Of a hard body, as placed if it may not turn."""
+    """Of a hard body, as placed if it may not turn. A soft one has 0, unless its box is given."""
     at: Ints
     rings: Mapping[int, polygons.Ring]
     """The corners of each hard body that is no rectangle, in orientation N."""

@@ -13,7 +13,7 @@ from itertools import count
 import numpy as np
 
 from eda_floorplan.sizing.arrays import Bools
-from eda_floorplan.sizing.legalization.legalize import at_fault, eased
+from eda_floorplan.sizing.legalization.settling import at_fault, eased
 from eda_floorplan.sizing.nearness import near_pairs
 from eda_floorplan.sizing.placement.placement import NOTCH, Placement
 from eda_floorplan.sizing.stages import Anneal, Legalize, Run, decided

@@ -9,6 +9,7 @@ from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, NoPlanError
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.sizing.constraints.table import CONSTRAINTS
+from eda_floorplan.sizing.legalization.snapping.lattice import on_lattice
 from eda_floorplan.sizing.problem import Problem, problem_of
 
 _MOST_FAULTS = 20
@@ -24,7 +25,7 @@ def require_feasible(design: Design, tech: Technology) -> Problem:
     found = chain.from_iterable(kind.check(problem) for kind in CONSTRAINTS)
     if faults := list(islice(found, _MOST_FAULTS)):
         raise NoPlanError(Fault("infeasible", "No legal plan exists."), *faults)
-    return problem
+    return on_lattice(problem)
 
 
 def _unfit_numbers(design: Design, tech: Technology) -> Iterator[Fault]:

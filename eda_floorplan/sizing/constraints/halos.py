@@ -87,8 +87,9 @@ def lost_to_halos(problem: Problem, placement: Placement) -> Floats:
 def _grown_polygon(problem: Problem, placement: Placement, body: int, grown: Floats) -> Floats:
     """A hard polygon with its halo as disjoint boxes, by axis and end."""
     boxes = problem.placed_pieces(body, placement.orientation[body]) + grown
-    parts = regions.difference(boxes.transpose(0, 2, 1).reshape(-1, 4).tolist())
-    return np.reshape(parts, (-1, 2, 2)).transpose(0, 2, 1) + placement.xy[body, :, LOW, None]
+    parts = regions.difference((x0, y0, x1, y1) for (x0, x1), (y0, y1) in boxes.astype(int))
+    own: Floats = np.array(parts, float).reshape(-1, 2, 2).transpose(0, 2, 1)
+    return own + placement.xy[body, :, LOW, None]
 
 
 def _crossings(problem: Problem) -> tuple[Ints, Ints]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from eda_floorplan.geometry import polygons, regions
 from eda_floorplan.model.errors import Fault
+from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.kind import Constraint
 from eda_floorplan.sizing.constraints.rows import (
     Differences,
@@ -17,7 +18,7 @@ from eda_floorplan.sizing.constraints.rows import (
     position,
 )
 from eda_floorplan.sizing.placement.placement import HIGH, LOW, Placement
-from eda_floorplan.sizing.problem import Floats, Problem
+from eda_floorplan.sizing.problem import Bools, Floats, Problem
 
 
 class Outline(Constraint):
@@ -47,8 +48,8 @@ def _fit(problem: Problem) -> Iterator[Fault]:
         boxes = np.reshape([*chain.from_iterable(map(polygons.largest_boxes, rings))], (-1, 4))
         rooms = np.tile(boxes[:, 2:] - boxes[:, :2] * 1.0, (problem.bodies, 1, 1))
         rooms[list(problem.rings)] = core
-    fits = (problem.size[:, None] <= rooms).all(axis=2).any(axis=1) | problem.soft
-    fits |= problem.may_turn & (problem.size[:, None, ::-1] <= rooms).all(axis=2).any(axis=1)
+    fits = _fits(problem.size, rooms) | problem.soft
+    fits |= problem.may_turn & _fits(problem.size[:, ::-1], rooms)
     for i in np.flatnonzero(~fits & ~problem.fixed):
         message = (
             f"{problem.names[i]} is {problem.size_text(problem.size[i])}, and does not fit into "
@@ -56,6 +57,12 @@ def _fit(problem: Problem) -> Iterator[Fault]:
             f"{'' if problem.may_turn[i] else ' without turning'}. Enlarge the outline."
         )
         yield Fault("outline", message)
+
+
+def _fits(size: Ints, rooms: Floats) -> Bools:
+    """By body, whether one of its rooms holds it."""
+    fits: Bools = (rooms - size[:, None]).min(axis=2).max(axis=1, initial=-1) >= 0
+    return fits
 
 
 def _total_area(problem: Problem) -> Iterator[Fault]:
@@ -79,7 +86,7 @@ def free_area(problem: Problem) -> float:
     """What fixed bodies leave of a given core."""
     core = problem.largest_core
     boxes = np.vstack(
-        [np.zeros((0, 2, 2)), *map(problem.fixed_pieces, np.flatnonzero(problem.fixed))]
+        [np.zeros((0, 2, 2)), *map(problem.fixed_pieces, np.flatnonzero(problem.fixed).tolist())]
     )
     low, high = np.clip(boxes.transpose(2, 0, 1) - problem.margins[:, LOW], 0, core)
     return float(core.prod() - _union_area(low, high))

@@ -19,7 +19,7 @@ class Pads(Constraint):
 
     def check(self, problem: Problem) -> Iterator[Fault]:
         sliding, names = sliding_pads(problem), list(problem.design.pads)
-        walls = sliding.walls(np.full(2, np.inf) if problem.outline is None else problem.outline)
+        walls = sliding.walls(problem.largest_core + problem.rim)
         room = np.diff(sliding.spans(walls))[..., 0].max(axis=1)
         needed = np.zeros(len(room))
         for group in sliding.orders:

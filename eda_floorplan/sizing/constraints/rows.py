@@ -66,7 +66,8 @@ class Pieces:
         offset = np.zeros(slots.shape)
         if problem.pieces:
             copies = np.array([len(problem.pieces.get(body, "I")) for body in owner.tolist()])
-            owner, slots, offset = (np.repeat(a, copies, axis=0) for a in (owner, slots, offset))
+            owner, slots = np.repeat(owner, copies), np.repeat(slots, copies, axis=0)
+            offset = np.zeros(slots.shape)
             for body in problem.pieces:
                 boxes = problem.placed_pieces(body, placement.orientation[body])
                 boxes[:, :, HIGH] -= boxes[:, :, HIGH].max(axis=0)

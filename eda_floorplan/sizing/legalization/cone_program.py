@@ -8,6 +8,8 @@ broken at a high price, so that a placement that cannot be made legal still impr
 
 from __future__ import annotations
 
+from dataclasses import dataclass, field
+
 import numpy as np
 
 from eda_floorplan.model.plan import Ints
@@ -19,6 +21,18 @@ from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats, Problem
 
 _BREACH, _WISH, _DRIFT = 100.0, 1.0, 0.02
+_GROWTH, _CLOSING = 40.0, 6.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Growth:
+    """Soft modules are drawn towards larger areas, so strongly that wires count for little."""
+
+    area: Floats
+    overshoot: float = 0.0
+    """By what share of their sides they aim past these areas, to press into the last gaps."""
+    closing: Differences = field(default_factory=Differences.none)
+    """Wishes that close gaps, and weigh more than equal shares do."""
 
 
 def resized(
@@ -29,6 +43,7 @@ def resized(
     spare: float,
     firm: bool,
     program: Program | None = None,
+    growth: Growth | None = None,
 ) -> Placement | None:
     """Solve for soft `area`s, keeping `spare` grid steps clear of the shape rules.
 
@@ -48,7 +63,9 @@ def resized(
     else:
         program.penalise(slack(relations.between).varying(), _BREACH * problem.bodies**0.5)
     program.penalise(slack(relations.wished).varying(), _WISH)
-    _shapes(program, xy, objective, placement, area, spare)
+    if growth:
+        program.penalise(slack(growth.closing).varying(), _CLOSING)
+    _shapes(program, xy, objective, placement, area, spare, growth)
     if objective.wired:
         _wires(program, xy, objective, placement)
     if problem.outline is None:
@@ -101,14 +118,21 @@ def _shapes(
     placement: Placement,
     area: Floats,
     spare: float,
+    growth: Growth | None,
 ) -> None:
     problem, weights = objective.problem, objective.weights
     soft = np.flatnonzero(problem.soft)
     side = np.sqrt(area[soft]) / problem.unit
-    step_x, step_y = spare * problem.step / problem.unit
     width, height = (xy[position(soft, a, HIGH)] - xy[position(soft, a, LOW)] for a in (0, 1))
     cuts = [_notch_bound(xy, placement, soft, notch) for notch in (0, 1)]
-    program.product_at_least(width, height, [width * 0 + side, *cuts])
+    root = width * 0 + side
+    if growth:
+        root = program.variables(len(soft), np.sqrt(placement.area[soft].clip(0)) / problem.unit)
+        program.at_least_zero(root - side)
+        side, spare = np.sqrt(growth.area[soft]) / problem.unit, max(spare, 0.5)
+        program.minimise_squares(root - side * (1 + growth.overshoot), _GROWTH)
+    step_x, step_y = spare * problem.step / problem.unit
+    program.product_at_least(width, height, [root, *cuts])
     if problem.fill:
         cut = np.flatnonzero(placement.notched[soft, 0])
         loose = spare * problem.step.sum() / problem.unit / side[cut]

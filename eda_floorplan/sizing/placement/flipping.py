@@ -51,7 +51,7 @@ def same_room(objective: Objective, placement: Placement) -> Bools:
         turned = problem.placed_halos(np.full(problem.bodies, code))
         same[:, code] &= (turned == halos).all(axis=(1, 2))
     for body in problem.pieces:
-        boxes = [np.unique(problem.placed_pieces(body, code), axis=0) for code in codes]
+        boxes = [np.unique(problem.placed_pieces(body, code), axis=0) for code in codes.tolist()]
         same[body] &= [np.array_equal(each, boxes[now[body, 0]]) for each in boxes]
     same[codes == now] = True
     return same

@@ -99,7 +99,7 @@ def _match_polygon(problem: Problem, placement: Placement, body: int, corners: F
     """Give a hard polygon the orientation in which it has these corners, if there is one."""
     ring, wanted = np.array(problem.rings[body]), np.unique(np.rint(corners), axis=0)
     for code in np.flatnonzero(problem.orientations[body]):
-        turned = oriented(ring, code)
+        turned = oriented(ring, np.array(code))
         if np.array_equal(np.unique(turned - turned.min(axis=0), axis=0), wanted):
             placement.orient(np.array([body]), np.array([code]))
             return

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import cycle, islice
 
-from eda_floorplan.sizing.recipes import budgets
+from eda_floorplan.sizing.legalization.separation.stage import Separate
+from eda_floorplan.sizing.recipes import budgets, separated
 from eda_floorplan.sizing.recipes.job import Job, Wave
 from eda_floorplan.sizing.stages import (
     Anneal,
@@ -37,6 +38,12 @@ def waves(job: Job) -> Iterator[Wave]:
         yield Wave("placing", attempts, lambda: enough() or results.tangled())
     else:
         yield Wave("placing", placing(job, budget.attempts), results.tangled)
+    if not job.found and not objective.constructible:
+        yield from separated.waves(job)
+        if not job.found:
+            yield from constructing(job, budget.constructions)
+        if not job.found:
+            return
     if not (results.satisfying() or results.tangled() or (job.found and not budget.fussy)):
         yield Wave("placing", placing(job, budget.retries, retry=True), results.satisfying)
     rebuilt = not (results.satisfying() if budget.rebuilds else job.found)
@@ -47,20 +54,23 @@ def waves(job: Job) -> Iterator[Wave]:
         yield Wave("searching", placing(job, count, budgets.SEARCH_LENGTH, retry=rebuilt))
         if rebuilt:
             yield from constructing(job, 2 * count)
-    if not job.found and budget.last_tries:
-        attempts = placing(job, budget.last_tries, budgets.LAST_TRY_LENGTH, retry=True)
-        yield Wave("placing", attempts, results.satisfying)
+    if not job.found:
+        yield from separated.waves(job)
 
 
 def placing(job: Job, count: int, longer: int = 1, retry: bool = False) -> list[Attempt]:
     """Attempts from scratch. Of those that are a retry, half are cautious."""
     web, attempts = webbed(job), []
     sweeps = (budgets.SWEEPS_OF_A_DRAWING if web else budgets.SWEEPS).each(job.movable) * longer
+    # A tiling with all contacts knows nothing of macros, walls or rules, so it suits a web of them.
+    repaired = web or job.objective.problem.boundless
+    separate = Separate(budgets.EPOCHS.each(job.movable) * longer // 5, separated.HEEDING_NETS)
     for k in range(count):
         drawn = web or (job.objective.led_by_contacts and k % 2 == 0)
         anneal = Anneal(sweeps, _WARM_DRAWING * drawn, drawn, cautious=retry and k % 4 < 2)
         first = FromContacts() if drawn else AtRandom()
-        attempts += job.attempts([first, *cooling(anneal, job.budget.repairs)])
+        stages = [first, *cooling(anneal, job.budget.repairs if repaired else 0)]
+        attempts += job.attempts(stages if repaired else [*stages, IfIllegal((separate,))])
     return attempts
 
 

@@ -15,7 +15,6 @@ class Budget(NamedTuple):
     retries: int
     """Further attempts while none is legal: many short ones do better than a few long ones."""
     constructions: int
-    last_tries: int
     searches: int
     """The fewest long attempts of `--effort best`."""
     fussy: bool
@@ -25,14 +24,14 @@ class Budget(NamedTuple):
 
 
 BUDGETS = (
-    # most, attempts, repairs, retries, constructions, last_tries, searches, fussy, rebuilds
-    Budget(9, 4, 2, 4, 8, 6, 4, True, True),
-    Budget(24, 8, 2, 4, 8, 6, 4, True, True),
-    Budget(70, 4, 2, 4, 8, 6, 4, True, True),
-    Budget(150, 2, 2, 4, 8, 6, 4, False, True),
-    Budget(200, 2, 2, 4, 8, 0, 4, False, True),
-    Budget(400, 2, 2, 2, 2, 0, 4, False, True),
-    Budget(math.inf, 2, 1, 2, 2, 0, 2, False, False),
+    # most, attempts, repairs, retries, constructions, searches, fussy, rebuilds
+    Budget(9, 4, 2, 4, 8, 4, True, True),
+    Budget(24, 8, 2, 4, 8, 4, True, True),
+    Budget(70, 4, 2, 4, 8, 4, True, True),
+    Budget(150, 2, 2, 4, 8, 4, False, True),
+    Budget(200, 2, 2, 4, 8, 4, False, True),
+    Budget(400, 2, 2, 2, 2, 4, False, True),
+    Budget(math.inf, 2, 1, 2, 2, 2, False, False),
 )
 
 
@@ -56,6 +55,9 @@ SWEEPS_FROM_WARM = Allowance(600_000, 200, 1000)
 REHEATS = 10
 DRAWINGS = Allowance(800, 2, 6)
 SEARCHES = Allowance(800, 2, 32)
+EPOCHS = Allowance(180_000, 600, 3000)
+SEPARATIONS = Allowance(900, 2, 8)
+LONG_SEPARATIONS = Allowance(1500, 2, 24)
 SEARCH_LENGTH, LAST_TRY_LENGTH = 5, 3
 """How many times longer than the first attempts these are."""
 

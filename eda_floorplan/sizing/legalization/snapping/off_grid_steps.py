@@ -1,14 +1,50 @@
-"""A small step in an edge that must lie both on the grid and against a macro that is off it."""
+"""Soft edges at a macro that is off the grid: they may follow it, or take a small step."""
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
+from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.masters import sharing
-from eda_floorplan.sizing.constraints.rows import Differences, inward, position
-from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph
+from eda_floorplan.sizing.constraints.rows import Differences, Pieces, inward, position
+from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph, constraint_graph
+from eda_floorplan.sizing.nearness import near_pairs
 from eda_floorplan.sizing.placement.placement import HIGH, LOW, NO_CORNER, NOTCH, Placement
 from eda_floorplan.sizing.problem import Problem
+
+_ABUTTING = 0.05
+"""Edges that are nearer than this many grid steps lie on each other."""
+
+
+def with_abutments(problem: Problem, placement: Placement) -> Problem | None:
+    """With a contact wherever a soft edge lies on an edge of a macro that is off the grid.
+
+    Such an edge may leave the grid, unless another soft module must touch it.
+    """
+    pieces, tolerance = Pieces.of(problem, placement), _ABUTTING * problem.step.min()
+    p, q = near_pairs(pieces.box, np.full(len(pieces.box), tolerance))
+    p, q = np.append(p, q), np.append(q, p)
+    a, b = pieces.owner[p], pieces.owner[q]
+    shared = np.minimum(pieces.box[p, 1::2], pieces.box[q, 1::2])
+    shared -= np.maximum(pieces.box[p, ::2], pieces.box[q, ::2])
+    axis = shared.argmin(axis=1)
+    side = 2 * axis + (pieces.box[p, 2 * axis] < pieces.box[q, 2 * axis])
+    given = np.where(problem.fixed[b], pieces.box[q, side ^ 1], placement.extent[b, axis])
+    touching = constraint_graph(problem, placement, 0).touching
+    between_soft: Ints = touching[problem.soft[touching // 8].all(axis=1)]
+    chosen = problem.soft[a] & ~problem.soft[b] & (b < len(problem.names)) & (problem.halo[b] == 0)
+    chosen &= (shared.max(axis=1) > 2 * problem.step.max()) & ~problem.in_contact(a, b)
+    chosen &= (np.rint(given) % problem.step[axis] > 0) & ~np.isin(
+        pieces.slots[p, side], between_soft
+    )
+    pairs = np.unique(np.stack([a, b], axis=1)[chosen], axis=0)
+    if not len(pairs):
+        return None
+    length = np.append(problem.length, np.ones(len(pairs), np.int64))
+    contacts = np.vstack([problem.contacts, pairs])
+    return replace(problem, contacts=contacts, length=length, chosen=problem.chosen + len(pairs))
 
 
 def jogged(problem: Problem, placement: Placement, relations: ConstraintGraph) -> Placement | None:
