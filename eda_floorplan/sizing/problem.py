@@ -125,9 +125,11 @@ class Problem:
         """A length that is of use to a designer, for contacts that ask for none."""
         degree = np.bincount(self.contacts.ravel(), minlength=self.bodies)
         offer = np.sqrt(self.area) * np.minimum(0.25, 1.5 / np.maximum(degree, 1))
-        share = np.where(np.arange(len(self.length)) < len(self.length) - self.chosen, 1, 0.4)
-        useful = np.maximum(share * offer[self.contacts].min(axis=1), self.step.max())
-        return np.where(self.length > 1, self.length, useful)
+        chosen = np.arange(len(self.length)) >= len(self.length) - self.chosen
+        useful = np.maximum(
+            np.where(chosen, 0.4, 1) * offer[self.contacts].min(axis=1), self.step.max()
+        )
+        return np.where((self.length > 1) & ~chosen, self.length, useful)
 
     @cached_property
     def largest_core(self) -> Floats:

@@ -20,6 +20,8 @@ from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.problem import Bools, Floats, Problem
 
 _SMALL = 12
+_LEAST_CONTACT = 0.02
+"""Of the smaller module's side, up to a grid step. A longer one is only wished for."""
 
 
 class Clusters(Constraint):
@@ -47,10 +49,12 @@ class Clusters(Constraint):
         pairs = np.vstack([_chosen(problem, placement, each) for each in problem.clusters])
         pairs = np.unique(np.sort(pairs, axis=1), axis=0)
         pairs = pairs[~problem.in_contact(*pairs.T) & ~problem.fixed[pairs].all(axis=1)]
+        least = _LEAST_CONTACT * np.sqrt(problem.area[pairs].min(axis=1))
+        least = np.clip(least, 1, problem.step.max()).astype(np.int64)
         return replace(
             problem,
             contacts=np.vstack([problem.contacts, pairs]),
-            length=np.append(problem.length, np.ones(len(pairs), np.int64)),
+            length=np.append(problem.length, least),
             chosen=len(pairs),
             clusters=(),
         )

@@ -49,7 +49,9 @@ class Contacts(Constraint):
         def shared(length: Floats | Ints) -> Differences:
             return pieces.apart(starts[:, :, None], starts[:, None, :] + 1, length[:, None, None])
 
-        wished = shared(np.where(problem.length > 1, -np.inf, problem.wanted_length))
+        wished = shared(
+            np.where(problem.length >= problem.wanted_length, -np.inf, problem.wanted_length)
+        )
         some = np.isfinite(wished.gap)
         return Rows(
             between=Differences.joined(
