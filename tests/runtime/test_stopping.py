@@ -1,0 +1,117 @@
+"""Signals, lost workers, and a cache that cannot be written."""
+
+import os
+import signal
+import subprocess
+import sys
+import textwrap
+
+import pytest
+
+import eda_floorplan as ef
+from eda_floorplan.runtime.workers import Workers
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+
+BUSY = """
+import hashlib, sys, threading
+from eda_floorplan.cli import main, plan
+
+def native():
+    print("busy", flush=True)
+    hashlib.pbkdf2_hmac("sha256", b"", b"", 2**31 - 1)
+
+def in_thread():
+    thread = threading.Thread(target=native)
+    thread.start()
+    threading.Event().wait()
+
+plan.run = lambda args: globals()[sys.argv[1]]()
+sys.exit(main.main(["plan", "any.yaml"]))
+"""
+KERNEL = """
+from eda_floorplan.runtime.compiling import entry
+from part import part
+
+@entry
+def whole(x):
+    return part(x)
+
+print(whole(1), len(whole.stats.cache_hits))
+"""
+PART = """
+from eda_floorplan.runtime.compiling import inner
+
+STEP = {}
+
+@inner
+def part(x):
+    return x + STEP
+"""
+
+
+def started(script, *arguments):
+    return subprocess.Popen(
+        [sys.executable, "-c", textwrap.dedent(script), *arguments],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        encoding="utf-8",
+        preexec_fn=lambda: [
+            signal.signal(n, signal.SIG_DFL) for n in (signal.SIGHUP, signal.SIGINT)
+        ],
+    )
+
+
+@pytest.mark.parametrize(("where", "name"), [("native", "SIGTERM"), ("in_thread", "SIGHUP")])
+def test_a_signal_ends_a_run_that_is_held_in_native_code(where, name):
+    child = started(BUSY, where)
+    try:
+        assert child.stdout.readline() == "busy\n"
+        child.send_signal(getattr(signal, name))
+        assert "Interrupted; nothing was written" in child.communicate(timeout=60)[1]
+    finally:
+        child.kill()
+    assert child.returncode == 130
+
+
+def test_workers_end_with_their_parent():
+    child = started("""
+        import time
+        from eda_floorplan.runtime.workers import Workers
+
+        with Workers(2) as workers:
+            for _ in workers.map(time.sleep, [0, 600, 600]):
+                print("busy", flush=True)
+    """)
+    assert child.stdout.readline() == "busy\n"
+    child.kill()
+    # The workers hold the other ends of the pipes.
+    assert child.communicate(timeout=60)[0] == ""
+
+
+def test_a_killed_worker_is_a_message():
+    with pytest.raises(ef.NoPlanError, match="worker process was killed"), Workers(2) as workers:
+        list(workers.map(signal.raise_signal, [signal.SIGKILL] * 2))
+
+
+def test_the_cache_follows_other_files_and_may_be_full_or_damaged(tmp_path):
+    import resource
+
+    def run(step, most_bytes=resource.RLIM_INFINITY):
+        def limit():
+            signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+            resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes))
+
+        (tmp_path / "part.py").write_text(PART.format(step))
+        command = [sys.executable, "-B", tmp_path / "kernel.py"]
+        env = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        return subprocess.check_output(command, env=env, preexec_fn=limit, encoding="utf-8").split()
+
+    (tmp_path / "kernel.py").write_text(KERNEL)
+    assert run(1, most_bytes=2000) == ["2", "0"]
+    assert run(1) == ["2", "0"]
+    assert run(1) == ["2", "1"]
+    for index in tmp_path.rglob("*.nbi"):
+        index.write_bytes(index.read_bytes()[:40])
+    assert run(1) == ["2", "0"]
+    assert run(5) == ["6", "0"]
