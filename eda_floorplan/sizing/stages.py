@@ -125,6 +125,8 @@ class Anneal:
     ordered: bool = False
     """Whether contacts keep their order around each module."""
     cautious: bool = False
+    heat: float = 1.0
+    """The temperature at the start of the cooling. Contacts need more to untangle than nets do."""
     moving: Bools | None = None
     """The bodies that move, if not all do."""
     work: float = 1.0
@@ -138,6 +140,7 @@ class Anneal:
             moving=self.moving,
             sweeps=self.sweeps,
             begin=self.begin,
+            heat=self.heat,
             ordered=self.ordered,
             rng=run.rng,
             tick=run.tick,

@@ -69,7 +69,7 @@ ELSEWHERE = {
     "passes and recipes with tests of their own": "fill design locked",
     "they give a macro's size and pins": "lef macro pins terminals obstructions",
     "they only reach the exports": "name gds ports fence instances origin rows tracks cells "
-    "blockages spelling",
+    "blockages spelling netlist_def pin_order",
     "they are read into other keys": "netlist template",
 }
 

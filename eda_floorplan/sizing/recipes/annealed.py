@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import cycle, islice
 
 from eda_floorplan.sizing.legalization.separation.stage import Separate
+from eda_floorplan.sizing.placement.analytical.stage import PlaceGlobally
 from eda_floorplan.sizing.recipes import budgets, separated
 from eda_floorplan.sizing.recipes.job import Job, Wave
 from eda_floorplan.sizing.stages import (
@@ -22,7 +23,8 @@ from eda_floorplan.sizing.stages import (
     Stage,
 )
 
-_WARM_DRAWING, _REHEAT, _WARM_CONSTRUCTION = 0.35, 0.5, (0.45, 0.65)
+_HEAT_OF_NETS = 0.45
+_WARM_ANALYTICAL, _WARM_DRAWING, _REHEAT, _WARM_CONSTRUCTION = 0.2, 0.35, 0.5, (0.45, 0.65)
 """How far into the cooling the annealer begins."""
 
 
@@ -60,15 +62,20 @@ def waves(job: Job) -> Iterator[Wave]:
 
 def placing(job: Job, count: int, longer: int = 1, retry: bool = False) -> list[Attempt]:
     """Attempts from scratch. Of those that are a retry, half are cautious."""
-    web, attempts = webbed(job), []
+    objective, web, attempts = job.objective, webbed(job), []
     sweeps = (budgets.SWEEPS_OF_A_DRAWING if web else budgets.SWEEPS).each(job.movable) * longer
     # A tiling with all contacts knows nothing of macros, walls or rules, so it suits a web of them.
-    repaired = web or job.objective.problem.boundless
+    repaired = web or objective.problem.boundless
     separate = Separate(budgets.EPOCHS.each(job.movable) * longer // 5, separated.HEEDING_NETS)
     for k in range(count):
-        drawn = web or (job.objective.led_by_contacts and k % 2 == 0)
-        anneal = Anneal(sweeps, _WARM_DRAWING * drawn, drawn, cautious=retry and k % 4 < 2)
-        first = FromContacts() if drawn else AtRandom()
+        anneal = Anneal(sweeps, cautious=retry and k % 4 < 2)
+        first: Stage = AtRandom()
+        if web or (objective.led_by_contacts and k % 2 == 0):
+            first, anneal = FromContacts(), replace(anneal, begin=_WARM_DRAWING, ordered=True)
+        elif objective.wired and not objective.led_by_contacts:
+            anneal = replace(anneal, heat=_HEAT_OF_NETS)
+            if job.budget.analytical[k % 2]:
+                first, anneal = PlaceGlobally(), replace(anneal, begin=_WARM_ANALYTICAL)
         stages = [first, *cooling(anneal, job.budget.repairs if repaired else 0)]
         attempts += job.attempts(stages if repaired else [*stages, IfIllegal((separate,))])
     return attempts

@@ -10,6 +10,8 @@ class Budget(NamedTuple):
     most: float
     """The largest number of movable modules that it is for."""
     attempts: int
+    analytical: tuple[bool, bool]
+    """Whether the even and the odd attempts start from a global placement, or else at random."""
     repairs: int
     """How often an attempt that is not legal is repaired, warmed and cooled again."""
     retries: int
@@ -23,15 +25,18 @@ class Budget(NamedTuple):
     """Whether such a plan is worth the paper's construction, and annealing that again."""
 
 
+_NONE, _HALF, _ALL = (False, False), (True, False), (True, True)
+
 BUDGETS = (
-    # most, attempts, repairs, retries, constructions, searches, fussy, rebuilds
-    Budget(9, 4, 2, 4, 8, 4, True, True),
-    Budget(24, 8, 2, 4, 8, 4, True, True),
-    Budget(70, 4, 2, 4, 8, 4, True, True),
-    Budget(150, 2, 2, 4, 8, 4, False, True),
-    Budget(200, 2, 2, 4, 8, 4, False, True),
-    Budget(400, 2, 2, 2, 2, 4, False, True),
-    Budget(math.inf, 2, 1, 2, 2, 2, False, False),
+    # most, attempts, analytical, repairs, retries, constructions, searches, fussy, rebuilds
+    Budget(9, 4, _NONE, 2, 4, 8, 4, True, True),
+    Budget(24, 8, _NONE, 2, 4, 8, 4, True, True),
+    Budget(45, 6, _NONE, 2, 4, 8, 4, True, True),
+    Budget(70, 4, _HALF, 2, 4, 8, 4, True, True),
+    Budget(150, 4, _HALF, 2, 4, 8, 4, False, True),
+    Budget(200, 2, _ALL, 2, 4, 8, 4, False, True),
+    Budget(400, 2, _ALL, 2, 2, 2, 4, False, True),
+    Budget(math.inf, 2, _ALL, 1, 2, 2, 2, False, False),
 )
 
 

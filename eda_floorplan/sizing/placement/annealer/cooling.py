@@ -13,9 +13,9 @@ from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.problem import Bools
 
 _STAGES = 160
+_LAST_TEMPERATURE = 0.01
 
 # Each of these goes from its first value to its second, geometrically, as the run cools.
-_TEMPERATURE = (1.0, 0.01)
 _TOLERANCE = (0.4, 0.004)
 """The share of a module that may be overlapped before its price rises."""
 _STRIDE = (0.8, 0.12)
@@ -34,6 +34,7 @@ def anneal(
     *,
     sweeps: int,
     begin: float,
+    heat: float,
     ordered: bool,
     moving: Bools | None,
     rng: np.random.Generator,
@@ -59,7 +60,7 @@ def anneal(
         for axis in (0, 1):
             state.stretch(axis, _ROOM)
     for stage, cooled in enumerate(np.linspace(begin, 1, stages)):
-        state.setting["temperature"] = _at(cooled, _TEMPERATURE)
+        state.setting["temperature"] = _at(cooled, (heat, _LAST_TEMPERATURE))
         state.setting["tolerance"] = _at(cooled, _TOLERANCE)
         state.setting["stride"] = _at(cooled, _STRIDE)
         state.follow()
