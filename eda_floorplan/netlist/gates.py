@@ -86,6 +86,7 @@ class Gates:
     """The instances that are modules in another way than their cell says: fixed, for example."""
     left_out: set[int] = field(default_factory=set)
     """Those that are part of no module."""
+    divider: str = "/"
     block: Callable[[str], Block | None] = field(default=lambda prefix: None)
     """The instance whose names begin so, if the format has modules."""
 

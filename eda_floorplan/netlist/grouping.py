@@ -36,7 +36,7 @@ class Grouping:
     gates: Gates
 
     def __post_init__(self) -> None:
-        self.tree = Hierarchy(self.gates.instances)
+        self.tree = Hierarchy(self.gates.instances, self.gates.divider)
         self.free = self.gates.is_logic & (self.gates.areas > 0)
         self.parts: list[Part] = []
         self._takes_room = self.free.copy()

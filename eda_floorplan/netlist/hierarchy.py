@@ -22,15 +22,16 @@ class Hierarchy:
     part.
     """
 
-    def __init__(self, instances: Sequence[str]) -> None:
+    def __init__(self, instances: Sequence[str], divider: str = "/") -> None:
+        self._divider = divider
         self.prefixes = [""]
         """With the divider at their end."""
         self.parents = [TOP]
         self.levels = [0]
         self._numbers = {"": TOP}
         sample = instances[:: 1 + len(instances) // 1000]
-        dotted = sum("." in name.rpartition("/")[2] for name in sample)
-        self._dots = 2 * dotted > len(sample) or not any("/" in name for name in instances)
+        dotted = sum("." in name.rpartition(divider)[2] for name in sample)
+        self._dots = 2 * dotted > len(sample) or not any(divider in name for name in instances)
         self.scopes: Indices = np.fromiter(map(self.scope_of, instances), np.int64, len(instances))
         """The scope that directly holds each instance."""
 
@@ -75,5 +76,5 @@ class Hierarchy:
         return np.array(found, np.int64)
 
     def _prefix(self, name: str) -> str:
-        end = name.rfind("/", 1)
+        end = name.rfind(self._divider, 1)
         return name[: max(end, name.rfind(".", 1) if self._dots else end) + 1]

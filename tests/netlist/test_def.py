@@ -4,7 +4,7 @@ import tracemalloc
 import pytest
 
 import eda_floorplan as ef
-from tests.netlist.chips import CHIP
+from tests.netlist.chips import CHIP, LEF
 
 
 def test_fixed_things_stay_and_the_others_move(read):
@@ -55,6 +55,14 @@ def test_a_fixed_pad_cell_is_a_module_if_it_is_wired(read):
 def test_without_units_there_are_a_hundred(read):
     text = CHIP.replace("UNITS DISTANCE MICRONS 1000 ;", "")
     assert read("t.def", text).outline == (2300, 1632)
+
+
+def test_other_dividers_and_brackets(read, tmp_path):
+    (tmp_path / "angled.lef").write_text(LEF.replace("[", "<").replace("]", ">"))
+    text = 'DIVIDERCHAR "|" ;' + CHIP.replace("cpu/", "cpu|")
+    design = read("t.def", text, lef="angled.lef", depth=1)
+    assert design.modules["cpu"].instances == ("cpu|*",)
+    assert [net.ports for net in design.nets if "z" in net.pins] == [{"odd/name": ("q<0>",)}]
 
 
 def test_a_group_stays_within_its_region(read):

@@ -190,6 +190,14 @@ def test_a_template_frames_a_netlist(read, tmp_path):
     assert design == read("d.yaml", OVER + "template: frame.def")
 
 
+def test_the_components_of_a_template_need_a_library_or_are_left_out(read, refused, tmp_path):
+    fixed = "COMPONENTS 1 ; - example X + FIXED ( 0 0 ) N ;"
+    (tmp_path / "frame.def").write_text(FRAME.replace("COMPONENTS 0 ;", fixed))
+    assert "frame.def:4: The master 'X' of example" in refused("soc.v", template="frame.def")
+    design = read("d.yaml", OVER + "template: {file: frame.def, components: false}")
+    assert (design.pads["clk"], design.cells) == (CLK, ())
+
+
 def test_a_template_frames_any_design(read, tmp_path):
     (tmp_path / "frame.def").write_text(FRAME)
     text = "modules: {a: {area: 900}}\npads: {clk: west}\n"

@@ -124,6 +124,17 @@ def test_declarations_of_library_cells_give_the_order_of_pins(read):
     assert ports == {"a": ("d[0]",), "b": ("clk",)}
 
 
+def test_a_gate_may_have_its_pins_by_position(read):
+    design = read("t.v", "module top(input a); INV g(a, b); RAM r(.clk(b)); endmodule")
+    assert wires(design) == {"a logic_1": 1, "logic_1 r": 1}
+
+
+def test_of_several_tops_the_largest_is_taken(read):
+    assert read("t.v", SOC + "module spare; INV g(); endmodule").name == "soc"
+    assert "and not spare" in read.warnings
+    assert read("t.v", top="spare").name == "spare"
+
+
 def test_a_port_that_only_feeds_power_pins_is_no_pad(read):
     text = "module top(inout vdd, input a); INV g(.A(a), .VDD(vdd)); endmodule"
     assert list(read("t.v", text).pads) == ["a"]
@@ -171,8 +182,8 @@ def doubling(levels, name="a"):
         (SOC.replace("= n;", "= ~n;"), "t.v:31: Expected a wire or a constant, not '~'. Only gate"),
         (SOC.replace(".Y(n));", ".Y(n))"), "t.v:31: Expected ';', not 'assign'"),
         (SOC + SOC, "The module stage is defined twice"),
-        (SOC + "module other; INV g(); endmodule", "could be soc, other. Pick it with --top"),
-        ("module top; INV g(a, b); endmodule", "by position, but INV is not declared here"),
+        ("module a; INV g(); endmodule module b; INV g(); endmodule", "could be a, b. Pick it"),
+        ("module top; RAM r(a, b); endmodule", "by position, but RAM is not declared"),
         ("(* blackbox *) module X(); endmodule module top; X x(); endmodule", "'X' of x is in no"),
         ("module a; a x(); endmodule", "hold one another"),
         (

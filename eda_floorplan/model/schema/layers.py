@@ -7,7 +7,7 @@ from typing import Any
 
 from eda_floorplan.model.schema.containers import Key, Many, Record
 from eda_floorplan.model.schema.reading import Reading
-from eda_floorplan.model.schema.scalars import NAME, File, Number
+from eda_floorplan.model.schema.scalars import NAME, File, Flag, Number
 
 _FILES = Many(File(), "files", bare=True)
 _COUNT = Number(1, 1e9, whole=True)
@@ -41,6 +41,7 @@ TEMPLATE = _FileWithOptions(
     dict,
     file=Key(File(), "The DEF file.", required=True),
     lef=Key(_FILES, "LEF files with the masters of its fixed components."),
+    components=Key(Flag(), "Whether its fixed components are kept.", default=True),
 )
 
 LAYER_KEYS = {

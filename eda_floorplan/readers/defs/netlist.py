@@ -12,18 +12,19 @@ import numpy as np
 from eda_floorplan.geometry.polygons import bounds
 from eda_floorplan.model.errors import Fault, InputError, suggestion, warn
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.schema.reading import MAX_FAULTS, too_many_faults
 from eda_floorplan.netlist.gates import Cell, Gates, PinEnd, Signal
 from eda_floorplan.physical.names import unescaped
 from eda_floorplan.readers.defs import records
 from eda_floorplan.readers.defs.frame import FrameReader
 from eda_floorplan.readers.defs.syntax import DefFile, Item
 from eda_floorplan.readers.netlists.chip import Chip
-from eda_floorplan.readers.netlists.library import Library
+from eda_floorplan.readers.netlists.library import MOST_FAULTS, Library
 from eda_floorplan.readers.source import Source
 from eda_floorplan.runtime.progress import Progress, silent
 
 _SUPPLIES = ("POWER", "GROUND")
+_OTHER_BRACKETS = str.maketrans("[]<>", "<>[]")
+_MORE = f"Reading stopped after {MOST_FAULTS} faults."
 _EVERY = 20_000
 
 
@@ -104,7 +105,8 @@ class _Reader:
                 pins = pins_of[kinds[number]]
                 signal = pins is None or pins.get(pin)
                 if pins is not None and signal is None:
-                    signal = self._escaped_pin(net, number, pin, pins)
+                    pin = self._pin_in_library(net, number, pin, pins)
+                    signal = pins.get(pin)
                 if signal:
                     self.end_wires.append(wire)
                     self.end_instances.append(number)
@@ -129,6 +131,7 @@ class _Reader:
             signal=lambda wire: Signal.named(unescaped(wires[wire])),
             placed=placed,
             left_out=left_out,
+            divider=(self.file.setting("DIVIDERCHAR") or "/")[0],
         )
         return Chip(gates, self.frame.keys(), dict(self._groups()))
 
@@ -180,12 +183,16 @@ class _Reader:
             self._net_fault(net, name, f"There is no component '{unescaped(name)[:200]}'.")
         return self.numbers.get(unescaped(name))
 
-    def _escaped_pin(self, net: Item, number: int, pin: str, pins: dict[str, bool]) -> bool:
+    def _pin_in_library(self, net: Item, number: int, pin: str, pins: dict[str, bool]) -> str:
+        """A LEF may have other escapes than the DEF, and other brackets."""
         pin, master = unescaped(pin), self.cells[self.kinds[number]].name
-        if pin not in pins and (master, pin) not in self.faults:
+        for spelled in (pin, pin.translate(_OTHER_BRACKETS)):
+            if spelled in pins:
+                return spelled
+        if (master, pin) not in self.faults:
             message = self.library.lacks_pin(master, self.instances[number], pin)
             self._net_fault(net, (master, pin), message)
-        return pins.get(pin, False)
+        return pin
 
     def _net_fault(self, net: Item, key: object, message: str) -> None:
         name = unescaped(net.words[0])[:200]
@@ -194,8 +201,8 @@ class _Reader:
     def _fault(self, key: object, code: str, message: str, item: Item) -> None:
         """Each thing is reported once, where it first goes wrong."""
         if key not in self.faults:
-            if len(self.faults) == MAX_FAULTS // 5:
-                raise InputError(*self.faults.values(), Fault(too_many_faults().code, "And more."))
+            if len(self.faults) == MOST_FAULTS:
+                raise InputError(*self.faults.values(), Fault("too-many-faults", _MORE))
             self.faults[key] = self.file.error(message, item.position, code).faults[0]
 
     def _finish(self) -> None:

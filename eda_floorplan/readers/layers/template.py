@@ -29,13 +29,13 @@ _NEAR = 1e-6
 class Template:
     """Its die, rows, tracks, placed pins, blockages and fixed components. Its nets are not read."""
 
-    def __init__(self, path: Path, lefs: Iterable[FileName]) -> None:
+    def __init__(self, path: Path, lefs: Iterable[FileName], with_components: bool) -> None:
         self.file = DefFile(path)
         self.frame = FrameReader(self.file, Library(lefs))
         if not self.frame.has_die:
             raise self.file.error("A template needs a DIEAREA.", 0, "missing-key")
         self.pads = self.frame.pads
-        components = records.components(self.file)
+        components = records.components(self.file) if with_components else ()
         self.fixed = {c.name: c for c in components if c.placement and c.placement.fixed}
 
     def divide_buses(self, given: dict[str, Any]) -> None:
@@ -96,6 +96,10 @@ class Template:
                 modules[name] = own | self.frame.placement(component)
             elif cell and cell.role == "macro":
                 modules[name] = replace(self.frame.module(component, cell), instances=(name,))
+            elif cell is None:
+                message = library.lacks(component.master, name)
+                advice = "To use none of the template's, write 'components: false' beside its 'file'."
+                raise self.file.error(f"{message} {advice}", component.item.position, "unknown-cell")
             else:
                 self.frame.keep(component)
         if self.fixed:

@@ -17,6 +17,9 @@ from eda_floorplan.readers.libraries.lef_syntax import Block
 from eda_floorplan.readers.libraries.liberty import read_cell_areas
 from eda_floorplan.readers.text.files import FileName
 
+MOST_FAULTS = 20
+"""Unknown names in a netlist: each needs a pass over the file to find its line."""
+
 _CORNERS = frozenset({"TOPLEFT", "TOPRIGHT", "BOTTOMLEFT", "BOTTOMRIGHT"})
 
 

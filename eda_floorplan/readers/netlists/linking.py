@@ -12,9 +12,8 @@ import numpy as np
 from eda_floorplan.model.errors import Fault, InputError, suggestion
 from eda_floorplan.netlist.gates import Cell, Indices, members
 from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, Pinout
-from eda_floorplan.readers.netlists.library import Library
+from eda_floorplan.readers.netlists.library import MOST_FAULTS, Library
 
-MOST_FAULTS = 20
 _BIT = re.compile(r"(.+)[\[<](-?\d{1,9})[\]>]")
 
 
@@ -134,9 +133,9 @@ class Linker:
         master, pins, widths = use.pinout
         if pins is None:
             stub = self.definitions.get(master)
-            pins = tuple(stub.ports) if stub else ()
+            pins = tuple(stub.ports) if stub else self._any_order(master, len(widths))
             if len(pins) < len(widths):
-                lack = f"has {len(pins)} ports" if stub else "is not declared here"
+                lack = f"has {len(pins)} ports" if stub else "is not declared with as many"
                 message = f"{use.instance} has {len(widths)} pins by position, but {master} {lack}."
                 self._fault(use, master, "unknown-name", f"{message} Name them: .A(wire).")
                 return
@@ -144,6 +143,13 @@ class Linker:
         for pin, width in zip(pins, widths, strict=False):
             if width:
                 yield pin, range(start, start := start + width)
+
+    def _any_order(self, master: str, count: int) -> tuple[str, ...]:
+        """Which pin of a gate a wire ends on means nothing to a floorplan."""
+        known = self._pins[master][0]
+        if self.library.cell(master).role != "gate":
+            return ()
+        return ("",) * count if known is None else tuple(filter(known.get, known))
 
     def _check_names(self, body: Definition) -> None:
         if len(set(body.instances)) < len(body.instances):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from eda_floorplan.model.errors import listing, suggestion
+from eda_floorplan.model.errors import listing, suggestion, warn
 from eda_floorplan.readers.netlists.chip import Chip
 from eda_floorplan.readers.netlists.definitions import Definition
 from eda_floorplan.readers.netlists.library import Library
@@ -45,8 +45,26 @@ def _top(definitions: Mapping[str, Definition], library: Library, source: Source
     roots = [name for name in roots if definitions[name].instances] or roots
     if len(roots) == 1:
         return roots[0]
+    if not roots:
+        raise input_error("unknown-top", "There is no module.", source.path, 1)
+    sizes = {name: _size(definitions, name) for name in roots[:100]}
+    largest, second = sorted(sizes, key=sizes.__getitem__, reverse=True)[:2]
+    if len(roots) == len(sizes) and sizes[largest] > sizes[second]:
+        others = listing(name for name in roots if name != largest)
+        warn(f"The top is taken to be {largest}, the largest, and not {others}. See --top.")
+        return largest
     for name in roots:
         if fault := definitions[name].fault:
             raise fault
     message = f"The top module could be {listing(roots)}. Pick it with --top."
-    raise input_error("unknown-top", message if roots else "There is no module.", source.path, 1)
+    raise input_error("unknown-top", message, source.path, 1)
+
+
+def _size(definitions: Mapping[str, Definition], root: str) -> int:
+    """The instances that are written in a module, and in those below it."""
+    found = {root}
+    for name in (queue := [root]):
+        new = {master for master in definitions[name].masters if master in definitions} - found
+        found |= new
+        queue += new
+    return sum(len(definitions[name].instances) for name in found)
