@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -48,9 +49,15 @@ def design_against(
         return read_design(against, **given) if given else plan.design, plan
     if source is not None:
         takes = FORMATS[source.format].options
+        if source.format == "yaml" and re.search(r"^(netlist|template)\s*:", source.text, re.M):
+            takes = ("lef",)
         given |= {k: value for k, value in (("lef", lefs), ("depth", depth)) if k in takes}
         if source.format == "yosys":
             given["top"] = _top_module(source.json.data, top)
+        elif source.format == "verilog" and re.search(
+            rf"\bmodule\s+{re.escape(top or '(')}\s*[(;]", source.text
+        ):
+            given["top"] = top
     del source
     return read_design(against, **given), None
 

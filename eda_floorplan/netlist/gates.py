@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -82,6 +82,8 @@ class Gates:
     ports: list[tuple[str, int]]
     """Pads with their wires."""
     signal: Callable[[int], Signal]
+    top_wires: Callable[[], Iterable[tuple[int, str]]]
+    """The wires of the top module, with their names."""
     placed: dict[int, Module] = field(default_factory=dict)
     """The instances that are modules in another way than their cell says: fixed, for example."""
     left_out: set[int] = field(default_factory=set)

@@ -54,14 +54,16 @@ class Grouping:
         nameless = top[[is_generated(gates.instances[k]) for k in top.tolist()]]
         if 2 * len(nameless) <= np.count_nonzero(gates.is_logic):
             return scopes
-        fanouts = np.bincount(gates.end_wires)[gates.end_wires]
-        ends = np.flatnonzero(np.isin(gates.end_instances, nameless))
-        ends = ends[np.argsort(-fanouts[ends], kind="stable")]
-        wires, positions = np.unique(gates.end_wires[ends], return_inverse=True)
-        named = [self.tree.scope_of(gates.signal(wire).name) for wire in wires.tolist()]
-        votes = np.array(named, np.int64)[positions]
-        # Of its named wires, the one with the fewest ends is written last, and counts.
-        scopes[gates.end_instances[ends[votes != TOP]]] = votes[votes != TOP]
+        of_wires = np.full(gates.wire_count, TOP)
+        for wire, name in gates.top_wires():
+            if ("." in name or "/" in name) and name[0] != "$" and of_wires[wire] == TOP:
+                of_wires[wire] = self.tree.scope_of(name)
+        named = (of_wires[gates.end_wires] != TOP) & np.isin(gates.end_instances, nameless)
+        wires, instances = gates.end_wires[named], gates.end_instances[named]
+        # Of a gate's named wires, the one with the fewest ends counts.
+        order = np.argsort(np.bincount(gates.end_wires)[wires], kind="stable")
+        instances, first = np.unique(instances[order], return_index=True)
+        scopes[instances] = of_wires[wires[order][first]]
         return adopted(self.graph, scopes, nameless[scopes[nameless] == TOP])
 
     def take(self, name: str, instances: Indices, scope: int | None = None) -> None:

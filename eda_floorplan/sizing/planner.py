@@ -125,9 +125,9 @@ def _warn_of_modules_outside(plan: Plan) -> None:
 
 def _warn_of_pads_outside(plan: Plan) -> None:
     width, height = plan.die
-    pads = [
-        name for name, (x, y) in plan.pads.items() if not (0 <= x <= width and 0 <= y <= height)
-    ]
+    outside = (k for k, (x, y) in plan.pads.items() if not (0 <= x <= width and 0 <= y <= height))
+    # A harness's pins reach over the edge on purpose.
+    pads = [name for name in outside if not plan.design.pad_specs[name].size]
     if pads:
         warn(
             f"{len(pads):,} pad(s) lie outside the die, and count where they are given: "

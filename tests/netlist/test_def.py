@@ -87,6 +87,8 @@ def test_it_is_the_same_as_a_design_file(read, cli):
         ("- cpu/g3", "- cpu/g2", "t.def:13: The component cpu/g2 is given twice."),
         ("- p + NET", "- z + NET", "t.def:20: The pin z is given twice."),
         (CHIP[CHIP.index("- n9") :], "", "t.def:32: The file is truncated"),
+        ("TRACKS Y", "x ;" * 300_000 + "TRACKS Y", "over 300,000 rows and other statements"),
+        ("g2 NAND", "g2 NAND" + " x" * 2_100_000, "t.def:12: This has no ';' within the limit"),
         ("BY 56", "BY 999999999", "t.def:5: Columns of sites make over 100,000 rows"),
     ],
     ids=lambda value: value[:20],

@@ -5,6 +5,7 @@ import random
 import pytest
 
 import eda_floorplan as ef
+from eda_floorplan.export.stored.design_yaml import design_yaml
 from tests.netlist.chips import CHIP, SOC
 from tests.netlist.test_layers import FRAME
 from tests.readers.test_fuzz import ROUNDS, mutated
@@ -46,6 +47,9 @@ def test_any_bytes(read, tmp_path, name):
     for _ in range(ROUNDS):
         (tmp_path / name).write_bytes(data := mutated(SEEDS[name].encode(), rng))
         try:
-            read(main)
+            design = read(main)
         except ef.InputError as error:
             assert all(fault.file and len(str(fault)) < 20_000 for fault in error.faults), data
+            continue
+        if design.modules and rng.random() < 0.25:
+            assert read("again.yaml", design_yaml(design, tmp_path)) == design, data

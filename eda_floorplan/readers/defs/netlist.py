@@ -73,6 +73,7 @@ class _Reader:
                 self.progress("reading components", number, max(total, number))
             if self.numbers.setdefault(name, number) != number:
                 self._fault(name, "duplicate-name", f"The component {name} is given twice.", item)
+                self._finish()
             self.numbers[item.words[0]] = number
             if master not in kinds:
                 if master not in self.library:
@@ -129,6 +130,7 @@ class _Reader:
             pin_ends=self.pin_ends,
             ports=list(self.ports.items()),
             signal=lambda wire: Signal.named(unescaped(wires[wire])),
+            top_wires=lambda: enumerate(map(unescaped, wires)),
             placed=placed,
             left_out=left_out,
             divider=(self.file.setting("DIVIDERCHAR") or "/")[0],

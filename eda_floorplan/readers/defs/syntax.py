@@ -16,6 +16,10 @@ from eda_floorplan.readers.text.files import FileName, input_error, line_at, rea
 
 DEFAULT_UNITS = 100
 """Per µm, in a file with no UNITS."""
+MOST_STATEMENTS = 300_000
+"""Outside the sections; nearly all are rows."""
+LONGEST_STATEMENT = 1 << 22
+"""In characters. Only a net may be longer."""
 
 _SECTIONS = frozenset(
     {
@@ -108,6 +112,8 @@ class DefFile:
         for section in self.sections[keyword]:
             position, found = section.first, 0
             while match := _ITEM.match(self.text, position, section.last):
+                if "NETS" not in keyword:
+                    self._require_short(match)
                 item = _item(match[1], match.start(1) - 1)
                 if not item.words:
                     raise self.error(f"An entry of {keyword} has no name.", item.position)
@@ -132,7 +138,7 @@ class DefFile:
 
     def _scan(self) -> None:
         position = 0
-        while True:
+        for _ in range(MOST_STATEMENTS):
             keyword, head, position = self._keyword(position)
             if keyword == "END":
                 closed, _, position = self._keyword(position)
@@ -147,6 +153,7 @@ class DefFile:
             statement = _STATEMENT.match(self.text, position)
             if statement is None:
                 raise self._truncated("")
+            self._require_short(statement)
             item, position = _item(statement[1], head), statement.end()
             if keyword not in _SECTIONS:
                 self.statements[keyword].append(item)
@@ -156,6 +163,13 @@ class DefFile:
             end = self._end(keyword, rf"END\s+{keyword}\b", position)
             self.sections[keyword].append(Section(head, position, *end.span(), int(count or 0)))
             position = end.end()
+        message = f"There are over {MOST_STATEMENTS:,} rows and other statements, the limit."
+        raise self.error(message, position, "too-large")
+
+    def _require_short(self, statement: re.Match[str]) -> None:
+        if statement.end() - statement.start(1) > LONGEST_STATEMENT:
+            message = f"This has no ';' within the limit of {LONGEST_STATEMENT:,} characters."
+            raise self.error(message, statement.start(1), "too-large")
 
     def _keyword(self, position: int) -> tuple[str, int, int]:
         match = _KEYWORD.match(self.text, position)

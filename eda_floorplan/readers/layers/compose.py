@@ -66,7 +66,9 @@ def composed(
     frame = layers.get("template", {})
     template = None
     if path := flags.template or frame.get("file"):
-        template = Template(Path(path), (*frame.get("lef", ()), *flags.lef), frame.get("components", True))
+        template = Template(
+            Path(path), (*frame.get("lef", ()), *flags.lef), frame.get("components", True)
+        )
     known = {**(template.pads if template else {}), **(chip.keys.get("pads", {}) if chip else {})}
     if template:
         template.divide_buses(given)

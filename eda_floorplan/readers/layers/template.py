@@ -98,8 +98,12 @@ class Template:
                 modules[name] = replace(self.frame.module(component, cell), instances=(name,))
             elif cell is None:
                 message = library.lacks(component.master, name)
-                advice = "To use none of the template's, write 'components: false' beside its 'file'."
-                raise self.file.error(f"{message} {advice}", component.item.position, "unknown-cell")
+                advice = (
+                    "To use none of the template's, write 'components: false' beside its 'file'."
+                )
+                raise self.file.error(
+                    f"{message} {advice}", component.item.position, "unknown-cell"
+                )
             else:
                 self.frame.keep(component)
         if self.fixed:

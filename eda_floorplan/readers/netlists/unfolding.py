@@ -159,6 +159,7 @@ class _Flat:
             pin_ends=[end._replace(wire=whole[end.wire]) for end in self.pin_ends],
             ports=ports,
             signal=self._signal,
+            top_wires=lambda: zip(whole, top.wire_names, strict=False),
             block=self._block,
         )
         return Chip(gates, {"pads": pads} | ({"spelling": self.spelling} if self.spelling else {}))

@@ -10,9 +10,9 @@ from eda_floorplan.readers.text.files import input_error, line_at
 
 PLAIN = r"[A-Za-z_][A-Za-z0-9_$]*+"
 NAME = rf"(?:{PLAIN}|\\\S++)"
-_STRING = r'"(?:[^"\\\n]++|\\.)*+"'
+_STRING = r'"(?:[^"\\\n]++|\\.)*+"?'
 _COMMENT = r"//[^\n]*+|/\*(?:[^*]++|\*(?!/))*+(?:\*/|\Z)"
-_ATTRIBUTE = rf'\(\*(?!\))(?:[^*"]++|{_STRING}|"|\*(?!\)))*+(?:\*\)|\Z)'
+_ATTRIBUTE = rf'\(\*(?!\))(?:[^*"]++|{_STRING}|\*(?!\)))*+(?:\*\)|\Z)'
 BLANK = rf"(?:\s++|{_COMMENT}|{_ATTRIBUTE})*+"
 _NUMBER = r"(?:[0-9][0-9_]*+\s*+)?'[sS]?[bBoOdDhH]\s*+[0-9a-fA-FxXzZ?_]++|'[01xXzZ]|[0-9][0-9_]*+"
 
