@@ -13,6 +13,7 @@ import numpy as np
 from eda_floorplan.geometry.polygons import bounds
 from eda_floorplan.inspection.layouts.found import Found, FoundPin
 from eda_floorplan.inspection.layouts.outlines import taken
+from eda_floorplan.inspection.metal import macro_metal, pin_metal
 from eda_floorplan.inspection.pads import pads_in
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
@@ -55,16 +56,19 @@ def case_of(found: Found, design: Design | None, tech: Technology, stored: Plan 
         outline=list(map(moved, found.die)) if found.die else None,
         fixed=found.fixed,
     )
+    pins = {
+        name: FoundPin(moved(at), net, [(k, (*moved(b[:2]), *moved(b[2:]))) for k, b in metal])
+        for name, (at, net, metal) in found.pins.items()
+    }
     if design is not None and design.sized:
         if found.die is None and design.die:
             case.outline = list(map(case.demands.point, design.die))
-        pins = {
-            name: FoundPin(moved(at), net, [(k, (*moved(b[:2]), *moved(b[2:]))) for k, b in metal])
-            for name, (at, net, metal) in found.pins.items()
-        }
         case.unseen = _unfenced(case, design, tech) if found.source else ()
         case.orientations = _orientations(case, design, found)
         case.pads = pads_in(case, design, tech, pins, stored)
+    if found.source:
+        case.pins = pin_metal(pins)
+        case.metal = list(macro_metal(case, found, case.pins))
     return case
 
 

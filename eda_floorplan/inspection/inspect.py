@@ -6,17 +6,20 @@ import os
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
 from eda_floorplan.geometry.polygons import bounds
 from eda_floorplan.inspection.against import design_against
 from eda_floorplan.inspection.fitting import case_of
+from eda_floorplan.inspection.insides import Reader, insides
 from eda_floorplan.inspection.layouts.found import Found
 from eda_floorplan.inspection.layouts.source import layout_format
 from eda_floorplan.inspection.layouts.stored import found_in
 from eda_floorplan.inspection.layouts.stream import Request, read_stream
 from eda_floorplan.inspection.reports.report import Report
+from eda_floorplan.inspection.sketch import sketch_of
 from eda_floorplan.inspection.slanted import check_slanted
 from eda_floorplan.model.arguments import checks_arguments
 from eda_floorplan.model.design import Design
@@ -28,8 +31,9 @@ from eda_floorplan.model.technology import GdsLayer, Technology
 from eda_floorplan.readers.stored.technology import read_technology
 from eda_floorplan.readers.text.files import FileName, input_error, without_collector
 from eda_floorplan.verify.case import Case
-from eda_floorplan.verify.checker import judge
+from eda_floorplan.verify.checker import check_plan, judge
 from eda_floorplan.verify.rules.cover import beyond, check_inside
+from eda_floorplan.verify.rules.nested import check_insides
 
 
 @checks_arguments
@@ -113,6 +117,7 @@ def inspect(
         value is not None for value in (outline, whitespace, halo)
     ):
         raise _usage("The flags that change a design need one: add --against DESIGN.")
+    names = (each.gds_label or each.gds_pin or each.gds for each in technology.routing)
     request = Request(
         path=Path(path),
         layers=layers,
@@ -122,16 +127,13 @@ def inspect(
         depth=depth,
         design=design.name if design else None,
         wanted=design.modules if design else (),
-        ports=tuple(
-            each.gds_label
-            for each in technology.routing
-            if design and design.pads and each.gds_label
-        ),
+        ports=tuple(filter(None, names)) if design and design.pads else (),
     )
     try:
         with without_collector():
             found = found_in(itself) if itself else _found(request, lefs, design)
-            return _report(found, design, technology, stored, request.path.name)
+            reader = partial(_inside, request, found, technology)
+            return _report(found, design, technology, itself or stored, request.path.name, reader)
     except InputError as error:
         faults = (replace(fault, file=fault.file or str(path)) for fault in error.faults)
         raise InputError(*faults) from None
@@ -168,8 +170,27 @@ def _found(request: Request, lefs: list[Path], design: Design | None) -> Found:
     return read_def(request.path, lefs, design, request.top)
 
 
+def _inside(
+    request: Request, found: Found, tech: Technology, name: str, design: Design
+) -> Plan | None:
+    """What the cell of a block holds, if that is any of its design's modules."""
+    if name not in found.cells:
+        return None
+    below = replace(request, top=found.cells[name], depth=None, wanted=design.modules, ports=())
+    inside = read_stream(below)
+    if design.modules.keys().isdisjoint(inside.shapes.names):
+        return None
+    reader = partial(_inside, below, inside, tech)
+    return _report(inside, design, tech, None, name, reader).to_sketch()
+
+
 def _report(
-    found: Found, design: Design | None, tech: Technology, stored: Plan | None, name: str
+    found: Found,
+    design: Design | None,
+    tech: Technology,
+    stored: Plan | None,
+    name: str,
+    read_inside: Reader = lambda name, design: None,
 ) -> Report:
     if design and design.sized and stored is None and _has_margin(found):
         design = with_default_margin(design, tech)
@@ -177,7 +198,12 @@ def _report(
     slanted = check_slanted(case)
     if design is None and found.fixed and case.outline:
         _warn_of_fixed_outside(case)
-    return Report(found, case, judge(case), slanted, tech, name, stored)
+    inner = {}
+    if design and design.sized and design.nested:
+        sketch = sketch_of(case, design, tech)
+        if inner := insides(sketch, stored, read_inside):
+            check_insides(case, replace(sketch, inner=inner), check_plan)
+    return Report(found, case, judge(case), slanted, tech, name, stored, inner)
 
 
 def _has_margin(found: Found) -> bool:

@@ -5,15 +5,19 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 
 from eda_floorplan.geometry.polygons import Edge, centre, edges
 from eda_floorplan.inspection.layouts.found import FoundPin
 from eda_floorplan.inspection.sketch import sketch_of
 from eda_floorplan.model.design import Design
+from eda_floorplan.model.errors import FloorplanError, quietly
 from eda_floorplan.model.nets import Pad
 from eda_floorplan.model.plan import Plan, Point
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.physical.names import legal_def
+from eda_floorplan.physical.floor import Floor
+from eda_floorplan.physical.names import legal_def, unescaped
+from eda_floorplan.physical.pins.pads import place_pads
 from eda_floorplan.verify.case import Case
 
 _BIT = re.compile(r"(.+)\[(\d{1,9})\]")
@@ -24,13 +28,29 @@ def pads_in(
 ) -> dict[str, Point]:
     """A pad that has only a side lies at its pin; with no pin, where the stored plan has it, or
     else where the planner puts it for these modules.
+
+    A pin lies on a track near its pad. If all do so, the pads are taken as they were planned.
     """
-    pads = case.demands.pads(case.die) | _drawn(case, design, pins)
-    if lacking := [name for name in design.pads if name not in pads]:
-        finer = case.tech.dbu_per_um // tech.dbu_per_um
-        known = _planned(sketch_of(case, design, tech), stored)
-        pads |= {name: (known[name][0] * finer, known[name][1] * finer) for name in lacking}
-    return {name: pads[name] for name in design.pads}
+    given, drawn = case.demands.pads(case.die), _drawn(case, design, pins)
+    free = [name for name, pad in design.pad_specs.items() if pad.side]
+    if free:
+        sketch, finer = sketch_of(case, design, tech), case.tech.dbu_per_um // tech.dbu_per_um
+        sketch = replace(sketch, pads={**sketch.pads, **_planned(sketch, stored)})
+        untouched = not drawn.keys().isdisjoint(free) and _give(sketch, pins, finer)
+        for name in (name for name in free if untouched or name not in drawn):
+            drawn[name] = sketch.pads[name][0] * finer, sketch.pads[name][1] * finer
+    return {name: drawn.get(name) or given[name] for name in design.pads}
+
+
+def _give(sketch: Plan, pins: Mapping[str, FoundPin], finer: int) -> bool:
+    """Whether exporting this plan puts its pins where these are."""
+    try:
+        with quietly():
+            made = [pin for pad in place_pads(Floor(sketch)).values() for pin in pad]
+    except FloorplanError:
+        return False
+    found = {name: pin.at for name, pin in pins.items()}
+    return all(found.get(unescaped(p.name)) == (p.at[0] * finer, p.at[1] * finer) for p in made)
 
 
 def _planned(sketch: Plan, stored: Plan | None) -> Mapping[str, Point]:

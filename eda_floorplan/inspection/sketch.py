@@ -7,7 +7,7 @@ import numpy as np
 from eda_floorplan.geometry.polygons import corners
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.options import given_pads
-from eda_floorplan.model.plan import Plan, Polygons
+from eda_floorplan.model.plan import Ints, Plan, Polygons
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.shapes import KIND
@@ -31,7 +31,7 @@ def sketch_of(case: Case, design: Design, tech: Technology) -> Plan:
                 if name in design.modules
             }
         )
-    xy = (2 * modules.xy + (x, y)) // (2 * np.array((x, y)))
+    xy = (2 * _from_the_left(modules) + (x, y)) // (2 * np.array((x, y)))
     pads = {name: (at[0] // x, at[1] // y) for name, at in case.pads.items()}
     die = case.die[0] // x, case.die[1] // y
     return Plan(
@@ -42,3 +42,12 @@ def sketch_of(case: Case, design: Design, tech: Technology) -> Plan:
         modules=Polygons(modules.names, xy, modules.start, case.orientations),
         pads=pads | ({} if case.grid else given_pads(design, tech, die)),
     )
+
+
+def _from_the_left(modules: Polygons) -> Ints:
+    """The corners, with each polygon's beginning low on its left edge, as the planner's do."""
+    first, counts = modules.start[:-1], np.diff(modules.start)
+    owner = np.repeat(np.arange(len(counts)), counts)
+    lowest = np.lexsort((modules.xy[:, 1], modules.xy[:, 0], owner))[first]
+    steps = np.arange(len(owner)) + (lowest - 2 * first)[owner]
+    return modules.xy[first[owner] + steps % counts[owner]]

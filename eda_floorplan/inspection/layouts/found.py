@@ -48,6 +48,8 @@ class Found:
     """Its corners, counter-clockwise; None if it is not drawn."""
     orientations: Mapping[str, Orientation] = field(default_factory=dict)
     """How cells are placed, where the file tells."""
+    cells: Mapping[str, str] = field(default_factory=dict)
+    """Each module's cell, if it is one."""
     macros: Mapping[str, Macro] = field(default_factory=dict)
     """The modules that are known to be hard. Those that are not placed have no shape."""
     pins: Mapping[str, FoundPin] = field(default_factory=dict)

@@ -104,6 +104,7 @@ def read_stream(request: Request) -> Found:
         shapes=shapes,
         die=die,
         orientations={name: orientation for name, orientation in turned if orientation != "N"},
+        cells=dict(zip(shapes.names, namer.cells, strict=False)) if request.design else {},
         pins={
             unescaped(text): FoundPin((int(x), int(y)), text)
             for each in request.ports

@@ -71,9 +71,11 @@ class Report:
         tech: Technology,
         name: str,
         stored: Plan | None,
+        inner: Mapping[str, Plan],
     ) -> None:
         self._found, self._case, self._verdict = found, case, verdict
         self._slanted, self._tech, self._stored = slanted, tech, stored
+        self._inner = inner
         self.name = name
         """Of its file."""
         self.top = found.top
@@ -169,19 +171,20 @@ class Report:
                 f"The layout breaks its design, so it is no plan: {self.violations[0].message}"
             )
             raise NoPlanError(Fault("illegal-plan", message))
-        if self._case.unseen:
+        insides = (f"the inside of {k}" for k in self._case.design.nested if k not in self._inner)
+        if unseen := [*sorted(self._case.unseen), *insides]:
             message = (
-                f"The layout does not show {listing(sorted(self._case.unseen))}, so it is no whole "
-                "plan. 'plan DESIGN --from LAYOUT' places them around the rest."
+                f"The layout does not show {listing(unseen)}, so it is no whole plan. "
+                "'plan DESIGN --from LAYOUT' adds what it lacks."
             )
             raise NoPlanError(Fault("illegal-plan", message))
-        return sketch_of(self._case, self._case.design, self._tech)
+        return replace(sketch_of(self._case, self._case.design, self._tech), inner=self._inner)
 
     def to_sketch(self) -> Plan:
         """The layout as a plan that may be illegal, to be given to `plan` as its `start`."""
         if self._case.design is None:
             raise InputError(NEEDS_A_DESIGN)
-        sketch = sketch_of(self._case, self._case.design, self._tech)
+        sketch = replace(sketch_of(self._case, self._case.design, self._tech), inner=self._inner)
         return sketch if self._found.pins or self._stored else replace(sketch, pads={})
 
     def edits(self) -> list[str]:

@@ -104,7 +104,7 @@ def update(cells: Cells, result: Result, answer: Mapping[str, Any], drawn: set[s
     instances, theirs = cells.instances(), result.cells.instances()
     replaced: set[int] = set()
     for name, change in answer["changes"].items():
-        instance = instances.get(name)
+        instance: Any = instances.get(name)
         if change["how"] == "move":
             instance.transform(frame(result.places[name]) * frame(answer["start"][name]).inverted())
         elif change["how"] == "redraw":

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from html import escape
 from typing import Any
 
 from . import pya
 from .overlay import STYLES
 
-_ROWS = {
+_ROWS: dict[str, Callable[[Mapping[str, Any]], str]] = {
     "Wire length": lambda m: f"{m['hpwl']:,.1f} µm" if m["hpwl"] else "",
     "Violations": lambda m: f"{m['violations']:,}",
     "Dead space": lambda m: f"{m['dead_space']:.1%}",

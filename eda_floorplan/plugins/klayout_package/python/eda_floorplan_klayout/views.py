@@ -23,7 +23,6 @@ _STYLES = {
 _EDITING = {
     "edit-top-level-selection": "false",
     "text-visible": "true",
-    "text-font": "2",
     "rdb-marker-color": "#dc2626",
     "rdb-marker-line-width": "3",
 }

@@ -1,0 +1,35 @@
+"""The floorplans inside the blocks of a nested layout."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from eda_floorplan.model.design import Design
+from eda_floorplan.model.errors import FloorplanError, quietly
+from eda_floorplan.model.nesting import inner_design, upright
+from eda_floorplan.model.plan import Plan
+from eda_floorplan.physical.pins.levels import pad_points
+
+Reader = Callable[[str, Design], Plan | None]
+"""The sketch of what a block holds, given the block's name and the design for its inside."""
+
+
+def insides(sketch: Plan, stored: Plan | None, read: Reader) -> dict[str, Plan]:
+    """Each block's own, as the layout draws it; if it draws none, that of the stored plan."""
+    design, found = sketch.design, dict[str, Plan]()
+    try:
+        points = pad_points(sketch) if len(sketch.modules) == len(design.modules) else {}
+    except FloorplanError:
+        points = {}
+    for members in design.blocks.values():
+        there = [name for name in members if name in sketch.modules]
+        if not there:
+            continue
+        name, ring = there[0], upright(sketch.modules[there[0]])
+        earlier = stored.inner.get(name) if stored else None
+        pads = points.get(name) or (earlier.pads if earlier else {})
+        with quietly():
+            inner = read(name, inner_design(design, name, sketch.tech, ring, pads)) or earlier
+        if inner is not None:
+            found |= dict.fromkeys(there, inner)
+    return found
