@@ -89,6 +89,8 @@ class Gates:
     left_out: set[int] = field(default_factory=set)
     """Those that are part of no module."""
     divider: str = "/"
+    spell: Callable[[str], str] | None = None
+    """How the flow's DEF spells an instance, or the prefix of a scope."""
     block: Callable[[str], Block | None] = field(default=lambda prefix: None)
     """The instance whose names begin so, if the format has modules."""
 

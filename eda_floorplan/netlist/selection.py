@@ -82,6 +82,7 @@ class Selection:
             ports=list(block.wires.items()),
             signal=signal,
             top_wires=tuple,
+            spell=None,
             placed={
                 int(local[k]): replace(m, at=None) for k, m in gates.placed.items() if local[k] >= 0
             },

@@ -57,6 +57,10 @@ def test_without_units_there_are_a_hundred(read):
     assert read("t.def", text).outline == (2300, 1632)
 
 
+def test_the_prefix_of_a_flattened_instance_keeps_its_escapes(read):
+    assert read("t.def", CHIP.replace("cpu/", r"cpu\/"), depth=1).spelling["cpu/"] == r"cpu\/"
+
+
 def test_other_dividers_and_brackets(read, tmp_path):
     (tmp_path / "angled.lef").write_text(LEF.replace("[", "<").replace("]", ">"))
     text = 'DIVIDERCHAR "|" ;' + CHIP.replace("cpu/", "cpu|")

@@ -145,6 +145,11 @@ def test_a_slash_in_an_identifier_keeps_its_escape(read):
     assert read("t.v", text).spelling == {"x/y/a/b[0]": r"x\/y/a\/b\[0\]"}
 
 
+def test_the_prefix_of_a_flattened_instance_keeps_its_escapes(read):
+    design = read("t.v", rings(["a", "b"], 9).replace("\\a/", "\\a[0]/"), depth=1)
+    assert design.spelling == {"a[0]/": r"a\[0\]\/", "b/": r"b\/"}
+
+
 def test_a_pad_cell_is_left_out_and_its_wire_reaches_the_pad(read):
     text = "module top(inout p); IO io(.PAD(p), .C(c)); RAM r(.clk(c)); endmodule"
     design = read("t.v", text)

@@ -17,7 +17,7 @@ from eda_floorplan.physical.clearances import warn_of_clearances
 from eda_floorplan.physical.fences import Fence, fences, members
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.names import DEF_OUTLINE_PROPERTY
-from eda_floorplan.physical.pins.tracks import Pin
+from eda_floorplan.physical.pins.pin import Pin
 from eda_floorplan.physical.rows import core_rows
 
 

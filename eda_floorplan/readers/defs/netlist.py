@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import os
+import re
 from array import array
+from bisect import bisect_left
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -55,6 +58,7 @@ class _Reader:
         self.instances: list[str] = []
         self.numbers: dict[str, int] = {}
         """By each component's name as it is spelled, and without its escapes."""
+        self.spelled: list[str] = []
         self.cells: list[Cell] = []
         self.kinds = array("q")
         self.special: dict[int, records.Component] = {}
@@ -82,6 +86,7 @@ class _Reader:
                 known = master in self.library
                 self.cells.append(self.library.cell(master) if known else Cell(master, "gate", 0))
             self.instances.append(name)
+            self.spelled.append(item.words[0])
             self.kinds.append(kinds[master])
             if self.cells[kinds[master]].module or (placement and placement.fixed):
                 self.special[number] = component
@@ -132,10 +137,22 @@ class _Reader:
             signal=lambda wire: Signal.named(unescaped(wires[wire])),
             top_wires=lambda: enumerate(map(unescaped, wires)),
             placed=placed,
+            spell=self._spell,
             left_out=left_out,
             divider=(self.file.setting("DIVIDERCHAR") or "/")[0],
         )
         return Chip(gates, self.frame.keys(), dict(self._groups()))
+
+    def _spell(self, path: str) -> str:
+        if path in self.numbers:
+            return self.spelled[self.numbers[path]]
+        held = bisect_left(self._by_name, path, key=self.instances.__getitem__)
+        letters = re.findall(r"\\?.", self.spelled[self._by_name[held % len(self.spelled)]])
+        return "".join(letters[: len(path)])
+
+    @cached_property
+    def _by_name(self) -> list[int]:
+        return sorted(range(len(self.instances)), key=self.instances.__getitem__)
 
     def _groups(self) -> Iterator[tuple[str, dict[str, Any]]]:
         """A group with a region is a module within that region's bounding box."""

@@ -127,4 +127,4 @@ def _over_chip(
         if (own := as_list(given.get(key))) is not None:
             given[key] = [*own, *base.get(key, ())]
     given.pop("modules", None)
-    return base | given
+    return {key: value for key, value in base.items() if value is not None} | given

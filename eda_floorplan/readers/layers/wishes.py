@@ -15,9 +15,11 @@ from eda_floorplan.model.schema.design import DESIGN
 from eda_floorplan.model.schema.module import MODULE
 from eda_floorplan.model.schema.pad_patterns import net_keys, net_pins
 from eda_floorplan.model.schema.reading import Reading, is_null, shown
+from eda_floorplan.netlist.gates import Gates
 from eda_floorplan.netlist.grouping import Grouping
 from eda_floorplan.netlist.modules import modules_and_nets
 from eda_floorplan.netlist.selection import Selection
+from eda_floorplan.physical.names import instance_spelling
 from eda_floorplan.readers.netlists.chip import DEFAULT_UTILIZATION, Chip, prepare
 from eda_floorplan.readers.source import Options
 from eda_floorplan.runtime.progress import Progress
@@ -46,6 +48,7 @@ def modules_as_wished(
     modules = wishes.laid_over(found)
     _expand_links(given, [name for name in modules if name not in found or found[name].fence])
     keys: _Keys = {"name": chip.gates.name, "modules": modules, "nets": nets}
+    keys["spelling"] = {**chip.keys.get("spelling", {}), **_spelling(chip.gates, found)} or None
     if any(part.sealed for part in grouping.parts):
         keys["netlist_def"] = None
     if not has_die or all(part.fenced for part in grouping.parts):
@@ -55,6 +58,13 @@ def modules_as_wished(
         if part.fenced and part.name in modules and not part.sealed:
             modules[part.name] = {"utilization": DEFAULT_UTILIZATION} | _keys(modules[part.name])
     return keys
+
+
+def _spelling(gates: Gates, modules: Mapping[str, Module]) -> dict[str, str]:
+    """Of the names that DEF will have, those that the usual escapes do not give."""
+    names = (k.removesuffix("*") for m in modules.values() if m.fence for k in m.instances or ())
+    spelled = {name: gates.spell(name) for name in names} if gates.spell else {}
+    return {name: text for name, text in spelled.items() if text != instance_spelling(name)}
 
 
 class _Wishes:

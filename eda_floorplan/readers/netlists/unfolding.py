@@ -6,6 +6,7 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from scipy.sparse.csgraph import connected_components
 from eda_floorplan.model.errors import InputError, listing, warn
 from eda_floorplan.model.nets import Pad
 from eda_floorplan.netlist.gates import Block, Gates, Indices, PinEnd, Signal, is_generated
-from eda_floorplan.physical.names import instance_spelling, netlist_spelling, pin_spelling
+from eda_floorplan.physical.names import netlist_spelling, pin_spelling
 from eda_floorplan.readers.netlists.chip import Chip
 from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, bottom_up, declared
 from eda_floorplan.readers.netlists.library import Library
@@ -96,7 +97,6 @@ class _Flat:
         self.pieces = 0
         self.instances: list[str] = []
         self.pin_ends: list[PinEnd] = []
-        self.spelling: dict[str, str] = {}
         none = np.zeros(0, np.int64)
         self.kinds, self.supplied = [none], [none]
         self.ends, self.joins = [np.zeros((2, 0), np.int64)], [np.zeros((2, 0), np.int64)]
@@ -104,8 +104,6 @@ class _Flat:
             list
         )
         """For each module, instances so far: their prefixes, its wires, and those outside."""
-        self._spelled: dict[str, str] = {}
-        """The prefixes in which a slash is part of a name."""
 
     def add(self, body: Definition, links: list[Leaves | Children]) -> None:
         callers = self._waiting.pop(body.name, [])
@@ -128,9 +126,6 @@ class _Flat:
                 continue
             inside = [f"{prefix}{name}/" for prefix in prefixes for name in own]
             self._waiting[link.module].append((inside, link.inner, wires))
-            if self._spelled or "/" in "".join(own):
-                spelled = (f"{self._spell(prefix, name)}/" for prefix in prefixes for name in own)
-                self._spelled.update(zip(inside, spelled, strict=True))
 
     def chip(self) -> Chip:
         top = self.levels[0].body
@@ -139,7 +134,7 @@ class _Flat:
         powered = set(self._whole[np.concatenate(self.supplied)].tolist())
         powered -= set(wires[np.isin(wires, list(powered))].tolist())
         pads: dict[str, Pad] = {}
-        ports = []
+        ports, spelling = [], {}
         for name, port in top.ports.items():
             for pad, piece in zip(port.bit_names(name), port.wires, strict=True):
                 if piece != NO_WIRE and whole[piece] not in powered:
@@ -147,7 +142,7 @@ class _Flat:
                     ports.append((pad, whole[piece]))
                     spelled = netlist_spelling(name) + pad[len(name) :]
                     if spelled != pin_spelling(pad):
-                        self.spelling[pad] = spelled
+                        spelling[pad] = spelled
         gates = Gates(
             name=top.name,
             instances=self.instances,
@@ -161,8 +156,9 @@ class _Flat:
             signal=self._signal,
             top_wires=lambda: zip(whole, top.wire_names, strict=False),
             block=self._block,
+            spell=self._spell,
         )
-        return Chip(gates, {"pads": pads} | ({"spelling": self.spelling} if self.spelling else {}))
+        return Chip(gates, {"pads": pads, "spelling": spelling})
 
     def _add_leaves(
         self, link: Leaves, prefixes: list[str], own: list[str], wires: Indices
@@ -175,13 +171,12 @@ class _Flat:
         if self.linker.cells[link.cell].role != "gate":
             pins = (link.pins[column] for column in columns.tolist())
             self.pin_ends += map(PinEnd, ends[0].tolist(), ends[1].tolist(), pins)
-            for prefix, name in ((prefix, name) for prefix in prefixes for name in own):
-                if (spelled := self._spell(prefix, name)) != instance_spelling(prefix + name):
-                    self.spelling[prefix + name] = spelled
 
-    def _spell(self, prefix: str, name: str) -> str:
-        outer = self._spelled.get(prefix) or "/".join(map(netlist_spelling, prefix.split("/")))
-        return outer + netlist_spelling(name)
+    def _spell(self, path: str) -> str:
+        """Only the slashes between instances divide levels in DEF; others are part of a name."""
+        cuts = [k + 1 for k, letter in enumerate(path) if letter == "/"]
+        starts = [0, *(cut for cut in cuts if path[:cut] in self._copies), len(path) + 1]
+        return "/".join(netlist_spelling(path[a : b - 1]) for a, b in pairwise(starts))
 
     def _join(self, a: Indices, b: Indices) -> None:
         wired = (a != NO_WIRE) & (b != NO_WIRE)
