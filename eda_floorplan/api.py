@@ -20,7 +20,7 @@ from eda_floorplan.model.technology import Technology
 from eda_floorplan.readers.stored.technology import read_technology
 from eda_floorplan.readers.text.files import FileName
 from eda_floorplan.runtime.progress import Effort, Progress, silent
-from eda_floorplan.verify.checker import check_plan
+from eda_floorplan.verify.checker import check_plan, check_prescribed
 from eda_floorplan.verify.verdict import Verdict, Violation
 
 if TYPE_CHECKING:
@@ -84,6 +84,7 @@ def plan(
         from eda_floorplan.nesting.planner import plan_levels
         from eda_floorplan.sizing.planner import Search, plan_sized
 
+        _require_no_shorts(design, technology)
         if start is None or start.design.core_margin:
             design = with_default_margin(design, technology)
         search = Search(effort, seed, jobs, executor, progress)
@@ -191,6 +192,13 @@ def _start(
     if replan and (start.grid or start.tech != tech):
         raise InputError(Fault("usage", "--replan needs a sized plan of the same technology."))
     return start, set(names)
+
+
+def _require_no_shorts(design: Design, tech: Technology) -> None:
+    if shorts := check_prescribed(design, tech):
+        head = "No legal plan exists: fixed pins or macros make a short. Move one of them."
+        faults = (Fault(short.code, short.message) for short in shorts[:_MOST_VIOLATIONS])
+        raise NoPlanError(Fault("infeasible", head), *faults)
 
 
 def _check_search(effort: str, seed: int, jobs: int | None) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from eda_floorplan.model.errors import Fault, NoPlanError
@@ -24,12 +24,6 @@ class Level(NamedTuple):
     netlist: BlockNetlist
     below: dict[Cell, Level]
 
-    def all(self) -> Iterator[BlockNetlist]:
-        """From the top down."""
-        yield self.netlist
-        for level in self.below.values():
-            yield from level.all()
-
 
 def checked_pads(floor: Floor) -> list[Pin]:
     """The pins of a flat design."""
@@ -44,9 +38,9 @@ def checked_levels(floor: Floor, pads: Mapping[str, list[Pin]] | None = None) ->
     netlist = wire(floor, pads)
     net_of = {end: net for net, ends in netlist.nets.items() for end in ends}
     metal = [PinMetal(p.name, net_of[TOP, p.name], *s) for p in netlist.pads for s in p.shapes]
-    for name, block in floor.blocks.items():
-        for pin in () if netlist.cells[name].given else netlist.pins[name]:
-            net = net_of.get((block.instance, pin.name), f"{name} {pin.name}")
+    for name, cell in netlist.cells.items():
+        for pin in () if cell.given else netlist.pins[name]:
+            net = net_of.get((floor.blocks[name].instance, pin.name), f"{name} {pin.name}")
             metal += (PinMetal(pin.name, net, *shape, name) for shape in pin.shapes)
     _require_no_shorts(floor, metal)
     nested = (cell for cell in netlist.masters if cell.lead.name in floor.plan.inner)

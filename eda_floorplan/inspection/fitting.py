@@ -21,6 +21,7 @@ from eda_floorplan.model.plan import Box, Ints, Plan, Point
 from eda_floorplan.model.space import Orientation, rectangle
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.fences import is_handful
+from eda_floorplan.physical.pins.wires import loose_modules
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.demands import demands_of
 from eda_floorplan.verify.orientation import MATRIX, MIRRORS, figure
@@ -111,7 +112,11 @@ def _likely_die(shapes: Shapes, scale: int, design: Design | None, tech: Technol
 def _unfenced(case: Case, design: Design, tech: Technology) -> set[str]:
     """The soft modules that a DEF lacks because it has no region for such."""
     absent = {k: m for k, m in design.modules.items() if not m.hard and k not in case.demands.index}
-    names = [k for k, m in absent.items() if not m.fence or is_handful(design, m, tech)]
+    with_blocks = any(not m.hard and m.ports and k not in absent for k, m in design.modules.items())
+    loose = loose_modules(design) if with_blocks else []
+    names = [
+        k for k, m in absent.items() if not m.fence or k in loose or is_handful(design, m, tech)
+    ]
     if names:
         warn(f"DEF has no region for {listing(names)}, so their rules and wires do not count.")
     return set(names)

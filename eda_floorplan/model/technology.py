@@ -114,6 +114,8 @@ class BlockPower:
     """The layers of the rails along the rows."""
     rail_width: float | None = None
     """By default that of the cells' supply pins."""
+    top_width: float | None = None
+    """That of the top cell's straps, on the layer above. By default as wide as these."""
     nets: tuple[str, ...] = ("VDD", "VSS")
 
 

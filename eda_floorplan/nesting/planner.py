@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import (
@@ -28,6 +29,7 @@ from eda_floorplan.model.technology import Technology
 from eda_floorplan.nesting.shapes import asked, require_room
 from eda_floorplan.physical.pins.levels import pad_points
 from eda_floorplan.physical.pins.mirroring import facing_neighbours
+from eda_floorplan.physical.pins.room import behind_pins
 from eda_floorplan.runtime.progress import Interrupted
 
 PlanLevel = Callable[[Design, Plan | None], Plan]
@@ -48,12 +50,31 @@ def plan_levels(
 
     `whitespace` is counted on top of what the blocks ask for, which only planning them tells.
     """
+    plan_level = partial(_clear_of_pins, plan_level, tech)
     if not design.nested:
         return facing_neighbours(plan_level(design, start))
     try:
         return _Planner(tech, plan_level).plan(design, start, whitespace)
     except Interrupted:
         raise KeyboardInterrupt from None
+
+
+def _clear_of_pins(
+    plan_level: PlanLevel, tech: Technology, design: Design, start: Plan | None
+) -> Plan:
+    """Macros are kept behind exact pins. That asks more than is needed, so either is tried."""
+    behind = behind_pins(design, tech)
+    if behind is design:
+        return plan_level(design, start)
+    first, second = (behind, design) if start is None else (design, behind)
+    try:
+        try:
+            plan = plan_level(first, start)
+        except NoPlanError:
+            plan = plan_level(second, start)
+    except Interrupted as stop:
+        raise Interrupted(replace(stop.plan, design=design)) from None
+    return replace(plan, design=design)
 
 
 class _Planner:
@@ -105,7 +126,7 @@ class _Planner:
             area = None if module.hard else float(needed_area(design, source))
             return [replace(module, design=None, area=area, utilization=area and 1)]
         before = None
-        if start and name in start.inner:
+        if start and not start.grid and name in start.modules:
             before = start.modules[name].area / start.tech.dbu_per_um**2
         width, height = map(self.tech.um, self._sample(design, name).die)
         return list(dict.fromkeys(asked(design, name, (width, height), before)))

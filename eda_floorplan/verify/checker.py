@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from eda_floorplan.model.plan import Plan
+from eda_floorplan.model.design import Design
+from eda_floorplan.model.plan import Plan, Polygons
+from eda_floorplan.model.space import QUARTER_TURNED
+from eda_floorplan.model.technology import Technology
 from eda_floorplan.verify.case import MOST_LISTED, Case, PinMetal
 from eda_floorplan.verify.rules import (
     cover,
@@ -62,6 +65,26 @@ def check_pins(plan: Plan, pins: Sequence[PinMetal]) -> list[Violation]:
     """The shorts that a plan's real pins make. They are in database units."""
     case = _case_of(plan)
     case.pins, case.in_cells = pins, False
+    shorts.check_shorts(case)
+    return case.violations
+
+
+def check_prescribed(design: Design, tech: Technology) -> list[Violation]:
+    """The shorts among the pads that are given exactly and the fixed macros. No plan mends them."""
+    exact = {name: pad.at for name, pad in design.pad_specs.items() if pad.at and pad.layer}
+    if not exact or design.scale_pads:
+        return []
+    boxes, turns = {}, {}
+    for name, module in design.modules.items():
+        if module.at and module.size:
+            turns[name] = module.orientation or "N"
+            size = module.size[:: -1 if turns[name] in QUARTER_TURNED else 1]
+            (x, y), (w, h) = ([round(tech.dbu(v)) for v in pair] for pair in (module.at, size))
+            boxes[name] = (x, y), (x + w, y), (x + w, y + h), (x, y + h)
+    modules, pads = Polygons.of(boxes, turns), dict.fromkeys(exact, (0, 0))
+    case = _case_of(
+        Plan(design=design, tech=tech, grid=False, die=(1, 1), modules=modules, pads=pads)
+    )
     shorts.check_shorts(case)
     return case.violations
 

@@ -71,7 +71,7 @@ def top_power_tcl(floor: Floor, core: Core, masters: Iterable[str]) -> str | Non
     if power is None or power.layer == names[-1]:
         return None
     layer, step = tech.routing[names.index(power.layer) + 1], 4 * tech.manufacturing_dbu
-    width = max(power.width, layer.width)
+    width = power.top_width or max(power.width, layer.width)
     least = 2 * round(tech.dbu(width + max(layer.spacing or 0, width))) + step
     lowest = min(block.frame.box[3] - block.frame.box[1] for block in floor.blocks.values())
     pitch = floor_to(max(min(round(tech.dbu(power.pitch)), lowest // 3), least), step)

@@ -16,6 +16,7 @@ from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import QUARTER_TURNED
+from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.blocks.abstracts import Abstract, abstract_of
 from eda_floorplan.physical.blocks.cores import Core, block_core, cell_area, level_core
 from eda_floorplan.physical.blocks.power import SUPPLIES, power_of
@@ -40,17 +41,18 @@ class _Master(NamedTuple):
 
 def blocks_lef(plan: Plan) -> str:
     """An abstract for each master that has no LEF file of its own."""
-    return _library(list(_masters(checked_levels(Floor(plan)))))
+    return _library(list(_masters(checked_levels(Floor(plan)))), plan.tech)
 
 
 def blocks_files(plan: Plan, folder: Path) -> dict[Path, str]:
     """The abstracts, the top cell, a DEF for each master, and scripts for OpenROAD."""
     floor = Floor(plan)
-    level, core = checked_levels(floor), level_core(floor)
+    level = checked_levels(floor)
+    core = _own_core(level.netlist)
     masters = list(_masters(level))
     powered = [m.cell.name for m in masters if m.floor is floor and _has_straps(m.abstract, floor)]
     files = {
-        "blocks.lef": _library(masters),
+        "blocks.lef": _library(masters, plan.tech),
         "top.def": _level_def(level.netlist, core),
         "masters.tcl": block_scripts.masters_tcl(floor),
         "load.tcl": block_scripts.load_tcl(floor),
@@ -64,7 +66,7 @@ def blocks_files(plan: Plan, folder: Path) -> dict[Path, str]:
         files[f"blocks/{stem}.def"] = _block_def(master)
         files[f"power/{stem}.tcl"] = block_scripts.block_power_tcl(master.core, floor.tech)
     if not plan.grid:
-        _warn_of_room(floor, core, masters)
+        _warn_of_room(level.netlist, core, masters)
     return {folder / name: text for name, text in files.items() if text}
 
 
@@ -78,10 +80,25 @@ def _masters(level: Level) -> Iterator[_Master]:
             if below and master.floor is below.netlist.floor:
                 supplies = [pin for pin in master.abstract.pins if pin.use in SUPPLIES]
                 raised += [pin.to_die(b.frame) for b in master.cell.instances for pin in supplies]
-        core = level_core(below.netlist.floor) if below else block_core(floor, cell)
+        core = _own_core(below.netlist) if below else block_core(floor, cell)
         buried = netlist.buried.get(cell, ())
         abstract = abstract_of(cell, floor.tech, core, netlist.pads, buried, raised)
         yield _Master(floor, cell, core, abstract, below and below.netlist)
+
+
+def _own_core(netlist: BlockNetlist) -> Core:
+    """The rows that a level has for its own cells."""
+    floor = netlist.floor
+    core = level_core(floor, netlist.blocks)
+    if loose := [name for name in floor.blocks if name not in netlist.cells]:
+        area = sum(floor.design.modules[name].area or 0 for name in loose)
+        room = core.area / floor.tech.dbu_per_um**2
+        lack = f" Its rows have {room:,.0f} µm² for their {area:,.0f}: widen its 'core_margin'."
+        warn(
+            f"These are no modules of the netlist, so their gates stay in {floor.top}: "
+            f"{listing(loose)}.{lack * bool(floor.tech.site and room < area)}"
+        )
+    return core
 
 
 def _owners(master: _Master) -> Iterator[tuple[tuple[str, str], _Master]]:
@@ -100,9 +117,9 @@ def _has_straps(abstract: Abstract, floor: Floor) -> bool:
     return power is not None and power.layer in layers
 
 
-def _library(masters: Sequence[_Master]) -> str:
+def _library(masters: Sequence[_Master], tech: Technology) -> str:
     abstracts = {m.cell.name: m.abstract for m in masters if not m.cell.module.lef}
-    return lef.library(list(abstracts.values()), masters[0].floor.tech)
+    return lef.library(list(abstracts.values()), tech)
 
 
 def _level_def(netlist: BlockNetlist, core: Core, reserved: Sequence[Shape] = ()) -> str:
@@ -116,7 +133,7 @@ def _level_def(netlist: BlockNetlist, core: Core, reserved: Sequence[Shape] = ()
         for net, ends in netlist.nets.items()
         if uses.get(net) not in SUPPLIES
     )
-    blocks = (def_text.component(floor, block) for block in floor.blocks.values())
+    blocks = (def_text.component(floor, block) for block in netlist.blocks)
     frame = Frame(geometry.moved(floor.die, floor.def_zero))
     return def_text.document(
         floor.top,
@@ -155,8 +172,8 @@ def _blockages(shapes: Sequence[Shape]) -> list[str]:
     return [f"LAYER {layer} RECT {def_text.box(box)}" for layer, box in shapes]
 
 
-def _warn_of_room(floor: Floor, top: Core, masters: Sequence[_Master]) -> None:
-    tech = floor.tech
+def _warn_of_room(netlist: BlockNetlist, top: Core, masters: Sequence[_Master]) -> None:
+    tech = netlist.floor.tech
     if tech.site is None:
         return
     if not top.rows:
@@ -165,7 +182,7 @@ def _warn_of_room(floor: Floor, top: Core, masters: Sequence[_Master]) -> None:
             "The blocks leave the top cell no rows. A platform's power script and buffers at the "
             f"top need some: set 'core_margin' to {math.ceil(room + 1)}, or use power.tcl."
         )
-    boxes = [block.frame.box for block in floor.blocks.values()]
+    boxes = [block.frame.box for block in netlist.blocks]
     twice = sum(map(geometry.area, boxes)) - sum(map(geometry.area, regions.difference(boxes)))
     if top.rows and twice >= top.area:
         warn(

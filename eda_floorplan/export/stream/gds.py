@@ -100,7 +100,7 @@ class _Drawing:
         plan = cells.plan
         made = [pair for batch in cells.batches() for pair in self._add(parent, cells, batch)]
         for name, cell in () if plan.grid else made:
-            master = level.netlist.cells[name] if level else None
+            master = level.netlist.cells.get(name) if level else None
             if master and not master.given:
                 draw_pins(cell, master.pins.values(), self.tech)
             if inner := plan.inner.get(name):

@@ -143,6 +143,7 @@ _BLOCK_POWER = Record(
     spacing=Key(LENGTH, "The gap within a pair, in µm; else all straps are evenly spaced."),
     rails=Key(Many(NAME, "routing layers", bare=True), "The layers of the rails.", required=True),
     rail_width=Key(LENGTH, "Their width, in µm; else that of the cells' supply pins."),
+    top_width=Key(LENGTH, "The width of the top cell's straps above them, in µm; else theirs."),
     nets=Key(Many(NAME, "nets"), "The names of power and ground.", default=("VDD", "VSS")),
 )
 

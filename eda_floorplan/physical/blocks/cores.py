@@ -14,7 +14,7 @@ from eda_floorplan.model.plan import Box
 from eda_floorplan.model.space import QUARTER_TURNED
 from eda_floorplan.physical.blocks.power import SUPPLIES, Strap, power_of, straps_over, supplied
 from eda_floorplan.physical.fences import FULLEST
-from eda_floorplan.physical.floor import Floor
+from eda_floorplan.physical.floor import Block, Floor
 from eda_floorplan.physical.pins.wires import Cell
 from eda_floorplan.physical.rows import Row, free_rows, row_blocks
 
@@ -65,14 +65,14 @@ def block_core(floor: Floor, cell: Cell) -> Core:
     return core._replace(ringless=margin < ring)
 
 
-def level_core(floor: Floor) -> Core:
+def level_core(floor: Floor, blocks: Sequence[Block]) -> Core:
     """The rows around the blocks of one level: in the core margin, and in large gaps."""
     tech, power = floor.tech, power_of(floor.tech)
     if tech.site is None:
         return Core([], [], [])
     margin = max(math.ceil(tech.dbu(tech.core_margin)), pin_reach(tech))
     inner = shrunk_rings(floor.outline, [margin] * 4)
-    taken = [padded(block.frame.box, floor.clearance(block)) for block in floor.blocks.values()]
+    taken = [padded(block.frame.box, floor.clearance(block)) for block in blocks]
     height, wide = tech.placement_dbu[1], tech.dbu(power.pitch) / 2 if power else 0
     rows = free_rows(floor, inner, [*taken, *floor.keepouts])
     small = [
@@ -81,12 +81,10 @@ def level_core(floor: Floor) -> Core:
         if box[2] - box[0] < wide or box[3] - box[1] < _LOWEST_STACK * height
     ]
     core = _powered(floor, free_rows(floor, inner, [*taken, *floor.keepouts, *small]))
-    blocks = geometry.bounds(
-        c for b in floor.blocks.values() for c in geometry.corners(b.frame.box)
-    )
-    if core.rows and geometry.clipped(blocks, extent(core.areas)) != blocks:
+    covered = extent([block.frame.box for block in blocks] + core.areas) if core.rows else None
+    if covered and covered != extent(core.areas):
         # A flow takes the rows' extent for the core, and cuts them around the blocks itself.
-        below = (geometry.grown(block.frame.box, -1) for block in floor.blocks.values())
+        below = (geometry.grown(block.frame.box, -1) for block in blocks)
         hidden = [row for box in below for row in free_rows(floor, [geometry.corners(box)], [])]
         core = core._replace(rows=_outermost(core.rows, hidden))
     return core

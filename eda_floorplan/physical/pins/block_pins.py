@@ -19,7 +19,7 @@ from eda_floorplan.geometry.polygons import Edge, Frame
 from eda_floorplan.model.buses import length_needed
 from eda_floorplan.model.errors import Fault, NoPlanError, listing, warn
 from eda_floorplan.model.plan import Point
-from eda_floorplan.physical.floor import Floor
+from eda_floorplan.physical.floor import Block, Floor
 from eda_floorplan.physical.names import Namespace
 from eda_floorplan.physical.pins.board import Board, Link
 from eda_floorplan.physical.pins.pads import pad_wires, place_pads
@@ -46,6 +46,10 @@ class BlockNetlist:
     """The ports whose wire goes on, though a block or the die's edge lies in front of them."""
 
     @property
+    def blocks(self) -> list[Block]:
+        return [self.floor.blocks[name] for name in self.cells]
+
+    @property
     def masters(self) -> list[Cell]:
         return list(dict.fromkeys(self.cells.values()))
 
@@ -53,8 +57,8 @@ class BlockNetlist:
     def pins(self) -> dict[str, list[Pin]]:
         """Each module's pins, as they lie in the die."""
         return {
-            name: [pin.to_die(block.frame) for pin in self.cells[name].pins.values()]
-            for name, block in self.floor.blocks.items()
+            name: [pin.to_die(self.floor.blocks[name].frame) for pin in cell.pins.values()]
+            for name, cell in self.cells.items()
         }
 
     @cached_property
@@ -62,7 +66,7 @@ class BlockNetlist:
         """The ends of each net, as pairs of instance and pin. Wires that share a pad are one."""
         nets: dict[str, list[tuple[str, str]]] = {}
         net_of: dict[str, str] = {}
-        for wire in self.wires:
+        for wire in (wire for wire in self.wires if wire.ends or wire.pads):
             outer = [pin.name for pin in wire.pads]
             joined = list(dict.fromkeys(net_of[pin] for pin in outer if pin in net_of))
             ends = nets.setdefault(net := joined[0] if joined else wire.name, [])

@@ -26,7 +26,7 @@ class Board:
         self, floor: Floor, cells: Mapping[str, Cell], wires: Sequence[Wire], pads: Sequence[Pin]
     ) -> None:
         self.blocks, self.cells, self.tracks = floor.blocks, cells, Tracks(floor)
-        self.edges = {name: geometry.edges(block.ring) for name, block in self.blocks.items()}
+        self.edges = {name: geometry.edges(self.blocks[name].ring) for name in cells}
         self.shared = cache(lambda a, b: geometry.shared_edges(self.edges[a], self.edges[b]))
         self.near = _neighbours(self.edges)
         self.wire_at = {end: wire for wire in wires for end in wire.ends}
@@ -75,9 +75,9 @@ class Board:
         """The ports that a router must reach, and cannot from the side."""
         found: defaultdict[Cell, dict[str, None]] = defaultdict(dict)
         parts = cache(lambda name: geometry.rectangles(self.blocks[name].ring))
-        for wire in (wire for wire in wires if len(wire.pads) + len(wire.ends) > 1):
+        for wire in wires:
             pins = [*wire.pads, *(pin for end in wire.ends if (pin := self.pin_at(end)))]
-            if len(pins) == 2 and _joined(*pins):
+            if len(pins) == len(set(wire.net.pins)) == 2 and _joined(*pins):
                 continue
             for end in (end for end in wire.ends if not self.cells[end.module].given):
                 if pin := self.pin_at(end):

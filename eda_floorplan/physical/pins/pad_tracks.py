@@ -69,6 +69,12 @@ def on_tracks(
     if not placer.keep_all():
         placer = _Placer(floor, wires, points, exact)
         placer.move_all()
+        reached = {wish.name: wish.pins[len(wish.pins) // 2].at for wish in placer.wishes}
+        if len(set(reached.values())) < len(reached):
+            # Pads that lie above one another take their layers as they would when read back.
+            fixed = {name: points[name] for name in wires if floor.design.pad_specs[name].at}
+            again = _Placer(floor, wires, reached | fixed, exact)
+            placer = again if again.keep_all() else placer
     return {wish.name: wish.pins for wish in placer.wishes}
 
 

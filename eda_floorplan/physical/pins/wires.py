@@ -65,10 +65,11 @@ class _Bus(NamedTuple):
 
 
 def cells_of(floor: Floor) -> dict[str, Cell]:
-    """The master of each module, with the ports that it declares."""
-    design = floor.design
+    """The master of each module that is a block or a macro, with the ports that it declares."""
+    design, loose = floor.design, set(loose_modules(floor.design))
+    blocks = {name: block for name, block in floor.blocks.items() if name not in loose}
     cells: dict[str, Cell] = {}
-    for name, block in floor.blocks.items():
+    for name, block in blocks.items():
         if block.master not in cells:
             module, given = design.source_of(name), not takes_pins(design, name)
             cell = cells[block.master] = Cell(
@@ -78,7 +79,26 @@ def cells_of(floor: Floor) -> dict[str, Cell]:
                 cell.pins = {pin.name: pin for pin in macro_pins(module, floor.tech)}
             cell.ports = _declared(cell, design, name)
         cells[block.master].instances.append(block)
-    return {name: cells[block.master] for name, block in floor.blocks.items()}
+    return {name: cells[block.master] for name, block in blocks.items()}
+
+
+def loose_modules(design: Design) -> list[str]:
+    """Clusters of a netlist's gates, and the gates between its instances. They are no module of
+    the netlist, so they cannot be blocks, and their cells stay in the level that has them.
+    """
+    modules = design.modules.items() if design.sized else ()
+    from_netlist = _has_modules_of_a_netlist(design)
+    return [
+        name
+        for name, m in modules
+        if m.instances is not None and (from_netlist or not m.fence)
+        if not (m.hard or m.master or m.ports or m.design)
+        if len(m.instances) != 1 or not m.instances[0].endswith("/*") or not m.fence
+    ]
+
+
+def _has_modules_of_a_netlist(design: Design) -> bool:
+    return design.sized and any(m.ports or m.design for m in design.modules.values())
 
 
 def wires_of(floor: Floor, cells: Mapping[str, Cell], pads: Mapping[str, list[Pin]]) -> list[Wire]:
@@ -103,11 +123,27 @@ def wires_of(floor: Floor, cells: Mapping[str, Cell], pads: Mapping[str, list[Pi
             f"These nets find no free pins of their name, and stay open: {listing(loose)}. "
             "Name the macro's pins in the net, as in 'ports: {ram: A_DIN}'."
         )
+    declared = _has_modules_of_a_netlist(floor.design)
     for bus in buses:
-        rank = {pin: k for k, pin in enumerate(bus.net.pins)}
-        for wire in bus.wires:
-            wire.ends.sort(key=lambda end: rank[end.module])
+        _order_ends(bus)
+        if bus.wires[1:] and bus.net.ports and declared:
+            _name_by_ends(bus, floor)
     return [wire for bus in buses for wire in bus.wires]
+
+
+def _order_ends(bus: _Bus) -> None:
+    rank = {pin: k for k, pin in enumerate(bus.net.pins)}
+    for wire in bus.wires:
+        wire.ends.sort(key=lambda end: rank[end.module])
+
+
+def _name_by_ends(bus: _Bus, floor: Floor) -> None:
+    """A netlist may number the bits of this bus otherwise, and a DEF that is laid over it would
+    then rewire them. So each takes the name of its pad, or of a pin that is on it.
+    """
+    for wire in bus.wires:
+        paths = (f"{floor.blocks[module].instance}/{port}" for module, port in wire.ends)
+        wire.name = wire.pads[0].name if wire.pads else next(paths, wire.name)
 
 
 def _declared(cell: Cell, design: Design, name: str) -> dict[str, str | None]:

@@ -1,0 +1,41 @@
+"""What the tests read back from written files."""
+
+import re
+
+import klayout.db as db
+
+from tests.flows.chips import section
+
+STRAPS = {
+    "size": [40, 60],
+    "pins": [
+        {"name": "d", "layer": "met3", "rect": [0, 1, 0.8, 1.3]},
+        {"name": "VSS", "layer": "met3", "rect": [0.2, 25, 39, 35], "use": "GROUND"},
+    ],
+}
+"""A macro with a supply strap across its middle."""
+
+
+def def_pins(path):
+    """Each pin's layer and box."""
+    found = {}
+    for name, item in section(path.read_text(), "PINS").items():
+        layer, *box = re.search(r"LAYER (\S+) \( (\S+) (\S+) \) \( (\S+) (\S+) \)", item).groups()
+        x, y = re.search(r"FIXED \( (\S+) (\S+) \) N", item).groups()
+        found[name] = layer, db.Box(*map(int, box)).moved(int(x), int(y))
+    return found
+
+
+def lef_macros(path, dbu_per_um):
+    """For each macro, the metal of each pin and of "OBS", by layer."""
+    macros = {}
+    for keyword, *words in filter(None, map(str.split, path.read_text().splitlines())):
+        if keyword == "MACRO":
+            macro = macros[words[0]] = {}
+        elif keyword in ("PIN", "OBS"):
+            owner = macro[words[0] if words else keyword] = {}
+        elif keyword == "LAYER" and macros:
+            metal = owner.setdefault(words[0], db.Region())
+        elif keyword == "RECT":
+            metal.insert(db.Box(*(round(float(word) * dbu_per_um) for word in words[:4])))
+    return macros
