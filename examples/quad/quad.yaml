@@ -4,7 +4,7 @@ fill: true
 halo: 6
 utilization: 0.7
 modules:
-  core0: {design: core.yaml, master: core, boundary: [north, west]}
+  core0: {design: core.yaml, master: core, shapes: I, boundary: [north, west]}
   core1: {design: core.yaml, master: core, boundary: [north, east]}
   core2: {design: core.yaml, master: core, boundary: [south, west]}
   core3: {design: core.yaml, master: core, boundary: [south, east]}

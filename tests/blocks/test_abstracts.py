@@ -15,6 +15,7 @@ from tests.readers.samples import read
 
 TOP_LAYER = {"sky130": "met4", "ihp-sg13g2": "TopMetal1", "gf180mcu": "Metal4"}
 TOP_LAYER |= {"nangate45": "metal6", "asap7": "M5"}
+STRIPE = r"-nets {(.*)} -width (\S+) -offset (\S+)(?: -spacing (\S+))?"
 
 
 @pytest.mark.parametrize("tech", TOP_LAYER)
@@ -50,8 +51,11 @@ def test_every_row_lies_inside_its_block_and_under_both_supplies(tmp_path, tech)
             straps = macros[name][net][TOP_LAYER[tech]]
             rows.merged_semantics = False
             assert rows.not_overlapping(straps).is_empty()
-            offsets = re.findall(rf"-nets {net} \S+ \S+ -offset (\S+)", script)
-            drawn = {rows.bbox().left + plan.tech.dbu(float(offset)) for offset in offsets}
+            drawn = set()
+            for nets, width, offset, gap in re.findall(STRIPE, script):
+                step = float(width) + float(gap or 0)
+                places = (float(offset) + k * step for k, n in enumerate(nets.split()) if n == net)
+                drawn |= {rows.bbox().left + round(at * plan.tech.dbu_per_um) for at in places}
             assert {strap.bbox().center().x for strap in straps.each()} <= drawn
 
 

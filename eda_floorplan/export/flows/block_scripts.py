@@ -107,12 +107,18 @@ def _rails_and_straps(core: Core, power: BlockPower, tech: Technology) -> list[s
     )
     width = f" -width {power.rail_width:g}" if power.rail_width else ""
     lines = [f"add_pdn_stripe -grid grid -layer {word(r)}{width} -followpins" for r in power.rails]
-    lines += (
-        f"add_pdn_stripe -grid grid -layer {word(power.layer)} -nets {word(nets[use])} "
-        f"-width {microns(high - low, tech)} -offset {microns((low + high) // 2 - x0, tech)} "
-        f"-pitch {microns(2 * (x1 - x0), tech)}"
-        for use, low, high in core.straps
-        if x0 <= low and high <= x1
-    )
+    straps = [strap for strap in core.straps if x0 <= strap.x0 and strap.x1 <= x1]
+    while straps:
+        # Straps of two commands cut each other back, so a close pair is drawn by one.
+        (use, low, high), second = straps[0], straps[1:2]
+        pair = [s for s in second if s.use != use and s.x0 - high < high - low]
+        names = " ".join(word(nets[each.use]) for each in (straps[0], *pair))
+        spacing = "".join(f" -spacing {microns(each.x0 - high, tech)}" for each in pair)
+        lines.append(
+            f"add_pdn_stripe -grid grid -layer {word(power.layer)} -nets {{{names}}} "
+            f"-width {microns(high - low, tech)} -offset {microns((low + high) // 2 - x0, tech)}"
+            f"{spacing} -pitch {microns(2 * (x1 - x0), tech)}"
+        )
+        del straps[: 1 + len(pair)]
     pairs = pairwise(layers)
     return lines + [f"add_pdn_connect -grid grid -layers {{{word(a)} {word(b)}}}" for a, b in pairs]

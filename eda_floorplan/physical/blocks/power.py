@@ -56,7 +56,7 @@ def straps_over(areas: Sequence[Box], tech: Technology) -> list[Strap]:
         for use, centre in zip(SUPPLIES, (first, first + stride), strict=True)
         if centre + width <= x1
     ]
-    gap = min(max(width, _on_grid(layer.spacing or 0, tech)), max(stride - width, step))
+    gap = max(width, 2 * _on_grid(layer.spacing or 0, tech) + step)
     for box in sorted(areas, key=lambda box: box[2] - box[0]):
         for use in (use for use in SUPPLIES if use not in supplied(box, straps)):
             pair = box[0] + (box[2] - box[0]) * (1 + 2 * SUPPLIES.index(use)) // 4 - width // 2
