@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import FloorplanError, quietly
@@ -31,5 +32,5 @@ def insides(sketch: Plan, stored: Plan | None, read: Reader) -> dict[str, Plan]:
         with quietly():
             inner = read(name, inner_design(design, name, sketch.tech, ring, pads)) or earlier
         if inner is not None:
-            found |= dict.fromkeys(there, inner)
+            found |= dict.fromkeys(there, inner if inner.pads else replace(inner, pads=pads))
     return found
