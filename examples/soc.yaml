@@ -2,6 +2,7 @@
 version: 1
 name: soc
 outline: [480, 360]
+fill: true
 modules:
   cpu: {area: 30000}
   dsp: {area: 19000}

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import takewhile
 
 import numpy as np
 
@@ -15,6 +17,8 @@ from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.runtime.progress import Interrupted
 from eda_floorplan.sizing.constraints.feasibility import require_feasible
+from eda_floorplan.sizing.legalization.filling.finishing import but_for_gaps, filled_plan, is_filled
+from eda_floorplan.sizing.legalization.filling.shares import nearly_filled
 from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.locks import with_fixed, without_locks
 from eda_floorplan.sizing.macros.review import warn_of_pin_access
@@ -22,6 +26,7 @@ from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.earlier import earlier_of
 from eda_floorplan.sizing.placement.last_resort import enlarged_grid_plan
+from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.recipes import routable
 from eda_floorplan.sizing.recipes.job import Job
 from eda_floorplan.sizing.recipes.table import waves
@@ -76,25 +81,56 @@ def _searched(
     if design.embedding:
         warn("'embedding' is for grid plans, and is ignored: contacts may lie in any order.")
     objective = Objective(problem, netlist_of(problem))
-    earlier = earlier_of(objective, start, held, judge)
+    lenient = but_for_gaps(judge) if design.fill else judge
+    earlier = earlier_of(objective, start, held, lenient)
+
+    def finished(placement: Placement) -> Plan:
+        pulse = partial(search.progress, "filling", 0, 1)
+        return filled_plan(objective, placement, judge, earlier is not None, pulse)
+
     if earlier and earlier.legal:
-        return earlier.legal
-    results = Results(objective, judge)
-    job = Job(objective, search.effort, search.seed, results, earlier)
+        full = not design.fill or (
+            is_filled(objective, earlier.placement) and not judge(earlier.legal)
+        )
+        return earlier.legal if full else finished(earlier.placement)
+    job = Job(objective, search.effort, search.seed, Results(objective, lenient), earlier)
+    stopped = False
     try:
-        for wave in waves(job):
-            search.run(wave, results)
-        if results.plan and results.best and not earlier and routable.applies(results.plan):
-            cleared = Results(objective, judge)
-            start_from = results.best.placement
-            for wave in routable.waves(replace(job, results=cleared), results.plan, start_from):
-                search.run(wave, cleared)
-            results = cleared if cleared.plan else results
+        if design.fill and not earlier:
+            job = _job_to_fill(job, lenient)
+            for wave in takewhile(lambda wave: job.found or wave.name != "separating", waves(job)):
+                search.run(wave, job.results)
+        if not job.found:
+            job = replace(job, objective=objective, results=Results(objective, lenient))
+            for wave in waves(job):
+                search.run(wave, job.results)
+        results = _made_routable(job, search, lenient)
     except KeyboardInterrupt:
-        if results.plan is None:
+        if not job.found:
             raise
-        raise Interrupted(results.plan) from None
-    return results.plan or _last_resort(objective, results)
+        results, stopped = job.results, True
+    plan = results.plan or _last_resort(objective, results)
+    if design.fill and results.best:
+        plan = finished(results.best.placement)
+    if stopped:
+        raise Interrupted(plan)
+    return plan
+
+
+def _job_to_fill(job: Job, judge: Judge) -> Job:
+    """The modules are placed nearly as large as they will be, if that leaves room enough."""
+    objective = replace(job.objective, problem=nearly_filled(job.objective.problem))
+    return replace(job, objective=objective, results=Results(objective, judge))
+
+
+def _made_routable(job: Job, search: Search, judge: Judge) -> Results:
+    plan, best = job.results.plan, job.results.best
+    if not plan or not best or job.earlier or not routable.applies(plan):
+        return job.results
+    cleared = Results(job.objective, judge)
+    for wave in routable.waves(replace(job, results=cleared), plan, best.placement):
+        search.run(wave, cleared)
+    return cleared if cleared.plan else job.results
 
 
 def _with_pads_of(start: Plan, plan: Plan, judge: Judge) -> Plan:

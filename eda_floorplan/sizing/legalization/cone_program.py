@@ -21,7 +21,7 @@ from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats, Problem
 
 _BREACH, _WISH, _DRIFT = 100.0, 1.0, 0.02
-_GROWTH, _CLOSING = 40.0, 6.0
+_GROWTH, _CLOSING = 200.0, 8.0
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -29,16 +29,17 @@ def constraint_graph(
     reach = within + problem.reach[pieces.owner]
     boxes = [each.xy.ravel()[pieces.slots] + pieces.offset for each in (placement, *later)]
     near = [near_pairs(box, reach) for box in boxes]
-    separations = _separations(problem, placement, pieces, np.hstack(near), rows.settled)
-    return replace(rows, between=Differences.joined(rows.between, separations))
+    pairs, count = np.hstack(near), len(pieces.box)
+    settled = rows.settled.min(axis=1) * count + rows.settled.max(axis=1)
+    pairs = pairs[:, ~np.isin(pairs[0] * count + pairs[1], settled)]
+    apart = separations(problem, placement, pieces, pairs)
+    return replace(rows, between=Differences.joined(rows.between, apart))
 
 
-def _separations(
-    problem: Problem, placement: Placement, pieces: Pieces, pairs: Ints, settled: Ints
-) -> Differences:
+def separations(problem: Problem, placement: Placement, pieces: Pieces, pairs: Ints) -> Differences:
+    """Rows that keep pairs of pieces apart, each on the side where there is most room."""
     (p, q), owner, box = pairs, pieces.owner, pieces.box
     keep = (owner[p] != owner[q]) & ~(problem.fixed[owner[p]] & problem.fixed[owner[q]])
-    keep &= ~np.isin(p * len(box) + q, settled.min(axis=1) * len(box) + settled.max(axis=1))
     p, q = p[keep], q[keep]
     low = np.hstack([4 * p[:, None] + (1, 3), 4 * q[:, None] + (1, 3)])
     high = low[:, [2, 3, 0, 1]] - 1

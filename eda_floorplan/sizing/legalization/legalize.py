@@ -9,6 +9,7 @@ from itertools import product
 import numpy as np
 
 from eda_floorplan.sizing.constraints.halos import lost_to_halos
+from eda_floorplan.sizing.constraints.rows import Differences
 from eda_floorplan.sizing.legalization.cone_program import Growth
 from eda_floorplan.sizing.legalization.settling import (
     SPARES,
@@ -159,11 +160,16 @@ def _empty_notches(placement: Placement) -> Bools:
 
 
 def on_grid(
-    objective: Objective, placement: Placement, pulse: Callable[[], None]
+    objective: Objective,
+    placement: Placement,
+    pulse: Callable[[], None],
+    kept: Differences | None = None,
 ) -> Outcome | None:
-    """The best of several roundings, with the coarser axis first."""
+    """The best of several roundings, with the coarser axis first. `kept` rows hold as well."""
     problem = objective.problem
     relations = relations_of(objective, placement)
+    if kept:
+        relations = replace(relations, between=Differences.joined(relations.between, kept))
     axes = np.flatnonzero(problem.step == problem.step.max()).tolist()
     for fine in (False, True) if (~problem.soft & ~problem.fixed).any() else (True,):
         found = []
