@@ -150,7 +150,7 @@ class OpenRoad:
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
-            timeout=1200,
+            timeout=float(os.environ.get("OPENROAD_TIMEOUT", 1200)),
         )
         assert done.returncode == 0, done.stdout[-4000:]
         return done.stdout

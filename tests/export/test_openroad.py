@@ -65,6 +65,26 @@ def test_fences_are_cut_to_the_rows_in_slabs(tmp_path, tclsh):
     assert tclsh(source(tmp_path / "fences.tcl"), call) == [["1 2 3 4", "1 0 8 2", "6 2 8 4"]]
 
 
+def test_a_level_without_rows_gets_one_site(tmp_path, tclsh):
+    write_flow(soc("sky130"), "orfs", tmp_path)
+    answers = {
+        "block": "getRows {low high} getCoreArea core",
+        "core": "xMin 7 yMin 0 xMax 99 yMax 50",
+        "site": "getClass CORE getWidth 2 getHeight 10",
+        "low": "getSite site getOrigin {7 10} getOrient MX",
+        "high": "getSite site getOrigin {7 40} getOrient R0",
+    }
+    made = tclsh(
+        *(f"interp alias {{}} {name} {{}} dict get {{{table}}}" for name, table in answers.items()),
+        "namespace eval ord { proc get_db_block {} { return block } }",
+        "namespace eval odb { proc dbRow_create {args} { report {*}[lrange $args 3 end] } }",
+        source(tmp_path / "fences.tcl"),
+        "eda_floorplan::bridge_rows",
+    )
+    rows = [("30", "MX"), ("20", "R0"), ("0", "R0")]
+    assert made == [["7", y, turn, "HORIZONTAL", "1", "2"] for y, turn in rows]
+
+
 @pytest.mark.parametrize("folder", FOLDERS)
 def test_the_placers_find_fitted_fences_and_the_clock_tree_none(tmp_path, tclsh, folder):
     write_flow(soc("sky130"), "orfs", tmp_path / folder)

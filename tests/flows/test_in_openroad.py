@@ -45,6 +45,19 @@ def test_a_design_with_a_macro_finishes(openroad, tmp_path, tech, kind):
     assert chips.corners(placed)[r"cpu/ram"] == plan.modules["cpu/ram"].bbox[:2]
 
 
+@pytest.mark.parametrize("below", [0, 60], ids=["south", "middle"])
+@pytest.mark.parametrize("tech", TECHS)
+def test_a_macro_that_fills_the_width_of_the_core(openroad, tmp_path, tech, below):
+    width, height = chips.ram_size(tech)
+    right, y = width + 37, 27 + below
+    soft = {"a": (17, y + height, right, y + height + 70)}
+    soft |= {"b": (17, 17, right, y)} if below else {}
+    die = right + 17, y + height + 87
+    plan = chip(tech, die, soft, {"r": (27, y)}, core_margin=17, halo=10)
+    assert told(place(openroad, tmp_path, plan, fill=0.3)) == []
+    assert strangers(tmp_path, "a", "a/") == []
+
+
 @pytest.mark.parametrize("tech", TECHS)
 def test_a_narrow_channel_between_macros_gets_no_rows(openroad, tmp_path, tech):
     width, height = chips.ram_size(tech)

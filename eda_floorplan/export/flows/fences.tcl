@@ -23,6 +23,11 @@ namespace eval eda_floorplan {
     dict for {name group} [standing] {
       destroy $group
     }
+    foreach row [[ord::get_db_block] getRows] {
+      if {[string match eda_floorplan_* [$row getName]]} {
+        odb::dbRow_destroy $row
+      }
+    }
   }
 
   # Both placers deny a fence's sites to cells of no group, and take all of them for usable.
@@ -36,6 +41,7 @@ namespace eval eda_floorplan {
     }
     set block [ord::get_db_block]
     set rows [row_boxes]
+    bridge_rows
     set room [dict create {} 0]
     set load [dict create {} 0]
     foreach row $rows {
@@ -353,9 +359,38 @@ namespace eval eda_floorplan {
     lmap item [lsort -integer -index 1 $found] {lindex $item 0}
   }
 
+  # The legalizer finds a fence by counting rows from the core's lower edge, and goes astray above
+  # macros that fill the core's width. So until the fences go, each level has a row of one site.
+  proc bridge_rows {} {
+    set block [ord::get_db_block]
+    foreach row [$block getRows] {
+      if {[[$row getSite] getClass] ne "PAD"} {
+        dict set levels [lindex [$row getOrigin] 1] $row
+      }
+    }
+    set top [tcl::mathfunc::max {*}[dict keys $levels]]
+    set site [[dict get $levels $top] getSite]
+    set turn [[dict get $levels $top] getOrient]
+    lassign [rect_of [$block getCoreArea]] x bottom
+    foreach y [dict keys $levels] {
+      if {($top - $y) % [$site getHeight]} {
+        return
+      }
+    }
+    for {set y $top} {$y >= $bottom} {incr y -[$site getHeight]} {
+      if {![dict exists $levels $y]} {
+        odb::dbRow_create $block eda_floorplan_$y $site $x $y $turn HORIZONTAL 1 [$site getWidth]
+      }
+      set turn [expr {$turn eq "R0" ? "MX" : "R0"}]
+    }
+  }
+
   proc row_boxes {} {
     set rows [lmap row [[ord::get_db_block] getRows] {
-      expr {[[$row getSite] getClass] eq "PAD" ? [continue] : [rect_of [$row getBBox]]}
+      if {[[$row getSite] getClass] eq "PAD" || [string match eda_floorplan_* [$row getName]]} {
+        continue
+      }
+      rect_of [$row getBBox]
     }]
     stacked $rows
   }
