@@ -13,8 +13,10 @@ from itertools import count
 import numpy as np
 
 from eda_floorplan.sizing.arrays import Bools
-from eda_floorplan.sizing.legalization.settling import at_fault, eased
+from eda_floorplan.sizing.legalization.settling import Outcome, at_fault, eased
+from eda_floorplan.sizing.legalization.snapping.conflicts import in_conflict
 from eda_floorplan.sizing.nearness import near_pairs
+from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.placement import NOTCH, Placement
 from eda_floorplan.sizing.stages import Anneal, Legalize, Run, decided
 
@@ -26,6 +28,7 @@ _SHARE = 0.6
 """Of the stage's progress, which reheating approaches."""
 _NEARER = 0.8
 """A round brings it nearer if it leaves less than this share of the fewest faults so far."""
+_LEGALIZATIONS = 3
 _HOPELESS = 0.3
 """The share of modules at fault past which the faults are not local."""
 
@@ -39,29 +42,36 @@ class ReheatFaults:
     work: float = 1.0
 
     def __call__(self, placement: Placement, run: Run) -> Placement:
-        nearest, fewest, progressed = None, np.inf, 0
+        nearest = Outcome(placement, False, np.inf, np.inf)
+        fewest, progressed, tries = np.inf, 0, _LEGALIZATIONS
         for done in count():
-            share = _SHARE * done / (done + 3)
+            share, next_share = (_SHARE * k / (k + 3) for k in (done, done + 1))
             objective = decided(run.objective, placement)
             outcome = eased(objective, placement, partial(run.tick, share))
-            placement = outcome.placement
-            faults = at_fault(objective, placement)
+            faults = _faults(objective, outcome.placement)
             if not faults.any():
-                return Legalize(rounds=3)(placement, run.part(share, 1))
-            if nearest is None or outcome.rank < nearest.rank:
-                nearest = outcome
+                Legalize(rounds=3)(outcome.placement, run.part(share, 1))
+                outcome, tries = run.outcomes.pop(), tries - 1
+                faults = _faults(objective, outcome.placement) & (not outcome.legal)
+            placement, nearest = outcome.placement, min(nearest, outcome, key=lambda o: o.rank)
             if faults.sum() < _NEARER * fewest:
                 fewest, progressed = faults.sum(), done
-            if faults.mean() > _HOPELESS or done - progressed >= self.patience:
+            if not (0 < faults.mean() < _HOPELESS and tries) or done - progressed >= self.patience:
                 break
             reach = _REACHES[done % len(_REACHES)] * objective.problem.unit
             moving = _around(placement, faults, reach)
             sweeps = int(np.clip(_VISITS // moving.sum(), *_SWEEPS))
             anneal = Anneal(sweeps, _BEGINS[done % len(_BEGINS)], cautious=True, moving=moving)
-            placement = anneal(placement, run.part(share, _SHARE * (done + 1) / (done + 4)))
-        assert nearest is not None
+            placement = anneal(placement, run.part(share, next_share))
+        if tries == _LEGALIZATIONS and not nearest.breach:
+            # Rounding has means that the search for conflicts does not know.
+            return Legalize(rounds=3)(nearest.placement, run.part(_SHARE, 1))
         run.record(nearest)
         return nearest.placement
+
+
+def _faults(objective: Objective, placement: Placement) -> Bools:
+    return at_fault(objective, placement) | in_conflict(objective, placement)
 
 
 def _around(placement: Placement, bodies: Bools, reach: float) -> Bools:

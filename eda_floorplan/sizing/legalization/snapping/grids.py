@@ -101,6 +101,9 @@ class Grids:
         inner = self.walls.at[self.walls.axis == axis] if self.walls else ()
         return np.array([self.lowest[near], self.highest[far], *inner], np.int64)
 
+    def lines(self, axis: int) -> _Lines:
+        return _Lines(self.pitch, self.offset, self.tracked, self.edges(axis))
+
     def solve(self, demands: Differences, axis: int, target: Ints, squeeze: bool) -> Ints | None:
         """The solution on one axis that lies nearest above `target`, where there is room."""
         own = demands.low // 4 % 2 == axis
