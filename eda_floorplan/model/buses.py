@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections import Counter
+from functools import lru_cache
 from typing import NamedTuple
 
 from eda_floorplan.model.design import Design
@@ -98,6 +99,7 @@ def takes_pins(design: Design, name: str) -> bool:
     return not design.source_of(name).is_macro
 
 
+@lru_cache(maxsize=256)
 def pin_layer(tech: Technology, layer: RoutingLayer, axis: int) -> PinLayer:
     """The smallest pins on a layer."""
     step = tech.manufacturing_dbu

@@ -17,7 +17,7 @@ from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import QUARTER_TURNED
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.physical.blocks.abstracts import Abstract, abstract_of
+from eda_floorplan.physical.blocks.abstracts import Abstract, PadMetal, abstract_of
 from eda_floorplan.physical.blocks.cores import Core, block_core, cell_area, level_core
 from eda_floorplan.physical.blocks.power import SUPPLIES, power_of
 from eda_floorplan.physical.floor import Floor
@@ -73,6 +73,7 @@ def blocks_files(plan: Plan, folder: Path) -> dict[Path, str]:
 def _masters(level: Level) -> Iterator[_Master]:
     """Those of a level, each after all that are inside it."""
     netlist, floor = level.netlist, level.netlist.floor
+    pads = PadMetal(netlist.pads)
     for cell in netlist.masters:
         below, raised = level.below.get(cell), []
         for master in _masters(below) if below else ():
@@ -82,7 +83,7 @@ def _masters(level: Level) -> Iterator[_Master]:
                 raised += [pin.to_die(b.frame) for b in master.cell.instances for pin in supplies]
         core = _own_core(below.netlist) if below else block_core(floor, cell)
         buried = netlist.buried.get(cell, ())
-        abstract = abstract_of(cell, floor.tech, core, netlist.pads, buried, raised)
+        abstract = abstract_of(cell, floor.tech, core, pads, buried, raised)
         yield _Master(floor, cell, core, abstract, below and below.netlist)
 
 

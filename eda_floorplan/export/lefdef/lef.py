@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import chain, groupby
 
 from eda_floorplan.export.lefdef.def_text import PREAMBLE
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.physical.blocks.abstracts import Abstract, abstract_of
+from eda_floorplan.physical.blocks.abstracts import Abstract, PadMetal, abstract_of
 from eda_floorplan.physical.blocks.cores import Core
 from eda_floorplan.physical.floor import Block, Floor
 from eda_floorplan.physical.pins.pads import place_pads
@@ -22,7 +22,7 @@ OVERLAP = "OVERLAP"
 
 def placeholders(floor: Floor, blocks: Iterable[Block]) -> str:
     """Abstracts that stand in for those of some hard modules that have no LEF file."""
-    cells, pads = cells_of(floor), [pin for pad in place_pads(floor).values() for pin in pad]
+    cells, pads = cells_of(floor), PadMetal(chain(*place_pads(floor).values()))
     wanted = dict.fromkeys(cells[block.name] for block in blocks if not block.module.lef)
     return library([abstract_of(c, floor.tech, Core([], [], []), pads) for c in wanted], floor.tech)
 

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import NamedTuple
+
+import numpy as np
 
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry import regions
@@ -31,6 +34,7 @@ class Abstract(NamedTuple):
     """What its inside must leave to the level above."""
 
 
+@lru_cache(maxsize=8)
 def block_layers(tech: Technology) -> Sequence[RoutingLayer]:
     """The layers that a block has to itself: up to that of its straps or of its pins."""
     power = power_of(tech)
@@ -40,21 +44,39 @@ def block_layers(tech: Technology) -> Sequence[RoutingLayer]:
     return tech.routing[:count]
 
 
+class PadMetal:
+    """The metal of a die's pads."""
+
+    def __init__(self, pads: Iterable[Pin]) -> None:
+        self._shapes = [shape for pad in pads for shape in pad.shapes]
+        self._corners = np.reshape([shape.box for shape in self._shapes], (-1, 2, 2))
+
+    def over(self, cell: Cell) -> list[Shape]:
+        """What lies over any instance of a master, but for what lies on its own pins."""
+        own = {shape for pin in cell.pins.values() for shape in pin.shapes}
+        found = []
+        for frame in (block.frame for block in cell.instances):
+            inside = (self._corners[:, 0] < frame.box[2:]) & (self._corners[:, 1] > frame.box[:2])
+            shapes = (self._shapes[k] for k in np.flatnonzero(inside.all(axis=1)))
+            found += [Shape(layer, frame.box_to_master(box)) for layer, box in shapes]
+        return [shape for shape in found if shape not in own]
+
+
 def abstract_of(
     cell: Cell,
     tech: Technology,
     core: Core,
-    pads: Sequence[Pin] = (),
+    pads: PadMetal,
     buried: Iterable[str] = (),
     raised: Iterable[Pin] = (),
 ) -> Abstract:
-    """`pads` are those of the die. The ports in `buried` get a way out upwards, and `raised` has
+    """The ports in `buried` get a way out upwards, and `raised` has
     the supply pins of the blocks inside this one.
     """
     ring, pins = master_ring(cell), list(cell.pins.values())
     own = [shape for pin in pins for shape in pin.shapes]
     shafts = [shape for port in buried for shape in _shaft(cell.pins[port], tech)]
-    over, parts = _pads_over(cell, pads, tech), geometry.rectangles(ring)
+    over, parts = pads.over(cell), geometry.rectangles(ring)
     if not any(pin.use in SUPPLIES for pin in pins):
         pins += _supply_pins(cell, tech, core, [*own, *over, *shafts], raised)
     given = in_units(cell.module.obstructions, tech) if cell.module.hard else []
@@ -112,19 +134,6 @@ def _obstructions(ring: Ring, tech: Technology, metal: list[Shape]) -> Iterator[
         if holes := _kept_clear(metal, layer.name, tech):
             boxes = regions.difference(boxes, holes)
         yield from (Shape(layer.name, box) for box in boxes)
-
-
-def _pads_over(cell: Cell, pads: Sequence[Pin], tech: Technology) -> list[Shape]:
-    """The pads' metal over any instance, but for what lies on the master's own pins."""
-    shapes = [shape for pad in pads for shape in pad.shapes]
-    own = {shape for pin in cell.pins.values() for shape in pin.shapes}
-    found = (
-        Shape(layer, block.frame.box_to_master(box))
-        for block in cell.instances
-        for layer, box in shapes
-        if geometry.overlap(box, block.frame.box)
-    )
-    return [shape for shape in found if shape not in own]
 
 
 def _shaft(pin: Pin, tech: Technology) -> Iterator[Shape]:
