@@ -80,6 +80,7 @@ class Objective:
         return Weights(
             wire=0.3 if self.cautious else 1.0,
             perimeter=2.0 if not self.wired else 0.02 if bounded else 0.3,
+            perimeter_excess=4.0 if self.anchor else Weights.perimeter_excess,
             notch=0.002 if self.wired else 0.02,
             die=0.5 / self.problem.bodies**0.5 if self.anchor else die,
         )

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from eda_floorplan.export.pictures import svg_elements as svg
 from eda_floorplan.export.pictures.canvas import MARGIN, Canvas
+from eda_floorplan.export.pictures.heat_map import heat_map
 from eda_floorplan.export.pictures.picture import Picture
 from eda_floorplan.export.pictures.svg_elements import FAINT, INK
 
@@ -51,6 +52,8 @@ def draw(picture: Picture) -> str:
         "names": list(canvas.names()) if detailed else [],
     }
     legend, height = _legend(canvas, layers)
+    if picture.congestion:
+        layers["congestion"], height = heat_map(canvas, picture.congestion, height)
     lines = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{canvas.width}" height="{height}" '
         f'viewBox="0 0 {canvas.width} {height}" font-family="Helvetica, Arial, sans-serif">',

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from eda_floorplan.geometry.polygons import Ring
 from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.model.space import Orientation
+
+if TYPE_CHECKING:
+    from eda_floorplan.physical.congestion import Congestion
 
 Segment = tuple[Point, Point]
 
@@ -65,5 +68,6 @@ class Picture:
     gained: Iterable[tuple[str, str]] = ()
     lost: Iterable[tuple[str, str]] = ()
     """Contacts that are new among the shapes, and those that only the ghosts had."""
+    congestion: Congestion | None = None
     dbu_per_um: float | None = None
     """If it is given, the names have areas below them."""

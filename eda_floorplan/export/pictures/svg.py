@@ -12,6 +12,7 @@ from eda_floorplan.export.pictures.picture import Picture, Shape, Wire
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.geometry.regions import placed_ring
 from eda_floorplan.model.plan import Plan
+from eda_floorplan.physical.congestion import congestion
 from eda_floorplan.physical.flat import flattened
 from eda_floorplan.physical.units import outward
 
@@ -38,6 +39,7 @@ def to_svg(plan: Plan) -> str:
         pads=plan.pads,
         keepouts=[outward(box, tech) for box in flat.design.keepouts],
         wires=[] if plan.grid else _heavy_nets(plan),
+        congestion=congestion(plan),
         dbu_per_um=None if plan.grid else tech.dbu_per_um,
     )
     return draw(picture)
@@ -74,9 +76,13 @@ def _contacts(plan: Plan) -> Iterator[tuple[str, str]]:
 
 
 def _heavy_nets(plan: Plan) -> list[Wire]:
-    """The heaviest sets of pins, with repeated nets added up. A tie is drawn whole or not."""
+    """The heaviest sets of pins, with repeated nets added up. A tie is drawn whole or not.
+
+    Where a cluster without a fence lies is the placer's choice, so its nets are left out.
+    """
+    loose = {k for k, module in plan.design.modules.items() if not (module.hard or module.fence)}
     weights: defaultdict[tuple[str, ...], float] = defaultdict(float)
-    for net in plan.design.nets:
+    for net in (net for net in plan.design.nets if loose.isdisjoint(net.pins)):
         weights[tuple(sorted(set(net.pins)))] += net.weight
     wires = (Wire(pins, weight) for pins, weight in weights.items() if len(pins) > 1)
     ranked = sorted(wires, key=lambda wire: -wire.weight)

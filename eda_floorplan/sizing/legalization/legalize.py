@@ -136,6 +136,10 @@ def _tidied(
         placement = best.placement
         shallow = (placement.notch_extent < share * placement.extent[:, :, None]).any(axis=1)
         spared = placement.notched & (shallow if share else _empty_notches(placement))
+        if objective.anchor is not None:
+            spared &= (placement.corners[:, :, None] != objective.anchor.corners[:, None]).all(
+                axis=2
+            )
         if spared.any():
             tidy = settled(
                 objective, without_notches(objective, placement, spared), spare, 1, pulse

@@ -9,7 +9,7 @@ import numpy as np
 
 from eda_floorplan.sizing.arrays import Bools
 from eda_floorplan.sizing.placement.orientations import ORIENTATIONS, transposed
-from eda_floorplan.sizing.placement.placement import LOW, Placement
+from eda_floorplan.sizing.placement.placement import LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Problem
 from eda_floorplan.sizing.stages import Run, Stage
 
@@ -39,6 +39,17 @@ class Among:
         result.xy[rows], result.corners[rows] = placement.xy[rows], placement.corners[rows]
         result.orientation[rows] = placement.orientation[rows]
         return result
+
+
+def nearby(problem: Problem, placement: Placement, bodies: Bools, reach: float) -> Bools:
+    """The movable bodies within so many sides of an average one from these, and their masters'."""
+    boxes = placement.xy[:-1, :, :NOTCH]
+    near = np.full(problem.bodies, reach == np.inf)
+    for low, high in boxes[bodies].transpose(0, 2, 1):
+        apart = np.maximum(boxes[:, :, 0] - high, low - boxes[:, :, 1]).max(axis=1)
+        near |= apart - problem.reach <= reach * problem.unit
+    chosen: Bools = ~problem.fixed & np.isin(problem.master, problem.master[near])
+    return chosen
 
 
 def without_turns(problem: Problem, placement: Placement, bodies: Bools) -> Problem:
