@@ -52,6 +52,11 @@ def test_a_fixed_pad_cell_is_a_module_if_it_is_wired(read):
     assert not read.warnings
 
 
+def test_an_unknown_statement_is_named(read):
+    assert read("t.def", CHIP.replace("ROW r0", "RAW r0")).rows == ()
+    assert "t.def:5: 'RAW' begins no statement" in read.warnings
+
+
 def test_without_units_there_are_a_hundred(read):
     text = CHIP.replace("UNITS DISTANCE MICRONS 1000 ;", "")
     assert read("t.def", text).outline == (2300, 1632)

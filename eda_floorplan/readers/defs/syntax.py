@@ -28,6 +28,12 @@ _SECTIONS = frozenset(
         *("IOTIMINGS", "CONSTRAINTS", "ASSERTIONS", "TIMINGDISABLES", "PARTITIONS"),
     }
 )
+_STATEMENTS = frozenset(
+    {
+        *("VERSION", "NAMESCASESENSITIVE", "DIVIDERCHAR", "BUSBITCHARS", "DESIGN", "TECHNOLOGY"),
+        *("UNITS", "HISTORY", "DIEAREA", "ROW", "TRACKS", "GCELLGRID", "COMPONENTMASKSHIFT", ""),
+    }
+)
 _UNCOUNTED = {"PROPERTYDEFINITIONS": r"END\s+PROPERTYDEFINITIONS\b", "BEGINEXT": r"ENDEXT\b"}
 
 # A string and a comment begin only where a word does.
@@ -89,6 +95,9 @@ class DefFile:
         """Those outside the sections, by their keyword, which is not among their words."""
         self.sections: defaultdict[str, list[Section]] = defaultdict(list)
         self._scan()
+        for keyword in sorted(self.statements.keys() - _STATEMENTS)[:3]:
+            place = f"{self.path}:{self.line(self.statements[keyword][0].position)}"
+            warn(f"{place}: {keyword[:40]!r} begins no statement of DEF, and is skipped up to ';'.")
         self.name = self.setting("DESIGN")
         self.units = self._units()
 

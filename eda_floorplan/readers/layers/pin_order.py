@@ -97,7 +97,8 @@ class _PinOrder:
                 self._set(run, word)
             elif run is default or word[0][0] == "#":
                 message = f"Expected a side, #N, #S, #E or #W, not {shown(word[0])}."
-                raise self._error("syntax", message, word)
+                advice = " This format has no comments." * (word[0][0] == "#")
+                raise self._error("syntax", message + advice, word)
             else:
                 run.places += [None] * int(word["gap"]) if word["gap"] else self._fit(word, run)
         if not runs:
