@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -62,7 +62,8 @@ class Block(NamedTuple):
     ports: Mapping[str, str]
     """The direction of each, as in `Module.ports`."""
     wires: Mapping[str, int]
-    """The wire on each bit of a port."""
+    """The wire outside each bit of a port, unless it is open or constant."""
+    inner_wires: Mapping[str, int]
 
 
 @dataclass(kw_only=True)
@@ -93,6 +94,7 @@ class Gates:
     """How the flow's DEF spells an instance, or the prefix of a scope."""
     block: Callable[[str], Block | None] = field(default=lambda prefix: None)
     """The instance whose names begin so, if the format has modules."""
+    cut_at: Callable[[Collection[str]], Gates] | None = None
 
     @cached_property
     def areas(self) -> NDArray[np.float64]:
@@ -112,6 +114,12 @@ class Gates:
         logic = np.array([cell.role == "gate" for cell in self.cells], bool)[self.kinds]
         logic[list(self.left_out | self.placed.keys())] = False
         return logic
+
+    def cut(self, prefixes: Collection[str]) -> Gates:
+        """The netlist with its wires ending at these instances' ports, as a block's wires do."""
+        if self.cut_at is None or not prefixes:
+            return self
+        return replace(self.cut_at(prefixes), placed=self.placed, left_out=self.left_out)
 
     def cell(self, instance: int | np.integer) -> Cell:
         return self.cells[int(self.kinds[instance])]

@@ -11,6 +11,7 @@ import numpy as np
 
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.nets import Net
+from eda_floorplan.netlist.blocks import boundary
 from eda_floorplan.netlist.buses import Names, Wire, bus_nets, merged_nets
 from eda_floorplan.netlist.gates import Block, Gates, Indices, Signal
 from eda_floorplan.netlist.grouping import Grouping, Part
@@ -21,8 +22,16 @@ _NO_SIGNAL = Signal("", False, False)
 def modules_and_nets(
     grouping: Grouping, pads: Collection[str]
 ) -> tuple[dict[str, Module], list[Net]]:
-    """Macros come first. A module that is called like a pad or like another gets a number."""
-    gates, names = grouping.gates, Names()
+    """Macros come first. A module that is called like a pad or like another gets a number.
+
+    A part that has all that an instance holds, macros too, is a block with ports.
+    """
+    whole = {
+        number: grouping.tree.prefixes[part.scope]
+        for number, part in enumerate(grouping.parts)
+        if part.scope is not None and grouping.is_whole(part)
+    }
+    gates, names = grouping.gates.cut(list(whole.values())), Names()
     for pad in pads:
         names.take(pad)
     modules: dict[str, Module] = {}
@@ -33,31 +42,21 @@ def modules_and_nets(
         if instance not in sealed:
             owners[instance], name = len(modules), gates.instances[instance]
             modules[names.take(name)] = replace(macro, instances=(name,))
-    for part, instances in zip(grouping.parts, grouping.patterns(), strict=True):
+    for number, (part, instances) in enumerate(
+        zip(grouping.parts, grouping.patterns(), strict=True)
+    ):
         owners[part.instances], name = len(modules), names.take(part.name)
         area = float(f"{gates.areas[part.instances].sum():.12g}")
         modules[name] = Module(area=area, fence=part.fenced, instances=instances)
-        if block := _block(grouping, part):
+        if number in whole and (block := _block(gates, part, whole[number])):
             blocks[name] = block
             modules[name] = replace(modules[name], master=block.module, ports=block.ports)
     return modules, _nets(gates, owners, modules, blocks)
 
 
-def boundary(gates: Gates, instances: Indices, name: str) -> Block:
-    """Ports for instances that are no Verilog module: one for each wire that leaves them."""
-    inside = np.isin(gates.end_instances, instances)
-    outside = np.append(gates.end_wires[~inside], [wire for _, wire in gates.ports])
-    wires = np.intersect1d(gates.end_wires[inside], outside).astype(np.int64).tolist()
-    ports = {f"port_{k}": wire for k, wire in enumerate(wires)}
-    return Block(name, dict.fromkeys(ports, "INOUT"), ports)
-
-
-def _block(grouping: Grouping, part: Part) -> Block | None:
-    """A part is a block if it has all that an instance holds, macros too."""
-    if part.scope is None or not grouping.is_whole(part):
-        return None
-    block = grouping.gates.block(grouping.tree.prefixes[part.scope])
-    return block or (boundary(grouping.gates, part.instances, part.name) if part.sealed else None)
+def _block(gates: Gates, part: Part, prefix: str) -> Block | None:
+    block = gates.block(prefix)
+    return block or (boundary(gates, part.instances, part.name) if part.sealed else None)
 
 
 def _nets(

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,10 +11,10 @@ import numpy as np
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.nets import Pad
 from eda_floorplan.model.patterns import is_pattern, matcher
-from eda_floorplan.netlist.gates import Gates, Indices, PinEnd, Signal
+from eda_floorplan.netlist.blocks import inside
+from eda_floorplan.netlist.gates import Gates, Indices
 from eda_floorplan.netlist.grouping import Grouping
 from eda_floorplan.netlist.hierarchy import TOP
-from eda_floorplan.netlist.modules import boundary
 
 
 class Selection:
@@ -57,39 +56,12 @@ class Selection:
 
     def inside(self, scope: int) -> tuple[Gates, dict[str, Pad]]:
         """An instance as a netlist of its own, with its pads."""
-        gates, prefix = self.gates, self.tree.prefixes[scope]
         held = np.flatnonzero(self.tree.inherited({scope: scope})[self.grouping.scopes] >= 0)
-        local = np.full(len(gates.instances), -1)
-        local[held] = np.arange(len(held))
-        ends = local[gates.end_instances] >= 0
-        block = gates.block(prefix) or boundary(gates, held, self.tree.path(scope))
+        gates, block = inside(self.gates, held, self.tree.prefixes[scope])
         directions = Module(ports=block.ports).port_bits
-
-        def signal(wire: int) -> Signal:
-            outer = gates.signal(wire)
-            return outer._replace(name=outer.name.removeprefix(prefix))
-
-        inner = replace(
-            gates,
-            name=block.module,
-            instances=[gates.instances[k].removeprefix(prefix) for k in held.tolist()],
-            kinds=gates.kinds[held],
-            end_wires=gates.end_wires[ends],
-            end_instances=local[gates.end_instances[ends]],
-            pin_ends=[
-                PinEnd(w, int(local[k]), pin) for w, k, pin in gates.pin_ends if local[k] >= 0
-            ],
-            ports=list(block.wires.items()),
-            signal=signal,
-            top_wires=tuple,
-            spell=None,
-            placed={
-                int(local[k]): replace(m, at=None) for k, m in gates.placed.items() if local[k] >= 0
-            },
-            left_out={int(local[k]) for k in gates.left_out if local[k] >= 0},
-            block=lambda below: gates.block(prefix + below),
-        )
-        return inner, {bit: Pad(side="any", direction=directions.get(bit)) for bit in block.wires}
+        return gates, {
+            bit: Pad(side="any", direction=directions.get(bit)) for bit, _ in gates.ports
+        }
 
     @cached_property
     def _paths(self) -> dict[str, int]:

@@ -60,6 +60,14 @@ def test_a_bus_between_blocks_may_be_a_slice(read):
     assert (net.name, net.bits, net.ports) == ("w", 2, {"m": ("a[3:2]",), "n": ("y",)})
 
 
+def test_wires_end_at_the_ports_of_a_block(read):
+    text = """
+    module relay(input a, output y); assign y = a; INV g(.A(a)); endmodule
+    module top(input p, output q); relay r(.a(p), .y(q)); endmodule"""
+    assert [net.ports for net in read("t.v", text, depth=1).nets] == [{"r": ("a",)}, {"r": ("y",)}]
+    assert wires(read("t.v")) == {"p q r/logic_1": 1}
+
+
 def test_yosys_agrees(read, program, tmp_path):
     """The same netlist, as Yosys reads it and writes it again in both of its formats."""
     stubs = """

@@ -38,13 +38,20 @@ def _definition(netlist: Netlist, name: str) -> definitions.Definition:
         """The first name that a wire is given stays."""
         for k, bit in enumerate(bits):
             if isinstance(bit, int) and bit not in numbers:
-                numbers[bit] = len(numbers)
+                numbers[bit] = len(body.wire_names)
                 body.wire_names.append(names[k] if names else "$")
         return [numbers[bit] if isinstance(bit, int) else NO_WIRE for bit in bits]
 
     for port_name, port in source.ports.items():
         if port.bits:
-            own = wires(port.bits, port.bit_names(port_name))
+            # A wire that passes through is on two ports, and each needs a piece of its own.
+            names = port.bit_names(port_name)
+            inner = wires(port.bits, names)
+            own = range(len(body.wire_names), len(body.wire_names) + len(names))
+            body.wire_names += names
+            body.joined.extend(
+                w for pair in zip(own, inner, strict=True) if NO_WIRE not in pair for w in pair
+            )
             body.ports[port_name] = Port(port.direction, own, port.indices)
     for net, bits in sorted(source.wires.items(), key=lambda item: item[0].startswith(("$", "_"))):
         wires(bits, [f"{net}[{k}]" for k in range(len(bits))] if len(bits) > 1 else [net])

@@ -1,0 +1,144 @@
+"""An unfolded netlist, in which each instance of a module has its own pieces of wire."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from eda_floorplan.netlist.gates import Block, Cell, Gates, Indices, PinEnd, Signal
+from eda_floorplan.physical.names import netlist_spelling
+from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, declared
+
+_MOST_NAMES = 64
+"""Of one wire, that are looked at."""
+
+
+class Level(NamedTuple):
+    """All instances of one module. Each has pieces for the module's wires in turn, from `first`."""
+
+    body: Definition
+    prefixes: list[str]
+    first: int
+
+    def pieces(self, local: Indices) -> Indices:
+        """Wires of the module as the pieces of each instance, along a new first axis."""
+        bases = self.first + len(self.body.wire_names) * np.arange(len(self.prefixes))
+        return np.where(local == NO_WIRE, NO_WIRE, np.add.outer(bases, local))
+
+
+@dataclass(kw_only=True)
+class Pieces:
+    """They are numbered from the top module down. Arrays of pairs have two rows."""
+
+    levels: list[Level]
+    count: int
+    instances: list[str]
+    cells: list[Cell]
+    kinds: Indices
+    ends: Indices
+    """A piece, and a leaf that it ends on."""
+    pin_ends: list[PinEnd]
+    assigned: Indices
+    at_ports: Indices
+    """A piece inside an instance, and the one outside that its port joins it to."""
+    pads: list[tuple[str, int]]
+
+    @cached_property
+    def spans(self) -> dict[str, tuple[Definition, int]]:
+        """The module of each instance, by its prefix, and its first piece."""
+        return {
+            prefix: (body, first + k * len(body.wire_names))
+            for body, prefixes, first in self.levels
+            for k, prefix in enumerate(prefixes)
+        }
+
+    @cached_property
+    def outside(self) -> Indices:
+        found = np.full(self.count, NO_WIRE)
+        found[self.at_ports[0]] = self.at_ports[1]
+        return found
+
+    def signal(self, piece: int) -> Signal:
+        level = self.levels[bisect_right(self.levels, piece, key=lambda each: each.first) - 1]
+        copy, local = divmod(piece - level.first, len(level.body.wire_names))
+        signal = Signal.named(level.body.wire_names[local])
+        return signal._replace(name=signal.name and level.prefixes[copy] + signal.name)
+
+    def spell(self, path: str) -> str:
+        """Only the slashes between instances divide levels in DEF; others are part of a name."""
+        cuts = [k + 1 for k, letter in enumerate(path) if letter == "/"]
+        starts = [0, *(cut for cut in cuts if path[:cut] in self.spans), len(path) + 1]
+        return "/".join(netlist_spelling(path[a : b - 1]) for a, b in pairwise(starts))
+
+
+class Wires:
+    """The pieces joined into wires, except at the ports of the instances `cut`."""
+
+    def __init__(self, pieces: Pieces, cut: Collection[str] = ()) -> None:
+        self.pieces, self.cut = pieces, cut
+        is_cut = np.zeros(pieces.count, bool)
+        for body, first in (pieces.spans[prefix] for prefix in cut if prefix in pieces.spans):
+            is_cut[first : first + len(body.wire_names)] = True
+        a, b = np.hstack([pieces.assigned, pieces.at_ports[:, ~is_cut[pieces.at_ports[0]]]])
+        graph = coo_array((np.ones(len(a), bool), (a, b)), shape=(pieces.count, pieces.count))
+        self.count, labels = connected_components(graph, directed=False)
+        self.of_piece: Indices = labels.astype(np.int64)
+
+    def gates(self) -> Gates:
+        pieces, of_piece = self.pieces, self.of_piece
+        top = pieces.levels[0].body
+        return Gates(
+            name=top.name,
+            instances=pieces.instances,
+            cells=pieces.cells,
+            kinds=pieces.kinds,
+            wire_count=self.count,
+            end_wires=of_piece[pieces.ends[0]],
+            end_instances=pieces.ends[1],
+            pin_ends=[end._replace(wire=int(of_piece[end.wire])) for end in pieces.pin_ends],
+            ports=[(pad, int(of_piece[piece])) for pad, piece in pieces.pads],
+            signal=self._signal,
+            top_wires=lambda: zip(of_piece.tolist(), top.wire_names, strict=False),
+            block=self._block,
+            cut_at=lambda more: Wires(pieces, {*self.cut, *more}).gates(),
+            spell=pieces.spell,
+        )
+
+    @cached_property
+    def _by_wire(self) -> tuple[Indices, Indices]:
+        order = np.argsort(self.of_piece, kind="stable")
+        return order, np.searchsorted(self.of_piece[order], np.arange(self.count + 1))
+
+    def _signal(self, wire: int) -> Signal:
+        """A wire has its highest real name, and is a clock or a bus if it is one anywhere."""
+        order, starts = self._by_wire
+        pieces = order[starts[wire] : starts[wire + 1]][:_MOST_NAMES].tolist()
+        named = [signal for signal in map(self.pieces.signal, pieces) if signal.name]
+        name = named[0].name if named else ""
+        return Signal(name, any(each.in_bus for each in named), any(each.clock for each in named))
+
+    def _block(self, prefix: str) -> Block | None:
+        if prefix not in self.pieces.spans:
+            return None
+        body, first = self.pieces.spans[prefix]
+        inner = {
+            bit: first + wire
+            for name, port in body.ports.items()
+            for bit, wire in zip(port.bit_names(name), port.wires, strict=True)
+            if wire != NO_WIRE
+        }
+        outer = {bit: self.pieces.outside[piece] for bit, piece in inner.items()}
+        return Block(
+            body.title or body.name,
+            {declared(name, port.indices): port.direction for name, port in body.ports.items()},
+            {bit: int(self.of_piece[piece]) for bit, piece in outer.items() if piece != NO_WIRE},
+            {bit: int(self.of_piece[piece]) for bit, piece in inner.items()},
+        )
