@@ -162,6 +162,8 @@ class _Layout:
                 cell.keys["rotate"] = False
             else:
                 cell.orientation = str(self.rng.choice(list(polygons.TURNS)))
+                if "frame" in self.features and self.chance(0.2):
+                    cell.keys["orientation"] = cell.orientation
             frame = polygons.Frame(cell.box, cell.orientation)
             if len(cell.ring) > 4:
                 cell.keys["polygon"] = self.um([frame.to_master(point) for point in cell.ring])
@@ -169,6 +171,15 @@ class _Layout:
                 cell.keys["size"] = self.um(frame.size)
             if "halos" in self.features and self.chance(0.4):
                 self.give_halo(cell)
+        if "frame" in self.features and self.chance(0.3):
+            self.share_halo()
+
+    def share_halo(self):
+        """The first macro's halo becomes the design's, and the others that have none say so."""
+        for first in [cell for cell in self.macros if "halo" in cell.keys][:1]:
+            for cell in self.macros:
+                cell.keys.setdefault("halo", 0)
+            self.data["halo"] = first.keys.pop("halo")
 
     def give_halo(self, cell):
         by_side = "frame" in self.features
@@ -194,6 +205,10 @@ class _Layout:
             if cell.role == "twin" and cell.keys["master"] == twin.keys.get("master"):
                 needs = [c.keys["area"] / c.keys.pop("utilization", 1) for c in (cell, twin)]
                 cell.keys["area"] = twin.keys["area"] = min(needs)
+        if "frame" in self.features and self.chance(0.3):
+            self.data["utilization"] = 0.5
+            for cell in soft:
+                cell.keys["area"] /= 1 if "utilization" in cell.keys else 2
 
     def link(self):
         for (a, b), shared in self.shared.items():
@@ -228,6 +243,9 @@ class _Layout:
             if cell.role == "soft" and self.chance(0.6):
                 own = "I" if len(cell.ring) == 4 else "L"
                 cell.keys["shapes"] = [own] if self.chance(0.6) else ["I", "L"]
+            if cell.role == "soft" and "frame" in self.features and self.chance(0.1):
+                aspect = (cell.box[2] - cell.box[0]) / (cell.box[3] - cell.box[1])
+                cell.keys["aspect"] = [round(aspect / 1.5, 2), round(aspect * 1.5, 2)]
         for a, b in self.shuffled(list(self.shared)):
             gap = -min(np.subtract(*np.reshape(polygons.clipped(a.box, b.box), (2, 2))[::-1]))
             if len(self.data["apart"]) < len(self.modules) // 6 and self.um(gap) > 2 * SHORTEST:

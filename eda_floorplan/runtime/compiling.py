@@ -30,6 +30,13 @@ def inner(function: Function) -> Function:
     return _inner(function)
 
 
+def inlined(function: Function) -> Function:
+    """An inner function that is copied into its callers, since passing a state of many arrays
+    would cost more than its work.
+    """
+    return _inner(function, forceinline=True)
+
+
 def summing(function: Function) -> Function:
     """An inner function whose sums may be taken in any order, and so several at a time."""
     return _inner(function, fastmath={"reassoc", "nsz", "nnan"})

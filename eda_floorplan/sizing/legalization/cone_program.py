@@ -8,7 +8,7 @@ broken at a high price, so that a placement that cannot be made legal still impr
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -21,14 +21,16 @@ from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats, Problem
 
 _BREACH, _WISH, _DRIFT = 100.0, 1.0, 0.02
-_GROWTH, _CLOSING = 200.0, 8.0
+_CLOSING = 8.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class Growth:
-    """Soft modules are drawn towards larger areas, so strongly that wires count for little."""
+    """Soft modules are drawn towards larger areas."""
 
     area: Floats
+    stiffness: float = 200.0
+    """The cost of the square of what a side is off."""
     overshoot: float = 0.0
     """By what share of their sides they aim past these areas, to press into the last gaps."""
     closing: Differences = field(default_factory=Differences.none)
@@ -64,6 +66,8 @@ def resized(
         program.penalise(slack(relations.between).varying(), _BREACH * problem.bodies**0.5)
     program.penalise(slack(relations.wished).varying(), _WISH)
     if growth:
+        if not firm:  # Growing must not pay for breaking a row.
+            growth = replace(growth, stiffness=min(growth.stiffness, _BREACH))
         program.penalise(slack(growth.closing).varying(), _CLOSING)
     _shapes(program, xy, objective, placement, area, spare, growth)
     if objective.wired:
@@ -129,8 +133,8 @@ def _shapes(
     if growth:
         root = program.variables(len(soft), np.sqrt(placement.area[soft].clip(0)) / problem.unit)
         program.at_least_zero(root - side)
-        side, spare = np.sqrt(growth.area[soft]) / problem.unit, max(spare, 0.5)
-        program.minimise_squares(root - side * (1 + growth.overshoot), _GROWTH)
+        side, spare = np.sqrt(growth.area[soft]) / problem.unit, max(spare, 0.3)
+        program.minimise_squares(root - side * (1 + growth.overshoot), growth.stiffness)
     step_x, step_y = spare * problem.step / problem.unit
     program.product_at_least(width, height, [root, *cuts])
     if problem.fill:

@@ -34,6 +34,8 @@ _THRESHOLDS = (0.5, 0.3, 0.7)
 _FAR, _FAR_ROUNDS = 0.15, 3
 _ROUNDING_ROOM = 1.5
 """Steps of the coarser grid that each module would like to spare, where rounding has failed."""
+_ROUNDING_FIRST = 2000.0
+"""So stiff a growth that nothing else counts."""
 
 
 def legalized(
@@ -101,7 +103,9 @@ def _in_tight_room(
     if is_large(objective):
         return None
     room = _ROUNDING_ROOM * problem.step.max() * np.sqrt(problem.area)
-    growth = Growth(area=problem.area + lost_to_halos(problem, placement) + room)
+    growth = Growth(
+        area=problem.area + lost_to_halos(problem, placement) + room, stiffness=_ROUNDING_FIRST
+    )
     for _ in range(3):
         if not (roomy := grown(objective, placement, growth, pulse)):
             return None

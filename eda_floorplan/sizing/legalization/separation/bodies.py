@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from eda_floorplan.runtime.compiling import inner
+from eda_floorplan.runtime.compiling import inlined, inner
 from eda_floorplan.sizing.arrays import Floats
 from eda_floorplan.sizing.legalization.separation.records import (
     CORNER,
@@ -30,7 +30,7 @@ def edge_of(side: int) -> int:
     return side + (side & 2)
 
 
-@inner
+@inlined
 def notch_of(rows: Floats, i: int, notch: int, axis: int) -> float:
     """The length of a notch along an axis."""
     corner_at = rows[i, 4 * axis + 2 + notch]
@@ -57,7 +57,7 @@ def cover(i: int, s: State) -> None:
             slots[i, 4 * piece + 2 * axis + (corner >> axis & 1)] = 4 * axis + 2 + notch
 
 
-@inner
+@inlined
 def shift(i: int, dx: float, dy: float, s: State) -> None:
     rows, body = s.rows, s.bodies[i]
     dx = max(body.x0 - rows[i, 0], min(body.x1 - rows[i, 1], dx))
@@ -67,7 +67,7 @@ def shift(i: int, dx: float, dy: float, s: State) -> None:
         rows[i, 4 + k] += dy
 
 
-@inner
+@inlined
 def finish(i: int, s: State) -> None:
     """Keep a body in its window, and note the rectangles that cover it."""
     rows, body = s.rows, s.bodies[i]

@@ -26,7 +26,7 @@ from eda_floorplan.sizing.legalization.separation.springs import (
     shape_strain,
 )
 
-_MOMENTUM, _NOTCHING, _HEAVIEST = 0.6, 0.5, 1e3
+_MOMENTUM, _NOTCHING, _HEAVIEST = 0.45, 0.3, 200.0
 
 
 @inner

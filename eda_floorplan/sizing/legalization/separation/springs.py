@@ -6,7 +6,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from eda_floorplan.runtime.compiling import inner
+from eda_floorplan.runtime.compiling import inlined, inner
 from eda_floorplan.sizing.arrays import Floats
 from eda_floorplan.sizing.legalization.separation.bodies import (
     fill_notch,
@@ -32,7 +32,7 @@ _TOUCHING = 0.02
 _DRAG = 0.3
 
 
-@inner
+@inlined
 def _spring(
     work: Floats, slot: int, excess: float, slope: float, span: float, weight: float
 ) -> None:
@@ -44,7 +44,7 @@ def _spring(
     work[STIFFNESS, slot] += weight * abs(slope) * span * (excess > -_TOUCHING)
 
 
-@inner
+@inlined
 def _apart(
     work: Floats, rows: Floats, i: int, low: int, high: int, gap: float, weight: float
 ) -> float:
@@ -57,7 +57,7 @@ def _apart(
     return float(max(excess, 0.0) ** 2)
 
 
-@inner
+@inlined
 def overlap(i: int, j: int, weight: float, s: State) -> float:
     """The squares of how deep `j` cuts into each side of `i`."""
     rows, pair = s.rows, s.pairs[i, j]
@@ -84,7 +84,7 @@ def overlap(i: int, j: int, weight: float, s: State) -> float:
     return float(max(deep_x, 0.0) ** 2 + max(deep_y, 0.0) ** 2)
 
 
-@inner
+@inlined
 def _miss(
     rows: Floats, i: int, p: int, side: int, at: float, low: float, high: float, length: float
 ) -> float:
@@ -99,7 +99,7 @@ def _miss(
     )
 
 
-@inner
+@inlined
 def link_miss(i: int, link: Any, s: State) -> float:
     """The nearest way to make a contact pulls."""
     rows, j, least = s.rows, link.a + link.b - i, 1e30
@@ -128,7 +128,7 @@ def link_miss(i: int, link: Any, s: State) -> float:
     return least
 
 
-@inner
+@inlined
 def _area(i: int, s: State) -> float:
     """A soft body has its area, and fills enough of its box."""
     rows, body, work = s.rows, s.bodies[i], s.work
@@ -158,7 +158,7 @@ def _area(i: int, s: State) -> float:
     return strain
 
 
-@inner
+@inlined
 def _proportions(i: int, axis: int, s: State) -> float:
     """Along an axis a soft body is not too long for its aspect, and no arm or notch too thin."""
     rows, body, work, strain = s.rows, s.bodies[i], s.work, 0.0
@@ -201,7 +201,7 @@ def _likeness(i: int, twin: int, s: State) -> float:
     return strain
 
 
-@inner
+@inlined
 def shape_strain(i: int, s: State) -> float:
     strain, twin = _area(i, s), s.bodies[i].twin
     for axis in range(2):

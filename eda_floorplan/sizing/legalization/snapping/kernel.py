@@ -137,7 +137,7 @@ def search(s: State, moves: int, rng: int) -> bool:
             for m in range(abs(count)):
                 s.trial[s.moved[m]] = s.flat[s.moved[m]]
         if best < 0:
-            s.shapes[body].weight += 0.3 + 0.02 * s.shapes[body].weight
+            s.shapes[body].weight += 0.3 + 0.02 * min(s.shapes[body].weight, 100)
             continue
         for m in range(_push(whole(best), whole(best_length), whole(best_way), s)):
             s.flat[s.moved[m]] = s.trial[s.moved[m]]

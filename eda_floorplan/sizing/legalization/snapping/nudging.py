@@ -16,7 +16,7 @@ from eda_floorplan.sizing.legalization.snapping.rounding import given_sizes
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.placement import Placement
 
-_MOVES = 150
+_MOVES = 500
 """For each soft module."""
 _REACH = 0.15
 """How far an edge may get from where it was, in units; and two grid steps further."""
