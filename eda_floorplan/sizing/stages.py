@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -21,6 +21,15 @@ from eda_floorplan.sizing.placement.tree_from_placement import tree_from_placeme
 from eda_floorplan.sizing.problem import Bools
 
 _PULSES = 150
+
+
+class Temperatures(NamedTuple):
+    first: float
+    last: float
+
+
+FOR_CONTACTS, FOR_NETS = Temperatures(1.0, 0.01), Temperatures(0.45, 0.035)
+"""Contacts need more heat to untangle. Nets freeze modules in tight rows if it falls too low."""
 
 Tick = Callable[[float], None]
 """Hears the share of the work that is done, and may raise to stop it."""
@@ -125,8 +134,7 @@ class Anneal:
     ordered: bool = False
     """Whether contacts keep their order around each module."""
     cautious: bool = False
-    heat: float = 1.0
-    """The temperature at the start of the cooling. Contacts need more to untangle than nets do."""
+    temperatures: Temperatures = FOR_CONTACTS
     moving: Bools | None = None
     """The bodies that move, if not all do."""
     work: float = 1.0
@@ -140,7 +148,7 @@ class Anneal:
             moving=self.moving,
             sweeps=self.sweeps,
             begin=self.begin,
-            heat=self.heat,
+            temperatures=self.temperatures,
             ordered=self.ordered,
             rng=run.rng,
             tick=run.tick,

@@ -11,6 +11,7 @@ from eda_floorplan.sizing.placement.analytical.stage import PlaceGlobally
 from eda_floorplan.sizing.recipes import budgets, separated
 from eda_floorplan.sizing.recipes.job import Job, Wave
 from eda_floorplan.sizing.stages import (
+    FOR_NETS,
     Anneal,
     AtRandom,
     Attempt,
@@ -23,7 +24,6 @@ from eda_floorplan.sizing.stages import (
     Stage,
 )
 
-_HEAT_OF_NETS = 0.45
 _WARM_ANALYTICAL, _WARM_DRAWING, _REHEAT, _WARM_CONSTRUCTION = 0.2, 0.35, 0.5, (0.45, 0.65)
 """How far into the cooling the annealer begins."""
 
@@ -40,6 +40,8 @@ def waves(job: Job) -> Iterator[Wave]:
         yield Wave("placing", attempts, lambda: enough() or results.tangled())
     else:
         yield Wave("placing", placing(job, budget.attempts), results.tangled)
+    if not job.found and _only_nets(job):
+        yield Wave("placing", placing(job, 2 * budget.attempts), lambda: job.found)
     if not job.found and not objective.constructible:
         yield from separated.waves(job)
         if not job.found:
@@ -73,11 +75,13 @@ def placing(job: Job, count: int, longer: int = 1, retry: bool = False) -> list[
         if web or (objective.led_by_contacts and k % 2 == 0):
             first, anneal = FromContacts(), replace(anneal, begin=_WARM_DRAWING, ordered=True)
         elif objective.wired and not objective.led_by_contacts:
-            anneal = replace(anneal, heat=_HEAT_OF_NETS)
+            anneal = replace(anneal, temperatures=FOR_NETS)
             if job.budget.analytical[k % 2]:
                 first, anneal = PlaceGlobally(), replace(anneal, begin=_WARM_ANALYTICAL)
         stages = [first, *cooling(anneal, job.budget.repairs if repaired else 0)]
-        attempts += job.attempts(stages if repaired else [*stages, IfIllegal((separate,))])
+        if not repaired and not _only_nets(job):
+            stages.append(IfIllegal((separate,)))
+        attempts += job.attempts(stages)
     return attempts
 
 
@@ -86,6 +90,11 @@ def cooling(anneal: Anneal, repairs: int = 0) -> list[Stage]:
     again = replace(anneal, sweeps=anneal.sweeps // 3, begin=max(anneal.begin, _REHEAT))
     repair = IfIllegal((RepairAdjacencies(), again, Flip(), Legalize()))
     return [anneal, Flip(), Legalize(), *[repair] * repairs]
+
+
+def _only_nets(job: Job) -> bool:
+    """Then another attempt is likelier to be legal than a separated one, and has shorter wires."""
+    return job.objective.wired and not len(job.objective.problem.contacts) and job.movable > 9
 
 
 def webbed(job: Job) -> bool:

@@ -6,14 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from eda_floorplan.sizing.constraints.penalties import GROUP_CONTACT
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.annealer.state import AnnealerState
 from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.problem import Bools
 
 _STAGES = 160
-_LAST_TEMPERATURE = 0.01
 
 # Each of these goes from its first value to its second, geometrically, as the run cools.
 _TOLERANCE = (0.4, 0.004)
@@ -21,8 +19,6 @@ _TOLERANCE = (0.4, 0.004)
 _STRIDE = (0.8, 0.12)
 _FIRST_WEIGHT = (1.0, 30.0)
 _DIE_STEP = (0.02, 0.001)
-
-_MOVES = {"swaps": 0.5, "choices": 2, "reshapes": 4, "settling": 0, "group_contact": GROUP_CONTACT}
 
 _ROOM, _ROOMY_UNTIL = 1.6, 0.75
 """A cautious run enlarges a free die at first, so that modules can get around each other."""
@@ -34,7 +30,7 @@ def anneal(
     *,
     sweeps: int,
     begin: float,
-    heat: float,
+    temperatures: tuple[float, float],
     ordered: bool,
     moving: Bools | None,
     rng: np.random.Generator,
@@ -50,8 +46,6 @@ def anneal(
     each = max(sweeps // stages, 4)
     for priced in (state.bodies, state.links, state.groups):
         priced["penalty_weight"] = _at(begin, _FIRST_WEIGHT)
-    for name, value in _MOVES.items():
-        state.setting[name] = value
     state.setting["gain"] = max(0.03, 0.5 / each)
     # High prices freeze a tangle of contacts, where lower ones let it come undone.
     state.setting["ceiling"] = 40 if ordered else 300
@@ -60,7 +54,7 @@ def anneal(
         for axis in (0, 1):
             state.stretch(axis, _ROOM)
     for stage, cooled in enumerate(np.linspace(begin, 1, stages)):
-        state.setting["temperature"] = _at(cooled, (heat, _LAST_TEMPERATURE))
+        state.setting["temperature"] = _at(cooled, temperatures)
         state.setting["tolerance"] = _at(cooled, _TOLERANCE)
         state.setting["stride"] = _at(cooled, _STRIDE)
         state.follow()

@@ -8,6 +8,7 @@ from typing import Any
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.runtime.compiling import inner, summing
 from eda_floorplan.sizing.arrays import Floats
+from eda_floorplan.sizing.constraints.penalties import GROUP_CONTACT
 from eda_floorplan.sizing.placement.annealer.records import (
     HALO,
     NOBODY,
@@ -178,13 +179,13 @@ def link_miss(i: int, row: Floats, link: Any, rows: Floats, setting: Any) -> flo
 
 
 @inner
-def _group_miss(a: Floats, b: Floats, setting: Any) -> float:
+def _group_miss(a: Floats, b: Floats) -> float:
     shortest = min(min(a[X1] - a[X0], a[Y1] - a[Y0]), min(b[X1] - b[X0], b[Y1] - b[Y0]))
-    return contact_miss(a, b, setting.group_contact * shortest, whole(ANY_SIDE))
+    return contact_miss(a, b, GROUP_CONTACT * shortest, whole(ANY_SIDE))
 
 
 @inner
-def span_others(i: int, group: Any, index: Ints, rows: Floats, setting: Any, tree: Records) -> int:
+def span_others(i: int, group: Any, index: Ints, rows: Floats, tree: Records) -> int:
     """Prim's tree of the shortest ways to a contact, over a group without body `i`."""
     count = 0
     for k in range(group.members, group.members_end):
@@ -193,7 +194,7 @@ def span_others(i: int, group: Any, index: Ints, rows: Floats, setting: Any, tre
     for done in range(1, count):
         last, best = rows[tree[done - 1].body], done
         for k in range(done, count):
-            miss = _group_miss(last, rows[tree[k].body], setting)
+            miss = _group_miss(last, rows[tree[k].body])
             if miss < tree[k].length:
                 tree[k].length, tree[k].parent = miss, done - 1
             if tree[k].length < tree[best].length:
@@ -206,10 +207,10 @@ def span_others(i: int, group: Any, index: Ints, rows: Floats, setting: Any, tre
 
 
 @inner
-def group_miss(row: Floats, count: int, rows: Floats, setting: Any, tree: Records) -> float:
+def group_miss(row: Floats, count: int, rows: Floats, tree: Records) -> float:
     """The length of the shortest tree over those and one more body (Chin and Houck, 1978)."""
     for k in range(count):
-        tree[k].way = _group_miss(row, rows[tree[k].body], setting)
+        tree[k].way = _group_miss(row, rows[tree[k].body])
     total = 0.0
     for k in range(count - 1, 0, -1):
         leaf, parent = tree[k], tree[tree[k].parent]

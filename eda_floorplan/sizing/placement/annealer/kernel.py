@@ -44,6 +44,8 @@ from eda_floorplan.sizing.placement.annealer.shapes import (
 )
 
 _TRIES, _TRIES_AFTER_SWAP = 8, 6
+_SWAPS, _CHOICES, _RESHAPES = 0.5, 2, 4
+"""Swaps a visit, the partners looked at for one, and changes of a master's shape a sweep."""
 _GROWTH_COST, _ORDER_COST = 5.0, 6.0
 _LEAST_WEIGHT, _LEAST_LINK_WEIGHT = 0.05, 1.0
 
@@ -87,10 +89,8 @@ def _reprice(i: int, state: State) -> None:
         _reprice_link(link, link_miss(i, rows[i], link, rows, setting), setting.gain / 2, setting)
     if body.group != NOBODY and index[state.groups[body.group].members] == i:
         group, tree = state.groups[body.group], state.scratch.tree
-        others = span_others(i, group, index, rows, setting, tree)
-        _reprice_link(
-            group, group_miss(rows[i], others, rows, setting, tree), setting.gain, setting
-        )
+        others = span_others(i, group, index, rows, tree)
+        _reprice_link(group, group_miss(rows[i], others, rows, tree), setting.gain, setting)
 
 
 @inner
@@ -106,7 +106,7 @@ def _settle(i: int, tries: int, state: State) -> Energies:
     x0, x1, y0, y1 = row[X0] - margin, row[X1] + margin, row[Y0] - margin, row[Y1] + margin
     others, gathered = 0, -1
     if body.group != NOBODY:
-        others = span_others(i, state.groups[body.group], index, rows, setting, tree)
+        others = span_others(i, state.groups[body.group], index, rows, tree)
     before = current = limit = penalties = 1e30
     for attempt in range(tries + 1):
         copy(row, trial)
@@ -145,7 +145,7 @@ def _settle(i: int, tries: int, state: State) -> Energies:
             energy += (body.penalty_weight + bodies[j].penalty_weight) * cut
         if others and energy <= limit:
             price = state.groups[body.group].penalty_weight
-            energy += price * group_miss(trial, others, rows, setting, tree)
+            energy += price * group_miss(trial, others, rows, tree)
         if energy <= limit:
             current = energy
             copy(trial, row)
@@ -166,7 +166,7 @@ def _partner(i: int, state: State) -> int:
             found = bodies[found].next_of_master
         return found if found != i else NOBODY
     count = list_near(state.bins, i, state.rows[i], 0.1 * exp(4 * random() ** 2), setting, near)
-    for _ in range(setting.choices if count else 0):
+    for _ in range(_CHOICES if count else 0):
         j = near[int(random() * count)]
         unlike = abs(bodies[j].side - body.side)
         if unlike < least:
@@ -218,7 +218,7 @@ def _reshape_master(i: int, state: State) -> None:
             kept = allowed(rows[j], bodies[j], setting)
         if kept:
             finish(rows[j], bodies[j], setting, state.pieces)
-        change += _settle(j, setting.settling, state).after if kept else 1e31
+        change += _settle(j, none, state).after if kept else 1e31
         last, j = j, bodies[j].next_of_master
         if j == i:
             break
@@ -258,12 +258,12 @@ def sweep(state: State, sweeps: int, rng: int) -> None:
                 continue
             if body.mobility != FIXED:
                 _settle(i, whole(_TRIES), state)
-                if random() < setting.swaps and body.links_end - body.links < 3:
+                if random() < _SWAPS and body.links_end - body.links < 3:
                     j = _partner(i, state)
                     if j != NOBODY:
                         _exchange(i, j, state)
             if body.mobility == SHARED and body.next_of_master <= i:
-                for _ in range(int(setting.reshapes + random())):
+                for _ in range(_RESHAPES):
                     _reshape_master(i, state)
             if turn % 4 == 0:
                 _reprice(i, state)

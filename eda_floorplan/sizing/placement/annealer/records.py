@@ -60,9 +60,8 @@ WIRE = record("weight", "net pin other")
 """A net as one of its bodies sees it. `other` is the far body, if it only joins two centres."""
 SETTING = record(
     "x0 x1 y0 y1 fill perimeter perimeter_ratio_limit perimeter_excess perimeter_bend strip notch "
-    "temperature stride tolerance gain ceiling group_contact swaps reshapes "
-    "wire_energy shape_energy penalty_energy",
-    "gapped choices settling",
+    "temperature stride tolerance gain ceiling wire_energy shape_energy penalty_energy",
+    "gapped",
 )
 """x0 to y1 is the core. The weights are named as in `Weights`."""
 
