@@ -24,7 +24,7 @@ from eda_floorplan.model.module import Module
 from eda_floorplan.model.nesting import inner_design, upright, with_room_for_pins
 from eda_floorplan.model.nets import Pad
 from eda_floorplan.model.options import apply_options, needed_area
-from eda_floorplan.model.plan import Plan
+from eda_floorplan.model.plan import PlacedModule, Plan
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.nesting.shapes import asked, require_room
 from eda_floorplan.physical.pins.levels import pad_points
@@ -52,7 +52,7 @@ def plan_levels(
     """
     plan_level = partial(_clear_of_pins, plan_level, tech)
     if not design.nested:
-        return facing_neighbours(plan_level(design, start))
+        return _faced(plan_level(design, start), start)
     try:
         return _Planner(tech, plan_level).plan(design, start, whitespace)
     except Interrupted:
@@ -84,7 +84,7 @@ class _Planner:
 
     def plan(self, design: Design, start: Plan | None, whitespace: float | None = None) -> Plan:
         if not design.nested:
-            return facing_neighbours(self.plan_level(design, start))
+            return _faced(self.plan_level(design, start), start)
         blocks = design.blocks
         wishes = {name: self._wishes(design, name, start) for name in blocks}
         step = dict.fromkeys(blocks, 0)
@@ -104,7 +104,7 @@ class _Planner:
                     if not change or refusals == _MOST_REFUSALS:
                         raise _explained(failure, error, plain, design) from None
                 else:
-                    level = facing_neighbours(replace(level, design=design))
+                    level = _faced(replace(level, design=design), start)
                     inner, misfits = self._insides(level, start)
                     if not misfits:
                         break
@@ -184,6 +184,13 @@ class _Planner:
             sample, (x0, y0, x1, y1) = self._sample(level.design, name), placed.bbox
             if sample.die[0] <= x1 - x0 and sample.die[1] <= y1 - y0:
                 yield sample
+
+
+def _faced(level: Plan, start: Plan | None) -> Plan:
+    """A level that goes on from an earlier one keeps the mirror images that were chosen there."""
+    then = start.modules if start and level.design.masters else dict[str, PlacedModule]()
+    kept = any(then[name] == module for name, module in level.modules.items() if name in then)
+    return level if kept else facing_neighbours(level)
 
 
 def _plain(design: Design, wishes: Mapping[str, Module]) -> Design:
