@@ -75,9 +75,10 @@ def merged_nets(wires: Iterable[Wire]) -> list[Net]:
         bundles.setdefault(wire.modules + wire.pads, []).append(wire)
     nets = []
     for pins, bundle in bundles.items():
-        ends = [end for wire in bundle for end in wire.ends]
-        name, bits = (bundle[0].pads[0], 1) if bundle[0].pads else (None, len(bundle))
-        nets.append(Net(pins, len(bundle), name, bits, _by_macro(ends) if ends else None))
+        pad = bundle[0].pads[0] if bundle[0].pads else None
+        on_macros = any(wire.ends for wire in bundle)
+        for bits, ports in _at_ports(bundle, ()) if on_macros else [(len(bundle), None)]:
+            nets.append(Net(pins, bits, pad, 1 if pad else bits, ports))
     return nets
 
 
