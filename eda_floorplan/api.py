@@ -195,7 +195,10 @@ def _start(
 
 
 def _require_no_shorts(design: Design, tech: Technology) -> None:
-    if shorts := check_prescribed(design, tech):
+    shorts = check_prescribed(design, tech)
+    if shorts and design.framed:
+        warn(f"The given DEF has {len(shorts):,} short(s), which are kept. {shorts[0].message}")
+    elif shorts:
         head = "No legal plan exists: fixed pins or macros make a short. Move one of them."
         faults = (Fault(short.code, short.message) for short in shorts[:_MOST_VIOLATIONS])
         raise NoPlanError(Fault("infeasible", head), *faults)

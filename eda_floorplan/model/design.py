@@ -130,6 +130,11 @@ class Design:
         return extent(self.die) if self.die else None
 
     @property
+    def framed(self) -> bool:
+        """Whether it comes from a DEF, which has then prescribed its fixed pins and macros."""
+        return bool(self.rows or self.tracks or self.netlist_def)
+
+    @property
     def margins(self) -> Margins:
         """From the die's edges to the core's, by the side that an edge faces."""
         return Margins.of(self.core_margin)

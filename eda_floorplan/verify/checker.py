@@ -85,7 +85,7 @@ def check_prescribed(design: Design, tech: Technology) -> list[Violation]:
     case = _case_of(
         Plan(design=design, tech=tech, grid=False, die=(1, 1), modules=modules, pads=pads)
     )
-    shorts.check_shorts(case)
+    shorts.check_shorts(case, inherited=True)
     return case.violations
 
 

@@ -128,6 +128,14 @@ def test_macros_are_planned_behind_exact_pins_and_a_fixed_one_is_refused():
         ef.plan(ef.Design(modules={"ram": STRAPS | {"at": [0, 0]}}, **keys), "sky130")
 
 
+def test_shorts_that_a_def_brings_are_kept_with_a_warning(pins, told):
+    pads = {name: {"at": [0.4, 30], "layer": "met3", "size": [0.8, 0.3]} for name in "pq"}
+    tracks = [{"layer": "met3", "axis": "y", "start": 0.34, "number": 80, "step": 0.68}]
+    design = ef.Design(outline=[60, 60], modules={"a": {"area": 300}}, pads=pads, tracks=tracks)
+    found = pins(ef.plan(design, "sky130", effort="paper", jobs=1))
+    assert found["p"] == found["q"] and "The given DEF has 1 short(s), which are kept" in told()
+
+
 def test_pins_lie_on_the_edges_of_a_polygon_die(pins):
     outline = [[0, 0], [82.8, 0], [82.8, 40], [40, 40], [40, 81.6], [0, 81.6]]
     pads, points = {"n": "north", "e": "east", "far": [70, 75]}, {"n": (60, 40), "e": (40, 60)}

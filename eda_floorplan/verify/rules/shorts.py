@@ -16,8 +16,11 @@ from eda_floorplan.verify.orientation import MATRIX
 from eda_floorplan.verify.sweep import Rects, meeting_rects
 
 
-def check_shorts(case: Case) -> None:
-    """Judge the pins of a layout or of an export, or else those that the design gives exactly."""
+def check_shorts(case: Case, *, inherited: bool = False) -> None:
+    """Judge the pins of a layout or of an export, or else those that the design gives exactly.
+
+    What a design has `inherited` from a DEF is no fault of the plan, and counts only if asked for.
+    """
     pins = case.pins if case.pins is not None else list(_exact_pins(case))
     if not pins:
         return
@@ -26,9 +29,23 @@ def check_shorts(case: Case) -> None:
     for others in (pins, metal):
         for pin, other in _touching(pins, others):
             key = pin.owner, pin.name, other.owner, other.name
-            if key not in told and not _one_net(case.design, pin, other):
+            if key in told or not (inherited or _is_ours(case.design, pin, other)):
+                continue
+            if not _one_net(case.design, pin, other):
                 told |= {key, (*key[2:], *key[:2])}
                 _report(case, pin, other)
+
+
+def _is_ours(design: Design | None, *metals: PinMetal) -> bool:
+    def prescribed(design: Design, metal: PinMetal) -> bool:
+        if metal.owner is None:
+            pad = design.pad_specs.get(metal.name) or design.pad_specs.get(
+                metal.name.replace("\\", "")
+            )
+            return pad is not None and pad.exact
+        return metal.owner in design.modules and design.modules[metal.owner].fixed
+
+    return not (design and design.framed and all(prescribed(design, each) for each in metals))
 
 
 def _report(case: Case, pin: PinMetal, other: PinMetal) -> None:
