@@ -55,6 +55,7 @@ _TYPES = {
     "Effort": _TEXT,
     "FileName": _Type("a path", _is_path),
     "Iterable[FileName]": _Type("a list of paths", _are(_is_path)),
+    "Collection[str]": _Type("a list of names", _are(_TEXT.fits)),
     "Progress": _Type("a function", callable),
     "Executor": _Type("an executor", lambda value: hasattr(value, "submit")),
     **{name: _instance(name) for name in ("Design", "Plan", "Technology", "Report")},
