@@ -124,13 +124,17 @@ def _job_to_fill(job: Job, judge: Judge) -> Job:
 
 
 def _made_routable(job: Job, search: Search, judge: Judge) -> Results:
-    plan, best = job.results.plan, job.results.best
-    if not plan or not best or job.earlier or not routable.applies(plan):
-        return job.results
-    cleared = Results(job.objective, judge)
-    for wave in routable.waves(replace(job, results=cleared), plan, best.placement):
-        search.run(wave, cleared)
-    return cleared if cleared.plan else job.results
+    """Results whose macros a router can reach, if there are any; else those that the job has."""
+    found = job.results
+    objective = replace(job.objective, problem=found.narrowed or job.objective.problem)
+    if job.earlier or not (found.plan and found.best):
+        return found
+    if not routable.applies(objective.problem, found.plan):
+        return found
+    job = replace(job, objective=objective, results=Results(job.objective, judge))
+    for wave in routable.waves(job, found.plan, found.best.placement):
+        search.run(wave, job.results)
+    return job.results if job.found else found
 
 
 def _with_pads_of(start: Plan, plan: Plan, judge: Judge) -> Plan:

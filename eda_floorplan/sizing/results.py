@@ -18,6 +18,7 @@ from eda_floorplan.sizing.netlist import placed_pads
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.orientations import ORIENTATIONS
 from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.problem import Problem
 
 _TIGHT = 1.01
 _MOST_SHOWN = 12
@@ -47,6 +48,8 @@ class Results:
         self.plan: Plan | None = None
         self.best: Outcome | None = None
         self.misses: list[Outcome] = []
+        self.narrowed: Problem | None = None
+        """The problem with the rules that a recipe has added, which later passes must keep."""
         self._rejected: Sequence[Violation] = ()
         """What the judge held against a placement that the legalizer took for legal."""
 

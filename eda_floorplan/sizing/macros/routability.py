@@ -9,7 +9,7 @@ import numpy as np
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.macros.access import PinAccess
 from eda_floorplan.sizing.placement.flipping import same_room
-from eda_floorplan.sizing.placement.orientations import ORIENTATIONS, transposed
+from eda_floorplan.sizing.placement.orientations import MIRROR_Y, ORIENTATIONS, transposed
 from eda_floorplan.sizing.placement.placement import NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Origins, Problem
 from eda_floorplan.sizing.stages import Run
@@ -43,6 +43,19 @@ def with_tracks(problem: Problem) -> Problem:
                 offset[body, code, axis], pitch[body, code, axis] = alignment.origins
     pitch *= ~problem.boundary[:, :ANY_SIDE].reshape(-1, 1, 2, 2).any(axis=3)
     return replace(problem, orientations=allowed, origins=Origins(offset, pitch))
+
+
+@dataclass(frozen=True)
+class Upright:
+    """Undoes the mirroring from top to bottom of each macro that has the same room without it."""
+
+    def __call__(self, placement: Placement, run: Run) -> Placement:
+        problem, placement = run.objective.problem, placement.copy()
+        codes = placement.orientation[:-1]
+        options = same_room(run.objective, placement) & problem.orientations
+        free = options[np.arange(problem.bodies), codes & ~MIRROR_Y]
+        codes[free & ~problem.soft & ~transposed(codes)] &= ~MIRROR_Y
+        return placement
 
 
 @dataclass(frozen=True)

@@ -51,10 +51,11 @@ def waves(job: Job) -> Iterator[Wave]:
         yield _arranging(job, objective)
         arranged = sorted(job.results.taken_back(before), key=lambda outcome: outcome.cost)
         for outcome in arranged[:_FINALISTS]:
-            if math.isfinite(outcome.cost) and not job.found:
+            if math.isfinite(outcome.cost):
                 yield from _logic(job, objective, outcome.placement)
-        if job.found:
-            return
+                if job.found:
+                    job.results.narrowed = with_still(problem, outcome.placement, _macros(problem))
+                    return
     if problem.design.periphery:
         yield from _on_edges(job)
 
@@ -132,7 +133,9 @@ def _on_edges(job: Job) -> Iterator[Wave]:
     boundary[:, ANY_SIDE] |= _macros(problem) & ~boundary.any(axis=1)
     objective = replace(job.objective, problem=replace(problem, boundary=boundary))
     yield from _as_usual(replace(job, objective=objective))
-    if not job.found:
+    if job.found:
+        job.results.narrowed = objective.problem
+    else:
         warn("No plan was found with the macros along the core's edges, so 'periphery' is ignored.")
 
 
