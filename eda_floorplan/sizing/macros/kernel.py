@@ -17,7 +17,7 @@ from eda_floorplan.sizing.problem import Bools, Floats
 
 ANY_EDGE = 16
 """Beside a bit `1 << 2 * axis + end` for each edge of the region."""
-_SWAPS, _TURNS, _JUMPS, _SLIDES = 0.3, 0.38, 0.97, 0.995
+_SWAPS, _TURNS, _JUMPS, _SLIDES = 0.3, 0.38, 0.95, 0.995
 """Where each kind of move ends in a draw from 0 to 1. The rest slide a whole array."""
 
 
@@ -59,15 +59,16 @@ class Wires(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """Costs in weighted wire length. Those of edges are per unit of their length."""
+    """Costs in weighted wire length."""
 
     land: Floats
     """Over a grid on the region, the cost of taking all below and to the left of each node."""
     contact: float
-    flush: float
-    family: float
     wall: float
     sliver: float
+    """These three are for each unit of length that two edges have in common."""
+    flush: float
+    family: float
     sliver_width: float
     reach: float
     """Slots that lie further apart have no bond."""
@@ -139,14 +140,15 @@ def _bond(board: Board, prices: Prices, i: int, j: int) -> float:
         return 0.0
     low, high = max(box[i, along, 0], box[j, along, 0]), min(box[i, along, 1], box[j, along, 1])
     if gap > 0:
-        price = prices.sliver * min(max(3 - 3 * gap / prices.sliver_width, 0.0), 1.0)
+        widest = prices.reach if board.kind[j] < 0 else prices.sliver_width
+        cost = prices.sliver * min(max(3 - 3 * gap / widest, 0.0), 1.0) * (high - low)
     else:
-        price = -prices.wall if board.kind[j] < 0 else -prices.contact
+        cost = -(prices.wall if board.kind[j] < 0 else prices.contact) * (high - low)
     flush = box[i, along, 0] == box[j, along, 0] or box[i, along, 1] == box[j, along, 1]
     if flush and board.kind[j] >= 0:
-        price -= prices.flush * (1 if board.kind[i] == board.kind[j] else 0.5)
-        price -= prices.family * (board.family[i] == board.family[j])
-    return float(price * (high - low))
+        cost -= prices.flush * (1 if board.kind[i] == board.kind[j] else 0.5)
+        cost -= prices.family * (board.family[i] == board.family[j])
+    return float(cost)
 
 
 @inner
@@ -305,8 +307,12 @@ def _slide(board: Board, scratch: Scratch, i: int, whole: bool) -> int:
             way = sign * (box[j, axis, 1 - end] - box[a, axis, end])
             if way >= 0 and not scratch.moving[j] and _gap(box, a, j, 1 - axis) < 0:
                 room = min(room, way)
-    if random() < 0.5:
-        room = min(room, int(random() * (box[i, axis, 1] - box[i, axis, 0])))
+    size, draw = box[i, axis, 1] - box[i, axis, 0], random()
+    if draw < 0.15:
+        room = min(room, _below(size))
+    elif draw < 0.8:
+        j = _near(board, i, len(box))
+        room = min(room, sign * (box[j, axis, _below(2)] - box[i, axis, 0]) % size or size)
     for k in range(count):
         a = scratch.slots[k]
         _put(board, scratch, k, a, board.code[a], a)

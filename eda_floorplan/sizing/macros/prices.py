@@ -20,10 +20,10 @@ _USEFUL_ROWS = 12
 
 @dataclass(frozen=True, kw_only=True)
 class Weights:
-    """Those of edges are per unit of length, in shares of the net weight on an average macro."""
+    """Shares of `Market.unit`; for edges, of that over the side of an average macro."""
 
     contact: float = 0.15
-    flush: float = 0.25
+    flush: float = 0.35
     family: float = 0.05
     wall: float = 0.3
     sliver: float = 0.6
@@ -61,8 +61,8 @@ class Market:
         return kernel.Prices(
             land=np.pad(land.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0))),
             contact=weights.contact * load,
-            flush=weights.flush * load,
-            family=weights.family * load,
+            flush=weights.flush * self.unit,
+            family=weights.family * self.unit,
             wall=weights.wall * load,
             sliver=weights.sliver * load,
             sliver_width=reach if self._periphery else min(1.5 * float(useful), reach),

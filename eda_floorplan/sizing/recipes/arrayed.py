@@ -25,7 +25,7 @@ _ARRAY = 6
 """So many macros of one master are worth an array, even among fenced modules."""
 _ATTEMPTS = Allowance(600_000, 2, 8)
 """Shared among the pins of the nets."""
-_MOVES_EACH, _FEWEST_MOVES, _MOST_MOVES = 3000, 60_000, 2_000_000
+_MOVES_EACH, _FEWEST_MOVES, _MOST_MOVES = 3000, 100_000, 2_000_000
 _ROUNDS, _SEARCH_LENGTH = 2, 4
 _ROOMS = (1.06, 1.15, 1.3, 1.6, 2.5)
 """In turn, a free core's area over that of the modules with their halos."""
@@ -100,11 +100,12 @@ def _dies(objective: Objective) -> Iterator[Objective]:
 def _arranging(job: Job, objective: Objective) -> Wave:
     from eda_floorplan.sizing.macros.stages import ArrangeMacros
 
-    count = _ATTEMPTS.each(len(objective.netlist.pins))
-    if not _clustered(objective.problem):
-        count = _ATTEMPTS.least
+    macros = int(_macros(objective.problem).sum())
+    count = _ATTEMPTS.least
+    if _clustered(objective.problem) and macros > _ARRAY:
+        count = _ATTEMPTS.each(len(objective.netlist.pins)) // 2 * 2
     count = {"paper": 1, "fast": count, "best": _SEARCH_LENGTH * count}[job.effort]
-    moves = int(np.clip(_MOVES_EACH * _macros(objective.problem).sum(), _FEWEST_MOVES, _MOST_MOVES))
+    moves = int(np.clip(_MOVES_EACH * macros, _FEWEST_MOVES, _MOST_MOVES))
     stages = (ArrangeMacros(rounds=_ROUNDS, moves=moves, porosity=k % 2) for k in range(count))
     attempts = [job.attempts((stage,), objective=objective)[0] for stage in stages]
     return Wave("placing macros", attempts)

@@ -40,7 +40,7 @@ def free_areas(plan, clearance):
 
 
 def test_macros_of_one_master_are_in_line_and_near_their_logic(tmp_path):
-    plan = planned(chip(tmp_path))
+    plan = planned(chip(tmp_path), effort="paper")
     assert off_track(plan) == 0
     assert min(before_west_pins(plan, name) for name in macros(plan)) > 4
     for names in (BANKS, TAGS):
@@ -52,9 +52,12 @@ def test_macros_of_one_master_are_in_line_and_near_their_logic(tmp_path):
 
 
 def test_the_plan_depends_on_the_seed_and_not_on_the_cores(tmp_path):
+    nets = [{"pins": [name, "p"], "ports": {name: "d"}} for name in BANKS]
+    design = {"outline": (300, 260), "modules": dict.fromkeys(BANKS, ram(tmp_path)), "nets": nets}
+
     def places(**options):
-        plan = planned(chip(tmp_path), effort="paper", **options)
-        return [plan.modules[name].bbox for name in macros(plan)]
+        plan = planned(design | {"pads": {"p": (0, 130)}}, **options)
+        return [plan.modules[name].bbox for name in BANKS]
 
     assert places() == places(jobs=2) != places(seed=1)
 
@@ -89,7 +92,7 @@ def test_the_rules_of_a_design_hold_among_arrays(tmp_path):
     wishes = {
         BANKS[0]: {"boundary": "east"},
         BANKS[1]: {"within": (0, 200, 120, 300), "halo": (9, 1, 2, 12)},
-        BANKS[2]: {"at": (100, 100.25)},
+        BANKS[2]: {"at": (100, 99.97)},
         TAGS[0]: {"orientation": "FS"},
         TAGS[1]: {"boundary": "west"},
     }

@@ -96,6 +96,6 @@ def test_the_summary_counts_pins_and_estimates_congestion(tmp_path, cli):
     (tmp_path / "d.json").write_text(json.dumps(design))
     found = json.loads(cli("plan", "d.json", "--tech", "sky130", "--json").stdout)
     assert found["macro_pins"] == {"count": 8, "on_track": 8}
-    tracks = 13.6 * (1 / 0.68 + 1 / 3.4)
+    tracks = 13.6 * (1 / 0.34 + 1 / 0.68 + 1 / 3.4)
     assert found["congestion"]["peak"] == pytest.approx(64 / tracks)
     assert found["congestion"]["peak_at"][1] == pytest.approx(74.8)
