@@ -77,22 +77,28 @@ def read_bytes(path: FileName, *, binary: bool = True) -> bytes:
         raise input_error("unreadable-file", f"It cannot be read: {reason}.", path) from None
     if not data.startswith(_GZIP):
         return data
-    require_unpackable(io.BytesIO(data), len(data), path)
+    _require_unpackable(io.BytesIO(data), path)
     return b"".join(_unpacked(io.BytesIO(data), path))
 
 
-def require_unpackable(file: BinaryIO, size: int, path: FileName) -> None:
-    """Refuse gzip data of `size` bytes that is damaged or grows too much, without holding it."""
-    most = room = min(max(MAX_PACKING * size, ALWAYS_UNPACKED), MAX_BYTES)
+def _require_unpackable(file: BinaryIO, path: FileName) -> None:
+    """Refuse gzip data that is damaged or grows too much, without holding it.
+
+    The growth is judged stretch by stretch, so that a large bomb takes no longer than a small one.
+    """
+    total = stretch = start = 0
     for piece in _unpacked(file, path):
-        room -= len(piece)
-        if room < 0:
+        total, stretch = total + len(piece), stretch + len(piece)
+        if stretch <= ALWAYS_UNPACKED and total <= MAX_BYTES:
+            continue
+        if total > MAX_BYTES or stretch > MAX_PACKING * (file.tell() - start):
             message = (
-                f"Unpacked, the file has over {most >> 20:,} MiB. The limits are "
+                f"Unpacked, the file has over {(total - 1) >> 20:,} MiB. The limits are "
                 f"{MAX_BYTES >> 30} GiB, and {MAX_PACKING} times the packed size. "
                 "If it is a real design, unpack it with gunzip."
             )
             raise input_error("too-large", message, path)
+        stretch, start = 0, file.tell()
 
 
 def _unpacked(file: BinaryIO, path: FileName) -> Iterator[bytes]:
