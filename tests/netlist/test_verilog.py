@@ -100,6 +100,17 @@ def test_flat_yosys_json_is_clustered(read):
     assert wires(design) == {"logic_1 logic_2": 1}
 
 
+def test_a_pad_cell_in_yosys_json_is_left_out(read):
+    cells = {
+        "io": {"type": "IO", "connections": {"PAD": [2], "C": [3]}},
+        "r": {"type": "RAM", "connections": {"clk": [3]}},
+    }
+    top = {"cells": cells, "ports": {"p": {"direction": "inout", "bits": [2]}}}
+    design = read("t.json", json.dumps({"modules": {"top": top}}), lef="lib.lef")
+    assert wires(design) == {"p r": 1}
+    assert "are left out: io" in read.warnings
+
+
 def test_gzipped_and_without_an_extension(read, tmp_path):
     (tmp_path / "soc.v.gz").write_bytes(gzip.compress(SOC.encode()))
     assert read("soc.v.gz") == read("netlist", SOC, lef="lib.lef") == read("soc.v")

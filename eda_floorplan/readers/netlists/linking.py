@@ -17,7 +17,7 @@ from eda_floorplan.readers.netlists.library import MOST_FAULTS, Library
 _BIT = re.compile(r"(.+)[\[<](-?\d{1,9})[\]>]")
 
 
-class Leaves(NamedTuple):
+class CellInstances(NamedTuple):
     """The instances of one cell that have one pinout."""
 
     cell: int
@@ -27,7 +27,7 @@ class Leaves(NamedTuple):
     """A row for each instance, and a column for each of `pins`."""
 
 
-class Children(NamedTuple):
+class ModuleInstances(NamedTuple):
     """The instances of one module that have one pinout."""
 
     module: str
@@ -53,7 +53,7 @@ class Linker:
         body = self.definitions.get(master)
         return body is not None and not body.is_box and master not in self.library
 
-    def link(self, body: Definition) -> Iterator[Leaves | Children]:
+    def link(self, body: Definition) -> Iterator[CellInstances | ModuleInstances]:
         if body.fault:
             raise body.fault
         self._check_names(body)
@@ -77,7 +77,7 @@ class Linker:
         if self.faults:
             raise InputError(*sorted(self.faults.values(), key=lambda f: (f.file, f.line or 0)))
 
-    def _children(self, use: _Use) -> Children:
+    def _children(self, use: _Use) -> ModuleInstances:
         ports = self.definitions[use.pinout.master].ports
         columns: list[int] = []
         inner: list[int] = []
@@ -90,9 +90,9 @@ class Linker:
                     columns.append(column)
                     inner.append(wire)
         wires = use.wires[:, columns]
-        return Children(use.pinout.master, use.instances, np.array(inner, np.int64), wires)
+        return ModuleInstances(use.pinout.master, use.instances, np.array(inner, np.int64), wires)
 
-    def _leaves(self, use: _Use) -> Leaves:
+    def _leaves(self, use: _Use) -> CellInstances:
         master = use.pinout.master
         if master not in self._numbers:
             self._numbers[master] = len(self.cells)
@@ -115,7 +115,7 @@ class Linker:
                     self._lacks_pin(first, missing, suggestion(missing, known))
                     break
         wires = use.wires[:, list(signals)]
-        return Leaves(self._numbers[master], use.instances, list(signals.values()), wires)
+        return CellInstances(self._numbers[master], use.instances, list(signals.values()), wires)
 
     def _bit_names(self, master: str, pin: str, width: int) -> list[str]:
         """The least significant first. Only a declaration says that a bus counts upwards."""

@@ -15,7 +15,7 @@ from eda_floorplan.physical.names import netlist_spelling, pin_spelling
 from eda_floorplan.readers.netlists.chip import Chip
 from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, bottom_up
 from eda_floorplan.readers.netlists.library import Library
-from eda_floorplan.readers.netlists.linking import Children, Leaves, Linker
+from eda_floorplan.readers.netlists.linking import CellInstances, Linker, ModuleInstances
 from eda_floorplan.readers.netlists.pieces import Level, Pieces, Wires
 from eda_floorplan.runtime.progress import Progress
 
@@ -63,7 +63,9 @@ def unfold(
     return flat.chip()
 
 
-def _is_too_large(bodies: list[Definition], links: Mapping[str, list[Leaves | Children]]) -> bool:
+def _is_too_large(
+    bodies: list[Definition], links: Mapping[str, list[CellInstances | ModuleInstances]]
+) -> bool:
     """Count before unfolding: a small file can unfold without end."""
     copies, prefix_lengths = Counter([bodies[0].name]), Counter[str]()
     items = characters = 0
@@ -73,7 +75,7 @@ def _is_too_large(bodies: list[Definition], links: Mapping[str, list[Leaves | Ch
         items += count * len(body.joined)
         characters += length * len(body.instances) + count * sum(map(len, body.instances))
         for link in links[body.name]:
-            if isinstance(link, Children):
+            if isinstance(link, ModuleInstances):
                 own = sum(len(body.instances[k]) + 1 for k in link.instances.tolist())
                 copies[link.module] += count * len(link.instances)
                 prefix_lengths[link.module] += length * len(link.instances) + count * own
@@ -94,7 +96,7 @@ class _Flat:
         self.ends, self.assigned, self.at_ports = [none], [none], [none]
         self._calls: defaultdict[str, list[_Call]] = defaultdict(list)
 
-    def add(self, body: Definition, links: list[Leaves | Children]) -> None:
+    def add(self, body: Definition, links: list[CellInstances | ModuleInstances]) -> None:
         calls = self._calls.pop(body.name, [])
         prefixes = [prefix for call in calls for prefix in call.prefixes] or [""]
         level = Level(body, prefixes, self.count)
@@ -111,7 +113,7 @@ class _Flat:
         for link in links:
             own = [body.instances[k] for k in link.instances.tolist()]
             wires = level.pieces(link.wires).reshape(len(prefixes) * len(own), link.wires.shape[1])
-            if isinstance(link, Leaves):
+            if isinstance(link, CellInstances):
                 self._add_leaves(link, [p + name for p in prefixes for name in own], wires)
             else:
                 below = [f"{prefix}{name}/" for prefix in prefixes for name in own]
@@ -144,7 +146,7 @@ class _Flat:
                         spelling[pad] = spelled
         return Chip(wires.gates(), {"pads": pads, "spelling": spelling})
 
-    def _add_leaves(self, link: Leaves, names: list[str], wires: Indices) -> None:
+    def _add_leaves(self, link: CellInstances, names: list[str], wires: Indices) -> None:
         rows, columns = np.nonzero(wires != NO_WIRE)
         self.ends.append(ends := np.stack([wires[rows, columns], rows + len(self.instances)]))
         self.instances += names

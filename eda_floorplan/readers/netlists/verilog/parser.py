@@ -18,7 +18,7 @@ from eda_floorplan.readers.netlists.verilog.wires import (
     ONE_WIRE,
     Allowance,
     NotOneWireError,
-    Wires,
+    WireTable,
 )
 from eda_floorplan.runtime.progress import Progress
 
@@ -69,7 +69,7 @@ class _ModuleParser:
             tokens.expect("module")
         self.body = Definition(tokens.name(), tokens.error, position)
         self.body.is_box = _BOX.search(before) is not None
-        self.wires = Wires(tokens, self.body.wire_names, allowance)
+        self.wires = WireTable(tokens, self.body.wire_names, allowance)
         self.header: dict[str, int | None] = {}
         """The ports in their order; for `.name(wires)`, with the position of those wires."""
         self.directions: dict[str, str] = {}

@@ -28,7 +28,7 @@ class Allowance:
     left: int
 
 
-class Wires(dict[str, int]):
+class WireTable(dict[str, int]):
     """The number of a wire, from its text. A wire gets one when it is first used."""
 
     def __init__(self, tokens: Tokens, names: list[str], allowance: Allowance) -> None:

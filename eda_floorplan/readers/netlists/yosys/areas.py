@@ -7,11 +7,11 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from eda_floorplan.model.errors import listing, warn
-from eda_floorplan.model.module import Module
 from eda_floorplan.netlist.gates import is_generated
-from eda_floorplan.readers.libraries import lef, lef_values
-from eda_floorplan.readers.libraries.liberty import parse_area, read_cell_areas
+from eda_floorplan.readers.libraries.liberty import parse_area
+from eda_floorplan.readers.netlists.library import Library
 from eda_floorplan.readers.netlists.yosys.netlist import Cell, Netlist
+from eda_floorplan.readers.source import Options
 from eda_floorplan.readers.text.files import input_error, read_text
 from eda_floorplan.readers.text.json_text import JsonFile
 
@@ -19,20 +19,17 @@ _ROUNDING = 1e-4
 """µm² that may be left when the areas that `stat` printed are taken from one another."""
 
 
-class Library:
-    """Cell areas and hard macros. LEF counts before Liberty, and both before `stat`."""
+class Leaves:
+    """Cell areas and hard macros. The library counts before `stat`."""
 
-    def __init__(
-        self, netlist: Netlist, lefs: Iterable[Path], liberties: Iterable[Path], stat: Path | None
-    ) -> None:
+    def __init__(self, netlist: Netlist, library: Library, stat: Path | None) -> None:
         self.netlist = netlist
-        self.areas = areas_in_netlist(netlist)
-        self.macros: dict[str, Module] = {}
-        self.standard_cells: set[str] = set()
-        for path in liberties:
-            self.areas.update(read_cell_areas(path))
-        for path in lefs:
-            self._add_lef(path)
+        used = dict.fromkeys(kind for body in netlist.bodies.values() for kind in body.types)
+        cells = [library.cell(kind) for kind in used if kind in library]
+        self.macros = {cell.name: cell.module for cell in cells if cell.module}
+        self.areas = {cell.name: cell.area for cell in cells if not cell.module}
+        self.standard_cells = {kind for kind in self.areas if library.size(kind)}
+        self.has_pad_cells = any(cell.role in ("pad", "cover") for cell in cells)
         netlist.seal({*self.areas, *self.macros})
         self.stat = {} if stat is None else _own_areas(stat, netlist)
         self._warn_of_gaps_in_stat()
@@ -64,16 +61,6 @@ class Library:
     def _is_unmapped(self, cell: Cell) -> bool:
         return cell.type.startswith("$") and cell.type not in self.netlist.definitions
 
-    def _add_lef(self, path: Path) -> None:
-        used = {kind for body in self.netlist.bodies.values() for kind in body.types}
-        for name, macro in lef.macros(lef.read_lef(path)).items():
-            if name in used and lef.is_standard_cell(macro):
-                self.areas[name] = math.prod(lef_values.size(macro))
-                self.standard_cells.add(name)
-            elif name in used:
-                self.areas.pop(name, None)
-                self.macros[name] = lef.hard_module(macro)
-
     def _warn_of_gaps_in_stat(self) -> None:
         """`stat` counts nothing for a cell that its Liberty file lacks, and does not say so."""
         doubtful = self.unknown(
@@ -90,7 +77,13 @@ class Library:
             )
 
 
-def areas_in_netlist(netlist: Netlist) -> dict[str, float]:
+def library_of(netlist: Netlist, options: Options) -> Library:
+    library = Library(options.lef, options.liberty)
+    library.areas = _areas_in_netlist(netlist) | library.areas
+    return library
+
+
+def _areas_in_netlist(netlist: Netlist) -> dict[str, float]:
     """The areas that Yosys's `read_liberty` leaves on its black boxes."""
     boxes = {name: d for name, d in netlist.definitions.items() if d.is_box}
     texts = {name: box.attributes.get("area") for name, box in boxes.items()}

@@ -6,9 +6,8 @@ from eda_floorplan.model.errors import InputError
 from eda_floorplan.readers.netlists import definitions
 from eda_floorplan.readers.netlists.chip import Chip
 from eda_floorplan.readers.netlists.definitions import NO_WIRE, Pinout, Port
-from eda_floorplan.readers.netlists.library import Library
 from eda_floorplan.readers.netlists.unfolding import unfold
-from eda_floorplan.readers.netlists.yosys.areas import areas_in_netlist
+from eda_floorplan.readers.netlists.yosys.areas import library_of
 from eda_floorplan.readers.netlists.yosys.netlist import Bits, Netlist, verilog_name
 from eda_floorplan.readers.source import Source
 
@@ -16,8 +15,7 @@ from eda_floorplan.readers.source import Source
 def read_yosys_gates(source: Source) -> Chip:
     options = source.options
     netlist = Netlist(source.json.data, str(source.path), options.top)
-    library = Library(options.lef, options.liberty)
-    library.areas = areas_in_netlist(netlist) | library.areas
+    library = library_of(netlist, options)
     bodies = {name: _definition(netlist, name) for name in netlist.definitions}
     chip = unfold(bodies, netlist.top, library, source.progress)
     chip.gates.name = verilog_name(netlist.top)

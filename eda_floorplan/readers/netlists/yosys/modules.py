@@ -1,4 +1,4 @@
-"""Yosys JSON, the way in from Verilog: instances become modules, and ports become pads."""
+"""Yosys JSON by depth. Instances are not opened, so their cells need not be mapped or known."""
 
 from __future__ import annotations
 
@@ -15,10 +15,11 @@ from eda_floorplan.model.space import Side
 from eda_floorplan.netlist.buses import Names
 from eda_floorplan.readers.netlists.chip import DEFAULT_UTILIZATION
 from eda_floorplan.readers.netlists.definitions import declared
-from eda_floorplan.readers.netlists.yosys.areas import Library
+from eda_floorplan.readers.netlists.yosys.areas import Leaves, library_of
 from eda_floorplan.readers.netlists.yosys.netlist import Cell, Netlist, verilog_name
 from eda_floorplan.readers.netlists.yosys.wiring import NetBundler
 from eda_floorplan.readers.source import Source
+from eda_floorplan.runtime.progress import Progress
 
 MOST_CONNECTIONS = 50_000_000
 """Cells and their pins, counted over the instances that are opened."""
@@ -35,20 +36,22 @@ def is_yosys(document: object) -> bool:
 
 
 def read_yosys_file(source: Source) -> Design:
-    """A flat netlist is clustered, as one in Verilog is."""
+    """One that needs clusters, or has pad cells, is unfolded whole, as Verilog is."""
     options = source.options
+    source.progress("reading Yosys JSON", 0, 1)
     netlist = Netlist(source.json.data, str(source.path), options.top)
-    lefs, liberties = list(map(Path, options.lef)), list(map(Path, options.liberty))
     stat = None if options.stat is None else Path(options.stat)
-    library = Library(netlist, lefs, liberties, stat)
-    partition = _Partition(netlist, library, options.depth or 1)
-    has_gates = not library.unknown(netlist.bodies[netlist.top].types)
-    if options.cluster_size or (partition.is_flat and has_gates):
+    leaves = Leaves(netlist, library_of(netlist, options), stat)
+    partition = _Partition(netlist, leaves, options.depth or 1)
+    is_mapped = not leaves.unknown(
+        k for name in netlist.bottom_up for k in netlist.bodies[name].types
+    )
+    if options.cluster_size or (is_mapped and (partition.is_flat or leaves.has_pad_cells)):
         from eda_floorplan.readers.layers.compose import read_netlist
 
         return read_netlist(source)
-    partition.divide()
-    sized = partition.has_areas(required=bool(lefs or liberties or stat))
+    partition.divide(source.progress)
+    sized = partition.has_areas(required=bool(options.lef or options.liberty or stat))
     modules = partition.modules(sized)
     return Design(
         name=verilog_name(netlist.top),
@@ -86,8 +89,8 @@ class _Partition:
     modules wherever they lie. The gates of an instance above the depth make a module of their own.
     """
 
-    def __init__(self, netlist: Netlist, library: Library, depth: int) -> None:
-        self.netlist, self.library, self.depth = netlist, library, depth
+    def __init__(self, netlist: Netlist, leaves: Leaves, depth: int) -> None:
+        self.netlist, self.leaves, self.depth = netlist, leaves, depth
         self.areas: dict[str, float | None] = {}
         self.with_macros: set[str] = set()
         self.with_modules: set[str] = set()
@@ -103,11 +106,13 @@ class _Partition:
         self.scopes = 1
         self.waiting = deque([_Scope(0, netlist.top, "", 0, None)])
 
-    def divide(self) -> None:
+    def divide(self, progress: Progress) -> None:
         self._check_size()
         self._add_pads()
         while self.waiting:
-            self._divide(self.waiting.popleft())
+            if (scope := self.waiting.popleft()).number % 1000 == 0:
+                progress("dividing the hierarchy", scope.number, self.scopes)
+            self._divide(scope)
 
     def has_areas(self, required: bool) -> bool:
         """Whether every module has an area; if one is `required`, its lack is an error."""
@@ -122,8 +127,8 @@ class _Partition:
     def modules(self, sized: bool) -> dict[str, Module]:
         modules = {}
         for name, part in self.parts.items():
-            if part.is_leaf and part.kind in self.library.macros:
-                modules[name] = replace(self.library.macros[part.kind], instances=part.instances)
+            if part.is_leaf and part.kind in self.leaves.macros:
+                modules[name] = replace(self.leaves.macros[part.kind], instances=part.instances)
             elif not sized:
                 modules[name] = Module(instances=part.instances)
             elif part.area:
@@ -152,13 +157,13 @@ class _Partition:
     def _survey(self, kind: str) -> None:
         """Add up a module's area, and note what it holds. Its submodules are done."""
         body, children = self.netlist.bodies[kind], self.netlist.children(kind)
-        terms = [(self.library.own_area(kind, body.types), 1)]
+        terms = [(self.leaves.own_area(kind, body.types), 1)]
         terms += [(self.areas[child], count) for child, count in children.items()]
         known = [area * count for area, count in terms if area is not None]
         self.areas[kind] = min(math.fsum(known), 1e30) if len(known) == len(terms) else None
-        if any(held in self.library.macros or held in self.with_macros for held in body.types):
+        if any(held in self.leaves.macros or held in self.with_macros for held in body.types):
             self.with_macros.add(kind)
-        if children or any(self.library.is_block(*cell) for cell in body.cells.items()):
+        if children or any(self.leaves.is_block(*cell) for cell in body.cells.items()):
             self.with_modules.add(kind)
 
     def _is_divided(self, kind: str, level: int) -> bool:
@@ -210,11 +215,11 @@ class _Partition:
             path = scope.prefix + name
             if cell.type in self.netlist.bodies:
                 self._add_instance(scope, path, cell)
-            elif cell.type in self.library.macros or (
-                scope.owner is None and self.library.is_block(name, cell)
+            elif cell.type in self.leaves.macros or (
+                scope.owner is None and self.leaves.is_block(name, cell)
             ):
-                part = _Part(cell.type, self.library.leaf_area(cell.type), (path,), is_leaf=True)
-                self._connect(scope, cell, self._add(path, part), cell.type in self.library.macros)
+                part = _Part(cell.type, self.leaves.leaf_area(cell.type), (path,), is_leaf=True)
+                self._connect(scope, cell, self._add(path, part), cell.type in self.leaves.macros)
             else:
                 gates[name] = cell
         if gates:
@@ -239,7 +244,7 @@ class _Partition:
                 self.wiring.join(scope.number, outside, inner.number, port.bits)
 
     def _add_glue(self, scope: _Scope, gates: dict[str, Cell]) -> str:
-        area = self.library.own_area(scope.kind, Counter(cell.type for cell in gates.values()))
+        area = self.leaves.own_area(scope.kind, Counter(cell.type for cell in gates.values()))
         named = tuple(scope.prefix + name for name in gates if not name.startswith("$"))
         self.unnamed_gates += len(gates) - len(named)
         return self._add(f"{scope.prefix}glue", _Part(scope.kind, area, named))
@@ -258,7 +263,7 @@ class _Partition:
     def _no_area(self, lacking: list[str]) -> InputError:
         bodies = (self.netlist.bodies[k] for k in self.netlist.bottom_up if self.areas[k] is None)
         leaves = (self.parts[name].kind for name in lacking)
-        types = sorted(self.library.unknown([*leaves, *(t for b in bodies for t in b.types)]))
+        types = sorted(self.leaves.unknown([*leaves, *(t for b in bodies for t in b.types)]))
         advice = "Give the LEF or Liberty file that has them (--lef, --liberty)."
         if any(kind.startswith("$") for kind in types):
             advice += " Map the cells that begin with '$' in Yosys (dfflibmap, abc -liberty)."
