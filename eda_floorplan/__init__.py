@@ -69,7 +69,7 @@ def _on_first_use(module: str, name: str) -> Callable[..., Any]:
 
 _services.read_macro = _on_first_use("readers.libraries.lef", "read_macro")
 _services.read_inner_design = _on_first_use("readers.inner_designs", "read_inner_design")
-_services.compose = _on_first_use("readers.layers.compose", "composed")
+_services.compose = _on_first_use("readers.overlay.compose", "composed")
 _services.draw_plan = _on_first_use("export.pictures.svg", "to_svg")
 
 if not TYPE_CHECKING:

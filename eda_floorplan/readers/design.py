@@ -109,7 +109,7 @@ def _read(source: Source) -> Design:
     if options.utilization is not None and "utilization" not in kind.options:
         design = replace(design, utilization=options.utilization)
     if not source.is_framed and (options.template or options.pin_order):
-        from eda_floorplan.readers.layers.compose import framed
+        from eda_floorplan.readers.overlay.compose import framed
 
         design = framed(design, source)
     return design

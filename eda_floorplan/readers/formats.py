@@ -169,7 +169,7 @@ FORMATS = {
     ),
     "verilog": Format(
         "Verilog",
-        "layers.compose:read_netlist",
+        "overlay.compose:read_netlist",
         ".v .sv .vg .vh .verilog",
         r"^[ \t]*module\s+(?:\w+|\\\S+)\s*(?:#?\(|;)",
         gates="netlists.verilog.reader:read_verilog",
@@ -177,7 +177,7 @@ FORMATS = {
     ),
     "def": Format(
         "DEF",
-        "layers.compose:read_netlist",
+        "overlay.compose:read_netlist",
         ".def",
         r"^[ \t]*DESIGN[ \t]+\S+[ \t]+;",
         gates="defs.netlist:read_def",

@@ -7,7 +7,7 @@ import pytest
 import eda_floorplan as ef
 from eda_floorplan.export.stored.design_yaml import design_yaml
 from tests.netlist.chips import CHIP, SOC
-from tests.netlist.test_layers import FRAME
+from tests.netlist.test_overlay import FRAME
 from tests.readers.test_fuzz import ROUNDS, mutated
 
 DESIGN = """netlist: {file: soc.v, lef: [lib.lef], depth: 2}

@@ -8,7 +8,7 @@ import eda_floorplan as ef
 from eda_floorplan.readers.defs import records
 from eda_floorplan.readers.defs.syntax import DefFile
 from tests.netlist.chips import BUSES, CHIP, macro
-from tests.netlist.test_layers import FRAME
+from tests.netlist.test_overlay import FRAME
 
 pytestmark = pytest.mark.filterwarnings("ignore::eda_floorplan.FloorplanWarning")
 

@@ -12,8 +12,8 @@ from eda_floorplan.model.schema import links
 from eda_floorplan.model.schema.blocks import check_masters
 from eda_floorplan.model.schema.containers import Key, Many, Named, Record, Table, Tuple
 from eda_floorplan.model.schema.frame import FRAME_KEYS
-from eda_floorplan.model.schema.layers import LAYER_KEYS
 from eda_floorplan.model.schema.module import ASPECT, BARE, MODULE
+from eda_floorplan.model.schema.overlay import OVERLAY_KEYS
 from eda_floorplan.model.schema.pad_patterns import expand_pads, has_pad_patterns
 from eda_floorplan.model.schema.pads import PAD
 from eda_floorplan.model.schema.reading import Reading
@@ -54,7 +54,7 @@ DESIGN = Record(
     keepouts=Key(Many(BOX, "boxes"), "Boxes that no movable module may enter."),
     embedding=Key(links.EMBEDDING, "Each module's contacts in clockwise order."),
     **FRAME_KEYS,
-    **LAYER_KEYS,
+    **OVERLAY_KEYS,
 )
 
 
@@ -64,7 +64,7 @@ def design_fields(data: Any, reading: Reading) -> dict[str, Any]:
     Parts that come unchanged from another design are recognised, and cost next to nothing.
     """
     given = DESIGN.given(data, reading) or {}
-    if given.keys() & LAYER_KEYS.keys():
+    if given.keys() & OVERLAY_KEYS.keys():
         given = services.compose(given, reading)
     elif has_pad_patterns(given):
         expand_pads(given, reading, {})

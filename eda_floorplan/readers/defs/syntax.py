@@ -135,16 +135,6 @@ class DefFile:
                 place = f"{self.path}:{self.line(section.head)}"
                 warn(f"{place}: {keyword} says {section.stated:,}, but there are {found:,}.")
 
-    def without(self, *keywords: str) -> str:
-        """The text with these sections blanked."""
-        pieces: list[str] = []
-        position = 0
-        for section in sorted(s for keyword in keywords for s in self.sections[keyword]):
-            blank = "\n" * self.text.count("\n", section.head, section.end)
-            pieces += self.text[position : section.head], blank
-            position = section.end
-        return "".join([*pieces, self.text[position:]])
-
     def _scan(self) -> None:
         position = 0
         for _ in range(MOST_STATEMENTS):

@@ -6,7 +6,7 @@ from typing import Any
 
 from eda_floorplan.model.design import Design, checked_design
 from eda_floorplan.model.schema.containers import keyword
-from eda_floorplan.model.schema.layers import LAYER_KEYS
+from eda_floorplan.model.schema.overlay import OVERLAY_KEYS
 from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.readers.formats import NETLIST_FLAGS, check_flags
 from eda_floorplan.readers.source import Source
@@ -24,8 +24,8 @@ def _design(data: Any, source: Source) -> Design:
     keys = set(map(keyword, data)) if isinstance(data, dict) else set()
     flags, reading = source.options, Reading(source.path.parent)
     check_flags(source, NETLIST_FLAGS if "netlist" in keys else ["lef"] * ("template" in keys))
-    if keys & LAYER_KEYS.keys() or flags.template or flags.pin_order:
-        from eda_floorplan.readers.layers.compose import composed
+    if keys & OVERLAY_KEYS.keys() or flags.template or flags.pin_order:
+        from eda_floorplan.readers.overlay.compose import composed
 
         data, source.is_framed = composed(data, reading, flags, source.progress), True
     return checked_design(data, reading)

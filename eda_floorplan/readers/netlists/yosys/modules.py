@@ -47,7 +47,7 @@ def read_yosys_file(source: Source) -> Design:
         k for name in netlist.bottom_up for k in netlist.bodies[name].types
     )
     if options.cluster_size or (is_mapped and (partition.is_flat or leaves.has_pad_cells)):
-        from eda_floorplan.readers.layers.compose import read_netlist
+        from eda_floorplan.readers.overlay.compose import read_netlist
 
         return read_netlist(source)
     partition.divide(source.progress)

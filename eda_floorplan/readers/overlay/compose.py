@@ -12,14 +12,14 @@ from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.model.patterns import is_pattern, matching
 from eda_floorplan.model.schema.containers import as_list
 from eda_floorplan.model.schema.design import DESIGN
-from eda_floorplan.model.schema.layers import LAYER_KEYS
+from eda_floorplan.model.schema.overlay import OVERLAY_KEYS
 from eda_floorplan.model.schema.pad_patterns import expand_pads, split_nets
 from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.readers.formats import FORMATS, open_source
-from eda_floorplan.readers.layers.pin_order import order_pads
-from eda_floorplan.readers.layers.template import Template
-from eda_floorplan.readers.layers.wishes import modules_as_wished
 from eda_floorplan.readers.netlists.chip import Chip
+from eda_floorplan.readers.overlay.pin_order import order_pads
+from eda_floorplan.readers.overlay.template import Template
+from eda_floorplan.readers.overlay.wishes import modules_as_wished
 from eda_floorplan.readers.source import Options, Source
 from eda_floorplan.readers.text.files import input_error
 from eda_floorplan.runtime.progress import Progress, silent
@@ -54,16 +54,16 @@ def composed(
     """The flags count before the keys, and add to their files. `netlist` may be a `Chip`."""
     given, flags = DESIGN.given(data, reading) or {}, flags or Options()
     chip = given.pop("netlist") if isinstance(given.get("netlist"), Chip) else None
-    layers = {
+    files = {
         key: reading.read(declared.kind, given.pop(key), key)
-        for key, declared in LAYER_KEYS.items()
+        for key, declared in OVERLAY_KEYS.items()
         if key in given
     }
     reading.finish()
-    if netlist := layers.get("netlist"):
+    if netlist := files.get("netlist"):
         flags = _with_keys(flags, netlist)
         chip = _read_netlist(list(map(Path, netlist["file"])), flags, progress)
-    frame = layers.get("template", {})
+    frame = files.get("template", {})
     template = None
     if path := flags.template or frame.get("file"):
         template = Template(
@@ -82,7 +82,7 @@ def composed(
         given = _over_chip(given, chip, reading, flags, progress, framed=template is not None)
     if template:
         template.lay_under(given, reading, chip and chip.gates)
-    if path := flags.pin_order or layers.get("pin_order"):
+    if path := flags.pin_order or files.get("pin_order"):
         order_pads(given, Path(path), reading)
     return given
 

@@ -44,7 +44,7 @@ TEMPLATE = _FileWithOptions(
     components=Key(Flag(), "Whether its fixed components are kept.", default=True),
 )
 
-LAYER_KEYS = {
+OVERLAY_KEYS = {
     "netlist": Key(NETLIST, "A gate-level netlist, which gives modules, pads and nets."),
     "template": Key(TEMPLATE, "A DEF that prescribes the die, rows, pins and fixed macros."),
     "pin_order": Key(File(), "LibreLane's pin order file, which puts pads on sides in order."),
