@@ -44,8 +44,12 @@ def inner_design(
 
 
 def with_room_for_pins(inner: Design, tech: Technology) -> Design:
-    """Macros must not lie on a block's pins, so by default a margin keeps them off its edge."""
-    macros = (m for m in inner.modules.values() if not m.fixed and (m.pins or m.obstructions))
-    if not isinstance(inner.core_margin, NotGiven) or not tech.routing or not any(macros):
+    """Macros must not lie on a block's pins, so by default a margin keeps them off its edge.
+
+    It has half of their halo, as the next block may have a macro too.
+    """
+    macros = [m for m in inner.modules.values() if not m.fixed and (m.pins or m.obstructions)]
+    if not isinstance(inner.core_margin, NotGiven) or not tech.routing or not macros:
         return inner
-    return replace(inner, core_margin=max(tech.um(pin_reach(tech)), tech.halo))
+    halos = (max(inner.halo_of(macro)) / 2 for macro in macros)
+    return replace(inner, core_margin=max(tech.um(pin_reach(tech)), tech.halo, *halos))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable
 from itertools import pairwise
 from pathlib import Path
@@ -83,7 +84,7 @@ def top_power_tcl(floor: Floor, core: Core, masters: Iterable[str]) -> str | Non
     )
     layers = f"{{{word(power.layer)} {word(layer.name)}}}"
     lines += [f"add_pdn_connect -grid grid -layers {layers}"] * bool(core.straps)
-    if cells := " ".join(map(word, masters)):
+    if cells := " ".join(word(f"^{re.escape(name)}$") for name in masters):
         lines.append(f"define_pdn_grid -name blocks -macro -cells {{{cells}}} -grid_over_boundary")
         lines.append(f"add_pdn_connect -grid blocks -layers {layers}")
     return "\n".join([*lines, ""])
