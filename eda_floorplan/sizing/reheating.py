@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import partial
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,16 +21,25 @@ from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.placement import NOTCH, Placement
 from eda_floorplan.sizing.stages import Anneal, Legalize, Run, decided
 
+
+class _Heat(NamedTuple):
+    begin: float
+    """How far into the cooling a round begins."""
+    reach: float
+    """How far around a fault modules move, in units."""
+    cautious: bool = False
+
+
+_HEATS = _Heat(0.15, 0.1), _Heat(0.25, 1.0), _Heat(0.1, 0.1, cautious=True), _Heat(0.0, 0.4)
+"""Taken in turn, since no one of them undoes every kind of fault."""
 _VISITS, _SWEEPS = 60_000, (150, 1500)
 """What one round may spend, and the fewest and most sweeps that it makes."""
-_BEGINS, _REACHES = (0.45, 0.3, 0.15), (0.1, 0.6, 0.1, 1.2)
-"""In turn: how far into the cooling a round begins, and how far around a fault modules move."""
 _SHARE = 0.6
 """Of the stage's progress, which reheating approaches."""
 _NEARER = 0.8
 """A round brings it nearer if it leaves less than this share of the fewest faults so far."""
 _LEGALIZATIONS = 3
-_HOPELESS = 0.3
+_HOPELESS = 0.45
 """The share of modules at fault past which the faults are not local."""
 
 
@@ -58,10 +68,10 @@ class ReheatFaults:
                 fewest, progressed = faults.sum(), done
             if not (0 < faults.mean() < _HOPELESS and tries) or done - progressed >= self.patience:
                 break
-            reach = _REACHES[done % len(_REACHES)] * objective.problem.unit
-            moving = _around(placement, faults, reach)
+            heat = _HEATS[done % len(_HEATS)]
+            moving = _around(placement, faults, heat.reach * objective.problem.unit)
             sweeps = int(np.clip(_VISITS // moving.sum(), *_SWEEPS))
-            anneal = Anneal(sweeps, _BEGINS[done % len(_BEGINS)], cautious=True, moving=moving)
+            anneal = Anneal(sweeps, heat.begin, cautious=heat.cautious, moving=moving)
             placement = anneal(placement, run.part(share, next_share))
         if tries == _LEGALIZATIONS and not nearest.breach:
             # Rounding has means that the search for conflicts does not know.
