@@ -68,7 +68,7 @@ def placing(job: Job, count: int, longer: int = 1, retry: bool = False) -> list[
     sweeps = (budgets.SWEEPS_OF_A_DRAWING if web else budgets.SWEEPS).each(job.movable) * longer
     # A tiling with all contacts knows nothing of macros, walls or rules, so it suits a web of them.
     repaired = web or objective.problem.boundless
-    separate = Separate(budgets.EPOCHS.each(job.movable) * longer // 5, separated.HEEDING_NETS)
+    separate = Separate(budgets.epochs_for(job.movable) * longer // 5, separated.HEEDING_NETS)
     for k in range(count):
         anneal = Anneal(sweeps, cautious=retry and k % 4 < 2)
         first: Stage = AtRandom()

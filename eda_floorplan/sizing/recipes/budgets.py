@@ -60,11 +60,15 @@ SWEEPS_FROM_WARM = Allowance(600_000, 200, 1000)
 REHEATS = 10
 DRAWINGS = Allowance(800, 2, 6)
 SEARCHES = Allowance(800, 2, 32)
-EPOCHS = Allowance(180_000, 600, 3000)
-SEPARATIONS = Allowance(900, 2, 8)
-LONG_SEPARATIONS = Allowance(1500, 2, 24)
+SEPARATIONS = Allowance(1000, 2, 16)
+LONG_SEPARATIONS = Allowance(2400, 2, 40)
 SEARCH_LENGTH, LAST_TRY_LENGTH = 5, 3
 """How many times longer than the first attempts these are."""
+
+
+def epochs_for(movable: int) -> int:
+    """Of an attempt of the separator. A few modules have few ways to lie, and many take long."""
+    return min(400 * movable + 400, Allowance(450_000, 1500, 9000).each(movable))
 
 
 def budget_for(movable: int) -> Budget:

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from eda_floorplan.sizing.legalization.separation.drawing import FromAnchors
 from eda_floorplan.sizing.legalization.separation.stage import Separate
 from eda_floorplan.sizing.recipes import budgets
 from eda_floorplan.sizing.recipes.job import Job, Wave
-from eda_floorplan.sizing.stages import Anneal, AtRandom, Flip, FromContacts
+from eda_floorplan.sizing.stages import Anneal, Flip
 
 HEEDING_NETS = 0.5
 """The `wire` of a separator that starts from an annealed placement."""
@@ -16,13 +17,15 @@ _WARM = (0.55, 0.7)
 
 def waves(job: Job) -> Iterator[Wave]:
     """Nets are only wishes, so the attempts from scratch do not look at them."""
-    epochs, results = budgets.EPOCHS.each(job.movable), job.results
+    epochs, results = budgets.epochs_for(job.movable), job.results
     misses = sorted(results.misses, key=lambda outcome: outcome.rank)[:2]
     attempts = [job.attempts([Separate(epochs)], 1, miss.placement)[0] for miss in misses]
-    first = FromContacts() if len(job.objective.problem.contacts) else AtRandom()
-    attempts += job.attempts([first, Separate(epochs)], budgets.SEPARATIONS.each(job.movable))
+    first = FromAnchors()
+    attempts += job.attempts(
+        [first, Separate(epochs)], min(budgets.SEPARATIONS.each(job.movable), job.movable + 2)
+    )
     if job.effort == "best":
-        longer = Separate(epochs * budgets.SEARCH_LENGTH)
+        longer = Separate(epochs * budgets.LAST_TRY_LENGTH)
         attempts += job.attempts([first, longer], budgets.LONG_SEPARATIONS.each(job.movable))
     yield Wave("separating", attempts, lambda: job.found)
     if job.found and results.best:

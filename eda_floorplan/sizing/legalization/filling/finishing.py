@@ -28,7 +28,7 @@ from eda_floorplan.sizing.stages import decided
 _MOST_SHOWN = 8
 _COST = 0.3
 """What a share more of the objective costs, beside the flaws of a filling."""
-_REARRANGEMENTS, _MOST_REARRANGED, _BATCHES, _VISITS, _SPARED = 3, 150, 6, 4000, 0.003
+_REARRANGEMENTS, _MOST_REARRANGED, _BATCHES, _VISITS, _SPARED = 3, 150, 6, 8000, 0.003
 
 
 def but_for_gaps(judge: Judge) -> Judge:

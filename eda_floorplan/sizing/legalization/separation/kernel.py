@@ -26,12 +26,17 @@ from eda_floorplan.sizing.legalization.separation.springs import (
     shape_strain,
 )
 
-_MOMENTUM, _NOTCHING, _HEAVIEST = 0.45, 0.3, 200.0
+_HOPS, _NOTCHING, _SWEEPS, _MOMENTUM = 1.0, 0.5, 4, 0.65
+"""In an epoch each body has so many moves and tries at a notch on average, and steps to relax."""
+_GROWTH, _DECAY, _LIGHTEST_LINK, _HEAVIEST = 0.5, 0.985, 1.6, 300.0
+"""In an epoch the weight of the worst rule rises by this share, and all are scaled by this."""
+_CROWD = 1.4
+"""While a typical overlap weighs more than this, the weights fade faster."""
 
 
 @inner
 def _raised(weight: float, strain: float, setting: Any) -> float:
-    return float(min(weight * (1 + setting.growth * min(strain / setting.worst, 1.0)), _HEAVIEST))
+    return float(min(weight * (1 + _GROWTH * min(strain / setting.worst, 1.0)), _HEAVIEST))
 
 
 @inner
@@ -58,12 +63,10 @@ def _reweigh(s: State) -> float:
     for k in range(len(s.links)):
         link = s.links[k]
         strain = link_miss(link.a, link, s)
-        link.weight = max(
-            _raised(link.weight, strain, setting) * setting.fading, setting.link_weight
-        )
+        link.weight = max(_raised(link.weight, strain, setting) * setting.fading, _LIGHTEST_LINK)
         total, worst = total + strain, max(worst, strain)
     # Were all overlaps heavy, any new one would be a bargain, and the placement would melt.
-    setting.fading = setting.decay * min((setting.crowd / exp(logs / overlaps)) ** 0.2, 1.0)
+    setting.fading = _DECAY * min((_CROWD / exp(logs / overlaps)) ** 0.2, 1.0)
     setting.worst = worst
     return total
 
@@ -79,7 +82,7 @@ def _move(s: State) -> None:
         body = s.bodies[i]
         if body.mobility != FIXED:
             share = body.urgency / energy if energy < 1e30 else 0.0
-            for _ in range(int(s.settings[0].hops * count * share + random())):
+            for _ in range(int(_HOPS * count * share + random())):
                 hop(i, s)
         if body.mobility == SOFT and random() < _NOTCHING:
             seat_notch(i, s)
@@ -99,7 +102,7 @@ def search(s: State, epochs: int, enough: float, rng: int) -> None:
         look_around(i, s)
     for _ in range(epochs):
         _move(s)
-        for _ in range(setting.sweeps):
+        for _ in range(_SWEEPS):
             for i in range(count):
                 if s.bodies[i].mobility != FIXED:
                     relax(i, _MOMENTUM, s)

@@ -33,9 +33,11 @@ from eda_floorplan.sizing.legalization.separation.springs import (
 )
 from eda_floorplan.sizing.placement.annealer.records import whole
 
-_SWAPS, _JUMPS, _RESHAPES = 0.6, 0.75, 0.85
+_SWAPS, _JUMPS, _RESHAPES = 0.5, 0.75, 0.85
 """Up to which of these a random number falls decides the move; past them a notch is given up."""
 _SETTLING_STEPS, _SETTLING_MOMENTUM = 6, 0.4
+_HEAT = 0.2
+"""The share by which a move may typically raise the energy of its bodies."""
 
 
 @inner
@@ -192,13 +194,13 @@ def hop(i: int, s: State) -> None:
         y = rows[at, 4] + random() * (rows[at, 5] - rows[at, 4])
         _put(i, x, y, body.side * stretch, body.side / stretch, s)
     look_around(i, s)
-    before *= 1 - s.settings[0].heat * log(random() + 1e-300)
+    before *= 1 - _HEAT * log(random() + 1e-300)
     before *= exp(s.settings[0].wire * (wires - _wires(i, s) - _wires(j, s) * (j != i)))
     for step in range(_SETTLING_STEPS):
         relax(i, _SETTLING_MOMENTUM, s)
         if j != i:
             relax(j, _SETTLING_MOMENTUM, s)
-        if body.energy > before * (1 + 12 / (1 + step) ** 2):
+        if body.energy > before * (1 + 10 / (1 + step) ** 2):
             break
     kept = _energy_of_both(i, j, s) < before
     if not kept:

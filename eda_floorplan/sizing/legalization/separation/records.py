@@ -30,10 +30,9 @@ LINK = record("length weight", "a b walls walls_end")
 WALL = record("at low high", "side")
 NET = record("weight x0 x1 y0 y1", "pins pins_end")
 """The box of its pads, and a range of the index."""
-SETTING = record("growth decay crowd fading link_weight hops heat wire worst best", "sweeps")
-"""In an epoch, the weight of the `worst` broken rule rises by the share `growth`, and all fade by
-`decay`; by more (`fading`) while that of a typical overlap exceeds `crowd`. `best` is the least
-energy so far, without the weights."""
+SETTING = record("wire fading worst best")
+"""`wire` is the reluctance to lengthen nets, `fading` what an epoch leaves of every weight, and
+`worst` the strain of the worst rule in the last one. `best` is the least strain of all so far."""
 
 
 class State(NamedTuple):

@@ -235,6 +235,12 @@ def energy_of(i: int, without: int, s: State) -> float:
     return float(energy)
 
 
+@inlined
+def _sped(speed: float, step: float, momentum: float) -> float:
+    """An edge that has overshot stops at once, or the springs would ring."""
+    return step + momentum * speed * (step * speed >= 0)
+
+
 @inner
 def relax(i: int, momentum: float, s: State) -> None:
     """Let the edges of a body follow their springs by one step."""
@@ -243,7 +249,7 @@ def relax(i: int, momentum: float, s: State) -> None:
     if body.mobility == SOFT:
         for k in range(8):
             step = work[FORCE, k] / (work[STIFFNESS, k] + _DRAG)
-            rows[i, SPEED + k] = momentum * rows[i, SPEED + k] + step
+            rows[i, SPEED + k] = _sped(rows[i, SPEED + k], step, momentum)
             rows[i, k] += rows[i, SPEED + k]
         for notch in range(int(rows[i, PIECES]) - 2, -1, -1):
             if min(notch_of(rows, i, notch, whole(0)), notch_of(rows, i, notch, whole(1))) < 0:
@@ -252,6 +258,6 @@ def relax(i: int, momentum: float, s: State) -> None:
         for low in (0, 4):
             force = work[FORCE, low] + work[FORCE, low + 1]
             step = force / (work[STIFFNESS, low] + work[STIFFNESS, low + 1] + _DRAG)
-            rows[i, SPEED + low] = momentum * rows[i, SPEED + low] + step
+            rows[i, SPEED + low] = _sped(rows[i, SPEED + low], step, momentum)
         shift(i, rows[i, SPEED], rows[i, SPEED + 4], s)
     finish(i, s)

@@ -12,7 +12,7 @@ from eda_floorplan.sizing.stages import Flip, Legalize, Run
 
 MOST_SEPARATED = 600
 """The separator keeps a weight for every pair of bodies."""
-_BATCH = 60
+_BATCH = 150
 """Epochs between two looks at the rules that follow the placement."""
 _EASED_BY = 0.5
 """The share of the epochs after which the wishes for good shapes have been given up."""
@@ -46,7 +46,7 @@ class Separate:
             if strain < least:
                 least, nearest = strain, found
             if least < _SURE or (least < _LIKELY and batch % due == 0) or batch == batches:
-                placement = _legalized(nearest, run, batch / batches)
+                placement = _legalized(nearest, run, batch / batches, least < _LIKELY)
                 outcome, tries, least = run.outcomes[-1], tries + 1, np.inf
                 if outcome.legal or tries > _MOST_TRIES:
                     break
@@ -54,10 +54,10 @@ class Separate:
         return placement
 
 
-def _legalized(placement: Placement, run: Run, share: float) -> Placement:
+def _legalized(placement: Placement, run: Run, share: float, likely: bool) -> Placement:
     """While the progress stands at `share`."""
     standing = replace(run, tick=lambda _: run.tick(share))
-    return standing.through((Flip(), Legalize()), placement)
+    return standing.through((Flip(), Legalize(rounds=6 if likely else 2)), placement)
 
 
 def _with_room(objective: Objective, placement: Placement) -> Placement:

@@ -26,15 +26,6 @@ from eda_floorplan.sizing.problem import ANY_SIDE, Floats, Problem
 from eda_floorplan.sizing.stages import decided
 from eda_floorplan.sizing.walls import Walls
 
-_SETTINGS = {
-    "growth": 0.35,
-    "decay": 0.98,
-    "crowd": 1.5,
-    "link_weight": 2.0,
-    "hops": 2.0,
-    "heat": 0.3,
-    "sweeps": 8,
-}
 _EDGES = ("x0", "x1", "y0", "y1")
 _SLACK_TAKEN = 0.4
 """The most of the spare area that is set aside for rounding."""
@@ -57,8 +48,7 @@ class Separator:
         rows = _rows(problem, placement, outlines)
         settings = np.zeros(1, records.SETTING)
         self._setting = settings[0]
-        for name, value in (_SETTINGS | {"wire": wire, "fading": 1, "worst": np.inf}).items():
-            self._setting[name] = value
+        self._setting["wire"], self._setting["fading"], self._setting["worst"] = wire, 1, np.inf
         self._wall_links, walls = _wall_links(problem, placement)
         nets, self._net_index = _nets(objective, placement, bodies)
         self._state = State(

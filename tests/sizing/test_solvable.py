@@ -1,0 +1,66 @@
+"""Designs that are known to have a plan get one."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import eda_floorplan as ef
+from benchmarks.hidden_layouts import FAMILIES, hidden_layout
+from eda_floorplan.sizing.constraints.feasibility import require_feasible
+from eda_floorplan.sizing.legalization.separation.drawing import FromAnchors
+from eda_floorplan.sizing.legalization.separation.stage import Separate
+from eda_floorplan.sizing.netlist import netlist_of
+from eda_floorplan.sizing.objective import Objective
+from eda_floorplan.sizing.results import plan_of
+from eda_floorplan.sizing.stages import Attempt
+from eda_floorplan.verify.checker import check_plan
+from tests.sizing.designs import legal
+
+TIGHT = Path(__file__).parent / "tight"
+
+
+@pytest.mark.parametrize("name", ["corner_macros", "center_macro3", "one_square", "ratio15"])
+def test_few_modules_fit_a_grid_that_is_not_square(name):
+    design = ef.read_design(TIGHT / f"{name}.yaml")
+    plan, _ = legal(design, tech="sky130")
+    assert set(plan.modules) == set(design.modules)
+
+
+@pytest.mark.parametrize("path", sorted(TIGHT.glob("*-*.yaml")), ids=lambda path: path.stem)
+def test_the_separator_alone_fits_modules_into_a_tight_die(path):
+    tech = ef.read_technology(path.stem.split("-")[2])
+    problem = require_feasible(ef.read_design(path), tech)
+    objective = Objective(problem, netlist_of(problem))
+    attempts = (Attempt(objective, (FromAnchors(), Separate(7500)), seed=(k,)) for k in range(12))
+    outcome = next(each for each in map(Attempt.run, attempts) if each.legal)
+    assert not check_plan(plan_of(objective, outcome.placement)).violations
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("tech", ["generic", "sky130"])
+def test_a_hidden_layout_is_legal(family, tech):
+    witness = hidden_layout(family, 30, tech, 4, seed=1)
+    assert len(witness.modules) == 30
+    assert not check_plan(witness).violations
+
+
+@pytest.mark.parametrize(("seed", "family"), list(enumerate(FAMILIES)))
+def test_a_design_read_off_a_hidden_layout_gets_a_plan(seed, family):
+    witness = hidden_layout(family, 9, ("generic", "sky130")[seed % 2], 6, seed)
+    plan, _ = legal(witness.design, tech=witness.tech)
+    assert plan.die == witness.die
+
+
+def test_the_hidden_layouts_use_every_key_that_limits_a_plan():
+    designs = [hidden_layout("abutted", 40, "generic", 5, seed).design for seed in range(12)]
+    data = [design.to_data() for design in designs]
+    assert set().union(*data) >= {
+        *("outline", "core_margin", "halo", "fill", "keepouts", "utilization", "rules"),
+        *("contacts", "apart", "clusters", "pads", "nets"),
+    }
+    assert set().union(*(module for each in data for module in each["modules"].values())) >= {
+        *("area", "utilization", "shapes", "aspect", "boundary", "near", "within", "master"),
+        *("size", "polygon", "at", "rotate", "orientation", "halo"),
+    }
+    assert np.max([len(design.die) for design in designs]) > 4
