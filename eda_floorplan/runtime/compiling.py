@@ -11,8 +11,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core.caching import FunctionCache, NullCache
-from numba.core.compiler import Compiler
+from numba.core import caching, compiler
 
 from eda_floorplan.runtime.progress import compilations
 
@@ -21,6 +20,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _UNUSABLE = (OSError, EOFError, pickle.UnpicklingError, ImportError, AttributeError)
 """What a cache raises that is full, read-only, cut short or of another release."""
 _jit: Any = numba.njit
+_Compiler: Any = compiler.Compiler
+_FunctionCache: Any = caching.FunctionCache
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 """No reference counts, which would cost more than the work. So a loop cannot allocate."""
 
@@ -47,7 +48,7 @@ def _inner(function: Function, **more: Any) -> Function:
     return cast(Function, _jit(**options)(function))
 
 
-class _Unoptimised(Compiler):
+class _Unoptimised(_Compiler):  # type: ignore[misc]
     """Leaves the optimising to the entry: numba would repeat it for every level of calls."""
 
     def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
@@ -81,12 +82,12 @@ def cached(function: Function, **options: Any) -> Function:
     return cast(Function, compiled)
 
 
-class _Cache(NullCache):
+class _Cache(caching.NullCache):
     """numba's own fails on a full disk, and does not notice a change in another file."""
 
     def __init__(self, function: Callable[..., Any]) -> None:
         self._function = function
-        self._stored: Any = NullCache()
+        self._stored: Any = caching.NullCache()
         with suppress(RuntimeError, OSError):  # No folder can be written.
             self._stored = _Stored(function)
 
@@ -108,7 +109,7 @@ class _Cache(NullCache):
             self._stored.save_overload(sig, data)
 
 
-class _Stored(FunctionCache):
+class _Stored(_FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
         self._function = function
@@ -119,7 +120,7 @@ class _Stored(FunctionCache):
 
 def _called(function: Callable[..., Any]) -> list[Any]:
     """A function, and all that it calls by a global name, directly or not."""
-    found = [function]
+    found: list[Any] = [function]
     for each in found:
         plain = getattr(each, "py_func", each)
         for value in map(plain.__globals__.get, plain.__code__.co_names):

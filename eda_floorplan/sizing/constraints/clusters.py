@@ -16,7 +16,7 @@ from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.kind import Constraint
 from eda_floorplan.sizing.constraints.penalties import GROUP_CONTACT, Links, Penalty
 from eda_floorplan.sizing.constraints.rows import Pieces
-from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.placement.placement import HIGH, LOW, Placement
 from eda_floorplan.sizing.problem import Bools, Floats, Problem
 
 _SMALL = 12
@@ -85,21 +85,20 @@ def _are_groups(problem: Problem) -> list[bool]:
 
 
 def _may_touch(problem: Problem, members: Ints) -> Bools:
+    """By pair of members."""
     a, b = members[:, None], members
     hard, fixed = ~problem.soft[members], problem.fixed[members]
-    ringed = problem.halos[members].all(axis=(1, 2))
+    ringed = problem.halos[members].min(axis=(1, 2)) > 0
     barred = hard[:, None] & hard & (ringed[:, None] | ringed)
     barred |= problem.design.exact_contacts | (problem.distance_of(a, b) > 0)
     own = np.stack([problem.at, problem.at + problem.size], axis=2)[members]
     box = np.where(fixed[:, None, None], own, problem.within[members])
-    shared = np.minimum(box[:, None, :, 1], box[:, :, 1]) - np.maximum(
-        box[:, None, :, 0], box[:, :, 0]
-    )
-    both_fixed = fixed[:, None] & fixed
-    barred = (
-        np.where(both_fixed, False, barred) | (shared.min(axis=2) < 0) | (shared.max(axis=2) <= 0)
-    )
-    may: Bools = ~barred | problem.in_contact(a, b)
+    shared = np.minimum(box[:, None], box)[..., HIGH] - np.maximum(box[:, None], box)[..., LOW]
+    reached = (shared.min(axis=2) >= 0) & (shared.max(axis=2) > 0)
+    may: Bools = (reached & ~barred) | problem.in_contact(a, b)
+    for p, q in np.argwhere(reached & fixed[:, None] & fixed):
+        common = problem.shared(members[p], members[q])
+        may[p, q] = ((common.min(axis=1) == 0) & (common.max(axis=1) > 0)).any()
     return may
 
 

@@ -173,7 +173,8 @@ def link_miss(i: int, row: Floats, link: Any, rows: Floats, setting: Any) -> flo
     if link.b == NOBODY:
         x0, x1, y0, y1 = setting.x0, setting.x1, setting.y0, setting.y1
         away = (row[X0] - x0, x1 - row[X1], row[Y0] - y0, y1 - row[Y1])
-        return abs(min(away) if link.side == ANY_SIDE else away[link.side])
+        miss: float = min(away) if link.side == ANY_SIDE else away[link.side]
+        return abs(miss)
     side = link.side if i == link.a or link.side == ANY_SIDE else link.side ^ 1
     return contact_miss(row, rows[link.a + link.b - i], link.length, side)
 

@@ -104,7 +104,7 @@ class State(NamedTuple):
     nets: Records
     pins: Records
     wires: Records
-    index: Ints
+    index: Ints  # type: ignore[assignment]
     settings: Records
     bins: Bins
     scratch: Scratch

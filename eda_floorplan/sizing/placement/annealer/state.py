@@ -200,12 +200,13 @@ def _distinct_orientations(objective: Objective) -> Bools:
 def _pieces(problem: Problem, bodies: Records) -> Floats:
     """For each body that has a halo or is no rectangle: that halo, and its rectangles."""
     halos, polygons = problem.halos, problem.pieces
-    owners, parts = [], [np.zeros((0, 2, 2))]
+    owners: list[int] = []
+    parts: list[Floats] = [np.zeros((0, 2, 2))]
     for body in sorted({*np.flatnonzero(halos.any(axis=(1, 2))).tolist(), *polygons}):
         turned = not problem.orientations[body, :TRANSPOSE].any()
         whole = np.column_stack([[0, 0], problem.size[body, :: -1 if turned else 1]])
         rects = polygons.get(body, whole[None]) - whole.mean(axis=1, keepdims=True)
-        parts += [halos[body, None], rects]
+        parts += [halos[body, None] * 1.0, rects]
         owners += [body] * (1 + len(rects))
     ranges(bodies, "pieces", np.array(owners, np.int64))
     return np.concatenate(parts).reshape(-1, 4) / problem.unit
