@@ -28,8 +28,11 @@ class Temperatures(NamedTuple):
     last: float
 
 
-FOR_CONTACTS, FOR_NETS = Temperatures(1.0, 0.01), Temperatures(0.45, 0.035)
-"""Contacts need more heat to untangle. Nets freeze modules in tight rows if it falls too low."""
+FOR_CONTACTS = Temperatures(1.0, 0.01)
+"""They need more heat to untangle than nets do."""
+FOR_NETS = Temperatures(0.45, 0.01)
+FOR_RECTANGLES = Temperatures(0.45, 0.035)
+"""Any colder, and nets freeze them in rows that are a little too long for the core."""
 
 Tick = Callable[[float], None]
 """Hears the share of the work that is done, and may raise to stop it."""

@@ -12,6 +12,7 @@ from eda_floorplan.sizing.recipes import budgets, separated
 from eda_floorplan.sizing.recipes.job import Job, Wave
 from eda_floorplan.sizing.stages import (
     FOR_NETS,
+    FOR_RECTANGLES,
     Anneal,
     AtRandom,
     Attempt,
@@ -75,7 +76,7 @@ def placing(job: Job, count: int, longer: int = 1, retry: bool = False) -> list[
         if web or (objective.led_by_contacts and k % 2 == 0):
             first, anneal = FromContacts(), replace(anneal, begin=_WARM_DRAWING, ordered=True)
         elif objective.wired and not objective.led_by_contacts:
-            anneal = replace(anneal, temperatures=FOR_NETS)
+            anneal = replace(anneal, temperatures=FOR_RECTANGLES if _stiff(job) else FOR_NETS)
             if job.budget.analytical[k % 2]:
                 first, anneal = PlaceGlobally(), replace(anneal, begin=_WARM_ANALYTICAL)
         stages = [first, *cooling(anneal, job.budget.repairs if repaired else 0)]
@@ -90,6 +91,13 @@ def cooling(anneal: Anneal, repairs: int = 0) -> list[Stage]:
     again = replace(anneal, sweeps=anneal.sweeps // 3, begin=max(anneal.begin, _REHEAT))
     repair = IfIllegal((RepairAdjacencies(), again, Flip(), Legalize()))
     return [anneal, Flip(), Legalize(), *[repair] * repairs]
+
+
+def _stiff(job: Job) -> bool:
+    """Whether most modules cannot give way by a notch, or that has not been enough so far."""
+    problem = job.objective.problem
+    failed = bool(job.results.misses) and not job.found
+    return failed or 2 * int(problem.notches[:, 1:].any(axis=1).sum()) < job.movable
 
 
 def _only_nets(job: Job) -> bool:
