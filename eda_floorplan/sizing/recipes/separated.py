@@ -13,6 +13,8 @@ from eda_floorplan.sizing.stages import Anneal, Flip
 HEEDING_NETS = 0.5
 """The `wire` of a separator that starts from an annealed placement."""
 _WARM = (0.55, 0.7)
+_FIRST, _HOPELESS = 6, 0.15
+"""If so many attempts all leave more breach than this for each module, no more are made."""
 
 
 def waves(job: Job) -> Iterator[Wave]:
@@ -27,7 +29,10 @@ def waves(job: Job) -> Iterator[Wave]:
     if job.effort == "best":
         longer = Separate(epochs * budgets.LAST_TRY_LENGTH)
         attempts += job.attempts([first, longer], budgets.LONG_SEPARATIONS.each(job.movable))
-    yield Wave("separating", attempts, lambda: job.found)
+    yield Wave("separating", attempts[:_FIRST], lambda: job.found)
+    far = results.best is None or results.best.breach > _HOPELESS * job.movable
+    if not job.found and attempts[_FIRST:] and (job.effort == "best" or not far):
+        yield Wave("separating", attempts[_FIRST:], lambda: job.found)
     if job.found and results.best:
         sweeps, start = budgets.SWEEPS.each(job.movable) // 3, results.best.placement
         again = Flip(), Separate(epochs // 4, HEEDING_NETS)

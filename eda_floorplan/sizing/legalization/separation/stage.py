@@ -48,7 +48,7 @@ class Separate:
             if least < _SURE or (least < _LIKELY and batch % due == 0) or batch == batches:
                 placement = _legalized(nearest, run, batch / batches, least < _LIKELY)
                 outcome, tries, least = run.outcomes[-1], tries + 1, np.inf
-                if outcome.legal or tries > _MOST_TRIES:
+                if outcome.legal or tries > min(_MOST_TRIES, problem.bodies // 4):
                     break
                 spare *= 1 if outcome.breach else 2
         return placement
