@@ -13,6 +13,7 @@ site: {name: CoreSite, width: 0.48, height: 3.78}
 overlap_layer: OVERLAP
 pin_layers: [Metal2, Metal3]
 core_margin: 16.5
+min_channel_rows: 3
 min_row_length: 10
 block_power: {layer: TopMetal1, width: 2.2, pitch: 75.6, offset: 13.6,
               rails: Metal1, rail_width: 0.44}

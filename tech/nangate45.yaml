@@ -13,6 +13,7 @@ layers:
 site: {name: FreePDK45_38x28_10R_NP_162NW_34O, width: 0.19, height: 1.4}
 pin_layers: [metal5, metal6]
 overlap_layer: OVERLAP
+min_channel_rows: 4
 min_row_length: 3
 block_power: {layer: metal6, width: 0.93, pitch: 20, offset: 5,
               rails: metal1, rail_width: 0.17}

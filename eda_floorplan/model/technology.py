@@ -143,6 +143,8 @@ class Technology:
     """How far the flow cuts rows back from a macro that has no halo. Its power grid needs that."""
     min_row_length: float = 0
     """The power grid cannot reach a shorter row beside a macro."""
+    min_channel_rows: int = 5
+    """Tap insertion removes the rows of a lower channel above or below a macro."""
 
     def __post_init__(self) -> None:
         """What all use needs. `read_technology` judges the rest, as it does in a file."""

@@ -17,9 +17,6 @@ from eda_floorplan.physical.floor import Floor
 _FEWEST_SITES = 4
 """A shorter row holds little more than its two end caps."""
 
-_LOWEST_CHANNEL = 5
-"""Rows. It is what two end caps and a cell of double height need, and one to spare."""
-
 
 class Row(NamedTuple):
     """Sites from `x0` to `x1`, which are `step` apart. Only a prescribed row has a name."""
@@ -84,9 +81,9 @@ def low_channels(floor: Floor, rows: Sequence[Row]) -> list[Box]:
     walls = geometry.box_array(
         [*taken_by_macros(floor), (x0, y0 - 1, x1, y0), (x0, y1, x1, y1 + 1)]
     )
-    channels = []
+    lowest, channels = floor.tech.min_channel_rows * height, []
     for i, (left, _, right, top) in enumerate(walls.tolist()):
-        for k in geometry.overlapping(walls, (left, top, right, top + _LOWEST_CHANNEL * height)):
+        for k in geometry.overlapping(walls, (left, top, right, top + lowest)):
             start, bottom, end, _ = walls[k].tolist()
             if bottom > top and min(i, k) < len(floor.halos):
                 channels.append((max(left, start), top, min(right, end), bottom))

@@ -130,7 +130,7 @@ class ReleaseFences(_FenceStep):
 
     id = "EdaFloorplan.ReleaseFences"
     name = "Release Module Fences"
-    commands = "eda_floorplan::fit_fences\ndetailed_placement\neda_floorplan::release_fences"
+    commands = "eda_floorplan::watch_flow\ndetailed_placement\neda_floorplan::release_fences"
 
 
 @contextmanager

@@ -69,7 +69,7 @@ def test_a_level_without_rows_gets_one_site(tmp_path, tclsh):
     write_flow(soc("sky130"), "orfs", tmp_path)
     answers = {
         "block": "getRows {low high} getCoreArea core",
-        "core": "xMin 7 yMin 0 xMax 99 yMax 50",
+        "core": "xMin 7 yMin 0 xMax 99 yMax 60",
         "site": "getClass CORE getWidth 2 getHeight 10",
         "low": "getSite site getOrigin {7 10} getOrient MX",
         "high": "getSite site getOrigin {7 40} getOrient R0",
@@ -81,7 +81,7 @@ def test_a_level_without_rows_gets_one_site(tmp_path, tclsh):
         source(tmp_path / "fences.tcl"),
         "eda_floorplan::bridge_rows",
     )
-    rows = [("30", "MX"), ("20", "R0"), ("0", "R0")]
+    rows = [("50", "MX"), ("30", "MX"), ("20", "R0"), ("0", "R0")]
     assert made == [["7", y, turn, "HORIZONTAL", "1", "2"] for y, turn in rows]
 
 
@@ -95,11 +95,17 @@ def test_the_placers_find_fitted_fences_and_the_clock_tree_none(tmp_path, tclsh,
         *[source(tmp_path / folder / "global_place.tcl")] * 2,
         "proc eda_floorplan::fit_fences args { report fit {*}$args }",
         "proc eda_floorplan::release_fences args { report release }",
+        "proc eda_floorplan::standing {} { return {a group} }",
+        "proc check_placement {} { error DPL-0033 }",
         "global_placement -pad_left 1 -density 0.6 -pad_right 2",
         *steps[1:],
         env={"EDA_FLOORPLAN_PRE_GLOBAL_PLACE_TCL": str(tmp_path / "own.tcl")},
     )
-    assert calls == [["own"], ["fit", "3"], steps[:1], ["fit"], steps[1:2], ["release"], steps[2:]]
+    assert [call[0].split()[0] for call in calls] == [
+        *("own", "fit", "global_placement", "fit", "detailed_placement"),
+        *("eda-floorplan:", "release", "detailed_placement", "release", "clock_tree_synthesis"),
+    ]
+    assert calls[1] == ["fit", "3"]
 
 
 def test_the_script_for_openroad_reads_the_def_and_watches_the_flow(tmp_path):

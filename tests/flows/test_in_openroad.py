@@ -45,14 +45,16 @@ def test_a_design_with_a_macro_finishes(openroad, tmp_path, tech, kind):
     assert chips.corners(placed)[r"cpu/ram"] == plan.modules["cpu/ram"].bbox[:2]
 
 
-@pytest.mark.parametrize("below", [0, 60], ids=["south", "middle"])
+@pytest.mark.parametrize(("below", "above"), [(0, 70), (60, 70), (70, 0)])
 @pytest.mark.parametrize("tech", TECHS)
-def test_a_macro_that_fills_the_width_of_the_core(openroad, tmp_path, tech, below):
+def test_a_macro_that_fills_the_width_of_the_core(openroad, tmp_path, tech, below, above):
     width, height = chips.ram_size(tech)
     right, y = width + 37, 27 + below
-    soft = {"a": (17, y + height, right, y + height + 70)}
-    soft |= {"b": (17, 17, right, y)} if below else {}
-    die = right + 17, y + height + 87
+    sides = [(17, y + height, right, y + height + 70)] * bool(above) + [(17, 17, right, y)] * bool(
+        below
+    )
+    soft = dict(zip("ab", sides, strict=False))
+    die = right + 17, y + height + max(above, 10) + 17
     plan = chip(tech, die, soft, {"r": (27, y)}, core_margin=17, halo=10)
     assert told(place(openroad, tmp_path, plan, fill=0.3)) == []
     assert strangers(tmp_path, "a", "a/") == []
@@ -106,6 +108,13 @@ def test_a_fence_without_room_is_given_up(openroad, tmp_path):
     log = place(openroad, tmp_path, chip("sky130", (100, 100), soft), 0.4, stages)
     assert [re.search(r"\b([abc])\b.*given up", line)[1] for line in told(log)] == ["a", "b"]
     assert strangers(tmp_path, "c", "c/") == []
+
+
+def test_fences_that_the_legalizer_fails_on_are_given_up(openroad, tmp_path):
+    """One flop goes into each row of the narrow fence, and more would by area."""
+    plan = chip("sky130", (100, 100), {"a": (0, 0, 13, 100), "b": (13, 0, 100, 100)})
+    [message] = told(place(openroad, tmp_path, plan, 0.1, {"a": 40}))
+    assert message.startswith("the cells cannot be legalized in their fences")
 
 
 def test_an_unfenced_module_stays_out_of_the_others_fences(openroad, tmp_path):

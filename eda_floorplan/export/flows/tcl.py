@@ -22,6 +22,7 @@ ODB_ORIENTATIONS = {
     "FE": "MYR90",
 }
 
+_SCRIPTS = Path(__file__).with_name("scripts")
 _SPECIAL = re.compile(r"[^A-Za-z0-9_./*-]")
 
 
@@ -31,11 +32,13 @@ def word(text: str) -> str:
 
 
 def fences_tcl(flat: FlatDesign, *calls: str) -> str:
-    """The procedures of fences.tcl, the fences that they work on, and calls of some of them."""
+    """The procedures in scripts/, the fences that they work on, and calls of some of them."""
     floor = flat.floor
     free = [b for b in floor.blocks.values() if not b.module.hard and not b.module.fence]
     unfenced = [Fence(block, [], members(floor, block)) for block in free if flat.fences]
-    lines = [Path(__file__).with_name("fences.tcl").read_text("utf-8")]
+    lines = [
+        (_SCRIPTS / f"{name}.tcl").read_text("utf-8") for name in ("fences", "fitting", "boxes")
+    ]
     lines.append("set eda_floorplan::fences {")
     for block, boxes, cells in [*flat.fences, *unfenced]:
         placed = (geometry.moved(box, floor.origin) for box in boxes)

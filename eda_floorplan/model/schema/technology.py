@@ -232,5 +232,8 @@ TECHNOLOGY = _TechnologyRecord(
     core_margin=Key(DISTANCE, "The margin that the flow's power ring needs, in µm.", default=0),
     halo=Key(DISTANCE, "The halo that the flow's power grid needs, in µm.", default=2),
     block_power=Key(_BLOCK_POWER, "The straps that are the power pins of a block."),
+    min_channel_rows=Key(
+        Number(0, 100, whole=True), "The lowest channel at a macro that keeps its rows.", default=5
+    ),
     min_row_length=Key(DISTANCE, "The shortest row beside a macro, in µm.", default=0),
 )
