@@ -6,6 +6,7 @@ the top down. Where an inside does not fit the shape that it got, the level abov
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
@@ -26,7 +27,7 @@ from eda_floorplan.model.nets import Pad
 from eda_floorplan.model.options import apply_options, needed_area
 from eda_floorplan.model.plan import PlacedModule, Plan
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.nesting.shapes import asked, require_room
+from eda_floorplan.nesting.shapes import Wishes, inside_area, require_room
 from eda_floorplan.physical.pins.levels import pad_points
 from eda_floorplan.physical.pins.mirroring import facing_neighbours
 from eda_floorplan.physical.pins.room import behind_pins
@@ -34,9 +35,6 @@ from eda_floorplan.runtime.progress import Interrupted
 
 PlanLevel = Callable[[Design, Plan | None], Plan]
 """Plans a design of plain modules, from an earlier plan if there is one."""
-
-_MOST_REFUSALS = 3
-"""How often a level may find no plan for what its blocks ask, before it is given up."""
 
 
 def plan_levels(
@@ -85,13 +83,10 @@ class _Planner:
     def plan(self, design: Design, start: Plan | None, whitespace: float | None = None) -> Plan:
         if not design.nested:
             return _faced(self.plan_level(design, start), start)
-        blocks = design.blocks
-        wishes = {name: self._wishes(design, name, start) for name in blocks}
-        step = dict.fromkeys(blocks, 0)
-        failure: NoPlanError | None = None
-        refusals = 0
+        wishes = self._wishes(design, start)
+        failures: list[NoPlanError] = []
         while True:
-            plain = _plain(design, {name: wishes[name][step[name]] for name in blocks})
+            plain = _plain(design, wishes)
             if whitespace is not None:
                 plain = apply_options(plain, self.tech, whitespace=whitespace)
                 design = replace(design, outline=plain.outline)
@@ -99,37 +94,33 @@ class _Planner:
                 try:
                     level = self.plan_level(plain, start)
                 except NoPlanError as error:
-                    failure, refusals = failure or error, refusals + 1
-                    change = [name for name in blocks if step[name]]
-                    if not change or refusals == _MOST_REFUSALS:
-                        raise _explained(failure, error, plain, design) from None
-                else:
-                    level = _faced(replace(level, design=design), start)
-                    inner, misfits = self._insides(level, start)
-                    if not misfits:
-                        break
-                    change, failure = list(misfits), next(iter(misfits.values()))
-            for name in change:
-                step[name] += 1
-                if step[name] == len(wishes[name]):
-                    raise failure
+                    failures.append(_explained(error, plain, design))
+                    others = [wish.ask_less() for wish in wishes.values()]
+                    if not any(others):
+                        raise _together(failures) from None
+                    continue
+                level = facing_neighbours(replace(level, design=design))
+                inner, misfits = self._insides(level, start)
+            if not misfits:
+                break
+            failures += misfits.values()
+            if not all(name in wishes and wishes[name].ask_more() for name in misfits):
+                raise _together(failures)
         for message in warnings:
             warn(message)
-        for name in blocks:
-            _warn_of_overruled(design, name, wishes[name][step[name]])
+        for name in design.blocks:
+            _warn_of_overruled(design, name, plain.modules[name])
         return replace(level, inner=inner)
 
-    def _wishes(self, design: Design, name: str, start: Plan | None) -> list[Module]:
-        require_room(design, name)
-        module, source = design.modules[name], design.source_of(name)
-        if source.hard:
-            area = None if module.hard else float(needed_area(design, source))
-            return [replace(module, design=None, area=area, utilization=area and 1)]
-        before = None
-        if start and not start.grid and name in start.modules:
-            before = start.modules[name].area / start.tech.dbu_per_um**2
-        width, height = map(self.tech.um, self._sample(design, name).die)
-        return list(dict.fromkeys(asked(design, name, (width, height), before)))
+    def _wishes(self, design: Design, start: Plan | None) -> dict[str, Wishes]:
+        """Those of the blocks whose shape is not given."""
+        wishes = {}
+        for name in design.blocks:
+            require_room(design, name)
+        for name in (name for name in design.blocks if not design.source_of(name).hard):
+            width, height = map(self.tech.um, self._sample(design, name).die)
+            wishes[name] = Wishes(design, name, (width, height), _area_before(design, name, start))
+        return wishes
 
     def _sample(self, design: Design, name: str) -> Plan:
         """A plan of a module's inside in a die of its own choice, without the levels below."""
@@ -140,7 +131,7 @@ class _Planner:
         pads = dict.fromkeys(inner.pads, Pad(side="any"))
         free = replace(with_room_for_pins(inner, self.tech), outline=None, fill=False, pads=pads)
         try:
-            first = {each: self._wishes(free, each, None)[0] for each in free.blocks}
+            first = self._wishes(free, None)
             with quietly():
                 plan = self.plan_level(apply_options(_plain(free, first), self.tech), None)
         except FloorplanError as error:
@@ -193,37 +184,57 @@ def _faced(level: Plan, start: Plan | None) -> Plan:
     return level if kept else facing_neighbours(level)
 
 
-def _plain(design: Design, wishes: Mapping[str, Module]) -> Design:
+def _area_before(design: Design, name: str, start: Plan | None) -> float | None:
+    """A block's area in an earlier plan, grown as its modules have."""
+    if start is None or start.grid or name not in start.modules:
+        return None
+    then = start.design.nested.get(name, design.nested[name])
+    growth = max(inside_area(design.nested[name]) / inside_area(then), 1)
+    return start.modules[name].area / start.tech.dbu_per_um**2 * growth
+
+
+def _plain(design: Design, wishes: Mapping[str, Wishes]) -> Design:
     """The design with each block as the module that it asks to be."""
-    if not wishes:
-        return design
     modules = dict(design.modules)
     for name, members in design.blocks.items():
-        wish = wishes[name]
         for member in members:
             module = replace(modules[member], design=None)
-            if not module.hard:
-                area = float(needed_area(design, wish))
-                module = replace(module, area=wish.area or area, utilization=1)
-                if member == name:
-                    module = replace(module, aspect=wish.aspect, shapes=wish.shapes)
-                else:
-                    shapes = module.shapes or wish.shapes
-                    module = replace(module, aspect=module.aspect or wish.aspect, shapes=shapes)
+            if name in wishes:
+                wish, own = wishes[name].now, module if member != name else Module()
+                aspect, shapes = own.aspect or wish.aspect, own.shapes or wish.shapes
+                module = replace(
+                    module, area=wish.area, utilization=1, aspect=aspect, shapes=shapes
+                )
+            elif not module.hard:
+                area = float(needed_area(design, design.source_of(name)))
+                module = replace(module, area=area, utilization=1)
             modules[member] = module
-    return replace(design, modules=modules)
+    return replace(design, modules=modules) if design.nested else design
 
 
 def _within(name: str, error: FloorplanError) -> FloorplanError:
     return type(error)(*(replace(f, message=f"In '{name}': {f.message}") for f in error.faults))
 
 
-def _explained(first: NoPlanError, last: NoPlanError, plain: Design, design: Design) -> NoPlanError:
-    """Why a level has no plan, with the areas that its blocks asked for."""
-    areas = [f"{n} {area:,.0f} µm²" for n in design.blocks if (area := plain.modules[n].area)]
-    note = [Fault("advice", f"For their insides, these blocks ask for: {listing(areas)}.")]
-    faults = first.faults if first is last else (*first.faults[:4], *last.faults)
-    return NoPlanError(*faults, *note * bool(areas))
+def _explained(error: NoPlanError, plain: Design, design: Design) -> NoPlanError:
+    """Why a level has no plan. What its blocks asked for is no proof that none exists."""
+    soft = (name for name in design.blocks if not design.source_of(name).hard)
+    if not (areas := [f"{name} {plain.modules[name].area:,.0f} µm²" for name in soft]):
+        return error
+    head, *rest = error.faults
+    if head.code == "infeasible" and inside_area(design) <= math.prod(
+        design.die_size or [math.inf]
+    ):
+        head = Fault("no-plan-found", "No legal plan was found for what the blocks need.")
+    note = Fault("advice", f"For their insides, these blocks ask for: {listing(areas)}.")
+    return NoPlanError(head, *rest, note)
+
+
+def _together(failures: list[NoPlanError]) -> NoPlanError:
+    """The first failure, and the last if that is of the other kind."""
+    first, last = failures[0].faults, failures[-1].faults
+    alike = (first[0].code == "no-fit") == (last[0].code == "no-fit")
+    return NoPlanError(*first) if alike else NoPlanError(*first[:4], *last)
 
 
 def _warn_of_overruled(design: Design, name: str, wish: Module) -> None:

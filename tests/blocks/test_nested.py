@@ -139,6 +139,11 @@ def test_the_level_above_asks_for_another_shape():
     assert plan.design is design and not check_plan(plan).violations
 
 
+def test_a_block_takes_any_aspect_if_the_die_demands_it():
+    design = ef.Design(outline=[20, 260], modules={"x": {"design": FPU}, "y": {"area": 2000}})
+    assert planned(design, "generic").inner["x"].die[0] <= 20000
+
+
 def test_a_given_area_or_outline_holds_and_too_little_is_refused():
     def design(inner=FPU, **keys):
         return ef.Design(modules={"x": {"design": inner, **keys}, "y": {"area": 2000}})

@@ -97,7 +97,9 @@ def extent(boxes: Sequence[Box]) -> Box:
 def cell_area(floor: Floor, cell: Cell) -> float | None:
     """In square database units. Without a utilization, `area` is the block's and not its cells'."""
     modules = (block.module for block in cell.instances)
-    areas = [m.area for m in modules if m.area and (m.utilization or floor.design.utilization)]
+    areas = [
+        m.area for m in modules if m.area and (m.utilization or floor.design.utilization or 1) < 1
+    ]
     return max(areas) * floor.tech.dbu_per_um**2 if areas else None
 
 
