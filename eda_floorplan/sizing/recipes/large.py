@@ -12,6 +12,8 @@ from eda_floorplan.sizing.stages import Anneal, Attempt, Flip, IfIllegal, Repair
 
 _WARM = 0.45
 """How far into the cooling the annealer begins."""
+_LOOSE = 1.12
+"""The room in a free die that lets modules reach their contacts without crossing others."""
 
 
 def applies(job: Job) -> bool:
@@ -19,24 +21,24 @@ def applies(job: Job) -> bool:
 
 
 def waves(job: Job) -> Iterator[Wave]:
-    yield Wave("placing", _attempts(job, (1.0, 0.6)))
+    loose = _LOOSE if len(job.objective.problem.contacts) and not annealed.webbed(job) else 1.0
+    starts = PlaceGlobally(), PlaceGlobally(gather=0.6, room=loose)
+    yield Wave("placing", [_attempt(job, start) for start in starts])
     if not job.found and not job.results.tangled():
-        retries = _attempts(job, (0.3, 0.0), budgets.LAST_TRY_LENGTH, cautious=True)
+        starts = PlaceGlobally(gather=0.3, room=_LOOSE), PlaceGlobally(gather=0, room=_LOOSE**2)
+        retries = [_attempt(job, start, budgets.LAST_TRY_LENGTH) for start in starts]
         yield Wave("placing", retries, lambda: job.found)
     if not job.found:
         yield from annealed.constructing(job, job.budget.constructions)
     if job.effort == "best":
-        yield Wave("searching", _attempts(job, (1.0, 1.0), budgets.SEARCH_LENGTH))
+        searches = (_attempt(job, PlaceGlobally(), budgets.SEARCH_LENGTH) for _ in range(2))
+        yield Wave("searching", list(searches))
 
 
-def _attempts(
-    job: Job, gathering: tuple[float, ...], longer: int = 1, cautious: bool = False
-) -> list[Attempt]:
-    sweeps = budgets.SWEEPS_FROM_WARM.each(job.movable) * longer
-    stages = (
-        Anneal(sweeps, _WARM, ordered=annealed.webbed(job), cautious=cautious, work=longer),
-        Flip(),
-        ReheatFaults(budgets.REHEATS * longer),
-        IfIllegal((RepairAdjacencies(),)),
-    )
-    return [job.attempts((PlaceGlobally(gather), *stages))[0] for gather in gathering]
+def _attempt(job: Job, start: PlaceGlobally, longer: int = 1) -> Attempt:
+    """An annealer that is told which modules move leaves the die, and so its room, as it is."""
+    problem, sweeps = job.objective.problem, budgets.SWEEPS_FROM_WARM.each(job.movable) * longer
+    moving = ~problem.fixed if start.room > 1 and problem.outline is None else None
+    anneal = Anneal(sweeps, _WARM, annealed.webbed(job), moving=moving, work=longer)
+    mend = ReheatFaults(budgets.REHEATS * longer), IfIllegal((RepairAdjacencies(),))
+    return job.attempts((start, anneal, Flip(), *mend))[0]

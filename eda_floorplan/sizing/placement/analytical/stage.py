@@ -12,7 +12,7 @@ from eda_floorplan.sizing.arrays import Floats
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.analytical.circuit import NO_BODY, Circuit, Nets, centres_within
 from eda_floorplan.sizing.placement.analytical.placer import Spreading, place_globally
-from eda_floorplan.sizing.placement.placement import NOTCH, Placement
+from eda_floorplan.sizing.placement.placement import HIGH, NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Problem
 from eda_floorplan.sizing.stages import Run
 
@@ -28,11 +28,17 @@ class PlaceGlobally:
 
     gather: float = 1.0
     """From 0, which spreads the modules evenly over the core, to 1 for the shortest wires."""
+    room: float = 1.0
+    """The factor by which the area of a free die is enlarged first."""
     work: float = 0.15
 
     def __call__(self, placement: Placement, run: Run) -> Placement:
         objective = run.objective
         problem = objective.problem
+        if problem.outline is None:
+            placement = placement.copy()
+            extent = np.minimum(placement.extent[-1] * self.room**0.5, problem.largest_core)
+            placement.core[:, HIGH] += np.maximum(extent - placement.extent[-1], 0)
         undecided = (
             problem.boundary[:, ANY_SIDE].any() or (objective.netlist.side == ANY_SIDE).any()
         )
