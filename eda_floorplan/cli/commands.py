@@ -17,6 +17,7 @@ from eda_floorplan.cli.main import INTERRUPTED
 from eda_floorplan.cli.options import Parser
 from eda_floorplan.model.errors import Fault, FloorplanError, FloorplanWarning, NoPlanError
 from eda_floorplan.runtime.inputs import run_inputs
+from eda_floorplan.runtime.memory import is_lack_of_memory, probe_before_imports
 
 COMMANDS = ("plan", "export", "inspect", "convert", "validate", "generate", "tech", "klayout")
 NO_PLAN, BAD_INPUT, OWN_FAULT = 1, 2, 70
@@ -24,6 +25,7 @@ NO_PLAN, BAD_INPUT, OWN_FAULT = 1, 2, 70
 
 def run(arguments: list[str], stopped: Callable[[], bool]) -> int:
     """`stopped` says whether a signal has asked the run to end."""
+    probe_before_imports()
     try:
         with warnings.catch_warnings(), run_inputs():
             warnings.simplefilter("always", FloorplanWarning)
@@ -51,7 +53,7 @@ def _outcome(error: BaseException) -> tuple[Sequence[Fault], int]:
         return error.faults, NO_PLAN if isinstance(error, NoPlanError) else BAD_INPUT
     if isinstance(error, KeyboardInterrupt):
         return [Fault("interrupted", "Interrupted; nothing was written.")], INTERRUPTED
-    if isinstance(error, MemoryError):
+    if is_lack_of_memory(error):
         message = "The memory ran out. Try a smaller input, a lower --effort or fewer --jobs."
         return [Fault("out-of-memory", message)], NO_PLAN
     if os.environ.get("EDA_FLOORPLAN_TRACEBACK"):

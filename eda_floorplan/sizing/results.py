@@ -48,6 +48,7 @@ class Results:
         self.plan: Plan | None = None
         self.best: Outcome | None = None
         self.misses: list[Outcome] = []
+        self.offered = 0
         self.narrowed: Problem | None = None
         """The problem with the rules that a recipe has added, which later passes must keep."""
         self._rejected: Sequence[Violation] = ()
@@ -67,6 +68,7 @@ class Results:
         return self.best is not None and self.best.legal and not self.best.rough
 
     def offer(self, outcome: Outcome) -> None:
+        self.offered += 1
         if not outcome.legal or outcome.rough:
             self.misses.append(outcome)
         if self.best is not None and outcome.rank >= self.best.rank:

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import textwrap
+from pathlib import Path
 
 import pytest
 
@@ -115,3 +116,23 @@ def test_the_cache_follows_other_files_and_may_be_full_or_damaged(tmp_path):
         index.write_bytes(index.read_bytes()[:40])
     assert run(1) == ["2", "0"]
     assert run(5) == ["6", "0"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
+def test_too_little_memory_is_a_message():
+    import resource
+
+    result = subprocess.run(
+        [
+            sys.executable,
+            "-m",
+            "eda_floorplan",
+            "plan",
+            Path(__file__).parents[2] / "examples/soc.yaml",
+        ],
+        capture_output=True,
+        encoding="utf-8",
+        timeout=120,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (250 << 20,) * 2),
+    )
+    assert (result.returncode, "The memory ran out" in result.stderr) == (1, True), result.stderr

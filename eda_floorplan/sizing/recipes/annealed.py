@@ -38,7 +38,12 @@ def waves(job: Job) -> Iterator[Wave]:
     if webbed(job) and not objective.wired:
         enough = results.tight if objective.problem.outline is None else results.satisfying
         attempts = placing(job, budgets.DRAWINGS.each(job.movable))
-        yield Wave("placing", attempts, lambda: enough() or results.tangled())
+        least = results.offered + budgets.FEWEST_DRAWINGS
+        yield Wave(
+            "placing",
+            attempts,
+            lambda: results.tangled() or (results.offered >= least and enough()),
+        )
     else:
         yield Wave("placing", placing(job, budget.attempts), results.tangled)
     if not job.found and _only_nets(job):
