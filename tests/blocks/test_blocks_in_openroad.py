@@ -39,7 +39,7 @@ def grid(path, net, layer):
 
 
 def check_power(plan, folder, name, result, promised):
-    """No pin touches the grid, and the grid has what the abstract promises."""
+    """No pin touches the grid, and the grid has that share of what the abstract promises."""
     macro = lef_macros(folder / "blocks.lef", plan.tech.dbu_per_um)[name]
     for net in ("VDD", "VSS"):
         for layer in (layer.name for layer in plan.tech.routing):
@@ -50,8 +50,8 @@ def check_power(plan, folder, name, result, promised):
                 if on == layer
             )
             assert db.Region(list(pins)).interacting(wires).is_empty()
-            if promised and layer in macro[net]:
-                assert (macro[net][layer] - wires).is_empty()
+            if pin := macro[net].get(layer):
+                assert (pin & wires).area() >= promised * pin.area()
 
 
 @pytest.mark.parametrize("power", ["exported", "platform"])
@@ -72,9 +72,10 @@ def test_the_example_finishes_for_every_block_and_the_top(openroad, program, tmp
         plan.tech.block_power.layer,
     )
     above = dict(pairwise(each.name for each in plan.tech.routing))[layer]
+    # A platform's script trims the straps' ends, and that of Nangate45 has them on other layers.
+    promised = 1 if power == "exported" else 0 if tech == "nangate45" else 0.7
     for name, placed in plan.modules.items():
-        same_straps = power == "exported" or tech != "nangate45"
-        check_power(plan, build, name, build / f"blocks/{name}.placed.def", same_straps)
+        check_power(plan, build, name, build / f"blocks/{name}.placed.def", promised)
         for net in ("VDD", "VSS") if power == "exported" else ():
             straps = macros[name][net][layer].moved(*placed.bbox[:2])
             vias = [
@@ -97,4 +98,4 @@ def test_mirrored_polygon_blocks_get_their_power_from_a_top_without_rows(openroa
         "write_def a.def",
     )
     openroad.run(tech, tmp_path, *commands)
-    check_power(plan, tmp_path, "core", tmp_path / "a.def", promised=True)
+    check_power(plan, tmp_path, "core", tmp_path / "a.def", promised=1)

@@ -66,7 +66,10 @@ def block_core(floor: Floor, cell: Cell) -> Core:
 
 
 def level_core(floor: Floor, blocks: Sequence[Block]) -> Core:
-    """The rows around the blocks of one level: in the core margin, and in large gaps."""
+    """The rows around the blocks of one level: in the core margin, and in the gaps.
+
+    Small gaps are hard to power, so they have rows only if the level has logic of its own.
+    """
     tech, power = floor.tech, power_of(floor.tech)
     if tech.site is None:
         return Core([], [], [])
@@ -75,9 +78,10 @@ def level_core(floor: Floor, blocks: Sequence[Block]) -> Core:
     taken = [padded(block.frame.box, floor.clearance(block)) for block in blocks]
     height, wide = tech.placement_dbu[1], tech.dbu(power.pitch) / 2 if power else 0
     rows = free_rows(floor, inner, [*taken, *floor.keepouts])
+    has_logic = len(blocks) < len(floor.blocks)
     small = [
         box
-        for box, _ in row_blocks(rows, height)
+        for box, _ in row_blocks([] if has_logic else rows, height)
         if box[2] - box[0] < wide or box[3] - box[1] < _LOWEST_STACK * height
     ]
     core = _powered(floor, free_rows(floor, inner, [*taken, *floor.keepouts, *small]))
