@@ -38,7 +38,7 @@ def modules_as_wished(
     """The keys that a netlist gives. Patterns in the links of `given` are replaced by names."""
     prepare(chip.gates)
     grouping = Grouping(chip.gates)
-    wishes = _Wishes(grouping, reading)
+    wishes = _Wishes(grouping, reading, given.get("utilization"))
     wishes.take(chip.groups, _entries(given.get("modules"), reading), _linked_names(given))
     if depth := flags.depth or (chip.depth if flags.cluster_size is None else None):
         grouping.take_by_depth(depth)
@@ -70,8 +70,8 @@ def _spelling(gates: Gates, modules: Mapping[str, Module]) -> dict[str, str]:
 class _Wishes:
     """Finds what each entry of `modules` is about, and gives those modules its keys."""
 
-    def __init__(self, grouping: Grouping, reading: Reading) -> None:
-        self.grouping, self.reading = grouping, reading
+    def __init__(self, grouping: Grouping, reading: Reading, utilization: Any) -> None:
+        self.grouping, self.reading, self.utilization = grouping, reading, utilization
         self.select = Selection(grouping)
         self.entries: list[tuple[str, _Keys, list[str]]] = []
         """Each with the modules that it is about, as far as they are known before clustering."""
@@ -149,16 +149,19 @@ class _Wishes:
             if "design" not in keys:
                 merged["instances"] = keys.get("instances") or [target]
         if "design" in keys:
-            merged["design"] = self._design(target, base.get("master"), name, keys["design"])
+            merged["design"] = self._design(target, base.get("master"), name, keys)
         return merged
 
-    def _design(self, target: str, master: str | None, name: str, given: Any) -> Any:
+    def _design(self, target: str, master: str | None, name: str, keys: _Keys) -> Any:
         """Keys that name no netlist are laid over the instance's own part of this one."""
+        given = keys["design"]
         key = master or target, id(given)
         if key not in self._inner:
             inherits = isinstance(given, Mapping) and "netlist" not in map(keyword, given)
             if inherits and (scopes := self.select.scopes(target)):
                 gates, pads = self.select.inside(scopes[0])
+                if utilization := keys.get("utilization") or self.utilization:
+                    given = {"utilization": utilization, **given}
                 given = {**given, "netlist": Chip(gates, {"pads": pads})}
             self.reading.where += "modules", name
             self._inner[key] = self.reading.read(INNER_DESIGN, given, "design")
