@@ -65,7 +65,7 @@ def test_fences_are_cut_to_the_rows_in_slabs(tmp_path, tclsh):
     assert tclsh(source(tmp_path / "fences.tcl"), call) == [["1 2 3 4", "1 0 8 2", "6 2 8 4"]]
 
 
-def test_a_level_without_rows_gets_one_site(tmp_path, tclsh):
+def test_a_level_without_rows_gets_one_blocked_site(tmp_path, tclsh):
     write_flow(soc("sky130"), "orfs", tmp_path)
     answers = {
         "block": "getRows {low high} getCoreArea core",
@@ -78,11 +78,13 @@ def test_a_level_without_rows_gets_one_site(tmp_path, tclsh):
         *(f"interp alias {{}} {name} {{}} dict get {{{table}}}" for name, table in answers.items()),
         "namespace eval ord { proc get_db_block {} { return block } }",
         "namespace eval odb { proc dbRow_create {args} { report {*}[lrange $args 3 end] } }",
+        "namespace eval odb { proc dbBlockage_create {block args} { report {*}$args } }",
         source(tmp_path / "fences.tcl"),
         "eda_floorplan::bridge_rows",
     )
     rows = [("50", "MX"), ("30", "MX"), ("20", "R0"), ("0", "R0")]
-    assert made == [["7", y, turn, "HORIZONTAL", "1", "2"] for y, turn in rows]
+    assert made[1] == ["7", "50", "9", "60"]
+    assert made[::2] == [["7", y, turn, "HORIZONTAL", "1", "2"] for y, turn in rows]
 
 
 @pytest.mark.parametrize("folder", FOLDERS)

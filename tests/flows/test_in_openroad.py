@@ -124,8 +124,10 @@ def test_an_unfenced_module_stays_out_of_the_others_fences(openroad, tmp_path):
     assert "b/" not in chips.section((tmp_path / "placed.def").read_text(), "GROUPS")["a"]
 
 
-def test_no_fences(openroad, tmp_path):
-    place(openroad, tmp_path, without_fences(with_macros("sky130", "halo")))
+@pytest.mark.parametrize("y", [0, 40, 81.6])
+def test_no_fences_beside_a_macro_that_fills_the_width(openroad, tmp_path, y):
+    plan = chip("sky130", (84, 136), {"a": (0, 0, 84, 70)}, {"r": (0, y)})
+    place(openroad, tmp_path, without_fences(plan), fill=0.7)
     assert "REGIONS" not in (tmp_path / "placed.def").read_text()
 
 

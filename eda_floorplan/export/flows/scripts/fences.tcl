@@ -24,11 +24,6 @@ namespace eval eda_floorplan {
     dict for {name group} [standing] {
       destroy $group
     }
-    foreach row [[ord::get_db_block] getRows] {
-      if {[string match eda_floorplan_* [$row getName]]} {
-        odb::dbRow_destroy $row
-      }
-    }
   }
 
   # Fits the fences whenever a placer starts, and releases them for the steps that add cells

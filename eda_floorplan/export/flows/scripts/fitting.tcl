@@ -5,9 +5,9 @@ namespace eval eda_floorplan {
   # one, and a fence without room is given up. `padding` is what global placement adds to a
   # cell, in sites; for detailed placement it is empty.
   proc fit_fences {{padding {}}} {
+    bridge_rows
     if {[dict size [standing]] > 0} {
       set rows [row_boxes]
-      bridge_rows
       cut_to_rows $rows
       survey $rows $padding
       adopt_strays
@@ -211,14 +211,18 @@ namespace eval eda_floorplan {
     $inst setLocation {*}[lrange [lindex [lsort -integer -index 2 $places] 0] 0 1]
   }
 
-  # The legalizer finds a fence by counting rows, and goes astray where macros fill the core's
-  # width. So until the fences go, each level has a row of one site.
+  # The legalizer counts rows from the core's edge, and fails where macros fill the core's width,
+  # with fences or without. So each level that has no row gets one of a single, blocked site.
   proc bridge_rows {} {
     set block [ord::get_db_block]
+    set levels {}
     foreach row [$block getRows] {
       if {[[$row getSite] getClass] ne "PAD"} {
         dict set levels [lindex [$row getOrigin] 1] $row
       }
+    }
+    if {$levels eq ""} {
+      return
     }
     set top [tcl::mathfunc::max {*}[dict keys $levels]]
     set site [[dict get $levels $top] getSite]
@@ -236,6 +240,8 @@ namespace eval eda_floorplan {
     for {set y [expr {$top + $above * [$site getHeight]}]} {$y >= $bottom} {incr y -[$site getHeight]} {
       if {![dict exists $levels $y]} {
         odb::dbRow_create $block eda_floorplan_$y $site $x $y $turn HORIZONTAL 1 [$site getWidth]
+        set corner [list [expr {$x + [$site getWidth]}] [expr {$y + [$site getHeight]}]]
+        odb::dbBlockage_create $block $x $y {*}$corner
       }
       set turn [flipped $turn]
     }
