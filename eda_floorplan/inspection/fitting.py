@@ -64,7 +64,7 @@ def case_of(found: Found, design: Design | None, tech: Technology, stored: Plan 
     if design is not None and design.sized:
         if found.die is None and design.die:
             case.outline = list(map(case.demands.point, design.die))
-        case.unseen = _unfenced(case, design, tech) if found.source else ()
+        case.unseen = _unseen(case, design, tech) if found.source else ()
         case.orientations = _orientations(case, design, found)
         case.pads = pads_in(case, design, tech, pins, stored)
     if found.source:
@@ -109,8 +109,8 @@ def _likely_die(shapes: Shapes, scale: int, design: Design | None, tech: Technol
     return x0 - left, y0 - bottom, x1 + right, y1 + top
 
 
-def _unfenced(case: Case, design: Design, tech: Technology) -> set[str]:
-    """The soft modules that a DEF lacks because it has no region for such."""
+def _unseen(case: Case, design: Design, tech: Technology) -> set[str]:
+    """The modules that a DEF lacks because it has no region for such, or is flat."""
     absent = {k: m for k, m in design.modules.items() if not m.hard and k not in case.demands.index}
     with_blocks = any(not m.hard and m.ports and k not in absent for k, m in design.modules.items())
     loose = loose_modules(design) if with_blocks else []
@@ -119,7 +119,12 @@ def _unfenced(case: Case, design: Design, tech: Technology) -> set[str]:
     ]
     if names:
         warn(f"DEF has no region for {listing(names)}, so their rules and wires do not count.")
-    return set(names)
+    if blocks := [name for name in design.nested if name not in case.demands.index]:
+        warn(
+            f"This DEF is flat, so {listing(blocks)} and what is in them are not checked. "
+            "Give the stored plan with --against to check those too."
+        )
+    return {*names, *blocks}
 
 
 def _orientations(case: Case, design: Design, found: Found) -> dict[str, Orientation]:

@@ -28,6 +28,7 @@ from eda_floorplan.model.options import apply_options, with_default_margin
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import GdsLayer, Technology
+from eda_floorplan.physical.flat import flattened
 from eda_floorplan.readers.stored.technology import read_technology
 from eda_floorplan.readers.text.files import FileName, input_error, without_collector
 from eda_floorplan.verify.case import Case
@@ -132,6 +133,9 @@ def inspect(
     try:
         with without_collector():
             found = found_in(itself) if itself else _found(request, lefs, design)
+            if design and stored and found.source and design.nested.keys() - found.shapes.names:
+                stored = flattened(stored)
+                design, found = stored.design, _found(request, lefs, stored.design)
             reader = partial(_inside, request, found, technology)
             return _report(found, design, technology, itself or stored, request.path.name, reader)
     except InputError as error:

@@ -21,6 +21,7 @@ from eda_floorplan.sizing.legalization.filling.finishing import but_for_gaps, fi
 from eda_floorplan.sizing.legalization.filling.shares import nearly_filled
 from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.locks import with_fixed, without_locks
+from eda_floorplan.sizing.loose_logic import with_logic_aside
 from eda_floorplan.sizing.macros.review import warn_of_pin_access
 from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
@@ -56,8 +57,17 @@ def plan_sized(
     def judged(plan: Plan) -> Sequence[Violation]:
         return judge(plan if searched is design else replace(plan, design=design))
 
+    def legalized(part: Design) -> Plan:
+        try:
+            return _searched(part, tech, start, held, search, judge)
+        except Interrupted:
+            raise KeyboardInterrupt from None
+
+    first = None
+    if start and not afresh:
+        first = with_logic_aside(searched, tech, start, held, legalized, judged)
     try:
-        plan = own(_searched(searched, tech, None if afresh else start, held, search, judged))
+        plan = own(_searched(searched, tech, first, held, search, judged))
     except Interrupted as stop:
         raise Interrupted(own(stop.plan)) from None
     _warn_of_pads_outside(plan)

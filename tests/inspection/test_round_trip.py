@@ -53,6 +53,9 @@ def test_the_inside_of_a_block_comes_back_and_is_checked(tmp_path):
     plan = ef.plan(design, jobs=1)
     ef.write(plan, tmp_path / "chip.gds")
     assert same(ef.inspect(tmp_path / "chip.gds", against=design).to_plan(), plan)
+    ef.write(plan, tmp_path / "flat.def")
+    assert set(ef.inspect(tmp_path / "flat.def", against=plan).modules) >= {"core/rf", "io"}
+    assert all(ef.inspect(tmp_path / "flat.def", against=each).ok for each in (plan, design))
     layout = ef.to_klayout(plan)
     alu, rf = sorted(layout.cell("core").each_inst(), key=lambda placed: placed.cell.name)
     rf.transform(type(rf.trans)(alu.bbox().center() - rf.bbox().center()))

@@ -42,13 +42,20 @@ def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str |
         warn(f"{path.name} has no UNITS, so DEF's default of {source.units} per µm is taken.")
     wanted = design.modules if design else {}
     drawing = _Drawing(source)
-    regions = list(records.regions(source))
+    inside = tuple(f"{block}/" for block in design.nested) if design else ()
+    regions = [each for each in records.regions(source) if not each.name.startswith(inside)]
     fences = {each.name: drawing.fence(each) for each in regions}
-    components = _components(source, design)
+    components = {
+        name: each
+        for name, each in _components(source, design).items()
+        if name in wanted or not name.startswith(inside)
+    }
     masters = Masters(source, lefs, design, {each.master for each in components.values()})
     blocks = _blocks(components, masters, wanted, bool(regions))
     macros = {k: Macro(blocks[k], master) for k, master in masters.modules(blocks).items()}
-    if unplaced := [k for k, component in blocks.items() if not component.placement]:
+    # An unplaced component of no known master is a gate, if the design does not call it a module.
+    listed = blocks if design is None else macros
+    if unplaced := [name for name in listed if not blocks[name].placement]:
         warn(f"{path.name} does not place {listing(unplaced)}.")
 
     outlines = {

@@ -171,7 +171,8 @@ class Report:
                 f"The layout breaks its design, so it is no plan: {self.violations[0].message}"
             )
             raise NoPlanError(Fault("illegal-plan", message))
-        insides = (f"the inside of {k}" for k in self._case.design.nested if k not in self._inner)
+        known = {*self._inner, *self._case.unseen}
+        insides = (f"the inside of {k}" for k in self._case.design.nested if k not in known)
         if unseen := [*sorted(self._case.unseen), *insides]:
             message = (
                 f"The layout does not show {listing(unseen)}, so it is no whole plan. "

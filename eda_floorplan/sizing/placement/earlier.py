@@ -68,7 +68,8 @@ def earlier_of(
     now = plan_of(objective, placement)
     faults = judge(now)
     whole = (known[:-1] | problem.fixed).all()
-    troubled = _among(problem, {name for fault in faults for name in fault.modules})
+    old = (fault.modules for fault in faults if polygons.keys() >= set(fault.modules))
+    troubled = _among(problem, {name for names in old for name in names})
     movable = known[:-1] & ~problem.fixed
     legal = now if whole and not faults else None
     return Earlier(placement, known, _among(problem, held) & movable, troubled & known[:-1], legal)

@@ -15,11 +15,13 @@ from eda_floorplan.model.errors import warn
 from eda_floorplan.sizing.arrays import Bools
 from eda_floorplan.sizing.legalization.restoring import Restore
 from eda_floorplan.sizing.legalization.separation.stage import Separate
+from eda_floorplan.sizing.macros.routability import with_tracks
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.among import Among, nearby
 from eda_floorplan.sizing.placement.earlier import Earlier, anchored
 from eda_floorplan.sizing.placement.held import OntoTracks, with_the_covered_moved
 from eda_floorplan.sizing.placement.placement import NOTCH, Placement
+from eda_floorplan.sizing.recipes import arrayed
 from eda_floorplan.sizing.recipes.budgets import Allowance
 from eda_floorplan.sizing.recipes.job import Job, Wave
 from eda_floorplan.sizing.stages import Anneal, Attempt, Flip, Legalize, Stage
@@ -46,9 +48,9 @@ class Boldness(NamedTuple):
 
 _BOLDNESS = (
     Boldness(0.8, 0, 0.0),
-    Boldness(0.6, 240, 0.6),
-    Boldness(0.3, 1200, 0.05),
-    Boldness(0.0, 1200, 0.05, holds=False),
+    Boldness(0.6, 600, 0.6),
+    Boldness(0.3, 3000, 0.05),
+    Boldness(0.0, 3000, 0.05, holds=False),
 )
 
 
@@ -61,6 +63,10 @@ def waves(job: Job) -> Iterator[Wave]:
     assert earlier is not None
     objective, start = anchored(job.objective, earlier)
     new = ~earlier.known[:-1] & ~objective.problem.fixed
+    if _only_logic_is_new(job, earlier, new):
+        yield from arrayed.placing_logic(job, job.objective, earlier.placement)
+        if job.found:
+            return
     first: list[Stage] = []
     if new.sum() > _MANY_NEW:
         from eda_floorplan.sizing.placement.analytical.stage import PlaceGlobally
@@ -76,8 +82,9 @@ def waves(job: Job) -> Iterator[Wave]:
         last = Restore(sound), OntoTracks(earlier.held)
         return job.attempts([*first, *stages, *last], count, at, objective)
 
-    pushes = (attempts([Among(moving, [Legalize(rounds=4)])]) for moving in circles)
-    yield Wave("adjusting", [attempt for each in pushes for attempt in each], done)
+    for moving in circles:
+        if not job.found or (not done() and moving.sum() <= _MOST_AT_ONCE):
+            yield Wave("adjusting", attempts([Among(moving, [Legalize(rounds=4)])]))
     if jumped := with_the_covered_moved(objective.problem, start, earlier.held):
         around = nearby(objective.problem, jumped, earlier.troubled | earlier.held, _AFTER_A_JUMP)
         yield Wave("adjusting", attempts([Among(around, [Legalize(rounds=4)])], at=jumped))
@@ -106,6 +113,14 @@ def waves(job: Job) -> Iterator[Wave]:
         warn("No plan was found near the earlier one, so this one is made afresh.")
 
 
+def _only_logic_is_new(job: Job, earlier: Earlier, new: Bools) -> bool:
+    """As it is in a chip's DEF, which shows the macros alone."""
+    problem = job.objective.problem
+    fenced = any(module.fence and not module.hard for module in problem.design.modules.values())
+    placed = not earlier.troubled[~problem.soft].any()
+    return bool(new.sum() > _MANY_NEW and (new == problem.soft).all() and placed and not fenced)
+
+
 def _circles(objective: Objective, start: Placement, faulty: Bools) -> list[Bools]:
     """Ever more bodies around the faulty ones, and at last all."""
     problem, movable = objective.problem, ~objective.problem.fixed
@@ -127,7 +142,11 @@ def _shifts(job: Job, objective: Objective) -> np.ndarray:
 
 
 def _held_in_place(job: Job, objective: Objective, earlier: Earlier) -> bool:
-    return bool((_shifts(job, objective)[earlier.held] <= _NEAR_ENOUGH).all())
+    """A macro may have gone as far as its nearest tracks."""
+    origins = with_tracks(objective.problem).origins
+    assert origins is not None
+    tracks = origins.pitch.max(axis=(1, 2)) / objective.problem.step.max()
+    return bool((_shifts(job, objective) <= _NEAR_ENOUGH + tracks)[earlier.held].all())
 
 
 def _worth_more(job: Job, objective: Objective, earlier: Earlier, new: Bools) -> bool:

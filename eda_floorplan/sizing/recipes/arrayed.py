@@ -52,7 +52,7 @@ def waves(job: Job) -> Iterator[Wave]:
         arranged = sorted(job.results.taken_back(before), key=lambda outcome: outcome.cost)
         for outcome in arranged[:_FINALISTS]:
             if math.isfinite(outcome.cost):
-                yield from _logic(job, objective, outcome.placement)
+                yield from placing_logic(job, objective, outcome.placement)
                 if job.found:
                     job.results.narrowed = with_still(problem, outcome.placement, _macros(problem))
                     return
@@ -111,7 +111,7 @@ def _arranging(job: Job, objective: Objective) -> Wave:
     return Wave("placing macros", attempts)
 
 
-def _logic(job: Job, objective: Objective, arranged: Placement) -> Iterator[Wave]:
+def placing_logic(job: Job, objective: Objective, arranged: Placement) -> Iterator[Wave]:
     from eda_floorplan.sizing.macros.stages import SpreadLogic
 
     problem = objective.problem
