@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from eda_floorplan.netlist.clustering import cluster_count, clusters
+from eda_floorplan.netlist.clustering import clusters
 from eda_floorplan.netlist.gates import Gates, Indices, is_generated, members
 from eda_floorplan.netlist.hierarchy import TOP, Hierarchy
 from eda_floorplan.netlist.partition import Graph, adopted, gate_graph
@@ -108,8 +108,7 @@ class Grouping:
         free = np.flatnonzero(self.free)
         if not len(free):
             return
-        count = cluster_count(self.gates, len(free), size)
-        found = list(clusters(self.gates, self.tree, self.graph, free, count, progress))
+        found = list(clusters(self.gates, self.tree, self.graph, free, size, progress))
         homes = [scope or self._home(gates) for scope, gates in found]
         numbers = dict.fromkeys(homes, 0)
         for home, cluster in zip(homes, found, strict=True):

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 import scipy.sparse as sparse
 from numpy.typing import NDArray
-from scipy.sparse.csgraph import connected_components
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from eda_floorplan.netlist.gates import Gates, Indices
 
@@ -88,6 +88,16 @@ def adopted(graph: Graph, labels: Indices, orphans: Indices) -> Indices:
         orphans = np.delete(orphans, reached)
     found[orphans] = labels[orphans]
     return found
+
+
+def nearest(graph: Graph, first: Indices, among: Indices, count: int) -> Indices:
+    """The `count` gates of `among` that the fewest and narrowest nets part from `first`."""
+    if not len(first):
+        return first
+    lengths = sparse.csr_matrix((_UNIT / graph.data, graph.indices, graph.indptr), graph.shape)
+    distances = dijkstra(lengths, indices=first, min_only=True, limit=_MOST_STEPS)[among]
+    order = np.argsort(distances, kind="stable")[:count]
+    return np.sort(among[order[np.isfinite(distances[order])]])
 
 
 def _among(graph: Graph, gates: Indices) -> Graph:

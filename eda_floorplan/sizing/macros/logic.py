@@ -89,7 +89,7 @@ class Logic:
         circuit = replace(
             self._circuit, size=size, nets=self._turned_nets(None), blocked=slots.obstacles * 1.0
         )
-        return self._placed(circuit, spreading, rng, tick, None)
+        return self._placed(circuit, spreading, rng, tick)
 
     def around(
         self,
@@ -97,28 +97,22 @@ class Logic:
         spreading: Spreading,
         rng: np.random.Generator,
         tick: Callable[[float], None],
-        final: bool = False,
     ) -> Floats:
-        """The centres when the macros stay. If `final`, the logic only leaves the halos."""
+        """The centres when the macros stay."""
         problem, within = self.objective.problem, self._circuit.within.copy()
         hard = np.flatnonzero(~problem.soft)
         within[hard] = placement.centre[hard, :, None]
         halos = problem.placed_halos(placement.orientation)[hard]
-        halos = halos if final else np.minimum(halos, self.clearance)
+        halos = np.minimum(halos, self.clearance)
         blocked = placement.xy[hard, :, :NOTCH] + halos * (-1, 1)
         nets = self._turned_nets(placement.orientation[self.slots.bodies])
         circuit = replace(self._circuit, within=within, nets=nets, blocked=blocked)
-        return self._placed(circuit, spreading, rng, tick, placement.centre[:-1] if final else None)
-
-    def moved(self, centres: Floats) -> Placement:
-        """The start, with its soft modules at these centres."""
-        placement = self.start.copy()
-        shift = (centres - placement.centre[:-1]) * self.objective.problem.soft[:, None]
-        placement.xy[:-1] += shift[:, :, None]
-        return placement
+        return self._placed(circuit, spreading, rng, tick)
 
     def placement(self, arrangement: Arrangement, centres: Floats) -> Placement:
-        placement, bodies = self.moved(centres), self.slots.bodies
+        placement, bodies = self.start.copy(), self.slots.bodies
+        shift = (centres - placement.centre[:-1]) * self.objective.problem.soft[:, None]
+        placement.xy[:-1] += shift[:, :, None]
         placement.xy[bodies] = self.slots.macro_boxes(arrangement)[:, :, [0, 1, 0, 0]]
         placement.orientation[bodies] = arrangement.code
         return placement
@@ -129,11 +123,9 @@ class Logic:
         spreading: Spreading,
         rng: np.random.Generator,
         tick: Callable[[float], None],
-        start: Floats | None,
     ) -> Floats:
-        """By default all starts from the middle, as it will in the flow's own placer."""
-        if start is None:
-            start = np.tile(circuit.core.mean(axis=1), (len(circuit.size), 1))
+        """All starts from the middle, as it will in the flow's own placer."""
+        start = np.tile(circuit.core.mean(axis=1), (len(circuit.size), 1))
         return place_globally(circuit, spreading, rng, tick, start)
 
     def _turned_nets(self, code: Ints | None) -> Nets:

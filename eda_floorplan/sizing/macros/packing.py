@@ -49,7 +49,7 @@ def _in_order(
                 + _OFF_LATTICE * size[k] * ((at - slots.region[k, int(corner[k])]) % size[k] > 0)
                 for k, at in enumerate(lines)
             ]
-            free = _free(lines, size, others[placed]) & _on_sides(slots, i, lines, size)
+            free = free_places(lines, size, others[placed]) & _on_sides(slots, i, lines, size)
             cost = np.where(free, costs[0][:, None] + costs[1], np.inf)
             if cost.min(initial=np.inf) < least:
                 x, y = np.unravel_index(cost.argmin(), cost.shape)
@@ -70,7 +70,7 @@ def _lines(slots: Slots, i: int, length: int, axis: int, others: Ints, corner: i
     return lines
 
 
-def _free(lines: list[Ints], size: Ints, others: Ints) -> Bools:
+def free_places(lines: list[Ints], size: Ints, others: Ints) -> Bools:
     """By the line on each axis, whether a slot there meets no other."""
     first = [np.searchsorted(at, others[:, k, 0] - size[k], "right") for k, at in enumerate(lines)]
     last = [np.searchsorted(at, others[:, k, 1]) for k, at in enumerate(lines)]

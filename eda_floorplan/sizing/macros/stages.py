@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from scipy.spatial import KDTree
 
 from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.macros.annealing import annealed, board_of, wires_of
@@ -12,12 +15,11 @@ from eda_floorplan.sizing.macros.packing import packed
 from eda_floorplan.sizing.macros.prices import Market, Weights
 from eda_floorplan.sizing.macros.slots import slots_of
 from eda_floorplan.sizing.placement.analytical.placer import Spreading
-from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.placement.placement import NOTCH, Placement
 from eda_floorplan.sizing.stages import Run
 
-_MIXED = Spreading(growth=1.04, overflow=0.05, first_weight=0.003)
-_AROUND = Spreading(growth=1.05, first_weight=0.003)
-_FINAL = Spreading(growth=1.03, overflow=0.05, first_weight=0.03)
+_AROUND = Spreading(growth=1.05, first_weight=0.003, most_bins=180**2)
+_MIXED = replace(_AROUND, growth=1.04, overflow=0.05)
 _FIRST_HEAT, _LATER_HEAT = 1.0, 0.5
 """In `Market.unit`s."""
 
@@ -63,11 +65,18 @@ class ArrangeMacros:
 
 
 @dataclass(frozen=True)
-class SpreadLogic:
-    """Moves the soft modules out of the halos, and off each other, while the macros stay."""
-
-    work: float = 0.3
+class LeaveHalos:
+    """Moves each soft module that lies in a halo or a channel to the nearest one that does not."""
 
     def __call__(self, placement: Placement, run: Run) -> Placement:
-        logic = Logic(run.objective, slots_of(run.objective.problem), placement)
-        return logic.moved(logic.around(placement, _FINAL, run.rng, run.tick, final=True))
+        problem, placement = run.objective.problem, placement.copy()
+        halos = problem.placed_halos(placement.orientation) * (-1, 1)
+        soft, centres = np.flatnonzero(problem.soft), placement.centre
+        inside = np.zeros(len(soft), bool)
+        for box in (placement.xy[:-1, :, :NOTCH] + halos)[~problem.soft]:
+            inside |= ((box[:, 0] < centres[soft]) & (centres[soft] < box[:, 1])).all(axis=1)
+        if inside.any() and not inside.all():
+            free, caught = centres[soft[~inside]], centres[soft[inside]]
+            shift = free[KDTree(free).query(caught, p=1)[1]] - caught
+            placement.xy[soft[inside]] += shift[:, :, None]
+        return placement

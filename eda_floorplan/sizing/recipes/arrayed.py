@@ -19,7 +19,7 @@ from eda_floorplan.sizing.recipes import annealed, large
 from eda_floorplan.sizing.recipes.budgets import Allowance
 from eda_floorplan.sizing.recipes.job import Job, Wave
 from eda_floorplan.sizing.reheating import ReheatFaults
-from eda_floorplan.sizing.stages import Anneal, IfIllegal
+from eda_floorplan.sizing.stages import Anneal
 
 _ARRAY = 6
 """So many macros of one master are worth an array, even among fenced modules."""
@@ -112,16 +112,18 @@ def _arranging(job: Job, objective: Objective) -> Wave:
 
 
 def placing_logic(job: Job, objective: Objective, arranged: Placement) -> Iterator[Wave]:
-    from eda_floorplan.sizing.macros.stages import SpreadLogic
+    from eda_floorplan.sizing.macros.bands import LegalizeInBands
+    from eda_floorplan.sizing.macros.stages import LeaveHalos
 
     problem = objective.problem
-    if _clustered(problem):
-        warm = Anneal(100, 0.5, cautious=True), ReheatFaults(8)
-        stages = SpreadLogic(), Among(problem.soft, (ReheatFaults(4), IfIllegal(warm)))
-        yield Wave("placing logic", job.attempts(stages, 1, arranged, objective))
-    elif not problem.soft.any():
-        stages = (Among(problem.soft, (ReheatFaults(0),)),)
-        yield Wave("placing logic", job.attempts(stages, 1, arranged, objective))
+    if _clustered(problem) or not problem.soft.any():
+        if not problem.soft[problem.contacts].any():
+            in_bands = LeaveHalos(), LegalizeInBands()
+            yield Wave("placing logic", job.attempts(in_bands, 1, arranged, objective))
+        if not job.found:
+            warm = Anneal(100, 0.5, cautious=True), ReheatFaults(8)
+            stages = LeaveHalos(), Among(problem.soft, warm)
+            yield Wave("placing logic", job.attempts(stages, 1, arranged, objective))
     else:
         still = with_still(problem, arranged, _macros(problem))
         yield from _as_usual(replace(job, objective=replace(objective, problem=still)))

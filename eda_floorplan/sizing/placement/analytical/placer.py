@@ -14,7 +14,7 @@ from eda_floorplan.sizing.placement.analytical.quadratic import quadratic_start
 from eda_floorplan.sizing.placement.analytical.wires import SmoothWires
 from eda_floorplan.sizing.problem import Floats
 
-_FEWEST_BINS, _MOST_BINS = 64**2, 400**2
+_FEWEST_BINS = 64**2
 _WEIGHT_RANGE = 1e7
 """The energy's weight rises by no more than this factor."""
 _STALL = 8.0
@@ -33,6 +33,7 @@ class Spreading:
     """The share of the spare area that may gather where no net wants it. The rest is spread."""
     first_weight: float = 0.01
     """The energy's force over that of the nets, at first. Near 1, the start keeps its layout."""
+    most_bins: int = 400**2
 
 
 def place_globally(
@@ -48,7 +49,7 @@ def place_globally(
     centres = circuit.confined(start)
     if circuit.fixed.all():
         return centres
-    system = _System(circuit, centres, spreading.huddle, rng)
+    system = _System(circuit, centres, spreading, rng)
     at = ahead = system.start
     pull, push = system.forces(at)
     weight = spreading.first_weight * (np.abs(pull).sum() or 1) / (np.abs(push).sum() or 1)
@@ -80,18 +81,18 @@ class _System:
     """The movable bodies, and after them fillers: charges with no nets, that hold spare area."""
 
     def __init__(
-        self, circuit: Circuit, centres: Floats, huddle: float, rng: np.random.Generator
+        self, circuit: Circuit, centres: Floats, spreading: Spreading, rng: np.random.Generator
     ) -> None:
         self._centres, self._free = centres, np.flatnonzero(~circuit.fixed)
         size = circuit.size[self._free]
         area, core_area = size.prod(axis=1), circuit.extent.prod()
-        count = np.clip(4 * core_area / area.mean(), _FEWEST_BINS, _MOST_BINS)
+        count = np.clip(4 * core_area / area.mean(), _FEWEST_BINS, spreading.most_bins)
         self.bin_side = math.sqrt(core_area / count)
         self._bins = bins = Bins(circuit.core, self.bin_side)
         taken = Footprints(bins, circuit.obstacles[:, :, 0], circuit.obstacles[:, :, 1]).density()
         self._room = 1 - np.clip(taken, 0, 1)
         room = max(self._room.mean() * core_area, area.sum())
-        spare = huddle * (room - area.sum())
+        spare = spreading.huddle * (room - area.sum())
         self._background = (1 - self._room) * (area.sum() + spare) / room
         self._needed = area.sum() / bins.pitch.prod()
 
