@@ -5,6 +5,7 @@ ten times as many, in a process of its own. A gate has two to four inputs, mostl
 it in the hierarchy; there is a RAM for every 5,000 gates, and every eighth gate is on one clock.
 """
 
+import json
 import multiprocessing
 import resource
 import sys
@@ -101,11 +102,23 @@ def nameless_verilog(count):
     yield "endmodule\n"
 
 
+def flat_json(count):
+    """As Yosys writes it, less the attributes and the blanks."""
+    yield '{"creator": "Yosys", "modules": {"top": {"cells": {\n'
+    for k, (master, pins) in enumerate(gates(count)):
+        cell = {"type": master, "connections": {pin: [wire + 2] for pin, wire in pins.items()}}
+        yield f'{"," if k else ""}"{path_of(k)}": {json.dumps(cell)}\n'
+    yield '}, "netnames": {\n'
+    yield ",\n".join(f'"n{k}": {{"bits": [{k + 2}]}}' for k in range(count))
+    yield "}}}}\n"
+
+
 FORMS = {
     "flat.v": flat_verilog,
     "nested.v": nested_verilog,
     "nameless.v": nameless_verilog,
     "flat.def": flat_def,
+    "flat.json": flat_json,
 }
 
 

@@ -6,11 +6,13 @@ import math
 from collections import Counter, deque
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import InputError, listing, warn
 from eda_floorplan.model.module import Module
+from eda_floorplan.model.schema.blocks import PORTS
+from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.model.space import Side
 from eda_floorplan.netlist.buses import Names
 from eda_floorplan.readers.netlists.chip import DEFAULT_UTILIZATION
@@ -126,6 +128,8 @@ class _Partition:
 
     def modules(self, sized: bool) -> dict[str, Module]:
         modules = {}
+        kinds = {self.parts[name].kind for name in self.blocks}
+        of_blocks = {kind: self._block_keys(kind) for kind in kinds}
         for name, part in self.parts.items():
             if part.is_leaf and part.kind in self.leaves.macros:
                 modules[name] = replace(self.leaves.macros[part.kind], instances=part.instances)
@@ -134,10 +138,10 @@ class _Partition:
             elif part.area:
                 area = float(f"{part.area:.12g}")
                 filled = 1 if part.is_leaf else None
-                modules[name] = Module(area=area, utilization=filled, instances=part.instances)
-                if name in self.blocks:
-                    master, ports = self.netlist.masters[part.kind], self._ports(part.kind)
-                    modules[name] = replace(modules[name], master=master, ports=ports)
+                block = of_blocks[part.kind] if name in self.blocks else {}
+                modules[name] = Module(
+                    area=area, utilization=filled, instances=part.instances, **block
+                )
         if not modules:
             raise self.netlist.error("no-modules", "No instance of the netlist has any area.")
         left_out = (name for name in self.parts if name not in modules)
@@ -150,9 +154,16 @@ class _Partition:
             )
         return modules
 
-    def _ports(self, kind: str) -> dict[str, str]:
+    def _block_keys(self, kind: str) -> dict[str, Any]:
+        """Ports that are checked once are not checked again for each instance."""
         ports = self.netlist.bodies[kind].ports.items()
-        return {declared(name, port.indices): port.direction for name, port in ports if port.bits}
+        directions = {declared(name, p.indices): p.direction for name, p in ports if p.bits}
+        reading = Reading()
+        checked = reading.read(PORTS, directions, "ports")
+        return {
+            "master": self.netlist.masters[kind],
+            "ports": directions if reading.faults else checked,
+        }
 
     def _survey(self, kind: str) -> None:
         """Add up a module's area, and note what it holds. Its submodules are done."""
