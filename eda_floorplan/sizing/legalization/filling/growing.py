@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from eda_floorplan.geometry import polygons
-from eda_floorplan.sizing.arrays import Floats
+from eda_floorplan.sizing.arrays import Bools, Floats
 from eda_floorplan.sizing.constraints.rows import Differences, Pieces, inward, position
 from eda_floorplan.sizing.constraints.shapes import ARM
 from eda_floorplan.sizing.legalization.cone_program import Growth
@@ -16,17 +17,30 @@ from eda_floorplan.sizing.legalization.constraint_graph import separations
 from eda_floorplan.sizing.legalization.filling.absorbing import absorbed, dead_boxes
 from eda_floorplan.sizing.legalization.filling.shares import growing, shares
 from eda_floorplan.sizing.legalization.legalize import on_grid
-from eda_floorplan.sizing.legalization.settling import grown, is_large
+from eda_floorplan.sizing.legalization.settling import grown, is_large, without_notches
 from eda_floorplan.sizing.legalization.snapping.nudging import nudged
 from eda_floorplan.sizing.nearness import near_pairs
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.problem import Problem
 
-_WIDEST_CLOSED = (-1.0, 0.03, -1.0, 0.1, 0.25, 0.0)
-"""Round by round, the widest gap that is drawn shut, in units. At first gaps may open."""
+
+class _Round(NamedTuple):
+    widest: float
+    """The widest gap that is drawn shut, in units. Below 0, gaps may open."""
+    overshoot: float = 0.05
+
+
+_ROUNDS = (
+    _Round(-1),
+    _Round(0.03),
+    _Round(-1),
+    _Round(0.1),
+    _Round(0.25),
+    _Round(0.2, 0.8),
+    _Round(0),
+)
 _SOLVES, _MOST_SOLVES = 2, 10
-_OVERSHOOT = 0.05
 _EVEN = 0.03
 """Shares that differ by less than this from what is due are not worth another round."""
 _DEAD, _CORNERS = 50.0, 0.05
@@ -42,10 +56,12 @@ def fillings(
     """
     problem = objective.problem
     due = shares(problem, base)
-    for widest in _WIDEST_CLOSED[: 3 if is_large(objective) else None]:
+    for widest, overshoot in _ROUNDS[: 3 if is_large(objective) else None]:
+        if widest > 0:
+            placement = without_notches(objective, placement, _slight(placement))
         for solves in range(1, _MOST_SOLVES + 1):
             closing = _closing(problem, placement, widest * problem.unit)
-            growth = Growth(area=due, overshoot=_OVERSHOOT, closing=closing)
+            growth = Growth(area=due, overshoot=overshoot, closing=closing)
             if not (solved := grown(objective, placement, growth, pulse)):
                 return
             placement = solved.placement
@@ -56,7 +72,8 @@ def fillings(
         neat = absorbed(problem, whole, neat=True)
         full = absorbed(problem, neat, neat=False)
         yield full
-        if is_tight(problem, neat) and _unevenness(problem, neat, due) < _EVEN:
+        plain = widest > 0 or not _slight(neat).any()
+        if plain and is_tight(problem, neat) and _unevenness(problem, neat, due) < _EVEN:
             return
         placement = neat
 
@@ -84,10 +101,16 @@ def is_tight(problem: Problem, placement: Placement) -> bool:
 def flaw(problem: Problem, placement: Placement, base: Floats) -> float:
     """Dead space, unequal shares and corners; those of slight steps count most."""
     dead = sum(map(polygons.area, dead_boxes(problem, placement))) / placement.extent[-1].prod()
-    slight = (placement.notch_extent < ARM / 2 * placement.extent[:, :, None]).any(axis=1)
-    corners = (placement.notched * (1 + 3 * slight)).sum() / problem.bodies
+    corners = (placement.notched + 4 * _slight(placement)).sum() / problem.bodies
     uneven = _unevenness(problem, placement, shares(problem, base))
     return float(_DEAD * dead + uneven + _CORNERS * corners)
+
+
+def _slight(placement: Placement) -> Bools:
+    """By body, the notches that are mere steps."""
+    shallow = (placement.notch_extent < ARM / 2 * placement.extent[:, :, None]).any(axis=1)
+    slight: Bools = shallow & placement.notched
+    return slight
 
 
 def _unevenness(problem: Problem, placement: Placement, due: Floats) -> float:
