@@ -94,6 +94,11 @@ def test_an_instance_with_a_design_is_a_block_with_its_macros(read):
     assert between == [(3, {"u0": ("q[3:1]",), "u1": ("d[3:1]",)})]
 
 
+def test_a_block_of_a_netlist_has_the_utilization_of_the_level_above(read):
+    design = read("d.yaml", OVER + "utilization: 0.5\nmodules: {u0: {design: {}}}")
+    assert design.nested["u0"].utilization == 0.5
+
+
 def test_pads_by_pattern_keep_their_direction_and_come_in_order(read):
     pads = 'pads: {"in[*]": {side: south, range: [5, 50], ordered: true}, "in[2]": east}'
     design = read("d.yaml", OVER + pads)
