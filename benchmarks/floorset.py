@@ -1,8 +1,9 @@
 """Print the FloorSet table of docs/sized-plans.md, by running `eda-floorplan plan` as a user does.
 
-    python benchmarks/floorset.py [lite] [prime] [--effort fast|best] [--seed N] [--keep FOLDER]
+    python benchmarks/floorset.py [lite] [prime] [--effort fast|best] [--only CASE]...
+                                  [--seed N] [--keep FOLDER]
 
-Each case's figures go to standard error. On two cores `fast` takes about 6 minutes, `best` 45.
+Each case's figures go to standard error. `fast` takes about 7 CPU minutes, `best` an hour.
 """
 
 import argparse
@@ -12,39 +13,42 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from grid import DATA, table
-from sized import EFFORTS, compile_kernels, run_plan
+from sized import EFFORTS, compile_kernels, run_plan, times
 
 FAMILIES = ("lite", "prime")
 
 
-def cases(family):
+def cases(family, only):
     """Each file, with the HPWL of the data set's own layout from its first line."""
     paths = (DATA / "floorset").glob(f"{family}*.yaml")
+    paths = (path for path in paths if not only or path.stem in only)
     for path in sorted(paths, key=lambda path: (len(path.name), path.name)):
         with path.open(encoding="utf-8") as lines:
             yield path, float(next(lines).rpartition(":")[2])
 
 
-def rows(folder, families, efforts, seed):
-    yield ["cases", "effort", "legal", "HPWL ratio: mean", "best", "worst", "longest, s"]
+def rows(folder, families, efforts, only, seed):
+    yield ["cases", "effort", "legal", "HPWL ratio: mean", "best", "worst", "longest: CPU s", "s"]
     for family in families:
         for effort in efforts:
-            ratios, seconds = [], []
-            for path, reference in cases(family):
+            ratios, runs = [], []
+            for path, reference in cases(family, only):
                 run = run_plan(folder, path.stem, path, effort, "--seed", str(seed))
-                seconds.append(run.seconds)
+                runs.append(run)
                 ratios += [run.summary["hpwl"] / reference] if run.summary["ok"] else []
                 result = f"{ratios[-1]:.3f}" if run.summary["ok"] else "no plan"
-                print(f"{path.stem} {effort}: {result} in {run.seconds:.0f} s", file=sys.stderr)
+                print(path.stem, effort, result, *times(run), file=sys.stderr)
             figures = (f"{of(ratios):.3f}" if ratios else "" for of in (geometric_mean, min, max))
-            legal = f"{len(ratios)} of {len(seconds)}"
-            yield [f"`{family}`", f"`{effort}`", legal, *figures, f"{max(seconds):.0f}"]
+            if longest := max(runs, key=lambda run: run.cpu_seconds, default=None):
+                legal = f"{len(ratios)} of {len(runs)}"
+                yield [f"`{family}`", f"`{effort}`", legal, *figures, *times(longest)]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("families", nargs="*", metavar="FAMILY", help=", ".join(FAMILIES))
     parser.add_argument("--effort", choices=EFFORTS, help="default: both")
+    parser.add_argument("--only", action="append", metavar="CASE", help="such as lite21")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the layouts there")
     args = parser.parse_args()
@@ -57,7 +61,7 @@ def main():
         folder.mkdir(parents=True, exist_ok=True)
         compile_kernels(folder)
         efforts = [args.effort] if args.effort else EFFORTS
-        table(rows(folder, args.families or FAMILIES, efforts, args.seed))
+        table(rows(folder, args.families or FAMILIES, efforts, args.only, args.seed))
 
 
 if __name__ == "__main__":

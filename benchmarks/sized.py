@@ -1,7 +1,7 @@
 """Print the tables of docs/sized-plans.md, by running `eda-floorplan plan` as a user does.
 
     python benchmarks/sized.py [contest] [soft] [hard] [slicing] [--effort fast|best]
-                               [--seeds N] [--keep FOLDER]
+                               [--only CASE]... [--seeds N] [--keep FOLDER]
 
 Both efforts together take about half an hour on two cores.
 """
@@ -48,6 +48,7 @@ class Run:
     summary: dict
     seconds: float
     megabytes: float
+    cpu_seconds: float
 
 
 def run_plan(folder, name, design, effort, *flags):
@@ -58,7 +59,8 @@ def run_plan(folder, name, design, effort, *flags):
     child = subprocess.Popen([*command, *outputs, "--json"], stdout=subprocess.PIPE)
     summary = json.load(child.stdout)
     usage = os.wait4(child.pid, 0)[2]
-    return Run(summary, time.perf_counter() - start, usage.ru_maxrss / 1024)
+    seconds = time.perf_counter() - start
+    return Run(summary, seconds, usage.ru_maxrss / 1024, usage.ru_utime + usage.ru_stime)
 
 
 def planned(folder, name, design, effort, *flags):
@@ -78,23 +80,35 @@ def compile_kernels(folder):
     planned(folder, "chain", folder / "chain.yaml", "fast")
 
 
-def wired(folder, efforts, rival, figures, pattern, flags):
-    yield ["case", rival, *(f"`{e}`: {what}" for e in efforts for what in ("HPWL", "ratio", "s"))]
-    ratios = {effort: [] for effort in efforts}
+def times(run):
+    return [f"{run.cpu_seconds:.0f}", f"{run.seconds:.0f}"]
+
+
+def wired(folder, effort, only, rival, figures, pattern, flags):
+    yield ["case", rival, f"`{effort}`: HPWL", "ratio", "CPU s", "s"]
+    ratios = []
     for case, figure in figures.items():
-        row, design = [case, f"{figure:,}"], DATA / pattern.format(case)
-        for effort in efforts:
+        if not only or case in only:
+            design = DATA / pattern.format(case)
             run = planned(folder, f"{design.parent.name}-{case}", design, effort, *flags)
-            ratios[effort].append(ratio := run.summary["hpwl"] / figure)
-            row += [f"{run.summary['hpwl']:,.0f}", f"{ratio:.3f}", f"{run.seconds:.0f}"]
-        yield row
-    if len(figures) > 1:
-        means = [f"**{geometric_mean(ratios[effort]):.3f}**" for effort in efforts]
-        yield ["geometric mean", "", *(cell for each in means for cell in ("", each, ""))]
+            ratios.append(ratio := run.summary["hpwl"] / figure)
+            yield [case, f"{figure:,}", f"{run.summary['hpwl']:,.0f}", f"{ratio:.3f}", *times(run)]
+    if len(ratios) > 1:
+        yield ["geometric mean", "", "", f"**{geometric_mean(ratios):.3f}**", "", ""]
 
 
 def slicing(folder, efforts, seeds):
-    yield ["modules", "seed", "effort", "die / areas", "perimeter: mean", "worst", "s", "MB"]
+    yield [
+        "modules",
+        "seed",
+        "effort",
+        "die / areas",
+        "perimeter: mean",
+        "worst",
+        "CPU s",
+        "s",
+        "MB",
+    ]
     cases = [(100, seed, effort) for effort in efforts for seed in range(seeds)]
     for count, seed, effort in cases + [(1000, 0, "fast")] * ("fast" in efforts):
         design, path = hidden_slicing(count, seed), folder / f"slicing{count}-{seed}.yaml"
@@ -106,13 +120,14 @@ def slicing(folder, efforts, seeds):
         ratios = [(c - a + d - b) / 2 / areas[name] ** 0.5 for name, (a, b, c, d) in boxes.items()]
         figures = math.prod(run.summary["die"]) / sum(areas.values()), mean(ratios), max(ratios)
         row = [f"{count:,}", seed, f"`{effort}`", *(f"{figure:.3f}" for figure in figures)]
-        yield [*row, f"{run.seconds:.0f}", f"{run.megabytes:.0f}"]
+        yield [*row, *times(run), f"{run.megabytes:.0f}"]
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
     parser.add_argument("--effort", choices=EFFORTS, help="default: both")
+    parser.add_argument("--only", action="append", metavar="CASE", help="such as case01 or n300")
     parser.add_argument("--seeds", type=int, default=3, help="hidden floorplans of 100 modules")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the layouts there")
     args = parser.parse_args()
@@ -127,7 +142,8 @@ def main():
             if part == "slicing":
                 table(slicing(folder, efforts, args.seeds))
             elif DATA.is_dir():
-                table(wired(folder, efforts, *WIRED[part]))
+                for effort in efforts:
+                    table(wired(folder, effort, args.only, *WIRED[part]))
             else:
                 print(f"{part}: set EDA_FLOORPLAN_DATA to the folder of public benchmarks.")
 
