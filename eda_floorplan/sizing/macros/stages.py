@@ -22,6 +22,8 @@ _AROUND = Spreading(growth=1.05, first_weight=0.003, most_bins=180**2)
 _MIXED = replace(_AROUND, growth=1.04, overflow=0.05)
 _FIRST_HEAT, _LATER_HEAT = 1.0, 0.5
 """In `Market.unit`s."""
+_TIDINESS = 0.4
+"""How much bonds count between finished arrangements. They must count more for arrays to grow."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +60,8 @@ class ArrangeMacros:
                 next(ticks),
             )
             centres = logic.around(logic.placement(arrangement, centres), _AROUND, rng, next(ticks))
-            cost = logic.length(arrangement, centres) + bonds + market.enclosed(arrangement)
+            cost = logic.length(arrangement, centres) + market.enclosed(arrangement)
+            cost += _TIDINESS * bonds
             placement = logic.placement(arrangement, centres)
             run.record(Outcome(placement, False, math.inf, cost / objective.problem.unit))
         return placement
