@@ -78,11 +78,13 @@ def _contacts(plan: Plan) -> Iterator[tuple[str, str]]:
 def _heavy_nets(plan: Plan) -> list[Wire]:
     """The heaviest sets of pins, with repeated nets added up. A tie is drawn whole or not.
 
-    Where a cluster without a fence lies is the placer's choice, so its nets are left out.
+    Where a cluster without a fence lies is the placer's choice. The nets that avoid all such
+    clusters are no fair sample, so a chip that has them shows none.
     """
-    loose = {k for k, module in plan.design.modules.items() if not (module.hard or module.fence)}
+    if not all(module.hard or module.fence for module in plan.design.modules.values()):
+        return []
     weights: defaultdict[tuple[str, ...], float] = defaultdict(float)
-    for net in (net for net in plan.design.nets if loose.isdisjoint(net.pins)):
+    for net in plan.design.nets:
         weights[tuple(sorted(set(net.pins)))] += net.weight
     wires = (Wire(pins, weight) for pins, weight in weights.items() if len(pins) > 1)
     ranked = sorted(wires, key=lambda wire: -wire.weight)
