@@ -248,4 +248,7 @@ def test_a_real_flat_netlist(data):
     soft = [module for module in design.modules.values() if not module.hard]
     assert len(design.modules) - len(soft) == 2
     assert sum(len(module.instances) for module in soft) == 23_875
-    assert max(module.area for module in soft) < 1.3 * min(module.area for module in soft)
+    areas = sorted(module.area for module in soft)
+    near_macros = 2 * 150 // 10
+    assert areas[near_macros - 1] < areas[near_macros] / 3
+    assert areas[-1] < 1.3 * areas[near_macros]
