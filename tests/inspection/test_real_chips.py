@@ -154,7 +154,7 @@ def test_standard_cells_are_no_floorplan(drawing):
 
 
 def test_what_is_no_file_name_is_refused(pair):
-    with pytest.raises(ef.InputError, match=r"name of a file, not a Plan\. Write it first"):
+    with pytest.raises(ef.InputError, match="takes a path, not a Plan"):
         ef.inspect(ef.plan(ef.Design(contacts=[("a", "b")])))
     with pytest.raises(ef.InputError, match="takes a Report, not a str"):
         pair.inspect().compare("other.gds")
