@@ -87,7 +87,7 @@ def test_yosys_every_cell_is_in_one_group(yosys):
     gates = re.findall(r"sg13g2_\w+ +(\S+) \(", top)
     instances = [f"u_{name}/*" for name in ("cpu", "gpio", "rom", "timer", "uart")]
     assert gates
-    assert sorted(" ".join(groups).split()) == sorted(gates + instances)
+    assert sorted(" ".join(groups).split()) == sorted([f"{g}*" for g in gates] + instances)
 
 
 @pytest.mark.parametrize("depth", [1, 2])
