@@ -12,12 +12,12 @@ import tempfile
 from pathlib import Path
 
 from grid import DATA, table
-from sized import planned
+from sized import compile_kernels, planned, times
 from slicing import hidden_slicing, wired_slicing
 
 from eda_floorplan.export.stored.design_yaml import design_yaml
 
-CASES = ("ariane", "wired3000", "wired10000", "hard3000", "contacts1000", "contacts5000")
+CASES = ("ariane", "wired3000", "wired10000", "hard3000", "contacts4000")
 ARIANE = DATA / "chips" / "ariane133-clustered.yaml"
 GLOBAL_PLACER = 3_391_829
 """OpenROAD's HPWL on that design, as published with it: square modules, and 7% overlap left."""
@@ -40,7 +40,7 @@ def written(folder, case):
 
 
 def rows(folder, cases, effort):
-    yield ["case", "modules", "HPWL / reference", "die / areas", "s", "MB"]
+    yield ["case", "modules", "HPWL / reference", "die / areas", "CPU s", "wall s", "MB"]
     for case in cases:
         path, reference = written(folder, case)
         run = planned(folder, case, path, effort)
@@ -48,7 +48,7 @@ def rows(folder, cases, effort):
         wires = f"{summary['hpwl'] / reference:.3f}" if reference else ""
         die = math.prod(summary["die"]) / summary["needed_area"]
         row = [f"`{case}`", f"{len(summary['modules']):,}", wires, f"{die:.3f}"]
-        yield [*row, f"{run.seconds:.0f}", f"{run.megabytes:.0f}"]
+        yield [*row, *times(run), f"{run.megabytes:.0f}"]
 
 
 def main():
@@ -67,8 +67,7 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         folder = args.keep or Path(scratch)
         folder.mkdir(parents=True, exist_ok=True)
-        # The first plan after an install compiles the kernels.
-        planned(folder, "first", written(folder, "wired200")[0], "fast")
+        compile_kernels(folder)
         table(rows(folder, cases, args.effort))
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from eda_floorplan.model.errors import warn
 from eda_floorplan.sizing.arrays import Bools
+from eda_floorplan.sizing.legalization.first_order.reheating import ReheatFaults
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.among import Among, with_still
 from eda_floorplan.sizing.placement.placement import Placement
@@ -18,7 +19,6 @@ from eda_floorplan.sizing.problem import ANY_SIDE, Problem
 from eda_floorplan.sizing.recipes import annealed, large
 from eda_floorplan.sizing.recipes.budgets import Allowance
 from eda_floorplan.sizing.recipes.job import Job, Wave
-from eda_floorplan.sizing.reheating import ReheatFaults
 from eda_floorplan.sizing.stages import Anneal
 
 _ARRAY = 6

@@ -56,6 +56,8 @@ SWEEPS_OF_A_DRAWING = Allowance(600_000, 200, 800)
 SWEEPS_OF_A_CONSTRUCTION = Allowance(600_000, 200, 1200)
 MOST_FROM_HOT = 400
 """More movable modules than this are placed globally, and annealed only from warm."""
+MOST_TRIED_TWICE = 2000
+"""Past this, attempts give much the same wires, so a second is made only for contacts."""
 SWEEPS_FROM_WARM = Allowance(600_000, 200, 1000)
 REHEATS = 10
 DRAWINGS = Allowance(800, 2, 6)

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from eda_floorplan.sizing.legalization.first_order.reheating import ReheatFaults
 from eda_floorplan.sizing.placement.analytical.stage import PlaceGlobally
 from eda_floorplan.sizing.recipes import annealed, budgets
 from eda_floorplan.sizing.recipes.job import Job, Wave
-from eda_floorplan.sizing.reheating import ReheatFaults
 from eda_floorplan.sizing.stages import Anneal, Attempt, Flip, IfIllegal, RepairAdjacencies
 
 _WARM = 0.45
@@ -21,9 +21,11 @@ def applies(job: Job) -> bool:
 
 
 def waves(job: Job) -> Iterator[Wave]:
-    loose = _LOOSE if len(job.objective.problem.contacts) and not annealed.webbed(job) else 1.0
+    contacts = len(job.objective.problem.contacts) > 0
+    loose = _LOOSE if contacts and not annealed.webbed(job) else 1.0
     starts = PlaceGlobally(), PlaceGlobally(gather=0.6, room=loose)
-    yield Wave("placing", [_attempt(job, start) for start in starts])
+    count = 2 if contacts or job.movable <= budgets.MOST_TRIED_TWICE else 1
+    yield Wave("placing", [_attempt(job, start) for start in starts[:count]])
     if not job.found and not job.results.tangled():
         starts = PlaceGlobally(gather=0.3, room=_LOOSE), PlaceGlobally(gather=0, room=_LOOSE**2)
         retries = [_attempt(job, start, budgets.LAST_TRY_LENGTH) for start in starts]

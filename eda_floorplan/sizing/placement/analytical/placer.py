@@ -55,8 +55,9 @@ def place_globally(
     weight = spreading.first_weight * (np.abs(pull).sum() or 1) / (np.abs(push).sum() or 1)
     slope = system.scaled(pull, push, weight)
     stride = 0.1 * system.bin_side / (np.abs(slope).max() or 1)
-    momentum, least, most, waited, done = 1.0, math.inf, 0.0, 0, 0.0
-    for _ in range(round(math.log(_WEIGHT_RANGE, spreading.growth))):
+    momentum, least, most, waited = 1.0, math.inf, 0.0, 0
+    steps = round(math.log(_WEIGHT_RANGE, spreading.growth))
+    for step in range(steps):
         moved = system.confined(ahead - stride * slope)
         momentum, before = (1 + math.sqrt(4 * momentum**2 + 1)) / 2, momentum
         next_ahead = system.confined(moved + (before - 1) / momentum * (moved - at))
@@ -70,7 +71,7 @@ def place_globally(
         if system.overflow < 0.97 * least or system.overflow >= min(most, 0.4):
             least, waited = system.overflow, 0
         waited += 1
-        tick(done := max(done, min((1 - least) / (1 - spreading.overflow), 1 - 1 / momentum)))
+        tick(1 - (1 - step / steps) ** 2)
         reached = system.overflow <= spreading.overflow and momentum > 15
         if reached or spreading.growth**waited > _STALL:
             break
