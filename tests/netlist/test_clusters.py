@@ -1,5 +1,8 @@
+from statistics import median
+
 import pytest
 
+import eda_floorplan as ef
 from tests.netlist.chips import rings
 
 
@@ -62,3 +65,11 @@ def test_nameless_gates_take_the_hierarchy_of_their_wires(read):
     ]
     design = read("t.v", f"module top; {' '.join(chains)} endmodule", depth=1)
     assert gates_of(design) == {"cpu": ("_0_", "_1_"), "dsp": ("_10_", "_11_")}
+
+
+def test_gates_near_macros_are_in_small_clusters(data):
+    design = ef.read_design(data / "chips/tinyRocket.v.gz", lef=sorted(data.glob("chips/*.lef")))
+    modules = design.modules
+    near = {name for net in design.nets if net.ports and len(net.pins) == 2 for name in net.pins}
+    areas = {name: module.area for name, module in modules.items() if not module.hard}
+    assert 3 * median(areas[name] for name in near & areas.keys()) < median(areas.values())

@@ -38,7 +38,8 @@ def wires_of(slots: Slots, nets: Nets, centres: Floats) -> kernel.Wires:
     return kernel.Wires(
         first_pin=np.searchsorted(net, np.arange(len(used) + 1)),
         slot=slot[moves],
-        offset=oriented(nets.offset[moves, None], np.arange(len(ORIENTATIONS))),
+        offset=oriented(nets.offset[moves, None], np.arange(len(ORIENTATIONS)))
+        + slots.shift[slot[moves]],
         frame=np.stack([low, high], axis=2)[used],
         weight=nets.weight[used],
         first_net=np.searchsorted(slot[moves][order], np.arange(count + 1)),

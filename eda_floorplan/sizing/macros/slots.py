@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,15 @@ _STRETCH = 0.1
 """By how much slots may grow, so that a whole number of them spans the core."""
 _COARSEST_STEP = 0.02
 """A macro with no tracks to keep lies on the placement grid, if that is so fine for its size."""
+
+
+class Padding(Enum):
+    """From the tidiest to the tightest."""
+
+    BOTH_SIDES = auto()
+    """A channel lies on both sides, so that mirrored macros stay in line."""
+    PIN_SIDES = auto()
+    HALOS = auto()
 
 
 class _Needs(NamedTuple):
@@ -57,6 +67,8 @@ class Slots:
     bodies: Ints
     size: Ints
     """0 in an orientation that a macro may not have."""
+    shift: Ints
+    """From a slot's centre to its macro's."""
     needs: _Needs
     kind: Ints
     """Macros of one kind can change places."""
@@ -95,7 +107,7 @@ class Slots:
         """Each macro amid its slot and on its tracks, or on the edge that it must lie on."""
         box, chosen = arrangement.box, (np.arange(len(self.bodies)), arrangement.code)
         size, pitch = self.needs.size[chosen], self.needs.pitch[chosen]
-        least = (box.sum(axis=2) - size - pitch + self.fine) // 2
+        least = (box.sum(axis=2) - size - pitch + self.fine) // 2 + self.shift[chosen]
         low = least + (self.needs.offset[chosen] - least) % pitch
         bound = self.sides[:, :ANY_SIDE].reshape(-1, 2, 2).copy()
         on = (box == self.region).reshape(-1, 4)
@@ -107,7 +119,7 @@ class Slots:
         return np.stack([low, low + size], axis=2)
 
 
-def slots_of(problem: Problem) -> Slots:
+def slots_of(problem: Problem, padding: Padding) -> Slots:
     """For a problem with an outline."""
     design, fine = problem.design, problem.tech.manufacturing_dbu
     access, modules = PinAccess(design, problem.tech), list(design.modules.values())
@@ -116,21 +128,25 @@ def slots_of(problem: Problem) -> Slots:
     needs = _Needs(*map(np.array, zip(*each, strict=True)))
     allowed, halo = needs.allowed, needs.halo.max(axis=3)
     shared = halo[allowed].min(axis=0) // 2
-    pad = np.maximum(halo - shared, needs.channel.max(axis=3))
-    size = problem.whole_steps(needs.size + 2 * pad + needs.pitch - fine, needs.pitch)
+    channel = needs.channel * (padding is not Padding.HALOS)
+    if padding is Padding.BOTH_SIDES:
+        channel = np.maximum(channel, channel[..., ::-1])
+    pad = np.maximum((halo - shared)[..., None], channel)
+    size = problem.whole_steps(needs.size + pad.sum(axis=3) + needs.pitch - fine, needs.pitch)
     for turned in (transposed(_CODES), ~transposed(_CODES)):
         size[:, turned] = (size * allowed[..., None])[:, turned].max(axis=1, keepdims=True)
     size *= allowed[..., None]
     kind = _numbered([(modules[b].macro, s.tobytes()) for b, s in zip(bodies, size, strict=True)])
     names = [re.sub(r"\d+", "", problem.names[body]) for body in bodies]
     core = problem.margins[:, :1] + problem.largest_core.astype(np.int64)[:, None] * (0, 1)
-    overhang = (pad - needs.channel.max(axis=3))[allowed].min(axis=0)
+    overhang = (pad - channel)[allowed].min(axis=(0, 2))
     region = core + overhang[:, None] * _OUTWARD
-    least_pad = np.where(allowed[..., None], pad, pad.max()).min(axis=1)
+    least_pad = np.where(allowed[..., None], pad.min(axis=3), pad.max()).min(axis=1)
     window = problem.within[bodies] + least_pad[..., None] * _OUTWARD
     slots = Slots(
         bodies=bodies,
         size=size,
+        shift=(pad[..., 0] - pad[..., 1]) // 2,
         needs=needs,
         kind=kind,
         family=_numbered(list(zip(kind.tolist(), names, strict=True))),

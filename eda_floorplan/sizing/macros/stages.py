@@ -10,18 +10,20 @@ from scipy.spatial import KDTree
 
 from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.macros.annealing import annealed, board_of, wires_of
-from eda_floorplan.sizing.macros.logic import Logic
+from eda_floorplan.sizing.macros.logic import DENSITY, Logic
 from eda_floorplan.sizing.macros.packing import packed
 from eda_floorplan.sizing.macros.prices import Market, Weights
-from eda_floorplan.sizing.macros.slots import slots_of
+from eda_floorplan.sizing.macros.slots import Padding, Slots, slots_of
 from eda_floorplan.sizing.placement.analytical.placer import Spreading
 from eda_floorplan.sizing.placement.placement import NOTCH, Placement
+from eda_floorplan.sizing.problem import Problem
 from eda_floorplan.sizing.stages import Run
 
 _AROUND = Spreading(growth=1.05, first_weight=0.003, most_bins=180**2)
 _MIXED = replace(_AROUND, growth=1.04, overflow=0.05)
 _FIRST_HEAT, _LATER_HEAT = 1.0, 0.5
 """In `Market.unit`s."""
+_CROWDED = 0.95
 _TIDINESS = 0.4
 """How much bonds count between finished arrangements. They must count more for arrays to grow."""
 
@@ -40,12 +42,15 @@ class ArrangeMacros:
     def __call__(self, placement: Placement, run: Run) -> Placement:
         objective, rng, parts = run.objective, run.rng, 2 * self.rounds + 1
         ticks = (run.part(k / parts, (k + 1) / parts).tick for k in range(parts))
-        slots = slots_of(objective.problem)
-        logic = Logic(objective, slots, placement, decided=False)
+        choices = _slot_choices(objective.problem)
+        logic = Logic(objective, choices[0], placement, decided=False)
         centres = logic.with_macros(self.porosity, _MIXED, rng, next(ticks))
-        arrangement = packed(slots, centres[slots.bodies])
-        if arrangement is None:
+        for slots in choices:
+            if arrangement := packed(slots, centres[slots.bodies]):
+                break
+        else:
             return placement
+        logic = replace(logic, slots=slots)
         for done in range(self.rounds):
             logic = Logic(objective, slots, logic.placement(arrangement, centres))
             wires = wires_of(slots, logic.nets, centres)
@@ -65,6 +70,14 @@ class ArrangeMacros:
             placement = logic.placement(arrangement, centres)
             run.record(Outcome(placement, False, math.inf, cost / objective.problem.unit))
         return placement
+
+
+def _slot_choices(problem: Problem) -> list[Slots]:
+    """In the order of trial. The roomiest are not for a core that they would crowd."""
+    choices = [slots_of(problem, padding) for padding in Padding]
+    needed = choices[0].areas.sum() + problem.area[problem.soft].sum() / DENSITY
+    crowded = needed > _CROWDED * problem.largest_core.prod()
+    return choices[1:] if crowded and problem.design.outline else choices
 
 
 @dataclass(frozen=True)

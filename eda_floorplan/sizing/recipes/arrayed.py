@@ -27,7 +27,7 @@ _ATTEMPTS = Allowance(600_000, 2, 8)
 """Shared among the pins of the nets."""
 _MOVES_EACH, _FEWEST_MOVES, _MOST_MOVES = 3000, 100_000, 2_000_000
 _ROUNDS, _SEARCH_LENGTH = 2, 4
-_ROOMS = (1.06, 1.15, 1.3, 1.6, 2.5)
+_ROOMS = (1.1, 1.2, 1.35, 1.6, 2.5)
 """In turn, a free core's area over that of the modules with their halos."""
 _FINALISTS = 2
 

@@ -129,3 +129,16 @@ def test_many_macros_form_an_array_among_fenced_modules(tmp_path):
     apart = gaps(plan, BANKS[:8])
     for name in BANKS[:8]:
         assert any(min(gap) < -29 and max(gap) < 25 for pair, gap in apart.items() if name in pair)
+
+
+def test_a_crowded_core_has_channels_only_before_the_pins(tmp_path):
+    """Each macro is 40 µm wide and needs about 7 µm on one side, so four fit into a row only so."""
+    modules = dict.fromkeys(BANKS, ram(tmp_path, west=16))
+    plan = planned({"outline": (196, 98), "modules": modules}, effort="paper")
+    assert min(before_west_pins(plan, name) for name in BANKS) > 6 and off_track(plan) == 0
+
+
+def test_fenced_modules_lie_among_the_clusters(tmp_path):
+    design = chip(tmp_path)
+    design["modules"] |= {"phy": {"area": 3000, "boundary": "south"}, "pll": {"area": 900}}
+    assert planned(design, effort="paper").modules["phy"].bbox[1] == 0
