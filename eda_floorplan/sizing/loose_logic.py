@@ -15,7 +15,8 @@ from eda_floorplan.model.errors import NoPlanError, quietly
 from eda_floorplan.model.plan import Ints, Plan, Polygons
 from eda_floorplan.model.space import Orientation
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.sizing.problem import Problem, problem_of
+from eda_floorplan.sizing.bodies import problem_of
+from eda_floorplan.sizing.problem import Problem
 from eda_floorplan.sizing.results import Judge
 
 _CELLS = 500

@@ -8,6 +8,7 @@ import pytest
 import eda_floorplan as ef
 from benchmarks.slicing import hidden_slicing, wired_slicing
 from eda_floorplan.readers.stored.technology import read_technology
+from eda_floorplan.sizing.bodies import problem_of
 from eda_floorplan.sizing.legalization.cone_program import resized
 from eda_floorplan.sizing.legalization.first_order.projection import Projection
 from eda_floorplan.sizing.legalization.first_order.reheating import ReheatFaults
@@ -18,7 +19,6 @@ from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement import initial
 from eda_floorplan.sizing.placement.analytical.stage import PlaceGlobally
 from eda_floorplan.sizing.placement.placement import Placement
-from eda_floorplan.sizing.problem import problem_of
 from eda_floorplan.sizing.results import plan_of
 from eda_floorplan.sizing.stages import Anneal, Attempt, Construct, Legalize, Run
 from eda_floorplan.verify.checker import check_plan

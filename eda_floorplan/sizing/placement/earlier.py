@@ -10,6 +10,7 @@ import numpy as np
 from eda_floorplan.model.errors import warn
 from eda_floorplan.model.plan import Plan, Point
 from eda_floorplan.model.space import Orientation
+from eda_floorplan.sizing.bodies import problem_of
 from eda_floorplan.sizing.netlist import Netlist, netlist_of, placed_pads
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement import initial
@@ -17,7 +18,7 @@ from eda_floorplan.sizing.placement.among import without_turns
 from eda_floorplan.sizing.placement.held import seat
 from eda_floorplan.sizing.placement.orientations import ORIENTATIONS, transposed
 from eda_floorplan.sizing.placement.placement import HIGH, NOTCH, Placement
-from eda_floorplan.sizing.problem import Bools, Floats, Problem, problem_of
+from eda_floorplan.sizing.problem import Bools, Floats, Problem
 from eda_floorplan.sizing.results import Judge, plan_of
 
 _WIRE_SHARE = 0.02

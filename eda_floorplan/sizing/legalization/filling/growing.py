@@ -56,7 +56,7 @@ def fillings(
     """
     problem = objective.problem
     due = shares(problem, base)
-    for widest, overshoot in _ROUNDS[: 3 if is_large(objective) else None]:
+    for widest, overshoot in _ROUNDS[: 5 if is_large(objective) else None]:
         if widest > 0:
             placement = without_notches(objective, placement, _slight(placement))
         for solves in range(1, _MOST_SOLVES + 1):

@@ -129,7 +129,7 @@ def _partner(i: int, s: State) -> int:
     if kind < 0.25:
         return int(random() * len(s.rows))
     if kind < 0.65 and body.links < body.links_end:
-        link = s.links[s.index[body.links + int(random() * (body.links_end - body.links))]]
+        link = s.links[s.lists[body.links + int(random() * (body.links_end - body.links))]]
         around = link.a + link.b - i if link.b >= 0 else i
     count = s.bodies[around].near
     return int(s.near[around, int(random() * count)]) if count else i
@@ -139,10 +139,10 @@ def _partner(i: int, s: State) -> int:
 def _wires(i: int, s: State) -> float:
     rows, body, length = s.rows, s.bodies[i], 0.0
     for k in range(body.nets, body.nets_end):
-        net = s.nets[s.index[k]]
+        net = s.nets[s.lists[k]]
         x0, x1, y0, y1 = net.x0, net.x1, net.y0, net.y1
         for pin in range(net.pins, net.pins_end):
-            j = s.index[pin]
+            j = s.lists[pin]
             x, y = (rows[j, 0] + rows[j, 1]) / 2, (rows[j, 4] + rows[j, 5]) / 2
             x0, x1, y0, y1 = min(x0, x), max(x1, x), min(y0, y), max(y1, y)
         length += net.weight * (x1 - x0 + y1 - y0)

@@ -22,14 +22,14 @@ BODY = record(
 )
 """x0 to y1 is its window, and `notch` the least depth of one. `kinds` has a bit for each number of
 notches that it may have. `twin` is the next soft body of its master, or itself. `links` and `nets`
-are ranges of the index, and `near` counts its row of `State.near`."""
+are ranges of the lists, and `near` counts its row of `State.near`."""
 PAIR = record("gap halo weight")
 """`halo` is 1 if their halos count between the two."""
 LINK = record("length weight", "a b walls walls_end")
 """A required contact; with `b` below 0, that of `a` with any one of a range of walls."""
 WALL = record("at low high", "side")
 NET = record("weight x0 x1 y0 y1", "pins pins_end")
-"""The box of its pads, and a range of the index."""
+"""The box of its pads, and a range of the lists."""
 SETTING = record("wire fading worst best")
 """`wire` is the reluctance to lengthen nets, `fading` what an epoch leaves of every weight, and
 `worst` the strain of the worst rule in the last one. `best` is the least strain of all so far."""
@@ -42,7 +42,8 @@ class State(NamedTuple):
     links: Records
     walls: Records
     nets: Records
-    index: Ints
+    lists: Ints
+    """The bodies of each net, then the nets and the links of each body."""
     outlines: Floats
     """By hard body and orientation: its row, with the low corner at the origin."""
     near: Ints

@@ -220,7 +220,7 @@ def energy_of(i: int, without: int, s: State) -> float:
         s.work[FORCE, k] = s.work[STIFFNESS, k] = 0.0
     energy = body.weight * shape_strain(i, s) if body.mobility == SOFT else 0.0
     for k in range(body.links, body.links_end):
-        link = s.links[s.index[k]]
+        link = s.links[s.lists[k]]
         if link.b < 0 or link.a + link.b - i != without:
             energy += link.weight * link_miss(i, link, s)
     margin = body.reach + _TOUCHING

@@ -50,7 +50,7 @@ class Separator:
         self._setting = settings[0]
         self._setting["wire"], self._setting["fading"], self._setting["worst"] = wire, 1, np.inf
         self._wall_links, walls = _wall_links(problem, placement)
-        nets, self._net_index = _nets(objective, placement, bodies)
+        nets, self._net_lists = _nets(objective, placement, bodies)
         self._state = State(
             rows=rows,
             bodies=bodies,
@@ -58,7 +58,7 @@ class Separator:
             links=self._wall_links[:0],
             walls=walls,
             nets=nets,
-            index=self._net_index,
+            lists=self._net_lists,
             outlines=outlines,
             near=np.zeros((len(rows), len(rows) + 1), np.int64),
             slots=np.tile([0, 1, 4, 5], (len(rows), (rows.shape[1] - RECT) // 4)),
@@ -112,11 +112,11 @@ class Separator:
         weights = dict(zip(old[["a", "b", "walls"]].tolist(), old["weight"], strict=True))
         links["weight"] = [weights.get(key, 1.0) for key in links[["a", "b", "walls"]].tolist()]
         ends = np.concatenate([links["a"], links["b"]])
-        order = ranges(self._bodies, "links", ends[ends >= 0], len(self._net_index))
-        index = np.concatenate(
-            [self._net_index, np.tile(np.arange(len(links)), 2)[ends >= 0][order]]
+        order = ranges(self._bodies, "links", ends[ends >= 0], len(self._net_lists))
+        lists = np.concatenate(
+            [self._net_lists, np.tile(np.arange(len(links)), 2)[ends >= 0][order]]
         )
-        self._state = self._state._replace(links=links, index=index)
+        self._state = self._state._replace(links=links, lists=lists)
         gap = problem.gap(everyone[:, None], everyone, 0)
         self._state.pairs["gap"] = (gap + (gap > 0) * problem.step.max() / 2) / problem.unit
         self._state.pairs["halo"] = problem.haloed(everyone[:, None], everyone)
@@ -223,7 +223,7 @@ def _wall_links(problem: Problem, placement: Placement) -> tuple[Records, Record
 
 
 def _nets(objective: Objective, placement: Placement, bodies: Records) -> tuple[Records, Records]:
-    """The nets; and the start of the index: their bodies, then each body's nets."""
+    """The nets; and the start of the lists: their bodies, then each body's nets."""
     netlist, unit = objective.netlist, objective.problem.unit
     nets = np.zeros(len(netlist.weight), records.NET)
     nets["weight"], nets["pins"], nets["pins_end"] = (

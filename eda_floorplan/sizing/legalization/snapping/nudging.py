@@ -14,6 +14,7 @@ from eda_floorplan.sizing.legalization.constraint_graph import constraint_graph
 from eda_floorplan.sizing.legalization.snapping.grids import Grids
 from eda_floorplan.sizing.legalization.snapping.rounding import given_sizes
 from eda_floorplan.sizing.objective import Objective
+from eda_floorplan.sizing.placement.annealer.records import ranges
 from eda_floorplan.sizing.placement.placement import Placement
 
 _MOVES = 500
@@ -57,7 +58,7 @@ def nudged(objective: Objective, placement: Placement) -> Placement | None:
         edges=np.stack(
             [np.resize(grids.edges(axis), 2 + len(problem.cutouts) * 2) for axis in (0, 1)]
         ),
-        pushes=pushes[kernel.ranges(lines, "pushes", source)],
+        pushes=pushes[ranges(lines, "pushes", source)],
         shapes=shapes,
         copies=np.column_stack([*vars(relations.copies).values()]),
         moved=np.zeros(kernel.LONGEST_PUSH, np.int64),
