@@ -1,9 +1,9 @@
 """Print the tables of docs/abutted.md.
 
-    python benchmarks/abutted.py hidden [--effort fast|best] [--count 200] [--seed 0] [--only N ...]
+    python benchmarks/abutted.py hidden [--effort fast|best] [--count 200] [--seed 0] [--alone]
     python benchmarks/abutted.py fill [--effort fast|best] [--count 3]
 
-`hidden` stops each search at its first legal plan, and takes about ten minutes on two cores.
+`hidden` stops each search at its first legal plan, and takes about 10 CPU seconds a design.
 """
 
 import argparse
@@ -18,7 +18,13 @@ from slicing import hidden_slicing
 
 import eda_floorplan as ef
 from eda_floorplan.runtime.progress import silent
+from eda_floorplan.sizing.constraints.feasibility import require_feasible
+from eda_floorplan.sizing.netlist import netlist_of
+from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.planner import Search, plan_sized
+from eda_floorplan.sizing.recipes import separated
+from eda_floorplan.sizing.recipes.job import Job
+from eda_floorplan.sizing.results import Results
 from eda_floorplan.verify.checker import check_plan
 
 
@@ -26,19 +32,32 @@ class _FoundError(Exception):
     """Ends a search."""
 
 
-def gets_a_plan(design, tech, effort, jobs=None):
+def gets_a_plan(design, tech, effort, jobs=None, alone=False):
     def judge(plan):
         if violations := check_plan(plan).violations:
             return violations
         raise _FoundError
 
+    search = Search(effort, 0, jobs, None, silent)
     try:
-        plan_sized(design, tech, None, Search(effort, 0, jobs, None, silent), judge)
+        if alone:
+            return _separate(design, tech, search, judge)
+        plan_sized(design, tech, None, search, judge)
     except _FoundError:
         return True
     except ef.NoPlanError:
         return False
     raise AssertionError("A plan was returned that was never judged.")
+
+
+def _separate(design, tech, search, judge):
+    """Only the attempts that the planner makes when annealing has found nothing."""
+    problem = require_feasible(design, tech)
+    objective = Objective(problem, netlist_of(problem))
+    job = Job(objective, search.effort, search.seed, Results(objective, judge))
+    for wave in separated.waves(job):
+        search.run(wave, job.results)
+    return job.found
 
 
 def hidden(arguments):
@@ -48,7 +67,8 @@ def hidden(arguments):
         witness = hidden_layout(*case)
         assert not [v for v in check_plan(witness).violations if v.code != "gap"], case
         began = time.process_time()
-        found = gets_a_plan(witness.design, witness.tech, arguments.effort, arguments.jobs)
+        options = arguments.effort, arguments.jobs, arguments.alone
+        found = gets_a_plan(witness.design, witness.tech, *options)
         seconds = time.process_time() - began
         print(number, *case, "plan" if found else "NONE", f"{seconds:.1f}", flush=True)
         for row in (case[0], "all"):
@@ -91,6 +111,7 @@ def main():
     parser.add_argument("--count", type=int)
     parser.add_argument("--seed", type=int, default=0, help="another set of hidden layouts")
     parser.add_argument("--only", type=int, nargs="+", help="the numbers of some hidden layouts")
+    parser.add_argument("--alone", action="store_true", help="the separator, without annealing")
     parser.add_argument("--jobs", type=int)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", UserWarning)
