@@ -41,7 +41,9 @@ class LegalizeInBands:
         area, wanted = problem.area / step.prod(), placement.centre[:-1] / step
         boxes = np.zeros((problem.bodies, 2, 2), np.int64)
         clusters = _clusters(problem)
-        for body in sorted(np.flatnonzero(problem.soft & ~clusters), key=lambda k: -area[k]):
+        for body in sorted(
+            np.flatnonzero(problem.soft & ~clusters).tolist(), key=lambda k: -area[k]
+        ):
             if (box := _alone(problem, body, wanted[body], core, taken)) is None:
                 return placement
             boxes[body], taken = box, np.vstack([taken, box[None]])
@@ -96,7 +98,7 @@ def _alone(problem: Problem, body: int, wanted: Floats, core: Ints, taken: Ints)
 
 def _bands(core: Ints, taken: Ints, height: float) -> Ints:
     """The free room as boxes of about this height, by axis and end."""
-    whole, holes = core.T.ravel().tolist(), taken.transpose(0, 2, 1).reshape(-1, 4).tolist()
+    whole, *holes = ((x0, y0, x1, y1) for (x0, x1), (y0, y1) in [core.tolist(), *taken.tolist()])
     parts: list[list[int]] = []
     for x0, x1, y0, y1 in sorted((x0, x1, y0, y1) for x0, y0, x1, y1 in difference([whole], holes)):
         if parts and parts[-1][:2] == [x0, x1] and parts[-1][3] == y0:

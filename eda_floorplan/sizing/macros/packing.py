@@ -85,5 +85,5 @@ def free_places(lines: list[Ints], size: Ints, others: Ints) -> Bools:
 def _on_sides(slots: Slots, i: int, lines: list[Ints], size: Ints) -> Bools:
     grid = np.meshgrid(*lines, indexing="ij")
     on = np.array([grid[k] + size[k] * end == slots.region[k, end] for k, end in np.ndindex(2, 2)])
-    met: Bools = on[slots.sides[i, :ANY_SIDE]].all(axis=0)
+    met: Bools = np.asarray(on[slots.sides[i, :ANY_SIDE]].all(axis=0))
     return met & on.any(axis=0) if slots.sides[i, ANY_SIDE] else met

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
+from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.macros import kernel
 from eda_floorplan.sizing.macros.logic import Logic
 from eda_floorplan.sizing.macros.slots import Arrangement
@@ -80,8 +81,9 @@ class Market:
         apart = (areas.sum() - areas.max()) * self._bins.pitch.prod() / self._side**2
         return float(self._weights.depth * self.unit * apart)
 
-    def _covered(self, boxes: Floats) -> Floats:
-        return np.clip(Footprints(self._bins, boxes[:, :, 0], boxes[:, :, 1]).density(), 0, 1)
+    def _covered(self, boxes: Floats | Ints) -> Floats:
+        low, high = boxes.transpose(2, 0, 1) * 1.0
+        return np.clip(Footprints(self._bins, low, high).density(), 0, 1)
 
     def _displaced(self, centres: Floats, arrangement: Arrangement | None) -> Floats:
         logic = self._logic

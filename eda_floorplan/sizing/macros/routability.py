@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.macros.access import PinAccess
 from eda_floorplan.sizing.placement.flipping import same_room
 from eda_floorplan.sizing.placement.orientations import MIRROR_Y, ORIENTATIONS, transposed
 from eda_floorplan.sizing.placement.placement import NOTCH, Placement
-from eda_floorplan.sizing.problem import ANY_SIDE, Origins, Problem
+from eda_floorplan.sizing.problem import ANY_SIDE, Floats, Origins, Problem
 from eda_floorplan.sizing.stages import Run
 
 _CODES = np.arange(len(ORIENTATIONS))
@@ -71,7 +70,7 @@ class FaceOpenRoom:
         widths = np.stack(
             [problem.placed_channels(np.full(problem.bodies, code)) for code in _CODES], axis=1
         )
-        for body in np.flatnonzero(options.any(axis=1) & ~problem.soft & ~problem.fixed):
+        for body in np.flatnonzero(options.any(axis=1) & ~problem.soft & ~problem.fixed).tolist():
             room = self._room(problem, placement, widths, body)
             lack = np.maximum(widths[body] - np.maximum(room, 0), 0).sum(axis=(1, 2))
             lack = np.where(options[body], lack, np.inf)
@@ -80,7 +79,7 @@ class FaceOpenRoom:
             placement.orientation[body] = np.lexsort((changes, lack))[0]
         return placement
 
-    def _room(self, problem: Problem, placement: Placement, widths: Ints, body: int) -> Ints:
+    def _room(self, problem: Problem, placement: Placement, widths: Floats, body: int) -> Floats:
         """By axis and end, what lies free in front of a macro."""
         boxes, outward = placement.xy[:-1, :, :NOTCH], np.array([-1, 1])
         room = (placement.core - boxes[body]) * outward
@@ -90,4 +89,4 @@ class FaceOpenRoom:
             way -= widths[np.arange(problem.bodies), placement.orientation[:-1], :, ::-1]
             facing &= ~problem.soft[:, None, None]
             room = np.minimum(room, np.where(facing, way, np.inf).min(axis=0))
-        return np.array(np.rint(room), np.int64)
+        return np.array(room, float)

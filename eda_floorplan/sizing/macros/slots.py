@@ -124,7 +124,7 @@ def slots_of(problem: Problem, padding: Padding) -> Slots:
     design, fine = problem.design, problem.tech.manufacturing_dbu
     access, modules = PinAccess(design, problem.tech), list(design.modules.values())
     bodies = np.flatnonzero(~problem.soft & ~problem.fixed)
-    each = [_needs(problem, body, modules[body], access[modules[body]]) for body in bodies]
+    each = [_needs(problem, body, modules[body], access[modules[body]]) for body in bodies.tolist()]
     needs = _Needs(*map(np.array, zip(*each, strict=True)))
     allowed, halo = needs.allowed, needs.halo.max(axis=3)
     shared = halo[allowed].min(axis=0) // 2
