@@ -17,7 +17,7 @@ from slicing import hidden_slicing, wired_slicing
 
 from eda_floorplan.export.stored.design_yaml import design_yaml
 
-CASES = ("ariane", "wired3000", "wired10000", "hard3000", "contacts4000")
+CASES = ("ariane", "wired3000", "wired10000", "hard3000", "contacts1000")
 ARIANE = DATA / "chips" / "ariane133-clustered.yaml"
 GLOBAL_PLACER = 3_391_829
 """OpenROAD's HPWL on that design, as published with it: square modules, and 7% overlap left."""
