@@ -17,10 +17,11 @@ def test_the_same_plan_gives_the_same_bytes(cli, tmp_path, monkeypatch):
         monkeypatch.setenv("PYTHONHASHSEED", run)
         monkeypatch.setenv("TZ", zone)
         result = cli("export", "plan.json", "--flow", "blocks", "-o", run, "--json")
-        assert len(json.loads(result.stdout)["files"]) == 8
+        files = json.loads(result.stdout)["files"]
+        assert len(files) == len(contents(tmp_path / run)) > 8
         result = cli("export", "plan.json", *(f"-o{run}/a{suffix}" for suffix in EXTENSIONS))
         assert result.returncode == 0 and "the largest move" in result.stderr
-    assert len(contents(tmp_path / "1")) == 14
+    assert len(contents(tmp_path / "1")) == len(files) + len(EXTENSIONS)
     assert contents(tmp_path / "1") == contents(tmp_path / "2")
 
 

@@ -35,7 +35,7 @@ def read_workbook(data: bytes, path: Path) -> list[Sheet]:
         raise
     except Exception:
         # The library lets the errors of its XML and ZIP parsers through, of a dozen types.
-        message = "The workbook is truncated or damaged. Open it, and save it again."
+        message = f"This workbook or archive is truncated or damaged. {_SAVE}"
         raise input_error("damaged", message, path) from None
     if book.hidden:
         warn(f"{path}: hidden sheets are not read: {listing(book.hidden)}.")
