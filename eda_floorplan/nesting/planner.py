@@ -185,11 +185,11 @@ def _faced(level: Plan, start: Plan | None) -> Plan:
 
 
 def _area_before(design: Design, name: str, start: Plan | None) -> float | None:
-    """A block's area in an earlier plan, grown as its modules have."""
+    """A block's area in an earlier plan, grown or shrunk as its modules have."""
     if start is None or start.grid or name not in start.modules:
         return None
     then = start.design.nested.get(name, design.nested[name])
-    growth = max(inside_area(design.nested[name]) / inside_area(then), 1)
+    growth = inside_area(design.nested[name]) / inside_area(then)
     return start.modules[name].area / start.tech.dbu_per_um**2 * growth
 
 

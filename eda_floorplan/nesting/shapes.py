@@ -52,7 +52,7 @@ class Wishes:
         area = self._given or sample * _SLACK
         loose = min(_COMPACT[0], ratio / 1.2), max(_COMPACT[1], ratio * 1.2)
         if before and not self._given and before >= inside_area(self._inner):
-            yield self._ask(min(area, before), *loose, shapes)
+            yield self._ask(before, *loose, shapes)
             yield self._ask(max(area, before * _SLACK), *loose, shapes)
         else:
             yield self._ask(area, *loose, shapes)

@@ -96,7 +96,8 @@ def test_yosys_blocks_are_wired_to_every_pin_of_the_macro(yosys, tmp_path, depth
     plan = ef.plan(design, "ihp-sg13g2", effort="paper", jobs=1)
     ef.export_flow(plan, "blocks", tmp_path)
     wired = re.findall(r"\( u_ram (\S+) \)", (tmp_path / "top.def").read_text())
-    assert sorted(wired) == sorted(p.name for p in plan.design.modules["u_ram"].pins if not p.supply)
+    pins = plan.design.modules["u_ram"].pins
+    assert sorted(wired) == sorted(pin.name for pin in pins if not pin.supply)
 
 
 def test_yosys_areas_agree_from_all_sources(yosys, data):
