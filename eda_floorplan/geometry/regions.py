@@ -48,7 +48,7 @@ def outlines(boxes: Iterable[Box]) -> list[Ring]:
     """The outer edge of each piece of a union, counter-clockwise. Corners do not join pieces."""
     pieces = _region(boxes).merged(True, 0).each()
     hulls = ([(point.x, point.y) for point in piece.each_point_hull()] for piece in pieces)
-    return sorted(_from_lowest(hull[::-1]) for hull in hulls)
+    return sorted((_from_lowest(hull[::-1]) for hull in hulls), key=tuple)
 
 
 def cutouts(ring: Ring) -> list[Box]:

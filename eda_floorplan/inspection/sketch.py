@@ -50,4 +50,4 @@ def _from_the_left(modules: Polygons) -> Ints:
     owner = np.repeat(np.arange(len(counts)), counts)
     lowest = np.lexsort((modules.xy[:, 1], modules.xy[:, 0], owner))[first]
     steps = np.arange(len(owner)) + (lowest - 2 * first)[owner]
-    return modules.xy[first[owner] + steps % counts[owner]]
+    return np.asarray(modules.xy[first[owner] + steps % counts[owner]])

@@ -70,7 +70,7 @@ def rows(spans: Iterable[Row], origin: Point = (0, 0)) -> list[str]:
 
 def tracks(tech: Technology, window: Box, origin: Point | None = None) -> list[str]:
     """The die's tracks whose wires fit in a window, measured from `origin` or from its corner."""
-    lines = []
+    lines: list[str] = []
     for layer in tech.routing:
         half_width = -(-tech.dbu(layer.width) // 2)
         for axis, letter in enumerate("XY"):

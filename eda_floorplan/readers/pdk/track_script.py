@@ -60,7 +60,8 @@ class _Script:
         self.given: defaultdict[str, list[dict[str, float]]] = defaultdict(list)
 
     def make_tracks(self, words: list[str]) -> None:
-        names, options = [], {}
+        names: list[str] = []
+        options = {}
         remaining = iter(words)
         for word in remaining:
             if word in _OPTIONS:
