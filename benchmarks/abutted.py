@@ -24,7 +24,7 @@ from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.planner import Search, plan_sized
 from eda_floorplan.sizing.recipes import separated
 from eda_floorplan.sizing.recipes.job import Job
-from eda_floorplan.sizing.results import Results
+from eda_floorplan.sizing.search.results import Results
 from eda_floorplan.verify.checker import check_plan
 
 

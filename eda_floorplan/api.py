@@ -11,9 +11,9 @@ from eda_floorplan.core.grid_plan import plan_grid
 from eda_floorplan.export.files import check_outputs
 from eda_floorplan.export.formats import EXTENSIONS, write_all, write_flow
 from eda_floorplan.model.arguments import checks_arguments
+from eda_floorplan.model.derived.options import apply_options, with_default_margin, without_fences
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, NoPlanError, suggestion, warn
-from eda_floorplan.model.options import apply_options, with_default_margin, without_fences
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import Technology

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import eda_floorplan as ef
-from eda_floorplan.cli.commands import COMMANDS
+from eda_floorplan.cli.dispatch import COMMANDS
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}

@@ -48,7 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         from eda_floorplan.runtime.stopping import leave_threads_behind, watch_signals
 
         watch_signals(STOPS, lambda: stop.asked, _interrupted)
-        from eda_floorplan.cli.commands import run
+        from eda_floorplan.cli.dispatch import run
 
         status = run(list(sys.argv[1:] if argv is None else argv), lambda: stop.asked)
         if stop.asked:

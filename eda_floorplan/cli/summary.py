@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from eda_floorplan.graph.kept import net_share
+from eda_floorplan.model.derived.options import needed_area
 from eda_floorplan.model.errors import listing
 from eda_floorplan.model.nets import Net
-from eda_floorplan.model.options import needed_area
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.verify.verdict import Verdict
 

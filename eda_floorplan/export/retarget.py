@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from fractions import Fraction
 
-from eda_floorplan.model.options import given_pads, warn_of_foreign_macros
+from eda_floorplan.model.derived.options import given_pads, warn_of_foreign_macros
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.units import off_grid, owners, require_on_grid

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 
+from eda_floorplan.model.derived.nesting import inner_design, upright
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import FloorplanError, quietly
-from eda_floorplan.model.nesting import inner_design, upright
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.physical.pins.levels import pad_points
 

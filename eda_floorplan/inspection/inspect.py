@@ -22,9 +22,9 @@ from eda_floorplan.inspection.reports.report import Report
 from eda_floorplan.inspection.sketch import sketch_of
 from eda_floorplan.inspection.slanted import check_slanted
 from eda_floorplan.model.arguments import checks_arguments
+from eda_floorplan.model.derived.options import apply_options, with_default_margin
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
-from eda_floorplan.model.options import apply_options, with_default_margin
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import GdsLayer, Technology

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from eda_floorplan.geometry.polygons import corners
+from eda_floorplan.model.derived.options import given_pads
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.options import given_pads
 from eda_floorplan.model.plan import Ints, Plan, Polygons
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.verify.case import Case

@@ -7,8 +7,8 @@ from numbers import Real
 from typing import Any
 
 from eda_floorplan.model.errors import Fault, InputError
-from eda_floorplan.model.headings import MEASURES, Heading, heading, power_of, scaled
-from eda_floorplan.model.numbers import is_number
+from eda_floorplan.model.notation.headings import MEASURES, Heading, heading, power_of, scaled
+from eda_floorplan.model.notation.numbers import is_number
 from eda_floorplan.model.schema.containers import keyword
 from eda_floorplan.model.schema.design import DESIGN
 from eda_floorplan.model.schema.module import MODULE

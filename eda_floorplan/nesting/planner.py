@@ -11,6 +11,8 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
+from eda_floorplan.model.derived.nesting import inner_design, upright, with_room_for_pins
+from eda_floorplan.model.derived.options import apply_options, needed_area
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import (
     Fault,
@@ -22,9 +24,7 @@ from eda_floorplan.model.errors import (
     warn,
 )
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.nesting import inner_design, upright, with_room_for_pins
 from eda_floorplan.model.nets import Pad
-from eda_floorplan.model.options import apply_options, needed_area
 from eda_floorplan.model.plan import PlacedModule, Plan
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.nesting.shapes import Wishes, inside_area, require_room

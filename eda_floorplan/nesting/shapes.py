@@ -6,10 +6,10 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+from eda_floorplan.model.derived.options import needed_area
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, NoPlanError, listing
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.options import needed_area
 from eda_floorplan.model.space import Pair
 
 _SLACK = 1.04

@@ -10,7 +10,7 @@ import numpy as np
 
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.nets import Pad
-from eda_floorplan.model.patterns import is_pattern, matcher
+from eda_floorplan.model.notation.patterns import is_pattern, matcher
 from eda_floorplan.netlist.blocks import inside
 from eda_floorplan.netlist.gates import Gates, Indices
 from eda_floorplan.netlist.grouping import Grouping

@@ -9,7 +9,7 @@ from typing import Any
 from eda_floorplan.model.design import Design, checked_design
 from eda_floorplan.model.errors import Fault, InputError
 from eda_floorplan.model.from_graph import link_data
-from eda_floorplan.model.numbers import DecimalMark
+from eda_floorplan.model.notation.numbers import DecimalMark
 from eda_floorplan.model.schema.reading import (
     MAX_FAULTS,
     DataFault,

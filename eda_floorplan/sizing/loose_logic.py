@@ -17,7 +17,7 @@ from eda_floorplan.model.space import Orientation
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.sizing.bodies import problem_of
 from eda_floorplan.sizing.problem import Problem
-from eda_floorplan.sizing.results import Judge
+from eda_floorplan.sizing.search.results import Judge
 
 _CELLS = 500
 """About so many cells of the map of gaps span the die."""

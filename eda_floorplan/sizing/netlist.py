@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eda_floorplan.model.derived.options import given_pads
 from eda_floorplan.model.nets import Net
-from eda_floorplan.model.options import given_pads
 from eda_floorplan.model.plan import Ints, Point
 from eda_floorplan.model.space import Pair
 from eda_floorplan.sizing.pads import SlidingPads, points_on, sliding_pads, spread

@@ -31,8 +31,8 @@ from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.recipes import routable
 from eda_floorplan.sizing.recipes.job import Job
 from eda_floorplan.sizing.recipes.table import waves
-from eda_floorplan.sizing.results import Judge, Results, Violation
-from eda_floorplan.sizing.running import Search as Search
+from eda_floorplan.sizing.search.results import Judge, Results, Violation
+from eda_floorplan.sizing.search.running import Search as Search
 
 
 def plan_sized(

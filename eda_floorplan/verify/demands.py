@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from eda_floorplan.model.buses import bus_lengths
+from eda_floorplan.model.derived.buses import bus_lengths
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.plan import Ints, Point

@@ -5,7 +5,7 @@ import pytest
 
 from eda_floorplan.export.flows.blocks import blocks_lef
 from eda_floorplan.export.formats import write_all, write_flow
-from eda_floorplan.model.buses import bus_lengths
+from eda_floorplan.model.derived.buses import bus_lengths
 from eda_floorplan.model.errors import InputError, NoPlanError
 from eda_floorplan.model.plan import Polygons
 from eda_floorplan.physical.floor import Floor

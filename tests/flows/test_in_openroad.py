@@ -8,7 +8,7 @@ import pytest
 
 from eda_floorplan.export.flows.tcl import word
 from eda_floorplan.export.formats import write_flow
-from eda_floorplan.model.options import without_fences
+from eda_floorplan.model.derived.options import without_fences
 from eda_floorplan.model.plan import Polygons
 from eda_floorplan.physical.floor import Floor
 from tests.flows import chips

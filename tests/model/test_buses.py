@@ -1,6 +1,6 @@
 from dataclasses import replace
 
-from eda_floorplan.model.buses import bus_lengths, pin_layers
+from eda_floorplan.model.derived.buses import bus_lengths, pin_layers
 from eda_floorplan.model.design import Design
 from eda_floorplan.readers.stored.technology import read_technology
 

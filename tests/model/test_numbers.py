@@ -1,6 +1,6 @@
 import pytest
 
-from eda_floorplan.model.numbers import AmbiguousNumberError, decimal_mark, parse_number
+from eda_floorplan.model.notation.numbers import AmbiguousNumberError, decimal_mark, parse_number
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@ import gzip
 import pytest
 
 import eda_floorplan as ef
+from eda_floorplan.model.derived.options import apply_options
 from eda_floorplan.model.master import MacroPin
-from eda_floorplan.model.options import apply_options
 from eda_floorplan.readers.libraries.lef import read_macro
 from tests.readers.eda_samples import CELL_LEF, RAM_LEF, TECH_LEF
 

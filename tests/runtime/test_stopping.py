@@ -16,7 +16,8 @@ pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals"
 
 BUSY = """
 import hashlib, sys, threading
-from eda_floorplan.cli import main, plan
+from eda_floorplan.cli import main
+from eda_floorplan.cli.commands import plan
 
 def native():
     print("busy", flush=True)

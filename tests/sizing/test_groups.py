@@ -9,8 +9,8 @@ import eda_floorplan as ef
 from eda_floorplan.sizing.constraints.feasibility import require_feasible
 from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.results import plan_of
-from eda_floorplan.sizing.stages import Anneal, AtRandom, Attempt, Legalize
+from eda_floorplan.sizing.search.results import plan_of
+from eda_floorplan.sizing.search.stages import Anneal, AtRandom, Attempt, Legalize
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import legal, soft
 

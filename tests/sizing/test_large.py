@@ -19,8 +19,8 @@ from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement import initial
 from eda_floorplan.sizing.placement.analytical.stage import PlaceGlobally
 from eda_floorplan.sizing.placement.placement import Placement
-from eda_floorplan.sizing.results import plan_of
-from eda_floorplan.sizing.stages import Anneal, Attempt, Construct, Legalize, Run
+from eda_floorplan.sizing.search.results import plan_of
+from eda_floorplan.sizing.search.stages import Anneal, Attempt, Construct, Legalize, Run
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import legal, planted
 

@@ -17,8 +17,8 @@ from eda_floorplan.sizing.placement import initial
 from eda_floorplan.sizing.placement.annealer.state import AnnealerState
 from eda_floorplan.sizing.placement.flipping import flipped
 from eda_floorplan.sizing.placement.orientations import ORIENTATIONS
-from eda_floorplan.sizing.results import plan_of
-from eda_floorplan.sizing.stages import Anneal, AtRandom, Attempt, Legalize
+from eda_floorplan.sizing.search.results import plan_of
+from eda_floorplan.sizing.search.stages import Anneal, AtRandom, Attempt, Legalize
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import soft
 

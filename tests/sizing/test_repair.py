@@ -14,7 +14,7 @@ from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement import initial
 from eda_floorplan.sizing.placement.stress import stress_places
-from eda_floorplan.sizing.results import plan_of
+from eda_floorplan.sizing.search.results import plan_of
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import soft
 

@@ -12,8 +12,8 @@ from eda_floorplan.sizing.legalization.separation.drawing import FromAnchors
 from eda_floorplan.sizing.legalization.separation.stage import Separate
 from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.results import plan_of
-from eda_floorplan.sizing.stages import Attempt
+from eda_floorplan.sizing.search.results import plan_of
+from eda_floorplan.sizing.search.stages import Attempt
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import legal
 

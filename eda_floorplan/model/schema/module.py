@@ -9,7 +9,7 @@ from eda_floorplan.model import services
 from eda_floorplan.model.errors import InputError
 from eda_floorplan.model.master import LayerRect, MacroPin, Symmetry
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.numbers import plain
+from eda_floorplan.model.notation.numbers import plain
 from eda_floorplan.model.schema.blocks import INNER_DESIGN, PORTS
 from eda_floorplan.model.schema.containers import Key, Many, Named, Record, Tuple
 from eda_floorplan.model.schema.reading import Kind, Reading

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from eda_floorplan.model.errors import Fault, InputError, suggestion
-from eda_floorplan.model.numbers import DecimalMark
+from eda_floorplan.model.notation.numbers import DecimalMark
 
 MAX_FAULTS = 100
 """Reading stops here: a file with more faults is most likely of another kind."""

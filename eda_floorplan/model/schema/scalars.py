@@ -11,7 +11,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from eda_floorplan.model.errors import InputError, listing
-from eda_floorplan.model.numbers import AmbiguousNumberError, parse_number, plain
+from eda_floorplan.model.notation.numbers import AmbiguousNumberError, parse_number, plain
 from eda_floorplan.model.schema.reading import DataFault, Kind, Reading, shown
 
 MAX_NAME = 4096

@@ -12,7 +12,7 @@ import numpy as np
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry import regions
 from eda_floorplan.geometry.polygons import Ring
-from eda_floorplan.model.buses import pin_layer, pin_layers, pin_reach
+from eda_floorplan.model.derived.buses import pin_layer, pin_layers, pin_reach
 from eda_floorplan.model.plan import Box
 from eda_floorplan.model.space import QUARTER_TURNED
 from eda_floorplan.model.technology import RoutingLayer, Technology

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.geometry.regions import padded, shrunk_rings
-from eda_floorplan.model.buses import pin_reach
+from eda_floorplan.model.derived.buses import pin_reach
 from eda_floorplan.model.plan import Box
 from eda_floorplan.model.space import QUARTER_TURNED
 from eda_floorplan.physical.blocks.power import SUPPLIES, Strap, power_of, straps_over, supplied

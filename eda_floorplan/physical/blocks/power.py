@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import ceil_to, floor_to
-from eda_floorplan.model.buses import pin_layers
+from eda_floorplan.model.derived.buses import pin_layers
 from eda_floorplan.model.plan import Box
 from eda_floorplan.model.technology import BlockPower, Technology
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Edge, Frame
-from eda_floorplan.model.buses import length_needed
+from eda_floorplan.model.derived.buses import length_needed
 from eda_floorplan.model.errors import Fault, NoPlanError, listing, warn
 from eda_floorplan.model.plan import Point
 from eda_floorplan.physical.floor import Block, Floor

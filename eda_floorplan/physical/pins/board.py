@@ -10,7 +10,7 @@ import numpy as np
 
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Edge
-from eda_floorplan.model.buses import pin_layer
+from eda_floorplan.model.derived.buses import pin_layer
 from eda_floorplan.model.plan import Ints, Point
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.pins.pin import Pin, Shape, moved

@@ -15,7 +15,7 @@ import numpy as np
 
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame
-from eda_floorplan.model.buses import takes_pins
+from eda_floorplan.model.derived.buses import takes_pins
 from eda_floorplan.model.errors import InputError, quietly
 from eda_floorplan.model.plan import Plan, Point, Polygons
 from eda_floorplan.model.space import Orientation

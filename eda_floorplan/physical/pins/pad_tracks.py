@@ -17,7 +17,7 @@ import numpy as np
 
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Edge, ceil_to
-from eda_floorplan.model.buses import PinLayer, pin_layer, spare_layers
+from eda_floorplan.model.derived.buses import PinLayer, pin_layer, spare_layers
 from eda_floorplan.model.errors import NoPlanError, listing
 from eda_floorplan.model.nets import Pad
 from eda_floorplan.model.plan import Ints, Point

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from eda_floorplan.geometry import polygons as geometry
-from eda_floorplan.model.buses import pin_layer
+from eda_floorplan.model.derived.buses import pin_layer
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.model.nets import Pad

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import replace
 
-from eda_floorplan.model.buses import pin_layer
+from eda_floorplan.model.derived.buses import pin_layer
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.technology import Technology

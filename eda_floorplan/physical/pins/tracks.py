@@ -10,7 +10,7 @@ import numpy as np
 
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Edge, Ring
-from eda_floorplan.model.buses import PinLayer, length_needed, pin_layers
+from eda_floorplan.model.derived.buses import PinLayer, length_needed, pin_layers
 from eda_floorplan.model.errors import Fault
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.physical.floor import Floor

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from eda_floorplan.model.buses import takes_pins
+from eda_floorplan.model.derived.buses import takes_pins
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.module import Module, port_range

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from eda_floorplan.model.errors import listing, warn
-from eda_floorplan.model.numbers import decimal_mark, is_number, parse_number
+from eda_floorplan.model.notation.numbers import decimal_mark, is_number, parse_number
 from eda_floorplan.model.schema.module import ASPECT, ORIENTATION
 from eda_floorplan.model.schema.reading import shown
 from eda_floorplan.model.schema.scalars import AREA

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from eda_floorplan.model.errors import listing, warn
-from eda_floorplan.model.numbers import parse_number
+from eda_floorplan.model.notation.numbers import parse_number
 from eda_floorplan.model.schema.reading import Reading, shown
 from eda_floorplan.model.schema.scalars import COORDINATE, Number
 from eda_floorplan.readers.benchmarks.bookshelf_files import ShelfFile, is_degree

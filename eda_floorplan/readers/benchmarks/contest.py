@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from itertools import pairwise
 
-from eda_floorplan.model.numbers import decimal_mark, is_number
+from eda_floorplan.model.notation.numbers import decimal_mark, is_number
 from eda_floorplan.model.schema.reading import shown
 from eda_floorplan.readers.draft import Draft
 from eda_floorplan.readers.source import Source

@@ -12,7 +12,7 @@ from eda_floorplan.model.frame import Blockage, FixedCell, SiteRow, TrackPattern
 from eda_floorplan.model.master import LayerRect
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.nets import Pad
-from eda_floorplan.model.numbers import plain
+from eda_floorplan.model.notation.numbers import plain
 from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.model.space import Pair, Rect
 from eda_floorplan.netlist.gates import Cell

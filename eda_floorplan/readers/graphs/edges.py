@@ -6,7 +6,7 @@ import re
 from typing import Any
 
 from eda_floorplan.model.errors import warn
-from eda_floorplan.model.numbers import decimal_mark, is_number
+from eda_floorplan.model.notation.numbers import decimal_mark, is_number
 from eda_floorplan.model.schema.reading import shown
 from eda_floorplan.readers.draft import Draft
 from eda_floorplan.readers.text.files import FileName

@@ -12,8 +12,8 @@ from typing import Any
 from xml.parsers import expat
 
 from eda_floorplan.model.from_graph import design_data, module_data
-from eda_floorplan.model.headings import heading
-from eda_floorplan.model.numbers import decimal_mark
+from eda_floorplan.model.notation.headings import heading
+from eda_floorplan.model.notation.numbers import decimal_mark
 from eda_floorplan.model.schema.containers import keyword
 from eda_floorplan.model.schema.module import MODULE
 from eda_floorplan.readers.draft import Draft

@@ -9,7 +9,7 @@ from typing import Any
 
 from eda_floorplan.model.design import Design, checked_design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
-from eda_floorplan.model.patterns import is_pattern, matching
+from eda_floorplan.model.notation.patterns import is_pattern, matching
 from eda_floorplan.model.schema.containers import as_list
 from eda_floorplan.model.schema.design import DESIGN
 from eda_floorplan.model.schema.overlay import OVERLAY_KEYS

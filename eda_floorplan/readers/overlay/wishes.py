@@ -8,7 +8,7 @@ from typing import Any
 
 from eda_floorplan.model.errors import suggestion
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.patterns import is_pattern, matching
+from eda_floorplan.model.notation.patterns import is_pattern, matching
 from eda_floorplan.model.schema.blocks import INNER_DESIGN
 from eda_floorplan.model.schema.containers import as_list, keyword
 from eda_floorplan.model.schema.design import DESIGN

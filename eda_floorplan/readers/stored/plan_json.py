@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from eda_floorplan.model.arguments import checks_arguments
+from eda_floorplan.model.derived.nesting import inner_design, upright
 from eda_floorplan.model.design import Design, checked_design
 from eda_floorplan.model.errors import InputError, listing
-from eda_floorplan.model.nesting import inner_design, upright
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.model.schema.module import ORIENTATION
 from eda_floorplan.model.schema.reading import DataFault, Reading

@@ -9,7 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from eda_floorplan.model.errors import listing, warn
-from eda_floorplan.model.numbers import decimal_mark, is_number, points_may_group
+from eda_floorplan.model.notation.numbers import decimal_mark, is_number, points_may_group
 from eda_floorplan.model.schema.reading import shown
 from eda_floorplan.readers.tables.table import ERROR_VALUE, Sheet
 from eda_floorplan.readers.text.files import input_error

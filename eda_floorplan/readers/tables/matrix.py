@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from eda_floorplan.model.errors import listing, warn
-from eda_floorplan.model.numbers import DecimalMark, is_number
+from eda_floorplan.model.notation.numbers import DecimalMark, is_number
 from eda_floorplan.model.schema.links import self_contact
 from eda_floorplan.model.schema.reading import Reading, shown
 from eda_floorplan.model.schema.scalars import Number

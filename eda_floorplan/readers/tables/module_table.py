@@ -6,7 +6,7 @@ import math
 import re
 from typing import Any
 
-from eda_floorplan.model.numbers import DecimalMark, is_number
+from eda_floorplan.model.notation.numbers import DecimalMark, is_number
 from eda_floorplan.model.schema.module import MODULE
 from eda_floorplan.model.schema.reading import shown
 from eda_floorplan.readers.draft import Draft, Place

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from eda_floorplan.model.errors import listing, warn
-from eda_floorplan.model.numbers import is_number
+from eda_floorplan.model.notation.numbers import is_number
 from eda_floorplan.model.schema.reading import shown
 from eda_floorplan.model.schema.scalars import Choice
 from eda_floorplan.readers.draft import Draft, Place

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from eda_floorplan.model.errors import listing, warn
-from eda_floorplan.model.headings import heading, power_of, scaled
-from eda_floorplan.model.numbers import DecimalMark
+from eda_floorplan.model.notation.headings import heading, power_of, scaled
+from eda_floorplan.model.notation.numbers import DecimalMark
 from eda_floorplan.model.schema.reading import shown
 from eda_floorplan.readers.draft import Draft, Place
 from eda_floorplan.readers.text.files import input_error

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from eda_floorplan.model.errors import warn
-from eda_floorplan.model.numbers import DecimalMark, parse_number
+from eda_floorplan.model.notation.numbers import DecimalMark, parse_number
 from eda_floorplan.model.schema.reading import shown
 
 _WORD = (

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from eda_floorplan.model.errors import InputError, listing, warn
-from eda_floorplan.model.numbers import decimal_mark, points_may_group
+from eda_floorplan.model.notation.numbers import decimal_mark, points_may_group
 from eda_floorplan.readers.tables.table import Sheet
 from eda_floorplan.readers.text.files import input_error
 from eda_floorplan.readers.text.lines import Row

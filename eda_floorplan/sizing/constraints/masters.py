@@ -11,9 +11,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from eda_floorplan.geometry.polygons import ring_area
+from eda_floorplan.model.derived.options import needed_area
 from eda_floorplan.model.errors import Fault, listing
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.options import needed_area
 from eda_floorplan.model.plan import Ints, Point, shape_kind
 from eda_floorplan.model.space import QUARTER_TURNED, rectangle
 from eda_floorplan.sizing.bodies import placed_size

@@ -9,7 +9,7 @@ import numpy as np
 from eda_floorplan.sizing.arrays import Bools
 from eda_floorplan.sizing.legalization.constraint_graph import constraint_graph
 from eda_floorplan.sizing.placement.placement import NOTCH, Placement
-from eda_floorplan.sizing.stages import Run, decided
+from eda_floorplan.sizing.search.stages import Run, decided
 
 
 @dataclass(frozen=True)

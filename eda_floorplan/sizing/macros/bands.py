@@ -18,7 +18,7 @@ from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.macros.packing import free_places
 from eda_floorplan.sizing.placement.placement import NO_CORNER, NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Bools, Floats, Problem
-from eda_floorplan.sizing.stages import Run
+from eda_floorplan.sizing.search.stages import Run
 
 _LARGE = 12.0
 """A module of so many typical areas is placed by itself, as a square."""

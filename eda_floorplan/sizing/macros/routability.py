@@ -11,7 +11,7 @@ from eda_floorplan.sizing.placement.flipping import same_room
 from eda_floorplan.sizing.placement.orientations import MIRROR_Y, ORIENTATIONS, transposed
 from eda_floorplan.sizing.placement.placement import NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Floats, Origins, Problem
-from eda_floorplan.sizing.stages import Run
+from eda_floorplan.sizing.search.stages import Run
 
 _CODES = np.arange(len(ORIENTATIONS))
 

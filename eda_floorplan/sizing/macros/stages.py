@@ -17,7 +17,7 @@ from eda_floorplan.sizing.macros.slots import Padding, Slots, slots_of
 from eda_floorplan.sizing.placement.analytical.placer import Spreading
 from eda_floorplan.sizing.placement.placement import NOTCH, Placement
 from eda_floorplan.sizing.problem import Problem
-from eda_floorplan.sizing.stages import Run
+from eda_floorplan.sizing.search.stages import Run
 
 _AROUND = Spreading(growth=1.05, first_weight=0.003, most_bins=180**2)
 _MIXED = replace(_AROUND, growth=1.04, overflow=0.05)

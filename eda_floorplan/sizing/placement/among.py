@@ -11,7 +11,7 @@ from eda_floorplan.sizing.arrays import Bools
 from eda_floorplan.sizing.placement.orientations import ORIENTATIONS, transposed
 from eda_floorplan.sizing.placement.placement import LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Problem
-from eda_floorplan.sizing.stages import Run, Stage
+from eda_floorplan.sizing.search.stages import Run, Stage
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from eda_floorplan.sizing.placement.held import seat
 from eda_floorplan.sizing.placement.orientations import ORIENTATIONS, transposed
 from eda_floorplan.sizing.placement.placement import HIGH, NOTCH, Placement
 from eda_floorplan.sizing.problem import Bools, Floats, Problem
-from eda_floorplan.sizing.results import Judge, plan_of
+from eda_floorplan.sizing.search.results import Judge, plan_of
 
 _WIRE_SHARE = 0.02
 """How much the nets count beside staying in place: enough to place what is new."""

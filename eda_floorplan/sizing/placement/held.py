@@ -11,7 +11,7 @@ from eda_floorplan.sizing.macros.routability import with_tracks
 from eda_floorplan.sizing.placement.among import Among, nearby
 from eda_floorplan.sizing.placement.placement import LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Problem
-from eda_floorplan.sizing.stages import Legalize, Run
+from eda_floorplan.sizing.search.stages import Legalize, Run
 
 _MOST_OBSTACLES = 300
 _COVERED = 0.15

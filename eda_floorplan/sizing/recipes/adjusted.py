@@ -24,7 +24,7 @@ from eda_floorplan.sizing.placement.placement import NOTCH, Placement
 from eda_floorplan.sizing.recipes import arrayed
 from eda_floorplan.sizing.recipes.budgets import Allowance
 from eda_floorplan.sizing.recipes.job import Job, Wave
-from eda_floorplan.sizing.stages import Anneal, Attempt, Flip, Legalize, Stage
+from eda_floorplan.sizing.search.stages import Anneal, Attempt, Flip, Legalize, Stage
 
 _REACHES = (0.5, 3.0)
 """How far from a fault modules may move at first, in sides of an average one."""

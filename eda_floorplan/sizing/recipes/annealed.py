@@ -10,7 +10,7 @@ from eda_floorplan.sizing.legalization.separation.stage import Separate
 from eda_floorplan.sizing.placement.analytical.stage import PlaceGlobally
 from eda_floorplan.sizing.recipes import budgets, separated
 from eda_floorplan.sizing.recipes.job import Job, Wave
-from eda_floorplan.sizing.stages import (
+from eda_floorplan.sizing.search.stages import (
     FOR_NETS,
     FOR_RECTANGLES,
     Anneal,

@@ -19,7 +19,7 @@ from eda_floorplan.sizing.problem import ANY_SIDE, Problem
 from eda_floorplan.sizing.recipes import annealed, large
 from eda_floorplan.sizing.recipes.budgets import Allowance
 from eda_floorplan.sizing.recipes.job import Job, Wave
-from eda_floorplan.sizing.stages import Anneal
+from eda_floorplan.sizing.search.stages import Anneal
 
 _ARRAY = 6
 """So many macros of one master are worth an array, even among fenced modules."""

@@ -8,7 +8,7 @@ from eda_floorplan.sizing.placement import initial
 from eda_floorplan.sizing.placement.analytical.stage import PlaceGlobally
 from eda_floorplan.sizing.recipes import large
 from eda_floorplan.sizing.recipes.job import Job, Wave
-from eda_floorplan.sizing.stages import Attempt, Construct, Flip, FromContacts, Legalize
+from eda_floorplan.sizing.search.stages import Attempt, Construct, Flip, FromContacts, Legalize
 
 
 def applies(job: Job) -> bool:

@@ -12,8 +12,8 @@ from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.earlier import Earlier
 from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.recipes.budgets import Budget, budget_for
-from eda_floorplan.sizing.results import Results
-from eda_floorplan.sizing.stages import Attempt, Stage
+from eda_floorplan.sizing.search.results import Results
+from eda_floorplan.sizing.search.stages import Attempt, Stage
 
 
 @dataclass(frozen=True)

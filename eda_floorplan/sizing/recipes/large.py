@@ -8,7 +8,7 @@ from eda_floorplan.sizing.legalization.first_order.reheating import ReheatFaults
 from eda_floorplan.sizing.placement.analytical.stage import PlaceGlobally
 from eda_floorplan.sizing.recipes import annealed, budgets
 from eda_floorplan.sizing.recipes.job import Job, Wave
-from eda_floorplan.sizing.stages import Anneal, Attempt, Flip, IfIllegal, RepairAdjacencies
+from eda_floorplan.sizing.search.stages import Anneal, Attempt, Flip, IfIllegal, RepairAdjacencies
 
 _WARM = 0.45
 """How far into the cooling the annealer begins."""

@@ -22,7 +22,7 @@ from eda_floorplan.sizing.placement.orientations import MIRROR_X, MIRROR_Y
 from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.problem import Problem
 from eda_floorplan.sizing.recipes.job import Job, Wave
-from eda_floorplan.sizing.stages import Anneal, Attempt, Flip, Legalize, Run, Stage
+from eda_floorplan.sizing.search.stages import Anneal, Attempt, Flip, Legalize, Run, Stage
 
 _SWEEPS, _MOST_VISITS = 400, 100_000
 _WARMTHS = (0.6, 0.3)

@@ -8,7 +8,7 @@ from eda_floorplan.sizing.legalization.separation.drawing import FromAnchors
 from eda_floorplan.sizing.legalization.separation.stage import Separate
 from eda_floorplan.sizing.recipes import budgets
 from eda_floorplan.sizing.recipes.job import Job, Wave
-from eda_floorplan.sizing.stages import Anneal, Flip
+from eda_floorplan.sizing.search.stages import Anneal, Flip
 
 HEEDING_NETS = 0.5
 """The `wire` of a separator that starts from an annealed placement."""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from eda_floorplan.model.nesting import inner_design
+from eda_floorplan.model.derived.nesting import inner_design
 from eda_floorplan.model.plan import Plan, Point
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.orientation import MATRIX, MIRRORS

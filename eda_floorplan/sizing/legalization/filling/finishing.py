@@ -22,8 +22,8 @@ from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.among import with_still
 from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.placement.tree_from_placement import tree_from_placement
-from eda_floorplan.sizing.results import Judge, Violation, plan_of
-from eda_floorplan.sizing.stages import decided
+from eda_floorplan.sizing.search.results import Judge, Violation, plan_of
+from eda_floorplan.sizing.search.stages import decided
 
 _MOST_SHOWN = 8
 _COST = 0.3

@@ -19,7 +19,7 @@ from eda_floorplan.sizing.legalization.snapping.conflicts import in_conflict
 from eda_floorplan.sizing.nearness import near_pairs
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.placement import NOTCH, Placement
-from eda_floorplan.sizing.stages import Anneal, Legalize, Run, decided
+from eda_floorplan.sizing.search.stages import Anneal, Legalize, Run, decided
 
 
 class _Heat(NamedTuple):

@@ -17,7 +17,7 @@ from eda_floorplan.sizing.constraints.boundary import bound_bodies
 from eda_floorplan.sizing.placement import initial
 from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Problem
-from eda_floorplan.sizing.stages import Run
+from eda_floorplan.sizing.search.stages import Run
 
 _STEPS, _PAIRS, _MOST_DRAWINGS = 120, 20_000, 6
 _FLAT_BY = 0.7

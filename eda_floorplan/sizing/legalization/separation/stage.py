@@ -8,7 +8,7 @@ import numpy as np
 
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.placement import HIGH, LOW, Placement
-from eda_floorplan.sizing.stages import Flip, Legalize, Run
+from eda_floorplan.sizing.search.stages import Flip, Legalize, Run
 
 MOST_SEPARATED = 600
 """The separator keeps a weight for every pair of bodies."""

@@ -23,7 +23,7 @@ from eda_floorplan.sizing.placement.annealer.records import Records, ranges
 from eda_floorplan.sizing.placement.orientations import ORIENTATIONS
 from eda_floorplan.sizing.placement.placement import NO_CORNER, NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Floats, Problem
-from eda_floorplan.sizing.stages import decided
+from eda_floorplan.sizing.search.stages import decided
 from eda_floorplan.sizing.walls import Walls
 
 _EDGES = ("x0", "x1", "y0", "y1")

@@ -14,7 +14,7 @@ from eda_floorplan.sizing.placement.analytical.circuit import NO_BODY, Circuit, 
 from eda_floorplan.sizing.placement.analytical.placer import Spreading, place_globally
 from eda_floorplan.sizing.placement.placement import HIGH, NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Problem
-from eda_floorplan.sizing.stages import Run
+from eda_floorplan.sizing.search.stages import Run
 
 _SOFT_DENSITY, _HARD_DENSITY = 0.94, 0.86
 """How closely modules are gathered, where the core leaves them a choice."""

@@ -29,7 +29,7 @@ def run(args: argparse.Namespace) -> int:
     from eda_floorplan.cli.summary import summary_json, summary_text
     from eda_floorplan.export.files import check_outputs
     from eda_floorplan.export.retarget import for_technology
-    from eda_floorplan.model.options import without_fences
+    from eda_floorplan.model.derived.options import without_fences
     from eda_floorplan.readers.stored.plan_json import read_plan
     from eda_floorplan.readers.stored.technology import read_technology
 

@@ -83,7 +83,7 @@ def run(args: argparse.Namespace) -> int:
     from eda_floorplan.cli.summary import summary_json, summary_text
     from eda_floorplan.export.files import check_outputs
     from eda_floorplan.export.formats import EXTENSIONS, check_die, write_all
-    from eda_floorplan.model.options import without_fences
+    from eda_floorplan.model.derived.options import without_fences
 
     check_outputs(args.outputs, EXTENSIONS)
     start = start_from(args)

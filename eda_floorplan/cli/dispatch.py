@@ -77,5 +77,5 @@ def _parser(arguments: list[str]) -> Parser:
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)
     for name in [name for name in arguments[:1] if name in COMMANDS] or COMMANDS:
-        import_module(f"eda_floorplan.cli.{name}").register(commands)
+        import_module(f"eda_floorplan.cli.commands.{name}").register(commands)
     return parser

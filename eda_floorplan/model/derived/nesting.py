@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from eda_floorplan.model.buses import pin_reach
+from eda_floorplan.model.derived.buses import pin_reach
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.module import NotGiven
 from eda_floorplan.model.nets import Pad

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
-from eda_floorplan.model.numbers import DecimalMark, parse_number
+from eda_floorplan.model.notation.numbers import DecimalMark, parse_number
 from eda_floorplan.model.schema.reading import shown
 
 MEASURES = frozenset({"area", "width", "height", "x", "y", "halo", "length", "distance"})

@@ -5,7 +5,8 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from eda_floorplan.cli import klayout_step, options
+from eda_floorplan.cli import options
+from eda_floorplan.cli.commands import klayout_step
 from eda_floorplan.cli.console import print_json, show
 
 

@@ -8,7 +8,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from eda_floorplan.cli import options, plan
+from eda_floorplan.cli import options
+from eda_floorplan.cli.commands import plan
 from eda_floorplan.cli.console import print_json, progress_display
 from eda_floorplan.cli.design_input import design_from
 from eda_floorplan.model.design import Design
@@ -43,7 +44,7 @@ def form() -> list[dict[str, Any]]:
 def run(args: argparse.Namespace) -> int:
     from eda_floorplan import api
     from eda_floorplan.cli.start import start_from
-    from eda_floorplan.model.options import apply_options
+    from eda_floorplan.model.derived.options import apply_options
     from eda_floorplan.plugins.editing.session import Session
     from eda_floorplan.plugins.editing.steps import Request, Steps
     from eda_floorplan.readers.stored.technology import read_technology

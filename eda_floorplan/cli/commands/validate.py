@@ -42,7 +42,7 @@ class _PrintSchema(argparse.Action):
 
 def run(args: argparse.Namespace) -> int:
     from eda_floorplan.graph.planarity import require_planar
-    from eda_floorplan.model.options import apply_options
+    from eda_floorplan.model.derived.options import apply_options
     from eda_floorplan.readers.stored.technology import read_technology
 
     tech = read_technology(args.tech or "generic")

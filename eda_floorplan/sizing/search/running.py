@@ -12,7 +12,7 @@ from eda_floorplan.runtime.progress import Effort, Progress, compilations
 from eda_floorplan.runtime.workers import cores, lost_workers_told
 from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.recipes.job import Wave
-from eda_floorplan.sizing.results import Results
+from eda_floorplan.sizing.search.results import Results
 
 _POLL_SECONDS = 0.2
 _STEPS = 1000

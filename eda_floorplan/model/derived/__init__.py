@@ -1,0 +1,1 @@
+"""What follows from a design: with options applied, inside a block, along a bus."""
