@@ -51,6 +51,8 @@ def waves(job: Job) -> Iterator[Wave]:
     if not job.found and not objective.constructible:
         yield from separated.waves(job)
         if not job.found:
+            yield Wave("placing", placing(job, budget.retries, retry=True), lambda: job.found)
+        if not job.found:
             yield from constructing(job, budget.constructions)
         if not job.found:
             return
@@ -73,7 +75,7 @@ def placing(job: Job, count: int, longer: int = 1, retry: bool = False) -> list[
     objective, web, attempts = job.objective, webbed(job), []
     sweeps = (budgets.SWEEPS_OF_A_DRAWING if web else budgets.SWEEPS).each(job.movable) * longer
     # A tiling with all contacts knows nothing of macros, walls or rules, so it suits a web of them.
-    repaired = web or objective.problem.boundless
+    repaired = web or objective.problem.boundless or (retry and objective.problem.outline is None)
     separate = Separate(budgets.epochs_for(job.movable) * longer // 5, separated.HEEDING_NETS)
     for k in range(count):
         anneal = Anneal(sweeps, cautious=retry and k % 4 < 2)

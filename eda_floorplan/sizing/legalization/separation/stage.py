@@ -64,7 +64,8 @@ def _with_room(objective: Objective, placement: Placement) -> Placement:
     """A free die is widened, so that no room is lacking. The legalizer shrinks it again."""
     problem, placement = objective.problem, placement.copy()
     if problem.outline is None:
-        extent = np.maximum(placement.extent[-1], objective.least_core)
+        # The widest module may need neighbours on both sides.
+        extent = np.maximum(placement.extent[-1], objective.least_core + 2 * problem.unit)
         taken = np.where(
             problem.soft, problem.area, (problem.size + problem.halo[:, None]).prod(axis=1)
         )

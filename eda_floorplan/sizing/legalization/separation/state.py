@@ -92,6 +92,9 @@ class Separator:
         clear, aspect = np.minimum(1 + 3 * _CLEAR, (most / least) ** 0.5), _eased(_ASPECT, ease)
         room = np.diff(np.clip(problem.within, *placement.core.T[:, :, None]))[..., 0]
         aspect = np.maximum(aspect, 1.5 * area / np.maximum(room.min(axis=1), 1) ** 2)
+        longest = np.zeros(problem.bodies)
+        np.maximum.at(longest, problem.contacts, problem.length[:, None])
+        aspect = np.maximum(aspect, 1.5 * longest**2 / area)
         bodies["tallest"] = np.clip(1 / aspect, least * clear, most / clear)
         bodies["flattest"] = np.clip(aspect, least * clear, most / clear)
         bodies["fill"] = max(
