@@ -21,8 +21,8 @@ CLUSTER_SIZE = 60
 FEWEST, MOST, SMALLEST = 200, 3000, 10
 """Around movable macros there are so many clusters, as long as each has `SMALLEST` gates."""
 MOST_WITHOUT_MACROS = 24
-NEAR_EACH, MOST_NEAR = 150, 24_000
-"""So many gates for each movable macro, the nearest, are in clusters of `SMALLEST`."""
+NEAR_EACH, MOST_NEAR, NEAR_SIZE = 150, 24_000, 8
+"""So many gates for each movable macro, the nearest, are in clusters of `NEAR_SIZE`."""
 _LARGE_POOL = 50
 """In such a chip an instance is clustered by itself only if it fills so many clusters. A small one
 is often a slice of a bus, whose bits have nothing in common but the instance.
@@ -56,7 +56,7 @@ def _near_macros(gates: Gates, graph: Graph, free: Indices) -> list[Cluster]:
     wires = wires[np.bincount(gates.end_wires)[wires] <= CLUSTER_SIZE]
     first = np.intersect1d(gates.end_instances[np.isin(gates.end_wires, wires)], free)
     near = nearest(graph, first, free, min(NEAR_EACH * len(movable), MOST_NEAR, len(free) // 3))
-    count = max(len(near) // SMALLEST, 1)
+    count = max(len(near) // NEAR_SIZE, 1)
     parts = members(split(graph, near, gates.areas, count), count)
     return [Cluster(TOP, near[part]) for part in parts if len(part)]
 

@@ -249,6 +249,6 @@ def test_a_real_flat_netlist(data):
     assert len(design.modules) - len(soft) == 2
     assert sum(len(module.instances) for module in soft) == 23_875
     areas = sorted(module.area for module in soft)
-    near_macros = 2 * 150 // 10
+    near_macros = 2 * 150 // 8
     assert areas[near_macros - 1] < areas[near_macros] / 3
     assert areas[-1] < 1.3 * areas[near_macros]
