@@ -12,6 +12,7 @@ layers:
 site: {name: GF018hv5v_green_sc9, width: 0.56, height: 5.04}
 overlap_layer: OVERLAP
 pin_layers: [Metal3, Metal4]
+core_margin: 5.04  # a row: a pin on the core's edge would cut a power strap off its last rail
 min_channel_rows: 4
 min_row_length: 10
 block_power: {layer: Metal4, width: 4.48, pitch: 44.8, offset: 22.4, spacing: 0.56,

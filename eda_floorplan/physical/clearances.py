@@ -13,8 +13,8 @@ def warn_of_clearances(floor: Floor, rows: Sequence[Row]) -> None:
     tech, design = floor.tech, floor.design
     if rows and not design.rows and min(design.margins) < tech.core_margin:
         warn(
-            f"The power ring of {tech.name} needs a core margin of {tech.core_margin:g} µm, and "
-            f"the design has {min(design.margins):g}. Set 'core_margin', unless there is no ring."
+            f"The power grid of {tech.name} needs a core margin of {tech.core_margin:g} µm, and "
+            f"the design has {min(design.margins):g}. Set 'core_margin', unless yours does not."
         )
     halos = ((block.name, design.halo_of(block.module)) for block in floor.hard)
     if narrow := [name for name, halo in halos if rows and any(halo) and min(halo) < tech.halo]:

@@ -90,7 +90,8 @@ def _warn_of_full(floor: Floor, found: list[Fence]) -> None:
     if full:
         warn(
             f"Cells fill more than {FULLEST:.0%} of these fences, which may leave no room for what "
-            f"a placer adds: {listing(full)}. Lower the utilization, or use --no-fences."
+            f"a placer adds: {listing(full)}. Lower the utilization, give macros a halo, or use "
+            "--no-fences."
         )
 
 

@@ -6,6 +6,8 @@ FLOORPLAN ?= eda-floorplan
 OPENROAD_EXE ?= openroad
 PLATFORM := $(notdir $(abspath $(PLATFORM_DIR)))
 TECH ?= $(or $(patsubst gf180,gf180mcu,$(PLATFORM:hd=)),ihp-sg13g2)
+# Flows cut the rows around a macro. With a halo, the modules beside it get that area back.
+HALO ?= 2
 
 # The cells and the RAM in this folder are for IHP SG13G2. Other technologies have a folder each.
 VIEWS := $(dir $(wildcard $(TECH)/cells.lib))
@@ -26,7 +28,7 @@ build/soc.json: synth.ys soc.v $(VIEWS)cells.lib $(STAMP)
 
 build/plan.json: build/soc.json $(MACRO_LEFS)
 	$(FLOORPLAN) plan $< --liberty build/cells.lib --lef $(MACRO_LEFS) --utilization 0.6 \
-	    --tech "$(TECH)" -o $@
+	    --halo $(HALO) --tech "$(TECH)" -o $@
 
 build/soc.gds build/soc.def build/soc.svg: build/plan.json
 	$(FLOORPLAN) export $< -o $@
