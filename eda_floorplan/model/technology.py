@@ -138,7 +138,7 @@ class Technology:
     overlap_layer: str | None = None
     """Name of the PDK's LEF layer of type OVERLAP, if it defines one."""
     core_margin: float = 0
-    """What the flow's power ring needs between the core and the die's edge."""
+    """What the flow's power grid needs between the core and the die's edge."""
     halo: float = 2
     """How far the flow cuts rows back from a macro that has no halo. Its power grid needs that."""
     min_row_length: float = 0

@@ -229,7 +229,7 @@ TECHNOLOGY = _TechnologyRecord(
         "The routing layers that carry pins, the preferred one of each direction first.",
     ),
     overlap_layer=Key(NAME, "The PDK's LEF layer of type OVERLAP, if it has one."),
-    core_margin=Key(DISTANCE, "The margin that the flow's power ring needs, in µm.", default=0),
+    core_margin=Key(DISTANCE, "The margin that the flow's power grid needs, in µm.", default=0),
     halo=Key(DISTANCE, "The halo that the flow's power grid needs, in µm.", default=2),
     block_power=Key(_BLOCK_POWER, "The straps that are the power pins of a block."),
     min_channel_rows=Key(
