@@ -14,6 +14,8 @@ MOST_SEPARATED = 600
 """The separator keeps a weight for every pair of bodies."""
 _BATCH = 150
 """Epochs between two looks at the rules that follow the placement."""
+_PATIENCE = 2
+"""After so many batches without progress, the search goes back to its nearest placement."""
 _EASED_BY = 0.5
 """The share of the epochs after which the wishes for good shapes have been given up."""
 _SURE, _LIKELY = 3e-5, 4e-3
@@ -38,16 +40,19 @@ class Separate:
             return placement
         separator = Separator(run.objective, _with_room(run.objective, placement), self.wire)
         batches, spare, tries = -(-self.epochs // _BATCH), _SPARE, 0
-        least, nearest, due = np.inf, placement, max(batches // _MOST_TRIES, 1)
+        stale, due = 0, max(batches // _MOST_TRIES, 1)
         for batch in range(1, batches + 1):
             run.tick(batch / batches)
             separator.aim(min((batch - 1) / batches / _EASED_BY, 1), spare)
-            strain, found = separator.search(_BATCH, _SURE, int(run.rng.integers(2**31)))
-            if strain < least:
-                least, nearest = strain, found
-            if least < _SURE or (least < _LIKELY and batch % due == 0) or batch == batches:
-                placement = _legalized(nearest, run, batch / batches, least < _LIKELY)
-                outcome, tries, least = run.outcomes[-1], tries + 1, np.inf
+            nearer = separator.search(_BATCH, _SURE, int(run.rng.integers(2**31)))
+            stale = 0 if nearer else stale + 1
+            if stale and stale % _PATIENCE == 0:
+                separator.go_back()
+            sure, likely = separator.least < _SURE, separator.least < _LIKELY
+            if sure or (likely and batch % due == 0) or batch == batches:
+                placement = _legalized(separator.nearest(), run, batch / batches, likely)
+                outcome, tries, separator.least = run.outcomes[-1], tries + 1, np.inf
+                separator.go_back()
                 if outcome.legal or tries > min(_MOST_TRIES, problem.bodies // 4):
                     break
                 spare *= 1 if outcome.breach else 2

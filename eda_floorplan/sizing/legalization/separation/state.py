@@ -43,6 +43,8 @@ class Separator:
         self._objective = objective
         self._start = placement = _with_twin_notches(problem, placement)
         self._contacts = np.zeros((0, 2), np.int64)
+        self.least = np.inf
+        """The strain of the nearest placement so far."""
         self._bodies = bodies = _bodies(problem, placement)
         outlines = _outlines(problem)
         rows = _rows(problem, placement, outlines)
@@ -67,11 +69,19 @@ class Separator:
             settings=settings,
         )
 
-    def search(self, epochs: int, enough: float, rng: int) -> tuple[float, Placement]:
-        """The least strain within these epochs, and the placement that had it."""
-        self._setting["best"] = np.inf
+    def search(self, epochs: int, enough: float, rng: int) -> bool:
+        """Go on for some epochs. Returns whether they gave a new nearest placement."""
+        before = self._setting["best"] = self.least
         kernel.search(self._state, epochs, enough, rng)
-        return float(self._setting["best"]), self._placement(self._state.best)
+        self.least = float(self._setting["best"])
+        return self.least < before
+
+    def nearest(self) -> Placement:
+        return self._placement(self._state.best)
+
+    def go_back(self) -> None:
+        """To the nearest placement. The weights stay, so the search leaves it by another way."""
+        self._state.rows[:] = self._state.best
 
     def aim(self, ease: float, spare: float) -> None:
         """Renew the rules: with wishes eased from 0 to 1, and `spare` grid steps for rounding."""
