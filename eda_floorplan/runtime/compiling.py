@@ -13,7 +13,7 @@ import numba
 import numpy as np
 from numba.core import caching, compiler
 
-from eda_floorplan.runtime.progress import compilations
+from eda_floorplan.runtime.progress import compilations, kernel_parts
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -99,12 +99,12 @@ class _Cache(caching.NullCache):
             with suppress(OSError):
                 self._stored.flush()
         if found is None:
-            parts = [part for part in _called(self._function) if hasattr(part, "signatures")]
-            compilations[self] = lambda: sum(bool(p.signatures) for p in parts) / (len(parts) + 8)
+            kernel_parts.update(p for p in _called(self._function) if hasattr(p, "signatures"))
+            compilations.add(self)
         return found
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        compilations.pop(self, None)
+        compilations.discard(self)
         with suppress(*_UNUSABLE):
             self._stored.save_overload(sig, data)
 

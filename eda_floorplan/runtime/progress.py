@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 if TYPE_CHECKING:
     from eda_floorplan.model.plan import Plan
@@ -18,8 +18,17 @@ def silent(stage: str, done: int, total: int) -> None:
     """The progress callback that shows nothing."""
 
 
-compilations: dict[object, Callable[[], float]] = {}
-"""For each kernel that is being compiled, in any thread: what share of it is done."""
+compilations: set[object] = set()
+"""The kernels that are being compiled, in any thread."""
+kernel_parts: set[Any] = set()
+"""The functions of those, and of the kernels that were compiled before them."""
+_HALF_COMPILED = 40
+
+
+def compiled_share() -> float:
+    """Which kernels a run will need is not known, so this only approaches 1."""
+    done = sum(bool(part.signatures) for part in list(kernel_parts))
+    return done / (done + _HALF_COMPILED)
 
 
 class Interrupted(KeyboardInterrupt):
