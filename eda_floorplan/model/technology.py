@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Integral, Real
 from typing import Any, Literal, NamedTuple
 
@@ -18,6 +19,11 @@ GdsLayer = tuple[int, int]
 def exact(value: float) -> Fraction:
     """Return the decimal number that was typed, not its nearest binary fraction."""
     return Fraction(f"{value:.15g}")
+
+
+@lru_cache(maxsize=4096)
+def _scaled(value: float, factor: int) -> Fraction:
+    return exact(value) * factor
 
 
 def _require(record: object, what: str, fits: Callable[[Any], bool], *keys: str) -> None:
@@ -160,7 +166,7 @@ class Technology:
 
     def dbu(self, length: float) -> Fraction:
         """Convert µm to database units exactly; the caller decides how to round."""
-        return exact(length) * self.dbu_per_um
+        return _scaled(length, self.dbu_per_um)
 
     def um(self, length: float) -> float:
         """Convert database units to µm."""

@@ -55,11 +55,11 @@ def block_core(floor: Floor, cell: Cell) -> Core:
         for box in geometry.within(near, block.frame.box)
     ]
     ring, least = math.ceil(tech.dbu(tech.core_margin)), pin_reach(tech)
-    cells = cell_area(floor, cell)
+    cells, height = cell_area(floor, cell), tech.placement_dbu[1]
     enough = cells / FULLEST if cells else _LEAST_SHARE * geometry.ring_area(lead.ring)
     for margin, need in ((max(ring, least), enough), (least, 1), (0, 0)):
         rows = free_rows(floor, shrunk_rings(lead.ring, [margin] * 4), halos)
-        core = _powered(floor, [_upright(floor, row, lead.frame) for row in rows])
+        core = _powered(floor, [_upright(row, height, lead.frame) for row in rows])
         if core.area >= need:
             break
     return core._replace(ringless=margin < ring)
@@ -131,7 +131,7 @@ def _powered(floor: Floor, rows: list[Row]) -> Core:
     return Core(rows, [box for box, _ in row_blocks(rows, height)], straps)
 
 
-def _upright(floor: Floor, row: Row, frame: Frame) -> Row:
-    x0, y, x1, _ = frame.box_to_master((row.x0, row.y, row.x1, row.y + floor.tech.placement_dbu[1]))
+def _upright(row: Row, height: int, frame: Frame) -> Row:
+    x0, y, x1, _ = frame.box_to_master((row.x0, row.y, row.x1, row.y + height))
     flipped = (row.orientation == "FS") != (frame.orientation in ("FS", "S"))
     return row._replace(x0=x0, x1=x1, y=y, orientation="FS" if flipped else "N")

@@ -243,7 +243,9 @@ class _Wirer:
             for edge in edges:
                 lanes = [Lane(edge, layer) for layer in self.tracks.layers[edge.axis]]
                 for lane in (*lanes * (edge[:2] not in seams), *(lane.set_back for lane in lanes)):
-                    links = self.board.fill(lane, links, target[1 - edge.axis])
+                    links = links and self.board.fill(lane, links, target[1 - edge.axis])
+                if not links:
+                    break
             if links:
                 what = f"'{lead.name}' has no free track left on any side. Its {edges[0].side} edge"
                 remedy = "Make the module larger, or add 'pin_layers' to the technology."
