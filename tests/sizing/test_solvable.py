@@ -10,9 +10,13 @@ from benchmarks.hidden_layouts import FAMILIES, hidden_layout
 from eda_floorplan.sizing.constraints.feasibility import require_feasible
 from eda_floorplan.sizing.legalization.separation.drawing import FromAnchors
 from eda_floorplan.sizing.legalization.separation.stage import Separate
+from eda_floorplan.sizing.legalization.settling import Outcome
 from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.search.results import plan_of
+from eda_floorplan.sizing.placement import initial
+from eda_floorplan.sizing.recipes import separated
+from eda_floorplan.sizing.recipes.job import Job
+from eda_floorplan.sizing.search.results import Results, plan_of
 from eda_floorplan.sizing.search.stages import Attempt
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import legal
@@ -35,6 +39,25 @@ def test_the_separator_alone_fits_modules_into_a_tight_die(path):
     attempts = (Attempt(objective, (FromAnchors(), Separate(7500)), seed=(k,)) for k in range(12))
     outcome = next(each for each in map(Attempt.run, attempts) if each.legal)
     assert not check_plan(plan_of(objective, outcome.placement)).violations
+
+
+def test_the_nearest_miss_is_resumed_until_it_has_long_come_no_nearer():
+    witness = hidden_layout("soft", 20, "generic", 5, seed=0)
+    problem = require_feasible(witness.design, witness.tech)
+    objective = Objective(problem, netlist_of(problem))
+    job = Job(objective, "best", 0, Results(objective, lambda plan: []))
+    near = initial.around(objective, np.zeros((problem.bodies, 2)))
+    job.results.offer(Outcome(near, False, 0.05, 0))
+    resumed = []
+    for wave in separated.waves(job):
+        assert any(attempt.start is None for attempt in wave.attempts)
+        resumed.append(any(attempt.start is near for attempt in wave.attempts))
+        for attempt in wave.attempts:
+            miss = (near, False, 0.05) if attempt.start is near else (near.copy(), False, 0.5)
+            job.results.offer(Outcome(*miss, 0))
+    assert all(resumed[:4])
+    assert len(resumed) > 10
+    assert not any(resumed[10:])
 
 
 @pytest.mark.parametrize("family", FAMILIES)

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from eda_floorplan.sizing.legalization.separation.drawing import FromAnchors
 from eda_floorplan.sizing.legalization.separation.stage import Separate
+from eda_floorplan.sizing.legalization.settling import Outcome
 from eda_floorplan.sizing.recipes import budgets
 from eda_floorplan.sizing.recipes.job import Job, Wave
 from eda_floorplan.sizing.search.stages import Anneal, Flip
@@ -15,24 +17,41 @@ HEEDING_NETS = 0.5
 _WARM = (0.55, 0.7)
 _FIRST, _HOPELESS = 6, 0.15
 """If so many attempts all leave more breach than this for each module, no more are made."""
+_RESUMED, _FRESH = 2, 2
+"""The attempts of each later wave: from the nearest misses, and from scratch."""
+_AGEING, _SLIGHT = 1.6, 0.02
+"""A breach of 0 that cannot be rounded is no nearer than a slight one."""
+
+
+class _Miss(NamedTuple):
+    outcome: Outcome
+    resumed: int = 0
+    """How many attempts in a row, after the first, have led to it."""
+
+    @property
+    def remoteness(self) -> float:
+        """It rises with age, so that a miss which comes no nearer gives way to others."""
+        return (self.outcome.breach + _SLIGHT) * _AGEING**self.resumed
 
 
 def waves(job: Job) -> Iterator[Wave]:
-    """Nets are only wishes, so the attempts from scratch do not look at them."""
+    """Nets are only wishes, so these attempts do not look at them."""
     epochs, results = budgets.epochs_for(job.movable), job.results
-    misses = sorted(results.misses, key=lambda outcome: outcome.rank)[:2]
-    attempts = [job.attempts([Separate(epochs)], 1, miss.placement)[0] for miss in misses]
-    first = FromAnchors()
-    attempts += job.attempts(
-        [first, Separate(epochs)], min(budgets.SEPARATIONS.each(job.movable), job.movable + 2)
-    )
-    if job.effort == "best":
-        longer = Separate(epochs * budgets.LAST_TRY_LENGTH)
-        attempts += job.attempts([first, longer], budgets.LONG_SEPARATIONS.each(job.movable))
-    yield Wave("separating", attempts[:_FIRST], lambda: job.found)
-    far = results.best is None or results.best.breach > _HOPELESS * job.movable
-    if not job.found and attempts[_FIRST:] and (job.effort == "best" or not far):
-        yield Wave("separating", attempts[_FIRST:], lambda: job.found)
+    left = _RESUMED + min(budgets.SEPARATIONS.each(job.movable), job.movable + 2)
+    left += budgets.MORE_SEPARATIONS.each(job.movable) * (job.effort == "best")
+    misses, count = [_Miss(outcome) for outcome in results.misses], min(_FIRST, left)
+    while left > 0 and not job.found:
+        misses.sort(key=lambda miss: miss.remoteness)
+        resumed, known = misses[:_RESUMED], len(results.misses)
+        attempts = [job.attempts([Separate(epochs)], 1, m.outcome.placement)[0] for m in resumed]
+        attempts += job.attempts([FromAnchors(), Separate(epochs)], count - len(resumed))
+        yield Wave("separating", attempts, lambda: job.found)
+        far = results.best is None or results.best.breach > _HOPELESS * job.movable
+        if far and job.effort != "best":
+            break
+        ages = [miss.resumed + 1 for miss in resumed] + [0] * count
+        misses = [*misses[_RESUMED:], *map(_Miss, results.misses[known:], ages)]
+        left, count = left - count, _RESUMED + _FRESH
     if job.found and results.best:
         sweeps, start = budgets.SWEEPS.each(job.movable) // 3, results.best.placement
         again = Flip(), Separate(epochs // 4, HEEDING_NETS)
