@@ -94,13 +94,10 @@ def _rearranged(
     area = shares(problem, problem.area, _SPARED * placement.extent[-1].prod())
     separator = Separator(replace(objective, problem=replace(problem, area=area)), placement, 1.0)
     separator.aim(ease=0, spare=0)
-    found = []
     for batch in range(_BATCHES):
         pulse()
-        found.append(
-            separator.search(_VISITS // max(problem.bodies, 10), 1e-5, seed * _BATCHES + batch)
-        )
-    return min(found, key=lambda each: each[0])[1]
+        separator.search(_VISITS // max(problem.bodies, 10), 1e-5, seed * _BATCHES + batch)
+    return separator.nearest()
 
 
 def _tilings(objective: Objective, placement: Placement) -> Iterator[Placement]:
