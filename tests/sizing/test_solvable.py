@@ -41,11 +41,12 @@ def test_the_separator_alone_fits_modules_into_a_tight_die(path):
     assert not check_plan(plan_of(objective, outcome.placement)).violations
 
 
-def test_the_nearest_miss_is_resumed_until_it_has_long_come_no_nearer():
+@pytest.mark.parametrize("rejected", [False, True], ids=["illegal", "rejected by the checker"])
+def test_the_nearest_miss_is_resumed_until_it_has_long_come_no_nearer(rejected):
     witness = hidden_layout("soft", 20, "generic", 5, seed=0)
     problem = require_feasible(witness.design, witness.tech)
     objective = Objective(problem, netlist_of(problem))
-    job = Job(objective, "best", 0, Results(objective, lambda plan: []))
+    job = Job(objective, "best", 0, Results(objective, lambda plan: check_plan(plan).violations))
     near = initial.around(objective, np.zeros((problem.bodies, 2)))
     job.results.offer(Outcome(near, False, 0.05, 0))
     resumed = []
@@ -53,7 +54,8 @@ def test_the_nearest_miss_is_resumed_until_it_has_long_come_no_nearer():
         assert any(attempt.start is None for attempt in wave.attempts)
         resumed.append(any(attempt.start is near for attempt in wave.attempts))
         for attempt in wave.attempts:
-            miss = (near, False, 0.05) if attempt.start is near else (near.copy(), False, 0.5)
+            again = (near, True, 0) if rejected else (near, False, 0.05)
+            miss = again if attempt.start is near else (near.copy(), False, 0.5)
             job.results.offer(Outcome(*miss, 0))
     assert all(resumed[:4])
     assert len(resumed) > 10

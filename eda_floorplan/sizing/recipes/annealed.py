@@ -38,11 +38,11 @@ def waves(job: Job) -> Iterator[Wave]:
     if webbed(job) and not objective.wired:
         enough = results.tight if objective.problem.outline is None else results.satisfying
         attempts = placing(job, budgets.DRAWINGS.each(job.movable))
-        least = results.offered + budgets.FEWEST_DRAWINGS
+        least = len(results.offered) + budgets.FEWEST_DRAWINGS
         yield Wave(
             "placing",
             attempts,
-            lambda: results.tangled() or (results.offered >= least and enough()),
+            lambda: results.tangled() or (len(results.offered) >= least and enough()),
         )
     else:
         yield Wave("placing", placing(job, budget.attempts), results.tangled)

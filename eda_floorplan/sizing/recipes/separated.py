@@ -42,7 +42,7 @@ def waves(job: Job) -> Iterator[Wave]:
     misses, count = [_Miss(outcome) for outcome in results.misses], min(_FIRST, left)
     while left > 0 and not job.found:
         misses.sort(key=lambda miss: miss.remoteness)
-        resumed, known = misses[:_RESUMED], len(results.misses)
+        resumed, known = misses[:_RESUMED], len(results.offered)
         attempts = [job.attempts([Separate(epochs)], 1, m.outcome.placement)[0] for m in resumed]
         attempts += job.attempts([FromAnchors(), Separate(epochs)], count - len(resumed))
         yield Wave("separating", attempts, lambda: job.found)
@@ -50,7 +50,7 @@ def waves(job: Job) -> Iterator[Wave]:
         if far and job.effort != "best":
             break
         ages = [miss.resumed + 1 for miss in resumed] + [0] * count
-        misses = [*misses[_RESUMED:], *map(_Miss, results.misses[known:], ages)]
+        misses = [*misses[_RESUMED:], *map(_Miss, results.offered[known:], ages)]
         left, count = left - count, _RESUMED + _FRESH
     if job.found and results.best:
         sweeps, start = budgets.SWEEPS.each(job.movable) // 3, results.best.placement

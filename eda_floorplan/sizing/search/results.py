@@ -48,7 +48,8 @@ class Results:
         self.plan: Plan | None = None
         self.best: Outcome | None = None
         self.misses: list[Outcome] = []
-        self.offered = 0
+        self.offered: list[Outcome] = []
+        """Every outcome, in the order of the attempts."""
         self.narrowed: Problem | None = None
         """The problem with the rules that a recipe has added, which later passes must keep."""
         self._rejected: Sequence[Violation] = ()
@@ -68,7 +69,7 @@ class Results:
         return self.best is not None and self.best.legal and not self.best.rough
 
     def offer(self, outcome: Outcome) -> None:
-        self.offered += 1
+        self.offered.append(outcome)
         if not outcome.legal or outcome.rough:
             self.misses.append(outcome)
         if self.best is not None and outcome.rank >= self.best.rank:
