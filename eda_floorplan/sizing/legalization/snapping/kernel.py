@@ -17,11 +17,15 @@ SHAPE = record("area fill tallest flattest weight fault", "soft master seen")
 LONGEST_PUSH = 400
 _BROKEN = 0.1
 """What a broken rule costs beside the length by which it is broken, in grid steps."""
+_TOGETHER, _FOLLOWINGS = 0.75, 6
+"""The share of the trials in which shared shapes are kept alike, and how often that is tried."""
 
 
 class State(NamedTuple):
     flat: Ints
     trial: Ints
+    best: Ints
+    """The best trial of a move."""
     corners: Ints
     lines: Records
     edges: Ints
@@ -71,10 +75,15 @@ def _snapped(k: int, wanted: int, way: int, s: State) -> int:
 
 
 @inner
-def _push(first: int, length: int, way: int, s: State) -> int:
-    """Move a trial coordinate and all that it pushes. Their number; below 0 if in vain."""
-    s.trial[first], s.moved[0] = _snapped(first, s.trial[first] + way * length, way, s), first
-    done, count = 0, 1
+def _push(first: int, length: int, way: int, done: int, s: State) -> int:
+    """Move a trial coordinate and all that it pushes, and list them after the `done` moved ones.
+
+    Returns the number of all; below 0 if in vain.
+    """
+    if done == len(s.moved):
+        return -done
+    s.trial[first], s.moved[done] = _snapped(first, s.trial[first] + way * length, way, s), first
+    count = done + 1
     while done < count:
         k, done = s.moved[done], done + 1
         line = s.lines[k]
@@ -87,6 +96,42 @@ def _push(first: int, length: int, way: int, s: State) -> int:
                     return -count
                 s.trial[push.other] = _snapped(push.other, s.trial[k] + way * push.gap, way, s)
                 s.moved[count], count = push.other, count + 1
+    return count
+
+
+@inner
+def _follower(row: Ints, excess: int, body: int, way: int, s: State) -> int:
+    """Which column of a copy moves to undo its excess, after `body` has moved an edge this way.
+
+    Its master takes that body's lengths, and other masters that were pushed take any.
+    """
+    first, last, moved = 0, 4, 0
+    if s.shapes[row[0] >> 3].master == s.shapes[body].master:
+        first, last = (2, 4) if row[0] >> 3 == body else (0, 2)
+    chosen, most = -1, 0.0
+    for column in range(first, last):
+        has_moved = s.trial[row[column]] != s.flat[row[column]]
+        onward = (excess * way > 0) == (column % 2 == 1)
+        merit = random() + (2 * onward if has_moved else 2)
+        moved += has_moved
+        if merit > most:
+            chosen, most = column, merit
+    return chosen if moved or last - first < 4 else -1
+
+
+@inner
+def _follow(count: int, body: int, way: int, s: State) -> int:
+    """Push further edges, until the lengths that modules share are alike again."""
+    for _ in range(_FOLLOWINGS):
+        before = count
+        for row in s.copies:
+            excess = s.trial[row[0]] - s.trial[row[1]] + s.trial[row[2]] - s.trial[row[3]]
+            column = _follower(row, excess, body, way, s) if excess and count > 0 else -1
+            if column >= 0:
+                towards = 1 if (excess > 0) == (column % 2 == 1) else -1
+                count = _push(row[column], abs(excess), whole(towards), count, s)
+        if count == before:
+            break
     return count
 
 
@@ -121,23 +166,27 @@ def search(s: State, moves: int, rng: int) -> bool:
         body = _any_faulty(s)
         if body < 0:
             return True
-        least, best, best_way, best_length = 1e-9, -1, 0, 0
+        least, found = 1e-9, False
         for option in range(16):
             k, way = 8 * body + (option >> 1), 2 * (option & 1) - 1
             if k & 2 and s.corners[body, k & 1] < 0:
                 continue
             length = 1 + int(s.lines[k].step * 3 * random() ** 4)
             length += int(s.lines[k].step * random()) * (s.lines[k].pitch < s.lines[k].step)
-            count = _push(k, length, way, s)
+            count = _push(k, length, way, whole(0), s)
+            if len(s.copies) and random() < _TOGETHER:
+                count = _follow(count, body, way, s)
             if count > 0:
                 change = _change(count, option, s) + 1e-3 * random()
                 if change < least:
-                    least, best, best_way, best_length = change, k, way, length
+                    least, found = change, True
+                    for m in range(len(s.flat)):
+                        s.best[m] = s.trial[m]
             for m in range(abs(count)):
                 s.trial[s.moved[m]] = s.flat[s.moved[m]]
-        if best < 0:
+        if not found:
             s.shapes[body].weight += 0.3 + 0.02 * min(s.shapes[body].weight, 100)
             continue
-        for m in range(_push(whole(best), whole(best_length), whole(best_way), s)):
-            s.flat[s.moved[m]] = s.trial[s.moved[m]]
+        for m in range(len(s.flat)):
+            s.flat[m] = s.trial[m] = s.best[m]
     return False

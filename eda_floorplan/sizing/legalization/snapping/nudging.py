@@ -1,7 +1,8 @@
 """Puts a placement on the grids where there is too little room to round it axis by axis.
 
 All edges are rounded first, whatever that does to areas. Then a module that breaks a shape rule
-moves an edge by a grid line and pushes what is in the way, until no module breaks one.
+moves an edge by a grid line and pushes what is in the way, until no module breaks one. The
+other modules of its master follow.
 """
 
 from __future__ import annotations
@@ -53,6 +54,7 @@ def nudged(objective: Objective, placement: Placement) -> Placement | None:
     state = kernel.State(
         flat=flat,
         trial=flat.copy(),
+        best=flat.copy(),
         corners=placement.corners,
         lines=lines,
         edges=np.stack(

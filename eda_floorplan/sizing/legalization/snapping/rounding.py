@@ -17,6 +17,9 @@ from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats, Problem
 
+_EXACT = 1e-6
+"""In database units: more than a product of floats is wrong by."""
+
 
 def rounded(
     objective: Objective,
@@ -55,7 +58,7 @@ def rounded(
         if flat is None:
             return None
         final = placement.moved_to(flat)
-        if (final.area < problem.fill * final.extent.prod(axis=1)).any():
+        if not _well_shaped(problem, final):
             return None
         now_lost = lost_to_halos(problem, final)
         if (final.area[:-1] >= problem.area + now_lost)[problem.soft].all():
@@ -63,6 +66,13 @@ def rounded(
             return final
         lost = np.maximum(lost, now_lost)
     return None
+
+
+def _well_shaped(problem: Problem, placement: Placement) -> bool:
+    """Whether fill and aspect hold. A shared shape is rounded by itself, and may lose them."""
+    filled = placement.area >= problem.fill * placement.extent.prod(axis=1)
+    aspects = _lengths(problem, placement, 0, np.zeros(problem.soft.sum()))
+    return bool(filled.all() and aspects.shortfall(placement).max(initial=0) < _EXACT)
 
 
 def given_sizes(problem: Problem, placement: Placement) -> Differences:
