@@ -1,6 +1,7 @@
 """Designs that are known to have a plan get one."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ import eda_floorplan as ef
 from benchmarks.hidden_layouts import FAMILIES, hidden_layout
 from eda_floorplan.sizing.constraints.feasibility import require_feasible
 from eda_floorplan.sizing.legalization.separation.drawing import FromAnchors
+from eda_floorplan.sizing.legalization.separation.rearranging import Graft, Melt
 from eda_floorplan.sizing.legalization.separation.stage import Separate
 from eda_floorplan.sizing.legalization.settling import Outcome
 from eda_floorplan.sizing.netlist import netlist_of
@@ -17,7 +19,7 @@ from eda_floorplan.sizing.placement import initial
 from eda_floorplan.sizing.recipes import separated
 from eda_floorplan.sizing.recipes.job import Job
 from eda_floorplan.sizing.search.results import Results, plan_of
-from eda_floorplan.sizing.search.stages import Attempt
+from eda_floorplan.sizing.search.stages import Attempt, Run
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import legal
 
@@ -41,25 +43,55 @@ def test_the_separator_alone_fits_modules_into_a_tight_die(path):
     assert not check_plan(plan_of(objective, outcome.placement)).violations
 
 
-@pytest.mark.parametrize("rejected", [False, True], ids=["illegal", "rejected by the checker"])
-def test_the_nearest_miss_is_resumed_until_it_has_long_come_no_nearer(rejected):
-    witness = hidden_layout("soft", 20, "generic", 5, seed=0)
+def job_for(witness, effort):
     problem = require_feasible(witness.design, witness.tech)
     objective = Objective(problem, netlist_of(problem))
-    job = Job(objective, "best", 0, Results(objective, lambda plan: check_plan(plan).violations))
-    near = initial.around(objective, np.zeros((problem.bodies, 2)))
+    return Job(objective, effort, 0, Results(objective, lambda plan: check_plan(plan).violations))
+
+
+def attempts_on_a_stuck_miss(effort, rejected=False):
+    """By wave, the first stages of the attempts on a near miss that never comes nearer."""
+    job = job_for(hidden_layout("soft", 20, "generic", 5, seed=0), effort)
+    near = initial.around(job.objective, np.zeros((job.movable, 2)))
     job.results.offer(Outcome(near, False, 0.05, 0))
-    resumed = []
     for wave in separated.waves(job):
         assert any(attempt.start is None for attempt in wave.attempts)
-        resumed.append(any(attempt.start is near for attempt in wave.attempts))
+        yield [type(attempt.stages[0]) for attempt in wave.attempts if attempt.start is near]
         for attempt in wave.attempts:
             again = (near, True, 0) if rejected else (near, False, 0.05)
             miss = again if attempt.start is near else (near.copy(), False, 0.5)
             job.results.offer(Outcome(*miss, 0))
-    assert all(resumed[:4])
-    assert len(resumed) > 10
-    assert not any(resumed[10:])
+
+
+@pytest.mark.parametrize("rejected", [False, True], ids=["illegal", "rejected by the checker"])
+def test_the_nearest_miss_is_resumed(rejected):
+    assert list(attempts_on_a_stuck_miss("fast", rejected)) == [[Separate]] * 5
+
+
+def test_best_rearranges_the_nearest_miss_until_it_has_long_come_no_nearer():
+    waves = list(attempts_on_a_stuck_miss("best"))
+    assert waves[:5] == [[Separate]] * 5
+    assert {stage for wave in waves[5:] for stage in wave} == {Graft, Melt}
+    assert len(waves[5]) == 5
+    assert sum(map(len, waves[-10:])) < 25
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("grafted", [False, True], ids=["melted", "grafted"])
+def test_rearranging_moves_what_lies_around_a_fault_and_keeps_the_rest(grafted, seed):
+    modules = {f"m{k}": {"size": [10, 10]} for k in range(64)}
+    modules["m1"]["at"] = [0, 20]
+    design = ef.Design(outline=[160, 160], modules=modules)
+    objective = job_for(SimpleNamespace(design=design, tech=ef.Technology()), "best").objective
+    good = initial.around(objective, (np.transpose(np.divmod(np.arange(64), 8)) + 0.25) / 8)
+    bad = good.copy()
+    bad.xy[0] = good.xy[8] + 1000
+    run = Run(objective, np.random.default_rng(seed), lambda share: None)
+    stage = Graft(good) if grafted else Melt()
+    moved = (np.abs(stage(bad, run).centre - bad.centre) > 1e-3).any(axis=1)
+    assert moved[0] or moved[8]
+    assert not moved[1]
+    assert not moved[48:].any()
 
 
 @pytest.mark.parametrize("family", FAMILIES)

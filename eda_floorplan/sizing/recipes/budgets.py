@@ -64,7 +64,7 @@ DRAWINGS = Allowance(800, 2, 6)
 FEWEST_DRAWINGS = 4
 SEARCHES = Allowance(800, 2, 32)
 SEPARATIONS = Allowance(1200, 2, 20)
-MORE_SEPARATIONS = Allowance(7200, 6, 120)
+REARRANGING_WAVES = Allowance(2400, 2, 40)
 """What `--effort best` adds, while there is no plan."""
 SEARCH_LENGTH, LAST_TRY_LENGTH = 5, 3
 """How many times longer than the first attempts these are."""
