@@ -3,7 +3,15 @@
 import numpy as np
 
 import eda_floorplan as ef
+from eda_floorplan.sizing.constraints.feasibility import require_feasible
+from eda_floorplan.sizing.netlist import netlist_of
+from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.verify.checker import check_plan
+
+
+def objective_of(design, tech):
+    problem = require_feasible(design, tech)
+    return Objective(problem, netlist_of(problem))
 
 
 def _boxes(rng, count, die):

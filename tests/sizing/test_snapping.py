@@ -4,25 +4,23 @@ import numpy as np
 import pytest
 
 import eda_floorplan as ef
-from eda_floorplan.sizing.constraints.feasibility import require_feasible
 from eda_floorplan.sizing.legalization.legalize import on_grid
 from eda_floorplan.sizing.legalization.snapping.nudging import nudged
-from eda_floorplan.sizing.netlist import netlist_of
-from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.search.results import plan_of
 from eda_floorplan.verify.checker import check_plan
+from tests.sizing.designs import objective_of
 
 
 def row_of_copies(count, size, outline, **keys):
     """Copies of one master, off the grid of 1 µm, side by side and with no area to spare."""
     module = {"area": size[0] * size[1], "master": "core", "shapes": ["I"], **keys}
     design = ef.Design(outline=outline, modules={f"m{k}": module for k in range(count)})
-    problem = require_feasible(design, ef.Technology())
+    tech = ef.Technology()
     low = np.array([[k * size[0], 0] for k in range(count)])
     boxes = np.vstack([low, [0, 0]]), np.vstack([low + size, outline])
-    placement = Placement.of_boxes(*(corners * problem.tech.dbu_per_um for corners in boxes))
-    return Objective(problem, netlist_of(problem)), placement
+    placement = Placement.of_boxes(*(corners * tech.dbu_per_um for corners in boxes))
+    return objective_of(design, tech), placement
 
 
 def violations(objective, placement):

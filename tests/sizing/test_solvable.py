@@ -1,7 +1,6 @@
 """Designs that are known to have a plan get one."""
 
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -21,7 +20,7 @@ from eda_floorplan.sizing.recipes.job import Job
 from eda_floorplan.sizing.search.results import Results, plan_of
 from eda_floorplan.sizing.search.stages import Attempt, Run
 from eda_floorplan.verify.checker import check_plan
-from tests.sizing.designs import legal
+from tests.sizing.designs import legal, objective_of
 
 TIGHT = Path(__file__).parent / "tight"
 
@@ -43,22 +42,18 @@ def test_the_separator_alone_fits_modules_into_a_tight_die(path):
     assert not check_plan(plan_of(objective, outcome.placement)).violations
 
 
-def job_for(witness, effort):
-    problem = require_feasible(witness.design, witness.tech)
-    objective = Objective(problem, netlist_of(problem))
-    return Job(objective, effort, 0, Results(objective, lambda plan: check_plan(plan).violations))
-
-
-def attempts_on_a_stuck_miss(effort, rejected=False):
+def attempts_on_a_stuck_miss(effort, rejected=False, breach=0.05):
     """By wave, the first stages of the attempts on a near miss that never comes nearer."""
-    job = job_for(hidden_layout("soft", 20, "generic", 5, seed=0), effort)
-    near = initial.around(job.objective, np.zeros((job.movable, 2)))
-    job.results.offer(Outcome(near, False, 0.05, 0))
+    witness = hidden_layout("soft", 20, "generic", 5, seed=0)
+    objective = objective_of(witness.design, witness.tech)
+    job = Job(objective, effort, 0, Results(objective, lambda plan: check_plan(plan).violations))
+    near = initial.around(objective, np.zeros((job.movable, 2)))
+    job.results.offer(Outcome(near, False, breach, 0))
     for wave in separated.waves(job):
         assert any(attempt.start is None for attempt in wave.attempts)
         yield [type(attempt.stages[0]) for attempt in wave.attempts if attempt.start is near]
         for attempt in wave.attempts:
-            again = (near, True, 0) if rejected else (near, False, 0.05)
+            again = (near, True, 0) if rejected else (near, False, breach)
             miss = again if attempt.start is near else (near.copy(), False, 0.5)
             job.results.offer(Outcome(*miss, 0))
 
@@ -66,6 +61,10 @@ def attempts_on_a_stuck_miss(effort, rejected=False):
 @pytest.mark.parametrize("rejected", [False, True], ids=["illegal", "rejected by the checker"])
 def test_the_nearest_miss_is_resumed(rejected):
     assert list(attempts_on_a_stuck_miss("fast", rejected)) == [[Separate]] * 5
+
+
+def test_a_resumed_miss_that_comes_no_nearer_gives_way_to_others():
+    assert list(attempts_on_a_stuck_miss("fast", breach=0.25)) == [[Separate]] * 2 + [[]] * 3
 
 
 def test_best_rearranges_the_nearest_miss_until_it_has_long_come_no_nearer():
@@ -82,7 +81,7 @@ def test_rearranging_moves_what_lies_around_a_fault_and_keeps_the_rest(grafted, 
     modules = {f"m{k}": {"size": [10, 10]} for k in range(64)}
     modules["m1"]["at"] = [0, 20]
     design = ef.Design(outline=[160, 160], modules=modules)
-    objective = job_for(SimpleNamespace(design=design, tech=ef.Technology()), "best").objective
+    objective = objective_of(design, ef.Technology())
     good = initial.around(objective, (np.transpose(np.divmod(np.arange(64), 8)) + 0.25) / 8)
     bad = good.copy()
     bad.xy[0] = good.xy[8] + 1000

@@ -106,7 +106,8 @@ def _follower(row: Ints, excess: int, body: int, way: int, s: State) -> int:
     Its master takes that body's lengths, and other masters that were pushed take any.
     """
     first, last, moved = 0, 4, 0
-    if s.shapes[row[0] >> 3].master == s.shapes[body].master:
+    own_master = s.shapes[row[0] >> 3].master == s.shapes[body].master
+    if own_master:
         first, last = (2, 4) if row[0] >> 3 == body else (0, 2)
     chosen, most = -1, 0.0
     for column in range(first, last):
@@ -116,7 +117,7 @@ def _follower(row: Ints, excess: int, body: int, way: int, s: State) -> int:
         moved += has_moved
         if merit > most:
             chosen, most = column, merit
-    return chosen if moved or last - first < 4 else -1
+    return chosen if moved or own_master else -1
 
 
 @inner
