@@ -7,12 +7,10 @@ import pytest
 
 import eda_floorplan as ef
 from eda_floorplan.sizing.constraints.feasibility import require_feasible
-from eda_floorplan.sizing.netlist import netlist_of
-from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.search.results import plan_of
 from eda_floorplan.sizing.search.stages import Anneal, AtRandom, Attempt, Legalize
 from eda_floorplan.verify.checker import check_plan
-from tests.sizing.designs import legal, soft
+from tests.sizing.designs import legal, objective_of, soft
 
 CORES = {
     "c0": {"area": 5000, "master": "core", "shapes": ["L", "T"], "boundary": ["west", "south"]},
@@ -68,8 +66,7 @@ def test_a_large_cluster_is_connected_against_its_nets():
     design = ef.Design(
         outline=[400, 400], modules=soft(inside), pads=pads, nets=nets, clusters=[inside]
     )
-    problem = require_feasible(design, ef.read_technology("generic"))
-    objective = Objective(problem, netlist_of(problem))
+    objective = objective_of(design, ef.read_technology("generic"))
     outcome = Attempt(objective, [AtRandom(), Anneal(600), Legalize()]).run()
     assert not check_plan(plan_of(objective, outcome.placement)).violations
 

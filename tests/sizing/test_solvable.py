@@ -7,13 +7,10 @@ import pytest
 
 import eda_floorplan as ef
 from benchmarks.hidden_layouts import FAMILIES, hidden_layout
-from eda_floorplan.sizing.constraints.feasibility import require_feasible
 from eda_floorplan.sizing.legalization.separation.drawing import FromAnchors
 from eda_floorplan.sizing.legalization.separation.rearranging import Graft, Melt
 from eda_floorplan.sizing.legalization.separation.stage import Separate
 from eda_floorplan.sizing.legalization.settling import Outcome
-from eda_floorplan.sizing.netlist import netlist_of
-from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement import initial
 from eda_floorplan.sizing.recipes import separated
 from eda_floorplan.sizing.recipes.job import Job
@@ -35,8 +32,7 @@ def test_few_modules_fit_a_grid_that_is_not_square(name):
 @pytest.mark.parametrize("path", sorted(TIGHT.glob("*-*.yaml")), ids=lambda path: path.stem)
 def test_the_separator_alone_fits_modules_into_a_tight_die(path):
     tech = ef.read_technology(path.stem.split("-")[2])
-    problem = require_feasible(ef.read_design(path), tech)
-    objective = Objective(problem, netlist_of(problem))
+    objective = objective_of(ef.read_design(path), tech)
     attempts = (Attempt(objective, (FromAnchors(), Separate(7500)), seed=(k,)) for k in range(12))
     outcome = next(each for each in map(Attempt.run, attempts) if each.legal)
     assert not check_plan(plan_of(objective, outcome.placement)).violations
