@@ -1,27 +1,20 @@
-"""Decorators for loops that are compiled, and their cache. Importing this loads numba."""
+"""Decorators for loops that are compiled. Importing this loads numba."""
 
 from __future__ import annotations
 
-import hashlib
-import inspect
-import pickle
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-import numpy as np
-from numba.core import caching, compiler
+from numba.core import compiler, event
 
-from eda_floorplan.runtime.progress import compilations, kernel_parts
+from eda_floorplan.runtime.kernel_cache import KernelCache
+from eda_floorplan.runtime.progress import compilation
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_UNUSABLE = (OSError, EOFError, pickle.UnpicklingError, ImportError, AttributeError)
-"""What a cache raises that is full, read-only, cut short or of another release."""
 _jit: Any = numba.njit
 _Compiler: Any = compiler.Compiler
-_FunctionCache: Any = caching.FunctionCache
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 """No reference counts, which would cost more than the work. So a loop cannot allocate."""
 
@@ -75,68 +68,19 @@ def entry(function: Function) -> Function:
     return cached(function, **_OPTIONS)
 
 
-def cached(function: Function, **options: Any) -> Function:
-    """Compiled once for an installation, where that can be stored. It releases Python's lock."""
+def cached(function: Function, *hidden: Callable[..., Any], **options: Any) -> Function:
+    """Compiled once for a user, where that can be stored. It releases Python's lock."""
     compiled = _jit(nogil=True, **options)(function)
-    compiled._cache = _Cache(function)
+    compiled._cache = KernelCache(compiled, hidden)
     return cast(Function, compiled)
 
 
-class _Cache(caching.NullCache):
-    """numba's own fails on a full disk, and does not notice a change in another file."""
+class _Reporter(event.Listener):
+    def on_start(self, event: Any) -> None:
+        compilation.begun += 1
 
-    def __init__(self, function: Callable[..., Any]) -> None:
-        self._function = function
-        self._stored: Any = caching.NullCache()
-        with suppress(RuntimeError, OSError):  # No folder can be written.
-            self._stored = _Stored(function)
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        found = None
-        try:
-            found = self._stored.load_overload(sig, target_context)
-        except _UNUSABLE:
-            with suppress(OSError):
-                self._stored.flush()
-        if found is None:
-            kernel_parts.update(p for p in _called(self._function) if hasattr(p, "signatures"))
-            compilations.add(self)
-        return found
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        compilations.discard(self)
-        with suppress(*_UNUSABLE):
-            self._stored.save_overload(sig, data)
+    def on_end(self, event: Any) -> None:
+        compilation.ended += 1
 
 
-class _Stored(_FunctionCache):  # type: ignore[misc]
-    def __init__(self, function: Callable[..., Any]) -> None:
-        super().__init__(function)
-        self._function = function
-
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        return *super()._index_key(sig, codegen), _fingerprint(self._function)
-
-
-def _called(function: Callable[..., Any]) -> list[Any]:
-    """A function, and all that it calls by a global name, directly or not."""
-    found: list[Any] = [function]
-    for each in found:
-        plain = getattr(each, "py_func", each)
-        for value in map(plain.__globals__.get, plain.__code__.co_names):
-            if inspect.isfunction(getattr(value, "py_func", value)) and value not in found:
-                found.append(value)
-    return found
-
-
-def _fingerprint(function: Callable[..., Any]) -> str:
-    """Of the code of a function and of all that it calls, and of the constants that they name."""
-    digest = hashlib.sha256()
-    for plain in (getattr(each, "py_func", each) for each in _called(function)):
-        code = plain.__code__
-        literals = [constant for constant in code.co_consts if not inspect.iscode(constant)]
-        digest.update(code.co_code + repr((code.co_names, literals)).encode())
-        for value in map(plain.__globals__.get, code.co_names):
-            if isinstance(value, int | float | np.ndarray):
-                digest.update(np.asarray(value).tobytes())
-    return digest.hexdigest()
+event.register("numba:compile", _Reporter())

@@ -90,7 +90,7 @@ def _jit(function: Callable[..., Any]) -> Any:
             overload(ints)(lambda count, value: lambda count, value: _filled(count, value))
         else:
             register_jitable(called)
-    return cached(function)
+    return cached(function, _filled)
 
 
 @helper

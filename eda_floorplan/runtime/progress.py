@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Literal
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
     from eda_floorplan.model.plan import Plan
@@ -18,17 +19,24 @@ def silent(stage: str, done: int, total: int) -> None:
     """The progress callback that shows nothing."""
 
 
-compilations: set[object] = set()
-"""The kernels that are being compiled, in any thread."""
-kernel_parts: set[Any] = set()
-"""The functions of those, and of the kernels that were compiled before them."""
-_HALF_COMPILED = 40
+@dataclass
+class _Compilation:
+    """Counts the functions that are compiled, in any thread."""
+
+    begun: int = 0
+    ended: int = 0
+
+    @property
+    def running(self) -> bool:
+        return self.begun > self.ended
+
+    @property
+    def share(self) -> float:
+        """Which kernels a run will need is not known, so this only approaches 1."""
+        return self.ended / (self.ended + 60)
 
 
-def compiled_share() -> float:
-    """Which kernels a run will need is not known, so this only approaches 1."""
-    done = sum(bool(part.signatures) for part in list(kernel_parts))
-    return done / (done + _HALF_COMPILED)
+compilation = _Compilation()
 
 
 class Interrupted(KeyboardInterrupt):

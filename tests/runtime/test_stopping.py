@@ -43,12 +43,11 @@ print(whole(1), len(whole.stats.cache_hits))
 """
 PART = """
 from eda_floorplan.runtime.compiling import inner
-
-STEP = {}
+import steps
 
 @inner
 def part(x):
-    return x + STEP
+    return x + steps.STEPS[1]
 """
 
 
@@ -104,16 +103,18 @@ def test_the_cache_follows_other_files_and_may_be_full_or_damaged(tmp_path):
             signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
             resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes))
 
-        (tmp_path / "part.py").write_text(PART.format(step))
+        (tmp_path / "steps.py").write_text(f"STEPS = (0, {step})")
         command = [sys.executable, "-B", tmp_path / "kernel.py"]
         env = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
         return subprocess.check_output(command, env=env, preexec_fn=limit, encoding="utf-8").split()
 
     (tmp_path / "kernel.py").write_text(KERNEL)
+    (tmp_path / "part.py").write_text(PART)
     assert run(1, most_bytes=2000) == ["2", "0"]
     assert run(1) == ["2", "0"]
+    (tmp_path / "part.py").write_text(f"# Other code changes nothing.\nOTHER = 1{PART}")
     assert run(1) == ["2", "1"]
-    for index in tmp_path.rglob("*.nbi"):
+    for index in tmp_path.rglob("*.kernel"):
         index.write_bytes(index.read_bytes()[:40])
     assert run(1) == ["2", "0"]
     assert run(5) == ["6", "0"]

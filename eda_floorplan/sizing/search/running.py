@@ -8,7 +8,7 @@ from concurrent.futures import TimeoutError as StillRunning
 from dataclasses import dataclass
 from functools import partial
 
-from eda_floorplan.runtime.progress import Effort, Progress, compilations, compiled_share
+from eda_floorplan.runtime.progress import Effort, Progress, compilation
 from eda_floorplan.runtime.workers import cores, lost_workers_told
 from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.recipes.job import Wave
@@ -37,8 +37,8 @@ class Search:
 
         def report() -> None:
             name, share = wave.name, sum(shares) / len(shares)
-            if compilations:
-                name, share = "compiling", compiled_share()
+            if compilation.running:
+                name, share = "compiling", compilation.share
             self.progress(name, int(_STEPS * share), _STEPS)
 
         def tick(k: int, share: float) -> None:
