@@ -1,4 +1,4 @@
-"""Print the tables of docs/abutted.md.
+"""Print the tables of docs/figures.md.
 
     python benchmarks/abutted.py hidden [--effort fast|best] [--count 200] [--seed 0] [--alone]
     python benchmarks/abutted.py fill [--effort fast|best] [--count 3]
@@ -23,7 +23,7 @@ from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.planner import Search, plan_sized
 from eda_floorplan.sizing.recipes import separated
-from eda_floorplan.sizing.recipes.job import Job
+from eda_floorplan.sizing.recipes.run import Run
 from eda_floorplan.sizing.search.results import Results
 from eda_floorplan.verify.checker import check_plan
 
@@ -33,7 +33,7 @@ class _FoundError(Exception):
 
 
 def gets_a_plan(design, tech, effort, jobs=None, alone=False):
-    def judge(plan):
+    def checker(plan):
         if violations := check_plan(plan).violations:
             return violations
         raise _FoundError
@@ -41,8 +41,8 @@ def gets_a_plan(design, tech, effort, jobs=None, alone=False):
     search = Search(effort, 0, jobs, None, silent)
     try:
         if alone:
-            return _separate(design, tech, search, judge)
-        plan_sized(design, tech, None, search, judge)
+            return _separate(design, tech, search, checker)
+        plan_sized(design, tech, None, search, checker)
     except _FoundError:
         return True
     except ef.NoPlanError:
@@ -50,14 +50,14 @@ def gets_a_plan(design, tech, effort, jobs=None, alone=False):
     raise AssertionError("A plan was returned that was never judged.")
 
 
-def _separate(design, tech, search, judge):
-    """Only the attempts that the planner makes when annealing has found nothing."""
+def _separate(design, tech, search, checker):
+    """Only the trials that the planner makes when annealing has found nothing."""
     problem = require_feasible(design, tech)
     objective = Objective(problem, netlist_of(problem))
-    job = Job(objective, search.effort, search.seed, Results(objective, judge))
-    for wave in separated.waves(job):
-        search.run(wave, job.results)
-    return job.found
+    run = Run(objective, search.effort, search.seed, Results(objective, checker))
+    for stage in separated.stages(run):
+        search.run(stage, run.results)
+    return run.found
 
 
 def hidden(arguments):

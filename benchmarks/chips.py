@@ -1,4 +1,4 @@
-"""Print the table of docs/real-chips.md: macros of real chips, judged by OpenROAD's global placer.
+"""Print the table of docs/figures.md: macros of real chips, judged by OpenROAD's global placer.
 
     python benchmarks/chips.py [CHIP]... [--effort fast|best] [--seed N] [--periphery]
                                [--keep FOLDER]

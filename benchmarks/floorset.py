@@ -1,4 +1,4 @@
-"""Print the FloorSet table of docs/sized-plans.md, by running `eda-floorplan plan` as a user does.
+"""Print the FloorSet table of docs/figures.md, by running `eda-floorplan plan` as a user does.
 
     python benchmarks/floorset.py [lite] [prime] [--effort fast|best] [--only CASE]...
                                   [--seed N] [--keep FOLDER]

@@ -1,4 +1,4 @@
-"""Print the tables of docs/grid-plans.md: speed, area, true minima, nets and refusals.
+"""Print the tables of docs/figures.md: speed, area, true minima, nets and refusals.
 
     python benchmarks/grid.py [PART]... [--quick] [--plots docs/images]
 

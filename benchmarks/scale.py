@@ -1,4 +1,4 @@
-"""Print the table of docs/large-designs.md, by running `eda-floorplan plan` as a user does.
+"""Print the table of docs/figures.md, by running `eda-floorplan plan` as a user does.
 
     python benchmarks/scale.py [CASE ...] [--effort fast|best] [--keep FOLDER]
 

@@ -1,4 +1,4 @@
-"""Print the tables of docs/sized-plans.md, by running `eda-floorplan plan` as a user does.
+"""Print the tables of docs/figures.md, by running `eda-floorplan plan` as a user does.
 
     python benchmarks/sized.py [contest] [soft] [hard] [slicing] [--effort fast|best]
                                [--only CASE]... [--seeds N] [--keep FOLDER]

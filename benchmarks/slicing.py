@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from eda_floorplan.model.design import Design
+from eda_floorplan.readers.design import Design
 from eda_floorplan.sizing.nearness import near_pairs
 
 SIDE, SIGMA, REQUIRED_FROM, MIN_CONTACT = 100, 0.5, 15, 10

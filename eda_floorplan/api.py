@@ -7,16 +7,19 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
+from eda_floorplan import floorplan
 from eda_floorplan.core.grid_plan import plan_grid
 from eda_floorplan.export.files import check_outputs
 from eda_floorplan.export.formats import EXTENSIONS, write_all, write_flow
 from eda_floorplan.model.arguments import checks_arguments
-from eda_floorplan.model.derived.options import apply_options, with_default_margin, without_fences
+from eda_floorplan.model.derived.options import with_default_margin, without_fences
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, NoPlanError, suggestion, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.readers import plan as stored
+from eda_floorplan.readers.flags import as_planned
 from eda_floorplan.readers.stored.technology import read_technology
 from eda_floorplan.readers.text.files import FileName
 from eda_floorplan.runtime.progress import Effort, Progress, silent
@@ -54,7 +57,7 @@ def plan(
     jobs: int | None = None,
     executor: Executor | None = None,
     progress: Progress = silent,
-) -> Plan:
+) -> floorplan.Plan:
     """Plan a design. The keywords are the flags of `eda-floorplan plan`; `start` is `--from`.
 
     `start` may be a layout, legal or not. A search runs on `executor` if there is one, else on
@@ -66,7 +69,7 @@ def plan(
         message = "The design has no modules. To frame another with it, give it as --template."
         raise InputError(Fault("empty", message))
     technology = read_technology(tech)
-    design = apply_options(
+    design = as_planned(
         design,
         technology,
         grid=grid,
@@ -93,10 +96,10 @@ def plan(
             edit = (held, replan) if earlier is start else ((), False)
             return plan_sized(level, technology, earlier, search, _violations, *edit)
 
-        return plan_levels(design, technology, start, plan_level, whitespace)
+        return floorplan.Plan.of(plan_levels(design, technology, start, plan_level, whitespace))
     if start is not None:
         warn("A grid plan does not start from an earlier plan; it is made afresh.")
-    return plan_grid(
+    made = plan_grid(
         design,
         technology,
         effort=effort,
@@ -105,6 +108,13 @@ def plan(
         executor=executor,
         progress=progress,
     )
+    return floorplan.Plan.of(made)
+
+
+@checks_arguments
+def read_plan(path: FileName) -> floorplan.Plan:
+    """Read a plan that was written as `.json`, by this version or an earlier one."""
+    return floorplan.Plan.of(stored.read_plan(path))
 
 
 def write(plan: Plan, *paths: FileName, fences: bool = True) -> None:
@@ -174,9 +184,8 @@ def _start(
         return None, ()
     if not isinstance(start, Plan):
         from eda_floorplan.inspection.inspect import inspect
-        from eda_floorplan.readers.stored.plan_json import is_plan_file, read_plan
 
-        if is_plan_file(start):
+        if stored.is_plan_file(start):
             start = read_plan(start)
         else:
             layout = inspect(start, tech=tech, against=design)

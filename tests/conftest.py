@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
+CASES = ROOT / "tests" / "cases"
 os.environ["EDA_FLOORPLAN_TRACEBACK"] = "1"
 
 
@@ -27,6 +28,12 @@ def data():
     if not folder.is_dir():
         missing("the public benchmarks and PDK files (set EDA_FLOORPLAN_DATA)")
     return folder
+
+
+@pytest.fixture(scope="session")
+def cases():
+    """The folder of small inputs, each of which stands for a kind of fault."""
+    return CASES
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,7 @@ import eda_floorplan as ef
 from eda_floorplan.cli.dispatch import COMMANDS
 
 ROOT = Path(__file__).parent.parent
-PAGES = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
+PAGES = {path: path.read_text("utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/**/*.md"))}
 
 
 def anchors(text):
@@ -28,11 +28,11 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[ROOT / "README.md"]
-    assert [page.name for page in ROOT.glob("docs/*.md") if page.name not in readme] == []
+    assert [page.name for page in ROOT.glob("docs/**/*.md") if page.name not in readme] == []
 
 
 def test_every_public_name_is_described():
-    page = PAGES[ROOT / "docs" / "python.md"]
+    page = PAGES[ROOT / "docs" / "reference" / "python.md"]
     assert [name for name in ef.__all__ if f"`{name}" not in page] == []
 
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from eda_floorplan.cli.main import silence
+from eda_floorplan.cli.exits import silence
 from eda_floorplan.model.errors import Fault, InputError
 from eda_floorplan.runtime.progress import Progress
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 _FLAGS = (
     *("modules", "index", "edges", "utilization", "template", "pin_order"),
-    *("top", "depth", "cluster_size", "lef", "liberty", "stat"),
+    *("top", "depth", "cluster_size", "lef", "liberty", "sdc", "slacks", "stat"),
 )
 
 
@@ -26,6 +26,12 @@ def add_design_input(parser: argparse.ArgumentParser) -> None:
     )
     netlists = add_reading(parser)
     _add_files(netlists, "--lef", "a LEF file with cells or macros")
+    netlists.add_argument(
+        "--sdc", type=Path, metavar="FILE", help="plan for timing; needs --liberty and OpenSTA"
+    )
+    netlists.add_argument(
+        "--slacks", type=Path, metavar="FILE", help="the nets' slacks, from a flow's own timer"
+    )
     netlists.add_argument("--top", metavar="MODULE", help="the module to plan (default: the top)")
     netlists.add_argument(
         "--depth", type=int, metavar="N", help="make fenced modules of the instances N levels down"
@@ -79,7 +85,7 @@ def _add_files(group: argparse._ArgumentGroup, flag: str, what: str) -> None:
 
 def reading_flags(args: argparse.Namespace) -> dict[str, Any]:
     """The flags that say how a design is read, as keywords of the API."""
-    return {flag: getattr(args, flag) for flag in _FLAGS}
+    return {flag: getattr(args, flag) for flag in _FLAGS if hasattr(args, flag)}
 
 
 def design_from(args: argparse.Namespace) -> Design:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import traceback
 import warnings
@@ -13,14 +14,13 @@ from importlib import import_module
 
 from eda_floorplan import __version__
 from eda_floorplan.cli.console import print_json, show, tell
-from eda_floorplan.cli.main import INTERRUPTED
+from eda_floorplan.cli.exits import BAD_INPUT, INTERRUPTED, NO_PLAN, OWN_FAULT
 from eda_floorplan.cli.options import Parser
 from eda_floorplan.model.errors import Fault, FloorplanError, FloorplanWarning, NoPlanError
 from eda_floorplan.runtime.inputs import run_inputs
 from eda_floorplan.runtime.memory import is_lack_of_memory, probe_before_imports
 
 COMMANDS = ("plan", "export", "inspect", "convert", "validate", "generate", "tech", "klayout")
-NO_PLAN, BAD_INPUT, OWN_FAULT = 1, 2, 70
 
 
 def run(arguments: list[str], stopped: Callable[[], bool]) -> int:
@@ -35,6 +35,8 @@ def run(arguments: list[str], stopped: Callable[[], bool]) -> int:
                 args = _parser(arguments).parse_args(arguments)
             finally:
                 show("", end="")
+            if getattr(args, "verbose", False):
+                _log_to_stderr()
             return int(args.run(args))
     except BrokenPipeError:
         raise
@@ -46,6 +48,12 @@ def run(arguments: list[str], stopped: Callable[[], bool]) -> int:
         with suppress(FloorplanError):
             print_json({"ok": False, "errors": [asdict(fault) for fault in faults]})
     return status
+
+
+def _log_to_stderr() -> None:
+    logger = logging.getLogger("eda_floorplan")
+    logger.setLevel(logging.INFO)
+    logger.addHandler(logging.StreamHandler())
 
 
 def _outcome(error: BaseException) -> tuple[Sequence[Fault], int]:

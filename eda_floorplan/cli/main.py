@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
-INTERRUPTED, CLOSED_PIPE = 130, 141
+from eda_floorplan.cli.exits import CLOSED_PIPE, INTERRUPTED, silence
+
 STOPS = tuple(getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n))
 """A job that is cancelled, or loses its terminal, cleans up as after Ctrl-C."""
 
@@ -71,11 +72,6 @@ def _interrupted() -> int:
     with suppress(OSError):
         print("error: Interrupted; nothing was written.", file=sys.stderr)
     return INTERRUPTED
-
-
-def silence(stream: Any) -> None:
-    """Drop what a stream that has failed still holds, and all that follows."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _open_streams() -> None:

@@ -13,8 +13,9 @@ from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import listing
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.readers.design import stored_plan
 from eda_floorplan.readers.formats import open_source
-from eda_floorplan.readers.stored.plan_json import is_plan_file, read_plan, stored_plan
+from eda_floorplan.readers.plan import is_plan_file, read_plan
 from eda_floorplan.readers.stored.technology import read_technology
 from eda_floorplan.runtime.inputs import forget_input
 

@@ -63,8 +63,8 @@ def summary_text(
 
 
 def _routing_json(plan: Plan) -> Iterator[tuple[str, object]]:
-    from eda_floorplan.physical.congestion import congestion
-    from eda_floorplan.sizing.macros.review import review
+    from eda_floorplan.analysis.congestion import congestion
+    from eda_floorplan.macros.review import review
 
     if crowding := congestion(plan):
         estimate = {"peak": crowding.peak, "hottest": crowding.hottest}
@@ -76,8 +76,8 @@ def _routing_json(plan: Plan) -> Iterator[tuple[str, object]]:
 
 
 def _routing_rows(plan: Plan) -> Iterator[tuple[str, str]]:
-    from eda_floorplan.physical.congestion import congestion
-    from eda_floorplan.sizing.macros.review import review
+    from eda_floorplan.analysis.congestion import congestion
+    from eda_floorplan.macros.review import review
 
     if crowding := congestion(plan):
         x, y = (round(plan.tech.um(each)) for each in crowding.peak_at)

@@ -38,9 +38,8 @@ def design_against(
             f"'against' takes a Design, a Plan or a file's name, not a {type(against).__name__}."
         )
         raise InputError(Fault("usage", message))
-    from eda_floorplan.readers.design import read_design
+    from eda_floorplan.readers.design import read_design, stored_plan
     from eda_floorplan.readers.formats import FORMATS, open_source
-    from eda_floorplan.readers.stored.plan_json import stored_plan
 
     path = Path(against)
     source = open_source(path) if path.is_file() else None

@@ -22,13 +22,14 @@ from eda_floorplan.inspection.reports.report import Report
 from eda_floorplan.inspection.sketch import sketch_of
 from eda_floorplan.inspection.slanted import check_slanted
 from eda_floorplan.model.arguments import checks_arguments
-from eda_floorplan.model.derived.options import apply_options, with_default_margin
+from eda_floorplan.model.derived.options import with_default_margin
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import GdsLayer, Technology
 from eda_floorplan.physical.flat import flattened
+from eda_floorplan.readers.flags import as_planned
 from eda_floorplan.readers.stored.technology import read_technology
 from eda_floorplan.readers.text.files import FileName, input_error, without_collector
 from eda_floorplan.verify.case import Case
@@ -101,7 +102,7 @@ def inspect(
         label=_layer(label_layer) or technology.layers.label,
     )
     if design is not None:
-        design = apply_options(
+        design = as_planned(
             design,
             technology,
             grid=grid,
@@ -157,7 +158,7 @@ def report_of(plan: Plan, corner: Pair = (0, 0)) -> Report:
 def _plan_in(path: Path) -> Plan | None:
     if path.suffix.lower() != ".json":
         return None
-    from eda_floorplan.readers.stored.plan_json import read_plan
+    from eda_floorplan.readers.plan import read_plan
 
     return read_plan(path)
 

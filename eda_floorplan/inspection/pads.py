@@ -12,7 +12,7 @@ from eda_floorplan.inspection.layouts.found import FoundPin
 from eda_floorplan.inspection.sketch import sketch_of
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import FloorplanError, quietly
-from eda_floorplan.model.nets import Pad
+from eda_floorplan.model.pads import Pad
 from eda_floorplan.model.plan import Plan, Point
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.floor import Floor
@@ -57,7 +57,7 @@ def _planned(sketch: Plan, stored: Plan | None) -> Mapping[str, Point]:
     same_die = stored and (stored.die, stored.tech) == (sketch.die, sketch.tech)
     if stored and same_die and stored.pads.keys() == sketch.design.pads.keys():
         return stored.pads
-    from eda_floorplan.sizing.placement.earlier import pads_of
+    from eda_floorplan.sizing.incremental.earlier import pads_of
 
     return pads_of(sketch)
 

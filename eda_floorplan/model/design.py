@@ -7,16 +7,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import attrgetter
-from typing import Any, Literal, cast
+from typing import Any, Literal, Self, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from eda_floorplan.model.contacts import Apart, Contact, Contacts
-from eda_floorplan.model.frame import Blockage, FixedCell, SiteRow, TrackPattern
+from eda_floorplan.model.frame import Frame
 from eda_floorplan.model.from_graph import graph_data
 from eda_floorplan.model.module import Module, NotGiven, Rules
-from eda_floorplan.model.nets import Net, Pad, Terminals
+from eda_floorplan.model.netlist import Netlist
+from eda_floorplan.model.nets import Net, Terminals
+from eda_floorplan.model.pad_ring import PadRing
+from eda_floorplan.model.pads import Pad, Stretch
 from eda_floorplan.model.schema.design import DESIGN, design_fields
 from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.model.space import BySide, Corners, Margins, Pair, Rect, Side, extent, rectangle
@@ -28,7 +31,7 @@ _NOT_GIVEN = NotGiven()
 
 
 @dataclass(frozen=True, kw_only=True, init=False)
-class Design:
+class Design(Frame):
     """Modules, the contacts that they need, their wiring and the rules.
 
     The keywords are the keys of the design file, with its plain data or this module's classes:
@@ -47,31 +50,34 @@ class Design:
     """Each is connected by contacts among its own members."""
     pads: Mapping[str, Pair | Side | Pad]
     """As they are typed; read them through `pad_specs`."""
+    no_pads: tuple[Stretch, ...] = ()
+    pad_ring: PadRing | None = None
     nets: tuple[Net, ...] = ()
     rules: Rules = _NO_RULES
     outer: tuple[str, str, str] | None = None
     utilization: float | None = None
+    density: float | None = None
+    """The density to which the flow's placer will spread the cells."""
+    core_utilization: float | None = None
+    aspect_ratio: float | None = None
+    """Of a core that is sized by `core_utilization`: its height over its width."""
     core_margin: BySide = _NOT_GIVEN
     """As it is typed; read it through `margins`."""
     halo: BySide = 0
     """That of every hard module that gives none; read it through `halo_of`."""
+    halos_overlap: bool = True
+    """Whether two macros may share the room of their halos."""
     keepouts: tuple[Rect, ...] = ()
     exact_contacts: bool = False
     scale_pads: bool = False
     fill: bool = False
     periphery: bool = False
+    feedthrough: bool = True
+    """Whether foreign wires may cross the blocks that do not say so themselves."""
     embedding: Mapping[str, tuple[str, ...]] | None = None
     """Each module's contacts in clockwise order, where the input fixes that order."""
-    origin: Pair = (0, 0)
-    """Where the die's lower left corner lies in DEF. All other places are from that corner."""
-    rows: tuple[SiteRow, ...] = ()
-    tracks: tuple[TrackPattern, ...] = ()
-    cells: tuple[FixedCell, ...] = ()
-    blockages: tuple[Blockage, ...] = ()
-    spelling: Mapping[str, str] | None = None
-    """How the netlist's DEF spells an instance or a pad, where the usual escapes do not give it."""
-    netlist_def: str | None = None
-    """The DEF that was planned. Its gates and nets go into the DEF that is written."""
+    netlist: Netlist | None = None
+    """The gates and the wires of a design that comes from a netlist."""
 
     def __init__(
         self,
@@ -83,19 +89,26 @@ class Design:
         apart: Iterable[Apart | Sequence[str] | _Keys] | None = None,
         clusters: Iterable[Iterable[str]] | None = None,
         pads: Mapping[str, Sequence[float] | Side | Pad | _Keys] | None = None,
+        no_pads: Iterable[Side | Stretch | _Keys] | None = None,
+        pad_ring: PadRing | _Keys | None = None,
         nets: Iterable[Net | Sequence[str] | _Keys] | None = None,
         rules: Rules | _Keys | None = None,
         outer: Sequence[str] | None = None,
         utilization: float | None = None,
+        density: float | None = None,
+        core_utilization: float | None = None,
+        aspect_ratio: float | None = None,
         core_margin: float | Sequence[float] | None = None,
         halo: float | Sequence[float] | None = None,
+        halos_overlap: bool | None = None,
         keepouts: Iterable[Sequence[float]] | None = None,
         exact_contacts: bool | None = None,
         scale_pads: bool | None = None,
         fill: bool | None = None,
         periphery: bool | None = None,
+        feedthrough: bool | None = None,
         embedding: Mapping[str, Sequence[str]] | None = None,
-        netlist: _Path | _Keys | None = None,
+        netlist: _Path | _Keys | Netlist | None = None,
         template: _Path | _Keys | None = None,
         pin_order: _Path | None = None,
         **more: Any,
@@ -103,12 +116,23 @@ class Design:
         """`more` has the keys that a reader fills in, such as `rows`. Any other is a fault."""
         named = {key: value for key, value in locals().items() if key in DESIGN.keys}
         given = {key: value for key, value in named.items() if value is not None}
-        vars(self).update(design_fields(given | more, Reading()))
+        vars(self).update(design_fields(given | more, self._reading()))
+
+    @staticmethod
+    def _reading() -> Reading:
+        return Reading()
+
+    @classmethod
+    def of(cls, design: Design) -> Self:
+        """The same design as an instance of this class."""
+        same = object.__new__(cls)
+        vars(same).update(vars(design))
+        return same
 
     @classmethod
     def from_graph(
         cls, graph: Any, *, edges: Literal["contacts", "nets"] = "contacts", **more: Any
-    ) -> Design:
+    ) -> Self:
         """Make a design of a networkx graph; `more` adds further keys, such as `outline`.
 
         Each node is a module named `str(node)`, with attributes such as `area` or `size`. Each
@@ -128,11 +152,6 @@ class Design:
     def die_size(self) -> Pair | None:
         """The width and height of the die's bounding box."""
         return extent(self.die) if self.die else None
-
-    @property
-    def framed(self) -> bool:
-        """Whether it comes from a DEF, which has then prescribed its fixed pins and macros."""
-        return bool(self.rows or self.tracks or self.netlist_def)
 
     @property
     def margins(self) -> Margins:
@@ -210,7 +229,7 @@ class Design:
 
     def to_data(self) -> dict[str, Any]:
         """The keys of its design file, as plain data."""
-        data: dict[str, Any] = DESIGN.write(self)
+        data: dict[str, Any] = DESIGN.write(replace(self, netlist=None) if self.netlist else self)
         return data
 
     @property
@@ -227,6 +246,8 @@ class Design:
     def sized(self) -> bool:
         """Whether any module has an area or a size; if none has, the plan is a grid plan."""
         keys = "area", "size", "design"
+        if self.netlist is not None and not self.modules:
+            return True
         return any(any(map(attrgetter(key), self.modules.values())) for key in keys)
 
 

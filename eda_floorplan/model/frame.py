@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from eda_floorplan.model.space import Orientation, Pair, Rect
@@ -51,3 +53,24 @@ class Blockage(NamedTuple):
     options: tuple[str, ...] = ()
     """DEF's words, such as `+ PARTIAL 50`, but for those that hold a length."""
     spacing: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True, init=False)
+class Frame:
+    """The fields of a design that a DEF file prescribes."""
+
+    origin: Pair = (0, 0)
+    """Where the die's lower left corner lies in DEF. All other places are from that corner."""
+    rows: tuple[SiteRow, ...] = ()
+    tracks: tuple[TrackPattern, ...] = ()
+    cells: tuple[FixedCell, ...] = ()
+    blockages: tuple[Blockage, ...] = ()
+    spelling: Mapping[str, str] | None = None
+    """How the netlist's DEF spells an instance or a pad, where the usual escapes do not give it."""
+    netlist_def: str | None = None
+    """The DEF that was planned. Its gates and nets go into the DEF that is written."""
+
+    @property
+    def framed(self) -> bool:
+        """Whether it comes from a DEF, which has then prescribed its fixed pins and macros."""
+        return bool(self.rows or self.tracks or self.netlist_def)

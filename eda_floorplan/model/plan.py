@@ -10,7 +10,6 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from eda_floorplan.model import services
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.space import Orientation, rectangle
 from eda_floorplan.model.technology import Technology
@@ -145,7 +144,3 @@ class Plan:
     def unit_dbu(self) -> Point:
         """Database units per coordinate step, in x and in y."""
         return self.tech.cell_dbu if self.grid else (1, 1)
-
-    def _repr_svg_(self) -> str:
-        """Draw the plan in a notebook."""
-        return services.draw_plan(self)

@@ -24,7 +24,7 @@ from eda_floorplan.model.errors import (
     warn,
 )
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.nets import Pad
+from eda_floorplan.model.pads import Pad
 from eda_floorplan.model.plan import PlacedModule, Plan
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.nesting.shapes import Wishes, inside_area, require_room

@@ -9,8 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.nets import Pad
 from eda_floorplan.model.notation.patterns import is_pattern, matcher
+from eda_floorplan.model.pads import Pad
 from eda_floorplan.netlist.blocks import inside
 from eda_floorplan.netlist.gates import Gates, Indices
 from eda_floorplan.netlist.grouping import Grouping

@@ -18,7 +18,7 @@ from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.units import microns
 from eda_floorplan.readers.design import read_design
 from eda_floorplan.readers.pdk.importer import import_technology
-from eda_floorplan.readers.stored.plan_json import read_plan
+from eda_floorplan.readers.plan import read_plan
 from eda_floorplan.readers.stored.technology import bundled_technologies, read_technology
 from eda_floorplan.verify.verdict import Verdict
 

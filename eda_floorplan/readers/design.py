@@ -4,21 +4,72 @@ from __future__ import annotations
 
 import os
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
+from eda_floorplan.model import design as model
 from eda_floorplan.model.arguments import checks_arguments
-from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, warn
 from eda_floorplan.model.from_graph import as_nets
-from eda_floorplan.model.schema.reading import shown
+from eda_floorplan.model.module import Module
+from eda_floorplan.model.plan import Plan
+from eda_floorplan.model.schema.reading import Reading, shown
 from eda_floorplan.readers.draft import Draft
-from eda_floorplan.readers.formats import FORMATS, check_flags, open_source
+from eda_floorplan.readers.formats import FORMATS, open_source
+from eda_floorplan.readers.inner_designs import read_inner_design
 from eda_floorplan.readers.source import Options, Source
+from eda_floorplan.readers.stored.design_file import read_design_file
+from eda_floorplan.readers.stored.plan_json import plan_in
 from eda_floorplan.readers.text.files import FileName, input_error, without_collector
+from eda_floorplan.readers.text.json_text import JsonFile
 from eda_floorplan.runtime.progress import Progress, silent
+
+
+class Design(model.Design):
+    """Modules, the contacts that they need, their wiring and the rules.
+
+    The keywords are the keys of the design file, and the files that they name are read:
+    `Design(modules={"cpu": {"area": 900}, "ram": {"lef": "ram.lef"}}, contacts=[("cpu", "ram")])`.
+    All faults are raised together, as an `InputError`.
+    """
+
+    @staticmethod
+    def _reading() -> Reading:
+        return FileReading()
+
+
+class FileReading(Reading):
+    """Checks a design's keys, and reads the files that they name."""
+
+    def macro(self, lef: str, name: str | None) -> Module:
+        from eda_floorplan.readers.libraries.lef import read_macro
+
+        return read_macro(lef, name)
+
+    def inner_design(self, given: Any) -> model.Design:
+        def read() -> model.Design:
+            if isinstance(given, model.Design):
+                return given
+            if isinstance(given, str):
+                return read_design(given)
+            if isinstance(given, Mapping):
+                return Design.of(model.checked_design(given, FileReading(self.folder, self.mark)))
+            message = f"A file or the keys of a design are needed, not {shown(given)}."
+            raise InputError(Fault("bad-value", message))
+
+        return read_inner_design(given, self, read)
+
+    def composed(self, given: dict[str, Any]) -> dict[str, Any]:
+        from eda_floorplan.readers.overlay.compose import composed
+
+        return composed(given, self)
+
+
+def stored_plan(file: JsonFile) -> Plan:
+    """The plan in a JSON file."""
+    return plan_in(file, lambda keys, at: Design.of(model.checked_design(keys, FileReading(at))))
 
 
 @checks_arguments
@@ -33,6 +84,8 @@ def read_design(
     cluster_size: int | None = None,
     lef: FileName | Iterable[FileName] = (),
     liberty: FileName | Iterable[FileName] = (),
+    sdc: FileName | None = None,
+    slacks: FileName | None = None,
     stat: FileName | None = None,
     utilization: float | None = None,
     template: FileName | None = None,
@@ -43,8 +96,8 @@ def read_design(
 
     For spreadsheets and graph files, `modules` is a table of names and areas, `edges` says
     what a pair means, and `index` picks one graph of many, from 0. `top`, `depth`,
-    `cluster_size`, `lef`, `liberty` and `stat` are for netlists. `template` and `pin_order` frame
-    any design. Raises `InputError` with all the faults.
+    `cluster_size`, `lef`, `liberty`, `sdc`, `slacks` and `stat` are for netlists. `template` and
+    `pin_order` frame any design. Raises `InputError` with all the faults.
     """
     as_nets(edges)
     for flag, number in {"depth": depth, "cluster size": cluster_size}.items():
@@ -62,6 +115,8 @@ def read_design(
         cluster_size=cluster_size,
         lef=_files(lef),
         liberty=_files(liberty),
+        sdc=sdc,
+        slacks=slacks,
         stat=stat,
         utilization=utilization,
         template=template,
@@ -70,8 +125,8 @@ def read_design(
     with without_collector():
         source = open_source(Path(path), options)
         source.progress = progress
-        design = _read(source)
-    if not design.modules and not (source.format == "def" and design.outline):
+        design = Design.of(_read(source))
+    if not (design.modules or design.netlist) and not (source.format == "def" and design.outline):
         raise input_error("empty", "The design has no modules.", path, 1)
     if not design.sized:
         _warn_of_twins(design.modules, path)
@@ -95,17 +150,28 @@ def _files(paths: FileName | Iterable[FileName] | None) -> tuple[FileName, ...]:
     return (paths,) if isinstance(paths, str | os.PathLike) else tuple(paths or ())
 
 
-def _read(source: Source) -> Design:
-    kind, options = FORMATS[source.format], source.options
-    if kind.reader and source.format not in ("yaml", "json"):
-        check_flags(source)
-    design = kind.read(source)
-    if isinstance(design, Draft):
-        if options.modules is not None:
-            from eda_floorplan.readers.tables.spreadsheet import add_module_table
+def _as_stored(source: Source) -> model.Design:
+    if source.format in ("yaml", "json"):
+        return read_design_file(source, FileReading(source.path.parent))
+    design = FORMATS[source.format].read(source)
+    if source.format == "plan":
+        return stored_plan(source.json).design
+    if design is None:
+        from eda_floorplan.readers.overlay.compose import read_netlist
 
-            add_module_table(design, Path(options.modules))
-        design = design.finish()
+        return read_netlist(source)
+    if not isinstance(design, Draft):
+        return design
+    if source.options.modules is not None:
+        from eda_floorplan.readers.tables.spreadsheet import add_module_table
+
+        add_module_table(design, Path(source.options.modules))
+    return design.finish(FileReading(design.path.parent, design.mark))
+
+
+def _read(source: Source) -> model.Design:
+    kind, options = FORMATS[source.format], source.options
+    design = _as_stored(source)
     if options.utilization is not None and "utilization" not in kind.options:
         design = replace(design, utilization=options.utilization)
     if not source.is_framed and (options.template or options.pin_order):

@@ -92,13 +92,13 @@ class Draft:
         """A fault after which reading cannot go on, with those before it."""
         return InputError(*self.faults, Fault(code, message, *self._resolve(place)))
 
-    def finish(self) -> Design:
+    def finish(self, reading: Reading) -> Design:
         """Return the design, or raise all the faults in the order of their lines."""
         if not self.data["modules"]:
             self._name_modules_of_links()
         faults = self.faults
         try:
-            design = checked_design(self.data, Reading(self.path.parent, self.mark))
+            design = checked_design(self.data, reading)
         except InputError as error:
             faults = [*faults, *map(self._located, error.faults)]
         if faults:

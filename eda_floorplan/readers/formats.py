@@ -15,16 +15,17 @@ from eda_floorplan.model.schema.containers import keyword
 from eda_floorplan.model.schema.design import DESIGN
 from eda_floorplan.readers.draft import Draft
 from eda_floorplan.readers.source import Options, Source
-from eda_floorplan.readers.stored.plan_json import PLAN_FORMAT
 from eda_floorplan.readers.text.files import decode, input_error, read_bytes
 from eda_floorplan.readers.text.lines import without_comments
 
 if TYPE_CHECKING:
     from eda_floorplan.readers.netlists.chip import Chip
 
+PLAN_FORMAT = "eda-floorplan-plan"
+"""The value of `format` in a stored plan."""
 _SNIFFED = 4096
 _GRAPH = ("modules", "edges", "index")
-NETLIST_FLAGS = ("top", "depth", "cluster_size", "lef", "liberty", "utilization")
+NETLIST_FLAGS = ("top", "depth", "cluster_size", "lef", "liberty", "sdc", "slacks", "utilization")
 
 
 @dataclass(frozen=True)
@@ -51,11 +52,13 @@ class Format:
     gates: str | None = None
     """Like `reader`, for a netlist: the function gives a `Chip`."""
 
-    def read(self, source: Source) -> Design | Draft:
-        if self.reader is None:
+    def read(self, source: Source) -> Design | Draft | None:
+        """None if the file is to be read as a netlist."""
+        if self.advice:
             message = f"This is {self.title}, which is not read as a design. {self.advice}"
             raise input_error("unknown-format", message, source.path)
-        design: Design | Draft = _function(self.reader)(source)
+        check_flags(source)
+        design: Design | Draft | None = _function(self.reader)(source) if self.reader else None
         return design
 
     def read_gates(self, source: Source) -> Chip:
@@ -99,7 +102,6 @@ def _is_yosys(data: Any) -> bool:
 FORMATS = {
     "plan": Format(
         "a stored plan",
-        "stored.plan_json:read_stored_design",
         json=lambda data: isinstance(data, dict) and data.get("format") == PLAN_FORMAT,
     ),
     "yosys": Format(
@@ -147,9 +149,7 @@ FORMATS = {
         r"^[ \t]*<(?:\?xml|graphml)",
         options=_GRAPH,
     ),
-    "json": Format(
-        "a design file", "stored.design_file:read_design_file", ".json", r"\A\s*(?:\{|\[\s*\{)"
-    ),
+    "json": Format("a design file", suffixes=".json", start=r"\A\s*(?:\{|\[\s*\{)"),
     "contest": Format(
         "the ICCAD 2023 contest's format",
         "benchmarks.contest:read_contest",
@@ -157,9 +157,8 @@ FORMATS = {
     ),
     "yaml": Format(
         "a design file",
-        "stored.design_file:read_design_file",
-        ".yaml .yml",
-        rf"^(?:{'|'.join(DESIGN.keys)})[ \t]*:(?:\s|$)",
+        suffixes=".yaml .yml",
+        start=rf"^(?:{'|'.join(DESIGN.keys)})[ \t]*:(?:\s|$)",
     ),
     "yal": Format(
         "MCNC's YAL",
@@ -169,17 +168,15 @@ FORMATS = {
     ),
     "verilog": Format(
         "Verilog",
-        "overlay.compose:read_netlist",
-        ".v .sv .vg .vh .verilog",
-        r"^[ \t]*module\s+(?:\w+|\\\S+)\s*(?:#?\(|;)",
+        suffixes=".v .sv .vg .vh .verilog",
+        start=r"^[ \t]*module\s+(?:\w+|\\\S+)\s*(?:#?\(|;)",
         gates="netlists.verilog.reader:read_verilog",
         options=NETLIST_FLAGS,
     ),
     "def": Format(
         "DEF",
-        "overlay.compose:read_netlist",
-        ".def",
-        r"^[ \t]*DESIGN[ \t]+\S+[ \t]+;",
+        suffixes=".def",
+        start=r"^[ \t]*DESIGN[ \t]+\S+[ \t]+;",
         gates="defs.netlist:read_def",
         options=NETLIST_FLAGS,
     ),
@@ -248,7 +245,7 @@ def open_source(path: Path, options: Options | None = None) -> Source:
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
     source = Source(path, _BY_SUFFIX.get(suffix, ""), options or Options())
     named = FORMATS.get(source.format)
-    if named and (named.several_files or named.reader is None):
+    if named and (named.several_files or named.advice):
         return source
     data = read_bytes(path, binary=bool(named and named.magic) or _may_be_binary(path))
     for name, each in FORMATS.items():

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from contextvars import ContextVar
 from pathlib import Path
 from typing import NamedTuple
 
-from eda_floorplan.model.design import Design, checked_design
+from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError
-from eda_floorplan.model.schema.reading import Reading, shown
-from eda_floorplan.readers.design import read_design
+from eda_floorplan.model.schema.reading import Reading
 
 MOST_LEVELS = 32
 MOST_MODULES = 1_000_000
@@ -27,18 +26,18 @@ class _Nest(NamedTuple):
 _NEST: ContextVar[_Nest] = ContextVar("nest")
 
 
-def read_inner_design(given: object, reading: Reading) -> Design:
-    """The design that a path or a mapping stands for. Each file is read once."""
+def read_inner_design(given: object, reading: Reading, read: Callable[[], Design]) -> Design:
+    """What `read` makes of a path or a mapping, within the limits. Each file is read once."""
     nest = _NEST.get(_Nest((), reading.inner_designs))
     if not isinstance(given, str):
-        return _one_level_down(given, nest, reading)
+        return _one_level_down(given, nest, read)
     if given in nest.levels:
         ring = filter(None, (*nest.levels[nest.levels.index(given) :], given))
         names = " > ".join(Path(file).name for file in ring)
         raise _error("include-cycle", f"A file includes itself: {names}.")
     if given not in nest.done:
         try:
-            nest.done[given] = _one_level_down(given, nest, reading)
+            nest.done[given] = _one_level_down(given, nest, read)
         except InputError as error:
             nest.done[given] = error
     if isinstance(outcome := nest.done[given], InputError):
@@ -46,13 +45,13 @@ def read_inner_design(given: object, reading: Reading) -> Design:
     return outcome
 
 
-def _one_level_down(given: object, nest: _Nest, reading: Reading) -> Design:
+def _one_level_down(given: object, nest: _Nest, read: Callable[[], Design]) -> Design:
     if len(nest.levels) == MOST_LEVELS:
         raise _error("too-deep", f"Designs are nested deeper than the limit of {MOST_LEVELS}.")
     path = given if isinstance(given, str) else None
     token = _NEST.set(nest._replace(levels=(*nest.levels, path)))
     try:
-        design = _read(given, reading)
+        design = read()
     finally:
         _NEST.reset(token)
     if not design.sized:
@@ -60,16 +59,6 @@ def _one_level_down(given: object, nest: _Nest, reading: Reading) -> Design:
     if design.module_count > MOST_MODULES:
         raise _error("too-large", f"It unfolds into over {MOST_MODULES:,} modules, the limit.")
     return design
-
-
-def _read(given: object, reading: Reading) -> Design:
-    if isinstance(given, Design):
-        return given
-    if isinstance(given, str):
-        return read_design(given)
-    if isinstance(given, Mapping):
-        return checked_design(given, Reading(reading.folder, reading.mark))
-    raise _error("bad-value", f"A file or the keys of a design are needed, not {shown(given)}.")
 
 
 def _error(code: str, message: str) -> InputError:

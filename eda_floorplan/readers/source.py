@@ -23,6 +23,8 @@ class Options:
     cluster_size: int | None = None
     lef: tuple[FileName, ...] = ()
     liberty: tuple[FileName, ...] = ()
+    sdc: FileName | None = None
+    slacks: FileName | None = None
     stat: FileName | None = None
     utilization: float | None = None
     template: FileName | None = None

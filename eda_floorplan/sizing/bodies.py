@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from eda_floorplan.geometry import polygons, regions
+from eda_floorplan.geometry.orientations import ORIENTATIONS
 from eda_floorplan.model.derived.buses import bus_lengths
 from eda_floorplan.model.derived.options import needed_area
 from eda_floorplan.model.design import Design
@@ -15,7 +16,6 @@ from eda_floorplan.model.module import Module
 from eda_floorplan.model.plan import Box, Ints
 from eda_floorplan.model.space import QUARTER_TURNED, Corners, Margins, Pair
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.sizing.placement.orientations import ORIENTATIONS
 from eda_floorplan.sizing.problem import SIDES, Problem
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.sizing.arrays import Floats
 
 _BLOCK = 256
 

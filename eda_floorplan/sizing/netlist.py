@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eda_floorplan.geometry.orientations import oriented
 from eda_floorplan.model.derived.options import given_pads
 from eda_floorplan.model.nets import Net
 from eda_floorplan.model.plan import Ints, Point
 from eda_floorplan.model.space import Pair
 from eda_floorplan.sizing.pads import SlidingPads, points_on, sliding_pads, spread
-from eda_floorplan.sizing.placement.orientations import oriented
 from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.problem import NO_SIDE, SIDES, Floats, Problem
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from eda_floorplan.geometry.arrays import Bools, Floats
 from eda_floorplan.geometry.spacing import spaced
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.sizing.arrays import Bools, Floats
 from eda_floorplan.sizing.problem import ANY_SIDE, SIDES, Problem
 from eda_floorplan.sizing.walls import Walls
 

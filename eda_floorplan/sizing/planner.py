@@ -11,27 +11,27 @@ import numpy as np
 
 from eda_floorplan.geometry.polygons import rectangles, within
 from eda_floorplan.graph.planarity import require_planar
+from eda_floorplan.macros.review import warn_of_pin_access
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.runtime.progress import Interrupted
 from eda_floorplan.sizing.constraints.feasibility import require_feasible
+from eda_floorplan.sizing.incremental.earlier import earlier_of
+from eda_floorplan.sizing.incremental.locks import with_fixed, without_locks
+from eda_floorplan.sizing.incremental.loose_logic import with_logic_aside
 from eda_floorplan.sizing.legalization.filling.finishing import but_for_gaps, filled_plan, is_filled
 from eda_floorplan.sizing.legalization.filling.shares import nearly_filled
 from eda_floorplan.sizing.legalization.legalize import Outcome
-from eda_floorplan.sizing.locks import with_fixed, without_locks
-from eda_floorplan.sizing.loose_logic import with_logic_aside
-from eda_floorplan.sizing.macros.review import warn_of_pin_access
 from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.earlier import earlier_of
 from eda_floorplan.sizing.placement.last_resort import enlarged_grid_plan
 from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.recipes import routable
-from eda_floorplan.sizing.recipes.job import Job
-from eda_floorplan.sizing.recipes.table import waves
-from eda_floorplan.sizing.search.results import Judge, Results, Violation
+from eda_floorplan.sizing.recipes.run import Run
+from eda_floorplan.sizing.recipes.table import stages
+from eda_floorplan.sizing.search.results import Checker, Results, Violation
 from eda_floorplan.sizing.search.running import Search as Search
 
 
@@ -40,11 +40,11 @@ def plan_sized(
     tech: Technology,
     start: Plan | None,
     search: Search,
-    judge: Judge,
+    checker: Checker,
     held: Collection[str] = (),
     afresh: bool = False,
 ) -> Plan:
-    """The best plan that `judge` finds no fault with. Raises `NoPlanError` if there is none.
+    """The best plan that `checker` finds no fault with. Raises `NoPlanError` if there is none.
 
     The `held` modules stay where `start` has them. The others give way, or are planned `afresh`.
     """
@@ -52,14 +52,14 @@ def plan_sized(
 
     def own(plan: Plan) -> Plan:
         plan = plan if searched is design else replace(plan, design=design)
-        return _with_pads_of(start, plan, judge) if start and not afresh else plan
+        return _with_pads_of(start, plan, checker) if start and not afresh else plan
 
     def judged(plan: Plan) -> Sequence[Violation]:
-        return judge(plan if searched is design else replace(plan, design=design))
+        return checker(plan if searched is design else replace(plan, design=design))
 
     def legalized(part: Design) -> Plan:
         try:
-            return _searched(part, tech, start, held, search, judge)
+            return _searched(part, tech, start, held, search, checker)
         except Interrupted:
             raise KeyboardInterrupt from None
 
@@ -82,7 +82,7 @@ def _searched(
     start: Plan | None,
     held: Collection[str],
     search: Search,
-    judge: Judge,
+    checker: Checker,
 ) -> Plan:
     require_planar(design)
     problem = require_feasible(design, tech)
@@ -91,34 +91,36 @@ def _searched(
     if design.embedding:
         warn("'embedding' is for grid plans, and is ignored: contacts may lie in any order.")
     objective = Objective(problem, netlist_of(problem))
-    lenient = but_for_gaps(judge) if design.fill else judge
+    lenient = but_for_gaps(checker) if design.fill else checker
     earlier = earlier_of(objective, start, held, lenient)
 
     def finished(placement: Placement) -> Plan:
         pulse = partial(search.progress, "filling", 0, 1)
-        return filled_plan(objective, placement, judge, earlier is not None, pulse)
+        return filled_plan(objective, placement, checker, earlier is not None, pulse)
 
     if earlier and earlier.legal:
         full = not design.fill or (
-            is_filled(objective, earlier.placement) and not judge(earlier.legal)
+            is_filled(objective, earlier.placement) and not checker(earlier.legal)
         )
         return earlier.legal if full else finished(earlier.placement)
-    job = Job(objective, search.effort, search.seed, Results(objective, lenient), earlier)
+    run = Run(objective, search.effort, search.seed, Results(objective, lenient), earlier)
     stopped = False
     try:
         if design.fill and not earlier:
-            job = _job_to_fill(job, lenient)
-            for wave in takewhile(lambda wave: job.found or wave.name != "separating", waves(job)):
-                search.run(wave, job.results)
-        if not job.found:
-            job = replace(job, objective=objective, results=Results(objective, lenient))
-            for wave in waves(job):
-                search.run(wave, job.results)
-        results = _made_routable(job, search, lenient)
+            run = _run_to_fill(run, lenient)
+            for stage in takewhile(
+                lambda stage: run.found or stage.name != "separating", stages(run)
+            ):
+                search.run(stage, run.results)
+        if not run.found:
+            run = replace(run, objective=objective, results=Results(objective, lenient))
+            for stage in stages(run):
+                search.run(stage, run.results)
+        results = _made_routable(run, search, lenient)
     except KeyboardInterrupt:
-        if not job.found:
+        if not run.found:
             raise
-        results, stopped = job.results, True
+        results, stopped = run.results, True
     plan = results.plan or _last_resort(objective, results)
     if design.fill and results.best:
         plan = finished(results.best.placement)
@@ -127,33 +129,33 @@ def _searched(
     return plan
 
 
-def _job_to_fill(job: Job, judge: Judge) -> Job:
+def _run_to_fill(run: Run, checker: Checker) -> Run:
     """The modules are placed nearly as large as they will be, if that leaves room enough."""
-    objective = replace(job.objective, problem=nearly_filled(job.objective.problem))
-    return replace(job, objective=objective, results=Results(objective, judge))
+    objective = replace(run.objective, problem=nearly_filled(run.objective.problem))
+    return replace(run, objective=objective, results=Results(objective, checker))
 
 
-def _made_routable(job: Job, search: Search, judge: Judge) -> Results:
-    """Results whose macros a router can reach, if there are any; else those that the job has."""
-    found = job.results
-    objective = replace(job.objective, problem=found.narrowed or job.objective.problem)
-    if job.earlier or not (found.plan and found.best):
+def _made_routable(run: Run, search: Search, checker: Checker) -> Results:
+    """Results whose macros a router can reach, if there are any; else those that the run has."""
+    found = run.results
+    objective = replace(run.objective, problem=found.narrowed or run.objective.problem)
+    if run.earlier or not (found.plan and found.best):
         return found
     if not routable.applies(objective.problem, found.plan):
         return found
-    job = replace(job, objective=objective, results=Results(job.objective, judge))
-    for wave in routable.waves(job, found.plan, found.best.placement):
-        search.run(wave, job.results)
-    return job.results if job.found else found
+    run = replace(run, objective=objective, results=Results(run.objective, checker))
+    for stage in routable.stages(run, found.plan, found.best.placement):
+        search.run(stage, run.results)
+    return run.results if run.found else found
 
 
-def _with_pads_of(start: Plan, plan: Plan, judge: Judge) -> Plan:
+def _with_pads_of(start: Plan, plan: Plan, checker: Checker) -> Plan:
     """The pads that were free to go anywhere on a side stay too, if they may."""
     free = [name for name, pad in plan.design.pad_specs.items() if pad.side]
     if not free or start.tech != plan.tech or not start.pads.keys() >= set(free):
         return plan
     kept = replace(plan, pads={**plan.pads, **{name: start.pads[name] for name in free}})
-    return plan if judge(kept) else kept
+    return plan if checker(kept) else kept
 
 
 def _last_resort(objective: Objective, results: Results) -> Plan:

@@ -11,14 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from eda_floorplan.geometry import polygons, regions
+from eda_floorplan.geometry.arrays import Bools as Bools
+from eda_floorplan.geometry.arrays import Floats as Floats
+from eda_floorplan.geometry.orientations import ORIENTATIONS, oriented_boxes
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.model.space import QUARTER_TURNED
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.sizing.arrays import Bools as Bools
-from eda_floorplan.sizing.arrays import Floats as Floats
 from eda_floorplan.sizing.nearness import near_pairs
-from eda_floorplan.sizing.placement.orientations import ORIENTATIONS, oriented_boxes
 from eda_floorplan.sizing.walls import Walls
 
 SIDES = ("west", "east", "south", "north", "any")

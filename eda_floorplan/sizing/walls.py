@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.geometry.polygons import Edge
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.sizing.arrays import Floats
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from eda_floorplan.model.design import Design
 from eda_floorplan.model.plan import Plan, Polygons
+from eda_floorplan.readers.design import Design
 from eda_floorplan.readers.stored.technology import read_technology
 
 AWKWARD = ["a[0]", "$x", "u/core", "two words", 'say "hi"', "{b", "it's", "größe", "核", "a;b #c"]

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from eda_floorplan.model.derived.buses import bus_lengths, pin_layers
-from eda_floorplan.model.design import Design
+from eda_floorplan.readers.design import Design
 from eda_floorplan.readers.stored.technology import read_technology
 
 DESIGN = Design(

@@ -3,8 +3,8 @@ import gzip
 import pytest
 
 import eda_floorplan as ef
-from eda_floorplan.model.derived.options import apply_options
 from eda_floorplan.model.master import MacroPin
+from eda_floorplan.readers.flags import as_planned
 from eda_floorplan.readers.libraries.lef import read_macro
 from tests.readers.eda_samples import CELL_LEF, RAM_LEF, TECH_LEF
 
@@ -142,6 +142,6 @@ def test_the_technology_names_the_layer_of_a_macros_outline(tmp_path):
         "MACRO l SIZE 9 BY 6 ; OBS LAYER PRB ; POLYGON 0 0 9 0 9 3 3 3 3 6 0 6 ; END END l\n"
     )
     design = ef.Design(modules={"l": {"lef": tmp_path / "l.lef"}})
-    macro = apply_options(design, ef.Technology(overlap_layer="PRB")).modules["l"]
+    macro = as_planned(design, ef.Technology(overlap_layer="PRB")).modules["l"]
     assert (len(macro.polygon), macro.obstructions) == (6, ())
-    assert apply_options(design, ef.Technology()).modules["l"].polygon is None
+    assert as_planned(design, ef.Technology()).modules["l"].polygon is None

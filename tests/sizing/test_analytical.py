@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from eda_floorplan.sizing.placement.analytical.circuit import Circuit, Nets, centres_within
-from eda_floorplan.sizing.placement.analytical.density import Bins, Footprints
-from eda_floorplan.sizing.placement.analytical.placer import Spreading, place_globally
-from eda_floorplan.sizing.placement.analytical.wires import SmoothWires
+from eda_floorplan.placer.circuit import Circuit, Nets, centres_within
+from eda_floorplan.placer.density import Bins, Footprints
+from eda_floorplan.placer.nesterov import Spreading, place_globally
+from eda_floorplan.placer.wirelength import SmoothWires
 
 CORE = np.array([[10.0, 210.0], [-50.0, 150.0]])
 

@@ -7,8 +7,8 @@ import pytest
 
 import eda_floorplan as ef
 from eda_floorplan.sizing.constraints.feasibility import require_feasible
+from eda_floorplan.sizing.search.operators import Anneal, AtRandom, Legalize, Trial
 from eda_floorplan.sizing.search.results import plan_of
-from eda_floorplan.sizing.search.stages import Anneal, AtRandom, Attempt, Legalize
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import legal, objective_of, soft
 
@@ -67,7 +67,7 @@ def test_a_large_cluster_is_connected_against_its_nets():
         outline=[400, 400], modules=soft(inside), pads=pads, nets=nets, clusters=[inside]
     )
     objective = objective_of(design, ef.read_technology("generic"))
-    outcome = Attempt(objective, [AtRandom(), Anneal(600), Legalize()]).run()
+    outcome = Trial(objective, [AtRandom(), Anneal(600), Legalize()]).run()
     assert not check_plan(plan_of(objective, outcome.placement)).violations
 
 

@@ -12,15 +12,15 @@ from eda_floorplan.sizing.bodies import problem_of
 from eda_floorplan.sizing.legalization.cone_program import resized
 from eda_floorplan.sizing.legalization.first_order.projection import Projection
 from eda_floorplan.sizing.legalization.first_order.reheating import ReheatFaults
-from eda_floorplan.sizing.legalization.settling import at_fault, relations_of
+from eda_floorplan.sizing.legalization.settling import at_fault, constraint_graph_of
 from eda_floorplan.sizing.legalization.snapping.conflicts import in_conflict
 from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement import initial
-from eda_floorplan.sizing.placement.analytical.stage import PlaceGlobally
+from eda_floorplan.sizing.placement.analytical import PlaceGlobally
 from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.search.operators import Anneal, Construct, Context, Legalize, Trial
 from eda_floorplan.sizing.search.results import plan_of
-from eda_floorplan.sizing.search.stages import Anneal, Attempt, Construct, Legalize, Run
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import legal, planted
 
@@ -30,9 +30,9 @@ def objective_of(design):
     return Objective(problem, netlist_of(problem))
 
 
-def through(objective, *stages):
+def through(objective, *operators):
     start = initial.around(objective, np.full((objective.problem.bodies, 2), 0.5))
-    return Run(objective, np.random.default_rng(0), lambda _: None).through(stages, start)
+    return Context(objective, np.random.default_rng(0), lambda _: None).through(operators, start)
 
 
 def test_projections_find_what_the_interior_point_solver_finds():
@@ -40,7 +40,7 @@ def test_projections_find_what_the_interior_point_solver_finds():
     buses = [{"pins": [f"m{k}", f"m{k + 7}", f"m{k + 13}"], "weight": 3} for k in range(20)]
     objective = objective_of(replace(design, nets=[*design.nets, *buses]))
     start = through(objective, PlaceGlobally(), Anneal(200, 0.45))
-    rows, area = relations_of(objective, start), objective.area_with(0)
+    rows, area = constraint_graph_of(objective, start), objective.area_with(0)
     exact = resized(objective, start, rows, area, 0, True)
     found = resized(objective, start, rows, area, 0, False, Projection(40, lambda: None))
     gain = objective.cost(start) - objective.cost(exact)
@@ -67,8 +67,8 @@ def test_a_global_placement_follows_the_rules_that_say_where():
 def test_a_hidden_floorplan_is_matched_and_the_progress_moves():
     design, hidden = wired_slicing(420, seed=3)
     objective, shares = objective_of(design), []
-    stages = PlaceGlobally(), Anneal(150, 0.45), ReheatFaults(10)
-    outcome = Attempt(objective, stages, seed=(0,)).run(shares.append)
+    operators = PlaceGlobally(), Anneal(150, 0.45), ReheatFaults(10)
+    outcome = Trial(objective, operators, seed=(0,)).run(shares.append)
     verdict = check_plan(plan_of(objective, outcome.placement))
     assert not verdict.violations and verdict.hpwl < 1.02 * hidden
     assert np.diff(shares).max() < 0.15 and shares[-1] > 0.7
@@ -84,15 +84,15 @@ def test_reheating_finds_the_contacts_that_the_legalizer_cannot():
     design = hidden_slicing(200, seed=0)
     objective = objective_of(replace(design, contacts=design.contacts[::3]))
     start = through(objective, PlaceGlobally(room=1.1), Anneal(40, 0.45))
-    assert at_fault(objective, Attempt(objective, [Legalize(1)], start).run().placement).any()
-    outcome = Attempt(objective, [ReheatFaults(10)], start, (0,)).run()
+    assert at_fault(objective, Trial(objective, [Legalize(1)], start).run().placement).any()
+    outcome = Trial(objective, [ReheatFaults(10)], start, (0,)).run()
     verdict = check_plan(plan := plan_of(objective, outcome.placement))
     assert not verdict.violations and np.prod(plan.die) < 1.15 * objective.problem.area.sum()
 
 
 def test_a_construction_is_sized_though_its_modules_must_travel_far():
     objective = objective_of(hidden_slicing(200, seed=1))
-    outcome = Attempt(objective, (PlaceGlobally(), Construct(0), Legalize(3)), seed=(0,)).run()
+    outcome = Trial(objective, (PlaceGlobally(), Construct(0), Legalize(3)), seed=(0,)).run()
     assert not check_plan(plan_of(objective, outcome.placement)).violations
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import eda_floorplan as ef
+from eda_floorplan.geometry.orientations import ORIENTATIONS
 from eda_floorplan.sizing.constraints.feasibility import require_feasible
 from eda_floorplan.sizing.legalization import cone_program
 from eda_floorplan.sizing.legalization.cones import Program
@@ -16,9 +17,8 @@ from eda_floorplan.sizing.objective import Objective, Weights
 from eda_floorplan.sizing.placement import initial
 from eda_floorplan.sizing.placement.annealer.state import AnnealerState
 from eda_floorplan.sizing.placement.flipping import flipped
-from eda_floorplan.sizing.placement.orientations import ORIENTATIONS
+from eda_floorplan.sizing.search.operators import Anneal, AtRandom, Legalize, Trial
 from eda_floorplan.sizing.search.results import plan_of
-from eda_floorplan.sizing.search.stages import Anneal, AtRandom, Attempt, Legalize
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import soft
 
@@ -49,7 +49,7 @@ def objective_of(design, kind=Objective):
 @pytest.fixture(scope="module", params=[Objective, Reweighted])
 def annealed(request):
     objective = objective_of(DESIGN, request.param)
-    return objective, Attempt(objective, [AtRandom(), Anneal(300), Legalize()]).run().placement
+    return objective, Trial(objective, [AtRandom(), Anneal(300), Legalize()]).run().placement
 
 
 def test_the_annealer_counts_each_term_as_it_is_reported(annealed):
@@ -85,7 +85,7 @@ def test_the_reported_wires_are_the_checkers(annealed):
 def test_a_net_too_large_to_go_through_at_each_move_still_draws_its_modules_together():
     names = [f"m{i}" for i in range(40)]
     objective = objective_of(ef.Design(outline=[900, 900], modules=soft(names, 100), nets=[names]))
-    placement = Attempt(objective, [AtRandom(), Anneal(400)]).run().placement
+    placement = Trial(objective, [AtRandom(), Anneal(400)]).run().placement
     assert np.ptp(placement.centre[:-1], axis=0).sum() < 800_000
 
 

@@ -9,13 +9,13 @@ import eda_floorplan as ef
 from benchmarks.hidden_layouts import FAMILIES, hidden_layout
 from eda_floorplan.sizing.legalization.separation.drawing import FromAnchors
 from eda_floorplan.sizing.legalization.separation.rearranging import Graft, Melt
-from eda_floorplan.sizing.legalization.separation.stage import Separate
+from eda_floorplan.sizing.legalization.separation.separate import Separate
 from eda_floorplan.sizing.legalization.settling import Outcome
 from eda_floorplan.sizing.placement import initial
 from eda_floorplan.sizing.recipes import separated
-from eda_floorplan.sizing.recipes.job import Job
+from eda_floorplan.sizing.recipes.run import Run
+from eda_floorplan.sizing.search.operators import Context, Trial
 from eda_floorplan.sizing.search.results import Results, plan_of
-from eda_floorplan.sizing.search.stages import Attempt, Run
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import legal, objective_of
 
@@ -33,25 +33,25 @@ def test_few_modules_fit_a_grid_that_is_not_square(name):
 def test_the_separator_alone_fits_modules_into_a_tight_die(path):
     tech = ef.read_technology(path.stem.split("-")[2])
     objective = objective_of(ef.read_design(path), tech)
-    attempts = (Attempt(objective, (FromAnchors(), Separate(7500)), seed=(k,)) for k in range(12))
-    outcome = next(each for each in map(Attempt.run, attempts) if each.legal)
+    trials = (Trial(objective, (FromAnchors(), Separate(7500)), seed=(k,)) for k in range(12))
+    outcome = next(each for each in map(Trial.run, trials) if each.legal)
     assert not check_plan(plan_of(objective, outcome.placement)).violations
 
 
 def attempts_on_a_stuck_miss(effort, rejected=False, breach=0.05):
-    """By wave, the first stages of the attempts on a near miss that never comes nearer."""
+    """By stage, the first operators of the trials on a near miss that never comes nearer."""
     witness = hidden_layout("soft", 20, "generic", 5, seed=0)
     objective = objective_of(witness.design, witness.tech)
-    job = Job(objective, effort, 0, Results(objective, lambda plan: check_plan(plan).violations))
-    near = initial.around(objective, np.zeros((job.movable, 2)))
-    job.results.offer(Outcome(near, False, breach, 0))
-    for wave in separated.waves(job):
-        assert any(attempt.start is None for attempt in wave.attempts)
-        yield [type(attempt.stages[0]) for attempt in wave.attempts if attempt.start is near]
-        for attempt in wave.attempts:
+    run = Run(objective, effort, 0, Results(objective, lambda plan: check_plan(plan).violations))
+    near = initial.around(objective, np.zeros((run.movable, 2)))
+    run.results.offer(Outcome(near, False, breach, 0))
+    for stage in separated.stages(run):
+        assert any(trial.start is None for trial in stage.trials)
+        yield [type(trial.operators[0]) for trial in stage.trials if trial.start is near]
+        for trial in stage.trials:
             again = (near, True, 0) if rejected else (near, False, breach)
-            miss = again if attempt.start is near else (near.copy(), False, 0.5)
-            job.results.offer(Outcome(*miss, 0))
+            miss = again if trial.start is near else (near.copy(), False, 0.5)
+            run.results.offer(Outcome(*miss, 0))
 
 
 @pytest.mark.parametrize("rejected", [False, True], ids=["illegal", "rejected by the checker"])
@@ -64,11 +64,11 @@ def test_a_resumed_miss_that_comes_no_nearer_gives_way_to_others():
 
 
 def test_best_rearranges_the_nearest_miss_until_it_has_long_come_no_nearer():
-    waves = list(attempts_on_a_stuck_miss("best"))
-    assert waves[:5] == [[Separate]] * 5
-    assert {stage for wave in waves[5:] for stage in wave} == {Graft, Melt}
-    assert len(waves[5]) == 5
-    assert sum(map(len, waves[-10:])) < 25
+    stages = list(attempts_on_a_stuck_miss("best"))
+    assert stages[:5] == [[Separate]] * 5
+    assert {operator for stage in stages[5:] for operator in stage} == {Graft, Melt}
+    assert len(stages[5]) == 5
+    assert sum(map(len, stages[-10:])) < 25
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -81,9 +81,9 @@ def test_rearranging_moves_what_lies_around_a_fault_and_keeps_the_rest(grafted, 
     good = initial.around(objective, (np.transpose(np.divmod(np.arange(64), 8)) + 0.25) / 8)
     bad = good.copy()
     bad.xy[0] = good.xy[8] + 1000
-    run = Run(objective, np.random.default_rng(seed), lambda share: None)
-    stage = Graft(good) if grafted else Melt()
-    moved = (np.abs(stage(bad, run).centre - bad.centre) > 1e-3).any(axis=1)
+    context = Context(objective, np.random.default_rng(seed), lambda share: None)
+    operator = Graft(good) if grafted else Melt()
+    moved = (np.abs(operator(bad, context).centre - bad.centre) > 1e-3).any(axis=1)
     assert moved[0] or moved[8]
     assert not moved[1]
     assert not moved[48:].any()

@@ -1,8 +1,8 @@
 """Short ways to put polygons before the checker."""
 
-from eda_floorplan.model.design import Design
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.model.technology import Site, Technology
+from eda_floorplan.readers.design import Design
 from eda_floorplan.verify.checker import check_plan
 
 SKY = Technology(manufacturing_grid=0.005, site=Site(name="unit", width=0.46, height=2.72))

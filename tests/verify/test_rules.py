@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from eda_floorplan.model.design import Design
 from eda_floorplan.model.plan import Plan, Polygons
+from eda_floorplan.readers.design import Design
 from eda_floorplan.verify.checker import check_plan
 from tests.verify.judging import FINE, SKY, L, box, codes, grid, only, sized
 

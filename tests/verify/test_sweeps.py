@@ -7,9 +7,9 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from eda_floorplan.model.design import Design
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.readers.design import Design
 from eda_floorplan.verify import sweep
 from eda_floorplan.verify.case import MOST_LISTED
 from eda_floorplan.verify.checker import check_plan

@@ -30,7 +30,7 @@ def run(args: argparse.Namespace) -> int:
     from eda_floorplan.export.files import check_outputs
     from eda_floorplan.export.retarget import for_technology
     from eda_floorplan.model.derived.options import without_fences
-    from eda_floorplan.readers.stored.plan_json import read_plan
+    from eda_floorplan.readers.plan import read_plan
     from eda_floorplan.readers.stored.technology import read_technology
 
     written: list[Path] = args.outputs

@@ -47,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
         text = "".join(f"m{a} m{b}\n" for a, b in edges)
     else:
         from eda_floorplan.export.stored.design_yaml import design_yaml
-        from eda_floorplan.model.design import Design
+        from eda_floorplan.readers.design import Design
 
         contacts = [(f"m{a}", f"m{b}") for a, b in edges]
         design = Design(name=f"{args.kind}{args.count}", contacts=contacts)

@@ -44,9 +44,9 @@ def form() -> list[dict[str, Any]]:
 def run(args: argparse.Namespace) -> int:
     from eda_floorplan import api
     from eda_floorplan.cli.start import start_from
-    from eda_floorplan.model.derived.options import apply_options
     from eda_floorplan.plugins.editing.session import Session
     from eda_floorplan.plugins.editing.steps import Request, Steps
+    from eda_floorplan.readers.flags import as_planned
     from eda_floorplan.readers.stored.technology import read_technology
 
     try:
@@ -69,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
         tech, changes = read_technology(given.tech or "generic"), options.design_changes(given)
 
         def read() -> Design:
-            return apply_options(design_from(given), tech, **changes)
+            return as_planned(design_from(given), tech, **changes)
 
         design = session.design(read) if given.design else None
         print_json(getattr(Steps(request, session, design, tech, planner), request.step)())

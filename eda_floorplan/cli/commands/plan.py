@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, get_args
 from eda_floorplan.cli import options
 from eda_floorplan.cli.console import print_json, progress_display, show, tell
 from eda_floorplan.cli.design_input import add_design_input
-from eda_floorplan.cli.main import INTERRUPTED
+from eda_floorplan.cli.exits import INTERRUPTED
 from eda_floorplan.runtime.progress import Effort, Interrupted, Progress
 
 if TYPE_CHECKING:
@@ -23,6 +23,9 @@ def register(commands: options.Commands) -> None:
     options.add_outputs(parser, "a file to write: .gds, .oas, .def, .lef, .svg or .json")
     options.add_fences(parser)
     options.add_json(parser)
+    parser.add_argument(
+        "-v", "--verbose", action="store_true", help="tell which stage won, and each term's cost"
+    )
     add_inputs(parser)
     parser.set_defaults(run=run)
 

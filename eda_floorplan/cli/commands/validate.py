@@ -42,11 +42,11 @@ class _PrintSchema(argparse.Action):
 
 def run(args: argparse.Namespace) -> int:
     from eda_floorplan.graph.planarity import require_planar
-    from eda_floorplan.model.derived.options import apply_options
+    from eda_floorplan.readers.flags import as_planned
     from eda_floorplan.readers.stored.technology import read_technology
 
     tech = read_technology(args.tech or "generic")
-    design = apply_options(design_from(args), tech, **options.design_changes(args))
+    design = as_planned(design_from(args), tech, **options.design_changes(args))
     require_planar(design)
     if design.sized:
         from eda_floorplan.sizing.constraints.feasibility import require_feasible

@@ -10,7 +10,7 @@ from eda_floorplan.export.pictures.canvas import MARGIN, Canvas
 from eda_floorplan.export.pictures.svg_elements import FAINT, INK
 
 if TYPE_CHECKING:
-    from eda_floorplan.physical.congestion import Congestion
+    from eda_floorplan.analysis.congestion import Congestion
 
 _FILLS = ("#f8fafc", "#fef3c7", "#fcd34d", "#fb923c", "#dc2626", "#7f1d1d")
 _SHARE = 0.32

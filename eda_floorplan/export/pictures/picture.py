@@ -11,7 +11,7 @@ from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.model.space import Orientation
 
 if TYPE_CHECKING:
-    from eda_floorplan.physical.congestion import Congestion
+    from eda_floorplan.analysis.congestion import Congestion
 
 Segment = tuple[Point, Point]
 

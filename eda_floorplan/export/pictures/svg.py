@@ -6,13 +6,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
+from eda_floorplan.analysis.congestion import congestion
 from eda_floorplan.export.pictures.drawing import draw
 from eda_floorplan.export.pictures.marks import Marks
 from eda_floorplan.export.pictures.picture import Picture, Shape, Wire
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.geometry.regions import placed_ring
 from eda_floorplan.model.plan import Plan
-from eda_floorplan.physical.congestion import congestion
 from eda_floorplan.physical.flat import flattened
 from eda_floorplan.physical.units import outward
 

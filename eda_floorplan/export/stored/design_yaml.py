@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from eda_floorplan.export.stored.yaml_lines import yaml_lines
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.schema.design import DESIGN, DESIGN_VERSION
+from eda_floorplan.model.schema.design import DESIGN_VERSION
 from eda_floorplan.readers.stored.macro_paths import modules_in, store_paths
 from eda_floorplan.readers.text.files import FileName, without_collector
 
@@ -12,7 +12,7 @@ from eda_floorplan.readers.text.files import FileName, without_collector
 def design_yaml(design: Design, folder: FileName = ".") -> str:
     """The text of a design file that is to lie in `folder`; its paths are relative to that."""
     with without_collector():
-        data = {"version": DESIGN_VERSION, **DESIGN.write(design)}
+        data = {"version": DESIGN_VERSION, **design.to_data()}
         store_paths(data, folder)
         for module in filter(lambda module: "lef" in module, modules_in(data)):
             for key in ("size", "pins", "obstructions"):

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from eda_floorplan.model.plan import Plan, Polygons
-from eda_floorplan.model.schema.design import DESIGN
 from eda_floorplan.model.schema.technology import TECHNOLOGY
+from eda_floorplan.readers.formats import PLAN_FORMAT
 from eda_floorplan.readers.stored.macro_paths import store_paths
-from eda_floorplan.readers.stored.plan_json import PLAN_FORMAT, PLAN_VERSION
+from eda_floorplan.readers.stored.plan_json import PLAN_VERSION
 from eda_floorplan.readers.text.files import without_collector
 
 _json = json.JSONEncoder(ensure_ascii=False).encode
@@ -29,7 +29,7 @@ def plan_json(plan: Plan, folder: Path | None = None) -> str:
     Paths are relative to the `folder` that it is to lie in.
     """
     with without_collector():
-        design = DESIGN.write(plan.design)
+        design = plan.design.to_data()
         if folder is not None:
             store_paths(design, folder)
         entries = {

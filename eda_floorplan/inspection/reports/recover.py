@@ -10,13 +10,13 @@ import numpy as np
 
 from eda_floorplan.inspection.layouts.def_nets import nets_between
 from eda_floorplan.inspection.layouts.found import Found, Macro
-from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.space import Pair, extent
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.readers.defs.frame import FrameReader
 from eda_floorplan.readers.defs.syntax import DefFile
+from eda_floorplan.readers.design import Design
 from eda_floorplan.readers.netlists.library import Library
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.sweep import Mask

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from eda_floorplan import floorplan
 from eda_floorplan.export.files import Content, check_outputs, write_whole
 from eda_floorplan.inspection.edits import lie_alike, likely_edits
 from eda_floorplan.inspection.layouts.found import Found
@@ -179,14 +180,16 @@ class Report:
                 "'plan DESIGN --from LAYOUT' adds what it lacks."
             )
             raise NoPlanError(Fault("illegal-plan", message))
-        return replace(sketch_of(self._case, self._case.design, self._tech), inner=self._inner)
+        sketch = sketch_of(self._case, self._case.design, self._tech)
+        return floorplan.Plan.of(replace(sketch, inner=self._inner))
 
     def to_sketch(self) -> Plan:
         """The layout as a plan that may be illegal, to be given to `plan` as its `start`."""
         if self._case.design is None:
             raise InputError(NEEDS_A_DESIGN)
         sketch = replace(sketch_of(self._case, self._case.design, self._tech), inner=self._inner)
-        return sketch if self._found.pins or self._stored else replace(sketch, pads={})
+        known = self._found.pins or self._stored
+        return floorplan.Plan.of(sketch if known else replace(sketch, pads={}))
 
     def edits(self) -> list[str]:
         """The modules that were changed by hand: those that differ from the plan that the layout

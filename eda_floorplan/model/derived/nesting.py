@@ -8,7 +8,7 @@ from dataclasses import replace
 from eda_floorplan.model.derived.buses import pin_reach
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.module import NotGiven
-from eda_floorplan.model.nets import Pad
+from eda_floorplan.model.pads import Pad
 from eda_floorplan.model.plan import PlacedModule, Point
 from eda_floorplan.model.technology import Technology
 

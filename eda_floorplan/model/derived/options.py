@@ -7,7 +7,6 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
-from eda_floorplan.model import services
 from eda_floorplan.model.contacts import Apart, Contact
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, suggestion, warn
@@ -58,7 +57,6 @@ def apply_options(
             "Give each an area, or plan without sizes (--grid)."
         )
         raise InputError(Fault("missing-area", message))
-    design = _with_true_outlines(design, tech)
     if soft:
         design = replace(design, modules={k: _softened(m) for k, m in design.modules.items()})
     if scale_pads:
@@ -78,17 +76,6 @@ def _with_outline(design: Design, outline: Pair) -> Design:
         return replace(design, outline=outline)
     warn("The die is not that of the design's rows and tracks, so they are made anew.")
     return replace(design, outline=outline, rows=(), tracks=())
-
-
-def _with_true_outlines(design: Design, tech: Technology) -> Design:
-    """Only the technology knows that an obstruction is a macro's outline, if it is not so named."""
-    changed = {}
-    for name, module in design.modules.items() if tech.overlap_layer else ():
-        if module.lef and any(layer == tech.overlap_layer for layer, _ in module.obstructions):
-            macro = services.read_macro(module.lef, module.macro, tech.overlap_layer)
-            polygon = module.polygon or macro.polygon
-            changed[name] = replace(module, polygon=polygon, obstructions=macro.obstructions)
-    return replace(design, modules={**design.modules, **changed}) if changed else design
 
 
 def with_default_margin(design: Design, tech: Technology) -> Design:
@@ -214,7 +201,7 @@ def _without_sizes(design: Design, whitespace: bool) -> Design:
         Net(tuple(pin for pin in net.pins if pin in design.modules), net.weight, net.name, net.bits)
         for net in design.nets
     )
-    return Design(
+    return type(design)(
         name=design.name,
         modules={
             name: Module(instances=m.instances, fence=m.fence) for name, m in design.modules.items()

@@ -6,7 +6,6 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from eda_floorplan.model import services
 from eda_floorplan.model.errors import InputError
 from eda_floorplan.model.module import Module, port_range
 from eda_floorplan.model.schema.containers import Named
@@ -40,7 +39,7 @@ class _InnerDesign(Kind):
             if value is None:
                 return None
         try:
-            return services.read_inner_design(value, reading)
+            return reading.inner_design(value)
         except InputError as error:
             for fault in error.faults:
                 if isinstance(fault, DataFault) and isinstance(value, Mapping):

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from eda_floorplan.model import services
 from eda_floorplan.model.contacts import Contacts
 from eda_floorplan.model.errors import listing
 from eda_floorplan.model.module import Rules
+from eda_floorplan.model.netlist import Netlist
 from eda_floorplan.model.schema import links
 from eda_floorplan.model.schema.blocks import check_masters
 from eda_floorplan.model.schema.containers import Key, Many, Named, Record, Table, Tuple
@@ -15,7 +15,8 @@ from eda_floorplan.model.schema.frame import FRAME_KEYS
 from eda_floorplan.model.schema.module import ASPECT, BARE, MODULE
 from eda_floorplan.model.schema.overlay import OVERLAY_KEYS
 from eda_floorplan.model.schema.pad_patterns import expand_pads, has_pad_patterns
-from eda_floorplan.model.schema.pads import PAD
+from eda_floorplan.model.schema.pad_ring import PAD_RING
+from eda_floorplan.model.schema.pads import NO_PADS, PAD
 from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.model.schema.scalars import DISTANCE, NAME, SHARE, Flag, Number, Version
 from eda_floorplan.model.schema.shapes import BOX, BY_SIDE, OUTLINE
@@ -38,18 +39,25 @@ DESIGN = Record(
     outline=Key(OUTLINE, "The die's size or corners, in µm. Without it, it is as small as can be."),
     core_margin=Key(BY_SIDE, "The gap between the die's edge and the core, in µm."),
     halo=Key(BY_SIDE, "The halo of every hard module that gives none, in µm.", default=0),
+    halos_overlap=Key(Flag(), "Whether two macros' halos may overlap.", default=True),
     utilization=Key(SHARE, "Every soft module's area is divided by this."),
+    density=Key(SHARE, "The density to which the flow's placer will spread the cells."),
+    core_utilization=Key(SHARE, "Sizes the die: cells and macros over the core's area."),
+    aspect_ratio=Key(Number(0.01, 100), "The height of such a core over its width."),
     rules=Key(_RULES, "Limits on soft modules and on required contacts."),
     exact_contacts=Key(Flag(), "Whether only required pairs may touch.", default=False),
     scale_pads=Key(Flag(), "Whether the pads' frame is mapped onto the die.", default=False),
     fill=Key(Flag(), "Whether soft modules share the core's spare area.", default=False),
     periphery=Key(Flag(), "Whether macros go to the core's edges.", default=False),
+    feedthrough=Key(Flag(), "Whether foreign wires may cross blocks.", default=True),
     modules=Key(Named(MODULE, "module", listed=True), "The blocks, by name."),
     contacts=Key(links.CONTACTS, "Pairs of modules that must share a boundary."),
     apart=Key(links.APART, "Pairs of modules that must not touch."),
     clusters=Key(links.CLUSTERS, "Lists of modules, each connected by contacts among its own."),
     outer=Key(Tuple(links.MODULE_NAME, ("a", "b", "c")), "The outer face of a grid plan."),
     pads=Key(Named(PAD, "pad"), "Each pad's point in µm, its side of the die, or more."),
+    no_pads=Key(NO_PADS, "Sides or stretches that get no pins.", default=()),
+    pad_ring=Key(PAD_RING, "I/O cells by side, and the masters that close their ring."),
     nets=Key(links.NETS, "Wiring between modules and pads: short is better."),
     keepouts=Key(Many(BOX, "boxes"), "Boxes that no movable module may enter."),
     embedding=Key(links.EMBEDDING, "Each module's contacts in clockwise order."),
@@ -64,11 +72,11 @@ def design_fields(data: Any, reading: Reading) -> dict[str, Any]:
     Parts that come unchanged from another design are recognised, and cost next to nothing.
     """
     given = DESIGN.given(data, reading) or {}
-    if given.keys() & OVERLAY_KEYS.keys():
-        given = services.compose(given, reading)
+    if any(not isinstance(given[key], Netlist) for key in given.keys() & OVERLAY_KEYS.keys()):
+        given = reading.composed(given)
     elif has_pad_patterns(given):
         expand_pads(given, reading, {})
-    fields: dict[str, Any] = {"nets": ()}
+    fields: dict[str, Any] = {"nets": (), "netlist": given.pop("netlist", None)}
 
     def take(*keys: str) -> None:
         for key in keys:

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any, get_args
 
-from eda_floorplan.model import services
 from eda_floorplan.model.errors import InputError
 from eda_floorplan.model.master import LayerRect, MacroPin, Symmetry
 from eda_floorplan.model.module import Module
@@ -142,7 +141,7 @@ def _as_block(fields: dict[str, Any], reading: Reading) -> bool:
 def _with_macro(module: Module, lef: str, reading: Reading) -> Module | None:
     """Take the size, the symmetry and the pins from the module's LEF file."""
     try:
-        macro: Module = services.read_macro(lef, module.macro)
+        macro: Module = reading.macro(lef, module.macro)
     except InputError as error:
         for fault in error.faults:
             reading.fault(fault.code, f"{reading.subject}: {fault}", "lef")

@@ -6,8 +6,9 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from eda_floorplan.model.nets import Net, Pad
+from eda_floorplan.model.nets import Net
 from eda_floorplan.model.notation.patterns import is_pattern, matching
+from eda_floorplan.model.pads import Pad
 from eda_floorplan.model.schema.containers import Table, as_list, keyword
 from eda_floorplan.model.schema.pads import PAD
 from eda_floorplan.model.schema.reading import Reading, shown

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from eda_floorplan.model.master import LayerRect
-from eda_floorplan.model.nets import Pad
+from eda_floorplan.model.pads import Pad, Stretch
 from eda_floorplan.model.schema.containers import Key, Many, Record, Tuple
 from eda_floorplan.model.schema.module import SIDE
 from eda_floorplan.model.schema.reading import Reading
@@ -70,4 +70,25 @@ PAD = _PadRecord(
     use=Key(NAME, "DEF's USE, such as CLOCK."),
     net=Key(NAME, "The name of its net in DEF, if that is not its own."),
     more=Key(Many(_METAL, "rectangles on layers"), "The rest of an exact pin's metal.", default=()),
+)
+
+
+class _StretchRecord(Record):
+    """A side alone, or a mapping."""
+
+    def read(self, value: Any, reading: Reading) -> Any:
+        return super().read({"side": value} if isinstance(value, str) else value, reading)
+
+    def schema(self) -> dict[str, Any]:
+        return {"anyOf": [SIDE.schema(), super().schema()]}
+
+
+NO_PADS = Many(
+    _StretchRecord(
+        Stretch,
+        side=Key(SIDE, "The side of the die.", required=True),
+        range=Key(_RANGE, "The stretch of that side, in µm; by default all of it."),
+    ),
+    "sides or stretches",
+    bare=True,
 )

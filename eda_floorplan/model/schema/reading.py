@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from eda_floorplan.model.errors import Fault, InputError, suggestion
+from eda_floorplan.model.module import Module
 from eda_floorplan.model.notation.numbers import DecimalMark
 
 MAX_FAULTS = 100
@@ -52,7 +53,10 @@ class Kind(ABC):
 
 
 class Reading:
-    """Where the pass is, what it has found wrong, and the names that it knows."""
+    """Where the pass is, what it has found wrong, and the names that it knows.
+
+    It checks data in memory. The readers have a subclass that also opens the files that are named.
+    """
 
     def __init__(self, folder: Path | None = None, mark: DecimalMark | None = None) -> None:
         self.folder = folder or Path()
@@ -80,6 +84,20 @@ class Reading:
         self.where.pop()
         return result
 
+    def macro(self, lef: str, name: str | None) -> Module:
+        """The hard module that a LEF file describes."""
+        raise _not_read(lef)
+
+    def inner_design(self, given: Any) -> Any:
+        """The `Design` that a module's `design` stands for."""
+        if isinstance(given, str | Mapping):
+            raise _not_read("An inner design")
+        return given
+
+    def composed(self, given: dict[str, Any]) -> dict[str, Any]:
+        """From keys that name a netlist or a template to keys that hold what those give."""
+        raise _not_read("A netlist or a template")
+
     def fault(self, code: str, message: str, *inside: str | int) -> Any:
         """Report a fault here, or in a part of the present value, and return None."""
         if len(self.faults) == MAX_FAULTS:
@@ -105,6 +123,10 @@ class Reading:
         """The present value, as in `modules.cpu.area` or `nets[3].weight`."""
         parts = (f"[{key}]" if isinstance(key, int) else f".{key[:80]}" for key in self.where)
         return "".join(parts).removeprefix(".") or "The file"
+
+
+def _not_read(what: str) -> InputError:
+    return InputError(Fault("usage", f"{what} cannot be read here. Use eda_floorplan.Design."))
 
 
 def too_many_faults() -> Fault:

@@ -19,7 +19,7 @@ from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Edge, ceil_to
 from eda_floorplan.model.derived.buses import PinLayer, pin_layer, spare_layers
 from eda_floorplan.model.errors import NoPlanError, listing
-from eda_floorplan.model.nets import Pad
+from eda_floorplan.model.pads import Pad
 from eda_floorplan.model.plan import Ints, Point
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.pins.pin import Pin, Shape

@@ -8,7 +8,7 @@ from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.model.derived.buses import pin_layer
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
-from eda_floorplan.model.nets import Pad
+from eda_floorplan.model.pads import Pad
 from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.names import pin_spelling, signal_names

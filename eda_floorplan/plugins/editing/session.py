@@ -12,8 +12,9 @@ from eda_floorplan.export.files import write_whole
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.plan import PlacedModule, Plan
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.readers import design as readers
 from eda_floorplan.runtime.inputs import inputs_read, note_input
-from eda_floorplan.sizing.locks import fixed_as, in_um, on_grid, unfixed
+from eda_floorplan.sizing.incremental.locks import fixed_as, in_um, on_grid, unfixed
 
 
 class Session:
@@ -36,7 +37,7 @@ class Session:
             return self.keep(read())
         for path in stamps:
             note_input(path)
-        return Design(**json.loads(self._copy.read_bytes()))
+        return readers.Design(**json.loads(self._copy.read_bytes()))
 
     def keep(self, design: Design) -> Design:
         self._state["inputs"] = _stamps([str(path.absolute()) for path in inputs_read()])

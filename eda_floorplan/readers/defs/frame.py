@@ -11,8 +11,8 @@ from eda_floorplan.geometry.polygons import bounds
 from eda_floorplan.model.frame import Blockage, FixedCell, SiteRow, TrackPattern
 from eda_floorplan.model.master import LayerRect
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.nets import Pad
 from eda_floorplan.model.notation.numbers import plain
+from eda_floorplan.model.pads import Pad
 from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.model.space import Pair, Rect
 from eda_floorplan.netlist.gates import Cell

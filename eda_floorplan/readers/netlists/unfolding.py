@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eda_floorplan.model.errors import InputError, listing, warn
-from eda_floorplan.model.nets import Pad
+from eda_floorplan.model.pads import Pad
 from eda_floorplan.netlist.gates import Indices, PinEnd
 from eda_floorplan.physical.names import netlist_spelling, pin_spelling
 from eda_floorplan.readers.netlists.chip import Chip

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from eda_floorplan.model.errors import InputError, listing, warn
-from eda_floorplan.model.nets import Pad
 from eda_floorplan.model.notation.patterns import natural_order
+from eda_floorplan.model.pads import Pad
 from eda_floorplan.model.schema.design import DESIGN
 from eda_floorplan.model.schema.reading import Reading, shown
 from eda_floorplan.model.space import Pair, Side, extent

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from eda_floorplan.model.errors import listing, warn
-from eda_floorplan.model.nets import Pad
 from eda_floorplan.model.notation.patterns import natural_order
+from eda_floorplan.model.pads import Pad
 from eda_floorplan.model.schema.containers import as_list
 from eda_floorplan.model.schema.design import DESIGN
 from eda_floorplan.model.schema.module import MODULE

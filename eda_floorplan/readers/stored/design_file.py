@@ -12,17 +12,17 @@ from eda_floorplan.readers.formats import NETLIST_FLAGS, check_flags
 from eda_floorplan.readers.source import Source
 
 
-def read_design_file(source: Source) -> Design:
+def read_design_file(source: Source, reading: Reading) -> Design:
     from eda_floorplan.readers.text.yaml_text import YamlFile
 
     file = source.json if source.format == "json" else YamlFile(source.text, source.path)
-    design: Design = file.checked(lambda data: _design(data, source))
+    design: Design = file.checked(lambda data: _design(data, source, reading))
     return design
 
 
-def _design(data: Any, source: Source) -> Design:
+def _design(data: Any, source: Source, reading: Reading) -> Design:
     keys = set(map(keyword, data)) if isinstance(data, dict) else set()
-    flags, reading = source.options, Reading(source.path.parent)
+    flags = source.options
     check_flags(source, NETLIST_FLAGS if "netlist" in keys else ["lef"] * ("template" in keys))
     if keys & OVERLAY_KEYS.keys() or flags.template or flags.pin_order:
         from eda_floorplan.readers.overlay.compose import composed

@@ -10,9 +10,8 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from eda_floorplan.model.arguments import checks_arguments
 from eda_floorplan.model.derived.nesting import inner_design, upright
-from eda_floorplan.model.design import Design, checked_design
+from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import InputError, listing
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.model.schema.module import ORIENTATION
@@ -20,49 +19,28 @@ from eda_floorplan.model.schema.reading import DataFault, Reading
 from eda_floorplan.model.schema.scalars import Flag, Version
 from eda_floorplan.model.schema.technology import TECHNOLOGY
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.readers.source import Source
+from eda_floorplan.readers.formats import PLAN_FORMAT
 from eda_floorplan.readers.stored.macro_paths import find_paths
-from eda_floorplan.readers.text.files import FileName, input_error, read_text, without_collector
+from eda_floorplan.readers.text.files import input_error
 from eda_floorplan.readers.text.json_text import JsonFile
 
-PLAN_FORMAT = "eda-floorplan-plan"
-"""The value of `format` in a stored plan."""
 PLAN_VERSION = 2
 _FARTHEST = 10**15
 _PARTS = "modules", "pads"
-_NOT_A_PLAN = "This is not a stored plan. Write one with 'eda-floorplan plan DESIGN -o PLAN.json'."
+NOT_A_PLAN = "This is not a stored plan. Write one with 'eda-floorplan plan DESIGN -o PLAN.json'."
 
 
-@checks_arguments
-def read_plan(path: FileName) -> Plan:
-    """Read a plan that was written as `.json`, by this version or an earlier one."""
-    text = read_text(path)
-    if Path(path).suffix.lower() != ".json" and PLAN_FORMAT not in text:
-        raise input_error("not-a-plan", _NOT_A_PLAN, path)
-    with without_collector():
-        return stored_plan(JsonFile(text, path))
-
-
-def is_plan_file(path: FileName) -> bool:
-    """Whether a file that may be a layout is to be read as a plan: all but a layout's names are."""
-    suffix = Path(Path(path).name.lower().removesuffix(".gz")).suffix
-    return suffix not in (".gds", ".gds2", ".gdsii", ".oas", ".oasis", ".def")
-
-
-def read_stored_design(source: Source) -> Design:
-    return stored_plan(source.json).design
-
-
-def stored_plan(file: JsonFile) -> Plan:
+def plan_in(file: JsonFile, design_of: Callable[[Any, Path], Design]) -> Plan:
+    """`design_of` checks the keys of its design, whose paths start in a folder."""
     if not isinstance(file.data, dict) or file.data.get("format") != PLAN_FORMAT:
-        raise input_error("not-a-plan", _NOT_A_PLAN, file.path)
+        raise input_error("not-a-plan", NOT_A_PLAN, file.path)
     path = Path(file.path)
     folder = Path(os.path.realpath(path) if path.is_file() else path).parent
-    plan: Plan = file.checked(lambda data: _plan(data, folder))
+    plan: Plan = file.checked(lambda data: _plan(data, folder, design_of))
     return plan
 
 
-def _plan(data: dict[str, Any], folder: Path) -> Plan:
+def _plan(data: dict[str, Any], folder: Path, design_of: Callable[[Any, Path], Design]) -> Plan:
     reading = Reading()
     version = reading.read(Version(PLAN_VERSION), data.get("version"), "version")
     for key in ("technology", "design", *_PARTS):
@@ -71,7 +49,7 @@ def _plan(data: dict[str, Any], folder: Path) -> Plan:
     reading.finish()
     tech = _part("technology", lambda: _technology(data["technology"]))
     find_paths(data["design"], folder, absolute=version == 1)
-    design = _part("design", lambda: checked_design(data["design"], Reading(folder)))
+    design = _part("design", lambda: design_of(data["design"], folder))
     grid = reading.read(Flag(), data.get("grid"), "grid")
     if grid == design.sized:
         message = "A grid plan's design has no areas or sizes, and a sized plan's has them."

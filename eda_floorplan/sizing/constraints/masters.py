@@ -10,6 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from eda_floorplan.geometry.orientations import mirrored
 from eda_floorplan.geometry.polygons import ring_area
 from eda_floorplan.model.derived.options import needed_area
 from eda_floorplan.model.errors import Fault, listing
@@ -19,7 +20,6 @@ from eda_floorplan.model.space import QUARTER_TURNED, rectangle
 from eda_floorplan.sizing.bodies import placed_size
 from eda_floorplan.sizing.constraints.kind import Constraint
 from eda_floorplan.sizing.constraints.rows import Copies, Differences, Pieces, Rows, position
-from eda_floorplan.sizing.placement.orientations import mirrored
 from eda_floorplan.sizing.placement.placement import HIGH, LOW, NO_CORNER, NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Bools, Floats, Problem
 

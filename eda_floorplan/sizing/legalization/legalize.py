@@ -13,9 +13,9 @@ from eda_floorplan.sizing.constraints.rows import Differences
 from eda_floorplan.sizing.legalization.cone_program import Growth
 from eda_floorplan.sizing.legalization.settling import (
     SPARES,
+    constraint_graph_of,
     grown,
     is_large,
-    relations_of,
     settled,
     shortfall_of,
     solved_once,
@@ -88,7 +88,7 @@ def _with_steps(
     pulse: Callable[[], None],
     growth: Growth | None = None,
 ) -> Placement | None:
-    stepped = jogged(objective.problem, placement, relations_of(objective, placement))
+    stepped = jogged(objective.problem, placement, constraint_graph_of(objective, placement))
     solved = stepped and solved_once(
         objective, stepped, spare, pulse, keep_notches=True, growth=growth
     )
@@ -175,7 +175,7 @@ def on_grid(
 ) -> Outcome | None:
     """The best of several roundings, with the coarser axis first. `kept` rows hold as well."""
     problem = objective.problem
-    relations = relations_of(objective, placement)
+    relations = constraint_graph_of(objective, placement)
     if kept:
         relations = replace(relations, between=Differences.joined(relations.between, kept))
     axes = np.flatnonzero(problem.step == problem.step.max()).tolist()

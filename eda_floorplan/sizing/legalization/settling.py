@@ -85,7 +85,7 @@ def solved_once(
 
     def solve(start: Placement, firm: bool, program: Program | None = None) -> Placement | None:
         pulse()
-        relations = relations_of(objective, start, *collided)
+        relations = constraint_graph_of(objective, start, *collided)
         if keep_notches:
             relations = replace(
                 relations, shape=with_deep_notches(objective.problem, start, relations)
@@ -129,7 +129,10 @@ def eased(objective: Objective, placement: Placement, pulse: Callable[[], None])
     problem, placement = objective.problem, _without_shallow_notches(objective, placement)
     unwired = replace(objective, netlist=objective.netlist.without_nets())
     area = objective.area_with(SPARES[0]) + lost_to_halos(problem, placement)
-    relations, program = relations_of(objective, placement), Projection(problem.bodies, pulse, True)
+    relations, program = (
+        constraint_graph_of(objective, placement),
+        Projection(problem.bodies, pulse, True),
+    )
     solved = resized(unwired, placement, relations, area, SPARES[0], False, program) or placement
     return Outcome(solved, False, _breach(objective, solved), objective.cost(solved))
 
@@ -158,7 +161,9 @@ def _tolerance(objective: Objective) -> float:
     return float(min(met * objective.problem.unit, 0.2 * objective.problem.step.min()))
 
 
-def relations_of(objective: Objective, placement: Placement, *later: Placement) -> ConstraintGraph:
+def constraint_graph_of(
+    objective: Objective, placement: Placement, *later: Placement
+) -> ConstraintGraph:
     problem = objective.problem
     return constraint_graph(problem, placement, 0.6 * problem.unit + 3 * problem.step.max(), *later)
 

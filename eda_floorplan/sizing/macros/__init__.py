@@ -1,1 +1,1 @@
-"""Macro placement: pin access, and aligned arrays around the logic."""
+"""Arrays of macros among soft modules."""

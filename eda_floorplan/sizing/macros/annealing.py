@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eda_floorplan.geometry.orientations import ORIENTATIONS, oriented
+from eda_floorplan.placer.circuit import NO_BODY, Nets
 from eda_floorplan.sizing.macros import kernel
 from eda_floorplan.sizing.macros.slots import Arrangement, Slots
-from eda_floorplan.sizing.placement.analytical.circuit import NO_BODY, Nets
-from eda_floorplan.sizing.placement.orientations import ORIENTATIONS, oriented
 from eda_floorplan.sizing.problem import Floats
 
 _TEMPERATURES = 40

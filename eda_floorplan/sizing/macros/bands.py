@@ -18,7 +18,7 @@ from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.macros.packing import free_places
 from eda_floorplan.sizing.placement.placement import NO_CORNER, NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Bools, Floats, Problem
-from eda_floorplan.sizing.search.stages import Run
+from eda_floorplan.sizing.search.operators import Context
 
 _LARGE = 12.0
 """A module of so many typical areas is placed by itself, as a square."""
@@ -32,8 +32,8 @@ class LegalizeInBands:
 
     work: float = 0.1
 
-    def __call__(self, placement: Placement, run: Run) -> Placement:
-        problem, placement = run.objective.problem, placement.copy()
+    def __call__(self, placement: Placement, context: Context) -> Placement:
+        problem, placement = context.objective.problem, placement.copy()
         step, soft = problem.step, np.flatnonzero(problem.soft)
         core = _inwards(placement.core, step)
         halos = problem.placed_halos(placement.orientation) * (-1, 1)
@@ -50,13 +50,15 @@ class LegalizeInBands:
         if clusters.any():
             typical = np.average(area[clusters], weights=area[clusters])
             bands = _bands(core, taken, np.sqrt(typical * step[0] / step[1]))
-            found = _in_bands(bands, area[clusters], wanted[clusters], step, lambda: run.tick(0.5))
+            found = _in_bands(
+                bands, area[clusters], wanted[clusters], step, lambda: context.tick(0.5)
+            )
             if found is None:
                 return placement
             boxes[clusters] = found
         placement.xy[soft] = (boxes[soft] * step[:, None])[:, :, [0, 1, 0, 0]]
         placement.corners[soft] = NO_CORNER
-        run.record(Outcome(placement, True, 0.0, run.objective.cost(placement)))
+        context.record(Outcome(placement, True, 0.0, context.objective.cost(placement)))
         return placement
 
 

@@ -10,9 +10,9 @@ from math import log
 from random import random, seed
 from typing import NamedTuple
 
+from eda_floorplan.geometry.orientations import TRANSPOSE
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.runtime.compiling import entry, inner
-from eda_floorplan.sizing.placement.orientations import TRANSPOSE
 from eda_floorplan.sizing.problem import Bools, Floats
 
 ANY_EDGE = 16

@@ -8,13 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
+from eda_floorplan.geometry.orientations import oriented
 from eda_floorplan.model.plan import Ints
+from eda_floorplan.placer.circuit import Circuit, Nets
+from eda_floorplan.placer.nesterov import Spreading, place_globally
 from eda_floorplan.sizing.macros.slots import Arrangement, Slots
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.analytical.circuit import Circuit, Nets
-from eda_floorplan.sizing.placement.analytical.placer import Spreading, place_globally
-from eda_floorplan.sizing.placement.analytical.stage import circuit_of
-from eda_floorplan.sizing.placement.orientations import oriented
+from eda_floorplan.sizing.placement.analytical import circuit_of
 from eda_floorplan.sizing.placement.placement import NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats
 

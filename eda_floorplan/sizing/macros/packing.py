@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from eda_floorplan.geometry.orientations import transposed
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.macros.slots import Arrangement, Slots
-from eda_floorplan.sizing.placement.orientations import transposed
 from eda_floorplan.sizing.problem import ANY_SIDE, Bools, Floats
 
 _GRAVITIES = (0.0, 0.7, 3.0, 100.0)

@@ -13,16 +13,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eda_floorplan.model.module import Module
-from eda_floorplan.model.plan import Ints
-from eda_floorplan.sizing.macros.access import MasterAccess, PinAccess
-from eda_floorplan.sizing.placement.orientations import (
+from eda_floorplan.geometry.orientations import (
     MIRROR_X,
     MIRROR_Y,
     ORIENTATIONS,
     oriented_boxes,
     transposed,
 )
+from eda_floorplan.macros.access import MasterAccess, PinAccess
+from eda_floorplan.model.module import Module
+from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.problem import ANY_SIDE, Bools, Floats, Problem
 
 _CODES = np.arange(len(ORIENTATIONS))

@@ -1,4 +1,4 @@
-"""Macro placement as stages: macros and logic take turns, each around the other."""
+"""Macro placement as operators: macros and logic take turns, each around the other."""
 
 from __future__ import annotations
 
@@ -8,21 +8,21 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from scipy.spatial import KDTree
 
+from eda_floorplan.placer.nesterov import Spreading
 from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.macros.annealing import annealed, board_of, wires_of
+from eda_floorplan.sizing.macros.costs import CostModel, Weights
 from eda_floorplan.sizing.macros.logic import DENSITY, Logic
 from eda_floorplan.sizing.macros.packing import packed
-from eda_floorplan.sizing.macros.prices import Market, Weights
 from eda_floorplan.sizing.macros.slots import Padding, Slots, slots_of
-from eda_floorplan.sizing.placement.analytical.placer import Spreading
 from eda_floorplan.sizing.placement.placement import NOTCH, Placement
 from eda_floorplan.sizing.problem import Problem
-from eda_floorplan.sizing.search.stages import Run
+from eda_floorplan.sizing.search.operators import Context
 
 _AROUND = Spreading(growth=1.05, first_weight=0.003, most_bins=180**2)
 _MIXED = replace(_AROUND, growth=1.04, overflow=0.05)
 _FIRST_HEAT, _LATER_HEAT = 1.0, 0.5
-"""In `Market.unit`s."""
+"""In `CostModel.unit`s."""
 _CROWDED = 0.95
 _TIDINESS = 0.4
 """How much bonds count between finished arrangements. They must count more for arrays to grow."""
@@ -39,9 +39,9 @@ class ArrangeMacros:
     weights: Weights = field(default_factory=Weights)
     work: float = 1.0
 
-    def __call__(self, placement: Placement, run: Run) -> Placement:
-        objective, rng, parts = run.objective, run.rng, 2 * self.rounds + 1
-        ticks = (run.part(k / parts, (k + 1) / parts).tick for k in range(parts))
+    def __call__(self, placement: Placement, context: Context) -> Placement:
+        objective, rng, parts = context.objective, context.rng, 2 * self.rounds + 1
+        ticks = (context.part(k / parts, (k + 1) / parts).tick for k in range(parts))
         choices = _slot_choices(objective.problem)
         logic = Logic(objective, choices[0], placement, decided=False)
         centres = logic.with_macros(self.porosity, _MIXED, rng, next(ticks))
@@ -54,21 +54,21 @@ class ArrangeMacros:
         for done in range(self.rounds):
             logic = Logic(objective, slots, logic.placement(arrangement, centres))
             wires = wires_of(slots, logic.nets, centres)
-            market = Market(logic, wires, self.weights)
+            costs = CostModel(logic, wires, self.weights)
             arrangement, bonds = annealed(
                 board_of(slots, arrangement),
                 wires,
-                market.prices(centres, arrangement if done else None),
-                market.unit * (_LATER_HEAT if done else _FIRST_HEAT),
+                costs.prices(centres, arrangement if done else None),
+                costs.unit * (_LATER_HEAT if done else _FIRST_HEAT),
                 self.moves,
                 rng,
                 next(ticks),
             )
             centres = logic.around(logic.placement(arrangement, centres), _AROUND, rng, next(ticks))
-            cost = logic.length(arrangement, centres) + market.enclosed(arrangement)
+            cost = logic.length(arrangement, centres) + costs.enclosed(arrangement)
             cost += _TIDINESS * bonds
             placement = logic.placement(arrangement, centres)
-            run.record(Outcome(placement, False, math.inf, cost / objective.problem.unit))
+            context.record(Outcome(placement, False, math.inf, cost / objective.problem.unit))
         return placement
 
 
@@ -84,8 +84,8 @@ def _slot_choices(problem: Problem) -> list[Slots]:
 class LeaveHalos:
     """Moves each soft module that lies in a halo or a channel to the nearest one that does not."""
 
-    def __call__(self, placement: Placement, run: Run) -> Placement:
-        problem, placement = run.objective.problem, placement.copy()
+    def __call__(self, placement: Placement, context: Context) -> Placement:
+        problem, placement = context.objective.problem, placement.copy()
         halos = problem.placed_halos(placement.orientation) * (-1, 1)
         soft, centres = np.flatnonzero(problem.soft), placement.centre
         inside = np.zeros(len(soft), bool)

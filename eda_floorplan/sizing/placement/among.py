@@ -7,32 +7,32 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eda_floorplan.sizing.arrays import Bools
-from eda_floorplan.sizing.placement.orientations import ORIENTATIONS, transposed
+from eda_floorplan.geometry.arrays import Bools
+from eda_floorplan.geometry.orientations import ORIENTATIONS, transposed
 from eda_floorplan.sizing.placement.placement import LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Problem
-from eda_floorplan.sizing.search.stages import Run, Stage
+from eda_floorplan.sizing.search.operators import Context, Operator
 
 
 @dataclass(frozen=True)
 class Among:
-    """For these stages, all bodies but the `moving` ones are fixed as they lie."""
+    """For these operators, all bodies but the `moving` ones are fixed as they lie."""
 
     moving: Bools
-    stages: Sequence[Stage]
+    operators: Sequence[Operator]
     work: float = 1.0
 
-    def __call__(self, placement: Placement, run: Run) -> Placement:
-        whole, recorded = run.objective, len(run.outcomes)
+    def __call__(self, placement: Placement, context: Context) -> Placement:
+        whole, recorded = context.objective, len(context.outcomes)
         still = ~self.moving & ~whole.problem.fixed
-        run.objective = replace(whole, problem=with_still(whole.problem, placement, still))
+        context.objective = replace(whole, problem=with_still(whole.problem, placement, still))
         try:
-            result = run.through(self.stages, placement).copy()
+            result = context.through(self.operators, placement).copy()
         finally:
-            run.objective = whole
-        run.outcomes[recorded:] = [
+            context.objective = whole
+        context.outcomes[recorded:] = [
             replace(outcome, cost=whole.cost(outcome.placement))
-            for outcome in run.outcomes[recorded:]
+            for outcome in context.outcomes[recorded:]
         ]
         # A round trip through the solvers' units must not move them by a hair.
         rows = np.flatnonzero(still)

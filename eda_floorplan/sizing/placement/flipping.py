@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from eda_floorplan.geometry.orientations import ORIENTATIONS, oriented, transposed
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.orientations import ORIENTATIONS, oriented, transposed
 from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.problem import Bools
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from eda_floorplan.geometry.orientations import first_allowed, oriented, transposed
 from eda_floorplan.sizing.constraints.masters import with_shared_shapes
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.orientations import first_allowed, oriented, transposed
 from eda_floorplan.sizing.placement.placement import NO_CORNER, NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Bools, Floats, Problem
 

@@ -8,12 +8,12 @@ import numpy as np
 from scipy import sparse
 
 from eda_floorplan.core import construction
+from eda_floorplan.geometry.arrays import Bools, Floats
 from eda_floorplan.graph.completion import Demands, complete
 from eda_floorplan.graph.edges import Edge, edge_array, edge_list, ordered
 from eda_floorplan.graph.subgraph import Budget, Subgraph
 from eda_floorplan.graph.triangulation import Triangulation
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.sizing.arrays import Bools, Floats
 from eda_floorplan.sizing.nearness import near_pairs
 from eda_floorplan.sizing.placement.placement import HIGH, LOW
 from eda_floorplan.sizing.problem import Problem

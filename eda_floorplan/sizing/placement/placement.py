@@ -13,9 +13,9 @@ from itertools import product
 
 import numpy as np
 
+from eda_floorplan.geometry.arrays import Bools, Floats
+from eda_floorplan.geometry.orientations import transposed
 from eda_floorplan.model.plan import Ints, Point
-from eda_floorplan.sizing.arrays import Bools, Floats
-from eda_floorplan.sizing.placement.orientations import transposed
 
 LOW, HIGH, NOTCH = 0, 1, 2
 NO_CORNER = -1

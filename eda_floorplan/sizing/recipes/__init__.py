@@ -1,1 +1,1 @@
-"""Which attempts a search makes, and in which order."""
+"""Which trials a search makes, and in which order."""

@@ -9,8 +9,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from eda_floorplan.geometry.arrays import Bools
 from eda_floorplan.model.errors import warn
-from eda_floorplan.sizing.arrays import Bools
 from eda_floorplan.sizing.legalization.first_order.reheating import ReheatFaults
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.among import Among, with_still
@@ -18,12 +18,12 @@ from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Problem
 from eda_floorplan.sizing.recipes import annealed, large
 from eda_floorplan.sizing.recipes.budgets import Allowance
-from eda_floorplan.sizing.recipes.job import Job, Wave
-from eda_floorplan.sizing.search.stages import Anneal
+from eda_floorplan.sizing.recipes.run import Run, Stage
+from eda_floorplan.sizing.search.operators import Anneal
 
 _ARRAY = 6
 """So many macros of one master are worth an array, even among fenced modules."""
-_ATTEMPTS = Allowance(600_000, 2, 8)
+_TRIALS = Allowance(600_000, 2, 8)
 """Shared among the pins of the nets."""
 _MOVES_EACH, _FEWEST_MOVES, _MOST_MOVES = 3000, 100_000, 2_000_000
 _ROUNDS, _SEARCH_LENGTH = 2, 4
@@ -32,8 +32,8 @@ _ROOMS = (1.1, 1.2, 1.35, 1.6, 2.5)
 _FINALISTS = 2
 
 
-def applies(job: Job) -> bool:
-    problem = job.objective.problem
+def applies(run: Run) -> bool:
+    problem = run.objective.problem
     macros, modules = _macros(problem), list(problem.design.modules.values())
     if not macros.any():
         return False
@@ -44,20 +44,20 @@ def applies(job: Job) -> bool:
     return not bound and _separable(problem) and max(masters.values(), default=0) >= _ARRAY
 
 
-def waves(job: Job) -> Iterator[Wave]:
-    problem = job.objective.problem
-    for objective in _dies(job.objective) if _separable(problem) else ():
-        before = len(job.results.misses)
-        yield _arranging(job, objective)
-        arranged = sorted(job.results.taken_back(before), key=lambda outcome: outcome.cost)
+def stages(run: Run) -> Iterator[Stage]:
+    problem = run.objective.problem
+    for objective in _dies(run.objective) if _separable(problem) else ():
+        before = len(run.results.misses)
+        yield _arranging(run, objective)
+        arranged = sorted(run.results.taken_back(before), key=lambda outcome: outcome.cost)
         for outcome in arranged[:_FINALISTS]:
             if math.isfinite(outcome.cost):
-                yield from placing_logic(job, objective, outcome.placement)
-                if job.found:
-                    job.results.narrowed = with_still(problem, outcome.placement, _macros(problem))
+                yield from placing_logic(run, objective, outcome.placement)
+                if run.found:
+                    run.results.narrowed = with_still(problem, outcome.placement, _macros(problem))
                     return
     if problem.design.periphery:
-        yield from _on_edges(job)
+        yield from _on_edges(run)
 
 
 def _macros(problem: Problem) -> Bools:
@@ -97,21 +97,21 @@ def _dies(objective: Objective) -> Iterator[Objective]:
         yield replace(objective, problem=replace(problem, outline=core + problem.rim))
 
 
-def _arranging(job: Job, objective: Objective) -> Wave:
+def _arranging(run: Run, objective: Objective) -> Stage:
     from eda_floorplan.sizing.macros.stages import ArrangeMacros
 
     macros = int(_macros(objective.problem).sum())
-    count = _ATTEMPTS.least
+    count = _TRIALS.least
     if _clustered(objective.problem) and macros > _ARRAY:
-        count = _ATTEMPTS.each(len(objective.netlist.pins)) // 2 * 2
-    count = {"paper": 1, "fast": count, "best": _SEARCH_LENGTH * count}[job.effort]
+        count = _TRIALS.each(len(objective.netlist.pins)) // 2 * 2
+    count = {"paper": 1, "fast": count, "best": _SEARCH_LENGTH * count}[run.effort]
     moves = int(np.clip(_MOVES_EACH * macros, _FEWEST_MOVES, _MOST_MOVES))
-    stages = (ArrangeMacros(rounds=_ROUNDS, moves=moves, porosity=k % 2) for k in range(count))
-    attempts = [job.attempts((stage,), objective=objective)[0] for stage in stages]
-    return Wave("placing macros", attempts)
+    operators = (ArrangeMacros(rounds=_ROUNDS, moves=moves, porosity=k % 2) for k in range(count))
+    trials = [run.trials((operator,), objective=objective)[0] for operator in operators]
+    return Stage("placing macros", trials)
 
 
-def placing_logic(job: Job, objective: Objective, arranged: Placement) -> Iterator[Wave]:
+def placing_logic(run: Run, objective: Objective, arranged: Placement) -> Iterator[Stage]:
     from eda_floorplan.sizing.macros.bands import LegalizeInBands
     from eda_floorplan.sizing.macros.stages import LeaveHalos
 
@@ -119,28 +119,28 @@ def placing_logic(job: Job, objective: Objective, arranged: Placement) -> Iterat
     if _clustered(problem) or not problem.soft.any():
         if not problem.soft[problem.contacts].any():
             in_bands = LeaveHalos(), LegalizeInBands()
-            yield Wave("placing logic", job.attempts(in_bands, 1, arranged, objective))
-        if not job.found:
+            yield Stage("placing logic", run.trials(in_bands, 1, arranged, objective))
+        if not run.found:
             warm = Anneal(100, 0.5, cautious=True), ReheatFaults(8)
-            stages = LeaveHalos(), Among(problem.soft, warm)
-            yield Wave("placing logic", job.attempts(stages, 1, arranged, objective))
+            operators = LeaveHalos(), Among(problem.soft, warm)
+            yield Stage("placing logic", run.trials(operators, 1, arranged, objective))
     else:
         still = with_still(problem, arranged, _macros(problem))
-        yield from _as_usual(replace(job, objective=replace(objective, problem=still)))
+        yield from _as_usual(replace(run, objective=replace(objective, problem=still)))
 
 
-def _on_edges(job: Job) -> Iterator[Wave]:
+def _on_edges(run: Run) -> Iterator[Stage]:
     """The annealer can keep contacts between macros, but knows the periphery only as a boundary."""
-    problem = job.objective.problem
+    problem = run.objective.problem
     boundary = problem.boundary.copy()
     boundary[:, ANY_SIDE] |= _macros(problem) & ~boundary.any(axis=1)
-    objective = replace(job.objective, problem=replace(problem, boundary=boundary))
-    yield from _as_usual(replace(job, objective=objective))
-    if job.found:
-        job.results.narrowed = objective.problem
+    objective = replace(run.objective, problem=replace(problem, boundary=boundary))
+    yield from _as_usual(replace(run, objective=objective))
+    if run.found:
+        run.results.narrowed = objective.problem
     else:
         warn("No plan was found with the macros along the core's edges, so 'periphery' is ignored.")
 
 
-def _as_usual(job: Job) -> Iterator[Wave]:
-    return large.waves(job) if large.applies(job) else annealed.waves(job)
+def _as_usual(run: Run) -> Iterator[Stage]:
+    return large.stages(run) if large.applies(run) else annealed.stages(run)

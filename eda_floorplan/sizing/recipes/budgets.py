@@ -1,4 +1,4 @@
-"""How much work a design gets, by its size. It is counted in attempts and sweeps, never in time."""
+"""How much work a design gets, by its size. It is counted in trials and sweeps, never in time."""
 
 from __future__ import annotations
 
@@ -9,18 +9,18 @@ from typing import NamedTuple
 class Budget(NamedTuple):
     most: float
     """The largest number of movable modules that it is for."""
-    attempts: int
+    trials: int
     analytical: tuple[bool, bool]
-    """Whether the even and the odd attempts start from a global placement, or else at random."""
+    """Whether the even and the odd trials start from a global placement, or else at random."""
     repairs: int
-    """How often an attempt that is not legal is repaired, warmed and cooled again."""
+    """How often a trial that is not legal is repaired, warmed and cooled again."""
     retries: int
-    """Further attempts while none is legal: many short ones do better than a few long ones."""
+    """Further trials while none is legal: many short ones do better than a few long ones."""
     constructions: int
     searches: int
-    """The fewest long attempts of `--effort best`."""
+    """The fewest long trials of `--effort best`."""
     fussy: bool
-    """Whether a legal plan that was only redrawn for its contacts is worth more attempts."""
+    """Whether a legal plan that was only redrawn for its contacts is worth more trials."""
     rebuilds: bool
     """Whether such a plan is worth the paper's construction, and annealing that again."""
 
@@ -57,7 +57,7 @@ SWEEPS_OF_A_CONSTRUCTION = Allowance(600_000, 200, 1200)
 MOST_FROM_HOT = 400
 """More movable modules than this are placed globally, and annealed only from warm."""
 MOST_TRIED_TWICE = 2000
-"""Past this, attempts give much the same wires, so a second is made only for contacts."""
+"""Past this, trials give much the same wires, so a second is made only for contacts."""
 SWEEPS_FROM_WARM = Allowance(600_000, 200, 1000)
 REHEATS = 10
 DRAWINGS = Allowance(800, 2, 6)
@@ -67,11 +67,11 @@ SEPARATIONS = Allowance(1200, 2, 20)
 REARRANGING_WAVES = Allowance(2400, 2, 40)
 """What `--effort best` adds, while there is no plan."""
 SEARCH_LENGTH, LAST_TRY_LENGTH = 5, 3
-"""How many times longer than the first attempts these are."""
+"""How many times longer than the first trials these are."""
 
 
 def epochs_for(movable: int) -> int:
-    """Of an attempt of the separator. A few modules have few ways to lie, and many take long."""
+    """Of a trial of the separator. A few modules have few ways to lie, and many take long."""
     return min(400 * movable + 400, Allowance(450_000, 1500, 9000).each(movable))
 
 

@@ -5,22 +5,22 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from eda_floorplan.sizing.placement import initial
-from eda_floorplan.sizing.placement.analytical.stage import PlaceGlobally
+from eda_floorplan.sizing.placement.analytical import PlaceGlobally
 from eda_floorplan.sizing.recipes import large
-from eda_floorplan.sizing.recipes.job import Job, Wave
-from eda_floorplan.sizing.search.stages import Attempt, Construct, Flip, FromContacts, Legalize
+from eda_floorplan.sizing.recipes.run import Run, Stage
+from eda_floorplan.sizing.search.operators import Construct, Flip, FromContacts, Legalize, Trial
 
 
-def applies(job: Job) -> bool:
-    return job.effort == "paper" or not job.movable
+def applies(run: Run) -> bool:
+    return run.effort == "paper" or not run.movable
 
 
-def waves(job: Job) -> Iterator[Wave]:
-    objective = job.objective
-    if not job.movable or not len(objective.problem.contacts):
-        sized = Attempt(objective, (Flip(), Legalize(rounds=12)), initial.sliced(objective))
-        yield Wave("sizing", [sized])
+def stages(run: Run) -> Iterator[Stage]:
+    objective = run.objective
+    if not run.movable or not len(objective.problem.contacts):
+        sized = Trial(objective, (Flip(), Legalize(rounds=12)), initial.sliced(objective))
+        yield Stage("sizing", [sized])
     else:
-        drawing = PlaceGlobally() if large.applies(job) else FromContacts()
-        stages = drawing, Construct(view=0), Flip(), Legalize(rounds=12, rough=True)
-        yield Wave("constructing", job.attempts(stages))
+        drawing = PlaceGlobally() if large.applies(run) else FromContacts()
+        operators = drawing, Construct(view=0), Flip(), Legalize(rounds=12, rough=True)
+        yield Stage("constructing", run.trials(operators))

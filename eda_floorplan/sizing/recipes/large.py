@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from eda_floorplan.sizing.legalization.first_order.reheating import ReheatFaults
-from eda_floorplan.sizing.placement.analytical.stage import PlaceGlobally
+from eda_floorplan.sizing.placement.analytical import PlaceGlobally
 from eda_floorplan.sizing.recipes import annealed, budgets
-from eda_floorplan.sizing.recipes.job import Job, Wave
-from eda_floorplan.sizing.search.stages import Anneal, Attempt, Flip, IfIllegal, RepairAdjacencies
+from eda_floorplan.sizing.recipes.run import Run, Stage
+from eda_floorplan.sizing.search.operators import Anneal, Flip, IfIllegal, RepairAdjacencies, Trial
 
 _WARM = 0.45
 """How far into the cooling the annealer begins."""
@@ -16,31 +16,31 @@ _LOOSE = 1.12
 """The room in a free die that lets modules reach their contacts without crossing others."""
 
 
-def applies(job: Job) -> bool:
-    return job.movable > budgets.MOST_FROM_HOT
+def applies(run: Run) -> bool:
+    return run.movable > budgets.MOST_FROM_HOT
 
 
-def waves(job: Job) -> Iterator[Wave]:
-    contacts = len(job.objective.problem.contacts) > 0
-    loose = _LOOSE if contacts and not annealed.webbed(job) else 1.0
+def stages(run: Run) -> Iterator[Stage]:
+    contacts = len(run.objective.problem.contacts) > 0
+    loose = _LOOSE if contacts and not annealed.webbed(run) else 1.0
     starts = PlaceGlobally(), PlaceGlobally(gather=0.6, room=loose)
-    count = 2 if contacts or job.movable <= budgets.MOST_TRIED_TWICE else 1
-    yield Wave("placing", [_attempt(job, start) for start in starts[:count]])
-    if not job.found and not job.results.tangled():
+    count = 2 if contacts or run.movable <= budgets.MOST_TRIED_TWICE else 1
+    yield Stage("placing", [_attempt(run, start) for start in starts[:count]])
+    if not run.found and not run.results.tangled():
         starts = PlaceGlobally(gather=0.3, room=_LOOSE), PlaceGlobally(gather=0, room=_LOOSE**2)
-        retries = [_attempt(job, start, budgets.LAST_TRY_LENGTH) for start in starts]
-        yield Wave("placing", retries, lambda: job.found)
-    if not job.found:
-        yield from annealed.constructing(job, job.budget.constructions)
-    if job.effort == "best":
-        searches = (_attempt(job, PlaceGlobally(), budgets.SEARCH_LENGTH) for _ in range(2))
-        yield Wave("searching", list(searches))
+        retries = [_attempt(run, start, budgets.LAST_TRY_LENGTH) for start in starts]
+        yield Stage("placing", retries, lambda: run.found)
+    if not run.found:
+        yield from annealed.constructing(run, run.budget.constructions)
+    if run.effort == "best":
+        searches = (_attempt(run, PlaceGlobally(), budgets.SEARCH_LENGTH) for _ in range(2))
+        yield Stage("searching", list(searches))
 
 
-def _attempt(job: Job, start: PlaceGlobally, longer: int = 1) -> Attempt:
+def _attempt(run: Run, start: PlaceGlobally, longer: int = 1) -> Trial:
     """An annealer that is told which modules move leaves the die, and so its room, as it is."""
-    problem, sweeps = job.objective.problem, budgets.SWEEPS_FROM_WARM.each(job.movable) * longer
+    problem, sweeps = run.objective.problem, budgets.SWEEPS_FROM_WARM.each(run.movable) * longer
     moving = ~problem.fixed if start.room > 1 and problem.outline is None else None
-    anneal = Anneal(sweeps, _WARM, annealed.webbed(job), moving=moving, work=longer)
+    anneal = Anneal(sweeps, _WARM, annealed.webbed(run), moving=moving, work=longer)
     mend = ReheatFaults(budgets.REHEATS * longer), IfIllegal((RepairAdjacencies(),))
-    return job.attempts((start, anneal, Flip(), *mend))[0]
+    return run.trials((start, anneal, Flip(), *mend))[0]

@@ -9,21 +9,21 @@ import numpy as np
 
 from eda_floorplan.sizing.legalization.separation.drawing import FromAnchors
 from eda_floorplan.sizing.legalization.separation.rearranging import Graft, Melt
-from eda_floorplan.sizing.legalization.separation.stage import MOST_SEPARATED, Separate
+from eda_floorplan.sizing.legalization.separation.separate import MOST_SEPARATED, Separate
 from eda_floorplan.sizing.legalization.settling import Outcome
 from eda_floorplan.sizing.recipes import budgets
-from eda_floorplan.sizing.recipes.job import Job, Wave
-from eda_floorplan.sizing.search.stages import Anneal, Flip, Stage
+from eda_floorplan.sizing.recipes.run import Run, Stage
+from eda_floorplan.sizing.search.operators import Anneal, Flip, Operator
 
 HEEDING_NETS = 0.5
 """The `wire` of a separator that starts from an annealed placement."""
 _WARM = (0.55, 0.7)
 _FIRST, _HOPELESS = 6, 0.15
-"""If so many attempts all leave more breach than this for each module, no more are made."""
+"""If so many trials all leave more breach than this for each module, no more are made."""
 _RESUMED, _FRESH = 2, 2
-"""The attempts of each later wave: from the nearest misses, and from scratch."""
+"""The trials of each later stage: from the nearest misses, and from scratch."""
 _REARRANGED = (0, 0, 1, 0, 2)
-"""The misses, by their rank, that a wave of `best` starts from. One more attempt is fresh."""
+"""The misses, by their rank, that a stage of `best` starts from. One more trial is fresh."""
 _SLIGHT = 0.02
 """A breach of 0 that cannot be rounded is no nearer than a slight one."""
 _AGEING, _SLOW_AGEING = 1.6, 1.1
@@ -38,59 +38,59 @@ _DONORS, _MELTING = 8, 0.35
 class _Miss:
     outcome: Outcome
     age: int = 0
-    """How many attempts have been spent on it, after the one that found it."""
+    """How many trials have been spent on it, after the one that found it."""
 
     def remoteness(self, ageing: float) -> float:
         """It rises with age, so that a miss which comes no nearer gives way to others."""
         return (self.outcome.breach + _SLIGHT) * ageing**self.age
 
 
-def waves(job: Job) -> Iterator[Wave]:
-    """Nets are only wishes, so these attempts do not look at them until there is a plan."""
-    epochs, results = budgets.epochs_for(job.movable), job.results
-    yield from _resuming(job, epochs)
-    if job.effort == "best" and job.movable and job.objective.problem.bodies <= MOST_SEPARATED:
-        yield from _rearranging(job, epochs)
-    if job.found and results.best:
-        sweeps, start = budgets.SWEEPS.each(job.movable) // 3, results.best.placement
+def stages(run: Run) -> Iterator[Stage]:
+    """Nets are only wishes, so these trials do not look at them until there is a plan."""
+    epochs, results = budgets.epochs_for(run.movable), run.results
+    yield from _resuming(run, epochs)
+    if run.effort == "best" and run.movable and run.objective.problem.bodies <= MOST_SEPARATED:
+        yield from _rearranging(run, epochs)
+    if run.found and results.best:
+        sweeps, start = budgets.SWEEPS.each(run.movable) // 3, results.best.placement
         again = Flip(), Separate(epochs // 4, HEEDING_NETS)
-        warm = [job.attempts([Anneal(sweeps, begin), *again], 1, start)[0] for begin in _WARM]
-        yield Wave("improving", warm)
+        warm = [run.trials([Anneal(sweeps, begin), *again], 1, start)[0] for begin in _WARM]
+        yield Stage("improving", warm)
 
 
-def _resuming(job: Job, epochs: int) -> Iterator[Wave]:
-    results = job.results
-    left = _RESUMED + min(budgets.SEPARATIONS.each(job.movable), job.movable + 2)
+def _resuming(run: Run, epochs: int) -> Iterator[Stage]:
+    results = run.results
+    left = _RESUMED + min(budgets.SEPARATIONS.each(run.movable), run.movable + 2)
     misses, count = [_Miss(outcome) for outcome in results.misses], min(_FIRST, left)
-    while left > 0 and not job.found:
+    while left > 0 and not run.found:
         misses.sort(key=lambda miss: miss.remoteness(_AGEING))
         resumed, known = misses[:_RESUMED], len(results.offered)
-        attempts = [job.attempts([Separate(epochs)], 1, m.outcome.placement)[0] for m in resumed]
-        attempts += job.attempts([FromAnchors(), Separate(epochs)], count - len(resumed))
-        yield Wave("separating", attempts, lambda: job.found)
-        if results.best is None or results.best.breach > _HOPELESS * job.movable:
+        trials = [run.trials([Separate(epochs)], 1, m.outcome.placement)[0] for m in resumed]
+        trials += run.trials([FromAnchors(), Separate(epochs)], count - len(resumed))
+        yield Stage("separating", trials, lambda: run.found)
+        if results.best is None or results.best.breach > _HOPELESS * run.movable:
             break
         ages = [miss.age + 1 for miss in resumed] + [0] * count
         misses = [*misses[_RESUMED:], *map(_Miss, results.offered[known:], ages)]
         left, count = left - count, _RESUMED + _FRESH
 
 
-def _rearranging(job: Job, epochs: int) -> Iterator[Wave]:
-    """A new miss is resumed once; then each attempt lays out anew a part around a fault."""
-    results, rng = job.results, np.random.default_rng(job.seed)
+def _rearranging(run: Run, epochs: int) -> Iterator[Stage]:
+    """A new miss is resumed once; then each trial lays out anew a part around a fault."""
+    results, rng = run.results, np.random.default_rng(run.seed)
     misses = [_Miss(outcome, age=1) for outcome in results.misses]
-    for _ in range(budgets.REARRANGING_WAVES.each(job.movable)):
-        if job.found:
+    for _ in range(budgets.REARRANGING_WAVES.each(run.movable)):
+        if run.found:
             break
         misses.sort(key=lambda miss: miss.remoteness(_SLOW_AGEING))
         starts = [misses[rank] for rank in _REARRANGED if rank < len(misses)]
-        attempts, known = [], len(results.offered)
+        trials, known = [], len(results.offered)
         for miss in starts:
-            stages = [_rearrangement(miss, misses, rng)] if miss.age else []
-            attempts += job.attempts([*stages, Separate(epochs // 2)], 1, miss.outcome.placement)
+            operators = [_rearrangement(miss, misses, rng)] if miss.age else []
+            trials += run.trials([*operators, Separate(epochs // 2)], 1, miss.outcome.placement)
             miss.age += 1
-        attempts += job.attempts([FromAnchors(), Separate(epochs)])
-        yield Wave("separating", attempts, lambda: job.found)
+        trials += run.trials([FromAnchors(), Separate(epochs)])
+        yield Stage("separating", trials, lambda: run.found)
         for outcome, start in zip(results.offered[known:], [*starts, None], strict=False):
             if start is None or not _alike(outcome, start.outcome):
                 misses.append(_Miss(outcome))
@@ -98,7 +98,7 @@ def _rearranging(job: Job, epochs: int) -> Iterator[Wave]:
                 start.outcome = outcome
 
 
-def _rearrangement(miss: _Miss, misses: list[_Miss], rng: np.random.Generator) -> Stage:
+def _rearrangement(miss: _Miss, misses: list[_Miss], rng: np.random.Generator) -> Operator:
     donors = [other.outcome.placement for other in misses if other is not miss][:_DONORS]
     if rng.random() < _MELTING or not donors:
         return Melt()

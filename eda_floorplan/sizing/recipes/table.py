@@ -5,27 +5,28 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from eda_floorplan.sizing.recipes import adjusted, annealed, arrayed, constructed, large
-from eda_floorplan.sizing.recipes.job import Job, Wave
+from eda_floorplan.sizing.incremental import adjusted
+from eda_floorplan.sizing.recipes import annealed, arrayed, constructed, large
+from eda_floorplan.sizing.recipes.run import Run, Stage
 
 
 class Recipe(NamedTuple):
     name: str
-    applies: Callable[[Job], bool]
-    waves: Callable[[Job], Iterator[Wave]]
+    applies: Callable[[Run], bool]
+    stages: Callable[[Run], Iterator[Stage]]
 
 
 RECIPES = (
-    Recipe("adjusted", adjusted.applies, adjusted.waves),
-    Recipe("arrayed", arrayed.applies, arrayed.waves),
-    Recipe("constructed", constructed.applies, constructed.waves),
-    Recipe("large", large.applies, large.waves),
-    Recipe("annealed", annealed.applies, annealed.waves),
+    Recipe("adjusted", adjusted.applies, adjusted.stages),
+    Recipe("arrayed", arrayed.applies, arrayed.stages),
+    Recipe("constructed", constructed.applies, constructed.stages),
+    Recipe("large", large.applies, large.stages),
+    Recipe("annealed", annealed.applies, annealed.stages),
 )
 
 
-def waves(job: Job) -> Iterator[Wave]:
+def stages(run: Run) -> Iterator[Stage]:
     """Those of each recipe that applies, until one has found a plan."""
     for recipe in RECIPES:
-        if not job.found and recipe.applies(job):
-            yield from recipe.waves(job)
+        if not run.found and recipe.applies(run):
+            yield from recipe.stages(run)

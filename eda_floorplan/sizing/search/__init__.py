@@ -1,1 +1,1 @@
-"""Stages, the attempts that are made of them, and their results."""
+"""Stages, the trials that are made of them, and their results."""

@@ -8,6 +8,7 @@ from typing import Protocol
 
 import numpy as np
 
+from eda_floorplan.geometry.orientations import ORIENTATIONS
 from eda_floorplan.geometry.polygons import Frame, Ring, bounds
 from eda_floorplan.geometry.regions import placed_ring
 from eda_floorplan.model.errors import Fault, NoPlanError, listing
@@ -16,7 +17,6 @@ from eda_floorplan.sizing.constraints.table import CONSTRAINTS
 from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.netlist import placed_pads
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.orientations import ORIENTATIONS
 from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.problem import Problem
 
@@ -37,19 +37,19 @@ class Violation(Protocol):
     def modules(self) -> Sequence[str]: ...
 
 
-Judge = Callable[[Plan], Sequence[Violation]]
+Checker = Callable[[Plan], Sequence[Violation]]
 
 
 class Results:
     """The best legal plan so far, and the placement that came nearest while there is none."""
 
-    def __init__(self, objective: Objective, judge: Judge) -> None:
-        self._objective, self._judge = objective, judge
+    def __init__(self, objective: Objective, checker: Checker) -> None:
+        self._objective, self._judge = objective, checker
         self.plan: Plan | None = None
         self.best: Outcome | None = None
         self.misses: list[Outcome] = []
         self.offered: list[Outcome] = []
-        """Every outcome, in the order of the attempts."""
+        """Every outcome, in the order of the trials."""
         self.narrowed: Problem | None = None
         """The problem with the rules that a recipe has added, which later passes must keep."""
         self._rejected: Sequence[Violation] = ()

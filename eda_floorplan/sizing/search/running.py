@@ -1,4 +1,4 @@
-"""Runs attempts side by side, with progress, and stops them at Ctrl-C."""
+"""Runs trials side by side, with progress, and stops them at Ctrl-C."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from functools import partial
 from eda_floorplan.runtime.progress import Effort, Progress, compilation
 from eda_floorplan.runtime.workers import cores, lost_workers_told
 from eda_floorplan.sizing.legalization.legalize import Outcome
-from eda_floorplan.sizing.recipes.job import Wave
+from eda_floorplan.sizing.recipes.run import Stage
 from eda_floorplan.sizing.search.results import Results
 
 _POLL_SECONDS = 0.2
@@ -28,15 +28,15 @@ class Search:
     executor: Executor | None
     progress: Progress
 
-    def run(self, wave: Wave, results: Results) -> None:
-        """Offer the outcomes in the order of the attempts, so that `jobs` changes nothing.
+    def run(self, stage: Stage, results: Results) -> None:
+        """Offer the outcomes in the order of the trials, so that `jobs` changes nothing.
 
         Threads do, since the annealer and the solver release the interpreter's lock.
         """
-        shares, stop = [0.0] * len(wave.attempts), threading.Event()
+        shares, stop = [0.0] * len(stage.trials), threading.Event()
 
         def report() -> None:
-            name, share = wave.name, sum(shares) / len(shares)
+            name, share = stage.name, sum(shares) / len(shares)
             if compilation.running:
                 name, share = "compiling", compilation.share
             self.progress(name, int(_STEPS * share), _STEPS)
@@ -50,17 +50,17 @@ class Search:
         threads, finished = ThreadPoolExecutor(self.jobs or cores()), False
         try:
             with lost_workers_told():
-                for k, attempt in enumerate(wave.attempts):
+                for k, trial in enumerate(stage.trials):
                     futures.append(
-                        self.executor.submit(attempt.run)
+                        self.executor.submit(trial.run)
                         if self.executor
-                        else threads.submit(attempt.run, partial(tick, k))
+                        else threads.submit(trial.run, partial(tick, k))
                     )
                 for k, future in enumerate(futures):
                     while (outcome := _soon(future)) is None:
                         report()
                     results.offer(outcome)
-                    if wave.until():
+                    if stage.until():
                         break
                     shares[k] = 1
                     report()

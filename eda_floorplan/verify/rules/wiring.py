@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from eda_floorplan.model.nets import Pad
+from eda_floorplan.model.pads import Pad
 from eda_floorplan.model.plan import Point
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.orientation import MATRIX

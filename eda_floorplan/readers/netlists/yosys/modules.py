@@ -37,8 +37,8 @@ def is_yosys(document: object) -> bool:
     )
 
 
-def read_yosys_file(source: Source) -> Design:
-    """One that needs clusters, or has pad cells, is unfolded whole, as Verilog is."""
+def read_yosys_file(source: Source) -> Design | None:
+    """None if it needs clusters, or has pad cells: it is then unfolded whole, as Verilog is."""
     options = source.options
     source.progress("reading Yosys JSON", 0, 1)
     netlist = Netlist(source.json.data, str(source.path), options.top)
@@ -49,9 +49,7 @@ def read_yosys_file(source: Source) -> Design:
         k for name in netlist.bottom_up for k in netlist.bodies[name].types
     )
     if options.cluster_size or (is_mapped and (partition.is_flat or leaves.has_pad_cells)):
-        from eda_floorplan.readers.overlay.compose import read_netlist
-
-        return read_netlist(source)
+        return None
     partition.divide(source.progress)
     sized = partition.has_areas(required=bool(options.lef or options.liberty or stat))
     modules = partition.modules(sized)

@@ -22,8 +22,8 @@ from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.among import with_still
 from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.placement.tree_from_placement import tree_from_placement
-from eda_floorplan.sizing.search.results import Judge, Violation, plan_of
-from eda_floorplan.sizing.search.stages import decided
+from eda_floorplan.sizing.search.operators import decided
+from eda_floorplan.sizing.search.results import Checker, Violation, plan_of
 
 _MOST_SHOWN = 8
 _COST = 0.3
@@ -31,12 +31,12 @@ _COST = 0.3
 _REARRANGEMENTS, _MOST_REARRANGED, _BATCHES, _VISITS, _SPARED = 3, 150, 6, 8000, 0.003
 
 
-def but_for_gaps(judge: Judge) -> Judge:
-    return partial(_without_gaps, judge)
+def but_for_gaps(checker: Checker) -> Checker:
+    return partial(_without_gaps, checker)
 
 
-def _without_gaps(judge: Judge, plan: Plan) -> list[Violation]:
-    return [violation for violation in judge(plan) if violation.code != "gap"]
+def _without_gaps(checker: Checker, plan: Plan) -> list[Violation]:
+    return [violation for violation in checker(plan) if violation.code != "gap"]
 
 
 def is_filled(objective: Objective, placement: Placement) -> bool:
@@ -45,7 +45,11 @@ def is_filled(objective: Objective, placement: Placement) -> bool:
 
 
 def filled_plan(
-    objective: Objective, placement: Placement, judge: Judge, stay: bool, pulse: Callable[[], None]
+    objective: Objective,
+    placement: Placement,
+    checker: Checker,
+    stay: bool,
+    pulse: Callable[[], None],
 ) -> Plan:
     """With `stay`, the modules move little, and grow from the areas that they have."""
     problem = objective.problem
@@ -65,7 +69,7 @@ def filled_plan(
     def best_plan(found: list[Placement]) -> Plan | None:
         found.sort(key=lambda each: flaw(still, each, base) + _COST * objective.cost(each) / cost)
         plans = (plan_of(objective, each) for each in found)
-        return next((plan for plan in plans if not judge(plan)), None)
+        return next((plan for plan in plans if not checker(plan)), None)
 
     found = [at_once, *fillings(given, placement, base, pulse)]
     for seed in range(_REARRANGEMENTS * (not stay and problem.bodies <= _MOST_REARRANGED)):
@@ -76,7 +80,7 @@ def filled_plan(
     for tiling in _tilings(given, placement):
         if plan := best_plan([*fillings(given, tiling, base, pulse)]):
             return plan
-    gaps = judge(plan_of(objective, at_once))[:_MOST_SHOWN]
+    gaps = checker(plan_of(objective, at_once))[:_MOST_SHOWN]
     raise NoPlanError(
         Fault("no-plan-found", "A legal plan was found, but none that 'fill' leaves no gap in."),
         *(Fault(gap.code, gap.message) for gap in gaps),

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eda_floorplan.geometry import polygons
-from eda_floorplan.sizing.arrays import Bools, Floats
+from eda_floorplan.geometry.arrays import Bools, Floats
 from eda_floorplan.sizing.constraints.rows import Differences, Pieces, inward, position
 from eda_floorplan.sizing.constraints.shapes import ARM
 from eda_floorplan.sizing.legalization.cone_program import Growth

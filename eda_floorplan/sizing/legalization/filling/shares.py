@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from eda_floorplan.sizing.arrays import Bools, Floats
+from eda_floorplan.geometry.arrays import Bools, Floats
 from eda_floorplan.sizing.constraints.outline import free_area
 from eda_floorplan.sizing.problem import Problem
 

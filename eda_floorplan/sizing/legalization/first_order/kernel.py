@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.runtime.compiling import entry, inner
-from eda_floorplan.sizing.arrays import Floats
 
 RULE = np.dtype([(name, "f8") for name in ("constant", "least", "most", "give", "mobility")])
 """A row is pushed towards 0 by a force from `least` to `most`, through a spring of that `give`."""

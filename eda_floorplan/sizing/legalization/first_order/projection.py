@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from eda_floorplan.sizing.arrays import Floats
+from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.sizing.legalization.cones import Program, Terms
 from eda_floorplan.sizing.legalization.first_order import kernel
 

@@ -1,6 +1,6 @@
 """Anneals again only where a placement is still at fault.
 
-Among thousands of modules some corner nearly always goes wrong, so a fresh attempt would fail
+Among thousands of modules some corner nearly always goes wrong, so a fresh trial would fail
 elsewhere. Here the corners that are right stay so, and each of the others gets try after try.
 """
 
@@ -13,13 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eda_floorplan.sizing.arrays import Bools
+from eda_floorplan.geometry.arrays import Bools
 from eda_floorplan.sizing.legalization.settling import Outcome, at_fault, eased
 from eda_floorplan.sizing.legalization.snapping.conflicts import in_conflict
 from eda_floorplan.sizing.nearness import near_pairs
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.placement import NOTCH, Placement
-from eda_floorplan.sizing.search.stages import Anneal, Legalize, Run, decided
+from eda_floorplan.sizing.search.operators import Anneal, Context, Legalize, decided
 
 
 class _Heat(NamedTuple):
@@ -35,7 +35,7 @@ _HEATS = _Heat(0.15, 0.1), _Heat(0.25, 1.0), _Heat(0.1, 0.1, cautious=True), _He
 _VISITS, _SWEEPS = 60_000, (150, 1500)
 """What one round may spend, and the fewest and most sweeps that it makes."""
 _SHARE = 0.6
-"""Of the stage's progress, which reheating approaches."""
+"""Of the operator's progress, which reheating approaches."""
 _NEARER = 0.8
 """A round brings it nearer if it leaves less than this share of the fewest faults so far."""
 _LEGALIZATIONS = 3
@@ -51,17 +51,17 @@ class ReheatFaults:
     """It gives up after this many rounds that have brought it no nearer."""
     work: float = 1.0
 
-    def __call__(self, placement: Placement, run: Run) -> Placement:
+    def __call__(self, placement: Placement, context: Context) -> Placement:
         nearest = Outcome(placement, False, np.inf, np.inf)
         fewest, progressed, tries = np.inf, 0, _LEGALIZATIONS
         for done in count():
             share, next_share = (_SHARE * k / (k + 3) for k in (done, done + 1))
-            objective = decided(run.objective, placement)
-            outcome = eased(objective, placement, partial(run.tick, share))
+            objective = decided(context.objective, placement)
+            outcome = eased(objective, placement, partial(context.tick, share))
             faults = _faults(objective, outcome.placement)
             if not faults.any():
-                Legalize(rounds=3)(outcome.placement, run.part(share, 1))
-                outcome, tries = run.outcomes.pop(), tries - 1
+                Legalize(rounds=3)(outcome.placement, context.part(share, 1))
+                outcome, tries = context.outcomes.pop(), tries - 1
                 faults = _faults(objective, outcome.placement) & (not outcome.legal)
             placement, nearest = outcome.placement, min(nearest, outcome, key=lambda o: o.rank)
             if faults.sum() < _NEARER * fewest:
@@ -72,11 +72,11 @@ class ReheatFaults:
             moving = _around(placement, faults, heat.reach * objective.problem.unit)
             sweeps = int(np.clip(_VISITS // moving.sum(), *_SWEEPS))
             anneal = Anneal(sweeps, heat.begin, cautious=heat.cautious, moving=moving)
-            placement = anneal(placement, run.part(share, next_share))
+            placement = anneal(placement, context.part(share, next_share))
         if tries == _LEGALIZATIONS and not nearest.breach:
             # Rounding has means that the search for conflicts does not know.
-            return Legalize(rounds=3)(nearest.placement, run.part(_SHARE, 1))
-        run.record(nearest)
+            return Legalize(rounds=3)(nearest.placement, context.part(_SHARE, 1))
+        context.record(nearest)
         return nearest.placement
 
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.runtime.compiling import inlined, inner
-from eda_floorplan.sizing.arrays import Floats
 from eda_floorplan.sizing.legalization.separation.records import (
     CORNER,
     ORIENTATION,

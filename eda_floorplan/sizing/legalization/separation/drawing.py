@@ -12,12 +12,12 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import shortest_path
 
-from eda_floorplan.sizing.arrays import Floats
+from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.sizing.constraints.boundary import bound_bodies
 from eda_floorplan.sizing.placement import initial
 from eda_floorplan.sizing.placement.placement import Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Problem
-from eda_floorplan.sizing.search.stages import Run
+from eda_floorplan.sizing.search.operators import Context
 
 _STEPS, _PAIRS, _MOST_DRAWINGS = 120, 20_000, 6
 _FLAT_BY = 0.7
@@ -28,14 +28,14 @@ _CONTACT, _CHAIN, _MOMENTUM = 2.0, 0.6, 0.7
 
 @dataclass(frozen=True)
 class FromAnchors:
-    def __call__(self, placement: Placement, run: Run) -> Placement:
-        problem = run.objective.problem
-        start = initial.around(run.objective, np.zeros((problem.bodies, 2)))
-        centres = _drawing(problem, start, run)
-        return initial.around(run.objective, (centres - start.core[:, 0]) / start.extent[-1])
+    def __call__(self, placement: Placement, context: Context) -> Placement:
+        problem = context.objective.problem
+        start = initial.around(context.objective, np.zeros((problem.bodies, 2)))
+        centres = _drawing(problem, start, context)
+        return initial.around(context.objective, (centres - start.core[:, 0]) / start.extent[-1])
 
 
-def _drawing(problem: Problem, start: Placement, run: Run) -> Floats:
+def _drawing(problem: Problem, start: Placement, context: Context) -> Floats:
     count, unit = problem.bodies, problem.unit
     side = np.sqrt(problem.area) / unit
     side = np.where(problem.fixed, start.extent[:-1].min(axis=1) / unit / 2 + side / 2, side)
@@ -50,11 +50,11 @@ def _drawing(problem: Problem, start: Placement, run: Run) -> Floats:
     low, high = _windows(problem, start).transpose(2, 0, 1) / unit
     anywhere = np.flatnonzero(problem.boundary[:, ANY_SIDE] & ~problem.fixed)
     drawings = min(max(_PAIRS // count**2, 1), _MOST_DRAWINGS)
-    places = run.rng.uniform(-1, 1, (drawings, count, 3)) * count**0.5 / 3
-    places[..., :2] = low + (high - low) * run.rng.random((drawings, count, 2))
+    places = context.rng.uniform(-1, 1, (drawings, count, 3)) * count**0.5 / 3
+    places[..., :2] = low + (high - low) * context.rng.random((drawings, count, 2))
     speed = np.zeros_like(places)
     for step in range(_STEPS):
-        run.tick(step / _STEPS)
+        context.tick(step / _STEPS)
         lifted = max(1 - step / _STEPS / _FLAT_BY, 0)
         squares = (places**2).sum(axis=2)
         distance = squares[:, :, None] + squares[:, None] - 2 * places @ places.transpose(0, 2, 1)

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eda_floorplan.sizing.arrays import Bools
+from eda_floorplan.geometry.arrays import Bools
 from eda_floorplan.sizing.legalization.settling import at_fault
 from eda_floorplan.sizing.placement.placement import Placement
-from eda_floorplan.sizing.search.stages import Anneal, Run, decided
+from eda_floorplan.sizing.search.operators import Anneal, Context, decided
 
 _GRAFTED, _MELTED = (0.04, 0.35), (0.15, 0.4)
 """The least and the largest share of the bodies that lie in the part."""
@@ -25,8 +25,8 @@ class Graft:
 
     donor: Placement
 
-    def __call__(self, placement: Placement, run: Run) -> Placement:
-        part = np.flatnonzero(_around_a_fault(run, _GRAFTED, placement, self.donor))
+    def __call__(self, placement: Placement, context: Context) -> Placement:
+        part = np.flatnonzero(_around_a_fault(context, _GRAFTED, placement, self.donor))
         grafted = placement.copy()
         grafted.xy[part], grafted.corners[part] = self.donor.xy[part], self.donor.corners[part]
         grafted.orientation[part] = self.donor.orientation[part]
@@ -39,19 +39,23 @@ class Melt:
 
     work: float = 0.1
 
-    def __call__(self, placement: Placement, run: Run) -> Placement:
-        return Anneal(_SWEEPS, moving=_around_a_fault(run, _MELTED, placement))(placement, run)
+    def __call__(self, placement: Placement, context: Context) -> Placement:
+        return Anneal(_SWEEPS, moving=_around_a_fault(context, _MELTED, placement))(
+            placement, context
+        )
 
 
 def _around_a_fault(
-    run: Run, shares: tuple[float, float], placement: Placement, *others: Placement
+    context: Context, shares: tuple[float, float], placement: Placement, *others: Placement
 ) -> Bools:
     """The movable bodies that lie in a square about a faulty one, in any of the placements."""
-    movable = ~run.objective.problem.fixed
-    faulty = at_fault(decided(run.objective, placement), placement) & movable
-    centre = placement.centre[run.rng.choice(np.flatnonzero(faulty if faulty.any() else movable))]
+    movable = ~context.objective.problem.fixed
+    faulty = at_fault(decided(context.objective, placement), placement) & movable
+    centre = placement.centre[
+        context.rng.choice(np.flatnonzero(faulty if faulty.any() else movable))
+    ]
     away = np.array(
         [np.abs(each.centre[:-1] - centre).max(axis=1) for each in (placement, *others)]
     )
-    part: Bools = away.min(axis=0) <= np.quantile(away[0], run.rng.uniform(*shares))
+    part: Bools = away.min(axis=0) <= np.quantile(away[0], context.rng.uniform(*shares))
     return part & movable

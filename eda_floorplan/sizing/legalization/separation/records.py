@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.sizing.arrays import Floats
 from eda_floorplan.sizing.placement.annealer.records import Records, record
 
 CORNER, PIECES, ORIENTATION, HALO, SPEED, RECT = 8, 10, 11, 12, 16, 24

@@ -6,8 +6,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.runtime.compiling import inlined, inner
-from eda_floorplan.sizing.arrays import Floats
 from eda_floorplan.sizing.legalization.separation.bodies import (
     fill_notch,
     finish,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from eda_floorplan.geometry.orientations import ORIENTATIONS
 from eda_floorplan.sizing.constraints.boundary import barred_corners, bound_bodies
 from eda_floorplan.sizing.constraints.halos import lost_to_halos
 from eda_floorplan.sizing.constraints.masters import next_of_master, with_shared_shapes
@@ -20,10 +21,9 @@ from eda_floorplan.sizing.legalization.separation.records import (
 )
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.annealer.records import Records, ranges
-from eda_floorplan.sizing.placement.orientations import ORIENTATIONS
 from eda_floorplan.sizing.placement.placement import NO_CORNER, NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Floats, Problem
-from eda_floorplan.sizing.search.stages import decided
+from eda_floorplan.sizing.search.operators import decided
 from eda_floorplan.sizing.walls import Walls
 
 _EDGES = ("x0", "x1", "y0", "y1")

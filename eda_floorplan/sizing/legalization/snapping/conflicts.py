@@ -10,9 +10,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from eda_floorplan.sizing.arrays import Bools
+from eda_floorplan.geometry.arrays import Bools
 from eda_floorplan.sizing.constraints.rows import Differences
-from eda_floorplan.sizing.legalization.settling import relations_of
+from eda_floorplan.sizing.legalization.settling import constraint_graph_of
 from eda_floorplan.sizing.legalization.snapping.grids import Grids
 from eda_floorplan.sizing.legalization.snapping.off_grid_steps import jogged
 from eda_floorplan.sizing.legalization.snapping.rounding import given_sizes
@@ -28,8 +28,8 @@ _SETTLING, _WATCHING = 100, 20
 def in_conflict(objective: Objective, placement: Placement) -> Bools:
     """By body. Conflicts that a step in an edge resolves do not count."""
     problem = objective.problem
-    placement = jogged(problem, placement, relations_of(objective, placement)) or placement
-    relations = relations_of(objective, placement)
+    placement = jogged(problem, placement, constraint_graph_of(objective, placement)) or placement
+    relations = constraint_graph_of(objective, placement)
     grids = Grids.of(objective, placement, relations, fine=True)
     rows = Differences.joined(relations.shape, relations.between, given_sizes(problem, placement))
     tight = rows.shortfall(placement) > -_TIGHT * problem.step[rows.low // 4 % 2]

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.runtime.compiling import inner
-from eda_floorplan.sizing.arrays import Floats
 from eda_floorplan.sizing.placement.annealer.records import Bins, Records, whole
 
 _DE_BRUIJN = 0x03F79D71B4CB0A89

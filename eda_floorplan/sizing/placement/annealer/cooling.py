@@ -42,8 +42,8 @@ def anneal(
     share of the work is done.
     """
     state = AnnealerState(objective, placement, ordered, moving)
-    stages = max(min(_STAGES, sweeps // 8), 2)
-    each = max(sweeps // stages, 4)
+    operators = max(min(_STAGES, sweeps // 8), 2)
+    each = max(sweeps // operators, 4)
     for priced in (state.bodies, state.links, state.groups):
         priced["penalty_weight"] = _at(begin, _FIRST_WEIGHT)
     state.setting["gain"] = max(0.03, 0.5 / each)
@@ -53,7 +53,7 @@ def anneal(
     if free_die and objective.cautious and begin < _ROOMY_UNTIL:
         for axis in (0, 1):
             state.stretch(axis, _ROOM)
-    for stage, cooled in enumerate(np.linspace(begin, 1, stages)):
+    for operator, cooled in enumerate(np.linspace(begin, 1, operators)):
         state.setting["temperature"] = _at(cooled, temperatures)
         state.setting["tolerance"] = _at(cooled, _TOLERANCE)
         state.setting["stride"] = _at(cooled, _STRIDE)
@@ -62,7 +62,7 @@ def anneal(
         if free_die and cooled >= _ROOMY_UNTIL * objective.cautious:
             for axis in (0, 1):
                 _press_die(state, axis, _at(cooled, _DIE_STEP))
-        tick((stage + 1) / stages)
+        tick((operator + 1) / operators)
     return state.placement()
 
 

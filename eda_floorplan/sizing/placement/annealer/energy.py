@@ -5,9 +5,10 @@ from __future__ import annotations
 from math import log
 from typing import Any
 
+from eda_floorplan.geometry.arrays import Floats
+from eda_floorplan.geometry.orientations import MIRROR_X, MIRROR_Y, TRANSPOSE
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.runtime.compiling import inner, summing
-from eda_floorplan.sizing.arrays import Floats
 from eda_floorplan.sizing.constraints.penalties import GROUP_CONTACT
 from eda_floorplan.sizing.placement.annealer.records import (
     HALO,
@@ -23,7 +24,6 @@ from eda_floorplan.sizing.placement.annealer.records import (
     Records,
     whole,
 )
-from eda_floorplan.sizing.placement.orientations import MIRROR_X, MIRROR_Y, TRANSPOSE
 from eda_floorplan.sizing.problem import ANY_SIDE
 
 LARGE_NET = 32

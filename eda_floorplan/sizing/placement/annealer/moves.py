@@ -5,8 +5,9 @@ from __future__ import annotations
 from random import random
 from typing import Any
 
+from eda_floorplan.geometry.arrays import Floats
+from eda_floorplan.geometry.orientations import TRANSPOSE
 from eda_floorplan.runtime.compiling import inner
-from eda_floorplan.sizing.arrays import Floats
 from eda_floorplan.sizing.placement.annealer.records import (
     CORNER,
     ORIENTATION,
@@ -27,7 +28,6 @@ from eda_floorplan.sizing.placement.annealer.shapes import (
     shift,
     swap_notches,
 )
-from eda_floorplan.sizing.placement.orientations import TRANSPOSE
 
 _TURNING, _SLIDING = 0.1, 0.35
 _NOTCHING, _GROWING = 0.18, 0.3

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.sizing.arrays import Floats
 
 Records = NDArray[Any]
 

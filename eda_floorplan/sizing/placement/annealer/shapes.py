@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from eda_floorplan.geometry.arrays import Floats
+from eda_floorplan.geometry.orientations import TRANSPOSE
 from eda_floorplan.runtime.compiling import inner
-from eda_floorplan.sizing.arrays import Floats
 from eda_floorplan.sizing.placement.annealer.records import (
     CORNER,
     HALO,
@@ -18,7 +19,6 @@ from eda_floorplan.sizing.placement.annealer.records import (
     Y1,
     whole,
 )
-from eda_floorplan.sizing.placement.orientations import TRANSPOSE
 from eda_floorplan.sizing.placement.placement import COVER
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eda_floorplan.geometry.orientations import TRANSPOSE, first_allowed
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.boundary import barred_corners
 from eda_floorplan.sizing.constraints.masters import next_of_master, with_shared_shapes
@@ -16,7 +17,6 @@ from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement.annealer import kernel, records
 from eda_floorplan.sizing.placement.annealer.bins import empty_bins
 from eda_floorplan.sizing.placement.annealer.records import NOBODY, Records, Scratch, State, ranges
-from eda_floorplan.sizing.placement.orientations import TRANSPOSE, first_allowed
 from eda_floorplan.sizing.placement.placement import HIGH, LOW, NO_CORNER, Placement
 from eda_floorplan.sizing.placement.stress import left_turns
 from eda_floorplan.sizing.problem import Bools, Floats, Problem

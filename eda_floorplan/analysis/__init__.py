@@ -1,0 +1,1 @@
+"""What a floorplan is worth: wire length, congestion, timing and abutment."""

@@ -1,0 +1,1 @@
+"""Global placement: wire length, density and Nesterov's loop."""

@@ -1,0 +1,27 @@
+"""A file that holds a plan."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from eda_floorplan.model.plan import Plan
+from eda_floorplan.readers.design import stored_plan
+from eda_floorplan.readers.formats import PLAN_FORMAT
+from eda_floorplan.readers.stored.plan_json import NOT_A_PLAN
+from eda_floorplan.readers.text.files import FileName, input_error, read_text, without_collector
+from eda_floorplan.readers.text.json_text import JsonFile
+
+
+def read_plan(path: FileName) -> Plan:
+    """Read a plan that was written as `.json`, by this version or an earlier one."""
+    text = read_text(path)
+    if Path(path).suffix.lower() != ".json" and PLAN_FORMAT not in text:
+        raise input_error("not-a-plan", NOT_A_PLAN, path)
+    with without_collector():
+        return stored_plan(JsonFile(text, path))
+
+
+def is_plan_file(path: FileName) -> bool:
+    """Whether a file that may be a layout is to be read as a plan: all but a layout's names are."""
+    suffix = Path(Path(path).name.lower().removesuffix(".gz")).suffix
+    return suffix not in (".gds", ".gds2", ".gdsii", ".oas", ".oasis", ".def")

@@ -1,0 +1,157 @@
+"""Makes an earlier plan legal with the least movement: first near its faults, then ever wider.
+
+Pushing neighbours aside takes one cone program. Where that leaves no room, or drives away a
+module that is held, the separator and a cool annealer let the others find their way around it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from eda_floorplan.geometry.arrays import Bools
+from eda_floorplan.model.errors import warn
+from eda_floorplan.sizing.incremental.earlier import Earlier, anchored
+from eda_floorplan.sizing.incremental.held import OntoTracks, with_the_covered_moved
+from eda_floorplan.sizing.incremental.restoring import Restore
+from eda_floorplan.sizing.legalization.separation.separate import Separate
+from eda_floorplan.sizing.objective import Objective
+from eda_floorplan.sizing.placement.among import Among, nearby
+from eda_floorplan.sizing.placement.placement import NOTCH, Placement
+from eda_floorplan.sizing.placement.routability import with_tracks
+from eda_floorplan.sizing.recipes import arrayed
+from eda_floorplan.sizing.recipes.budgets import Allowance
+from eda_floorplan.sizing.recipes.run import Run, Stage
+from eda_floorplan.sizing.search.operators import Anneal, Flip, Legalize, Operator, Trial
+
+_REACHES = (0.5, 3.0)
+"""How far from a fault modules may move at first, in sides of an average one."""
+_SWEEPS = Allowance(16_000, 100, 1200)
+_AFTER_A_JUMP = 1.5
+_MOST_AT_ONCE = 150
+"""More modules than this are moved only if fewer do not do."""
+_MANY_NEW = 20
+_NEAR_ENOUGH = 1.5
+"""Grid steps."""
+
+
+class Boldness(NamedTuple):
+    begin: float
+    """How far into the cooling the annealer begins."""
+    epochs: int
+    tether: float
+    """How reluctant the separator is to move a module from its place."""
+    holds: bool = True
+
+
+_BOLDNESS = (
+    Boldness(0.8, 0, 0.0),
+    Boldness(0.6, 600, 0.6),
+    Boldness(0.3, 3000, 0.05),
+    Boldness(0.0, 3000, 0.05, holds=False),
+)
+
+
+def applies(run: Run) -> bool:
+    return run.earlier is not None
+
+
+def stages(run: Run) -> Iterator[Stage]:
+    earlier = run.earlier
+    assert earlier is not None
+    objective, start = anchored(run.objective, earlier)
+    new = ~earlier.known[:-1] & ~objective.problem.fixed
+    if _only_logic_is_new(run, earlier, new):
+        yield from arrayed.placing_logic(run, run.objective, earlier.placement)
+        if run.found:
+            return
+    first: list[Operator] = []
+    if new.sum() > _MANY_NEW:
+        from eda_floorplan.sizing.placement.analytical import PlaceGlobally
+
+        first = [Among(new, [PlaceGlobally()])]
+    circles = _circles(objective, start, earlier.troubled | earlier.held | new)
+
+    def done() -> bool:
+        return run.found and _held_in_place(run, objective, earlier)
+
+    def trials(operators: Sequence[Operator], count: int = 1, at: Placement = start) -> list[Trial]:
+        sound = earlier.known[:-1] & ~earlier.troubled & ~earlier.held
+        last = Restore(sound), OntoTracks(earlier.held)
+        return run.trials([*first, *operators, *last], count, at, objective)
+
+    for moving in circles:
+        if not run.found or (not done() and moving.sum() <= _MOST_AT_ONCE):
+            yield Stage("adjusting", trials([Among(moving, [Legalize(rounds=4)])]))
+    if jumped := with_the_covered_moved(objective.problem, start, earlier.held):
+        around = nearby(objective.problem, jumped, earlier.troubled | earlier.held, _AFTER_A_JUMP)
+        yield Stage("adjusting", trials([Among(around, [Legalize(rounds=4)])], at=jumped))
+    if done() and not _worth_more(run, objective, earlier, new):
+        return
+    # Hard modules are legalized many times faster than soft ones.
+    count = 8 if run.effort == "best" else 1 if objective.problem.soft.any() else 4
+    few = [moving for moving in circles if moving.sum() <= _MOST_AT_ONCE] or circles[:1]
+    for k, boldness in enumerate(_BOLDNESS):
+        if k and (done() or (run.found and k > 1 and run.effort != "best")):
+            break
+        moving = few[-1] if k < 2 else circles[-1]
+        free = moving & ~earlier.held if boldness.holds else moving
+        separating = Among(free, [Separate(boldness.epochs, boldness.tether)])
+        sweeps = _SWEEPS.each(int(free.sum())) * (1 + k)
+        cooling = (
+            Anneal(sweeps, boldness.begin, moving=free),
+            Flip(),
+            Among(moving, [Legalize(rounds=4)]),
+        )
+        if boldness.epochs:
+            yield Stage("adjusting", trials([separating], count))
+        if not boldness.epochs or not done() or run.effort == "best":
+            yield Stage("adjusting", trials(cooling, count))
+    if not run.found:
+        warn("No plan was found near the earlier one, so this one is made afresh.")
+
+
+def _only_logic_is_new(run: Run, earlier: Earlier, new: Bools) -> bool:
+    """As it is in a chip's DEF, which shows the macros alone."""
+    problem = run.objective.problem
+    fenced = any(module.fence and not module.hard for module in problem.design.modules.values())
+    placed = not earlier.troubled[~problem.soft].any()
+    return bool(new.sum() > _MANY_NEW and (new == problem.soft).all() and placed and not fenced)
+
+
+def _circles(objective: Objective, start: Placement, faulty: Bools) -> list[Bools]:
+    """Ever more bodies around the faulty ones, and at last all."""
+    problem, movable = objective.problem, ~objective.problem.fixed
+    circles: list[Bools] = []
+    for reach in (*_REACHES, np.inf):
+        moving = nearby(problem, start, faulty, reach)
+        worth = reach == np.inf or moving.sum() < 0.7 * movable.sum()
+        if worth and moving.sum() > (circles[-1].sum() if circles else 0):
+            circles.append(moving)
+    return circles or [movable]
+
+
+def _shifts(run: Run, objective: Objective) -> np.ndarray:
+    """By body, how far the best placement's farthest edge is from its anchor, in grid steps."""
+    assert run.results.best is not None and objective.anchor is not None
+    moved = np.abs(run.results.best.placement.xy - objective.anchor.xy)[:-1, :, :NOTCH]
+    shifts: np.ndarray = np.nan_to_num(moved / objective.problem.step.max()).max(axis=(1, 2))
+    return shifts
+
+
+def _held_in_place(run: Run, objective: Objective, earlier: Earlier) -> bool:
+    """A macro may have gone as far as its nearest tracks."""
+    origins = with_tracks(objective.problem).origins
+    assert origins is not None
+    tracks = origins.pitch.max(axis=(1, 2)) / objective.problem.step.max()
+    return bool((_shifts(run, objective) <= _NEAR_ENOUGH + tracks)[earlier.held].all())
+
+
+def _worth_more(run: Run, objective: Objective, earlier: Earlier, new: Bools) -> bool:
+    """Whether new modules could lie better, or a push has run on through many others."""
+    if run.effort != "fast":
+        return run.effort == "best"
+    pushed = (_shifts(run, objective) > _NEAR_ENOUGH) & ~earlier.held
+    return bool(0 < new.sum() <= _MANY_NEW or pushed.sum() > 2 * earlier.troubled.sum() + 2)
