@@ -17,6 +17,10 @@ min_channel_rows: 4
 min_row_length: 10
 block_power: {layer: Metal4, width: 4.48, pitch: 44.8, offset: 22.4, spacing: 0.56,
               rails: Metal1, rail_width: 0.9}
+power_grid:  # pdn_grid_strategy_9t_6M.cfg, which has no grid for macros
+  straps:
+    - {layer: Metal4, width: 4.48, pitch: 44.8, offset: 22.4, spacing: 0.56}
+    - {layer: Metal5, width: 4.48, pitch: 89.6, offset: 44.8}
 routing:
   Metal1: {direction: horizontal, pitch: 0.56, offset: 0, width: 0.23, spacing: 0.23,
            min_area: 0.1444, gds: 34/0, gds_pin: 34/0, gds_label: 34/10}

@@ -17,6 +17,10 @@ min_channel_rows: 3
 min_row_length: 10
 block_power: {layer: TopMetal1, width: 2.2, pitch: 75.6, offset: 13.6,
               rails: Metal1, rail_width: 0.44}
+power_grid:  # pdn.tcl in OpenROAD-flow-scripts, which has no grid for macros
+  straps:
+    - {layer: TopMetal1, width: 2.2, pitch: 75.6, offset: 13.6}
+    - {layer: TopMetal2, width: 2.2, pitch: 75.6, offset: 13.6}
 routing:
   Metal1: {direction: horizontal, pitch: [0.48, 0.42], offset: 0, width: 0.16, spacing: 0.18,
            min_area: 0.09, gds: 8/0, gds_pin: 8/2, gds_label: 8/25}

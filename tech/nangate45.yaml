@@ -17,6 +17,19 @@ min_channel_rows: 4
 min_row_length: 3
 block_power: {layer: metal6, width: 0.93, pitch: 20, offset: 5,
               rails: metal1, rail_width: 0.17}
+power_grid:  # grid_strategy-M1-M4-M7.tcl
+  straps:
+    - {layer: metal4, width: 0.48, pitch: 56, offset: 2}
+    - {layer: metal7, width: 1.4, pitch: 30, offset: 2}
+  macros:
+    - orientations: [N, S, FN, FS]
+      straps:
+        - {layer: metal5, width: 0.93, pitch: 10, offset: 2}
+        - {layer: metal6, width: 0.93, pitch: 10, offset: 2}
+      connects: [[metal4, metal5], [metal5, metal6], [metal6, metal7]]
+    - orientations: [E, W, FE, FW]
+      straps: [{layer: metal6, width: 0.93, pitch: 40, offset: 2}]
+      connects: [[metal4, metal6], [metal6, metal7]]
 routing:
   metal1: {direction: horizontal, pitch: [0.19, 0.14], offset: [0.095, 0.07], width: 0.07,
            spacing: 0.065, gds: 11/0, gds_pin: 11/0, gds_label: 11/0}

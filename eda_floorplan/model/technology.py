@@ -11,6 +11,7 @@ from numbers import Integral, Real
 from typing import Any, Literal, NamedTuple
 
 from eda_floorplan.model.errors import Fault, InputError
+from eda_floorplan.model.space import Orientation
 
 GdsLayer = tuple[int, int]
 """Layer and datatype."""
@@ -126,6 +127,44 @@ class BlockPower:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Straps:
+    """Pairs of supply straps along a layer's direction, as `add_pdn_stripe` lays them."""
+
+    layer: str
+    width: float
+    pitch: float
+    offset: float = 0
+    """From the left or lower edge of the core, or of a macro, to the middle of the first."""
+    spacing: float | None = None
+    """Between the two of a pair. By default all straps are evenly spaced."""
+    first: Literal["ground", "power"] = "ground"
+    pairs: int | None = None
+    """By default as many as fit."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class MacroGrid:
+    """How the flow joins the supply pins of some macros to the core's straps."""
+
+    masters: tuple[str, ...] = ()
+    """Regular expressions. With none, it serves the macros that no other grid names."""
+    orientations: tuple[Orientation, ...] = ()
+    """By default all."""
+    straps: tuple[Straps, ...] = ()
+    """Those that each macro gets over itself."""
+    connects: tuple[tuple[str, str], ...] = ()
+    """The pairs of layers that get vias where they cross."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class PowerGrid:
+    """The grid that a flow will lay over a flat design."""
+
+    straps: tuple[Straps, ...] = ()
+    macros: tuple[MacroGrid, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
 class Technology:
     """The defaults are those of `generic`, which has neither site nor routing layers."""
 
@@ -151,6 +190,8 @@ class Technology:
     """The power grid cannot reach a shorter row beside a macro."""
     min_channel_rows: int = 5
     """Tap insertion removes the rows of a lower channel above or below a macro."""
+    block_power: BlockPower | None = None
+    power_grid: PowerGrid | None = None
 
     def __post_init__(self) -> None:
         """What all use needs. `read_technology` judges the rest, as it does in a file."""
@@ -161,8 +202,6 @@ class Technology:
         _require(self, "a tuple of RoutingLayer", _are(RoutingLayer | None), "routing")
         if isinstance(self.dbu_per_um, Integral):
             object.__setattr__(self, "dbu_per_um", int(self.dbu_per_um))
-
-    block_power: BlockPower | None = None
 
     def dbu(self, length: float) -> Fraction:
         """Convert µm to database units exactly; the caller decides how to round."""

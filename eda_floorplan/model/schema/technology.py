@@ -6,6 +6,7 @@ import re
 from typing import Any
 
 from eda_floorplan.model.schema.containers import Key, Many, Named, Record, Tuple, keyword
+from eda_floorplan.model.schema.power import BLOCK_POWER, POWER_GRID, check_power
 from eda_floorplan.model.schema.reading import Kind, Reading
 from eda_floorplan.model.schema.scalars import (
     DISTANCE,
@@ -17,7 +18,6 @@ from eda_floorplan.model.schema.scalars import (
     Version,
 )
 from eda_floorplan.model.technology import (
-    BlockPower,
     Layers,
     RoutingLayer,
     Site,
@@ -132,21 +132,6 @@ _SITE = Record(
     height=Key(LENGTH, "The height of a row, in µm.", required=True),
 )
 
-_BLOCK_POWER = Record(
-    BlockPower,
-    layer=Key(NAME, "The vertical routing layer of the straps.", required=True),
-    width=Key(LENGTH, "The width of a strap, in µm.", required=True),
-    pitch=Key(LENGTH, "From one pair of straps to the next, in µm.", required=True),
-    offset=Key(
-        LENGTH, "From the rows' left end to the first strap's middle, in µm.", required=True
-    ),
-    spacing=Key(LENGTH, "The gap within a pair, in µm; else all straps are evenly spaced."),
-    rails=Key(Many(NAME, "routing layers", bare=True), "The layers of the rails.", required=True),
-    rail_width=Key(LENGTH, "Their width, in µm; else that of the cells' supply pins."),
-    top_width=Key(LENGTH, "The width of the top cell's straps above them, in µm; else theirs."),
-    nets=Key(Many(NAME, "nets"), "The names of power and ground.", default=("VDD", "VSS")),
-)
-
 
 class _TechnologyRecord(Record):
     def read(self, value: Any, reading: Reading) -> Any:
@@ -163,7 +148,7 @@ class _TechnologyRecord(Record):
             reading.fault("conflict", message, "layers", "module")
         if None not in (fields.get("routing", ()), *tech.routing):
             _check_pin_layers(tech, reading)
-            _check_block_power(tech, reading)
+            check_power(tech, reading)
         return tech
 
 
@@ -196,22 +181,6 @@ def _check_pin_layers(tech: Technology, reading: Reading) -> None:
             reading.fault("unknown-name", message, "pin_layers", position)
 
 
-def _check_block_power(tech: Technology, reading: Reading) -> None:
-    power, names = tech.block_power, [layer.name for layer in tech.routing]
-    if power is None:
-        return
-    for key, name in (("layer", power.layer), *(("rails", rail) for rail in power.rails)):
-        if name is not None and name not in names:
-            message = f"There is no routing layer called '{name}'.{reading.nearest(name, names)}"
-            reading.fault("unknown-name", message, "block_power", key)
-    if len(set(power.nets)) != 2:
-        message = "block_power.nets must be two names: that of power, and that of ground."
-        reading.fault("bad-value", message, "block_power", "nets")
-    if power.pitch <= 2 * (power.width + (power.spacing or 0)):
-        message = "block_power.pitch must exceed two straps with their spacing."
-        reading.fault("bad-value", message, "block_power", "pitch")
-
-
 TECHNOLOGY = _TechnologyRecord(
     Technology,
     version=Key(Version(TECHNOLOGY_VERSION), "The version of this file format."),
@@ -231,7 +200,8 @@ TECHNOLOGY = _TechnologyRecord(
     overlap_layer=Key(NAME, "The PDK's LEF layer of type OVERLAP, if it has one."),
     core_margin=Key(DISTANCE, "The margin that the flow's power grid needs, in µm.", default=0),
     halo=Key(DISTANCE, "The halo that the flow's power grid needs, in µm.", default=2),
-    block_power=Key(_BLOCK_POWER, "The straps that are the power pins of a block."),
+    block_power=Key(BLOCK_POWER, "The straps that are the power pins of a block."),
+    power_grid=Key(POWER_GRID, "The grid that the flow lays over a flat design."),
     min_channel_rows=Key(
         Number(0, 100, whole=True), "The lowest channel at a macro that keeps its rows.", default=5
     ),

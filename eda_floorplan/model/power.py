@@ -1,0 +1,204 @@
+"""What a power grid asks of a floorplan: where a macro is fed, and which rows are reached.
+
+`pdngen` drops a via wherever a strap crosses a macro's supply pin of the same net. A pin that no
+strap crosses stays open, and a strap that only grazes a pin's end leaves no room for its via.
+Lengths are database units.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from eda_floorplan.model.module import Module
+from eda_floorplan.model.plan import Box, Ints
+from eda_floorplan.model.space import QUARTER_TURNED, Orientation, Pair, Rect
+from eda_floorplan.model.technology import MacroGrid, Straps, Technology
+
+Span = tuple[int, int]
+Spans = tuple[Ints | None, Ints | None]
+"""For x and for y: sorted, closed intervals, or None if any place will do."""
+
+_Shapes = dict[str, list[Box]]
+"""By layer."""
+
+_MIRRORED = {"FN": "x", "FS": "y", "S": "xy", "W": "x", "E": "y", "FE": "xy"}
+"""The axes that an orientation reverses, once a quarter turn has swapped them."""
+
+
+class Feed(NamedTuple):
+    """A supply pin is fed if one of `straps` lies within one of its `landings`."""
+
+    pin: str
+    layer: str
+    """That of the straps."""
+    axis: int
+    """0 for vertical straps, whose spans are in x."""
+    straps: list[Span]
+    """On the die."""
+    landings: list[Span]
+    """The pin's shapes, or the macro's own straps over them, from the placed macro's corner."""
+
+
+class PowerRules:
+    """The straps over one core: a DEF's, or else those of the technology's `power_grid`."""
+
+    def __init__(
+        self, tech: Technology, core: Box, wires: Iterable[tuple[str, str, Box]] = ()
+    ) -> None:
+        """A wire is its use, POWER or GROUND, its layer and its box."""
+        self.tech, self.core = tech, core
+        self._level = {layer.name: i for i, layer in enumerate(tech.routing)}
+        self._axis = {layer.name: int(layer.direction == "horizontal") for layer in tech.routing}
+        self._grids: Sequence[MacroGrid] = ()
+        self._straps: defaultdict[tuple[str, str], list[Span]] = defaultdict(list)
+        for use, layer, box in wires:
+            along = 1 - self._axis.get(layer, 0)
+            if layer in self._axis and 2 * _length(box, along) >= _length(core, along):
+                self._straps[use, layer].append(_span(box, 1 - along))
+        if not self._straps and tech.power_grid:
+            self._grids = tech.power_grid.macros
+            for straps in tech.power_grid.straps:
+                for use, span in self._laid(straps, core):
+                    self._straps[use, straps.layer].append(span)
+        self._known: dict[tuple[object, ...], dict[Orientation, Spans]] = {}
+
+    @property
+    def least_row(self) -> int:
+        """The shortest piece of a row into which `pdngen` can put a pair of straps."""
+        return math.ceil(self.tech.dbu(self.tech.min_row_length))
+
+    def spans(self, module: Module, orientation: Orientation) -> Spans:
+        """Where the lower left corner of a macro's placed box may lie.
+
+        An empty array rules the orientation out. A macro that the grid cannot feed in any of its
+        orientations is free: that is no fault of its place.
+        """
+        key = module.macro, module.size, module.pins, module.orientations
+        if key not in self._known:
+            found = {each: self._spans(module, each) for each in module.orientations}
+            is_fed = (all(s is None or len(s) for s in spans) for spans in found.values())
+            self._known[key] = found if any(is_fed) else {}
+        return self._known[key].get(orientation, (None, None))
+
+    def feeds(self, module: Module, orientation: Orientation) -> list[Feed]:
+        """One for each supply pin that the grid is meant to reach."""
+        if module.size is None or not self._straps:
+            return []
+        grid, size = self._grid(module, orientation), module.size
+        box = self._turned((0, 0, *size), size, orientation)
+        found = []
+        for pin in (pin for pin in module.pins if pin.supply):
+            shapes: _Shapes = defaultdict(list)
+            for layer, rect in pin.shapes:
+                if layer in self._level:
+                    shapes[layer].append(self._turned(rect, size, orientation))
+            if shapes and (feed := self._feed(pin.name, pin.use, shapes, grid, box)):
+                found.append(feed)
+        return found
+
+    def _feed(self, pin: str, use: str, shapes: _Shapes, grid: MacroGrid, box: Box) -> Feed | None:
+        """The lowest layer of the core's straps that runs across something of the pin's net."""
+        hull = np.array([each for boxes in shapes.values() for each in boxes])
+        x0, y0, x1, y1 = (*hull[:, :2].min(axis=0).tolist(), *hull[:, 2:].max(axis=0).tolist())
+        for straps in grid.straps:
+            is_vertical = self._axis[straps.layer] == 0
+            shapes[straps.layer] += (
+                (a, y0, b, y1) if is_vertical else (x0, a, x1, b)
+                for each, (a, b) in self._laid(straps, box)
+                if each == use
+            )
+        feeds = []
+        for upper in sorted({layer for _, layer in self._straps}, key=self._level.__getitem__):
+            axis = self._axis[upper]
+            if lower := [layer for layer in shapes if self._joins(grid, layer, upper)]:
+                landings = {
+                    _span(each, axis)
+                    for layer in lower
+                    for each in shapes[layer]
+                    if _length(each, axis) >= _length(each, 1 - axis)
+                }
+                straps_of_net = sorted(self._straps.get((use, upper), ()))
+                feeds.append(Feed(pin, upper, axis, straps_of_net, sorted(landings)))
+        return next((feed for feed in feeds if feed.landings), feeds[0] if feeds else None)
+
+    def _joins(self, grid: MacroGrid, lower: str, upper: str) -> bool:
+        is_below = self._level[lower] < self._level[upper]
+        return is_below and (not grid.connects or {lower, upper} in map(set, grid.connects))
+
+    def _grid(self, module: Module, orientation: Orientation) -> MacroGrid:
+        grids = [g for g in self._grids if orientation in (g.orientations or (orientation,))]
+        named = (g for g in grids if any(re.search(m, module.macro or "") for m in g.masters))
+        return next(named, None) or next((g for g in grids if not g.masters), MacroGrid())
+
+    def _spans(self, module: Module, orientation: Orientation) -> Spans:
+        feeds = self.feeds(module, orientation)
+        box = self._turned((0, 0, *(module.size or (0, 0))), module.size or (0, 0), orientation)
+        found: list[Ints | None] = []
+        for axis in (0, 1):
+            if not (across := [feed for feed in feeds if feed.axis == axis]):
+                found.append(None)
+                continue
+            fed = [(self.core[axis], max(self.core[axis + 2] - box[axis + 2], self.core[axis]))]
+            grazed: list[Span] = []
+            for feed in across:
+                pairs = [(*strap, *landing) for strap in feed.straps for landing in feed.landings]
+                crossed = [(s1 - b, s0 - a) for s0, s1, a, b in pairs if s1 - b <= s0 - a]
+                fed = _without(fed, _without(fed, crossed))
+                grazed += ((s0 - end + 1, s1 - end) for s0, s1, end, _ in pairs)
+                grazed += ((s0 - end, s1 - end - 1) for s0, s1, _, end in pairs)
+            found.append(np.array(_without(fed, grazed) or fed, dtype=np.int64).reshape(-1, 2))
+        return found[0], found[1]
+
+    def _laid(self, straps: Straps, area: Box) -> Iterator[tuple[str, Span]]:
+        """The use and the span of each strap over the core or a macro."""
+        width, pitch, offset = map(self._dbu, (straps.width, straps.pitch, straps.offset))
+        grid = self.tech.manufacturing_dbu
+        gap = self._dbu(straps.spacing or 0) or (pitch // 2 - width) // grid * grid
+        low, high = _span(area, self._axis[straps.layer])
+        uses = ("GROUND", "POWER") if straps.first == "ground" else ("POWER", "GROUND")
+        for first in range(low + offset, high + 1, max(pitch, 1))[: straps.pairs]:
+            for use, middle in zip(uses, (first, first + width + gap), strict=True):
+                if middle <= high:
+                    yield use, (middle - width // 2, middle - width // 2 + width)
+
+    def _turned(self, rect: Rect, size: Pair, orientation: Orientation) -> Box:
+        x0, y0, x1, y1, width, height = map(self._dbu, (*rect, *size))
+        if orientation in QUARTER_TURNED:
+            x0, y0, x1, y1, width, height = y0, x0, y1, x1, height, width
+        if "x" in _MIRRORED.get(orientation, ""):
+            x0, x1 = width - x1, width - x0
+        if "y" in _MIRRORED.get(orientation, ""):
+            y0, y1 = height - y1, height - y0
+        return x0, y0, x1, y1
+
+    def _dbu(self, length: float) -> int:
+        return round(length * self.tech.dbu_per_um)
+
+
+def _span(box: Box, axis: int) -> Span:
+    return box[axis], box[axis + 2]
+
+
+def _length(box: Box, axis: int) -> int:
+    return box[axis + 2] - box[axis]
+
+
+def _without(spans: Sequence[Span], holes: Iterable[Span]) -> list[Span]:
+    """The whole numbers of some sorted intervals that lie in none of the holes."""
+    left, ordered, k, covered = [], sorted(holes), 0, -(2**62)
+    for low, high in spans:
+        low = max(low, covered + 1)
+        while k < len(ordered) and ordered[k][0] <= high:
+            if low < ordered[k][0]:
+                left.append((low, ordered[k][0] - 1))
+            covered = max(covered, ordered[k][1])
+            low, k = max(low, covered + 1), k + 1
+        if low <= high:
+            left.append((low, high))
+    return left

@@ -1,0 +1,69 @@
+"""Where a power grid feeds a macro. The figures are worked out from the platforms' scripts."""
+
+import pytest
+
+import eda_floorplan as ef
+from eda_floorplan.model.master import MacroPin
+from eda_floorplan.model.power import PowerRules
+
+CORE = (1000, 1000, 101_000, 101_000)
+
+
+def ram(size, layer, vdd, vss):
+    pins = MacroPin("VDD", layer, vdd, "POWER"), MacroPin("VSS", layer, vss, "GROUND")
+    return ef.Module(size=size, macro="ram", pins=pins)
+
+
+def holds(spans, place):
+    return any(low <= place <= high for low, high in spans)
+
+
+def test_a_strap_must_cross_a_pin_and_not_graze_it():
+    """ASAP7's M5 has ground from 1.24 to 1.36 µm here, power from 1.432, and a pitch of 5.4."""
+    rules = PowerRules(ef.read_technology("asap7"), CORE)
+    module = ram((3, 10), "M4", (0.1, 1, 2, 1.1), (0.1, 2, 2, 2.1))
+    xs, ys = rules.spans(module, "N")
+    assert ys is None
+    assert xs[:2].tolist() == [[1000, 1140], [4952, 6540]]
+    assert rules.spans(module, "FN")[0][0].tolist() == [4052, 5640]
+    assert len(rules.spans(module, "E")[0]) == 0
+
+    wide = ram((8.36, 10), "M4", (0.05, 1, 8.31, 1.1), (0.05, 2, 8.31, 2.1))
+    xs, _ = rules.spans(wide, "N")
+    assert holds(xs, 1000) and holds(xs, 2000) and not holds(xs, 1250)
+
+
+def test_a_macro_gets_straps_of_its_own():
+    """Nangate45 gives a turned macro metal6 for power only from 22 µm on."""
+    rules = PowerRules(ef.read_technology("nangate45"), (0, 0, 400_000, 400_000))
+    module = ram((40, 20), "metal4", (5, 1, 5.3, 19), (7, 1, 7.3, 19))
+    xs, ys = rules.spans(module, "N")
+    assert xs is None and holds(ys, 0) and not holds(ys, 2 * 4000)
+    assert len(rules.spans(module, "W")[1]) == 0
+
+
+def test_the_straps_of_a_def_replace_the_technologys():
+    wires = [("POWER", "met5", (0, 50_000, 99_000, 52_000))]
+    wires += [("GROUND", "met5", (0, 60_000, 99_000, 62_000))]
+    rules = PowerRules(ef.read_technology("sky130"), CORE, wires)
+    module = ram((10, 20), "met4", (1, 0, 2, 20), (4, 0, 5, 20))
+    assert rules.spans(module, "N")[1].tolist() == [[42_000, 50_000]]
+
+
+def test_a_macro_that_no_place_feeds_is_free():
+    rules = PowerRules(ef.read_technology("sky130"), CORE)
+    assert rules.spans(ram((9, 9), "met4", (1, 1, 2, 2), (4, 1, 5, 2)), "N") == (None, None)
+
+
+@pytest.mark.parametrize(
+    ("grid", "words"),
+    [
+        ("{straps: [{layer: met9, width: 1, pitch: 9}]}", "no routing layer called 'met9'"),
+        ("{straps: [{layer: met4, width: 5, pitch: 9}]}", "less than a pair"),
+        ("{macros: [{masters: '*ram'}]}", "no regular expression"),
+    ],
+)
+def test_a_faulty_grid_is_refused(tmp_path, grid, words):
+    (tmp_path / "t.yaml").write_text(f"extends: sky130\npower_grid: {grid}\n")
+    with pytest.raises(ef.InputError, match=words):
+        ef.read_technology(tmp_path / "t.yaml")
