@@ -1,4 +1,7 @@
-"""What a DEF file prescribes besides the die and the pads. Lengths are µm from the die's corner."""
+"""All that is fixed on the die besides modules and pads. Lengths are µm from the die's corner.
+
+A planner asks `geometry.obstacles` what this leaves to it.
+"""
 
 from __future__ import annotations
 
@@ -8,9 +11,12 @@ from typing import Literal, NamedTuple
 
 from eda_floorplan.model.space import Orientation, Pair, Rect
 
+Droppable = Literal["taps", "power", "wiring", "fills", "blockages", "regions", "pins"]
+"""What a user may have left out of a DEF. Of `pins`, only the places go."""
+
 
 class SiteRow(NamedTuple):
-    """A row of `sites` sites along x, which are `step` apart."""
+    """A row of the core: `sites` sites along x, which are `step` apart."""
 
     name: str
     site: str
@@ -18,6 +24,18 @@ class SiteRow(NamedTuple):
     sites: int = 1
     step: float | None = None
     """None is the site's own width."""
+    orientation: Orientation = "N"
+
+
+class PadRow(NamedTuple):
+    """A row for I/O cells, along a side of the die."""
+
+    name: str
+    site: str
+    rect: Rect
+    sites: int
+    step: float
+    vertical: bool = False
     orientation: Orientation = "N"
 
 
@@ -43,6 +61,8 @@ class FixedCell(NamedTuple):
     orientation: Orientation = "N"
     cover: bool = False
     """Whether it lies above the others, as a bump does, and so takes no room."""
+    kind: Literal["gate", "tap", "pad"] = "gate"
+    """A tap is any standard cell that carries no signal: also an end cap, a filler or a decap."""
 
 
 class Blockage(NamedTuple):
@@ -53,6 +73,43 @@ class Blockage(NamedTuple):
     options: tuple[str, ...] = ()
     """DEF's words, such as `+ PARTIAL 50`, but for those that hold a length."""
     spacing: float | None = None
+    module: str | None = None
+    """The macro with which it moves. `rect` is then measured in its master, as N lies."""
+
+    @property
+    def blocks_wires(self) -> bool:
+        """One that is about slots or fill does not."""
+        return self.layer is not None and not {"SLOTS", "FILLS"}.intersection(self.options)
+
+
+class Metal(NamedTuple):
+    """A piece of wiring, of a via, of fill or of a cover cell."""
+
+    layer: str
+    rect: Rect
+    """With no width or no height, it is the centre line of a wire of the layer's own width."""
+    net: str | None = None
+    use: Literal["POWER", "GROUND", "SIGNAL", "FILL", "CELL"] = "SIGNAL"
+
+
+class Region(NamedTuple):
+    """A region of the user's DEF."""
+
+    name: str
+    rects: tuple[Rect, ...]
+    type: Literal["fence", "guide"] | None = None
+    """Its members lie inside it, but for a guide that is only a wish. A fence keeps others out."""
+    members: tuple[str, ...] = ()
+    """Instances, or patterns with `*`. A name counts before a pattern, and a longer one first."""
+
+
+class Anchor(NamedTuple):
+    """A macro that is only PLACED, but has wires on its pins. It stays unless they are dropped."""
+
+    module: str
+    at: Pair
+    orientation: Orientation
+    by: tuple[Droppable, ...]
 
 
 @dataclass(frozen=True, kw_only=True, init=False)
@@ -61,16 +118,25 @@ class Frame:
 
     origin: Pair = (0, 0)
     """Where the die's lower left corner lies in DEF. All other places are from that corner."""
+    units: int | None = None
+    """The DEF's database units per µm."""
     rows: tuple[SiteRow, ...] = ()
+    pad_rows: tuple[PadRow, ...] = ()
     tracks: tuple[TrackPattern, ...] = ()
     cells: tuple[FixedCell, ...] = ()
     blockages: tuple[Blockage, ...] = ()
+    metal: tuple[Metal, ...] = ()
+    regions: tuple[Region, ...] = ()
+    anchors: tuple[Anchor, ...] = ()
+    drop: tuple[Droppable, ...] = ()
     spelling: Mapping[str, str] | None = None
     """How the netlist's DEF spells an instance or a pad, where the usual escapes do not give it."""
     netlist_def: str | None = None
-    """The DEF that was planned. Its gates and nets go into the DEF that is written."""
+    """The DEF that was planned. The DEF that is written is this one, edited."""
+    template_def: str | None = None
+    """The template, which is edited where there is no `netlist_def`."""
 
     @property
     def framed(self) -> bool:
         """Whether it comes from a DEF, which has then prescribed its fixed pins and macros."""
-        return bool(self.rows or self.tracks or self.netlist_def)
+        return bool(self.rows or self.tracks or self.netlist_def or self.template_def)
