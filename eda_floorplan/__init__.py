@@ -12,6 +12,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from eda_floorplan.analysis.metrics import Metrics as Metrics
     from eda_floorplan.api import export_flow as export_flow
     from eda_floorplan.api import plan as plan
     from eda_floorplan.api import read_plan as read_plan
@@ -43,6 +44,7 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 _EXPORTS = {
+    "analysis.metrics": ("Metrics",),
     "api": ("export_flow", "plan", "read_plan", "to_gdstk", "to_klayout", "write"),
     "inspection.inspect": ("inspect",),
     "model.contacts": ("Apart", "Contact"),

@@ -19,6 +19,7 @@ from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.readers import plan as stored
+from eda_floorplan.readers.digests import require_unchanged, with_digests
 from eda_floorplan.readers.flags import as_planned
 from eda_floorplan.readers.stored.technology import read_technology
 from eda_floorplan.readers.text.files import FileName
@@ -69,8 +70,9 @@ def plan(
         message = "The design has no modules. To frame another with it, give it as --template."
         raise InputError(Fault("empty", message))
     technology = read_technology(tech)
+    require_unchanged(design)
     design = as_planned(
-        design,
+        with_digests(design),
         technology,
         grid=grid,
         soft=soft,
@@ -156,6 +158,7 @@ def checked(plan: Plan) -> Verdict:
     if not isinstance(plan, Plan):
         usage = f"A Plan is needed, not a {type(plan).__name__}. Make one with plan()."
         raise InputError(Fault("usage", usage))
+    require_unchanged(plan.design)
     verdict = check_plan(plan)
     if verdict.violations:
         count = len(verdict.violations)
@@ -186,7 +189,7 @@ def _start(
         from eda_floorplan.inspection.inspect import inspect
 
         if stored.is_plan_file(start):
-            start = read_plan(start)
+            start = stored.read_plan(start, gates=False)
         else:
             layout = inspect(start, tech=tech, against=design)
             start, hold = layout.to_sketch(), layout.edits() if hold is None else hold

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import fields
+from functools import cached_property
 from typing import Self
 
+from eda_floorplan.analysis.metrics import Metrics
 from eda_floorplan.model import plan as model
 
 
@@ -17,10 +19,17 @@ class Plan(model.Plan):
     @classmethod
     def of(cls, plan: model.Plan) -> Self:
         """The same plan as an instance of this class, at every level."""
+        if type(plan) is cls:
+            return plan
         inner = {id(each): cls.of(each) for each in plan.inner.values()}
         parts = {field.name: getattr(plan, field.name) for field in fields(plan)}
         parts["inner"] = {name: inner[id(each)] for name, each in plan.inner.items()}
         return cls(**parts)
+
+    @cached_property
+    def metrics(self) -> Metrics:
+        """Its wire length, utilization, congestion and more, as every command reports them."""
+        return Metrics(self)
 
     def _repr_svg_(self) -> str:
         """Draw the plan in a notebook."""

@@ -71,7 +71,7 @@ class Start(NamedTuple):
 def start_from(args: argparse.Namespace) -> Start:
     """If the design is a stored plan, that tells which modules of a layout were moved."""
     if args.start is None or is_plan_file(args.start):
-        plan = read_plan(args.start) if args.start else None
+        plan = read_plan(args.start, gates=False) if args.start else None
         if plan:
             forget_input(args.start)
         tech = read_technology(args.tech or (plan.tech if plan else "generic"))

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from eda_floorplan.floorplan import Plan
 from eda_floorplan.graph.kept import net_share
-from eda_floorplan.model.derived.options import needed_area
+from eda_floorplan.model.derived.areas import needed_in_all
 from eda_floorplan.model.errors import listing
 from eda_floorplan.model.nets import Net
-from eda_floorplan.model.plan import Plan
 from eda_floorplan.verify.verdict import Verdict
+
+if TYPE_CHECKING:
+    from eda_floorplan.macros.review import Review
 
 _HEAVIEST_NETS = 5
 _OVERSIZED = 0.05
@@ -20,11 +24,12 @@ _OVERSIZED = 0.05
 
 
 def summary_json(plan: Plan, verdict: Verdict) -> dict[str, object]:
-    result: dict[str, object] = dict(verdict.to_json())
+    result: dict[str, object] = verdict.to_json() | plan.metrics.to_json()
     result["added_contacts"] = _added(plan, verdict)
     if not plan.grid:
-        result["needed_area"] = _needed_area(plan)
-        result |= _routing_json(plan)
+        result["needed_area"] = float(needed_in_all(plan.design))
+        if (found := _review(plan)).pins:
+            result["macro_pins"] = {"count": found.pins, "on_track": found.on_track}
     if plan.grid and plan.design.nets:
         kept = net_share(plan.design, verdict.contacts, plan.modules.names)
         result["net_weight_kept"] = kept.share
@@ -38,23 +43,24 @@ def summary_text(
     plan: Plan, verdict: Verdict, outputs: Sequence[Path], more: Sequence[tuple[str, str]] = ()
 ) -> str:
     design = plan.design
-    corners = np.bincount(np.diff(plan.modules.start), minlength=9)
-    shapes = f"{corners[4]:,} I, {corners[6]:,} L, {corners[8]:,} T"
-    rows = [
-        ("die", _die(plan)),
-        ("dead space", _dead_space(plan, verdict)),
-        ("modules", f"{len(plan.modules):,}: {shapes}"),
-        ("contacts", f"{len(design.contacts):,} required, {_added(plan, verdict):,} added"),
-    ]
-    if design.nets:
-        rows.append(("HPWL", f"{verdict.hpwl:,.1f} µm"))
+    rows = [("die", _die(plan))]
+    if design.netlist is None:
+        rows.append(("dead space", _dead_space(plan, verdict)))
+    if design.netlist is None or not all(module.hard for module in design.modules.values()):
+        corners = np.bincount(np.diff(plan.modules.start), minlength=9)
+        shapes = f"{corners[4]:,} I, {corners[6]:,} L, {corners[8]:,} T"
+        rows.append(("modules", f"{len(plan.modules):,}: {shapes}"))
+    if design.netlist is None or design.contacts:
+        added = _added(plan, verdict)
+        rows.append(("contacts", f"{len(design.contacts):,} required, {added:,} added"))
+    rows += plan.metrics.rows()
     if design.nets and plan.grid:
         kept = net_share(design, verdict.contacts, plan.modules.names)
         rows.append(("nets", f"{kept.share:.1%} of their weight kept as contacts"))
         if kept.left_out:
             rows.append(("left out", listing(map(_net, kept.left_out), _HEAVIEST_NETS)))
-    if not plan.grid:
-        rows += _routing_rows(plan)
+    if not plan.grid and (found := _review(plan)).pins:
+        rows.append(("macro pins", f"{found.on_track:,} of {found.pins:,} on tracks"))
     rows += more
     if outputs:
         rows.append(("wrote", ", ".join(map(str, outputs))))
@@ -62,32 +68,10 @@ def summary_text(
     return "\n".join([title, *(f"  {label:<11}{value}" for label, value in rows)])
 
 
-def _routing_json(plan: Plan) -> Iterator[tuple[str, object]]:
-    from eda_floorplan.analysis.congestion import congestion
+def _review(plan: Plan) -> Review:
     from eda_floorplan.macros.review import review
 
-    if crowding := congestion(plan):
-        estimate = {"peak": crowding.peak, "hottest": crowding.hottest}
-        at = [plan.tech.um(each) for each in crowding.peak_at]
-        unit = "tracks" if crowding.of_tracks else "um/um2"
-        yield "congestion", estimate | {"peak_at": at, "unit": unit}
-    if (found := review(plan)).pins:
-        yield "macro_pins", {"count": found.pins, "on_track": found.on_track}
-
-
-def _routing_rows(plan: Plan) -> Iterator[tuple[str, str]]:
-    from eda_floorplan.analysis.congestion import congestion
-    from eda_floorplan.macros.review import review
-
-    if crowding := congestion(plan):
-        x, y = (round(plan.tech.um(each)) for each in crowding.peak_at)
-        yield "congestion", f"{crowding}, at ({x}, {y})"
-    if (found := review(plan)).pins:
-        yield "macro pins", f"{found.on_track:,} of {found.pins:,} on tracks"
-
-
-def _needed_area(plan: Plan) -> float:
-    return sum(float(needed_area(plan.design, module)) for module in plan.design.modules.values())
+    return review(plan)
 
 
 def _dead_space(plan: Plan, verdict: Verdict) -> str:
@@ -96,7 +80,7 @@ def _dead_space(plan: Plan, verdict: Verdict) -> str:
     if plan.grid or plan.design.fill:
         return f"{empty:.1%}"
     taken = verdict.shapes.areas.sum(dtype=float) / plan.tech.dbu_per_um**2
-    used = (1 - empty) * _needed_area(plan) / taken
+    used = (1 - empty) * float(needed_in_all(plan.design)) / taken
     if 1 - empty - used < _OVERSIZED:
         return f"{empty:.1%}"
     return (

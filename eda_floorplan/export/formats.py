@@ -72,7 +72,7 @@ def check_die(paths: Iterable[Path], size: Pair | None, tech: Technology) -> Non
 def write_all(plan: Plan, paths: Iterable[Path]) -> None:
     """Write a plan in the formats that the extensions name: all files or none."""
     outputs = list(paths)
-    check_outputs(outputs, EXTENSIONS, macro_files(plan))
+    check_outputs(outputs, EXTENSIONS, _own_files(plan))
     files: dict[Path, Content] = {}
     for path in outputs:
         files |= _NAMED[path.suffix.lower()].contents(plan, path)
@@ -86,12 +86,10 @@ def write_flow(plan: Plan, flow: str, folder: Path) -> list[Path]:
         message = f"The flow is one of {', '.join(FLOWS)}, not '{flow}'.{hint}"
         raise InputError(Fault("usage", message))
     files = _NAMED[flow].contents(plan, folder)
-    write_folder(folder, files, macro_files(plan))
+    write_folder(folder, files, _own_files(plan))
     return list(files)
 
 
-def macro_files(plan: Plan) -> list[Path]:
-    """The LEF and GDSII files that the design names."""
-    levels = () if plan.grid else plan.design.levels
-    modules = (module for level in levels for module in level.modules.values())
-    return [Path(file) for module in modules for file in (module.lef, module.gds) if file]
+def _own_files(plan: Plan) -> list[Path]:
+    """Those of the netlist and the macros, which no output may replace."""
+    return list(map(Path, plan.design.files))

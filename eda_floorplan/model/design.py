@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from operator import attrgetter
 from typing import Any, Literal, Self, cast
@@ -21,6 +21,7 @@ from eda_floorplan.model.nets import Net, Terminals
 from eda_floorplan.model.pad_ring import PadRing
 from eda_floorplan.model.pads import Pad, Stretch
 from eda_floorplan.model.schema.design import DESIGN, design_fields
+from eda_floorplan.model.schema.gates import GATES
 from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.model.space import BySide, Corners, Margins, Pair, Rect, Side, extent, rectangle
 
@@ -78,6 +79,8 @@ class Design(Frame):
     """Each module's contacts in clockwise order, where the input fixes that order."""
     netlist: Netlist | None = None
     """The gates and the wires of a design that comes from a netlist."""
+    digests: Mapping[str, str] = field(compare=False, repr=False)
+    """The SHA-256 of each of its `files`, as they were when it was read."""
 
     def __init__(
         self,
@@ -111,12 +114,13 @@ class Design(Frame):
         netlist: _Path | _Keys | Netlist | None = None,
         template: _Path | _Keys | None = None,
         pin_order: _Path | None = None,
+        digests: Mapping[str, str] | None = None,
         **more: Any,
     ) -> None:
         """`more` has the keys that a reader fills in, such as `rows`. Any other is a fault."""
         named = {key: value for key, value in locals().items() if key in DESIGN.keys}
         given = {key: value for key, value in named.items() if value is not None}
-        vars(self).update(design_fields(given | more, self._reading()))
+        vars(self).update(design_fields(given | more, self._reading()), digests=digests or {})
 
     @staticmethod
     def _reading() -> Reading:
@@ -229,8 +233,21 @@ class Design(Frame):
 
     def to_data(self) -> dict[str, Any]:
         """The keys of its design file, as plain data."""
-        data: dict[str, Any] = DESIGN.write(replace(self, netlist=None) if self.netlist else self)
-        return data
+        if self.netlist is None:
+            return dict(DESIGN.write(self))
+        return {**replace(self, netlist=None).to_data(), "gates": GATES.write(self.netlist.source)}
+
+    @property
+    def files(self) -> list[str]:
+        """The paths of its netlist and its macros, at every level."""
+        paths: list[str | None] = []
+        for level in self.levels if self.sized else ():
+            if level.netlist is not None:
+                source = level.netlist.source
+                paths += *source.file, *source.lef, *source.liberty, source.stat
+            paths += level.netlist_def, level.template_def
+            paths += (path for m in level.modules.values() for path in (m.lef, m.gds))
+        return [path for path in dict.fromkeys(paths) if path]
 
     @property
     def contact_indices(self) -> NDArray[np.int64]:
@@ -254,5 +271,5 @@ class Design(Frame):
 def checked_design(data: Any, reading: Reading) -> Design:
     """`Design(**data)` for a reader, which knows the file's folder and its decimal mark."""
     design = object.__new__(Design)
-    vars(design).update(design_fields(data, reading))
+    vars(design).update(design_fields(data, reading), digests={})
     return design

@@ -11,8 +11,9 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
+from eda_floorplan.model.derived.areas import needed_area
 from eda_floorplan.model.derived.nesting import inner_design, upright, with_room_for_pins
-from eda_floorplan.model.derived.options import apply_options, needed_area
+from eda_floorplan.model.derived.options import apply_options
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import (
     Fault,

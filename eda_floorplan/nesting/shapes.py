@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from eda_floorplan.model.derived.options import needed_area
+from eda_floorplan.model.derived.areas import needed_area
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, NoPlanError, listing
 from eda_floorplan.model.module import Module

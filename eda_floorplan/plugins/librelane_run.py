@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from eda_floorplan import api
+from eda_floorplan.analysis.metrics import Metrics
 from eda_floorplan.export.flows.librelane import in_microns, is_below_top, macro_placement
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.model.plan import Plan
@@ -68,7 +69,7 @@ def metrics(plan: Plan, verdict: Verdict) -> dict[str, Any]:
         "design__instance__utilization": round(Decimal(modules) / core, 6),
         "design__io": len(plan.pads),
         "design__violations": len(verdict.violations),
-        "route__wirelength__estimated": round(Decimal(verdict.hpwl), 3),
+        "route__wirelength__estimated": round(Decimal(Metrics(plan).hpwl), 3),
     }
 
 

@@ -14,8 +14,10 @@ from eda_floorplan.model.arguments import checks_arguments
 from eda_floorplan.model.errors import Fault, InputError, warn
 from eda_floorplan.model.from_graph import as_nets
 from eda_floorplan.model.module import Module
+from eda_floorplan.model.netlist import Netlist, NetlistSource
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.schema.reading import Reading, shown
+from eda_floorplan.readers.digests import changed_files, require_unchanged, with_digests
 from eda_floorplan.readers.draft import Draft
 from eda_floorplan.readers.formats import FORMATS, open_source
 from eda_floorplan.readers.inner_designs import read_inner_design
@@ -55,7 +57,7 @@ class FileReading(Reading):
             if isinstance(given, str):
                 return read_design(given)
             if isinstance(given, Mapping):
-                return Design.of(model.checked_design(given, FileReading(self.folder, self.mark)))
+                return Design.of(model.checked_design(given, type(self)(self.folder, self.mark)))
             message = f"A file or the keys of a design are needed, not {shown(given)}."
             raise InputError(Fault("bad-value", message))
 
@@ -66,10 +68,28 @@ class FileReading(Reading):
 
         return composed(given, self)
 
+    def gates(self, source: NetlistSource, fields: dict[str, Any]) -> Netlist | None:
+        return None
 
-def stored_plan(file: JsonFile) -> Plan:
-    """The plan in a JSON file."""
-    return plan_in(file, lambda keys, at: Design.of(model.checked_design(keys, FileReading(at))))
+
+class _WithoutGates(FileReading):
+    def gates(self, source: NetlistSource, fields: dict[str, Any]) -> None:
+        return None
+
+
+def stored_plan(file: JsonFile, gates: bool = True) -> Plan:
+    """The plan in a JSON file, with the `gates` of its netlist or as a start for another.
+
+    It opens even if its files have changed. It then has no gates, and cannot be written.
+    """
+
+    def design_of(keys: Any, folder: Path, digests: dict[str, str]) -> Design:
+        reading = FileReading if gates and not changed_files(digests) else _WithoutGates
+        design = Design.of(model.checked_design(keys, reading(folder)))
+        vars(design)["digests"] = digests
+        return design
+
+    return plan_in(file, design_of)
 
 
 @checks_arguments
@@ -126,11 +146,12 @@ def read_design(
         source = open_source(Path(path), options)
         source.progress = progress
         design = Design.of(_read(source))
+    require_unchanged(design)
     if not (design.modules or design.netlist) and not (source.format == "def" and design.outline):
         raise input_error("empty", "The design has no modules.", path, 1)
     if not design.sized:
         _warn_of_twins(design.modules, path)
-    return design
+    return with_digests(design)
 
 
 def _warn_of_twins(names: Collection[str], path: FileName) -> None:

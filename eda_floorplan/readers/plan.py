@@ -12,13 +12,16 @@ from eda_floorplan.readers.text.files import FileName, input_error, read_text, w
 from eda_floorplan.readers.text.json_text import JsonFile
 
 
-def read_plan(path: FileName) -> Plan:
-    """Read a plan that was written as `.json`, by this version or an earlier one."""
+def read_plan(path: FileName, gates: bool = True) -> Plan:
+    """Read a plan that was written as `.json`, by this version or an earlier one.
+
+    A plan that is only a start for another needs no `gates`.
+    """
     text = read_text(path)
     if Path(path).suffix.lower() != ".json" and PLAN_FORMAT not in text:
         raise input_error("not-a-plan", NOT_A_PLAN, path)
     with without_collector():
-        return stored_plan(JsonFile(text, path))
+        return stored_plan(JsonFile(text, path), gates)
 
 
 def is_plan_file(path: FileName) -> bool:

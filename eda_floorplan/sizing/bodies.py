@@ -9,8 +9,8 @@ import numpy as np
 
 from eda_floorplan.geometry import polygons, regions
 from eda_floorplan.geometry.orientations import ORIENTATIONS
+from eda_floorplan.model.derived.areas import needed_area
 from eda_floorplan.model.derived.buses import bus_lengths
-from eda_floorplan.model.derived.options import needed_area
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.plan import Box, Ints

@@ -125,7 +125,6 @@ def judge(case: Case) -> Verdict:
         unlisted={code: n - MOST_LISTED for code, n in case.counts.items() if n > MOST_LISTED},
         die=case.die,
         dead_space=cover.dead_space(case),
-        hpwl=wiring.hpwl(case),
         frame=case.frame,
         shapes=case.shapes,
         touching=case.touching,

@@ -10,7 +10,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from eda_floorplan.model.derived.buses import bus_lengths
 from eda_floorplan.model.design import Design
@@ -18,18 +17,6 @@ from eda_floorplan.model.module import Module
 from eda_floorplan.model.plan import Ints, Point
 from eda_floorplan.model.technology import Technology, exact
 from eda_floorplan.verify.sweep import Mask, Rects
-
-
-class Nets(NamedTuple):
-    """Net k has the pins from `start[k]` on. Pads are numbered after the modules."""
-
-    pins: Ints
-    start: Ints
-    weight: NDArray[np.float64]
-    on_macros: Ints
-    """The positions in `pins` at which a net ends on a macro's own pins."""
-    offsets: NDArray[np.float64]
-    """From the centre of that macro to there, in orientation N."""
 
 
 class Hard(NamedTuple):
@@ -237,30 +224,6 @@ class Demands:
                 m.hard or m.shapes or m.aspect or m.sides or m.within or m.master
                 for _, m in self.modules
             )
-        )
-
-    @cached_property
-    def nets(self) -> Nets:
-        design = self.design
-        place = self.index | {pad: len(self.names) + k for k, pad in enumerate(design.pads)}
-        sizes = {self.names[h.row]: h.module.size for h in self.hard}
-        pins: list[int] = []
-        start, weight, on_macros, offsets = [], [], [], []
-        for net in design.nets:
-            if ends := [name for name in net.pins if name in place]:
-                start.append(len(pins))
-                weight.append(net.weight)
-            for name in ends:
-                if (size := sizes.get(name)) and (point := design.terminals.point(net, name)):
-                    on_macros.append(len(pins))
-                    offsets.append((point[0] - size[0] / 2, point[1] - size[1] / 2))
-                pins.append(place[name])
-        return Nets(
-            pins=np.array(pins, dtype=np.int64),
-            start=np.array(start, dtype=np.int64),
-            weight=np.array(weight, dtype=float),
-            on_macros=np.array(on_macros, dtype=np.int64),
-            offsets=np.reshape(offsets, (-1, 2)) * self.tech.dbu_per_um,
         )
 
     def _mask(self, test: Callable[[Module], bool]) -> Mask:

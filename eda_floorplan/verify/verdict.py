@@ -85,8 +85,6 @@ class Verdict:
     """By code, the violations past the first ten thousand."""
     die: Point
     dead_space: float
-    hpwl: float
-    """In µm."""
     frame: Frame = field(repr=False)
     shapes: Shapes = field(repr=False)
     touching: Touching = field(repr=False)
@@ -114,7 +112,6 @@ class Verdict:
             "ok": not self.violations,
             "die": [self.die[axis] * frame.unit[axis] / frame.dbu_per_um for axis in (0, 1)],
             "dead_space": self.dead_space,
-            "hpwl": self.hpwl,
             "modules": {
                 n: {"kind": kind, "area": area, "bbox": box} for n, kind, area, box in rows
             },

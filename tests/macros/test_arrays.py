@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-from eda_floorplan.verify.checker import check_plan
 from tests.macros.rams import before_west_pins, gaps, macros, off_track, planned, ram
 
 pytestmark = pytest.mark.filterwarnings("error::eda_floorplan.FloorplanWarning")
@@ -48,7 +47,7 @@ def test_macros_of_one_master_are_in_line_and_near_their_logic(tmp_path):
         in_line = (np.abs(boxes[:, None, :2] - boxes[:, :2]) < 680).any(axis=2)
         assert in_line.sum(axis=1).min() > 1
     ends = [net for net in plan.design.nets if net.ports]
-    assert check_plan(plan).hpwl < 20 * 60 * 22 + 8 * len(ends) * 70
+    assert plan.metrics.hpwl < 20 * 60 * 22 + 8 * len(ends) * 70
 
 
 def test_the_plan_depends_on_the_seed_and_not_on_the_cores(tmp_path):

@@ -84,7 +84,7 @@ def test_technology_1():
     assert ef.read_technology(STORED / "technology-1.yaml") == TECHNOLOGY
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_sized_plan(tmp_path, version):
     plan = ef.read_plan(STORED / f"sized-plan-{version}.json")
     assert (plan.design, plan.tech) == (DESIGN, TECHNOLOGY)
@@ -95,7 +95,7 @@ def test_sized_plan(tmp_path, version):
     ef.write(plan, tmp_path / "plan.gds")
 
 
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_grid_plan(tmp_path, version):
     plan = ef.read_plan(STORED / f"grid-plan-{version}.json")
     assert (plan.grid, plan.die, plan.design.outer) == (True, (3, 3), ("a", "b", "c"))

@@ -85,9 +85,9 @@ def test_a_deleted_module_comes_back(before, tmp_path):
 
 
 def test_replanning_keeps_the_held_modules_and_the_design(before):
-    after, verdict = legal(DESIGN, tech="sky130", start=before, hold=["m3", "m5"], replan=True)
+    after, _ = legal(DESIGN, tech="sky130", start=before, hold=["m3", "m5"], replan=True)
     assert [after.modules[k] for k in ("m3", "m5")] == [before.modules[k] for k in ("m3", "m5")]
-    assert after.design == DESIGN and verdict.hpwl < check_plan(before).hpwl
+    assert after.design == DESIGN and after.metrics.hpwl < before.metrics.hpwl
 
 
 def test_a_locked_module_keeps_its_corners_and_stays_soft():

@@ -69,8 +69,8 @@ def test_a_hidden_floorplan_is_matched_and_the_progress_moves():
     objective, shares = objective_of(design), []
     operators = PlaceGlobally(), Anneal(150, 0.45), ReheatFaults(10)
     outcome = Trial(objective, operators, seed=(0,)).run(shares.append)
-    verdict = check_plan(plan_of(objective, outcome.placement))
-    assert not verdict.violations and verdict.hpwl < 1.02 * hidden
+    plan = plan_of(objective, outcome.placement)
+    assert not check_plan(plan).violations and ef.Metrics(plan).hpwl < 1.02 * hidden
     assert np.diff(shares).max() < 0.15 and shares[-1] > 0.7
 
 

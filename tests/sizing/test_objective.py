@@ -19,7 +19,6 @@ from eda_floorplan.sizing.placement.annealer.state import AnnealerState
 from eda_floorplan.sizing.placement.flipping import flipped
 from eda_floorplan.sizing.search.operators import Anneal, AtRandom, Legalize, Trial
 from eda_floorplan.sizing.search.results import plan_of
-from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import soft
 
 PIN = {"name": "q", "layer": "met1", "rect": [0, 0, 2000, 2000]}
@@ -79,7 +78,7 @@ def test_the_reported_wires_are_the_checkers(annealed):
     objective, placement = annealed
     scale = sum(net.weight for net in DESIGN.nets) / objective.netlist.weight.sum() / 1000
     length = objective.netlist.length(placement, objective.die(placement)) * scale
-    assert length == pytest.approx(check_plan(plan_of(objective, placement)).hpwl, rel=1e-4)
+    assert length == pytest.approx(ef.Metrics(plan_of(objective, placement)).hpwl, rel=1e-4)
 
 
 def test_a_net_too_large_to_go_through_at_each_move_still_draws_its_modules_together():

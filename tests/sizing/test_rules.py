@@ -174,9 +174,9 @@ def test_wires_pull_a_chain_into_order():
         pads={"in": [0, 10], "out": [130, 10]},
         nets=[chain[k : k + 2] for k in range(7)],
     )
-    plan, verdict = legal(design)
+    plan, _ = legal(design)
     assert sorted(plan.modules, key=lambda name: plan.modules[name].bbox) == chain[1:-1]
-    assert verdict.hpwl < 135
+    assert plan.metrics.hpwl < 135
 
 
 def test_pads_on_a_side_get_places_of_their_own():
@@ -196,8 +196,8 @@ def test_pads_outside_the_die_are_pointed_out_or_scaled():
 
 
 def test_a_contest_case_is_near_its_first_place(data):
-    _, verdict = legal(ef.read_design(data / "iccad2023" / "case02.txt"))
-    assert verdict.hpwl < 1.1 * 17_647_636
+    plan, _ = legal(ef.read_design(data / "iccad2023" / "case02.txt"))
+    assert plan.metrics.hpwl < 1.1 * 17_647_636
 
 
 def test_an_outer_face_is_not_ignored_in_silence():

@@ -20,14 +20,18 @@ def grid(polygons, die, **design):
     return check_plan(Plan(design=design, tech=Technology(), grid=True, die=die, modules=modules))
 
 
-def sized(polygons, die=(100, 100), tech=FINE, turned=None, placed=None, **design):
-    """Judge polygons given in µm."""
+def sized(polygons, *arguments, **keywords):
+    return check_plan(plan_of(polygons, *arguments, **keywords))
+
+
+def plan_of(polygons, die=(100, 100), tech=FINE, turned=None, placed=None, **design):
+    """A plan of polygons given in µm."""
 
     def dbu(point):
         return round(point[0] * 1000), round(point[1] * 1000)
 
     design["modules"] = {name: {"area": 1} for name in polygons} | design.get("modules", {})
-    plan = Plan(
+    return Plan(
         design=Design(**design),
         tech=tech,
         grid=False,
@@ -35,7 +39,6 @@ def sized(polygons, die=(100, 100), tech=FINE, turned=None, placed=None, **desig
         modules=Polygons.of({k: [dbu(p) for p in ring] for k, ring in polygons.items()}, turned),
         pads={name: dbu(at) for name, at in (placed or {}).items()},
     )
-    return check_plan(plan)
 
 
 def codes(verdict):

@@ -124,20 +124,6 @@ def test_pads_keep_their_range_and_order():
     assert "not past d0" in only(judged(30, 25), "pad").message
 
 
-@pytest.mark.parametrize(("orientation", "length"), [("N", 1), ("FN", 9)])
-def test_wire_length_is_taken_at_a_macros_pin(orientation, length):
-    ram = {"size": [10, 10], "pins": [{"name": "q", "layer": "m1", "rect": [0, 4, 2, 6]}]}
-    verdict = sized(
-        {"a": box(0, 0, 10, 10)},
-        turned={"a": orientation},
-        placed={"p": (0, 5)},
-        modules={"a": ram},
-        pads={"p": [0, 5]},
-        nets=[{"pins": ["a", "p"], "name": "q"}],
-    )
-    assert verdict.hpwl == length
-
-
 def test_a_contact_is_as_long_as_its_bus_needs():
     from eda_floorplan import read_technology
 

@@ -17,7 +17,6 @@ def test_a_tiling_is_measured():
         "ok": True,
         "die": [10, 10],
         "dead_space": 0,
-        "hpwl": 2.5,
         "modules": {
             "a": {"kind": "L", "area": 44, "bbox": [0, 0, 10, 10]},
             "b": {"kind": "I", "area": 56, "bbox": [3, 2, 10, 10]},
@@ -229,13 +228,13 @@ def test_soft_edges_leave_the_placement_grid_only_along_macros_and_the_die():
     assert only(sized({"a": box(0, 0, 4.6, 2.72)}, die=(9.001, 9), tech=SKY), "off-grid")
 
 
-def test_pads_and_wire_length():
+def test_pads():
     design = {
         "pads": {"p": [0, 120], "q": "east"},
         "nets": [{"pins": ["a", "p"], "weight": 2}, {"pins": ["a", "p", "q"]}],
     }
     verdict = sized({"a": L}, placed={"p": (0, 120), "q": (100, 7)}, **design)
-    assert (codes(verdict), verdict.hpwl) == ([], 2 * (5 + 115) + 100 + 115)
+    assert not codes(verdict)
     assert only(sized({"a": L}, placed={"p": (0, 121), "q": (100, 7)}, **design), "pad")
     assert only(sized({"a": L}, placed={"p": (0, 120), "q": (0, 7)}, **design), "pad")
     assert only(sized({"a": L}, placed={"p": (0, 120)}, **design), "pad")

@@ -29,6 +29,7 @@ def run(args: argparse.Namespace) -> int:
     from eda_floorplan.cli.summary import summary_json, summary_text
     from eda_floorplan.export.files import check_outputs
     from eda_floorplan.export.retarget import for_technology
+    from eda_floorplan.floorplan import Plan
     from eda_floorplan.model.derived.options import without_fences
     from eda_floorplan.readers.plan import read_plan
     from eda_floorplan.readers.stored.technology import read_technology
@@ -48,6 +49,7 @@ def run(args: argparse.Namespace) -> int:
         written = write_flow(plan, args.flow, written[0])
     else:
         write_all(plan, written)
+    plan = Plan.of(plan)
     if args.json:
         print_json(summary_json(plan, verdict) | {"files": list(map(str, written))})
     else:

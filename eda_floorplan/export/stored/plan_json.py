@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable, Iterator
+from functools import cache
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.model.schema.technology import TECHNOLOGY
+from eda_floorplan.readers.digests import with_digests
 from eda_floorplan.readers.formats import PLAN_FORMAT
-from eda_floorplan.readers.stored.macro_paths import store_paths
+from eda_floorplan.readers.stored.paths import change_paths, stored_path
 from eda_floorplan.readers.stored.plan_json import PLAN_VERSION
 from eda_floorplan.readers.text.files import without_collector
 
@@ -28,15 +30,17 @@ def plan_json(plan: Plan, folder: Path | None = None) -> str:
 
     Paths are relative to the `folder` that it is to lie in.
     """
+    stored = cache(lambda path: path if folder is None else stored_path(path, folder))
     with without_collector():
         design = plan.design.to_data()
-        if folder is not None:
-            store_paths(design, folder)
+        change_paths(design, stored)
+        digests = with_digests(plan.design).digests.items()
         entries = {
             "format": _json(PLAN_FORMAT),
             "version": _json(PLAN_VERSION),
             "grid": _json(bool(plan.grid)),
             **_level(plan, 1),
+            "digests": _spread([{"file": stored(p), "sha256": d} for p, d in digests], 1, 1),
             "technology": _spread(TECHNOLOGY.write(plan.tech), 1, 2),
             "design": _spread(design, 1, 2),
         }

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from eda_floorplan import floorplan
+from eda_floorplan.analysis.metrics import Metrics
 from eda_floorplan.export.files import Content, check_outputs, write_whole
 from eda_floorplan.inspection.edits import lie_alike, likely_edits
 from eda_floorplan.inspection.layouts.found import Found
@@ -85,7 +86,6 @@ class Report:
         self.corner: Pair = tuple(case.frame.box_um(case.die_box)[:2])
         """The lower left one of the die."""
         self.dead_space = verdict.dead_space
-        self.hpwl = verdict.hpwl
         self.violations = [
             FoundViolation(v.code, v.modules, v.message, tuple(case.frame.box_um(v.box)))
             for v in verdict.violations
@@ -97,6 +97,16 @@ class Report:
         self.orientations: Mapping[str, Orientation] = (
             case.orientations if case.design else found.orientations
         )
+
+    @cached_property
+    def metrics(self) -> Metrics | None:
+        """The figures that `plan` gives its own plans, if the layout has a design."""
+        design = self._case.design
+        return design and Metrics(sketch_of(self._case, design, self._tech))
+
+    @property
+    def hpwl(self) -> float:
+        return self.metrics.hpwl if self.metrics else 0.0
 
     @cached_property
     def pads(self) -> dict[str, Pair]:
@@ -148,6 +158,7 @@ class Report:
         with without_collector():
             names, lengths = self._contact_table()
             return self._verdict.to_json(names.tolist()) | {
+                **(self.metrics.to_json() if self.metrics else {"hpwl": 0.0}),
                 "top": self.top,
                 "die_bbox": self._case.frame.box_um(self._case.die_box),
                 "contact_lengths": lengths[:, 0].tolist(),
@@ -161,7 +172,8 @@ class Report:
 
     def to_text(self) -> str:
         """The tables and the summary that `inspect` prints."""
-        return report_text(self._found, self._case, self._verdict, *self._contact_table())
+        figures = dict(self.metrics.rows() if self.metrics else ())
+        return report_text(self._found, self._case, self._verdict, figures, *self._contact_table())
 
     def to_plan(self) -> Plan:
         """The layout as a plan of the design that it was checked against, if it is legal."""

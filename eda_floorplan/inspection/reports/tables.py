@@ -16,7 +16,12 @@ _MOST_ROWS = 500
 
 
 def report_text(
-    found: Found, case: Case, verdict: Verdict, pairs: np.ndarray, lengths: np.ndarray
+    found: Found,
+    case: Case,
+    verdict: Verdict,
+    figures: Mapping[str, str],
+    pairs: np.ndarray,
+    lengths: np.ndarray,
 ) -> str:
     """`pairs` has each contact's two names, `lengths` its length and its longest piece."""
     modules = [
@@ -36,7 +41,7 @@ def report_text(
         "unplaced": listing(found.unplaced),
         "pins": f"{len(found.pins):,}" * bool(found.pins),
         "contacts": f"{len(pairs):,}",
-        "HPWL": f"{verdict.hpwl:,.1f} µm" if case.design and case.design.nets else "",
+        **figures,
         "violations": _counted(codes) if codes else passed,
     }
     lines = [

@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
 
 from eda_floorplan.model.contacts import Apart, Contact
+from eda_floorplan.model.derived.areas import hard_area, needed_in_all
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, suggestion, warn
 from eda_floorplan.model.module import Module, NotGiven, Rules
@@ -125,16 +125,6 @@ def _require_pad_layers(design: Design, tech: Technology) -> None:
         warn(f"{tech.name} has no routing layers, so 'layer' is not used at {listing(bare)}.")
 
 
-def needed_area(design: Design, module: Module) -> Fraction:
-    """The µm² that a module takes at least: its outline, or its area over its utilisation."""
-    if module.hard:
-        return _hard_area(module)
-    if module.design and not module.area:
-        parts = module.design.modules.values()
-        return sum((needed_area(module.design, part) for part in parts), Fraction(0))
-    return exact(module.area or 0) / exact(module.utilization or design.utilization or 1)
-
-
 def given_pads(design: Design, tech: Technology, die: Point) -> dict[str, Point]:
     """Where the pads that are given as points lie, in database units.
 
@@ -151,22 +141,17 @@ def given_pads(design: Design, tech: Technology, die: Point) -> dict[str, Point]
     return dict(zip(points, zip(*axes, strict=True), strict=True))
 
 
-def _hard_area(module: Module) -> Fraction:
-    ring = [(exact(x), exact(y)) for x, y in module.abstract.outline]
-    return sum((x * (y1 - y0) for (x, y0), (_, y1) in pairwise(ring + ring[:1])), Fraction())
-
-
 def _softened(module: Module) -> Module:
     if module.size is None or module.fixed:
         return module
     kept = ("boundary", "near", "within", "master", "design", "ports", "instances", "start")
-    area = float(_hard_area(module))
+    area = float(hard_area(module))
     return Module(area=area, utilization=1, **{key: getattr(module, key) for key in kept})
 
 
 def _square_side(design: Design, tech: Technology, whitespace: float) -> Fraction:
     """Of the core."""
-    total = sum(needed_area(design, module) for module in design.modules.values())
+    total = needed_in_all(design)
     steps = total * (1 + exact(whitespace) / 100) / exact(tech.manufacturing_grid) ** 2
     return (math.isqrt(math.ceil(steps) - 1) + 1) * exact(tech.manufacturing_grid)
 

@@ -12,6 +12,7 @@ from eda_floorplan.model.schema import links
 from eda_floorplan.model.schema.blocks import check_masters
 from eda_floorplan.model.schema.containers import Key, Many, Named, Record, Table, Tuple
 from eda_floorplan.model.schema.frame import FRAME_KEYS
+from eda_floorplan.model.schema.gates import GATES
 from eda_floorplan.model.schema.module import ASPECT, BARE, MODULE
 from eda_floorplan.model.schema.overlay import OVERLAY_KEYS
 from eda_floorplan.model.schema.pad_patterns import expand_pads, has_pad_patterns
@@ -61,6 +62,7 @@ DESIGN = Record(
     nets=Key(links.NETS, "Wiring between modules and pads: short is better."),
     keepouts=Key(Many(BOX, "boxes"), "Boxes that no movable module may enter."),
     embedding=Key(links.EMBEDDING, "Each module's contacts in clockwise order."),
+    gates=Key(GATES, "The netlist that the listed modules, pads and nets were read from."),
     **FRAME_KEYS,
     **OVERLAY_KEYS,
 )
@@ -96,6 +98,8 @@ def design_fields(data: Any, reading: Reading) -> dict[str, Any]:
     fields["modules"] = modules or bare_modules(tuple(reading.modules))
     _check_together(fields, reading)
     reading.finish()
+    if source := fields.pop("gates", None):
+        fields["netlist"] = reading.gates(source, fields)
     return fields
 
 

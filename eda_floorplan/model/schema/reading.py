@@ -13,6 +13,7 @@ from typing import Any
 
 from eda_floorplan.model.errors import Fault, InputError, suggestion
 from eda_floorplan.model.module import Module
+from eda_floorplan.model.netlist import Netlist, NetlistSource
 from eda_floorplan.model.notation.numbers import DecimalMark
 
 MAX_FAULTS = 100
@@ -97,6 +98,10 @@ class Reading:
     def composed(self, given: dict[str, Any]) -> dict[str, Any]:
         """From keys that name a netlist or a template to keys that hold what those give."""
         raise _not_read("A netlist or a template")
+
+    def gates(self, source: NetlistSource, fields: dict[str, Any]) -> Netlist | None:
+        """The netlist that a design with these checked fields was read from."""
+        raise _not_read("A netlist")
 
     def fault(self, code: str, message: str, *inside: str | int) -> Any:
         """Report a fault here, or in a part of the present value, and return None."""

@@ -14,24 +14,35 @@ from eda_floorplan.model.derived.nesting import inner_design, upright
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import InputError, listing
 from eda_floorplan.model.plan import Plan, Polygons
+from eda_floorplan.model.schema.containers import Key, Many, Record
 from eda_floorplan.model.schema.module import ORIENTATION
 from eda_floorplan.model.schema.reading import DataFault, Reading
-from eda_floorplan.model.schema.scalars import Flag, Version
+from eda_floorplan.model.schema.scalars import NAME, File, Flag, Version
 from eda_floorplan.model.schema.technology import TECHNOLOGY
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.readers.formats import PLAN_FORMAT
-from eda_floorplan.readers.stored.macro_paths import find_paths
+from eda_floorplan.readers.stored.migrations import migrate
 from eda_floorplan.readers.text.files import input_error
 from eda_floorplan.readers.text.json_text import JsonFile
 
-PLAN_VERSION = 2
+PLAN_VERSION = 3
 _FARTHEST = 10**15
 _PARTS = "modules", "pads"
+_DIGESTS = Many(
+    Record(
+        dict,
+        file=Key(File(), "A file of the netlist or of a macro.", required=True),
+        sha256=Key(NAME, "The digest of its bytes.", required=True),
+    ),
+    "digests",
+)
 NOT_A_PLAN = "This is not a stored plan. Write one with 'eda-floorplan plan DESIGN -o PLAN.json'."
 
+_DesignOf = Callable[[Any, Path, dict[str, str]], Design]
+"""Checks a design's keys, given the folder that its paths start in, and its files' digests."""
 
-def plan_in(file: JsonFile, design_of: Callable[[Any, Path], Design]) -> Plan:
-    """`design_of` checks the keys of its design, whose paths start in a folder."""
+
+def plan_in(file: JsonFile, design_of: _DesignOf) -> Plan:
     if not isinstance(file.data, dict) or file.data.get("format") != PLAN_FORMAT:
         raise input_error("not-a-plan", NOT_A_PLAN, file.path)
     path = Path(file.path)
@@ -40,21 +51,30 @@ def plan_in(file: JsonFile, design_of: Callable[[Any, Path], Design]) -> Plan:
     return plan
 
 
-def _plan(data: dict[str, Any], folder: Path, design_of: Callable[[Any, Path], Design]) -> Plan:
-    reading = Reading()
+def _plan(data: dict[str, Any], folder: Path, design_of: _DesignOf) -> Plan:
+    reading = Reading(folder)
     version = reading.read(Version(PLAN_VERSION), data.get("version"), "version")
     for key in ("technology", "design", *_PARTS):
         if not isinstance(data.get(key), dict):
             reading.fault("missing-key", f"A plan needs the object '{key}'.", key)
+    files = reading.read(_DIGESTS, data.get("digests", []), "digests")
     reading.finish()
     tech = _part("technology", lambda: _technology(data["technology"]))
-    find_paths(data["design"], folder, absolute=version == 1)
-    design = _part("design", lambda: design_of(data["design"], folder))
+    migrate(data["design"], version, folder)
+    digests = {each["file"]: each["sha256"] for each in files}
+    design = _part("design", lambda: design_of(data["design"], folder, digests))
     grid = reading.read(Flag(), data.get("grid"), "grid")
-    if grid == design.sized:
+    if not design.modules and "gates" not in data["design"]:
+        reading.fault("empty", "The plan has no modules.", "modules")
+    if grid == _is_sized(design):
         message = "A grid plan's design has no areas or sizes, and a sized plan's has them."
         reading.fault("conflict", message, "grid")
     return _level(data, design, tech, reading)
+
+
+def _is_sized(design: Design) -> bool:
+    """A netlist with no macro has no modules, and may have been read without its gates."""
+    return design.sized or not design.modules
 
 
 def _level(data: dict[str, Any], design: Design, tech: Technology, reading: Reading) -> Plan:
@@ -69,7 +89,7 @@ def _level(data: dict[str, Any], design: Design, tech: Technology, reading: Read
     plan = Plan(
         design=design,
         tech=tech,
-        grid=not design.sized,
+        grid=not _is_sized(design),
         die=tuple(data["die"]),
         modules=Polygons.of(corners, orientations),
         pads={name: tuple(point) for name, point in data["pads"].items()},
@@ -119,8 +139,6 @@ def _check_names(data: dict[str, Any], design: Design, reading: Reading) -> None
             reading.fault("missing-key", f"The plan's {key} lack {listing(missing)}.", key)
         if extra := [name for name in data[key] if name not in wanted]:
             reading.fault("unknown-name", f"The design's {key} lack {listing(extra)}.", key)
-    if not design.modules:
-        reading.fault("empty", "The plan has no modules.", "modules")
 
 
 def _modules(stored: dict[str, Any], reading: Reading) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -12,7 +12,7 @@ import numpy as np
 
 from eda_floorplan.geometry.orientations import mirrored
 from eda_floorplan.geometry.polygons import ring_area
-from eda_floorplan.model.derived.options import needed_area
+from eda_floorplan.model.derived.areas import needed_area
 from eda_floorplan.model.errors import Fault, listing
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.plan import Ints, Point, shape_kind

@@ -1,16 +1,12 @@
-"""Pads and wire length."""
+"""The places of pads."""
 
 from __future__ import annotations
 
-import math
 from itertools import pairwise
-
-import numpy as np
 
 from eda_floorplan.model.pads import Pad
 from eda_floorplan.model.plan import Point
 from eda_floorplan.verify.case import Case
-from eda_floorplan.verify.orientation import MATRIX
 
 
 def check_pads(case: Case) -> None:
@@ -35,24 +31,6 @@ def check_pads(case: Case) -> None:
             last[wanted.side, wanted.range] = name, along
         if fault:
             case.report("pad", (), f"Pad {name} lies at {case.at(*at)}, {fault}.", (*at, *at))
-
-
-def hpwl(case: Case) -> float:
-    """The weighted half perimeters in µm. What has no position is left out of its nets."""
-    if case.design is None or not case.design.nets:
-        return 0.0
-    pins, start, weight, on_macros, offsets = case.demands.nets
-    boxes = case.shapes.boxes
-    pads = [case.pads.get(name, (math.nan, math.nan)) for name in case.design.pads]
-    twice = np.concatenate([boxes[:, :2] + boxes[:, 2:], 2 * np.reshape(pads, (-1, 2))])
-    ends = twice[pins].astype(float)
-    turns = [MATRIX[case.orientation(i)] for i in pins[on_macros].tolist()]
-    ends[on_macros] += 2 * (np.reshape(turns, (-1, 2, 2)) @ offsets[:, :, None])[:, :, 0]
-    lengths = np.zeros(len(start))
-    for axis in (0, 1):
-        span = np.fmax.reduceat(ends[:, axis], start) - np.fmin.reduceat(ends[:, axis], start)
-        lengths += span * case.frame.unit[axis]
-    return float(np.nansum(lengths * weight)) / (2 * case.frame.dbu_per_um)
 
 
 def _off_side(case: Case, pad: Pad, at: Point, along: int) -> str | bool:

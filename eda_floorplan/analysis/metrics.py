@@ -1,0 +1,107 @@
+"""What a floorplan is worth: the one source of the figures that every command and program shows."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from eda_floorplan.analysis.wirelength import hpwl
+from eda_floorplan.geometry.polygons import rectangles
+from eda_floorplan.geometry.regions import shrunk_rings
+from eda_floorplan.model.derived.areas import Areas, areas_of
+from eda_floorplan.model.plan import Plan
+
+if TYPE_CHECKING:
+    from eda_floorplan.analysis.congestion import Congestion
+
+
+class Metrics:
+    """The figures of a plan, in µm and ns. Each is computed when it is first read."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+
+    @cached_property
+    def hpwl(self) -> float:
+        """The weighted half-perimeter wire length."""
+        return hpwl(self._plan, self._plan.design.nets)
+
+    @cached_property
+    def areas(self) -> Areas:
+        """How many cells and macros there are, and what area they have."""
+        return areas_of(self._plan.design)
+
+    @cached_property
+    def core_area(self) -> float:
+        """That of the die less its margins; with a netlist, of the whole sites in it."""
+        plan, tech = self._plan, self._plan.tech
+        rings = shrunk_rings(plan.outline, [round(tech.dbu(m)) for m in plan.design.margins])
+        on_sites = plan.design.netlist is not None and tech.site and not plan.design.rows
+        pitch = tech.placement_dbu if on_sites else (1, 1)
+        boxes = (box for ring in rings for box in rectangles(ring, pitch))
+        area = sum((x1 - x0) * (y1 - y0) for x0, y0, x1, y1 in boxes)
+        return area * plan.unit_dbu[0] * plan.unit_dbu[1] / tech.dbu_per_um**2
+
+    @property
+    def core_utilization(self) -> float:
+        """Cells, macros and blocks over the core's area."""
+        return self.areas.total / self.core_area if self.core_area else 0.0
+
+    @cached_property
+    def congestion(self) -> Congestion | None:
+        """Where wires will crowd. None for a grid plan, and for one with no nets."""
+        from eda_floorplan.analysis.congestion import congestion
+
+        return congestion(self._plan)
+
+    def figures(self) -> list[Figure]:
+        """All that applies to this plan, in the order in which a summary tells it."""
+        plan, found = self._plan, []
+        if plan.design.netlist is not None:
+            found += self._of_the_netlist()
+        wired = plan.design.nets or plan.design.netlist
+        found.append(Figure("HPWL", f"{self.hpwl:,.1f} µm" if wired else "", {"hpwl": self.hpwl}))
+        if wired and not plan.grid and (crowding := self.congestion):
+            x, y = map(plan.tech.um, crowding.peak_at)
+            data = {
+                "peak": crowding.peak,
+                "hottest": crowding.hottest,
+                "peak_at": [x, y],
+                "unit": "tracks" if crowding.of_tracks else "um/um2",
+            }
+            text = f"{crowding}, at ({x:.0f}, {y:.0f})"
+            found.append(Figure("congestion", text, {"congestion": data}))
+        return found
+
+    def rows(self) -> list[tuple[str, str]]:
+        """Each figure's label and text."""
+        return [(figure.label, figure.text) for figure in self.figures() if figure.text]
+
+    def to_json(self) -> dict[str, object]:
+        """The figures as plain data, under the keys that `--json` prints."""
+        return {key: value for figure in self.figures() for key, value in figure.data.items()}
+
+    def _of_the_netlist(self) -> list[Figure]:
+        areas = self.areas
+        counted = {
+            "macro": (areas.macros, areas.macro_area),
+            "cell": (areas.cells, areas.cell_area),
+        }
+        figures = [
+            Figure(f"{kind}s", f"{n:,}: {area:,.0f} µm²", {f"{kind}s": n, f"{kind}_area": area})
+            for kind, (n, area) in counted.items()
+        ]
+        core = {"core_area": self.core_area, "core_utilization": self.core_utilization}
+        text = f"{self.core_area:,.0f} µm², utilization {self.core_utilization:.1%}"
+        return [*figures, Figure("core", text, core)]
+
+    def __repr__(self) -> str:
+        return f"<Metrics: {'; '.join(f'{label} {text}' for label, text in self.rows())}>"
+
+
+class Figure(NamedTuple):
+    """One line of a summary, and the same for scripts."""
+
+    label: str
+    text: str
+    data: dict[str, object]
