@@ -12,7 +12,7 @@ from eda_floorplan.model.space import BySide, Corners, Orientation, Pair, Rect, 
 
 
 class NotGiven(int):
-    """A zero that was not typed, so that the design's own value may stand in for it."""
+    """A number that was not typed, so that the design's own value may stand in for it."""
 
 
 _NOT_GIVEN = NotGiven()
@@ -25,6 +25,17 @@ def port_range(port: str) -> tuple[str, range | None]:
         low, high = sorted(map(int, bus.groups()[1:]))
         return bus[1], range(low, high + 1)
     return port, None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Port:
+    """A port of a block, and where its pins lie with the master in orientation N."""
+
+    direction: str | None = None
+    side: Side | None = None
+    range: Pair | None = None
+    """The stretch of its side, from the left or the bottom of the block's bounding box."""
+    layer: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -58,8 +69,10 @@ class Module:
     """Modules that name one master have one shape, up to mirroring."""
     design: Any = field(default=None, hash=False, repr=False)
     """The `Design` that is planned inside it; read it through `Design.nested`."""
-    ports: Mapping[str, str] | None = field(default=None, hash=False)
-    """All its ports with their directions, as they are typed; read them through `port_bits`."""
+    ports: Mapping[str, str | Port] | None = field(default=None, hash=False)
+    """All its ports, or just their directions, as they are typed; see `port_specs`."""
+    feedthrough: bool | None = None
+    """Whether foreign wires may cross it; read it through `derived.buses.may_cross`."""
     fence: bool = True
     lef: str | None = None
     macro: str | None = None
@@ -109,13 +122,19 @@ class Module:
         return (self.boundary,) if isinstance(self.boundary, str) else self.boundary or ()
 
     @property
+    def port_specs(self) -> dict[str, Port]:
+        """Each wire of its ports."""
+        bits: dict[str, Port] = {}
+        for port, given in (self.ports or {}).items():
+            bus, indices = port_range(port)
+            spec = given if isinstance(given, Port) else Port(direction=given)
+            bits |= dict.fromkeys([f"{bus}[{i}]" for i in indices] if indices else [bus], spec)
+        return bits
+
+    @property
     def port_bits(self) -> dict[str, str]:
         """The direction of each wire of its ports."""
-        bits: dict[str, str] = {}
-        for port, direction in (self.ports or {}).items():
-            bus, indices = port_range(port)
-            bits |= dict.fromkeys([f"{bus}[{i}]" for i in indices] if indices else [bus], direction)
-        return bits
+        return {bit: spec.direction or "INOUT" for bit, spec in self.port_specs.items()}
 
     @property
     def abstract(self) -> Master:

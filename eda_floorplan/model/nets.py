@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from eda_floorplan.model.master import MacroPin
-from eda_floorplan.model.module import Module
+from eda_floorplan.model.module import Module, NotGiven
 from eda_floorplan.model.space import Pair
 
 _BIT = re.compile(r"(?:\[\d+\]|<\d+>)$")
@@ -18,11 +18,18 @@ class Net(NamedTuple):
     """Wiring between modules and pads. `weight` scales its length; `bits` counts its wires."""
 
     pins: tuple[str, ...]
-    weight: float = 1
+    weight: float = NotGiven(1)
+    """In a design, a net that gives none weighs its bits."""
     name: str | None = None
     bits: int = 1
     ports: Mapping[str, tuple[str, ...]] | None = None
     """For a macro, its pins or buses on which the net ends; by default the one called `name`."""
+    max_length: float | None = None
+    """No wire is longer from its driver's pin to a load's, in µm."""
+    driver: str | None = None
+    """The one of `pins` that drives the others, where their ports do not say."""
+    bundle: bool = False
+    """Whether it only sums up wires of the design's netlist, whose own nets are measured."""
 
 
 class Terminals:

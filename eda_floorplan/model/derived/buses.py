@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from eda_floorplan.model.design import Design
+from eda_floorplan.model.module import port_range
 from eda_floorplan.model.technology import RoutingLayer, Technology, exact
 
 
@@ -97,6 +98,37 @@ def length_needed(layers: list[PinLayer], pins: int) -> int:
 def takes_pins(design: Design, name: str) -> bool:
     """Whether a module's pins are ours to place; those of an existing macro are not."""
     return not design.source_of(name).is_macro
+
+
+def may_cross(design: Design, name: str) -> bool:
+    """Whether foreign wires may cross a module. A hard one has to ask, or to have a design."""
+    module = design.source_of(name)
+    members = design.masters.get(module.master or "", (name,))
+    given = [said for each in members if (said := design.modules[each].feedthrough) is not None]
+    usual = design.feedthrough and (not module.hard or name in design.nested)
+    return not module.is_macro and (given[0] if given else usual)
+
+
+def contact_sides(design: Design) -> dict[tuple[str, str], str]:
+    """For `(a, b)` that must touch, the side that `a`'s ports for `b` ask for, with `a` as N.
+
+    A module with a master may be mirrored, so for it only the side's axis is certain.
+    """
+    sides: dict[str, dict[str, str]] = {}
+    for name, module in design.modules.items():
+        for port, spec in (module.ports or {}).items():
+            if not isinstance(spec, str) and spec.side:
+                for member in design.masters.get(module.master or "", (name,)):
+                    sides.setdefault(member, {})[port_range(port)[0]] = spec.side
+    required = {frozenset(contact[:2]) for contact in design.contacts} if sides else ()
+    found = {}
+    for net in (net for net in design.nets if frozenset(net.pins) in required):
+        for a, b in (net.pins, net.pins[::-1]):
+            label = net.name or ""
+            for port in (net.ports or {}).get(a) or (label, label.rstrip("0123456789_")):
+                if side := sides.get(a, {}).get(port_range(port)[0]):
+                    found[a, b] = side
+    return found
 
 
 @lru_cache(maxsize=256)

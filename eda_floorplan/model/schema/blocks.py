@@ -7,17 +7,37 @@ from collections.abc import Mapping
 from typing import Any
 
 from eda_floorplan.model.errors import InputError
-from eda_floorplan.model.module import Module, port_range
-from eda_floorplan.model.schema.containers import Named
+from eda_floorplan.model.module import Module, Port, port_range
+from eda_floorplan.model.schema.containers import Key, Named, Record, Tuple
 from eda_floorplan.model.schema.reading import DataFault, Kind, Reading
-from eda_floorplan.model.schema.scalars import Choice, File
+from eda_floorplan.model.schema.scalars import NAME, Choice, File, Number
 
 DIRECTION = Choice("INPUT", "OUTPUT", "INOUT", "FEEDTHRU")
 MOST_PORTS = 1_000_000
 
 
+class _Port(Record):
+    """A direction alone, or a mapping that also says where the pins lie."""
+
+    def read(self, value: Any, reading: Reading) -> Any:
+        if isinstance(value, Mapping | Port):
+            return super().read(value, reading)
+        return DIRECTION.read(value, reading)
+
+    def build(self, fields: dict[str, Any], reading: Reading) -> Any:
+        if "range" in fields and "side" not in fields:
+            return reading.fault("missing-key", f"{reading.subject} has a range: add its 'side'.")
+        return Port(**fields)
+
+    def write(self, value: Any) -> Any:
+        return value if isinstance(value, str) else super().write(value)
+
+    def schema(self) -> dict[str, Any]:
+        return {"anyOf": [DIRECTION.schema(), super().schema()]}
+
+
 class _Ports(Named):
-    """From a port, a bit or a range such as `d[7:0]` to its direction."""
+    """From a port, a bit or a range such as `d[7:0]` to what is asked of it."""
 
     def read(self, value: Any, reading: Reading) -> Any:
         ports = super().read(value, reading)
@@ -63,7 +83,7 @@ def check_masters(modules: Mapping[str, Module | None], reading: Reading) -> Non
     for name, module in modules.items():
         if module is None or module.master is None:
             continue
-        for key in ("design", "ports"):
+        for key in ("design", "ports", "feedthrough"):
             if (value := getattr(module, key)) is not None:
                 other, same = first.setdefault((module.master, key), (name, value))
                 if same is not value and same != value:
@@ -74,5 +94,15 @@ def check_masters(modules: Mapping[str, Module | None], reading: Reading) -> Non
                     reading.fault("conflict", message, "modules", name, key)
 
 
-PORTS = _Ports(DIRECTION, "port")
+_PORT = _Port(
+    Port,
+    direction=Key(DIRECTION, "Which way its signals go."),
+    side=Key(Choice("north", "south", "east", "west"), "Its side, with the master lying as N."),
+    range=Key(
+        Tuple(Number(0, 1e9), ("from", "to"), ascending=True),
+        "The stretch of that side, in µm from the block's left or bottom.",
+    ),
+    layer=Key(NAME, "The routing layer of its pins."),
+)
+PORTS = _Ports(_PORT, "port")
 INNER_DESIGN = _InnerDesign()

@@ -12,7 +12,7 @@ from eda_floorplan.model.errors import listing
 from eda_floorplan.model.nets import Net
 from eda_floorplan.model.schema.containers import Key, Many, Named, Record, Tuple, as_list
 from eda_floorplan.model.schema.reading import Kind, Reading, shown
-from eda_floorplan.model.schema.scalars import DISTANCE, NAME, Name, Number
+from eda_floorplan.model.schema.scalars import DISTANCE, NAME, Flag, Name, Number
 
 
 @dataclass(frozen=True)
@@ -134,6 +134,10 @@ class _NetRecord(Record):
             only = f"joins only {shown(pins[0])}" if pins else "has no pins"
             message = f"A net {only}. Name at least two different modules or pads."
             return reading.fault("self-contact", message)
+        fields.setdefault("weight", fields.get("bits", 1))
+        if (driver := fields.get("driver", pins[0])) not in pins:
+            message = f"The net's driver {shown(driver)} is not among its pins."
+            return reading.fault("unknown-name", message + reading.nearest(driver, pins), "driver")
         if not (ports := fields.pop("ports", None)):
             return Net(**fields)
         if strangers := ports.keys() - pins:
@@ -141,6 +145,12 @@ class _NetRecord(Record):
             message = f"The net's ports name {shown(name)}, which is not among its pins."
             return reading.fault("unknown-name", message + reading.nearest(name, pins), "ports")
         return Net(**fields, ports=ports)
+
+    def write(self, value: Any) -> Any:
+        written = super().write(value)
+        if value.weight == value.bits == 1:
+            written.pop("weight", None)
+        return written
 
     def schema(self) -> dict[str, Any]:
         return {"anyOf": [super().schema(), self.keys["pins"].kind.schema()]}
@@ -175,13 +185,16 @@ NETS = Many(
     _NetRecord(
         Net,
         pins=Key(Many(Known(pads=True), "modules and pads"), "What it joins.", required=True),
-        weight=Key(Number(0, 1e18), "Scales the net's length in the wire length.", default=1),
+        weight=Key(Number(0, 1e18), "Scales its length in the wire length; by default its bits."),
         name=Key(NAME, "Its name in DEF and LEF."),
         bits=Key(Number(1, 1e6, whole=True), "The number of wires in a bus.", default=1),
         ports=Key(
             Named(Many(NAME, "pins", bare=True), "macro"),
             "For a macro, its pins or buses on which the net ends; by default the net's name.",
         ),
+        max_length=Key(DISTANCE, "No wire of the net is longer from pin to pin, in µm."),
+        driver=Key(NAME, "The one of its pins that drives the others."),
+        bundle=Key(Flag(), "Whether it only sums up wires of the netlist.", default=False),
     ),
     "nets",
 )

@@ -186,6 +186,7 @@ MODULE = _ModuleRecord(
     master=Key(NAME, "Modules of one master have one shape, up to mirroring."),
     design=Key(INNER_DESIGN, "A design, or its file, that is planned inside this module."),
     ports=Key(PORTS, "All ports of the block, such as d[7:0], each with its direction."),
+    feedthrough=Key(Flag(), "Whether foreign wires may cross it: by default if it is not hard."),
     fence=Key(Flag(), "Whether a soft module gets a region in DEF.", default=True),
     lef=Key(File(), "The LEF file that gives a hard module's size, symmetry and pins."),
     macro=Key(NAME, "The macro in that file; needed if it holds several."),
