@@ -9,7 +9,8 @@ import numpy as np
 from eda_floorplan.geometry.arrays import Bools, Floats
 from eda_floorplan.geometry.spacing import spaced
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.sizing.problem import ANY_SIDE, SIDES, Problem
+from eda_floorplan.pads.rules import open_sides
+from eda_floorplan.sizing.problem import SIDES, Problem
 from eda_floorplan.sizing.walls import Walls
 
 
@@ -32,6 +33,8 @@ class SlidingPads:
     pads: Ints
     """Their positions among all pads."""
     side: Ints
+    sides: Bools
+    """By side of the die, whether they may lie on it."""
     span: Floats
     """By end, their `range`; infinite if they have none."""
     orders: tuple[Ints, ...]
@@ -54,8 +57,7 @@ class SlidingPads:
         """By pad, wall and end, where it may lie: nowhere, if that ends before it begins."""
         low = np.maximum(self.span[:, None, 0], walls.span[:, 0])
         high = np.minimum(self.span[:, None, 1], walls.span[:, 1])
-        facing = (self.side[:, None] == walls.side) | (self.side[:, None] == ANY_SIDE)
-        return np.stack([low, np.where(facing, high, -np.inf)], axis=2)
+        return np.stack([low, np.where(self.sides[:, walls.side], high, -np.inf)], axis=2)
 
     def seats(self, pulled: Floats, walls: Walls) -> Seats:
         """As near to the points `pulled` as the rules allow."""
@@ -82,7 +84,7 @@ def sliding_pads(problem: Problem) -> SlidingPads:
     sides, spans = [], []
     orders: dict[object, list[int]] = {}
     for k, pad in enumerate(specs[k] for k in pads):
-        sides.append(SIDES.index(pad.side or "any"))
+        sides.append(SIDES.index(pad.side if isinstance(pad.side, str) else "any"))
         spans.append([*map(problem.tech.dbu, pad.range)] if pad.range else [-np.inf, np.inf])
         if pad.ordered:
             orders.setdefault((pad.side, pad.range), []).append(k)
@@ -91,6 +93,10 @@ def sliding_pads(problem: Problem) -> SlidingPads:
     return SlidingPads(
         pads=np.array(pads, np.int64),
         side=np.array(sides, np.int64),
+        sides=np.array(
+            [[side in own for side in SIDES[:4]] for own in open_sides(problem.design).values()],
+            bool,
+        ).reshape(-1, 4),
         span=np.column_stack([np.ceil(steps[:, 0]), np.floor(steps[:, 1])]) * fine,
         orders=tuple(map(np.array, orders.values())),
         polygon=problem.die_walls,

@@ -40,12 +40,7 @@ def expand_pads(
     pads: dict[str, Any] = {}
     for key, value in typed.items():
         wish = _wish(key, value, reading)
-        if not is_pattern(key) or key in literal:
-            found = [key]
-        else:
-            found = [n for n in candidates if n == key.removesuffix("[*]")] or matching(
-                key, candidates
-            )
+        found = [key] if not is_pattern(key) or key in literal else _fitting(key, candidates)
         if closed and not is_pattern(key) and key not in known:
             message = f"There is no pad {shown(key)}.{reading.nearest(key, known)}"
             reading.fault("unknown-name", message, "pads", key)
@@ -54,11 +49,34 @@ def expand_pads(
         if len(found) > 1 and "at" in wish:
             message = f"{shown(key)} fits {len(found):,} pads, which cannot all be at one point."
             reading.fault("conflict", f"{message} Give them a side and a range.", "pads", key)
+        twins = _twins(key, wish.get("mirror"), found, candidates, reading)
         for name in found or [key]:
             if name == key or name not in typed:
-                pads[name] = _laid_over(known[name], wish) if name in known else value
+                own = wish | {"mirror": twins[name]} if name in twins else wish
+                typed_form = own if name in twins else value
+                pads[name] = _laid_over(known[name], own) if name in known else typed_form
     reading.finish()
     given["pads"] = pads | {name: pad for name, pad in known.items() if name not in pads}
+
+
+def _fitting(pattern: str, names: list[str]) -> list[str]:
+    return [n for n in names if n == pattern.removesuffix("[*]")] or matching(pattern, names)
+
+
+def _twins(
+    key: str, mirror: str | None, found: list[str], names: list[str], reading: Reading
+) -> dict[str, str]:
+    """The pads that fit a `mirror` with `*` are paired with those `found`, in their order."""
+    if mirror is None or not is_pattern(mirror) or mirror in names:
+        return {}
+    twins = _fitting(mirror, names)
+    if len(twins) != len(found):
+        message = (
+            f"{shown(key)} fits {len(found):,} pad(s), and its mirror {shown(mirror)} fits "
+            f"{len(twins):,}. Each pad needs one mirror image."
+        )
+        reading.fault("conflict", message, "pads", key, "mirror")
+    return dict(zip(found, twins, strict=False))
 
 
 def split_nets(given: dict[str, Any], pads_of: Callable[[str], Collection[str]]) -> None:
@@ -116,7 +134,7 @@ def _wish(key: str, value: Any, reading: Reading) -> dict[str, Any]:
 
 def _laid_over(pad: Pad, wish: dict[str, Any]) -> Pad:
     """A pad that is moved leaves its old metal behind, and keeps its direction."""
-    if wish.keys() & {"at", "side"}:
-        metal = {"layer": None, "size": None} if pad.at and "side" in wish else {}
+    if wish.keys() & {"at", "side", "mirror"}:
+        metal = {"layer": None, "size": None} if pad.at and "at" not in wish else {}
         pad = replace(pad, at=None, side=None, more=(), **metal)  # type: ignore[arg-type]
     return replace(pad, **wish)

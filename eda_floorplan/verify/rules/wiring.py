@@ -43,8 +43,9 @@ def _off_side(case: Case, pad: Pad, at: Point, along: int) -> str | bool:
         for a, b in pairwise((*ring, ring[0]))
         if all(min(a[axis], b[axis]) <= at[axis] <= max(a[axis], b[axis]) for axis in (0, 1))
     }
-    if not sides or pad.side not in (*sides, "any"):
-        return f"not on {'an' if pad.side == 'any' else f'the {pad.side}'} edge of the die"
+    if sides.isdisjoint(pad.sides):
+        which = "an" if pad.side == "any" else f"the {' or '.join(pad.sides)}"
+        return f"not on {which} edge of the die"
     if pad.range and not case.tech.dbu(pad.range[0]) <= along <= case.tech.dbu(pad.range[1]):
         return f"outside its range of {pad.range[0]:g} to {pad.range[1]:g} µm"
     return False

@@ -1,0 +1,1 @@
+"""The chip's ports: the rules for their pins, the pins themselves, and the ring of I/O cells."""
