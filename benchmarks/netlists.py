@@ -15,7 +15,7 @@ from pathlib import Path
 
 from eda_floorplan.readers.design import read_design
 from eda_floorplan.readers.libraries.lef import read_lef
-from eda_floorplan.readers.libraries.liberty import read_cell_areas
+from eda_floorplan.readers.libraries.liberty import read_liberty
 
 
 def netlist(count):
@@ -48,7 +48,7 @@ def liberty(count):
 FORMATS = {
     ".json": (netlist, read_design),
     ".lef": (lef, read_lef),
-    ".lib": (liberty, read_cell_areas),
+    ".lib": (liberty, read_liberty),
 }
 
 

@@ -1,1 +1,1 @@
-"""From gates to modules, whatever the format was: hierarchy, clustering and bundled nets."""
+"""From gates to modules: the hierarchy, buses, and the netlist that a design keeps."""

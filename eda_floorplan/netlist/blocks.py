@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from eda_floorplan.netlist.gates import Block, Gates, Indices, PinEnd, Signal
+from eda_floorplan.model.netlist import Indices
+from eda_floorplan.netlist.gates import Block, Gates, Signal
 
 
 def boundary(gates: Gates, instances: Indices, name: str) -> Block:
@@ -42,9 +43,10 @@ def inside(whole: Gates, held: Indices, prefix: str) -> tuple[Gates, Block]:
         wire_count=gates.wire_count,
         end_wires=gates.end_wires[ends],
         end_instances=local[gates.end_instances[ends]],
-        pin_ends=[PinEnd(w, int(local[k]), pin) for w, k, pin in gates.pin_ends if local[k] >= 0],
+        end_pins=gates.end_pins[ends],
         ports=list(block.inner_wires.items()),
         signal=signal,
+        wire_names=lambda wires: [name.removeprefix(prefix) for name in gates.wire_names(wires)],
         top_wires=tuple,
         placed={
             int(local[k]): replace(m, at=None) for k, m in gates.placed.items() if local[k] >= 0

@@ -33,8 +33,8 @@ class Wire(NamedTuple):
 class Names:
     """Hands out each name once."""
 
-    def __init__(self) -> None:
-        self.given: Counter[str] = Counter()
+    def __init__(self, taken: Iterable[str] = ()) -> None:
+        self.given = Counter(dict.fromkeys(taken, 1))
 
     def take(self, wanted: str) -> str:
         name = wanted
@@ -45,8 +45,11 @@ class Names:
         return name
 
 
-def bus_nets(wires: Iterable[Wire], modules: int, blocks: Container[str]) -> list[Net]:
-    """One net for the wires of a bus that have the same ends, weighted by their number."""
+def bus_nets(wires: Iterable[Wire], modules: int, blocks: Container[str], says: bool) -> list[Net]:
+    """One net for the wires of a bus that have the same ends, weighted by their number.
+
+    With `says`, the user is told which nets are taken to be global.
+    """
     buses: dict[tuple[tuple[str, ...], str, bool], list[Wire]] = {}
     for wire in wires:
         pins = wire.modules + wire.pads
@@ -59,26 +62,13 @@ def bus_nets(wires: Iterable[Wire], modules: int, blocks: Container[str]) -> lis
         for bits, ports in _at_ports(bus, blocks):
             weight = round(bits * GLOBAL_WEIGHT, 3) if is_global else bits
             width = 1 if bus[0].pads else bits
-            nets.append(Net(pins, weight, names.take(name) if name else None, width, ports))
-    if light := [name or "(unnamed)" for _, name, is_global in buses if is_global]:
+            own = names.take(name) if name else None
+            nets.append(Net(pins, weight, own, width, ports, bundle=True))
+    if says and (light := [name or "(unnamed)" for _, name, is_global in buses if is_global]):
         warn(
             "These nets are taken as clocks, resets or other global signals, and weigh "
             f"{GLOBAL_WEIGHT} a wire: {listing(dict.fromkeys(light))}."
         )
-    return nets
-
-
-def merged_nets(wires: Iterable[Wire]) -> list[Net]:
-    """One net for all wires that have the same ends. Between clusters, names mean nothing."""
-    bundles: dict[tuple[str, ...], list[Wire]] = {}
-    for wire in wires:
-        bundles.setdefault(wire.modules + wire.pads, []).append(wire)
-    nets = []
-    for pins, bundle in bundles.items():
-        pad = bundle[0].pads[0] if bundle[0].pads else None
-        on_macros = any(wire.ends for wire in bundle)
-        for bits, ports in _at_ports(bundle, ()) if on_macros else [(len(bundle), None)]:
-            nets.append(Net(pins, bits, pad, 1 if pad else bits, ports))
     return nets
 
 

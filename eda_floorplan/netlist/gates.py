@@ -6,29 +6,16 @@ import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from eda_floorplan.model.module import Module
-
-Indices = NDArray[np.int64]
-Role = Literal["gate", "macro", "pad", "cover"]
-"""A gate goes into rows, a pad cell into the pad ring, and a cover, such as a bump, above all."""
+from eda_floorplan.model.netlist import Cell, Flags, Indices, Reals, Role
+from eda_floorplan.netlist.hierarchy import Hierarchy
 
 _CLOCK_OR_RESET = re.compile(r"(?:^|[^a-z])[a-z]?(?:clk|clock|rst|reset)|clk$", re.IGNORECASE)
 _BIT = re.compile(r"(.+)\[-?\d+\]")
-
-
-class Cell(NamedTuple):
-    """A master of the library."""
-
-    name: str
-    role: Role
-    area: float
-    module: Module | None = None
-    """What an instance becomes if it is planned by itself, as a macro is."""
 
 
 class PinEnd(NamedTuple):
@@ -78,11 +65,13 @@ class Gates:
     wire_count: int
     end_wires: Indices
     end_instances: Indices
-    """With `end_wires`, every connection of a signal."""
-    pin_ends: list[PinEnd]
+    end_pins: Indices
+    """Every connection of a signal: a wire, an instance, and a position in its cell's `pins`."""
     ports: list[tuple[str, int]]
     """Pads with their wires."""
     signal: Callable[[int], Signal]
+    wire_names: Callable[[Indices], list[str]]
+    """The full name of each of these wires."""
     top_wires: Callable[[], Iterable[tuple[int, str]]]
     """The wires of the top module, with their names."""
     placed: dict[int, Module] = field(default_factory=dict)
@@ -97,29 +86,52 @@ class Gates:
     cut_at: Callable[[Collection[str]], Gates] | None = None
 
     @cached_property
-    def areas(self) -> NDArray[np.float64]:
+    def areas(self) -> Reals:
         return np.array([cell.area for cell in self.cells], float)[self.kinds]
 
     @cached_property
     def macros(self) -> dict[int, Module]:
         """The instances that are modules by themselves."""
-        is_macro = np.array([cell.role == "macro" for cell in self.cells], bool)
-        found = {int(k): self.cell(k).module for k in np.flatnonzero(is_macro[self.kinds])}
+        found = {int(k): self.cell(k).module for k in np.flatnonzero(self.has_role("macro"))}
         every = sorted((found | self.placed).items())
         return {k: module for k, module in every if module and k not in self.left_out}
 
     @cached_property
-    def is_logic(self) -> NDArray[np.bool_]:
+    def is_logic(self) -> Flags:
         """Whether an instance is a gate that the flow's placer will place."""
-        logic = np.array([cell.role == "gate" for cell in self.cells], bool)[self.kinds]
+        logic = self.has_role("gate")
         logic[list(self.left_out | self.placed.keys())] = False
         return logic
+
+    @cached_property
+    def is_nameless(self) -> Flags:
+        """Whether Yosys has yet to give an instance the name that its Verilog will have."""
+        mark = f"{self.divider}$"
+        return np.array([name[:1] == "$" or mark in name for name in self.instances], bool)
+
+    @cached_property
+    def pin_ends(self) -> list[PinEnd]:
+        ends = np.flatnonzero(~self.has_role("gate")[self.end_instances])
+        columns = (each[ends].tolist() for each in (self.end_wires, self.end_instances))
+        return [
+            PinEnd(wire, instance, self.cell(instance).pins[pin].name)
+            for wire, instance, pin in zip(*columns, self.end_pins[ends].tolist(), strict=True)
+        ]
+
+    @cached_property
+    def tree(self) -> Hierarchy:
+        return Hierarchy(self.instances, self.divider)
+
+    def has_role(self, *roles: Role) -> Flags:
+        """For each instance."""
+        return np.array([cell.role in roles for cell in self.cells], bool)[self.kinds]
 
     def cut(self, prefixes: Collection[str]) -> Gates:
         """The netlist with its wires ending at these instances' ports, as a block's wires do."""
         if self.cut_at is None or not prefixes:
             return self
-        return replace(self.cut_at(prefixes), placed=self.placed, left_out=self.left_out)
+        cut = self.cut_at(prefixes)
+        return replace(cut, name=self.name, placed=self.placed, left_out=self.left_out)
 
     def cell(self, instance: int | np.integer) -> Cell:
         return self.cells[int(self.kinds[instance])]

@@ -1,4 +1,4 @@
-"""Which module each instance belongs to: as the designer names them, by depth, or by clustering."""
+"""Which module each instance belongs to: as the designer names them, or by depth."""
 
 from __future__ import annotations
 
@@ -10,11 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from eda_floorplan.netlist.clustering import clusters
-from eda_floorplan.netlist.gates import Gates, Indices, is_generated, members
-from eda_floorplan.netlist.hierarchy import TOP, Hierarchy
-from eda_floorplan.netlist.partition import Graph, adopted, gate_graph
-from eda_floorplan.runtime.progress import Progress
+from eda_floorplan.model.netlist import Indices
+from eda_floorplan.netlist.gates import Gates, is_generated, members
+from eda_floorplan.netlist.hierarchy import TOP
 
 
 class Part(NamedTuple):
@@ -22,7 +20,6 @@ class Part(NamedTuple):
 
     name: str
     instances: Indices
-    fenced: bool = True
     scope: int | None = None
     """The instance of the hierarchy that it stands for, if it is one."""
     sealed: bool = False
@@ -36,15 +33,11 @@ class Grouping:
     gates: Gates
 
     def __post_init__(self) -> None:
-        self.tree = Hierarchy(self.gates.instances, self.gates.divider)
+        self.tree = self.gates.tree
         self.free = self.gates.is_logic & (self.gates.areas > 0)
         self.parts: list[Part] = []
         self._takes_room = self.free.copy()
         self._takes_room[list(self.gates.macros)] = True
-
-    @cached_property
-    def graph(self) -> Graph:
-        return gate_graph(self.gates)
 
     @cached_property
     def scopes(self) -> Indices:
@@ -64,7 +57,10 @@ class Grouping:
         order = np.argsort(np.bincount(gates.end_wires)[wires], kind="stable")
         instances, first = np.unique(instances[order], return_index=True)
         scopes[instances] = of_wires[wires[order][first]]
-        return adopted(self.graph, scopes, nameless[scopes[nameless] == TOP])
+        from eda_floorplan.netlist.partition import adopted, gate_graph
+
+        graph = gate_graph(gates.end_wires, gates.end_instances, gates.is_logic, gates.wire_count)
+        return adopted(graph, scopes, nameless[scopes[nameless] == TOP])
 
     def take(self, name: str, instances: Indices, scope: int | None = None) -> None:
         self.free[instances] = False
@@ -104,35 +100,30 @@ class Grouping:
             elif len(held):
                 self.take(self.tree.path(scope), held, scope)
 
-    def take_clusters(self, size: int | None, progress: Progress) -> None:
-        free = np.flatnonzero(self.free)
-        if not len(free):
-            return
-        found = list(clusters(self.gates, self.tree, self.graph, free, size, progress))
-        homes = [scope or self._home(gates) for scope, gates in found]
-        numbers = dict.fromkeys(homes, 0)
-        for home, cluster in zip(homes, found, strict=True):
-            numbers[home] += 1
-            name = f"{self.tree.prefixes[home]}logic_{numbers[home]}"
-            self.parts.append(Part(name, cluster.gates, fenced=False))
-        self.free[free] = False
-
     def patterns(self) -> Iterator[tuple[str, ...]]:
         """The instances of each part, with `prefix*` for a scope whose gates it has all."""
         tree, names = self.tree, self.gates.instances
-        owners = np.full(len(names), -1)
+        owners = np.where(self.free, len(self.parts), -1)
         for number, part in enumerate(self.parts):
             owners[part.instances] = number
         whole = self._whole_scopes(owners)
         for part in self.parts:
             scopes = whole[tree.scopes[part.instances]]
             prefixes = [f"{tree.prefixes[s]}*" for s in np.unique(scopes[scopes > TOP]).tolist()]
-            yield *prefixes, *(names[k] for k in part.instances[scopes <= TOP].tolist())
+            single = part.instances[scopes <= TOP]
+            if part.name.endswith("glue"):
+                single = single[~self._is_nameless_glue(part.name, single)]
+            yield *prefixes, *(names[k] for k in single.tolist())
+
+    def _is_nameless_glue(self, glue: str, gates: Indices) -> NDArray[np.bool_]:
+        is_own = np.array([f"{prefix}glue" == glue for prefix in self.tree.prefixes], bool)
+        found: NDArray[np.bool_] = self.gates.is_nameless[gates] & is_own[self.tree.scopes[gates]]
+        return found
 
     def _whole_scopes(self, owners: Indices) -> Indices:
         """For each scope, the outermost around it whose gates all have one owner, or -1."""
         tree, logic = self.tree, self.gates.is_logic & (owners >= 0)
-        lowest, highest = np.full(len(tree), len(self.parts)), np.full(len(tree), -1)
+        lowest, highest = np.full(len(tree), len(self.parts) + 1), np.full(len(tree), -1)
         np.minimum.at(lowest, tree.scopes[logic], owners[logic])
         np.maximum.at(highest, tree.scopes[logic], owners[logic])
         low, high = lowest.tolist(), highest.tolist()
@@ -146,12 +137,3 @@ class Grouping:
         inner = self.scopes
         labels = self.tree.inherited({scope: k for k, scope in enumerate(scopes)})[inner]
         return members(np.where(among, labels, -1), len(scopes))
-
-    def _home(self, gates: Indices) -> int:
-        """The deepest scope that holds most of these gates."""
-        scopes, counts = np.unique(self.scopes[gates], return_counts=True)
-        held = dict(zip(scopes.tolist(), counts.tolist(), strict=True))
-        while 2 * held[deepest := max(held)] <= len(gates):
-            parent = self.tree.parents[deepest]
-            held[parent] = held.get(parent, 0) + held.pop(deepest)
-        return int(deepest)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eda_floorplan.model.errors import Fault, InputError
-from eda_floorplan.netlist.gates import Indices
+from eda_floorplan.model.netlist import Indices
 
 MOST_LEVELS = 200
 TOP = 0
@@ -19,7 +19,7 @@ class Hierarchy:
 
     Levels are divided by `/`. Yosys joins them with `.` when it flattens, but so does a generate
     block, which is no level: dots count where no name has a slash, or most names end in a dotted
-    part.
+    part. What follows a `$` at the start of a level was made up by Yosys, and has no levels.
     """
 
     def __init__(self, instances: Sequence[str], divider: str = "/") -> None:
@@ -29,9 +29,10 @@ class Hierarchy:
         self.parents = [TOP]
         self.levels = [0]
         self._numbers = {"": TOP}
-        sample = instances[:: 1 + len(instances) // 1000]
+        sample = list(map(self._given, instances[:: 1 + len(instances) // 1000]))
         dotted = sum("." in name.rpartition(divider)[2] for name in sample)
-        self._dots = 2 * dotted > len(sample) or not any(divider in name for name in instances)
+        divided = (divider in self._given(name) for name in instances if divider in name)
+        self._dots = 2 * dotted > len(sample) or not any(divided)
         self.scopes: Indices = np.fromiter(map(self.scope_of, instances), np.int64, len(instances))
         """The scope that directly holds each instance."""
 
@@ -43,7 +44,7 @@ class Hierarchy:
 
     def scope_of(self, name: str) -> int:
         """The scope that holds an instance or a wire. It is added if it is new."""
-        prefix = self._prefix(name)
+        prefix = self._prefix(self._given(name) if "$" in name else name)
         if (known := self._numbers.get(prefix)) is not None:
             return known
         new: list[str] = []
@@ -74,6 +75,11 @@ class Hierarchy:
         for scope in range(1, len(self)):
             found.append(labels.get(scope, found[self.parents[scope]]))
         return np.array(found, np.int64)
+
+    def _given(self, name: str) -> str:
+        """A name up to where Yosys made it up."""
+        start = f"{self._divider}{name}".find(f"{self._divider}$")
+        return name if start < 0 else name[: start + 1]
 
     def _prefix(self, name: str) -> str:
         end = name.rfind(self._divider, 1)

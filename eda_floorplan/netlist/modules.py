@@ -10,13 +10,12 @@ from itertools import pairwise
 import numpy as np
 
 from eda_floorplan.model.module import Module
+from eda_floorplan.model.netlist import Indices
 from eda_floorplan.model.nets import Net
 from eda_floorplan.netlist.blocks import boundary
-from eda_floorplan.netlist.buses import Names, Wire, bus_nets, merged_nets
-from eda_floorplan.netlist.gates import Block, Gates, Indices, Signal
+from eda_floorplan.netlist.buses import Names, Wire, bus_nets
+from eda_floorplan.netlist.gates import Block, Gates
 from eda_floorplan.netlist.grouping import Grouping, Part
-
-_NO_SIGNAL = Signal("", False, False)
 
 
 def modules_and_nets(
@@ -31,9 +30,7 @@ def modules_and_nets(
         for number, part in enumerate(grouping.parts)
         if part.scope is not None and grouping.is_whole(part)
     }
-    gates, names = grouping.gates.cut(list(whole.values())), Names()
-    for pad in pads:
-        names.take(pad)
+    gates, names = grouping.gates.cut(list(whole.values())), Names(pads)
     modules: dict[str, Module] = {}
     blocks: dict[str, Block] = {}
     owners = np.full(len(gates.instances), -1)
@@ -47,7 +44,7 @@ def modules_and_nets(
     ):
         owners[part.instances], name = len(modules), names.take(part.name)
         area = float(f"{gates.areas[part.instances].sum():.12g}")
-        modules[name] = Module(area=area, fence=part.fenced, instances=instances)
+        modules[name] = Module(area=area, instances=instances)
         if number in whole and (block := _block(gates, part, whole[number])):
             blocks[name] = block
             modules[name] = replace(modules[name], master=block.module, ports=block.ports)
@@ -62,7 +59,7 @@ def _block(gates: Gates, part: Part, prefix: str) -> Block | None:
 def _nets(
     gates: Gates, owners: Indices, modules: dict[str, Module], blocks: dict[str, Block]
 ) -> list[Net]:
-    """Buses keep their names, unless the design has clusters and the bus ends on no block."""
+    """The buses that join modules and pads with no free gate between them."""
     names = list(modules)
     ends: defaultdict[int, list[tuple[str, str]]] = defaultdict(list)
     for wire, instance, pin in gates.pin_ends:
@@ -71,16 +68,12 @@ def _nets(
     for name, block in blocks.items():
         for bit, wire in block.wires.items():
             ends[wire].append((name, bit))
-    clustered = not all(module.fence for module in modules.values())
-    buses, others = [], []
     pads = _pads_of_wires(gates, owners)
-    for wire, reached in _crossing_wires(gates, owners, names, blocks, pads):
-        found = Wire(reached, pads.get(wire, ()), ends.get(wire, ()), _NO_SIGNAL)
-        if clustered and not (blocks and any(name in blocks for name, _ in found.ends)):
-            others.append(found)
-        else:
-            buses.append(found._replace(signal=gates.signal(wire)))
-    return bus_nets(buses, len(modules), blocks) + merged_nets(others)
+    wires = (
+        Wire(reached, pads.get(wire, ()), ends.get(wire, ()), gates.signal(wire))
+        for wire, reached in _crossing_wires(gates, owners, names, blocks, pads)
+    )
+    return bus_nets(wires, len(modules), blocks, says=not all(m.hard for m in modules.values()))
 
 
 def _crossing_wires(

@@ -7,9 +7,8 @@ from typing import TypeAlias
 import numpy as np
 import scipy.sparse as sparse
 from numpy.typing import NDArray
-from scipy.sparse.csgraph import connected_components, dijkstra
 
-from eda_floorplan.netlist.gates import Gates, Indices
+from eda_floorplan.model.netlist import Flags, Indices
 
 Graph: TypeAlias = sparse.csr_array
 
@@ -22,11 +21,11 @@ _UNIT = 120
 _MOST_STEPS = 30
 
 
-def gate_graph(gates: Gates) -> Graph:
+def gate_graph(pin_nets: Indices, pin_instances: Indices, is_gate: Flags, net_count: int) -> Graph:
     """Cutting one gate off a net costs about `_UNIT`, however large the net."""
-    count, logic = len(gates.instances), gates.is_logic[gates.end_instances]
-    ends = gates.end_wires[logic], gates.end_instances[logic]
-    nets = sparse.csr_array((np.ones(len(ends[0]), bool), ends), shape=(gates.wire_count, count))
+    count, logic = len(is_gate), is_gate[pin_instances]
+    ends = pin_nets[logic], pin_instances[logic]
+    nets = sparse.csr_array((np.ones(len(ends[0]), bool), ends), shape=(net_count, count))
     sizes = np.diff(nets.indptr)
     size = np.repeat(sizes, sizes)
     after = np.repeat(nets.indptr[1:], sizes) - np.arange(len(size)) - 1
@@ -58,15 +57,6 @@ def split(graph: Graph, gates: Indices, areas: NDArray[np.float64], count: int) 
     return np.asarray(parts.vertex_part, np.int64)
 
 
-def loose(graph: Graph, labels: Indices, areas: NDArray[np.float64], least: float) -> Indices:
-    """The gates that hang together with less than an area of `least` that has their label."""
-    edges = graph.tocoo()
-    inside = labels[edges.row] == labels[edges.col]
-    kept = edges.data[inside], (edges.row[inside], edges.col[inside])
-    _, piece = connected_components(sparse.csr_array(kept, shape=graph.shape), directed=False)
-    return np.flatnonzero((np.bincount(piece, areas)[piece] < least) & (labels >= 0))
-
-
 def adopted(graph: Graph, labels: Indices, orphans: Indices) -> Indices:
     """Give each orphan the label to which it is most strongly joined, from the nearest inwards.
 
@@ -88,16 +78,6 @@ def adopted(graph: Graph, labels: Indices, orphans: Indices) -> Indices:
         orphans = np.delete(orphans, reached)
     found[orphans] = labels[orphans]
     return found
-
-
-def nearest(graph: Graph, first: Indices, among: Indices, count: int) -> Indices:
-    """The `count` gates of `among` that the fewest and narrowest nets part from `first`."""
-    if not len(first):
-        return first
-    lengths = sparse.csr_matrix((_UNIT / graph.data, graph.indices, graph.indptr), graph.shape)
-    distances = dijkstra(lengths, indices=first, min_only=True, limit=_MOST_STEPS)[among]
-    order = np.argsort(distances, kind="stable")[:count]
-    return np.sort(among[order[np.isfinite(distances[order])]])
 
 
 def _among(graph: Graph, gates: Indices) -> Graph:

@@ -9,10 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from eda_floorplan.model.module import Module
+from eda_floorplan.model.netlist import Indices
 from eda_floorplan.model.notation.patterns import is_pattern, matcher
 from eda_floorplan.model.pads import Pad
 from eda_floorplan.netlist.blocks import inside
-from eda_floorplan.netlist.gates import Gates, Indices
+from eda_floorplan.netlist.gates import Gates
 from eda_floorplan.netlist.grouping import Grouping
 from eda_floorplan.netlist.hierarchy import TOP
 

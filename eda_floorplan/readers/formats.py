@@ -94,9 +94,18 @@ def _is_node_link(data: Any) -> bool:
 
 
 def _is_yosys(data: Any) -> bool:
-    from eda_floorplan.readers.netlists.yosys.modules import is_yosys
+    """A design file has `modules` too."""
+    if not isinstance(data, dict) or not isinstance(data.get("modules"), dict):
+        return False
+    bodies = (body for body in data["modules"].values() if isinstance(body, dict))
+    return str(data.get("creator")).startswith("Yosys") or any(
+        body.keys() & {"cells", "netnames"} or _has_bits(body.get("ports")) for body in bodies
+    )
 
-    return isinstance(data, dict) and is_yosys(data)
+
+def _has_bits(ports: Any) -> bool:
+    each = ports.values() if isinstance(ports, dict) else ()
+    return any(isinstance(port, dict) and "bits" in port for port in each)
 
 
 FORMATS = {
@@ -106,7 +115,6 @@ FORMATS = {
     ),
     "yosys": Format(
         "Yosys JSON",
-        "netlists.yosys.modules:read_yosys_file",
         json=_is_yosys,
         options=(*NETLIST_FLAGS, "stat"),
         gates="netlists.yosys.gates:read_yosys_gates",

@@ -15,13 +15,14 @@ import numpy as np
 from eda_floorplan.geometry.polygons import bounds
 from eda_floorplan.model.errors import Fault, InputError, suggestion, warn
 from eda_floorplan.model.module import Module
-from eda_floorplan.netlist.gates import Cell, Gates, PinEnd, Signal
+from eda_floorplan.model.netlist import Cell
+from eda_floorplan.netlist.gates import Gates, Signal
 from eda_floorplan.physical.names import unescaped
 from eda_floorplan.readers.defs import records
 from eda_floorplan.readers.defs.frame import FrameReader
 from eda_floorplan.readers.defs.syntax import DefFile, Item
 from eda_floorplan.readers.netlists.chip import Chip
-from eda_floorplan.readers.netlists.library import MOST_FAULTS, Library
+from eda_floorplan.readers.netlists.library import MOST_FAULTS, SUPPLY, Library
 from eda_floorplan.readers.source import Source
 from eda_floorplan.runtime.progress import Progress, silent
 
@@ -64,8 +65,7 @@ class _Reader:
         self.special: dict[int, records.Component] = {}
         """The components that are more than gates to be placed."""
         self.wires: list[str] = []
-        self.end_wires, self.end_instances = array("q"), array("q")
-        self.pin_ends: list[PinEnd] = []
+        self.end_wires, self.end_instances, self.end_pins = array("q"), array("q"), array("q")
         self.ports: dict[str, int] = {}
 
     def read_components(self) -> None:
@@ -93,8 +93,8 @@ class _Reader:
         self._finish()
 
     def read_nets(self) -> None:
-        pins_of = [self.library.pins(cell.name) for cell in self.cells]
-        numbers, kinds, special = self.numbers, self.kinds, self.special
+        pins_of = [dict(self.library.pins(cell.name) or {}) for cell in self.cells]
+        numbers, kinds = self.numbers, self.kinds
         total = self.file.count("NETS")
         for count, net in enumerate(self.file.items("NETS")):
             if count % _EVERY == 0:
@@ -109,15 +109,12 @@ class _Reader:
                 if number is None and (number := self._other_end(net, name, pin)) is None:
                     continue
                 pins = pins_of[kinds[number]]
-                signal = pins is None or pins.get(pin)
-                if pins is not None and signal is None:
-                    pin = self._pin_in_library(net, number, pin, pins)
-                    signal = pins.get(pin)
-                if signal:
+                if pin not in pins:
+                    pins[pin] = self._pin_number(net, number, unescaped(pin))
+                if (signal := pins[pin]) != SUPPLY:
                     self.end_wires.append(wire)
                     self.end_instances.append(number)
-                    if number in special:
-                        self.pin_ends.append(PinEnd(wire, number, unescaped(pin)))
+                    self.end_pins.append(signal)
         self._finish()
 
     def chip(self) -> Chip:
@@ -127,14 +124,15 @@ class _Reader:
         gates = Gates(
             name=unescaped(self.file.name or "top"),
             instances=self.instances,
-            cells=self.cells,
+            cells=[self.library.cell(cell.name) for cell in self.cells],
             kinds=np.array(self.kinds),
             wire_count=len(wires),
             end_wires=np.array(self.end_wires),
             end_instances=np.array(self.end_instances),
-            pin_ends=self.pin_ends,
+            end_pins=np.array(self.end_pins),
             ports=list(self.ports.items()),
             signal=lambda wire: Signal.named(unescaped(wires[wire])),
+            wire_names=lambda chosen: [unescaped(wires[wire]) for wire in chosen.tolist()],
             top_wires=lambda: enumerate(map(unescaped, wires)),
             placed=placed,
             spell=self._spell,
@@ -172,12 +170,12 @@ class _Reader:
 
     def _fixed_and_left_out(self) -> tuple[dict[int, Module], set[int]]:
         """A fixed pad cell is a module if a signal ends on it, so that its wires count."""
-        wired = {end.instance for end in self.pin_ends}
+        wired = np.bincount(np.array(self.end_instances), minlength=len(self.instances))
         placed, left_out = {}, set()
         for number, component in self.special.items():
             cell = self.cells[self.kinds[number]]
             fixed = component.placement is not None and component.placement.fixed
-            if cell.role == "macro" or (cell.role == "pad" and fixed and number in wired):
+            if cell.role == "macro" or (cell.role == "pad" and fixed and wired[number]):
                 placed[number] = self.frame.module(component, cell)
             elif fixed:
                 self.frame.keep(component)
@@ -202,16 +200,17 @@ class _Reader:
             self._net_fault(net, name, f"There is no component '{unescaped(name)[:200]}'.")
         return self.numbers.get(unescaped(name))
 
-    def _pin_in_library(self, net: Item, number: int, pin: str, pins: dict[str, bool]) -> str:
+    def _pin_number(self, net: Item, number: int, pin: str) -> int:
         """A LEF may have other escapes than the DEF, and other brackets."""
-        pin, master = unescaped(pin), self.cells[self.kinds[number]].name
+        master = self.cells[self.kinds[number]].name
+        if (pins := self.library.pins(master)) is None:
+            return self.library.pin_number(master, pin)
         for spelled in (pin, pin.translate(_OTHER_BRACKETS)):
             if spelled in pins:
-                return spelled
-        if (master, pin) not in self.faults:
-            message = self.library.lacks_pin(master, self.instances[number], pin)
-            self._net_fault(net, (master, pin), message)
-        return pin
+                return pins[spelled]
+        message = self.library.lacks_pin(master, self.instances[number], pin)
+        self._net_fault(net, (master, pin), message)
+        return SUPPLY
 
     def _net_fault(self, net: Item, key: object, message: str) -> None:
         name = unescaped(net.words[0])[:200]

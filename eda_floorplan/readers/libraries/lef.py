@@ -46,16 +46,22 @@ def read_macro(path: FileName, name: str | None = None, overlap: str | None = No
     raise InputError(Fault("unknown-macro", message, str(path)))
 
 
-def macros(library: Block) -> dict[str, Block]:
+def macros(*libraries: Block) -> dict[str, Block]:
     """Of a macro that is defined twice the first counts, as in OpenROAD."""
     found: dict[str, Block] = {}
-    for macro in library.all("MACRO"):
+    ignored = []
+    for macro in (macro for library in libraries for macro in library.all("MACRO")):
         first = found.setdefault(macro.name, macro)
         if first is not macro and first.content() != macro.content():
-            warn(
-                f"{macro.file}:{macro.line}: {macro} is defined in another way on line "
-                f"{first.line}, and that definition is used."
-            )
+            ignored.append(macro)
+    if ignored:
+        macro, first = ignored[0], found[ignored[0].name]
+        place = f"on line {first.line}" + f" of {first.file}" * (first.file != macro.file)
+        others = listing(each.name for each in ignored[1:])
+        warn(
+            f"{macro.file}:{macro.line}: {macro} is defined in another way {place}, and that "
+            "definition is used." + f" The same holds for {others}." * bool(others)
+        )
     return found
 
 

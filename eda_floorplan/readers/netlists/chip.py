@@ -10,6 +10,7 @@ import numpy as np
 
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.module import Module
+from eda_floorplan.model.netlist import NetlistSource
 from eda_floorplan.netlist.gates import Gates
 
 DEFAULT_UTILIZATION = 0.7
@@ -25,21 +26,25 @@ class Chip(NamedTuple):
     """The modules that the file itself asks for, with their keys."""
     depth: int | None = None
     """The depth that its format has by default."""
+    sized: bool = True
+    """False if its cells have no areas, so that only the graph of its modules can be planned."""
+    source: NetlistSource = NetlistSource()
 
 
 def prepare(gates: Gates) -> None:
     """Set aside the instances that are neither gates nor macros, and say so."""
     kept = gates.placed.keys() | gates.left_out
-    outer = np.array([cell.role in ("pad", "cover") for cell in gates.cells], bool)[gates.kinds]
+    outer = gates.has_role("pad", "cover")
     if lost := [gates.instances[k] for k in np.flatnonzero(outer).tolist() if k not in kept]:
         warn(
             f"These pad cells are not fixed, and are left out: {listing(lost)}. "
             "Fix the pad ring in the DEF, or in a --template."
         )
-    is_gate = np.array([cell.role == "gate" for cell in gates.cells], bool)[gates.kinds]
-    areas = np.where(is_gate, gates.areas, 0)
+    areas = np.where(gates.has_role("gate"), gates.areas, 0)
     large = areas > LARGEST_GATE * np.median(areas[areas > 0]) if areas.any() else areas > 0
-    if blocks := [k for k in np.flatnonzero(large).tolist() if k not in kept]:
+    if blocks := [
+        k for k in np.flatnonzero(large).tolist() if k not in kept and not gates.cell(k).size
+    ]:
         gates.placed |= {k: Module(area=gates.cell(k).area, utilization=1) for k in blocks}
         masters = listing(dict.fromkeys(gates.cell(k).name for k in blocks))
         warn(f"These cells are planned as soft blocks: {masters}. Give the LEF of a macro.")

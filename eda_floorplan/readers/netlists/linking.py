@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from eda_floorplan.model.errors import Fault, InputError, suggestion
-from eda_floorplan.netlist.gates import Cell, Indices, members
+from eda_floorplan.model.netlist import Indices
+from eda_floorplan.netlist.gates import members
 from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, Pinout
-from eda_floorplan.readers.netlists.library import MOST_FAULTS, Library
+from eda_floorplan.readers.netlists.library import MOST_FAULTS, SUPPLY, Library
 
 _BIT = re.compile(r"(.+)[\[<](-?\d{1,9})[\]>]")
 
@@ -22,7 +23,8 @@ class CellInstances(NamedTuple):
 
     cell: int
     instances: Indices
-    pins: list[str]
+    pins: Indices
+    """Positions in the cell's `pins`."""
     wires: Indices
     """A row for each instance, and a column for each of `pins`."""
 
@@ -42,12 +44,12 @@ class Linker:
 
     def __init__(self, definitions: Mapping[str, Definition], library: Library) -> None:
         self.definitions, self.library = definitions, library
-        self.cells: list[Cell] = []
+        self.masters: dict[str, int] = {}
+        """The cells in use, numbered."""
         self.supplied: defaultdict[str, set[int]] = defaultdict(set)
         """For each module, its wires that end on power pins."""
         self.faults: dict[object, Fault] = {}
-        self._numbers: dict[str, int] = {}
-        self._pins: dict[str, tuple[dict[str, bool] | None, dict[str, list[str]]]] = {}
+        self._pins: dict[str, tuple[dict[str, int] | None, dict[str, list[str]]]] = {}
 
     def is_module(self, master: str) -> bool:
         body = self.definitions.get(master)
@@ -94,19 +96,20 @@ class Linker:
 
     def _leaves(self, use: _Use) -> CellInstances:
         master = use.pinout.master
-        if master not in self._numbers:
-            self._numbers[master] = len(self.cells)
-            self.cells.append(self.library.cell(master))
+        if master not in self.masters:
+            self.masters[master] = len(self.masters)
             known = self.library.pins(master)
             self._pins[master] = known, _buses(known or {})
         known = self._pins[master][0]
-        signals: dict[int, str] = {}
+        signals: dict[int, int] = {}
         for pin, span in self._spans(use):
             names = self._bit_names(master, pin, len(span))
             for position, column in enumerate(span):
                 name = names[position] if position < len(names) else f"{pin}[{position}]"
-                if known is None or known.get(name):
-                    signals[column] = name
+                if known is None:
+                    signals[column] = self.library.pin_number(master, name, self._way(master, pin))
+                elif known.get(name, SUPPLY) != SUPPLY:
+                    signals[column] = known[name]
                 elif name in known:
                     self.supplied[use.body.name].update(use.wires[:, column].tolist())
                 elif (wired := np.flatnonzero(use.wires[:, column] != NO_WIRE)).size:
@@ -115,7 +118,13 @@ class Linker:
                     self._lacks_pin(first, missing, suggestion(missing, known))
                     break
         wires = use.wires[:, list(signals)]
-        return CellInstances(self._numbers[master], use.instances, list(signals.values()), wires)
+        pins = np.array(list(signals.values()), np.int64)
+        return CellInstances(self.masters[master], use.instances, pins, wires)
+
+    def _way(self, master: str, pin: str) -> str:
+        """The direction that a stub declares."""
+        stub = self.definitions.get(master)
+        return stub.ports[pin].direction if stub and pin in stub.ports else "INOUT"
 
     def _bit_names(self, master: str, pin: str, width: int) -> list[str]:
         """The least significant first. Only a declaration says that a bus counts upwards."""
@@ -145,11 +154,12 @@ class Linker:
                 yield pin, range(start, start := start + width)
 
     def _any_order(self, master: str, count: int) -> tuple[str, ...]:
-        """Which pin of a gate a wire ends on means nothing to a floorplan."""
-        known = self._pins[master][0]
+        """A gate that is not declared has its library's order. For a macro that is too unsure."""
         if self.library.cell(master).role != "gate":
             return ()
-        return ("",) * count if known is None else tuple(filter(known.get, known))
+        if order := self.library.pin_order(master):
+            return tuple(order)
+        return tuple(f"pin_{k}" for k in range(count)) if self._pins[master][0] is None else ()
 
     def _check_names(self, body: Definition) -> None:
         if len(set(body.instances)) < len(body.instances):
@@ -182,7 +192,7 @@ class _Use(NamedTuple):
         return name[:200]
 
 
-def _buses(pins: Mapping[str, bool]) -> dict[str, list[str]]:
+def _buses(pins: Mapping[str, int]) -> dict[str, list[str]]:
     found: defaultdict[str, list[str]] = defaultdict(list)
     for bit in sorted(filter(None, map(_BIT.fullmatch, pins)), key=lambda bit: int(bit[2])):
         found[bit[1]].append(bit[0])

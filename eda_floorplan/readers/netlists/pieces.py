@@ -13,7 +13,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from eda_floorplan.netlist.gates import Block, Cell, Gates, Indices, PinEnd, Signal
+from eda_floorplan.model.netlist import Cell, Indices
+from eda_floorplan.netlist.gates import Block, Gates, Signal
 from eda_floorplan.physical.names import netlist_spelling
 from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, declared
 
@@ -44,8 +45,7 @@ class Pieces:
     cells: list[Cell]
     kinds: Indices
     ends: Indices
-    """A piece, and a leaf that it ends on."""
-    pin_ends: list[PinEnd]
+    """Three rows: a piece, a leaf that it ends on, and the number of that leaf's pin."""
     assigned: Indices
     at_ports: Indices
     """A piece inside an instance, and the one outside that its port joins it to."""
@@ -72,6 +72,16 @@ class Pieces:
         signal = Signal.named(level.body.wire_names[local])
         return signal._replace(name=signal.name and level.prefixes[copy] + signal.name)
 
+    def names(self, pieces: Indices) -> list[str]:
+        """The full names of pieces, which are sorted."""
+        cuts = np.searchsorted(pieces, [*(level.first for level in self.levels), self.count])
+        found: list[str] = []
+        for (body, prefixes, first), (low, high) in zip(self.levels, pairwise(cuts), strict=True):
+            copies, wires = np.divmod(pieces[low:high] - first, max(len(body.wire_names), 1))
+            pairs = zip(copies.tolist(), wires.tolist(), strict=True)
+            found += [prefixes[copy] + body.wire_names[wire] for copy, wire in pairs]
+        return found
+
     def spell(self, path: str) -> str:
         """Only the slashes between instances divide levels in DEF; others are part of a name."""
         cuts = [k + 1 for k, letter in enumerate(path) if letter == "/"]
@@ -96,16 +106,17 @@ class Wires:
         pieces, of_piece = self.pieces, self.of_piece
         top = pieces.levels[0].body
         return Gates(
-            name=top.name,
+            name=top.title or top.name,
             instances=pieces.instances,
             cells=pieces.cells,
             kinds=pieces.kinds,
             wire_count=self.count,
             end_wires=of_piece[pieces.ends[0]],
             end_instances=pieces.ends[1],
-            pin_ends=[end._replace(wire=int(of_piece[end.wire])) for end in pieces.pin_ends],
+            end_pins=pieces.ends[2],
             ports=[(pad, int(of_piece[piece])) for pad, piece in pieces.pads],
             signal=self._signal,
+            wire_names=self._names,
             top_wires=lambda: zip(of_piece.tolist(), top.wire_names, strict=False),
             block=self._block,
             cut_at=lambda more: Wires(pieces, {*self.cut, *more}).gates(),
@@ -116,6 +127,15 @@ class Wires:
     def _by_wire(self) -> tuple[Indices, Indices]:
         order = np.argsort(self.of_piece, kind="stable")
         return order, np.searchsorted(self.of_piece[order], np.arange(self.count + 1))
+
+    def _names(self, wires: Indices) -> list[str]:
+        """A wire is called as its first pad is, or else as its highest piece."""
+        order, starts = self._by_wire
+        highest = order[starts[:-1]]
+        for _, piece in reversed(self.pieces.pads):
+            highest[self.of_piece[piece]] = piece
+        pieces, positions = np.unique(highest[wires], return_inverse=True)
+        return list(map(self.pieces.names(pieces).__getitem__, positions.tolist()))
 
     def _signal(self, wire: int) -> Signal:
         """A wire has its highest real name, and is a clock or a bus if it is one anywhere."""

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from eda_floorplan.model.errors import InputError, listing, warn
+from eda_floorplan.model.netlist import Indices
 from eda_floorplan.model.pads import Pad
-from eda_floorplan.netlist.gates import Indices, PinEnd
 from eda_floorplan.physical.names import netlist_spelling, pin_spelling
 from eda_floorplan.readers.netlists.chip import Chip
 from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, bottom_up
@@ -90,10 +90,9 @@ class _Flat:
         self.levels: list[Level] = []
         self.count = 0
         self.instances: list[str] = []
-        self.pin_ends: list[PinEnd] = []
         self.kinds, self.supplied = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
         none = np.zeros((2, 0), np.int64)
-        self.ends, self.assigned, self.at_ports = [none], [none], [none]
+        self.ends, self.assigned, self.at_ports = [np.zeros((3, 0), np.int64)], [none], [none]
         self._calls: defaultdict[str, list[_Call]] = defaultdict(list)
 
     def add(self, body: Definition, links: list[CellInstances | ModuleInstances]) -> None:
@@ -124,10 +123,9 @@ class _Flat:
             levels=self.levels,
             count=self.count,
             instances=self.instances,
-            cells=self.linker.cells,
+            cells=list(map(self.linker.library.cell, self.linker.masters)),
             kinds=np.concatenate(self.kinds),
             ends=np.hstack(self.ends),
-            pin_ends=self.pin_ends,
             assigned=np.hstack(self.assigned),
             at_ports=np.hstack(self.at_ports),
             pads=[],
@@ -148,12 +146,10 @@ class _Flat:
 
     def _add_leaves(self, link: CellInstances, names: list[str], wires: Indices) -> None:
         rows, columns = np.nonzero(wires != NO_WIRE)
-        self.ends.append(ends := np.stack([wires[rows, columns], rows + len(self.instances)]))
+        leaves = rows + len(self.instances)
+        self.ends.append(np.stack([wires[rows, columns], leaves, link.pins[columns]]))
         self.instances += names
         self.kinds.append(np.full(len(names), link.cell))
-        if self.linker.cells[link.cell].role != "gate":
-            pins = (link.pins[column] for column in columns.tolist())
-            self.pin_ends += map(PinEnd, ends[0].tolist(), ends[1].tolist(), pins)
 
 
 def _pairs(a: Indices, b: Indices) -> Indices:

@@ -2,35 +2,44 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from os.path import realpath
 from pathlib import Path
 from typing import Any
 
 from eda_floorplan.model.design import Design, checked_design
-from eda_floorplan.model.errors import Fault, InputError, listing, warn
+from eda_floorplan.model.errors import Fault, InputError, listing, quietly, warn
+from eda_floorplan.model.frame import FixedCell
+from eda_floorplan.model.module import Module
+from eda_floorplan.model.netlist import Netlist, NetlistSource
 from eda_floorplan.model.notation.patterns import is_pattern, matching
 from eda_floorplan.model.schema.containers import as_list
 from eda_floorplan.model.schema.design import DESIGN
 from eda_floorplan.model.schema.overlay import OVERLAY_KEYS
 from eda_floorplan.model.schema.pad_patterns import expand_pads, split_nets
 from eda_floorplan.model.schema.reading import Reading
+from eda_floorplan.netlist.database import netlist_of
+from eda_floorplan.netlist.grouping import Grouping
+from eda_floorplan.netlist.selection import Selection
 from eda_floorplan.readers.formats import FORMATS, open_source
 from eda_floorplan.readers.netlists.chip import Chip
 from eda_floorplan.readers.overlay.pin_order import order_pads
 from eda_floorplan.readers.overlay.template import Template
 from eda_floorplan.readers.overlay.wishes import modules_as_wished
 from eda_floorplan.readers.source import Options, Source
-from eda_floorplan.readers.text.files import input_error
+from eda_floorplan.readers.text.files import input_error, without_collector
 from eda_floorplan.runtime.progress import Progress, silent
 
 _ADDED = ("nets", "keepouts", "cells", "blockages")
 """The design's own come besides those of its netlist. Any other key replaces the netlist's."""
+_SINGLE_FILES = ("sdc", "slacks", "stat")
+_SETTINGS = ("top", "depth", "cluster_size")
 
 
 def read_netlist(source: Source) -> Design:
     """A netlist by itself is a design that says nothing more."""
-    return _design({"netlist": FORMATS[source.format].read_gates(source)}, source)
+    return _design({"netlist": _chip(source)}, source)
 
 
 def framed(design: Design, source: Source) -> Design:
@@ -54,6 +63,7 @@ def composed(
     """The flags count before the keys, and add to their files. `netlist` may be a `Chip`."""
     given, flags = DESIGN.given(data, reading) or {}, flags or Options()
     chip = given.pop("netlist") if isinstance(given.get("netlist"), Chip) else None
+    kept = {"netlist": given.pop("netlist")} if isinstance(given.get("netlist"), Netlist) else {}
     files = {
         key: reading.read(declared.kind, given.pop(key), key)
         for key, declared in OVERLAY_KEYS.items()
@@ -84,12 +94,15 @@ def composed(
         template.lay_under(given, reading, chip and chip.gates)
     if path := flags.pin_order or files.get("pin_order"):
         order_pads(given, Path(path), reading)
-    return given
+    if chip and chip.sized:
+        cells = _fixed_cells(given.get("cells"))
+        given["netlist"] = netlist_of(chip.gates, _members(given["modules"]), cells, chip.source)
+    return given | kept
 
 
 def _with_keys(flags: Options, keys: Mapping[str, Any]) -> Options:
     files = {key: (*keys.get(key, ()), *getattr(flags, key)) for key in ("lef", "liberty")}
-    others = {key: getattr(flags, key) or keys.get(key) for key in ("top", "depth", "cluster_size")}
+    others = {key: getattr(flags, key) or keys.get(key) for key in (*_SINGLE_FILES, *_SETTINGS)}
     changes: dict[str, Any] = {**files, **others}
     return replace(flags, **changes)
 
@@ -105,7 +118,52 @@ def _read_netlist(paths: list[Path], options: Options, progress: Progress) -> Ch
             f"This is {kind.title}. A netlist is one DEF, one Yosys JSON, or files of Verilog."
         )
         raise input_error("unknown-format", message, paths[0])
-    return kind.read_gates(source)
+    return _chip(source)
+
+
+def _chip(source: Source) -> Chip:
+    flags = source.options
+    files = {key: tuple(map(realpath, getattr(flags, key))) for key in ("lef", "liberty")}
+    single = {key: realpath(path) for key in _SINGLE_FILES if (path := getattr(flags, key))}
+    keys: dict[str, Any] = files | single | {key: getattr(flags, key) for key in _SETTINGS}
+    paths = tuple(map(realpath, (source.path, *source.more_paths)))
+    chip = FORMATS[source.format].read_gates(source)
+    return chip._replace(source=NetlistSource(format=source.format, file=paths, **keys))
+
+
+def reread_netlist(
+    source: NetlistSource,
+    modules: Mapping[str, Module],
+    fixed_cells: Iterable[FixedCell],
+    progress: Progress = silent,
+) -> Netlist:
+    """The netlist of a stored design, which has these `modules` and `cells`."""
+    keys = {key: getattr(source, key) for key in ("lef", "liberty", *_SINGLE_FILES, *_SETTINGS)}
+    with quietly(), without_collector():
+        gates = _read_netlist(list(map(Path, source.file)), Options(**keys), progress).gates
+        if source.inside:
+            select = Selection(Grouping(gates))
+            if not (scopes := select.scopes(source.inside[:-1])):
+                message = f"The netlist has no instance {source.inside[:-1]}."
+                raise input_error("unknown-name", message, source.file[0])
+            gates = select.inside(scopes[0])[0]
+        return netlist_of(gates, _members(modules), fixed_cells, source)
+
+
+def _members(modules: Mapping[str, Any]) -> dict[str, Sequence[str]]:
+    return {
+        name: (module.instances if isinstance(module, Module) else module.get("instances")) or ()
+        for name, module in modules.items()
+    }
+
+
+def _fixed_cells(cells: Any) -> Iterator[FixedCell]:
+    """Those that the user typed may have faults, which are reported with all the others."""
+    for cell in as_list(cells) or ():
+        if isinstance(cell, FixedCell):
+            yield cell
+        else:
+            yield from filter(None, DESIGN.keys["cells"].kind.read([cell], Reading()))
 
 
 def _over_chip(

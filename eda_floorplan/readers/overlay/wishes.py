@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from itertools import product
 from typing import Any
 
 from eda_floorplan.model.errors import suggestion
 from eda_floorplan.model.module import Module
+from eda_floorplan.model.netlist import NetlistSource
 from eda_floorplan.model.notation.patterns import is_pattern, matching
 from eda_floorplan.model.schema.blocks import INNER_DESIGN
 from eda_floorplan.model.schema.containers import as_list, keyword
@@ -38,31 +40,33 @@ def modules_as_wished(
     """The keys that a netlist gives. Patterns in the links of `given` are replaced by names."""
     prepare(chip.gates)
     grouping = Grouping(chip.gates)
-    wishes = _Wishes(grouping, reading, given.get("utilization"))
+    wishes = _Wishes(grouping, reading, given.get("utilization"), chip.source)
     wishes.take(chip.groups, _entries(given.get("modules"), reading), _linked_names(given))
     if depth := flags.depth or (chip.depth if flags.cluster_size is None else None):
         grouping.take_by_depth(depth)
-    grouping.take_clusters(flags.cluster_size, progress)
     progress("bundling nets", 0, 1)
     found, nets = modules_and_nets(grouping, given.get("pads") or ())
+    if not chip.sized:
+        found = {name: Module(instances=module.instances) for name, module in found.items()}
+        nets = [net._replace(ports=None, bundle=False) for net in nets]
     modules = wishes.laid_over(found)
-    _expand_links(given, [name for name in modules if name not in found or found[name].fence])
+    _expand_links(given, list(modules))
     keys: _Keys = {"name": chip.gates.name, "modules": modules, "nets": nets}
     keys["spelling"] = {**chip.keys.get("spelling", {}), **_spelling(chip.gates, found)} or None
     if any(part.sealed for part in grouping.parts):
         keys["netlist_def"] = None
-    if not has_die or all(part.fenced for part in grouping.parts):
-        return keys | {"utilization": DEFAULT_UTILIZATION}
-    # In a given die the clusters spread over what is left, however dense that is.
+    if not has_die or not grouping.free.any():
+        return keys | {"utilization": DEFAULT_UTILIZATION if chip.sized else None}
+    # In a given die the free gates spread over what is left, however dense that is.
     for part in grouping.parts if "utilization" not in given else ():
-        if part.fenced and part.name in modules and not part.sealed:
+        if part.name in modules and not part.sealed:
             modules[part.name] = {"utilization": DEFAULT_UTILIZATION} | _keys(modules[part.name])
     return keys
 
 
 def _spelling(gates: Gates, modules: Mapping[str, Module]) -> dict[str, str]:
     """Of the names that DEF will have, those that the usual escapes do not give."""
-    names = (k.removesuffix("*") for m in modules.values() if m.fence for k in m.instances or ())
+    names = (k.removesuffix("*") for m in modules.values() for k in m.instances or ())
     spelled = {name: gates.spell(name) for name in names} if gates.spell else {}
     return {name: text for name, text in spelled.items() if text != instance_spelling(name)}
 
@@ -70,11 +74,13 @@ def _spelling(gates: Gates, modules: Mapping[str, Module]) -> dict[str, str]:
 class _Wishes:
     """Finds what each entry of `modules` is about, and gives those modules its keys."""
 
-    def __init__(self, grouping: Grouping, reading: Reading, utilization: Any) -> None:
+    def __init__(
+        self, grouping: Grouping, reading: Reading, utilization: Any, source: NetlistSource
+    ) -> None:
         self.grouping, self.reading, self.utilization = grouping, reading, utilization
-        self.select = Selection(grouping)
+        self.select, self.source = Selection(grouping), source
         self.entries: list[tuple[str, _Keys, list[str]]] = []
-        """Each with the modules that it is about, as far as they are known before clustering."""
+        """Each with the modules that it is about, as far as they are known before --depth."""
         self.scopes: dict[int, bool] = {}
         """The instances that become modules, and whether each is sealed."""
         self._inner: dict[tuple[str, int], Any] = {}
@@ -162,7 +168,9 @@ class _Wishes:
                 gates, pads = self.select.inside(scopes[0])
                 if utilization := keys.get("utilization") or self.utilization:
                     given = {"utilization": utilization, **given}
-                given = {**given, "netlist": Chip(gates, {"pads": pads})}
+                prefix = self.source.inside + self.grouping.tree.prefixes[scopes[0]]
+                source = replace(self.source, inside=prefix)
+                given = {**given, "netlist": Chip(gates, {"pads": pads}, source=source)}
             self.reading.where += "modules", name
             self._inner[key] = self.reading.read(INNER_DESIGN, given, "design")
             del self.reading.where[-2:]
@@ -170,7 +178,7 @@ class _Wishes:
 
     def _unknown(self, name: str, found: Mapping[str, Module]) -> None:
         tree = self.grouping.tree
-        known = [*(k for k, m in found.items() if m.fence), *map(tree.path, range(1, len(tree)))]
+        known = [*found, *map(tree.path, range(1, len(tree)))]
         if is_pattern(name):
             message = f"No macro and no instance of the netlist fits {shown(name)}."
         else:

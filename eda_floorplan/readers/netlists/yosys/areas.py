@@ -1,12 +1,11 @@
-"""What the leaves of a netlist are, and how much area its modules need."""
+"""The areas of the cells of a Yosys netlist, which need not be mapped to a library yet."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from eda_floorplan.model.errors import listing, warn
+from eda_floorplan.model.errors import InputError, listing, warn
 from eda_floorplan.netlist.gates import is_generated
 from eda_floorplan.readers.libraries.liberty import parse_area
 from eda_floorplan.readers.netlists.library import Library
@@ -20,67 +19,83 @@ _ROUNDING = 1e-4
 
 
 class Leaves:
-    """Cell areas and hard macros. The library counts before `stat`."""
+    """A library with an area for every leaf: from LEF, Liberty, the JSON itself, or `stat`.
 
-    def __init__(self, netlist: Netlist, library: Library, stat: Path | None) -> None:
-        self.netlist = netlist
-        used = dict.fromkeys(kind for body in netlist.bodies.values() for kind in body.types)
-        cells = [library.cell(kind) for kind in used if kind in library]
-        self.macros = {cell.name: cell.module for cell in cells if cell.module}
-        self.areas = {cell.name: cell.area for cell in cells if not cell.module}
-        self.standard_cells = {kind for kind in self.areas if library.size(kind)}
-        self.has_pad_cells = any(cell.role in ("pad", "cover") for cell in cells)
-        netlist.seal({*self.areas, *self.macros})
-        self.stat = {} if stat is None else _own_areas(stat, netlist)
-        self._warn_of_gaps_in_stat()
+    `stat` knows only a module's area, so the cells that no library has share what is left of it.
+    Such a cell becomes a master of its own in each module.
+    """
+
+    def __init__(self, netlist: Netlist, options: Options) -> None:
+        self.netlist, self.library = netlist, Library(options.lef, options.liberty)
+        self.library.areas = _areas_in_netlist(netlist) | self.library.areas
+        self.stat = {} if options.stat is None else _own_areas(Path(options.stat), netlist)
+        self.shared: dict[tuple[str, str], str] = {}
+        """The master for each module and type of cell that has an area from `stat`."""
+        unknown = self._unknown()
+        self.is_mapped = not unknown
+        self.sized = bool(options.lef or options.liberty or self.stat or self.library)
+        lacking = {name: kinds for name, kinds in unknown.items() if name not in self.stat}
+        if lacking and (options.lef or options.liberty or self.stat):
+            raise self._no_area(lacking)
+        if lacking or not self.sized:
+            warn("The modules have no areas. For a sized plan give --lef, --liberty or --stat.")
+            empty = [name for name, body in netlist.bodies.items() if not body.cells]
+            kinds = [*empty, *(kind for each in unknown.values() for kind in each)]
+            self.library.areas |= dict.fromkeys(kinds, 1)
+            self.sized = False
+        elif unknown:
+            self._share_out(unknown)
 
     def is_block(self, name: str, cell: Cell) -> bool:
-        """Whether a leaf is planned as a module, like a RAM or a PLL, and is no mere gate."""
-        if cell.type in self.macros:
-            return True
-        if cell.type in self.standard_cells or self._is_unmapped(cell) or is_generated(name):
+        """Whether a leaf that no LEF has is more than a gate, as a RAM or a PLL is."""
+        if cell.type not in self.library.areas or self.library.size(cell.type):
             return False
-        has_bus = any(len(bits) > 1 for bits in cell.connections.values())
-        return has_bus or not (self.stat or cell.type in self.areas)
+        if self._is_unmapped(cell.type) or is_generated(name):
+            return False
+        return not self.sized or any(len(bits) > 1 for bits in cell.connections.values())
 
-    def unknown(self, types: Iterable[str]) -> set[str]:
-        """Those of the leaves that have neither an area nor a size."""
-        known = (self.areas, self.macros, self.netlist.bodies)
-        return {kind for kind in types if not any(kind in table for table in known)}
+    def _is_unmapped(self, kind: str) -> bool:
+        return kind.startswith("$") and kind not in self.netlist.definitions
 
-    def leaf_area(self, kind: str) -> float | None:
-        """The area of a black box that is planned as a module; None if unknown."""
-        return 0 if kind in self.macros else self.areas.get(kind, self.stat.get(kind))
+    def _unknown(self) -> dict[str, list[str]]:
+        """For each module in use, the types of its leaves that have no area."""
+        bodies, library = self.netlist.bodies, self.library
+        library.areas |= {kind: a for kind, a in self.stat.items() if kind not in bodies}
+        found, used = {}, {self.netlist.top}
+        for name in reversed(self.netlist.bottom_up):
+            if name in used:
+                others = [kind for kind in bodies[name].types if kind not in library]
+                used.update(others)
+                if kinds := [kind for kind in others if kind not in bodies]:
+                    found[name] = kinds
+        return found
 
-    def own_area(self, module: str, types: Mapping[str, int]) -> float | None:
-        """The area of these cells of a module, without submodules and macros; None if unknown."""
-        if self.unknown(types):
-            return self.stat.get(module)
-        return math.fsum(self.areas.get(kind, 0) * count for kind, count in types.items())
-
-    def _is_unmapped(self, cell: Cell) -> bool:
-        return cell.type.startswith("$") and cell.type not in self.netlist.definitions
-
-    def _warn_of_gaps_in_stat(self) -> None:
-        """`stat` counts nothing for a cell that its Liberty file lacks, and does not say so."""
-        doubtful = self.unknown(
-            cell.type
-            for module in self.netlist.bottom_up
-            if module in self.stat
-            for name, cell in self.netlist.bodies[module].cells.items()
-            if self._is_unmapped(cell) or self.is_block(name, cell)
-        )
+    def _share_out(self, unknown: dict[str, list[str]]) -> None:
+        library, doubtful = self.library, set()
+        for name, kinds in unknown.items():
+            body = self.netlist.bodies[name]
+            cells = ((library.cell(k), n) for k, n in body.types.items() if k in library)
+            known = math.fsum(cell.area * n for cell, n in cells if cell.role == "gate")
+            share = max(self.stat[name] - known, 0) / sum(body.types[kind] for kind in kinds)
+            for kind in kinds:
+                master = self.shared[name, kind] = f"{kind} in {name}"
+                library.areas[master] = share
+            wide = (c.type for c in body.cells.values() for b in c.connections.values() if b[1:])
+            doubtful |= {*filter(self._is_unmapped, kinds), *set(wide).intersection(kinds)}
         if doubtful:
+            # `stat` counts nothing for a cell that its Liberty file lacks, and does not say so.
             warn(
                 f"The areas from 'stat' may leave out {listing(sorted(doubtful))}. "
                 "Map gates to the library, and give each macro's LEF (--lef)."
             )
 
-
-def library_of(netlist: Netlist, options: Options) -> Library:
-    library = Library(options.lef, options.liberty)
-    library.areas = _areas_in_netlist(netlist) | library.areas
-    return library
+    def _no_area(self, lacking: dict[str, list[str]]) -> InputError:
+        types = sorted({kind for kinds in lacking.values() for kind in kinds})
+        advice = "Give the LEF or Liberty file that has them (--lef, --liberty)."
+        if any(kind.startswith("$") for kind in types):
+            advice += " Map the cells that begin with '$' in Yosys (dfflibmap, abc -liberty)."
+        message = f"The area of {listing(lacking)} is unknown: no area is given for the cells "
+        return self.netlist.error("unknown-cell", f"{message}{listing(types)}. {advice}")
 
 
 def _areas_in_netlist(netlist: Netlist) -> dict[str, float]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -34,11 +34,13 @@ class Port(NamedTuple):
     offset: int
     upto: bool
     direction: str = "INOUT"
+    is_vector: bool = False
+    """Whether its one bit is declared as `[0:0]`."""
 
     @property
     def indices(self) -> range | None:
         """Verilog's index of each of `bits`, if it is a bus."""
-        if len(self.bits) == 1 and self.offset == 0:
+        if len(self.bits) == 1 and self.offset == 0 and not self.is_vector:
             return None
         indices = range(self.offset, self.offset + len(self.bits))
         return indices[::-1] if self.upto else indices
@@ -54,7 +56,7 @@ class Definition:
     attributes: Mapping[str, Any]
     ports: Mapping[str, Port]
     cells: Mapping[str, Cell]
-    wires: Mapping[str, Bits]
+    wires: Mapping[str, Port]
 
     def flag(self, name: str) -> bool:
         return bool(str(self.attributes.get(name, "")).strip("0 "))
@@ -62,13 +64,6 @@ class Definition:
     @cached_property
     def is_box(self) -> bool:
         return self.flag("blackbox") or self.flag("whitebox")
-
-    @cached_property
-    def size(self) -> int:
-        """How many cells, pins and wires it has."""
-        buses = [bits for cell in self.cells.values() for bits in cell.connections.values()]
-        buses += [*self.wires.values(), *(port.bits for port in self.ports.values())]
-        return len(self.cells) + sum(1 + len(bits) for bits in buses)
 
     @cached_property
     def types(self) -> Counter[str]:
@@ -92,20 +87,9 @@ class Netlist:
     def error(self, code: str, message: str) -> InputError:
         return InputError(Fault(code, message, self.file))
 
-    def seal(self, names: Container[str]) -> None:
-        """Make leaves of these modules, though the netlist has their insides."""
-        self.bodies = {k: d for k, d in self.bodies.items() if k not in names or k == self.top}
-        self.bottom_up = bottom_up(self.top, self.children, self.error)
-
     def children(self, name: str) -> dict[str, int]:
         """How many instances of each module, black boxes aside, a module holds."""
         return {kind: n for kind, n in self.bodies[name].types.items() if kind in self.bodies}
-
-    def pin_names(self, cell: Cell, port: str) -> list[str]:
-        """The name of each bit of a cell's port. One that is not declared counts from 0."""
-        definition = self.definitions.get(cell.type)
-        declared = definition.ports.get(port) if definition else None
-        return (declared or Port(cell.connections[port], 0, False)).bit_names(port)
 
     @cached_property
     def masters(self) -> dict[str, str]:
@@ -141,17 +125,20 @@ class Netlist:
             name: self._cell(cell, f"cell '{name}' of {where}")
             for name, cell in self._members(body, "cells", where)
         }
+        wires = {
+            name: self._port(wire, f"net '{name}' of {where}")
+            for name, wire in self._members(body, "netnames", where)
+        }
+        vectors = {name for name, wire in wires.items() if wire.is_vector}
+        ports = {
+            name: self._port(port, f"port '{name}' of {where}")
+            for name, port in self._members(body, "ports", where)
+        }
         return Definition(
             attributes=dict(self._members(body, "attributes", where)),
-            ports={
-                name: self._port(port, f"port '{name}' of {where}")
-                for name, port in self._members(body, "ports", where)
-            },
+            ports={name: port._replace(is_vector=name in vectors) for name, port in ports.items()},
             cells={name: cell for name, cell in cells.items() if cell.type not in _ANNOTATIONS},
-            wires={
-                name: self._port(wire, f"net '{name}' of {where}").bits
-                for name, wire in self._members(body, "netnames", where)
-            },
+            wires=wires,
         )
 
     def _cell(self, body: Any, where: str) -> Cell:
@@ -168,7 +155,9 @@ class Netlist:
         bits = self._bits(body.get("bits"), where)
         direction = str(body.get("direction")).upper()
         known = direction if direction in ("INPUT", "OUTPUT") else "INOUT"
-        return Port(bits, body.get("offset", 0), bool(body.get("upto")), known)
+        attributes = body.get("attributes")
+        is_vector = isinstance(attributes, dict) and "single_bit_vector" in attributes
+        return Port(bits, body.get("offset", 0), bool(body.get("upto")), known, is_vector)
 
     def _bits(self, bits: Any, where: str) -> Bits:
         if not isinstance(bits, list) or not all(type(b) is int or b in _CONSTANTS for b in bits):
