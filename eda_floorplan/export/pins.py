@@ -12,6 +12,7 @@ from eda_floorplan.physical.pins.levels import inner_floor, inner_pads
 from eda_floorplan.physical.pins.pads import place_pads
 from eda_floorplan.physical.pins.pin import Pin
 from eda_floorplan.physical.pins.wires import Cell
+from eda_floorplan.physical.straps import StrapCutter
 from eda_floorplan.verify.case import PinMetal
 from eda_floorplan.verify.checker import check_pins
 
@@ -27,7 +28,7 @@ class Level(NamedTuple):
 
 def checked_pads(floor: Floor) -> list[Pin]:
     """The pins of a flat design."""
-    pins = [pin for pad in place_pads(floor).values() for pin in pad]
+    pins = StrapCutter(floor).pins([pin for pad in place_pads(floor).values() for pin in pad])
     metal = [PinMetal(p.name, p.net or p.name, *shape) for p in pins for shape in p.shapes]
     _require_no_shorts(floor, metal)
     return pins

@@ -10,6 +10,7 @@ obstacles.homes(instances)   # the region of each instance
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
@@ -29,9 +30,12 @@ from eda_floorplan.model.technology import Technology
 
 SUPPLIES = ("POWER", "GROUND")
 
+_NO_METAL = re.compile("overlap|well", re.IGNORECASE)
 _OUTWARDS = np.array([-1, -1, 1, 1])
 _ALL_LAYERS = ""
 """Stands for a placement blockage that is tied to a macro."""
+_BLOCKAGE = "blockage on "
+"""Before a layer's name: routing blockages, which matter only to a macro's signal pins."""
 
 Reach = dict[str, Ints]
 """By layer, how far a macro's metal lies beyond its left, bottom, right and top; or within."""
@@ -64,10 +68,7 @@ class Obstacles:
                 reach = {layer: _turned(sides, turns) for layer, sides in reach.items()}
                 parts += self.no_cells, self._die_edges(reach), self._near(reach, supplies=False)
                 straps = self._near(reach, supplies=True)
-                # A flow draws a template's power grid again, and cuts it at a macro that must
-                # lie across it.
-                yields = self.design.template_def and not self.design.netlist_def
-                if not yields or self.has_room(name, np.vstack([*parts, straps])):
+                if not self.design.grid_yields or self.has_room(name, np.vstack([*parts, straps])):
                     parts.append(straps)
             self._blocked[key] = np.unique(np.vstack(parts), axis=0)
         return self._blocked[key]
@@ -110,7 +111,8 @@ class Obstacles:
     @cached_property
     def metal(self) -> Mapping[str, Ints]:
         """Wiring, fill, cover cells' metal and routing blockages, by layer; not the pads' pins."""
-        return self._by_layer([*self._wiring(supplies=True), *self._wiring(supplies=False)])
+        wiring = *self._wiring(supplies=True), *self._wiring(supplies=False)
+        return self._by_layer([*wiring, *self._blockages()])
 
     @cached_property
     def regions(self) -> list[Ints]:
@@ -125,7 +127,7 @@ class Obstacles:
 
     def spacing(self, layer: str) -> int:
         """What metal of two nets keeps between it."""
-        known = self._layers.get(layer)
+        known = self._layers.get(layer.removeprefix(_BLOCKAGE))
         step = self.tech.manufacturing_dbu
         return ceil_to(pin_layer(self.tech, known, 0).spacing, step) if known else step
 
@@ -165,11 +167,10 @@ class Obstacles:
         tied = tuple(b.rect for b in self.design.blockages if b.module == name and not b.layer)
         key = id(module.pins), id(module.obstructions), module.size, tied
         if key not in self._reaches:
-            shapes = [
-                (layer, rect)
-                for layer, rect in module.abstract.metal
-                if layer in self._layers or (not self._layers and layer.upper() != "OVERLAP")
-            ]
+            signals = (shape for pin in module.pins if not pin.supply for shape in pin.shapes)
+            shapes = [(_BLOCKAGE + layer, rect) for layer, rect in signals]
+            shapes += module.abstract.metal
+            shapes = [shape for shape in shapes if not _NO_METAL.search(shape[0])]
             body = self._outward([(0, 0, *module.abstract.size)])[0]
             layers = self._by_layer([*shapes, *((_ALL_LAYERS, rect) for rect in tied)])
             self._reaches[key] = {
@@ -220,14 +221,17 @@ class Obstacles:
 
     @cached_property
     def _signals(self) -> dict[str, Ints]:
-        return self._by_layer([*self._wiring(supplies=False), *self._pins(supplies=False)])
+        blockages = ((_BLOCKAGE + layer, rect) for layer, rect in self._blockages())
+        return self._by_layer([*self._wiring(False), *self._pins(False), *blockages])
 
     def _wiring(self, supplies: bool) -> Iterable[tuple[str, Rect]]:
         for layer, (x0, y0, x1, y1), _, use in self.design.metal:
             if (use in SUPPLIES) == supplies:
                 half = self._width(layer) / 2 if x0 == x1 or y0 == y1 else 0
                 yield layer, (x0 - half, y0 - half, x1 + half, y1 + half)
-        for blockage in () if supplies else self.design.blockages:
+
+    def _blockages(self) -> Iterable[tuple[str, Rect]]:
+        for blockage in self.design.blockages:
             if blockage.layer and blockage.blocks_wires and not blockage.module:
                 yield blockage.layer, blockage.rect
 

@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple
 
 from eda_floorplan.model.space import Orientation, Pair, Rect
 
-Droppable = Literal["taps", "power", "wiring", "fills", "blockages", "regions", "pins"]
+Droppable = Literal["taps", "power", "wiring", "fills", "blockages", "regions", "rows", "pins"]
 """What a user may have left out of a DEF. Of `pins`, only the places go."""
 
 
@@ -90,6 +90,8 @@ class Metal(NamedTuple):
     """With no width or no height, it is the centre line of a wire of the layer's own width."""
     net: str | None = None
     use: Literal["POWER", "GROUND", "SIGNAL", "FILL", "CELL"] = "SIGNAL"
+    via: bool = False
+    """Whether it stands for a via, or for a column of vias that lie close together."""
 
 
 class Region(NamedTuple):
@@ -104,12 +106,13 @@ class Region(NamedTuple):
 
 
 class Anchor(NamedTuple):
-    """A macro that is only PLACED, but has wires on its pins. It stays unless they are dropped."""
+    """Where the DEF has a module that stays: it is FIXED, or is held by what was built on it."""
 
     module: str
     at: Pair
     orientation: Orientation
-    by: tuple[Droppable, ...]
+    by: tuple[Droppable, ...] = ()
+    """What holds a macro that is only PLACED: wires on its pins, or rows that are cut round it."""
 
 
 @dataclass(frozen=True, kw_only=True, init=False)
@@ -120,6 +123,8 @@ class Frame:
     """Where the die's lower left corner lies in DEF. All other places are from that corner."""
     units: int | None = None
     """The DEF's database units per µm."""
+    def_die: Pair | None = None
+    """The size of the DEF's own die, which the design's outline may replace."""
     rows: tuple[SiteRow, ...] = ()
     pad_rows: tuple[PadRow, ...] = ()
     tracks: tuple[TrackPattern, ...] = ()
@@ -140,3 +145,11 @@ class Frame:
     def framed(self) -> bool:
         """Whether it comes from a DEF, which has then prescribed its fixed pins and macros."""
         return bool(self.rows or self.tracks or self.netlist_def or self.template_def)
+
+    @property
+    def grid_yields(self) -> bool:
+        """Whether supply straps are cut at a macro that cannot lie between them.
+
+        Those of a template are: a flow draws them again, and cuts them in the same way.
+        """
+        return bool(self.template_def and not self.netlist_def)

@@ -10,11 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.plan import Box, Ints, Point
+from eda_floorplan.model.pads import Pad
+from eda_floorplan.model.plan import Box, Ints, Plan, Point
 from eda_floorplan.model.space import Orientation
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.verify.demands import Demands, demands_of
 from eda_floorplan.verify.die import cut_out, with_margins
+from eda_floorplan.verify.fixtures import SUPPLIES, Fixtures
 from eda_floorplan.verify.shapes import Shapes
 from eda_floorplan.verify.sweep import Mask, Rects
 from eda_floorplan.verify.touching import Touching
@@ -61,7 +63,17 @@ class Case:
     """The real pins; by default, the pads that the design gives exactly."""
     metal: Sequence[PinMetal] | None = None
     """The pins and obstructions of the macros; by default, those of the design's modules."""
+    fixtures: Fixtures | None = None
+    """What is fixed besides the modules; by default, what the design says."""
+    permeable: Collection[str] = ()
+    """The regions of a layout that are no fences, and that others may therefore overlap."""
+    plan: Plan | None = None
+    """The plan under judgement, unless it is a layout."""
+    given: Collection[str] = ()
+    """The modules that lie where the user's DEF has them. Faults among them are not the plan's."""
 
+    tiled: bool = field(default=False, init=False)
+    """Whether the modules are known to cover every point of the die once."""
     violations: list[Violation] = field(default_factory=list, init=False)
     counts: dict[str, int] = field(default_factory=dict, init=False)
 
@@ -106,6 +118,55 @@ class Case:
         if self.design is not None:
             return self.demands.fixed
         return np.array([name in self.fixed for name in self.shapes.names], dtype=bool)
+
+    @cached_property
+    def is_given(self) -> Mask:
+        if not self.given:
+            return np.zeros(len(self.shapes), dtype=bool)
+        return np.array([name in self.given for name in self.shapes.names], dtype=bool)
+
+    @cached_property
+    def fixed_things(self) -> Fixtures:
+        if self.fixtures is None and self.design is not None and not self.grid:
+            return self.demands.fixtures
+        return self.fixtures or Fixtures()
+
+    @cached_property
+    def all_pins(self) -> Sequence[PinMetal]:
+        return list(self._exact_pins()) if self.pins is None else self.pins
+
+    @cached_property
+    def planned_pins(self) -> Sequence[PinMetal]:
+        """All but those that come from the user's DEF."""
+        return [pin for pin in self.all_pins if not self.is_given_pin(pin)]
+
+    def is_given_pin(self, pin: PinMetal) -> bool:
+        if self.plan is None or not self.plan.design.framed:
+            return False
+        if pin.owner is not None:
+            return pin.owner in self.given
+        pad = self.pad_of(pin)
+        return pad is not None and pad.exact
+
+    def pad_of(self, pin: PinMetal) -> Pad | None:
+        specs = self.design.pad_specs if self.design and pin.owner is None else {}
+        return specs.get(pin.name) or specs.get(pin.name.replace("\\", ""))
+
+    def _exact_pins(self) -> Iterator[PinMetal]:
+        """A pin with no size has at least a square of its layer's width."""
+        scale, design = self.frame.dbu_per_um, self.design
+        widths = {layer.name: layer.width for layer in self.tech.routing}
+        for name, pad in design.pad_specs.items() if design else ():
+            if design and pad.at and pad.layer and name in self.pads:
+                if design.grid_yields and pad.use in SUPPLIES:
+                    continue
+                x, y = self.pads[name] if design.scale_pads else (side * scale for side in pad.at)
+                w, h = (side * scale / 2 for side in pad.size or [widths.get(pad.layer, 0)] * 2)
+                rects = [(pad.layer, [x - w, y - h, x + w, y + h])]
+                rects += [(layer, [side * scale for side in rect]) for layer, rect in pad.more]
+                for layer, (x0, y0, x1, y1) in rects:
+                    box = round(x0), round(y0), round(x1), round(y1)
+                    yield PinMetal(name, pad.net or name, layer, box)
 
     def orientation(self, module: int) -> Orientation:
         return self.orientations.get(self.name(module), "N")

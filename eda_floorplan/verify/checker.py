@@ -9,47 +9,11 @@ from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.model.space import QUARTER_TURNED
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.verify.case import MOST_LISTED, Case, PinMetal
-from eda_floorplan.verify.rules import (
-    cover,
-    groups,
-    hard,
-    neighbours,
-    nested,
-    places,
-    shorts,
-    soft,
-    wiring,
-)
+from eda_floorplan.verify.rules import cover, metal, nested, shorts
+from eda_floorplan.verify.rules.table import RULES
 from eda_floorplan.verify.shapes import Shapes
 from eda_floorplan.verify.verdict import CODES, Frame, Verdict, Violation
 
-_EVERY_PLAN = (
-    cover.check_names,
-    cover.check_kinds,
-    cover.check_inside,
-    neighbours.check_contacts,
-    neighbours.check_apart,
-)
-_SIZED_PLAN = (
-    soft.check_areas,
-    soft.check_locks,
-    soft.check_allowed_shapes,
-    soft.check_aspects,
-    soft.check_fill,
-    soft.check_widths,
-    hard.check_hard,
-    hard.check_halos,
-    places.check_outline,
-    places.check_core,
-    places.check_boundaries,
-    places.check_within,
-    places.check_keepouts,
-    places.check_grids,
-    groups.check_masters,
-    groups.check_clusters,
-    cover.check_filled,
-    wiring.check_pads,
-)
 _RANK = {code: rank for rank, code in enumerate(CODES)}
 
 
@@ -66,11 +30,15 @@ def check_pins(plan: Plan, pins: Sequence[PinMetal]) -> list[Violation]:
     case = _case_of(plan)
     case.pins, case.in_cells = pins, False
     shorts.check_shorts(case)
+    metal.check_pins_on_wires(case)
     return case.violations
 
 
 def check_prescribed(design: Design, tech: Technology) -> list[Violation]:
-    """The shorts among the pads that are given exactly and the fixed macros. No plan mends them."""
+    """The shorts among the pads that are given exactly and the fixed macros. No plan mends them.
+
+    Of those that come from a DEF, only the first is listed.
+    """
     exact = {name: pad.at for name, pad in design.pad_specs.items() if pad.at and pad.layer}
     if not exact or design.scale_pads:
         return []
@@ -85,7 +53,7 @@ def check_prescribed(design: Design, tech: Technology) -> list[Violation]:
     case = _case_of(
         Plan(design=design, tech=tech, grid=False, die=(1, 1), modules=modules, pads=pads)
     )
-    shorts.check_shorts(case, inherited=True)
+    (shorts.check_first_short if design.framed else shorts.check_shorts)(case)
     return case.violations
 
 
@@ -102,24 +70,33 @@ def _case_of(plan: Plan) -> Case:
         oriented=True,
         pads=plan.pads,
         outline=plan.outline,
+        plan=plan,
+        given=_given(plan.design),
     )
+
+
+def _given(design: Design) -> set[str]:
+    if design.framed and design.units is None:
+        # A stored design from before there were anchors does not say who fixed a module.
+        return {name for name, module in design.modules.items() if module.fixed}
+    modules = ((anchor, design.modules.get(anchor.module)) for anchor in design.anchors)
+    return {
+        anchor.module
+        for anchor, module in modules
+        if module and (module.at, module.orientation) == (anchor.at, anchor.orientation)
+    }
 
 
 def judge(case: Case) -> Verdict:
     """Apply the rules. The violations come in the order of `CODES`."""
-    tiled = cover.tiles(case)
-    if not tiled:
-        cover.check_overlaps(case)
-    if (design := case.design) is not None:
-        for rule in (*_EVERY_PLAN, *([places.check_cell_grid] if case.grid else _SIZED_PLAN)):
-            rule(case)
-        if case.grid and not design.exact_contacts and not design.apart:
-            cover.check_outer(case)
-            if not tiled:
-                cover.check_gaps(case)
-    elif case.outline is not None:
-        cover.check_inside(case)
-    shorts.check_shorts(case)
+    has = {"nothing"}
+    if case.design is not None:
+        has |= {"design", "grid" if case.grid else "sized"}
+    if case.plan is not None and not case.grid:
+        has.add("plan")
+    for rule in RULES:
+        if rule.needs in has:
+            rule.check(case)
     return Verdict(
         violations=tuple(sorted(case.violations, key=lambda violation: _RANK[violation.code])),
         unlisted={code: n - MOST_LISTED for code, n in case.counts.items() if n > MOST_LISTED},

@@ -16,6 +16,7 @@ from eda_floorplan.model.design import Design
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.plan import Ints, Point
 from eda_floorplan.model.technology import Technology, exact
+from eda_floorplan.verify.fixtures import Fixtures
 from eda_floorplan.verify.sweep import Mask, Rects
 
 
@@ -193,6 +194,10 @@ class Demands:
         return Rects.of(np.arange(len(boxes)), np.array(boxes, dtype=np.int64).reshape(-1, 4))
 
     @cached_property
+    def fixtures(self) -> Fixtures:
+        return Fixtures.of(self.design, self.tech)
+
+    @cached_property
     def margins(self) -> Ints:
         """The core's: left, bottom, right and top, rounded up to the manufacturing grid."""
         step = self.tech.manufacturing_dbu
@@ -215,6 +220,7 @@ class Demands:
         design, rules = self.design, self.design.rules
         limits = (
             *(design.keepouts, design.apart, design.exact_contacts, design.clusters),
+            *(design.regions, design.pad_rows),
             *(rules.min_width, rules.aspect, rules.min_fill, len(design.die or ()) > 4),
         )
         return (

@@ -109,6 +109,11 @@ def meeting_rects(a: Rects, b: Rects) -> tuple[Ints, Ints]:
     return np.concatenate([i, i2[new]]), np.concatenate([j, j2[new]])
 
 
+def touching_boxes(a: Ints, b: Ints) -> tuple[Ints, Ints]:
+    """The rows of two arrays of boxes that share as much as a point."""
+    return meeting_rects(*(Rects.of(np.arange(len(k)), 2 * k + (0, 0, 1, 1)) for k in (a, b)))
+
+
 def common(a: Rects, b: Rects) -> Rects:
     """The intersections, row by row, with the owners of `a`."""
     x0, y0 = np.maximum(a.x0, b.x0), np.maximum(a.y0, b.y0)

@@ -17,7 +17,7 @@ CODES = {
     "missing-module": "A module of the design is not there",
     "extra-module": "A module is not in the design",
     "shape": "A module is no I, L or T, or not of a shape that it may have",
-    "overlap": "Two modules overlap",
+    "overlap": "Two modules overlap, or one lies on a fixed cell or a pad row",
     "gap": "A grid plan, or one that is to be filled, leaves part of its die empty",
     "outline": "The die has another size, or a module sticks out of it",
     "outer": "A module of the outer face is not on the die's edge",
@@ -39,10 +39,16 @@ CODES = {
     "master": "Modules of one master differ in shape",
     "cluster": "The modules of a cluster are not connected by contacts",
     "keepout": "A movable module lies in a keep-out",
+    "region": "A module leaves its region, or lies in a fence of which it is no member",
     "off-grid": "An edge is off its grid",
     "pad": "A pad is not in its place",
     "nested": "A module with a design has no plan inside it",
-    "short": "A pin touches another net's pin, or a macro's metal or obstruction",
+    "short": "A pin or a macro's metal touches metal of another net, or an obstruction",
+    "blockage": "A pin lies in a routing blockage",
+    "open": "A wire is not connected, or does not face on a required contact",
+    "feedthrough": "A wire crosses a block that forbids it",
+    "max-length": "A wire is longer than its max_length",
+    "port": "A pin is off its block's edge, or not where its port asks",
 }
 """The stable code of each kind of violation, and its meaning."""
 

@@ -83,6 +83,7 @@ _METAL = Record(
     rect=Key(BOX, "What it covers, or the centre line of a wire.", required=True),
     net=Key(NAME, "Its net."),
     use=Key(Choice("POWER", "GROUND", "SIGNAL", "FILL", "CELL"), "What it is.", default="SIGNAL"),
+    via=Key(Flag(), "Whether it stands for vias.", default=False),
 )
 _REGION = Record(
     Region,
@@ -96,12 +97,13 @@ _ANCHOR = Record(
     module=Key(NAME, "The macro.", required=True),
     at=Key(POINT, "Its lower left corner.", required=True),
     orientation=Key(ORIENTATION, "By DEF's names.", required=True),
-    by=Key(_DROPPABLE, "What holds it.", required=True),
+    by=Key(_DROPPABLE, "What holds it, if it is not FIXED.", default=()),
 )
 
 FRAME_KEYS = {
     "origin": Key(POINT, "Where the die's lower left corner lies in DEF, in µm.", default=(0, 0)),
     "units": Key(_COUNT, "The DEF's database units per µm."),
+    "def_die": Key(SIZE, "The size of the DEF's own die, in µm."),
     "rows": Key(Many(_ROW, "rows"), "The rows, if they are prescribed.", default=()),
     "pad_rows": Key(Many(_PAD_ROW, "pad rows"), "The rows for I/O cells.", default=()),
     "tracks": Key(Many(_TRACKS, "tracks"), "The tracks, if they are prescribed.", default=()),
@@ -109,7 +111,9 @@ FRAME_KEYS = {
     "blockages": Key(Many(_BLOCKAGE, "blockages"), "Blockages for the DEF to keep.", default=()),
     "metal": Key(Many(_METAL, "shapes"), "Wiring and other metal that stays.", default=()),
     "regions": Key(Many(_REGION, "regions"), "DEF's regions, with their members.", default=()),
-    "anchors": Key(Many(_ANCHOR, "anchors"), "Macros that their wiring holds.", default=()),
+    "anchors": Key(
+        Many(_ANCHOR, "anchors"), "Where the DEF has the modules that stay.", default=()
+    ),
     "drop": Key(_DROPPABLE, "What is left out of the DEF that is read.", default=()),
     "spelling": Key(Named(NAME, "name"), "How DEF spells a name, where that is not as usual."),
     "netlist_def": Key(File(), "The DEF that was planned, which is edited when DEF is written."),

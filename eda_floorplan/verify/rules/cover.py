@@ -69,6 +69,8 @@ def beyond(boxes: Ints, frame: Box) -> Ints:
 
 def check_inside(case: Case) -> None:
     """A fixed module may reach beyond the die, as an I/O cell does."""
+    if case.design is None and case.outline is None:
+        return
     if min(case.die) <= 0:
         case.report("outline", (), f"The die is empty: {case.size(*case.die)}.", case.die_box)
     shapes = case.shapes
@@ -112,7 +114,7 @@ def _area(rects: Rects) -> int:
     return sum((x1 - x0) * (y1 - y0) for x0, y0, x1, y1 in rects.boxes().tolist())
 
 
-def tiles(case: Case) -> bool:
+def _tiles(case: Case) -> bool:
     """Whether simple polygons cover every point of the die once, and nothing else.
 
     The number of modules over a point is the sum of signed corners below and left of it: plus at
@@ -131,13 +133,20 @@ def tiles(case: Case) -> bool:
 
 
 def check_overlaps(case: Case) -> None:
+    case.tiled = _tiles(case)
+    if case.tiled:
+        return
     rects = case.shapes.rects
     i, j = meeting_rects(rects, rects)
-    two = rects.owner[i] < rects.owner[j]
+    a, b = rects.owner[i], rects.owner[j]
+    two = (a < b) & ~(case.is_given[a] & case.is_given[b])
+    if case.permeable:
+        solid = np.array([name not in case.permeable for name in case.shapes.names])
+        two &= solid[a] & solid[b]
     if not two.any():
         return
-    for a, b, area, box in shared(case, "overlap", rects.take(i[two]), rects.take(j[two])):
-        report_overlap(case, a, b, area, box)
+    for found in shared(case, "overlap", rects.take(i[two]), rects.take(j[two])):
+        report_overlap(case, *found)
 
 
 def report_overlap(case: Case, a: int, b: int, area: int, box: Box) -> None:
@@ -165,8 +174,13 @@ def check_filled(case: Case) -> None:
         _report_gaps(case, case.core, "with 'fill', these modules cover all of the core")
 
 
-def check_gaps(case: Case) -> None:
-    _report_gaps(case, case.die_box, "a grid plan covers all of it")
+def check_tiling(case: Case) -> None:
+    """A grid plan that need keep nothing apart has no gap, and its outer face on the edge."""
+    design = case.demands.design
+    if not design.exact_contacts and not design.apart:
+        _check_outer(case)
+        if not case.tiled:
+            _report_gaps(case, case.die_box, "a grid plan covers all of it")
 
 
 def _report_gaps(case: Case, box: Box, why: str) -> None:
@@ -179,7 +193,7 @@ def _report_gaps(case: Case, box: Box, why: str) -> None:
         case.report("gap", (), message, (x0, y0, x1, y1))
 
 
-def check_outer(case: Case) -> None:
+def _check_outer(case: Case) -> None:
     for name in case.demands.design.outer or ():
         if (i := case.demands.index.get(name)) is not None:
             away = -beyond(case.shapes.boxes[i], case.die_box).max()

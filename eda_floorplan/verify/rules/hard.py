@@ -51,6 +51,7 @@ def check_halos(case: Case) -> None:
     a, b = bodies.owner[i], halos.owner[j]
     by_default = [hard.row for hard in demands.hard if isinstance(hard.module.halo, NotGiven)]
     counts = (a != b) & ~(demands.fixed[a] & demands.fixed[b] & np.isin(b, by_default))
+    counts &= ~(case.is_given[a] & case.is_given[b])
     if not counts.any():
         return
     for body, owner, _, box in shared(case, "halo", bodies.take(i[counts]), halos.take(j[counts])):

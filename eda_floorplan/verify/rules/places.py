@@ -118,13 +118,15 @@ def _meeting(case: Case, axis: int, modules: Mask) -> Mask:
 def _check_all_on(case: Case, pitches: Point, grid: str) -> Mask:
     """Report the die and the modules that are off a grid, and return which modules those are."""
     reported = np.zeros(len(case.shapes), dtype=bool)
-    if case.die[0] % pitches[0] or case.die[1] % pitches[1]:
+    design = case.demands.design
+    is_given = case.plan is not None and design.def_die == design.die_size is not None
+    if not is_given and (case.die[0] % pitches[0] or case.die[1] % pitches[1]):
         message = f"The die of {case.size(*case.die)} is off the {grid} of {case.size(*pitches)}."
         case.report("off-grid", (), message, case.die_box)
     for axis, pitch in enumerate(pitches):
         if pitch > 1:
             owner, spans, _ = case.shapes.edges[axis]
-            off = spans.line % pitch != 0
+            off = (spans.line % pitch != 0) & ~case.is_given[owner]
             _report_edges(case, axis, off, pitch, grid)
             reported[owner[off]] = True
     return reported

@@ -8,44 +8,41 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.module import Module
 from eda_floorplan.model.nets import Net
-from eda_floorplan.model.plan import Ints
 from eda_floorplan.verify.case import Case, PinMetal
-from eda_floorplan.verify.orientation import MATRIX
-from eda_floorplan.verify.sweep import Rects, meeting_rects
+from eda_floorplan.verify.fixtures import box_rows
+from eda_floorplan.verify.sweep import touching_boxes
 
 
-def check_shorts(case: Case, *, inherited: bool = False) -> None:
+def check_shorts(case: Case) -> None:
     """Judge the pins of a layout or of an export, or else those that the design gives exactly.
 
-    What a design has `inherited` from a DEF is no fault of the plan, and counts only if asked for.
+    Shorts among what comes from the user's DEF are no fault of the plan, and cost no time.
     """
-    pins = case.pins if case.pins is not None else list(_exact_pins(case))
+    pins, planned = case.all_pins, case.planned_pins
     if not pins:
         return
-    told: set[tuple[object, ...]] = set()
     metal = case.metal if case.metal is not None else list(_macro_metal(case, pins))
-    for others in (pins, metal):
-        for pin, other in _touching(pins, others):
+    moved = [each for each in metal if each.owner not in case.given]
+    given = [pin for pin in pins if case.is_given_pin(pin)] if len(planned) < len(pins) else []
+    told: set[tuple[object, ...]] = set()
+    for some, others in ((planned, pins), (planned, metal), (given, moved)):
+        for pin, other in _touching(some, others):
             key = pin.owner, pin.name, other.owner, other.name
-            if key in told or not (inherited or _is_ours(case.design, pin, other)):
-                continue
-            if not _one_net(case.design, pin, other):
+            if key not in told and not _one_net(case.design, pin, other):
                 told |= {key, (*key[2:], *key[:2])}
                 _report(case, pin, other)
 
 
-def _is_ours(design: Design | None, *metals: PinMetal) -> bool:
-    def prescribed(design: Design, metal: PinMetal) -> bool:
-        if metal.owner is None:
-            pad = design.pad_specs.get(metal.name) or design.pad_specs.get(
-                metal.name.replace("\\", "")
-            )
-            return pad is not None and pad.exact
-        return metal.owner in design.modules and design.modules[metal.owner].fixed
-
-    return not (design and design.framed and all(prescribed(design, each) for each in metals))
+def check_first_short(case: Case) -> None:
+    """Report one short, if there is any. Pins that all lie on one spot then cost little."""
+    pins = case.all_pins
+    others = [*pins, *_macro_metal(case, pins)] if pins else []
+    for some in (pins[:1], pins[1:30], pins[30:]):
+        for pin, other in _touching(some, others):
+            if not _one_net(case.design, pin, other):
+                _report(case, pin, other)
+                return
 
 
 def _report(case: Case, pin: PinMetal, other: PinMetal) -> None:
@@ -68,16 +65,11 @@ def _touching(
             layers[metal.layer][side].append(row)
     for mine, theirs in layers.values():
         if mine and theirs:
-            a = _closed(np.array([pins[row].box for row in mine]))
-            b = _closed(np.array([others[row].box for row in theirs]))
-            for i, j in sorted(np.transpose(meeting_rects(a, b)).tolist()):
+            a, b = box_rows(pins[k].box for k in mine), box_rows(others[k].box for k in theirs)
+            pairs = np.transpose(touching_boxes(a, b))
+            for i, j in pairs[np.lexsort(pairs.T[::-1])].tolist():
                 if pins[mine[i]] is not others[theirs[j]]:
                     yield pins[mine[i]], others[theirs[j]]
-
-
-def _closed(boxes: Ints) -> Rects:
-    """Rectangles that overlap if the boxes share as much as a point."""
-    return Rects.of(np.arange(len(boxes)), 2 * boxes.astype(np.int64) + (0, 0, 1, 1))
 
 
 def _one_net(design: Design | None, pin: PinMetal, other: PinMetal) -> bool:
@@ -109,54 +101,17 @@ def _bus(name: str) -> str:
     return name.rpartition("[")[0] if name.endswith("]") else name
 
 
-def _exact_pins(case: Case) -> Iterator[PinMetal]:
-    """A pin with no size has at least a square of its layer's width."""
-    scale = case.frame.dbu_per_um
-    widths = {layer.name: layer.width for layer in case.tech.routing}
-    for name, pad in case.design.pad_specs.items() if case.design else ():
-        if pad.at and pad.layer and name in case.pads:
-            x, y = (
-                case.pads[name]
-                if case.design and case.design.scale_pads
-                else np.multiply(pad.at, scale)
-            )
-            width, height = (
-                side * scale / 2 for side in pad.size or [widths.get(pad.layer, 0)] * 2
-            )
-            rects: list[tuple[str, Sequence[float]]] = [
-                (pad.layer, (x - width, y - height, x + width, y + height))
-            ]
-            rects += [(layer, tuple(v * scale for v in rect)) for layer, rect in pad.more]
-            for layer, (x0, y0, x1, y1) in rects:
-                box = round(x0), round(y0), round(x1), round(y1)
-                yield PinMetal(name, pad.net or name, layer, box)
-
-
 def _macro_metal(case: Case, pins: Sequence[PinMetal]) -> Iterator[PinMetal]:
-    """That of the design's macros, as far as it comes near a pin."""
+    """That of the design's macros, as far as it touches a pin's box."""
     if case.design is None or case.grid:
         return
-    reach = _closed(np.array([pin.box for pin in pins]))
-    known: dict[tuple[int, int], tuple[list[tuple[str, str]], Ints]] = {}
+    reach = box_rows(pin.box for pin in pins)
     for hard in case.demands.hard:
-        module, key = hard.module, (id(hard.module.pins), id(hard.module.obstructions))
-        if key not in known:
-            known[key] = _shapes(module, case.frame.dbu_per_um)
-        labels, boxes = known[key]
-        if not labels:
-            continue
-        turn, corner = MATRIX[case.orientation(hard.row)].T, case.shapes.boxes[hard.row, :2]
-        ends = boxes.reshape(-1, 2, 2) @ turn + corner - np.minimum(hard.size @ turn, 0)
-        boxes = np.hstack([ends.min(axis=1), ends.max(axis=1)])
-        whole = _closed(np.array([[*boxes[:, :2].min(axis=0), *boxes[:, 2:].max(axis=0)]]))
-        near = reach.take(meeting_rects(reach, whole)[0])
-        for row in np.unique(meeting_rects(near, _closed(boxes))[1]).tolist():
-            name, layer = labels[row]
-            yield PinMetal(name, None, layer, tuple(boxes[row].tolist()), case.name(hard.row))
-
-
-def _shapes(module: Module, scale: int) -> tuple[list[tuple[str, str]], Ints]:
-    named = [(pin.name, shape) for pin in module.pins for shape in pin.shapes]
-    named += [("", shape) for shape in module.obstructions]
-    boxes = np.rint(np.reshape([shape.rect for _, shape in named], (-1, 4)) * scale)
-    return [(name, shape.layer) for name, shape in named], boxes.astype(np.int64)
+        master = case.demands.fixtures.metal_of(case.name(hard.row))
+        if master.names:
+            boxes = master.placed(case.shapes.boxes[hard.row, :2], case.orientation(hard.row))
+            hull = np.hstack([boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)])
+            near = reach[touching_boxes(reach, hull[None])[0]]
+            for k in np.unique(touching_boxes(near, boxes)[1]).tolist():
+                box, layer = tuple(boxes[k].tolist()), str(master.layers[k])
+                yield PinMetal(master.names[k], None, layer, box, case.name(hard.row))
