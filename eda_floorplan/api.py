@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
@@ -46,6 +47,10 @@ def plan(
     exact_contacts: bool = False,
     outline: Pair | None = None,
     whitespace: float | None = None,
+    core_utilization: float | None = None,
+    aspect_ratio: float | None = None,
+    core_margin: BySide | None = None,
+    density: float | None = None,
     scale_pads: bool = False,
     halo: BySide | None = None,
     fill: bool = False,
@@ -79,6 +84,10 @@ def plan(
         exact_contacts=exact_contacts,
         outline=outline,
         whitespace=whitespace,
+        core_utilization=core_utilization,
+        aspect_ratio=aspect_ratio,
+        core_margin=core_margin,
+        density=density,
         scale_pads=scale_pads,
         halo=halo,
         fill=fill,
@@ -87,18 +96,24 @@ def plan(
     start, held = _start(start, design, technology, hold, replan)
     if design.sized:
         from eda_floorplan.nesting.planner import plan_levels
+        from eda_floorplan.physical.die import core_size, with_die
         from eda_floorplan.sizing.planner import Search, plan_sized
 
         _require_no_shorts(design, technology)
         if start is None or start.design.core_margin:
             design = with_default_margin(design, technology)
+        if design.core_utilization:
+            design = with_die(design, technology, core_size(design), start)
         search = Search(effort, seed, jobs, executor, progress)
 
         def plan_level(level: Design, earlier: Plan | None) -> Plan:
             edit = (held, replan) if earlier is start else ((), False)
             return plan_sized(level, technology, earlier, search, _violations, *edit)
 
-        return floorplan.Plan.of(plan_levels(design, technology, start, plan_level, whitespace))
+        made = plan_levels(design, technology, start, plan_level, whitespace)
+        if made.design.aspect_ratio:
+            made = replace(made, design=replace(made.design, aspect_ratio=None))
+        return floorplan.Plan.of(made)
     if start is not None:
         warn("A grid plan does not start from an earlier plan; it is made afresh.")
     made = plan_grid(

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from eda_floorplan.cli.console import progress_display
+from eda_floorplan.cli.options import share
 
 if TYPE_CHECKING:
     from eda_floorplan.model.design import Design
@@ -42,7 +43,7 @@ def add_reading(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     """Add the flags that `inspect` takes in the same sense, and return the group for netlists."""
     parser.add_argument(
         "--utilization",
-        type=_share,
+        type=share,
         metavar="U",
         help="divide every soft module's area by this, such as 0.7 or 70%%",
     )
@@ -103,14 +104,3 @@ def contents(design: Design) -> dict[str, int]:
 def contents_text(design: Design) -> str:
     counts = contents(design).items()
     return ", ".join(f"{n:,} {part[:-1] if n == 1 else part}" for part, n in counts if n)
-
-
-def _share(text: str) -> float:
-    from eda_floorplan.model.schema.reading import Reading
-    from eda_floorplan.model.schema.scalars import SHARE
-
-    reading = Reading()
-    share: float = reading.read(SHARE, text, "it")
-    if reading.faults:
-        raise argparse.ArgumentTypeError(reading.faults[0].message.rstrip("."))
-    return share

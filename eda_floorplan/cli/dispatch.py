@@ -20,7 +20,17 @@ from eda_floorplan.model.errors import Fault, FloorplanError, FloorplanWarning, 
 from eda_floorplan.runtime.inputs import run_inputs
 from eda_floorplan.runtime.memory import is_lack_of_memory, probe_before_imports
 
-COMMANDS = ("plan", "export", "inspect", "convert", "validate", "generate", "tech", "klayout")
+COMMANDS = (
+    "plan",
+    "explore",
+    "export",
+    "inspect",
+    "convert",
+    "validate",
+    "generate",
+    "tech",
+    "klayout",
+)
 
 
 def run(arguments: list[str], stopped: Callable[[], bool]) -> int:

@@ -5,9 +5,10 @@ from __future__ import annotations
 import argparse
 import re
 from pathlib import Path
-from typing import Any, NoReturn, TypeAlias
+from typing import Any, NoReturn, TypeAlias, get_args
 
 from eda_floorplan.model.errors import Fault, InputError
+from eda_floorplan.runtime.progress import Effort
 
 
 class Parser(argparse.ArgumentParser):
@@ -52,8 +53,18 @@ def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object as the result")
 
 
-def add_design_changes(parser: argparse.ArgumentParser) -> None:
-    """Add the flags that override the design file."""
+def add_effort(group: argparse._ArgumentGroup) -> None:
+    group.add_argument(
+        "--effort",
+        choices=get_args(Effort),
+        default="fast",
+        help="paper: the construction alone; fast (default): seconds; best: minutes",
+    )
+    group.add_argument("--jobs", type=int, metavar="N", help="cores to use (default: all)")
+
+
+def add_design_changes(parser: argparse.ArgumentParser, die: bool = True) -> None:
+    """Add the flags that override the design file; with `die`, also those that size the die."""
     group = parser.add_argument_group("changes to the design")
     for flag, meaning in {
         "--grid": "ignore all sizes: a plan of as few grid cells as possible",
@@ -70,20 +81,64 @@ def add_design_changes(parser: argparse.ArgumentParser) -> None:
         metavar="UM",
         help="the halo of every hard module that gives none: 10, X,Y or LEFT,BOTTOM,RIGHT,TOP",
     )
-    die = group.add_mutually_exclusive_group()
-    die.add_argument("--outline", type=_outline, metavar="WxH", help="the die's size in µm")
-    die.add_argument(
+    group.add_argument(
+        "--core-margin",
+        type=_by_side,
+        metavar="UM",
+        help="the gap between the die's edge and the core: 10, X,Y or LEFT,BOTTOM,RIGHT,TOP",
+    )
+    group.add_argument(
+        "--density",
+        type=share,
+        metavar="D",
+        help="the density to which the flow's placer will spread the cells, such as 0.5",
+    )
+    if die:
+        _add_die(group)
+
+
+def _add_die(group: argparse._ArgumentGroup) -> None:
+    size = group.add_mutually_exclusive_group()
+    size.add_argument("--outline", type=_outline, metavar="WxH", help="the die's size in µm")
+    size.add_argument(
         "--whitespace",
         type=_percent,
         metavar="PERCENT",
-        help="a square die that is this much larger than the modules' area",
+        help="a core that is this much larger than the modules' area",
+    )
+    size.add_argument(
+        "--core-utilization",
+        type=share,
+        metavar="U",
+        help="a core of which cells, macros and blocks take this share, such as 0.6 or 60%%",
+    )
+    group.add_argument(
+        "--aspect-ratio",
+        type=float,
+        metavar="R",
+        help="the height of such a core over its width (default: 1)",
     )
 
 
 def design_changes(args: argparse.Namespace) -> dict[str, Any]:
     """The flags of `add_design_changes`, as keywords of the API."""
-    switches = ("grid", "soft", "exact_contacts", "scale_pads", "fill", "periphery")
-    return {name: getattr(args, name) for name in (*switches, "outline", "whitespace", "halo")}
+    names = (
+        *("grid", "soft", "exact_contacts", "scale_pads", "fill", "periphery", "halo"),
+        *("core_margin", "density", "outline", "whitespace", "core_utilization", "aspect_ratio"),
+    )
+    return {name: getattr(args, name) for name in names if hasattr(args, name)}
+
+
+def share(text: str) -> float:
+    """A fraction such as 0.7 or 70%."""
+    from eda_floorplan.model.schema.reading import Reading
+    from eda_floorplan.model.schema.scalars import SHARE
+
+    reading = Reading()
+    value: float = reading.read(SHARE, text, "it")
+    if reading.faults:
+        raise argparse.ArgumentTypeError(reading.faults[0].message.rstrip("."))
+    return value
 
 
 def _by_side(text: str) -> float | tuple[float, ...]:

@@ -81,6 +81,14 @@ def write_folder(
         raise
 
 
+def check_folder(folder: Path) -> None:
+    """Refuse before the work a folder that cannot be made or written in."""
+    there = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not (there.is_dir() and os.access(there, os.W_OK | os.X_OK)):
+        message = f"'{there}' is no folder that can be written in. Choose another."
+        raise InputError(Fault("cannot-write", message, str(folder)))
+
+
 def _make_folder(folder: Path, made: list[Path]) -> None:
     try:
         for path in (*reversed(folder.parents), folder):

@@ -64,6 +64,10 @@ def inspect(
     exact_contacts: bool = False,
     outline: Pair | None = None,
     whitespace: float | None = None,
+    core_utilization: float | None = None,
+    aspect_ratio: float | None = None,
+    core_margin: BySide | None = None,
+    density: float | None = None,
     scale_pads: bool = False,
     halo: BySide | None = None,
     fill: bool = False,
@@ -110,13 +114,18 @@ def inspect(
             exact_contacts=exact_contacts,
             outline=outline,
             whitespace=whitespace,
+            core_utilization=core_utilization,
+            aspect_ratio=aspect_ratio,
+            core_margin=core_margin,
+            density=density,
             scale_pads=scale_pads,
             halo=halo,
             fill=fill,
             periphery=periphery,
         )
     elif any((grid, soft, exact_contacts, scale_pads, fill, periphery)) or any(
-        value is not None for value in (outline, whitespace, halo)
+        value is not None
+        for value in (outline, whitespace, halo, core_utilization, core_margin, density)
     ):
         raise _usage("The flags that change a design need one: add --against DESIGN.")
     names = (each.gds_label or each.gds_pin or each.gds for each in technology.routing)

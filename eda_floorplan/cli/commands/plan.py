@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING, get_args
+from typing import TYPE_CHECKING
 
 from eda_floorplan.cli import options
 from eda_floorplan.cli.console import print_json, progress_display, show, tell
 from eda_floorplan.cli.design_input import add_design_input
 from eda_floorplan.cli.exits import INTERRUPTED
-from eda_floorplan.runtime.progress import Effort, Interrupted, Progress
+from eda_floorplan.runtime.progress import Interrupted, Progress
 
 if TYPE_CHECKING:
     from eda_floorplan.cli.start import Start
@@ -53,14 +53,8 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
     search.add_argument(
         "--replan", action="store_true", help="with --from: plan all but the held modules afresh"
     )
-    search.add_argument(
-        "--effort",
-        choices=get_args(Effort),
-        default="fast",
-        help="paper: the construction alone; fast (default): seconds; best: minutes",
-    )
+    options.add_effort(search)
     search.add_argument("--seed", type=int, default=0, metavar="N", help="default: 0")
-    search.add_argument("--jobs", type=int, metavar="N", help="cores to use (default: all)")
 
 
 def planned(args: argparse.Namespace, start: Start, progress: Progress) -> Plan:
@@ -92,7 +86,7 @@ def run(args: argparse.Namespace) -> int:
     check_outputs(args.outputs, EXTENSIONS)
     start = start_from(args)
     check_outputs(args.outputs, EXTENSIONS)
-    if not args.grid and args.whitespace is None:
+    if not args.grid and args.whitespace is None and args.core_utilization is None:
         check_die(args.outputs, args.outline or start.design.die_size, start.tech)
     status = 0
     with progress_display() as progress:

@@ -49,8 +49,11 @@ def run(args: argparse.Namespace) -> int:
     design = as_planned(design_from(args), tech, **options.design_changes(args))
     require_planar(design)
     if design.sized:
+        from eda_floorplan.physical.die import core_size, with_die
         from eda_floorplan.sizing.constraints.feasibility import require_feasible
 
+        if design.core_utilization:
+            design = with_die(design, tech, core_size(design))
         require_feasible(design, tech)
     if args.json:
         counts = contents(design)

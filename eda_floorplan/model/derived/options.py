@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from eda_floorplan.model.contacts import Apart, Contact
 from eda_floorplan.model.derived.areas import hard_area, needed_in_all
@@ -26,27 +27,39 @@ def apply_options(
     exact_contacts: bool = False,
     outline: Pair | None = None,
     whitespace: float | None = None,
+    core_utilization: float | None = None,
+    aspect_ratio: float | None = None,
+    core_margin: BySide | None = None,
+    density: float | None = None,
     scale_pads: bool = False,
     halo: BySide | None = None,
     fill: bool = False,
     periphery: bool = False,
 ) -> Design:
     """Return the design that a plan must meet. It is not `sized` if the plan is a grid plan."""
-    if outline is not None and whitespace is not None:
-        raise InputError(Fault("usage", "Give an outline or a whitespace, not both."))
+    sizes = {
+        "an outline": outline,
+        "a whitespace": whitespace,
+        "a core utilization": core_utilization,
+    }
+    if len(both := [name for name, size in sizes.items() if size is not None]) > 1:
+        raise InputError(Fault("usage", f"Give {both[0]} or {both[1]}, not both."))
     if whitespace is not None and not 0 <= whitespace < math.inf:
         message = f"The whitespace is a percentage from 0 up, not {whitespace}."
         raise InputError(Fault("usage", message))
     if outline is not None:
         if len(outline) != 2 or not all(0 < side < math.inf for side in outline):
             raise InputError(Fault("usage", f"An outline is two positive lengths, not {outline}."))
-        design = _with_outline(design, (outline[0], outline[1]))
-    if exact_contacts:
-        design = replace(design, exact_contacts=True)
-    if halo is not None:
-        design = replace(design, halo=halo)
-    if fill or periphery:
-        design = replace(design, fill=fill or design.fill, periphery=periphery or design.periphery)
+        design = replace(_with_outline(design, (outline[0], outline[1])), aspect_ratio=None)
+    elif whitespace is None and (core_utilization is not None or design.core_utilization):
+        share = design.core_utilization if core_utilization is None else core_utilization
+        design = replace(_with_outline(design, None), core_utilization=share)
+    values = {"aspect_ratio": aspect_ratio, "core_margin": core_margin, "density": density}
+    switches = {"exact_contacts": exact_contacts, "fill": fill, "periphery": periphery}
+    changes: dict[str, Any] = {k: v for k, v in (values | {"halo": halo}).items() if v is not None}
+    changes |= {key: True for key, on in switches.items() if on}
+    if changes:
+        design = replace(design, **changes)
     if grid or not design.sized:
         return _without_sizes(design, whitespace is not None)
     given = design.modules.items()
@@ -62,20 +75,29 @@ def apply_options(
     if scale_pads:
         design = replace(design, scale_pads=True)
     if whitespace is not None:
-        side = _square_side(design, tech, whitespace)
+        area = needed_in_all(design) * (1 + exact(whitespace) / 100)
+        aspect = exact(design.aspect_ratio or 1)
+        width, height = (_square_side(area * factor, tech) for factor in (1 / aspect, aspect))
         left, bottom, right, top = map(exact, design.margins)
-        design = _with_outline(design, (float(left + side + right), float(bottom + side + top)))
+        design = _with_outline(design, (float(left + width + right), float(bottom + height + top)))
+    elif design.aspect_ratio and not design.core_utilization:
+        message = (
+            "The aspect ratio shapes a die that is sized by --core-utilization or --whitespace. "
+            "Give one of those, or leave it out."
+        )
+        raise InputError(Fault("usage", message))
     warn_of_foreign_macros(design, tech)
     _require_pad_layers(design, tech)
     return design
 
 
-def _with_outline(design: Design, outline: Pair) -> Design:
-    """Rows and tracks that a DEF prescribed fit only its own die."""
-    if outline == design.outline or not (design.rows or design.tracks):
-        return replace(design, outline=outline)
-    warn("The die is not that of the design's rows and tracks, so they are made anew.")
-    return replace(design, outline=outline, rows=(), tracks=())
+def _with_outline(design: Design, outline: Pair | None) -> Design:
+    """It replaces any other way to size the die. A DEF's rows and tracks fit only its own die."""
+    changes: dict[str, Any] = {"core_utilization": None}
+    if outline != design.outline and (design.rows or design.tracks):
+        warn("The die is not that of the design's rows and tracks, so they are made anew.")
+        changes |= {"rows": (), "tracks": ()}
+    return replace(design, outline=outline, **changes)
 
 
 def with_default_margin(design: Design, tech: Technology) -> Design:
@@ -149,10 +171,9 @@ def _softened(module: Module) -> Module:
     return Module(area=area, utilization=1, **{key: getattr(module, key) for key in kept})
 
 
-def _square_side(design: Design, tech: Technology, whitespace: float) -> Fraction:
-    """Of the core."""
-    total = needed_in_all(design)
-    steps = total * (1 + exact(whitespace) / 100) / exact(tech.manufacturing_grid) ** 2
+def _square_side(area: Fraction, tech: Technology) -> Fraction:
+    """Rounded up to the manufacturing grid."""
+    steps = area / exact(tech.manufacturing_grid) ** 2
     return (math.isqrt(math.ceil(steps) - 1) + 1) * exact(tech.manufacturing_grid)
 
 
@@ -165,6 +186,8 @@ def _without_sizes(design: Design, whitespace: bool) -> Design:
         "the designs inside modules": any(m.design for m in modules),
         "positions": any(m.fixed for m in modules),
         "the outline": design.outline is not None or whitespace,
+        "the core's utilization": design.core_utilization or design.aspect_ratio,
+        "the density": design.density,
         "pads": bool(design.pads),
         "lengths": bool(design.contact_lengths) or any(pair.distance for pair in design.apart),
         "boundary": any(m.boundary for m in modules),

@@ -110,6 +110,11 @@ def bare_modules(names: tuple[str, ...]) -> Table:
     return modules
 
 
+def _has_a_frame(fields: dict[str, Any]) -> bool:
+    """Whether the outline may be that of a DEF, which a key of the design replaces."""
+    return bool(fields.get("netlist_def") or fields.get("template_def"))
+
+
 def _check_together(fields: dict[str, Any], reading: Reading) -> None:
     contacts = fields["contacts"] = fields.get("contacts") or Contacts(tuple(reading.modules), [])
     apart = fields.get("apart")
@@ -123,6 +128,9 @@ def _check_together(fields: dict[str, Any], reading: Reading) -> None:
         if name in reading.modules:
             message = f"'{name}' is the name of both a module and a pad. Rename one."
             reading.fault("duplicate-name", message, "pads", name)
+    if fields.get("outline") and fields.get("core_utilization") and not _has_a_frame(fields):
+        message = "Both 'outline' and 'core_utilization' size the die. Leave one of them out."
+        reading.fault("conflict", message, "core_utilization")
     if fields.get("outer") and len(set(fields["outer"])) < 3:
         reading.fault("bad-value", "outer must name three different modules.", "outer")
     for position, box in enumerate(fields.get("keepouts") or ()):
