@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from eda_floorplan.model.errors import InputError as InputError
     from eda_floorplan.model.errors import NoPlanError as NoPlanError
     from eda_floorplan.model.module import Module as Module
+    from eda_floorplan.model.module import Port as Port
     from eda_floorplan.model.module import Rules as Rules
     from eda_floorplan.model.nets import Net as Net
     from eda_floorplan.model.pads import Pad as Pad
@@ -48,7 +49,7 @@ _EXPORTS = {
     "api": ("export_flow", "plan", "read_plan", "to_gdstk", "to_klayout", "write"),
     "inspection.inspect": ("inspect",),
     "model.contacts": ("Apart", "Contact"),
-    "model.module": ("Module", "Rules"),
+    "model.module": ("Module", "Port", "Rules"),
     "model.nets": ("Net",),
     "model.pads": ("Pad",),
     "model.errors": ("Fault", "FloorplanError", "FloorplanWarning", "InputError", "NoPlanError"),

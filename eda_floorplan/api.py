@@ -1,19 +1,19 @@
-"""The pipeline: a design becomes a plan, and a checked plan becomes files."""
+"""The public functions: a design becomes a plan, and a checked plan becomes files."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
 from eda_floorplan import floorplan
 from eda_floorplan.core.grid_plan import plan_grid
+from eda_floorplan.earlier import earlier_of
 from eda_floorplan.export.files import check_outputs
 from eda_floorplan.export.formats import EXTENSIONS, write_all, write_flow
 from eda_floorplan.model.arguments import checks_arguments
-from eda_floorplan.model.derived.options import with_default_margin, without_fences
+from eda_floorplan.model.derived.options import without_fences
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, NoPlanError, suggestion, warn
 from eda_floorplan.model.plan import Plan
@@ -24,9 +24,9 @@ from eda_floorplan.readers.digests import require_unchanged, with_digests
 from eda_floorplan.readers.flags import as_planned
 from eda_floorplan.readers.stored.technology import read_technology
 from eda_floorplan.readers.text.files import FileName
-from eda_floorplan.runtime.progress import Effort, Progress, silent
-from eda_floorplan.verify.checker import check_plan, check_prescribed
-from eda_floorplan.verify.verdict import Verdict, Violation
+from eda_floorplan.runtime.progress import Effort, Interrupted, Progress, silent
+from eda_floorplan.verify.checker import check_plan
+from eda_floorplan.verify.verdict import Verdict
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -71,11 +71,11 @@ def plan(
     Raises `InputError` or `NoPlanError`.
     """
     _check_search(effort, seed, jobs)
-    if not design.modules:
+    require_unchanged(design)
+    if not design.modules and design.netlist is None:
         message = "The design has no modules. To frame another with it, give it as --template."
         raise InputError(Fault("empty", message))
     technology = read_technology(tech)
-    require_unchanged(design)
     design = as_planned(
         with_digests(design),
         technology,
@@ -93,38 +93,26 @@ def plan(
         fill=fill,
         periphery=periphery,
     )
-    start, held = _start(start, design, technology, hold, replan)
+    earlier = earlier_of(start, design, technology, hold, replan)
     if design.sized:
-        from eda_floorplan.nesting.planner import plan_levels
-        from eda_floorplan.physical.die import core_size, with_die
-        from eda_floorplan.sizing.planner import Search, plan_sized
+        from eda_floorplan.pipeline import Search, sized_plan
 
-        _require_no_shorts(design, technology)
-        if start is None or start.design.core_margin:
-            design = with_default_margin(design, technology)
-        if design.core_utilization:
-            design = with_die(design, technology, core_size(design), start)
         search = Search(effort, seed, jobs, executor, progress)
-
-        def plan_level(level: Design, earlier: Plan | None) -> Plan:
-            edit = (held, replan) if earlier is start else ((), False)
-            return plan_sized(level, technology, earlier, search, _violations, *edit)
-
-        made = plan_levels(design, technology, start, plan_level, whitespace)
-        if made.design.aspect_ratio:
-            made = replace(made, design=replace(made.design, aspect_ratio=None))
-        return floorplan.Plan.of(made)
+        return sized_plan(design, technology, earlier, search, whitespace)
     if start is not None:
         warn("A grid plan does not start from an earlier plan; it is made afresh.")
-    made = plan_grid(
-        design,
-        technology,
-        effort=effort,
-        seed=seed,
-        jobs=jobs,
-        executor=executor,
-        progress=progress,
-    )
+    try:
+        made = plan_grid(
+            design,
+            technology,
+            effort=effort,
+            seed=seed,
+            jobs=jobs,
+            executor=executor,
+            progress=progress,
+        )
+    except Interrupted as stop:
+        raise Interrupted(floorplan.Plan.of(stop.plan)) from None
     return floorplan.Plan.of(made)
 
 
@@ -181,54 +169,6 @@ def checked(plan: Plan) -> Verdict:
         faults = (Fault(v.code, v.message) for v in verdict.violations[:_MOST_VIOLATIONS])
         raise NoPlanError(Fault("illegal-plan", refusal), *faults)
     return verdict
-
-
-def _violations(plan: Plan) -> Sequence[Violation]:
-    return check_plan(plan).violations
-
-
-def _start(
-    start: Plan | FileName | None,
-    design: Design,
-    tech: Technology,
-    hold: Collection[str] | None,
-    replan: bool,
-) -> tuple[Plan | None, Collection[str]]:
-    """The plan to start from, and the modules that stay where it has them."""
-    if start is None:
-        if hold or replan:
-            message = f"--{'hold' if hold else 'replan'} needs a plan or a layout: add --from."
-            raise InputError(Fault("usage", message))
-        return None, ()
-    if not isinstance(start, Plan):
-        from eda_floorplan.inspection.inspect import inspect
-
-        if stored.is_plan_file(start):
-            start = stored.read_plan(start, gates=False)
-        else:
-            layout = inspect(start, tech=tech, against=design)
-            start, hold = layout.to_sketch(), layout.edits() if hold is None else hold
-    names = [hold] if isinstance(hold, str) else list(hold or ())
-    there = [name for name in design.modules if name in start.modules]
-    for name in names:
-        if name not in there:
-            message = (
-                f"--hold names '{name}', which is not in both the design and the earlier plan."
-            )
-            raise InputError(Fault("unknown-name", message + suggestion(name, there)))
-    if replan and (start.grid or start.tech != tech):
-        raise InputError(Fault("usage", "--replan needs a sized plan of the same technology."))
-    return start, set(names)
-
-
-def _require_no_shorts(design: Design, tech: Technology) -> None:
-    shorts = check_prescribed(design, tech)
-    if shorts and design.framed:
-        warn(f"The given DEF has {len(shorts):,} short(s), which are kept. {shorts[0].message}")
-    elif shorts:
-        head = "No legal plan exists: fixed pins or macros make a short. Move one of them."
-        faults = (Fault(short.code, short.message) for short in shorts[:_MOST_VIOLATIONS])
-        raise NoPlanError(Fault("infeasible", head), *faults)
 
 
 def _check_search(effort: str, seed: int, jobs: int | None) -> None:

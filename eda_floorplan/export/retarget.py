@@ -30,7 +30,9 @@ def for_technology(plan: Plan, tech: Technology) -> Plan:
     inner: dict[str, Plan] = {}
     for name, members in plan.design.blocks.items():
         inner |= dict.fromkeys(members, for_technology(plan.inner[name], tech))
-    moved = replace(plan, tech=tech, die=die, modules=modules, pads=pads, inner=inner)
+    moved = Plan(
+        design=plan.design, tech=tech, grid=False, die=die, modules=modules, pads=pads, inner=inner
+    )
     faults = (v for v in check_plan(moved).violations if v.code == "off-grid")
     if off := list(dict.fromkeys(name for fault in faults for name in fault.modules)):
         x, y = map(tech.um, tech.placement_dbu)

@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eda_floorplan.model.design import Design
+from eda_floorplan.model.pads import Pins
 from eda_floorplan.model.space import Orientation, rectangle
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.model.wiring import Wiring
 
 Point = tuple[int, int]
 Box = tuple[int, int, int, int]
@@ -127,6 +129,10 @@ class Plan:
     modules: Polygons
     pads: Mapping[str, Point] = field(default_factory=dict, repr=False)
     """Where every pad of the design lies. A grid plan has none."""
+    pins: Pins = field(default_factory=dict, repr=False)
+    """A pin for each bit of each pad. A sketch has none yet."""
+    wiring: Wiring | None = field(default=None, repr=False)
+    """The pins of its blocks and the ways of their wires, if they were planned."""
     inner: Mapping[str, Plan] = field(default_factory=dict, repr=False)
     """The plan inside each module that has a design, as the module lies in orientation N.
 

@@ -47,7 +47,7 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
         "--hold",
         action="append",
         metavar="MODULE",
-        help="with --from: a module that stays where it is; may be repeated "
+        help="with --from: a module that stays where it is, or a pattern with *; may be repeated "
         "(default: those that were moved by hand)",
     )
     search.add_argument(

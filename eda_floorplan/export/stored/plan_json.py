@@ -9,6 +9,7 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from eda_floorplan.model.pads import pins_to_data
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.model.schema.technology import TECHNOLOGY
 from eda_floorplan.readers.digests import with_digests
@@ -55,6 +56,10 @@ def _level(plan: Plan, indent: int) -> dict[str, str]:
         "modules": _block(_modules(plan.modules), "{}", indent),
         "pads": _spread(pads, indent, 1),
     }
+    if plan.pins:
+        entries["pins"] = _spread(pins_to_data(plan.pins), indent, 1)
+    if plan.wiring is not None:
+        entries["wiring"] = _spread(plan.wiring.to_data(), indent, 2)
     if plan.inner:
         inner = {
             n: _object(_level(plan.inner[n], indent + 2), indent + 1) for n in plan.design.blocks

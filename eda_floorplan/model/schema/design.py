@@ -17,7 +17,7 @@ from eda_floorplan.model.schema.module import ASPECT, BARE, MODULE
 from eda_floorplan.model.schema.overlay import OVERLAY_KEYS
 from eda_floorplan.model.schema.pad_patterns import expand_pads, has_pad_patterns
 from eda_floorplan.model.schema.pad_ring import PAD_RING
-from eda_floorplan.model.schema.pads import NO_PADS, PAD
+from eda_floorplan.model.schema.pads import NO_PADS, PAD, check_mirrors
 from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.model.schema.scalars import DISTANCE, NAME, SHARE, Flag, Number, Version
 from eda_floorplan.model.schema.shapes import BOX, BY_SIDE, OUTLINE
@@ -124,6 +124,7 @@ def _check_together(fields: dict[str, Any], reading: Reading) -> None:
             message = f"The cluster {listing(cluster)} names a module twice. Name each once."
             reading.fault("duplicate-name", message, "clusters", position)
     check_masters(fields["modules"], reading)
+    check_mirrors(fields["pads"], reading)
     for name in reading.pads:
         if name in reading.modules:
             message = f"'{name}' is the name of both a module and a pad. Rename one."

@@ -13,6 +13,7 @@ from typing import Any
 from eda_floorplan.model.derived.nesting import inner_design, upright
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import InputError, listing
+from eda_floorplan.model.pads import pins_from_data
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.model.schema.containers import Key, Many, Record
 from eda_floorplan.model.schema.module import ORIENTATION
@@ -20,6 +21,7 @@ from eda_floorplan.model.schema.reading import DataFault, Reading
 from eda_floorplan.model.schema.scalars import NAME, File, Flag, Version
 from eda_floorplan.model.schema.technology import TECHNOLOGY
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.model.wiring import Wiring
 from eda_floorplan.readers.formats import PLAN_FORMAT
 from eda_floorplan.readers.stored.migrations import migrate
 from eda_floorplan.readers.text.files import input_error
@@ -85,6 +87,10 @@ def _level(data: dict[str, Any], design: Design, tech: Technology, reading: Read
         if not _are_points([point]):
             reading.fault("bad-value", f"The pad '{name}' needs two whole numbers.", "pads", name)
     corners, orientations = _modules(data["modules"], reading)
+    pins = _planned(pins_from_data, data, "pins", reading)
+    wiring = _planned(Wiring.from_data, data, "wiring", reading)
+    if strays := [name for name in pins or () if name not in design.pads]:
+        reading.fault("unknown-name", f"The design's pads lack {listing(strays)}.", "pins")
     reading.finish()
     plan = Plan(
         design=design,
@@ -93,12 +99,24 @@ def _level(data: dict[str, Any], design: Design, tech: Technology, reading: Read
         die=tuple(data["die"]),
         modules=Polygons.of(corners, orientations),
         pads={name: tuple(point) for name, point in data["pads"].items()},
+        pins=pins or {},
+        wiring=wiring,
     )
     inner: dict[str, Plan] = {}
     for name, members in design.blocks.items():
         inside = _part("inner", partial(_part, name, partial(_inside, plan, name, data)))
         inner |= dict.fromkeys(members, inside)
     return replace(plan, inner=inner)
+
+
+def _planned(read: Callable[[Any], Any], data: dict[str, Any], key: str, reading: Reading) -> Any:
+    """A part that only the planner writes, and that earlier versions lack."""
+    reading.where.clear()
+    try:
+        return read(data[key]) if key in data else None
+    except (AttributeError, LookupError, OverflowError, TypeError, ValueError):
+        message = f"'{key}' is not as the planner wrote it. Delete it, and it is planned anew."
+        return reading.fault("bad-value", message, key)
 
 
 def _inside(plan: Plan, name: str, outer: dict[str, Any]) -> Plan:

@@ -1,0 +1,68 @@
+"""The plan or layout that a run starts from, and the modules that stay where it has them."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import replace
+from typing import NamedTuple
+
+from eda_floorplan.model.design import Design
+from eda_floorplan.model.errors import Fault, InputError, suggestion
+from eda_floorplan.model.notation.patterns import is_pattern, matching
+from eda_floorplan.model.plan import Plan
+from eda_floorplan.model.technology import Technology
+from eda_floorplan.readers.plan import is_plan_file, read_plan
+from eda_floorplan.readers.text.files import FileName
+
+
+class Earlier(NamedTuple):
+    plan: Plan | None = None
+    held: Collection[str] = ()
+    replan: bool = False
+    """Whether all but the held modules are planned afresh."""
+
+
+def earlier_of(
+    start: Plan | FileName | None,
+    design: Design,
+    tech: Technology,
+    hold: Collection[str] | None,
+    replan: bool,
+) -> Earlier:
+    """From the keywords of `plan`. In a layout, what was moved by hand is held by default."""
+    if start is None:
+        if hold or replan:
+            message = f"--{'hold' if hold else 'replan'} needs a plan or a layout: add --from."
+            raise InputError(Fault("usage", message))
+        return Earlier()
+    if not isinstance(start, Plan) and is_plan_file(start):
+        start = read_plan(start, gates=False)
+    elif not isinstance(start, Plan):
+        from eda_floorplan.inspection.inspect import inspect
+
+        layout = inspect(start, tech=tech, against=design)
+        start, hold = layout.to_sketch(), layout.edits() if hold is None else hold
+    if start.tech != tech and _grids(start.tech) == _grids(tech):
+        start = _for(start, tech)
+    if replan and (start.grid or start.tech != tech):
+        raise InputError(Fault("usage", "--replan needs a sized plan of the same technology."))
+    there = dict.fromkeys(name for name in design.modules if name in start.modules)
+    words = [hold] if isinstance(hold, str) else hold or ()
+    return Earlier(start, {name for word in words for name in _named(word, there)}, replan)
+
+
+def _named(word: str, there: Collection[str]) -> Collection[str]:
+    names = [word] if word in there else matching(word, there) if is_pattern(word) else []
+    if not names:
+        message = f"--hold names '{word}', which is not in both the design and the earlier plan."
+        raise InputError(Fault("unknown-name", message + suggestion(word, there)))
+    return names
+
+
+def _grids(tech: Technology) -> tuple[object, ...]:
+    """What a plan's coordinates rest on. A later edition of a technology may differ in the rest."""
+    return tech.dbu_per_um, tech.manufacturing_grid, tech.cell, tech.site, tech.routing
+
+
+def _for(plan: Plan, tech: Technology) -> Plan:
+    return replace(plan, tech=tech, inner={k: _for(each, tech) for k, each in plan.inner.items()})
