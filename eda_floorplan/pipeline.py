@@ -13,6 +13,7 @@ from eda_floorplan.model.errors import Fault, NoPlanError, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.nesting.planner import plan_levels
+from eda_floorplan.netlist.loose import with_loose_logic, without_loose_logic
 from eda_floorplan.pads.placing import with_pins
 from eda_floorplan.physical.die import core_size, with_die
 from eda_floorplan.physical.pins.stage import connected
@@ -51,7 +52,11 @@ def _blocks_placed(
 ) -> Plan:
     def plan_level(level: Design, start: Plan | None) -> Plan:
         edit = (earlier.held, earlier.replan) if start is earlier.plan else ((), False)
-        return plan_sized(level, tech, start, search, _violations, *edit)
+        try:
+            plan = plan_sized(with_loose_logic(level), tech, start, search, _violations, *edit)
+        except Interrupted as stop:
+            raise Interrupted(without_loose_logic(stop.plan, level)) from None
+        return without_loose_logic(plan, level)
 
     plan = plan_levels(design, tech, earlier.plan, plan_level, whitespace)
     if plan.design.aspect_ratio:

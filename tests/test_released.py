@@ -96,7 +96,8 @@ def test_a_design_in_code(soc):
     modules = soc.modules
     assert (modules["dma"].boundary, modules["sram"].halo, modules["cpu"].halo) == ("south", 2, 0)
     assert [(a, b, length) for a, b, length in soc.contacts][1] == ("cpu", "dma", 10)
-    assert tuple(soc.nets[0]) == (("cpu", "dma", "clk"), 4, "bus", 1, None)
+    bus = soc.nets[0]
+    assert (bus.pins, bus.weight, bus.name, bus.bits) == (("cpu", "dma", "clk"), 4, "bus", 1)
     assert len(ef.Design.from_graph(nx.wheel_graph(5), edges="nets").nets) == 8
 
 

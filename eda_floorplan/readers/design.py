@@ -69,7 +69,9 @@ class FileReading(Reading):
         return composed(given, self)
 
     def gates(self, source: NetlistSource, fields: dict[str, Any]) -> Netlist | None:
-        return None
+        from eda_floorplan.readers.overlay.compose import reread_netlist
+
+        return reread_netlist(source, fields["modules"], fields.get("cells", ()))
 
 
 class _WithoutGates(FileReading):

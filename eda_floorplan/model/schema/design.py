@@ -91,9 +91,10 @@ def design_fields(data: Any, reading: Reading) -> dict[str, Any]:
     modules = fields.get("modules") or Table()
     reading.pads = fields["pads"] = fields.get("pads") or Table()
     reading.scope = (tuple(modules), tuple(reading.pads))
-    reading.open = not modules
+    listed = bool(modules or fields["netlist"] or "gates" in given)
+    reading.open = not listed
     take("contacts")
-    reading.open = unreadable or not (modules or reading.modules)
+    reading.open = unreadable or not (listed or reading.modules)
     take(*given)
     fields["modules"] = modules or bare_modules(tuple(reading.modules))
     _check_together(fields, reading)
