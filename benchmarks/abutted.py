@@ -23,8 +23,8 @@ from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.planner import Search, plan_sized
 from eda_floorplan.sizing.recipes import separated
-from eda_floorplan.sizing.recipes.run import Run
 from eda_floorplan.sizing.search.results import Results
+from eda_floorplan.sizing.search.run import Run
 from eda_floorplan.verify.checker import check_plan
 
 

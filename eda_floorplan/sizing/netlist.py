@@ -12,11 +12,12 @@ import numpy as np
 from eda_floorplan.geometry.orientations import oriented
 from eda_floorplan.model.derived.options import given_pads
 from eda_floorplan.model.nets import Net
+from eda_floorplan.model.pads import Pad
 from eda_floorplan.model.plan import Ints, Point
 from eda_floorplan.model.space import Pair
 from eda_floorplan.sizing.pads import SlidingPads, points_on, sliding_pads, spread
-from eda_floorplan.sizing.placement.placement import Placement
-from eda_floorplan.sizing.problem import NO_SIDE, SIDES, Floats, Problem
+from eda_floorplan.sizing.placement import Placement
+from eda_floorplan.sizing.problem import ANY_SIDE, NO_SIDE, SIDES, Floats, Problem
 
 _WISH = 2.0
 
@@ -161,7 +162,7 @@ def netlist_of(problem: Problem) -> Netlist:
         pad_net=np.array([k for k, ends in enumerate(merged) for _ in ends.pads], np.int64),
         pad=np.array([pad for ends in merged for pad in ends.pads], np.int64),
         side=np.array(
-            [SIDES.index(pad.side) if pad.side else NO_SIDE for pad in design.pad_specs.values()],
+            [_side(pad) for pad in design.pad_specs.values()],
             np.int64,
         ),
         points=points / frame if design.scale_pads else points,
@@ -169,6 +170,12 @@ def netlist_of(problem: Problem) -> Netlist:
         sliding=sliding_pads(problem),
     )
     return _with_wishes(problem, netlist)
+
+
+def _side(pad: Pad) -> int:
+    if pad.side is None:
+        return NO_SIDE
+    return SIDES.index(pad.side) if isinstance(pad.side, str) else ANY_SIDE
 
 
 def _with_wishes(problem: Problem, netlist: Netlist) -> Netlist:

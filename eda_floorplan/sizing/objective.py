@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from eda_floorplan.sizing.constraints.halos import expected_loss
+from eda_floorplan.sizing.constraints.table import CONSTRAINTS
 from eda_floorplan.sizing.netlist import Netlist
-from eda_floorplan.sizing.placement.placement import NOTCH, Placement
+from eda_floorplan.sizing.placement import NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats, Problem
 
 
@@ -116,6 +117,13 @@ class Objective:
         ranges = self.netlist.sliding.least_die(problem.step.max()) - problem.rim
         least: Floats = np.vstack([far, size[~problem.fixed], problem.thinnest, ranges]).max(axis=0)
         return least
+
+    def decided(self, placement: Placement) -> Objective:
+        """With every choice that a constraint leaves made as the placement suggests."""
+        problem = self.problem
+        for kind in CONSTRAINTS:
+            problem = kind.decided(problem, placement)
+        return self if problem is self.problem else replace(self, problem=problem)
 
     def die(self, placement: Placement) -> Floats:
         return placement.core[:, 1] + self.problem.margins[:, 1]

@@ -18,21 +18,21 @@ from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.runtime.progress import Interrupted
 from eda_floorplan.sizing.constraints.feasibility import require_feasible
+from eda_floorplan.sizing.filling.finishing import but_for_gaps, filled_plan, is_filled
+from eda_floorplan.sizing.filling.shares import nearly_filled
 from eda_floorplan.sizing.incremental.earlier import earlier_of
 from eda_floorplan.sizing.incremental.locks import with_fixed, without_locks
 from eda_floorplan.sizing.incremental.loose_logic import with_logic_aside
-from eda_floorplan.sizing.legalization.filling.finishing import but_for_gaps, filled_plan, is_filled
-from eda_floorplan.sizing.legalization.filling.shares import nearly_filled
 from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.last_resort import enlarged_grid_plan
-from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.recipes import routable
-from eda_floorplan.sizing.recipes.run import Run
 from eda_floorplan.sizing.recipes.table import stages
 from eda_floorplan.sizing.search.results import Checker, Results, Violation
+from eda_floorplan.sizing.search.run import Run
 from eda_floorplan.sizing.search.running import Search as Search
+from eda_floorplan.sizing.starts.last_resort import enlarged_grid_plan
 
 
 def plan_sized(

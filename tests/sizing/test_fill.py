@@ -8,8 +8,8 @@ import pytest
 import eda_floorplan as ef
 from benchmarks.slicing import hidden_slicing
 from eda_floorplan.sizing.constraints.feasibility import require_feasible
-from eda_floorplan.sizing.legalization.filling.absorbing import absorbed, dead_boxes
-from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.filling.absorbing import absorbed, dead_boxes
+from eda_floorplan.sizing.placement import Placement
 from tests.sizing.designs import legal, soft
 
 PINWHEEL = [(0, 0, 60, 40), (60, 0, 100, 60), (40, 60, 100, 100), (0, 40, 40, 100)]

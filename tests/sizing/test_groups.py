@@ -7,7 +7,8 @@ import pytest
 
 import eda_floorplan as ef
 from eda_floorplan.sizing.constraints.feasibility import require_feasible
-from eda_floorplan.sizing.search.operators import Anneal, AtRandom, Legalize, Trial
+from eda_floorplan.sizing.operators.basic import Anneal, AtRandom, Legalize
+from eda_floorplan.sizing.operators.trial import Trial
 from eda_floorplan.sizing.search.results import plan_of
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import legal, objective_of, soft

@@ -11,16 +11,17 @@ from eda_floorplan.readers.stored.technology import read_technology
 from eda_floorplan.sizing.bodies import problem_of
 from eda_floorplan.sizing.legalization.cone_program import resized
 from eda_floorplan.sizing.legalization.first_order.projection import Projection
-from eda_floorplan.sizing.legalization.first_order.reheating import ReheatFaults
 from eda_floorplan.sizing.legalization.settling import at_fault, constraint_graph_of
 from eda_floorplan.sizing.legalization.snapping.conflicts import in_conflict
 from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement import initial
-from eda_floorplan.sizing.placement.analytical import PlaceGlobally
-from eda_floorplan.sizing.placement.placement import Placement
-from eda_floorplan.sizing.search.operators import Anneal, Construct, Context, Legalize, Trial
+from eda_floorplan.sizing.operators.analytical import PlaceGlobally
+from eda_floorplan.sizing.operators.basic import Anneal, Construct, Legalize
+from eda_floorplan.sizing.operators.reheating import ReheatFaults
+from eda_floorplan.sizing.operators.trial import Context, Trial
+from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.search.results import plan_of
+from eda_floorplan.sizing.starts import initial
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import legal, planted
 

@@ -8,17 +8,18 @@ import pytest
 
 import eda_floorplan as ef
 from eda_floorplan.geometry.orientations import ORIENTATIONS
+from eda_floorplan.sizing.annealer.state import AnnealerState
 from eda_floorplan.sizing.constraints.feasibility import require_feasible
 from eda_floorplan.sizing.legalization import cone_program
 from eda_floorplan.sizing.legalization.cones import Program
 from eda_floorplan.sizing.legalization.constraint_graph import constraint_graph
 from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective, Weights
-from eda_floorplan.sizing.placement import initial
-from eda_floorplan.sizing.placement.annealer.state import AnnealerState
-from eda_floorplan.sizing.placement.flipping import flipped
-from eda_floorplan.sizing.search.operators import Anneal, AtRandom, Legalize, Trial
+from eda_floorplan.sizing.operators.basic import Anneal, AtRandom, Legalize
+from eda_floorplan.sizing.operators.flipping import flipped
+from eda_floorplan.sizing.operators.trial import Trial
 from eda_floorplan.sizing.search.results import plan_of
+from eda_floorplan.sizing.starts import initial
 from tests.sizing.designs import soft
 
 PIN = {"name": "q", "layer": "met1", "rect": [0, 0, 2000, 2000]}

@@ -9,12 +9,12 @@ import eda_floorplan as ef
 from benchmarks.slicing import hidden_slicing
 from eda_floorplan.sizing.bodies import problem_of
 from eda_floorplan.sizing.legalization.legalize import legalized
-from eda_floorplan.sizing.legalization.repair import repair_adjacencies
 from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement import initial
-from eda_floorplan.sizing.placement.stress import stress_places
 from eda_floorplan.sizing.search.results import plan_of
+from eda_floorplan.sizing.starts import initial
+from eda_floorplan.sizing.starts.repair import repair_adjacencies
+from eda_floorplan.sizing.starts.stress import stress_places
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import soft
 

@@ -12,8 +12,8 @@ from eda_floorplan.graph.generators import FAMILIES
 from eda_floorplan.sizing.bodies import problem_of
 from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.last_resort import enlarged_grid_plan
 from eda_floorplan.sizing.search.results import plan_of
+from eda_floorplan.sizing.starts.last_resort import enlarged_grid_plan
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import legal, planted, soft
 

@@ -6,7 +6,7 @@ import pytest
 import eda_floorplan as ef
 from eda_floorplan.sizing.legalization.legalize import on_grid
 from eda_floorplan.sizing.legalization.snapping.nudging import nudged
-from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.search.results import plan_of
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import objective_of

@@ -7,15 +7,15 @@ import pytest
 
 import eda_floorplan as ef
 from benchmarks.hidden_layouts import FAMILIES, hidden_layout
-from eda_floorplan.sizing.legalization.separation.drawing import FromAnchors
-from eda_floorplan.sizing.legalization.separation.rearranging import Graft, Melt
-from eda_floorplan.sizing.legalization.separation.separate import Separate
 from eda_floorplan.sizing.legalization.settling import Outcome
-from eda_floorplan.sizing.placement import initial
+from eda_floorplan.sizing.operators.drawing import FromAnchors
+from eda_floorplan.sizing.operators.rearranging import Graft, Melt
+from eda_floorplan.sizing.operators.separate import Separate
+from eda_floorplan.sizing.operators.trial import Context, Trial
 from eda_floorplan.sizing.recipes import separated
-from eda_floorplan.sizing.recipes.run import Run
-from eda_floorplan.sizing.search.operators import Context, Trial
 from eda_floorplan.sizing.search.results import Results, plan_of
+from eda_floorplan.sizing.search.run import Run
+from eda_floorplan.sizing.starts import initial
 from eda_floorplan.verify.checker import check_plan
 from tests.sizing.designs import legal, objective_of
 

@@ -17,7 +17,7 @@ from eda_floorplan.sizing.constraints.rows import (
     inward,
     position,
 )
-from eda_floorplan.sizing.placement.placement import NOTCH, Placement
+from eda_floorplan.sizing.placement import NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, SIDES, Bools, Floats, Problem
 from eda_floorplan.sizing.walls import Walls
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from eda_floorplan.sizing.constraints.kind import Constraint
 from eda_floorplan.sizing.constraints.rows import Pieces, Rows, inward, position
-from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Problem
 
 

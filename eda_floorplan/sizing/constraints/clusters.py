@@ -16,7 +16,7 @@ from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.kind import Constraint
 from eda_floorplan.sizing.constraints.penalties import GROUP_CONTACT, Links, Penalty
 from eda_floorplan.sizing.constraints.rows import Pieces
-from eda_floorplan.sizing.placement.placement import HIGH, LOW, Placement
+from eda_floorplan.sizing.placement import HIGH, LOW, Placement
 from eda_floorplan.sizing.problem import Bools, Floats, Problem
 
 _SMALL = 12

@@ -17,7 +17,7 @@ from eda_floorplan.sizing.constraints.rows import (
     Rows,
     on_grid,
 )
-from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.problem import Floats, Problem
 
 _LONGER = 1.4

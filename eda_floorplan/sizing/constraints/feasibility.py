@@ -9,8 +9,8 @@ from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, NoPlanError
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.sizing.bodies import problem_of
+from eda_floorplan.sizing.constraints.lattice import on_lattice
 from eda_floorplan.sizing.constraints.table import CONSTRAINTS
-from eda_floorplan.sizing.legalization.snapping.lattice import on_lattice
 from eda_floorplan.sizing.problem import Problem
 
 _MOST_FAULTS = 20

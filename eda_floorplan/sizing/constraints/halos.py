@@ -11,7 +11,7 @@ from eda_floorplan.model.errors import Fault
 from eda_floorplan.model.module import NotGiven
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.kind import Constraint
-from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
+from eda_floorplan.sizing.placement import HIGH, LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats, Problem
 
 

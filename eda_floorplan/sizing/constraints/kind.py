@@ -8,7 +8,7 @@ from typing import ClassVar
 from eda_floorplan.model.errors import Fault
 from eda_floorplan.sizing.constraints.penalties import Penalty
 from eda_floorplan.sizing.constraints.rows import Pieces, Rows
-from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.problem import Problem
 
 

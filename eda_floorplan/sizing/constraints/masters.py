@@ -20,7 +20,7 @@ from eda_floorplan.model.space import QUARTER_TURNED, rectangle
 from eda_floorplan.sizing.bodies import placed_size
 from eda_floorplan.sizing.constraints.kind import Constraint
 from eda_floorplan.sizing.constraints.rows import Copies, Differences, Pieces, Rows, position
-from eda_floorplan.sizing.placement.placement import HIGH, LOW, NO_CORNER, NOTCH, Placement
+from eda_floorplan.sizing.placement import HIGH, LOW, NO_CORNER, NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Bools, Floats, Problem
 
 

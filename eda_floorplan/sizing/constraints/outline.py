@@ -17,7 +17,7 @@ from eda_floorplan.sizing.constraints.rows import (
     Rows,
     position,
 )
-from eda_floorplan.sizing.placement.placement import HIGH, LOW, Placement
+from eda_floorplan.sizing.placement import HIGH, LOW, Placement
 from eda_floorplan.sizing.problem import Bools, Floats, Problem
 
 

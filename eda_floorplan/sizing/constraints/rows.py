@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.sizing.placement.placement import HIGH, Placement
+from eda_floorplan.sizing.placement import HIGH, Placement
 from eda_floorplan.sizing.problem import Bools, Floats, Problem
 
 

@@ -16,7 +16,7 @@ from eda_floorplan.sizing.constraints.rows import (
     inward,
     position,
 )
-from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
+from eda_floorplan.sizing.placement import HIGH, LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Problem
 
 ARM = 0.1

@@ -11,7 +11,7 @@ from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.kind import Constraint
 from eda_floorplan.sizing.constraints.penalties import Penalty
 from eda_floorplan.sizing.constraints.rows import Differences, Pieces, Rows, position
-from eda_floorplan.sizing.placement.placement import HIGH, LOW, Placement
+from eda_floorplan.sizing.placement import HIGH, LOW, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, SIDES, Floats, Problem
 
 

@@ -16,15 +16,16 @@ from eda_floorplan.model.errors import warn
 from eda_floorplan.sizing.incremental.earlier import Earlier, anchored
 from eda_floorplan.sizing.incremental.held import OntoTracks, with_the_covered_moved
 from eda_floorplan.sizing.incremental.restoring import Restore
-from eda_floorplan.sizing.legalization.separation.separate import Separate
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.among import Among, nearby
-from eda_floorplan.sizing.placement.placement import NOTCH, Placement
-from eda_floorplan.sizing.placement.routability import with_tracks
+from eda_floorplan.sizing.operators.among import Among, nearby
+from eda_floorplan.sizing.operators.basic import Anneal, Flip, Legalize
+from eda_floorplan.sizing.operators.routability import with_tracks
+from eda_floorplan.sizing.operators.separate import Separate
+from eda_floorplan.sizing.operators.trial import Operator, Trial
+from eda_floorplan.sizing.placement import NOTCH, Placement
 from eda_floorplan.sizing.recipes import arrayed
-from eda_floorplan.sizing.recipes.budgets import Allowance
-from eda_floorplan.sizing.recipes.run import Run, Stage
-from eda_floorplan.sizing.search.operators import Anneal, Flip, Legalize, Operator, Trial
+from eda_floorplan.sizing.search.budgets import Allowance
+from eda_floorplan.sizing.search.run import Run, Stage
 
 _REACHES = (0.5, 3.0)
 """How far from a fault modules may move at first, in sides of an average one."""
@@ -69,7 +70,7 @@ def stages(run: Run) -> Iterator[Stage]:
             return
     first: list[Operator] = []
     if new.sum() > _MANY_NEW:
-        from eda_floorplan.sizing.placement.analytical import PlaceGlobally
+        from eda_floorplan.sizing.operators.analytical import PlaceGlobally
 
         first = [Among(new, [PlaceGlobally()])]
     circles = _circles(objective, start, earlier.troubled | earlier.held | new)

@@ -15,11 +15,11 @@ from eda_floorplan.sizing.bodies import problem_of
 from eda_floorplan.sizing.incremental.held import seat
 from eda_floorplan.sizing.netlist import Netlist, netlist_of, placed_pads
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement import initial
-from eda_floorplan.sizing.placement.among import without_turns
-from eda_floorplan.sizing.placement.placement import HIGH, NOTCH, Placement
+from eda_floorplan.sizing.operators.among import without_turns
+from eda_floorplan.sizing.placement import HIGH, NOTCH, Placement
 from eda_floorplan.sizing.problem import Bools, Floats, Problem
 from eda_floorplan.sizing.search.results import Checker, plan_of
+from eda_floorplan.sizing.starts import initial
 
 _WIRE_SHARE = 0.02
 """How much the nets count beside staying in place: enough to place what is new."""

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from eda_floorplan.geometry.arrays import Bools, Floats
-from eda_floorplan.sizing.placement.among import Among, nearby
-from eda_floorplan.sizing.placement.placement import LOW, NOTCH, Placement
-from eda_floorplan.sizing.placement.routability import with_tracks
+from eda_floorplan.sizing.operators.among import Among, nearby
+from eda_floorplan.sizing.operators.basic import Legalize
+from eda_floorplan.sizing.operators.routability import with_tracks
+from eda_floorplan.sizing.operators.trial import Context
+from eda_floorplan.sizing.placement import LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Problem
-from eda_floorplan.sizing.search.operators import Context, Legalize
 
 _MOST_OBSTACLES = 300
 _COVERED = 0.15

@@ -8,8 +8,8 @@ import numpy as np
 
 from eda_floorplan.geometry.arrays import Bools
 from eda_floorplan.sizing.legalization.constraint_graph import constraint_graph
-from eda_floorplan.sizing.placement.placement import NOTCH, Placement
-from eda_floorplan.sizing.search.operators import Context, decided
+from eda_floorplan.sizing.operators.trial import Context
+from eda_floorplan.sizing.placement import NOTCH, Placement
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Restore:
         if not context.outcomes or not (last := context.outcomes[-1]).legal:
             return placement
         legal, anchor = last.placement, context.objective.anchor
-        problem = decided(context.objective, legal).problem
+        problem = context.objective.decided(legal).problem
         assert anchor is not None
         boxes = anchor.xy[:-1, :, :NOTCH]
         inside = (boxes[:, :, 0] >= legal.core[:, 0]) & (boxes[:, :, 1] <= legal.core[:, 1])

@@ -17,7 +17,7 @@ from eda_floorplan.sizing.constraints.rows import Copies, Differences, position
 from eda_floorplan.sizing.legalization.cones import Program, Terms
 from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
+from eda_floorplan.sizing.placement import HIGH, LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats, Problem
 
 _BREACH, _WISH, _DRIFT = 100.0, 1.0, 0.02

@@ -10,7 +10,7 @@ from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.rows import Differences, Pieces, Rows, on_grid
 from eda_floorplan.sizing.constraints.table import CONSTRAINTS
 from eda_floorplan.sizing.nearness import near_pairs
-from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.problem import Problem
 
 ConstraintGraph = Rows

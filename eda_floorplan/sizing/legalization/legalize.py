@@ -27,7 +27,7 @@ from eda_floorplan.sizing.legalization.snapping.off_grid_steps import jogged, wi
 from eda_floorplan.sizing.legalization.snapping.rounding import rounded
 from eda_floorplan.sizing.nearness import near_pairs
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.placement import NOTCH, Placement
+from eda_floorplan.sizing.placement import NOTCH, Placement
 from eda_floorplan.sizing.problem import Bools, Problem
 
 _THRESHOLDS = (0.5, 0.3, 0.7)

@@ -14,7 +14,7 @@ from eda_floorplan.sizing.legalization.cones import Program
 from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph, constraint_graph
 from eda_floorplan.sizing.legalization.snapping.off_grid_steps import with_deep_notches
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.problem import Bools, Floats
 
 SPARES = (0.4, 0.8, 1.5, 3.0)

@@ -16,9 +16,9 @@ from eda_floorplan.geometry.regions import difference
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.macros.packing import free_places
-from eda_floorplan.sizing.placement.placement import NO_CORNER, NOTCH, Placement
+from eda_floorplan.sizing.operators.trial import Context
+from eda_floorplan.sizing.placement import NO_CORNER, NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Bools, Floats, Problem
-from eda_floorplan.sizing.search.operators import Context
 
 _LARGE = 12.0
 """A module of so many typical areas is placed by itself, as a square."""

@@ -14,8 +14,8 @@ from eda_floorplan.placer.circuit import Circuit, Nets
 from eda_floorplan.placer.nesterov import Spreading, place_globally
 from eda_floorplan.sizing.macros.slots import Arrangement, Slots
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.analytical import circuit_of
-from eda_floorplan.sizing.placement.placement import NOTCH, Placement
+from eda_floorplan.sizing.operators.analytical import circuit_of
+from eda_floorplan.sizing.placement import NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats
 
 DENSITY = 0.66

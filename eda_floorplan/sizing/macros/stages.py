@@ -15,9 +15,9 @@ from eda_floorplan.sizing.macros.costs import CostModel, Weights
 from eda_floorplan.sizing.macros.logic import DENSITY, Logic
 from eda_floorplan.sizing.macros.packing import packed
 from eda_floorplan.sizing.macros.slots import Padding, Slots, slots_of
-from eda_floorplan.sizing.placement.placement import NOTCH, Placement
+from eda_floorplan.sizing.operators.trial import Context
+from eda_floorplan.sizing.placement import NOTCH, Placement
 from eda_floorplan.sizing.problem import Problem
-from eda_floorplan.sizing.search.operators import Context
 
 _AROUND = Spreading(growth=1.05, first_weight=0.003, most_bins=180**2)
 _MIXED = replace(_AROUND, growth=1.04, overflow=0.05)

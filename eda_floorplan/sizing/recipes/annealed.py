@@ -6,11 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import cycle, islice
 
-from eda_floorplan.sizing.legalization.separation.separate import Separate
-from eda_floorplan.sizing.placement.analytical import PlaceGlobally
-from eda_floorplan.sizing.recipes import budgets, separated
-from eda_floorplan.sizing.recipes.run import Run, Stage
-from eda_floorplan.sizing.search.operators import (
+from eda_floorplan.sizing.operators.analytical import PlaceGlobally
+from eda_floorplan.sizing.operators.basic import (
     FOR_NETS,
     FOR_RECTANGLES,
     Anneal,
@@ -18,12 +15,14 @@ from eda_floorplan.sizing.search.operators import (
     Construct,
     Flip,
     FromContacts,
-    IfIllegal,
     Legalize,
-    Operator,
     RepairAdjacencies,
-    Trial,
 )
+from eda_floorplan.sizing.operators.separate import Separate
+from eda_floorplan.sizing.operators.trial import IfIllegal, Operator, Trial
+from eda_floorplan.sizing.recipes import separated
+from eda_floorplan.sizing.search import budgets
+from eda_floorplan.sizing.search.run import Run, Stage
 
 _WARM_ANALYTICAL, _WARM_DRAWING, _REHEAT, _WARM_CONSTRUCTION = 0.2, 0.35, 0.5, (0.45, 0.65)
 """How far into the cooling the annealer begins."""

@@ -11,15 +11,15 @@ import numpy as np
 
 from eda_floorplan.geometry.arrays import Bools
 from eda_floorplan.model.errors import warn
-from eda_floorplan.sizing.legalization.first_order.reheating import ReheatFaults
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.among import Among, with_still
-from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.operators.among import Among, with_still
+from eda_floorplan.sizing.operators.basic import Anneal
+from eda_floorplan.sizing.operators.reheating import ReheatFaults
+from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Problem
 from eda_floorplan.sizing.recipes import annealed, large
-from eda_floorplan.sizing.recipes.budgets import Allowance
-from eda_floorplan.sizing.recipes.run import Run, Stage
-from eda_floorplan.sizing.search.operators import Anneal
+from eda_floorplan.sizing.search.budgets import Allowance
+from eda_floorplan.sizing.search.run import Run, Stage
 
 _ARRAY = 6
 """So many macros of one master are worth an array, even among fenced modules."""

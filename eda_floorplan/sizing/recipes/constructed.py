@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from eda_floorplan.sizing.placement import initial
-from eda_floorplan.sizing.placement.analytical import PlaceGlobally
+from eda_floorplan.sizing.operators.analytical import PlaceGlobally
+from eda_floorplan.sizing.operators.basic import Construct, Flip, FromContacts, Legalize
+from eda_floorplan.sizing.operators.trial import Trial
 from eda_floorplan.sizing.recipes import large
-from eda_floorplan.sizing.recipes.run import Run, Stage
-from eda_floorplan.sizing.search.operators import Construct, Flip, FromContacts, Legalize, Trial
+from eda_floorplan.sizing.search.run import Run, Stage
+from eda_floorplan.sizing.starts import initial
 
 
 def applies(run: Run) -> bool:

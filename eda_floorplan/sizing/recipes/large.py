@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from eda_floorplan.sizing.legalization.first_order.reheating import ReheatFaults
-from eda_floorplan.sizing.placement.analytical import PlaceGlobally
-from eda_floorplan.sizing.recipes import annealed, budgets
-from eda_floorplan.sizing.recipes.run import Run, Stage
-from eda_floorplan.sizing.search.operators import Anneal, Flip, IfIllegal, RepairAdjacencies, Trial
+from eda_floorplan.sizing.operators.analytical import PlaceGlobally
+from eda_floorplan.sizing.operators.basic import Anneal, Flip, RepairAdjacencies
+from eda_floorplan.sizing.operators.reheating import ReheatFaults
+from eda_floorplan.sizing.operators.trial import IfIllegal, Trial
+from eda_floorplan.sizing.recipes import annealed
+from eda_floorplan.sizing.search import budgets
+from eda_floorplan.sizing.search.run import Run, Stage
 
 _WARM = 0.45
 """How far into the cooling the annealer begins."""

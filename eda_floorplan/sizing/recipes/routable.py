@@ -13,16 +13,17 @@ import numpy as np
 from eda_floorplan.geometry.orientations import MIRROR_X, MIRROR_Y
 from eda_floorplan.macros.review import review
 from eda_floorplan.model.plan import Plan
-from eda_floorplan.sizing.placement.placement import Placement
-from eda_floorplan.sizing.placement.routability import (
+from eda_floorplan.sizing.operators.basic import Anneal, Flip, Legalize
+from eda_floorplan.sizing.operators.routability import (
     FaceOpenRoom,
     Upright,
     with_channels,
     with_tracks,
 )
+from eda_floorplan.sizing.operators.trial import Context, Operator, Trial
+from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.problem import Problem
-from eda_floorplan.sizing.recipes.run import Run, Stage
-from eda_floorplan.sizing.search.operators import Anneal, Context, Flip, Legalize, Operator, Trial
+from eda_floorplan.sizing.search.run import Run, Stage
 
 _SWEEPS, _MOST_VISITS = 400, 100_000
 _WARMTHS = (0.6, 0.3)

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from eda_floorplan.sizing.legalization.separation.drawing import FromAnchors
-from eda_floorplan.sizing.legalization.separation.rearranging import Graft, Melt
-from eda_floorplan.sizing.legalization.separation.separate import MOST_SEPARATED, Separate
 from eda_floorplan.sizing.legalization.settling import Outcome
-from eda_floorplan.sizing.recipes import budgets
-from eda_floorplan.sizing.recipes.run import Run, Stage
-from eda_floorplan.sizing.search.operators import Anneal, Flip, Operator
+from eda_floorplan.sizing.operators.basic import Anneal, Flip
+from eda_floorplan.sizing.operators.drawing import FromAnchors
+from eda_floorplan.sizing.operators.rearranging import Graft, Melt
+from eda_floorplan.sizing.operators.separate import MOST_SEPARATED, Separate
+from eda_floorplan.sizing.operators.trial import Operator
+from eda_floorplan.sizing.search import budgets
+from eda_floorplan.sizing.search.run import Run, Stage
 
 HEEDING_NETS = 0.5
 """The `wire` of a separator that starts from an annealed placement."""

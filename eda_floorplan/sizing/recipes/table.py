@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from eda_floorplan.sizing.incremental import adjusted
 from eda_floorplan.sizing.recipes import annealed, arrayed, constructed, large
-from eda_floorplan.sizing.recipes.run import Run, Stage
+from eda_floorplan.sizing.search.run import Run, Stage
 
 
 class Recipe(NamedTuple):

@@ -17,7 +17,7 @@ from eda_floorplan.sizing.constraints.table import CONSTRAINTS
 from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.netlist import placed_pads
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.problem import Problem
 
 _TIGHT = 1.01

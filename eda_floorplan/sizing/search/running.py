@@ -11,8 +11,8 @@ from functools import partial
 from eda_floorplan.runtime.progress import Effort, Progress, compilation
 from eda_floorplan.runtime.workers import cores, lost_workers_told
 from eda_floorplan.sizing.legalization.legalize import Outcome
-from eda_floorplan.sizing.recipes.run import Stage
 from eda_floorplan.sizing.search.results import Results
+from eda_floorplan.sizing.search.run import Stage
 
 _POLL_SECONDS = 0.2
 _STEPS = 1000

@@ -17,7 +17,7 @@ from eda_floorplan.sizing.legalization.snapping.grids import Grids
 from eda_floorplan.sizing.legalization.snapping.off_grid_steps import jogged
 from eda_floorplan.sizing.legalization.snapping.rounding import given_sizes
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.placement import Placement
 
 _TIGHT = 2
 """Rows with fewer grid steps to spare hold their coordinates."""

@@ -11,7 +11,7 @@ from eda_floorplan.sizing.constraints.masters import shifted_off_grid
 from eda_floorplan.sizing.constraints.rows import Differences
 from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.placement import HIGH, LOW, Placement
+from eda_floorplan.sizing.placement import HIGH, LOW, Placement
 from eda_floorplan.sizing.problem import Bools, Problem
 from eda_floorplan.sizing.walls import Walls
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.runtime.compiling import entry, inner
-from eda_floorplan.sizing.placement.annealer.records import Records, record, whole
+from eda_floorplan.sizing.compiled.records import Records, record, whole
 
 LINE = record("", "pitch offset tracked step lowest highest pushes pushes_end")
 """Where a coordinate may lie, how far a move takes it, and its range of the pushes."""

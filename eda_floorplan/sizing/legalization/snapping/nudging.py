@@ -9,14 +9,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from eda_floorplan.sizing.compiled.records import ranges
 from eda_floorplan.sizing.constraints.halos import lost_to_halos
 from eda_floorplan.sizing.constraints.rows import Differences
 from eda_floorplan.sizing.legalization.constraint_graph import constraint_graph
 from eda_floorplan.sizing.legalization.snapping.grids import Grids
 from eda_floorplan.sizing.legalization.snapping.rounding import given_sizes
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.annealer.records import ranges
-from eda_floorplan.sizing.placement.placement import Placement
+from eda_floorplan.sizing.placement import Placement
 
 _MOVES = 500
 """For each soft module."""

@@ -11,7 +11,7 @@ from eda_floorplan.sizing.constraints.masters import sharing
 from eda_floorplan.sizing.constraints.rows import Differences, Pieces, inward, position
 from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph, constraint_graph
 from eda_floorplan.sizing.nearness import near_pairs
-from eda_floorplan.sizing.placement.placement import HIGH, LOW, NO_CORNER, NOTCH, Placement
+from eda_floorplan.sizing.placement import HIGH, LOW, NO_CORNER, NOTCH, Placement
 from eda_floorplan.sizing.problem import Problem
 
 _ABUTTING = 0.05

@@ -14,7 +14,7 @@ from eda_floorplan.sizing.constraints.rows import Differences, inward, position
 from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph
 from eda_floorplan.sizing.legalization.snapping.grids import FAR, Grids
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement.placement import HIGH, LOW, NOTCH, Placement
+from eda_floorplan.sizing.placement import HIGH, LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats, Problem
 
 _EXACT = 1e-6

@@ -1,0 +1,86 @@
+"""Finds where the modules go, by annealing their shapes while overlaps grow ever dearer."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from eda_floorplan.sizing.annealer.state import AnnealerState
+from eda_floorplan.sizing.objective import Objective
+from eda_floorplan.sizing.placement import Placement
+from eda_floorplan.sizing.problem import Bools
+
+_STAGES = 160
+
+# Each of these goes from its first value to its second, geometrically, as the run cools.
+_TOLERANCE = (0.4, 0.004)
+"""The share of a module that may be overlapped before its price rises."""
+_STRIDE = (0.8, 0.12)
+_FIRST_WEIGHT = (1.0, 30.0)
+_DIE_STEP = (0.02, 0.001)
+
+_ROOM, _ROOMY_UNTIL = 1.6, 0.75
+"""A cautious run enlarges a free die at first, so that modules can get around each other."""
+
+
+def anneal(
+    objective: Objective,
+    placement: Placement,
+    *,
+    sweeps: int,
+    begin: float,
+    temperatures: tuple[float, float],
+    ordered: bool,
+    moving: Bools | None,
+    rng: np.random.Generator,
+    tick: Callable[[float], None],
+) -> Placement:
+    """Cool from `begin` (0 is hot) to 1, and return a placement with little overlap.
+
+    With `ordered`, contacts keep the order that they have around each module. `tick` hears what
+    share of the work is done.
+    """
+    state = AnnealerState(objective, placement, ordered, moving)
+    operators = max(min(_STAGES, sweeps // 8), 2)
+    each = max(sweeps // operators, 4)
+    for priced in (state.bodies, state.links, state.groups):
+        priced["penalty_weight"] = _at(begin, _FIRST_WEIGHT)
+    state.setting["gain"] = max(0.03, 0.5 / each)
+    # High prices freeze a tangle of contacts, where lower ones let it come undone.
+    state.setting["ceiling"] = 40 if ordered else 300
+    free_die = objective.problem.outline is None and moving is None
+    if free_die and objective.cautious and begin < _ROOMY_UNTIL:
+        for axis in (0, 1):
+            state.stretch(axis, _ROOM)
+    for operator, cooled in enumerate(np.linspace(begin, 1, operators)):
+        state.setting["temperature"] = _at(cooled, temperatures)
+        state.setting["tolerance"] = _at(cooled, _TOLERANCE)
+        state.setting["stride"] = _at(cooled, _STRIDE)
+        state.follow()
+        state.sweep(each, int(rng.integers(2**31)))
+        if free_die and cooled >= _ROOMY_UNTIL * objective.cautious:
+            for axis in (0, 1):
+                _press_die(state, axis, _at(cooled, _DIE_STEP))
+        tick((operator + 1) / operators)
+    return state.placement()
+
+
+def _at(cooled: float, ends: tuple[float, float]) -> float:
+    return float(ends[0] * (ends[1] / ends[0]) ** cooled)
+
+
+def _press_die(state: AnnealerState, axis: int, most: float) -> None:
+    """Move a free edge of the die with the force on it, by a share of at most `most`."""
+    objective, rows, core = state.objective, state.rows.copy(), state.core.copy()
+    energies = []
+    for change in (most, -most):
+        state.stretch(axis, 1 + change)
+        energies.append(sum(state.energy()) + 0.6 * objective.die_cost(np.diff(state.core).ravel()))
+        state.rows[:], state.core[:] = rows, core
+    extent = np.diff(core).ravel()
+    force = (energies[1] - energies[0]) / (1.2 * most * objective.die_cost(extent))
+    filled = state.bodies["area"][~objective.problem.fixed].sum() / extent.prod()
+    narrowest = objective.least_core[axis] / objective.problem.unit / extent[axis]
+    scale = max(1 + most * np.clip(force, -1, 1), narrowest, filled**0.5)
+    state.stretch(axis, scale)

@@ -1,0 +1,147 @@
+"""From a legal placement to one without dead space: grow, close the gaps, absorb what is left."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from eda_floorplan.geometry import polygons
+from eda_floorplan.geometry.arrays import Bools, Floats
+from eda_floorplan.sizing.constraints.rows import Differences, Pieces, inward, position
+from eda_floorplan.sizing.constraints.shapes import ARM
+from eda_floorplan.sizing.filling.absorbing import absorbed, dead_boxes
+from eda_floorplan.sizing.filling.shares import growing, shares
+from eda_floorplan.sizing.legalization.cone_program import Growth
+from eda_floorplan.sizing.legalization.constraint_graph import separations
+from eda_floorplan.sizing.legalization.legalize import on_grid
+from eda_floorplan.sizing.legalization.settling import grown, is_large, without_notches
+from eda_floorplan.sizing.legalization.snapping.nudging import nudged
+from eda_floorplan.sizing.nearness import near_pairs
+from eda_floorplan.sizing.objective import Objective
+from eda_floorplan.sizing.placement import Placement
+from eda_floorplan.sizing.problem import Problem
+
+
+class _Round(NamedTuple):
+    widest: float
+    """The widest gap that is drawn shut, in units. Below 0, gaps may open."""
+    overshoot: float = 0.05
+
+
+_ROUNDS = (
+    _Round(-1),
+    _Round(0.03),
+    _Round(-1),
+    _Round(0.1),
+    _Round(0.25),
+    _Round(0.2, 0.8),
+    _Round(0),
+)
+_SOLVES, _MOST_SOLVES = 2, 10
+_EVEN = 0.03
+"""Shares that differ by less than this from what is due are not worth another round."""
+_DEAD, _CORNERS = 50.0, 0.05
+"""What a share of dead space and a notch in each module cost, beside a share of unevenness."""
+
+
+def fillings(
+    objective: Objective, placement: Placement, base: Floats, pulse: Callable[[], None]
+) -> Iterator[Placement]:
+    """Ever fuller placements on the grids.
+
+    The core is given, and the areas are to be in proportion to `base`. The start need not be legal.
+    """
+    problem = objective.problem
+    due = shares(problem, base)
+    for widest, overshoot in _ROUNDS[: 5 if is_large(objective) else None]:
+        if widest > 0:
+            placement = without_notches(objective, placement, _slight(placement))
+        for solves in range(1, _MOST_SOLVES + 1):
+            closing = _closing(problem, placement, widest * problem.unit)
+            growth = Growth(area=due, overshoot=overshoot, closing=closing)
+            if not (solved := grown(objective, placement, growth, pulse)):
+                return
+            placement = solved.placement
+            if solves >= _SOLVES and not solved.breach:
+                break
+        if (whole := _on_grid(objective, placement, pulse)) is None:
+            continue
+        neat = absorbed(problem, whole, neat=True)
+        full = absorbed(problem, neat, neat=False)
+        yield full
+        plain = widest > 0 or not _slight(neat).any()
+        if plain and is_tight(problem, neat) and _unevenness(problem, neat, due) < _EVEN:
+            return
+        placement = neat
+
+
+def _on_grid(
+    objective: Objective, placement: Placement, pulse: Callable[[], None]
+) -> Placement | None:
+    """Macros stay against each other and the core: no soft module could take such a sliver."""
+    problem = objective.problem
+    rows = _closing(problem, placement, 0)
+    hard = ~np.append(problem.soft, False)[np.stack([rows.low, rows.high]) // 8].any(axis=0)
+    macros = Differences(rows.low[hard], rows.high[hard], rows.gap[hard])
+    found = on_grid(objective, placement, pulse, macros) if hard.any() else None
+    found = found or on_grid(objective, placement, pulse)
+    return found.placement if found else nudged(objective, placement)
+
+
+def is_tight(problem: Problem, placement: Placement) -> bool:
+    """Whether no more is left than the slivers beside macros that are off the grid."""
+    size = problem.size[: len(problem.names)]
+    slivers = ((size % problem.step > 0) * problem.step * size[:, ::-1]).sum() / 2
+    return bool(sum(map(polygons.area, dead_boxes(problem, placement))) <= slivers)
+
+
+def flaw(problem: Problem, placement: Placement, base: Floats) -> float:
+    """Dead space, unequal shares and corners; those of slight steps count most."""
+    dead = sum(map(polygons.area, dead_boxes(problem, placement))) / placement.extent[-1].prod()
+    corners = (placement.notched + 4 * _slight(placement)).sum() / problem.bodies
+    uneven = _unevenness(problem, placement, shares(problem, base))
+    return float(_DEAD * dead + uneven + _CORNERS * corners)
+
+
+def _slight(placement: Placement) -> Bools:
+    """By body, the notches that are mere steps."""
+    shallow = (placement.notch_extent < ARM / 2 * placement.extent[:, :, None]).any(axis=1)
+    slight: Bools = shallow & placement.notched
+    return slight
+
+
+def _unevenness(problem: Problem, placement: Placement, due: Floats) -> float:
+    """The most that a module's share is off, past what the grid makes it."""
+    grows = growing(problem)
+    share = placement.area[:-1][grows] / due[grows]
+    off = np.abs(share / np.median(share) - 1) - 0.7 * problem.step.max() / np.sqrt(due[grows])
+    return float(off.max(initial=0))
+
+
+def _closing(problem: Problem, placement: Placement, widest: float) -> Differences:
+    """Wishes that edges lie on each other which face each other, or the core, over a narrow gap."""
+    pieces, touching = Pieces.of(problem, placement), 1e-3 * problem.unit
+    box, owner, widest = pieces.box, pieces.owner, widest + touching
+    p, q = near_pairs(box, max(widest, 0) + problem.reach[owner])
+    low, high = np.maximum(box[p, ::2], box[q, ::2]), np.minimum(box[p, 1::2], box[q, 1::2])
+    facing = (high - low).max(axis=1) > -touching
+    # An edge inside a notch does not face what lies before the arm.
+    middle = ((low + high) / 2)[:, None]
+    for own in (box[pieces.of_bodies(owner[p])], box[pieces.of_bodies(owner[q])]):
+        inside = np.minimum(middle - own[..., ::2], own[..., 1::2] - middle).min(axis=2)
+        facing &= inside.max(axis=1, initial=0) < touching
+    apart = separations(problem, placement, pieces, np.stack([p, q])[:, facing])
+    body, axis, end = np.indices((problem.bodies, 2, 2))[:, ~problem.fixed].reshape(3, -1)
+    within = inward(position(problem.bodies, axis, end), position(body, axis, end), end, 0)
+    gaps = Differences.joined(apart, within)
+    narrow = gaps.shortfall(placement) > -widest
+    return Differences(gaps.high[narrow], gaps.low[narrow], -gaps.gap[narrow])
+
+
+def in_given_core(objective: Objective, placement: Placement) -> Objective:
+    """A free die stays as the search has left it."""
+    outline = np.rint(objective.die(placement)).astype(np.int64)
+    return replace(objective, problem=replace(objective.problem, outline=outline))

@@ -1,0 +1,1 @@
+"""The steps of a trial, each from a placement to a placement."""

@@ -1,1 +1,0 @@
-"""Where the modules go: first placements, and their improvement."""
