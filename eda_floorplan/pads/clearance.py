@@ -9,19 +9,22 @@ import numpy as np
 
 from eda_floorplan.geometry.arrays import Bools
 from eda_floorplan.geometry.metal import macro_metal
-from eda_floorplan.geometry.obstacles import Obstacles
+from eda_floorplan.geometry.obstacles import Obstacles, cell_rect
 from eda_floorplan.model.pads import PadPin
 from eda_floorplan.model.plan import Ints, Plan
 from eda_floorplan.pads.tracks import Lane
 
 
 class Clearance:
-    """Macros' metal, all fixed metal, routing blockages, and the pins that are added."""
+    """Macros' metal, all fixed metal, routing blockages, the pad ring, and the pins so far."""
 
     def __init__(self, plan: Plan) -> None:
         found: defaultdict[str, list[Ints]] = defaultdict(list)
         for layer, boxes in (*macro_metal(plan), *Obstacles(plan.design, plan.tech).metal.items()):
             found[layer].append(boxes)
+        ring = [cell_rect(cell) for cell in plan.design.cells if cell.kind == "pad"]
+        for routing in plan.tech.routing if ring else ():
+            found[routing.name].append(np.rint(np.multiply(ring, plan.tech.dbu_per_um)).astype(int))
         self._given = {layer: np.concatenate(boxes) for layer, boxes in found.items()}
         self._near: dict[Lane, Ints] = {}
         self._pins: defaultdict[str, array[int]] = defaultdict(lambda: array("q"))

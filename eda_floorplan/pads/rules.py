@@ -24,7 +24,7 @@ from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, NoPlanError
 from eda_floorplan.model.pads import OPPOSITE, SIDES, Pad
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.model.space import Pair
+from eda_floorplan.model.space import Pair, Side
 from eda_floorplan.model.technology import Technology
 
 MOST_WIRES = 1_000_000
@@ -53,14 +53,19 @@ def pad_bits(design: Design) -> dict[str, int]:
     return bits
 
 
-def open_sides(design: Design) -> dict[str, set[str]]:
+def closed_sides(design: Design) -> set[Side]:
+    """Those that `no_pads` names whole."""
+    return {side for s in design.no_pads if not s.range for side in Pad(side=s.side).sides}
+
+
+def open_sides(design: Design) -> dict[str, set[Side]]:
     """The sides that each movable pad may lie on, whatever the die's size.
 
     A pad that its rules leave no side keeps its own; `PortRules` says what is wrong.
     """
-    closed = {side for s in design.no_pads if not s.range for side in Pad(side=s.side).sides}
+    closed = closed_sides(design)
     pads = {name: pad for name, pad in design.pad_specs.items() if pad.side}
-    sides: dict[str, set[str]] = {n: set(pad.sides) - closed for n, pad in pads.items()}
+    sides: dict[str, set[Side]] = {n: set(pad.sides) - closed for n, pad in pads.items()}
     for name, twin in ((name, pad.mirror) for name, pad in pads.items() if pad.mirror in pads):
         sides[name] &= {OPPOSITE[side] for side in sides[twin]}
         sides[twin] = {OPPOSITE[side] for side in sides[name]}

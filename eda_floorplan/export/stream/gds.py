@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import errno
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import gdstk
 
@@ -14,10 +16,18 @@ from eda_floorplan.export.pins import Level
 from eda_floorplan.export.stream.cells import Batch, Cells, Home
 from eda_floorplan.export.stream.gds_stream import END_OF_CELL, END_OF_LIBRARY, insert_modules
 from eda_floorplan.export.stream.pin_shapes import draw_pins, pins_to_draw
+from eda_floorplan.geometry.obstacles import cell_rect
 from eda_floorplan.geometry.polygons import TURNS, Frame, corners
+from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.physical.names import GDS_NAME_PROPERTY, Namespace, fits_gds_property
+from eda_floorplan.physical.names import GDS_NAME_PROPERTY, Namespace, fits_gds_property, legal_cell
+
+if TYPE_CHECKING:
+    from eda_floorplan.export.stream.macro_layouts import MacroLayouts
+
+GDS_RING_PROPERTY = 2
+"""Marks the outline of a cell of the pad ring, which is no module: "pad", or "cover"."""
 
 STREAM_FROM = 2000
 """From this many modules on, their GDSII records are made from arrays, to the same bytes."""
@@ -35,7 +45,7 @@ def to_gdstk(plan: Plan) -> gdstk.Library:
 def write_gds(plan: Plan, path: Path) -> None:
     cells = Cells(plan, "GDSII")
     streamed = len(plan.modules) >= STREAM_FROM and not (
-        cells.frames or plan.inner or _has_macros(plan)
+        cells.frames or plan.inner or plan.design.cells or _has_macros(plan)
     )
     library = _library(plan, cells, modules=not streamed)
     library.write_gds(path, max_points=_MOST_POINTS, timestamp=_TIMESTAMP)
@@ -62,7 +72,8 @@ def _require_whole(whole: bool) -> None:
 
 def _has_macros(plan: Plan) -> bool:
     levels = () if plan.grid else plan.design.levels
-    return any(module.gds for level in levels for module in level.modules.values())
+    ring = plan.design.pad_ring
+    return any(m.gds for level in levels for m in level.modules.values()) or bool(ring and ring.gds)
 
 
 def _library(
@@ -80,10 +91,9 @@ def _library(
             library, tech, oasis, Namespace([cells.top, *cells.names] if plan.inner else ())
         )
         drawing.add_level(top, cells, level)
+        drawing.add_ring(top, plan)
         if drawing.macros:
-            from eda_floorplan.export.stream.macro_layouts import place_macros
-
-            place_macros(library, drawing.macros, tech)
+            drawing.layouts.place(drawing.macros)
     return library
 
 
@@ -108,6 +118,44 @@ class _Drawing:
                 self.add_level(cell, Cells(inner, "GDSII", self.names), below)
             elif (module := plan.design.source_of(name)).gds:
                 self.macros.append(Home(name, module, cell))
+
+    @cached_property
+    def layouts(self) -> MacroLayouts:
+        from eda_floorplan.export.stream.macro_layouts import MacroLayouts
+
+        return MacroLayouts(self.library, self.tech)
+
+    def add_ring(self, top: gdstk.Cell, plan: Plan) -> None:
+        """A cell for each master of the pad ring: its outline, and its layout if that is given."""
+        design, tech, homes = plan.design, self.tech, dict[str, gdstk.Cell]()
+        ring = [cell for cell in design.cells if cell.kind == "pad" and not plan.grid]
+        names = Namespace(cell.name for cell in self.library.cells if ring)
+        known = (
+            {c.module.macro: c.module for c in design.netlist.cells if c.module}
+            if design.netlist
+            else {}
+        )
+        files, bare = design.pad_ring.gds if design.pad_ring else (), []
+        for cell in ring:
+            if cell.master not in homes:
+                module = known.get(cell.master)
+                file = self.layouts.file_with(module, files) if module and files else None
+                name = names.claim(legal_cell(cell.master) + "_outline" * bool(file))
+                outline = gdstk.rectangle((0, 0), cell.size, *tech.layers.module)
+                outline.set_gds_property(GDS_RING_PROPERTY, "cover" if cell.cover else "pad")
+                homes[cell.master] = self.library.new_cell(name).add(outline)
+                if module and file:
+                    self.macros.append(
+                        Home(cell.name, replace(module, gds=file), homes[cell.master])
+                    )
+                elif files:
+                    bare.append(cell.master)
+            x0, y0, x1, y1 = (round(tech.dbu(value)) for value in cell_rect(cell))
+            reference = self._placed(homes[cell.master], Frame((x0, y0, x1, y1), cell.orientation))
+            self._name(reference, cell.name)
+            top.add(reference)
+        if bare:
+            warn(f"No file of pad_ring.gds has these cells, so they are outlines: {listing(bare)}.")
 
     def _add(self, parent: gdstk.Cell, cells: Cells, batch: Batch) -> list[tuple[str, gdstk.Cell]]:
         module_layer, (text_layer, text_type) = self.tech.layers.module, self.tech.layers.label

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import tempfile
 from collections.abc import Iterable
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -37,44 +38,49 @@ class _Foreign(NamedTuple):
     orientation: Orientation = "N"
 
 
-def place_macros(library: gdstk.Library, homes: Iterable[Home], tech: Technology) -> None:
-    """Copy each macro's cells into the library once, and place them in their modules' cells."""
-    files = _Files(library, tech)
-    for name, module, home in homes:
-        assert module.gds and module.size
-        foreign = _foreign(module) if module.lef else None
-        cell = files.cell(module.gds, name, foreign.cell if foreign else None, module.macro)
-        width, height = (round(tech.dbu(side)) for side in module.size)
-        inside = foreign or _by_outline(cell, (width, height), tech)
-        _warn_of_overhang(name, module, cell, inside, np.array(module.size))
-        x, y = (tech.um(round(tech.dbu(value))) for value in inside.shift)
-        mirrored, turns = TURNS[inside.orientation]
-        home.add(gdstk.Reference(cell, (x, y), turns * math.pi / 2, x_reflection=mirrored))
-
-
-class _Files:
+class MacroLayouts:
     """Reads each file once. Cells keep their names, unless the library has these already."""
 
     def __init__(self, library: gdstk.Library, tech: Technology) -> None:
         self.library, self.tech = library, tech
-        self.names = Namespace(cell.name for cell in library.cells)
         self.read: dict[Path, dict[str, gdstk.Cell]] = {}
         self.copied: set[int] = set()
 
-    def cell(self, file: str, module: str, *names: str | None) -> gdstk.Cell:
-        path = Path(file).resolve()
-        if path not in self.read:
+    def file_with(self, module: Module, files: Iterable[str]) -> str | None:
+        """The first of some files that has a macro's cell."""
+        name = (_foreign(module).cell if module.lef else None) or module.macro
+        return next((file for file in files if name in self._cells(file)), None)
+
+    def place(self, homes: Iterable[Home]) -> None:
+        """Copy each macro's cells into the library once, and place them in their modules' cells."""
+        tech, self.names = self.tech, Namespace(cell.name for cell in self.library.cells)
+        for name, module, home in homes:
+            assert module.gds and module.size
+            foreign = _foreign(module) if module.lef else None
+            cell = self._cell(module.gds, name, foreign.cell if foreign else None, module.macro)
+            width, height = (round(tech.dbu(side)) for side in module.size)
+            inside = foreign or _by_outline(cell, (width, height), tech)
+            _warn_of_overhang(name, module, cell, inside, np.array(module.size))
+            x, y = (tech.um(round(tech.dbu(value))) for value in inside.shift)
+            mirrored, turns = TURNS[inside.orientation]
+            home.add(gdstk.Reference(cell, (x, y), turns * math.pi / 2, x_reflection=mirrored))
+
+    def _cells(self, file: str) -> dict[str, gdstk.Cell]:
+        if (path := Path(file).resolve()) not in self.read:
             self.read[path] = _read(file)
-        top = _pick(self.read[path], [name for name in names if name], module, file)
+        return self.read[path]
+
+    def _cell(self, file: str, module: str, *names: str | None) -> gdstk.Cell:
+        top = _pick(self._cells(file), [name for name in names if name], module, file)
         used = {id(cell) for cell in (top, *top.dependencies(True))} - self.copied
         self.copied |= used
-        new = [cell for cell in self.read[path].values() if id(cell) in used]
+        new = [cell for cell in self._cells(file).values() if id(cell) in used]
         old_names = [cell.name for cell in new]
         for cell, name in zip(new, self.names.assign(old_names, legal_cell), strict=True):
             _require_on_grid(cell, self.tech, file)
             cell.name = name
         renamed = zip(old_names, (cell.name for cell in new), strict=True)
-        tell_renamed("GDSII and OASIS", renamed, f"cells of {path.name}")
+        tell_renamed("GDSII and OASIS", renamed, f"cells of {Path(file).name}")
         self.library.add(*new)
         return top
 
@@ -84,7 +90,7 @@ def _read(file: str) -> dict[str, gdstk.Cell]:
     if not Path(file).is_file():
         raise InputError(Fault("cannot-read", "This macro layout does not exist.", file))
     note_input(file)
-    layout, loading, saving = db.Layout(), db.LoadLayoutOptions(), db.SaveLayoutOptions()
+    layout, loading, saving = db.Layout(True), db.LoadLayoutOptions(), db.SaveLayoutOptions()
     loading.warn_level = 0
     saving.format, saving.write_context_info = "GDS2", False
     with tempfile.TemporaryDirectory() as folder:
@@ -92,6 +98,7 @@ def _read(file: str) -> dict[str, gdstk.Cell]:
         try:
             with utf8_name(Path(file)) as name:
                 layout.read(name, loading)
+            _odd_paths_to_polygons(layout)
             layout.write(str(copy), saving)
         except RuntimeError as error:
             reason = str(error).split(", in file")[0].split(" in Layout.")[0]
@@ -102,6 +109,19 @@ def _read(file: str) -> dict[str, gdstk.Cell]:
             raise InputError(Fault("cannot-read", f"{message} Merge them into it.", file))
         cells = gdstk.read_gds(copy, unit=1e-6).cells
     return {cell.name: cell for cell in cells if isinstance(cell, gdstk.Cell)}
+
+
+def _odd_paths_to_polygons(layout: db.Layout) -> None:
+    """OASIS has no round ends and no odd widths, and gdstk drops a path of one point."""
+    for cell, layer in product(layout.each_cell(), layout.layer_indexes()):
+        for shape in list(cell.shapes(layer).each(db.Shapes.SPaths)):
+            path = shape.path
+            points = {(point.x, point.y) for point in path.each_point()}
+            if path.is_round() or path.width % 2 or len(points) < 2:
+                if (polygon := path.polygon()).area():
+                    shape.polygon = polygon
+                else:
+                    shape.delete()
 
 
 def _pick(cells: dict[str, gdstk.Cell], names: list[str], module: str, file: str) -> gdstk.Cell:
