@@ -14,7 +14,10 @@ from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.nesting.planner import plan_levels
 from eda_floorplan.netlist.loose import with_loose_logic, without_loose_logic
+from eda_floorplan.pads.io_cells import io_cells
 from eda_floorplan.pads.placing import with_pins
+from eda_floorplan.pads.reseating import reseated
+from eda_floorplan.pads.ring import with_ring
 from eda_floorplan.physical.die import core_size, with_die
 from eda_floorplan.physical.pins.stage import connected
 from eda_floorplan.runtime.progress import Interrupted
@@ -24,6 +27,8 @@ from eda_floorplan.verify.checker import check_plan, check_prescribed
 from eda_floorplan.verify.verdict import Violation
 
 _MOST_SHORTS = 20
+_ROOMS = 1.15, 1.4, 1.8, 2.5
+"""The cores that are tried for a netlist with no outline, over the area that it needs."""
 
 
 def sized_plan(
@@ -31,20 +36,30 @@ def sized_plan(
 ) -> floorplan.Plan:
     """Size the die, place the modules, place the chip's pins, and connect the blocks."""
     _require_no_shorts(design, tech)
-    if earlier.plan is None or earlier.plan.design.core_margin:
-        design = with_default_margin(design, tech)
-    if design.core_utilization:
-        design = with_die(design, tech, core_size(design), earlier.plan)
+    kept = None if earlier.replan else earlier.plan
+    design = _with_die(design, tech, earlier.plan, _ROOMS[0])
     try:
         plan, stopped = _blocks_placed(design, tech, earlier, search, whitespace), False
     except Interrupted as stop:
         plan, stopped = stop.plan, True
-    plan = with_pins(plan, start=None if earlier.replan else earlier.plan)
+    plan = reseated(plan, kept)
+    plan = with_pins(plan, start=kept)
     plan = connected(plan, earlier=earlier.plan, held=earlier.held)
     result = floorplan.Plan.of(plan)
     if stopped:
         raise Interrupted(result)
     return result
+
+
+def _with_die(design: Design, tech: Technology, start: Plan | None, room: float) -> Design:
+    """With its pad ring, its margin and its outline. Blocks alone may leave the outline open."""
+    if design.pad_ring or io_cells(design):
+        return with_ring(design, tech, None if design.outline else core_size(design, room), start)
+    if start is None or start.design.core_margin:
+        design = with_default_margin(design, tech)
+    if design.core_utilization:
+        return with_die(design, tech, core_size(design, room), start)
+    return design
 
 
 def _blocks_placed(

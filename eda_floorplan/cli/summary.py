@@ -44,6 +44,10 @@ def summary_text(
 ) -> str:
     design = plan.design
     rows = [("die", _die(plan))]
+    if design.pad_ring:
+        from eda_floorplan.pads.ring import ring_summary
+
+        rows.append(("pad ring", ring_summary(plan) or ""))
     if design.netlist is None:
         rows.append(("dead space", _dead_space(plan, verdict)))
     if design.netlist is None or not all(module.hard for module in design.modules.values()):

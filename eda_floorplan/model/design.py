@@ -245,6 +245,7 @@ class Design(Frame):
             if level.netlist is not None:
                 source = level.netlist.source
                 paths += *source.file, *source.lef, *source.liberty, source.stat
+            paths += level.pad_ring.gds if level.pad_ring else ()
             paths += level.netlist_def, level.template_def
             paths += (path for m in level.modules.values() for path in (m.lef, m.gds))
         return [path for path in dict.fromkeys(paths) if path]

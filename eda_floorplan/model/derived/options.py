@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from eda_floorplan.model.contacts import Apart, Contact
-from eda_floorplan.model.derived.areas import hard_area, needed_in_all
+from eda_floorplan.model.derived.areas import areas_of, hard_area, needed_in_all
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, suggestion, warn
 from eda_floorplan.model.module import Module, NotGiven, Rules
@@ -74,7 +74,10 @@ def apply_options(
         design = replace(design, modules={k: _softened(m) for k, m in design.modules.items()})
     if scale_pads:
         design = replace(design, scale_pads=True)
-    if whitespace is not None:
+    if whitespace is not None and design.netlist and design.netlist.has_role("pad").any():
+        share = areas_of(design).total / float(needed_in_all(design) or 1) / (1 + whitespace / 100)
+        design = replace(_with_outline(design, None), core_utilization=min(share, 1))
+    elif whitespace is not None:
         area = needed_in_all(design) * (1 + exact(whitespace) / 100)
         aspect = exact(design.aspect_ratio or 1)
         width, height = (_square_side(area * factor, tech) for factor in (1 / aspect, aspect))

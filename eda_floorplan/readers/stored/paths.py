@@ -38,6 +38,7 @@ def change_paths(design: Any, changed: Callable[[str], str]) -> None:
     for level in levels_in(design):
         places: list[tuple[Any, str]] = [(level, "netlist_def"), (level, "template_def")]
         places += [(level.get("gates"), key) for key in _OF_GATES]
+        places.append((level.get("pad_ring"), "gds"))
         places += [(module, key) for module in _modules(level) for key in ("lef", "gds")]
         for holder, key in places:
             if isinstance(holder, dict) and isinstance(holder.get(key), str):
