@@ -7,11 +7,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+import numpy as np
+
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Ring, Span, ceil_to, floor_to
 from eda_floorplan.geometry.regions import difference, padded, turned_sides
-from eda_floorplan.model.plan import Box
+from eda_floorplan.model.netlist import Netlist
+from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.model.space import Orientation
+from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.floor import Floor
 
 _FEWEST_SITES = 4
@@ -50,6 +54,40 @@ def core_rows(floor: Floor) -> list[Row]:
         if piece != row and _too_short(floor, piece)
     )
     return _in_order(piece for _, pieces in _cut(floor, rows, holes) for piece in pieces)
+
+
+def other_rows(floor: Floor, rows: Sequence[Row]) -> list[Row]:
+    """Rows over these for each further site that the netlist's gates stand on.
+
+    A legalizer puts a cell only on a row of its own site. A taller row begins on an upright one,
+    where it shares the power rails.
+    """
+    netlist, tech, found = floor.design.netlist, floor.tech, []
+    if netlist is None or not rows:
+        return []
+    height, there = tech.placement_dbu[1], {row.site for row in rows}
+    upright = {row.y for row in rows if row.orientation in ("N", "FN")}
+    for site, (width, tall) in _sites_in_use(netlist, tech).items():
+        if site in there or tall % height:
+            continue
+        for (x0, y0, x1, y1), _ in row_blocks(rows, height):
+            first = y0 if y0 in upright or tall == height else y0 + height
+            for k, y in enumerate(range(first, y1 - tall + 1, tall)):
+                flipped = y not in upright or (tall // height % 2 == 0 and k % 2 == 1)
+                end = x0 + floor_to(x1 - x0, width)
+                found.append(Row(x0, end, y, width, site, "FS" if flipped else "N"))
+    return sorted((row for row in found if row.x0 < row.x1), key=lambda r: (r.site, r.y, r.x0))
+
+
+def _sites_in_use(netlist: Netlist, tech: Technology) -> dict[str, Point]:
+    """Each with its size: as wide as the technology's, and as high as its lowest cell."""
+    found: dict[str, Point] = {}
+    cells = (netlist.cells[k] for k in np.unique(netlist.instance_cells).tolist())
+    for cell in (cell for cell in cells if cell.role == "gate"):
+        if cell.site and cell.size:
+            size = tech.placement_dbu[0], round(tech.dbu(cell.size[1]))
+            found[cell.site] = min(found.get(cell.site, size), size)
+    return found
 
 
 def taken_by_macros(floor: Floor) -> list[Box]:

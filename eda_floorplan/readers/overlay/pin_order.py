@@ -23,7 +23,8 @@ MOST_REPEATS = 3
 
 _SIDES: dict[str, Side] = {"N": "north", "S": "south", "E": "east", "W": "west"}
 _WORD = re.compile(
-    r"#\s*(?P<side>[NSEW]R?\b|BUS_SORT)|@\s*(?P<setting>\w+)(?:\s*=\s*\S+)?|\$\s*(?P<gap>\d{1,6})\b|\S+"
+    r"#\s*(?P<side>[NSEW]R?\b|BUS_SORT)|@\s*(?P<setting>\w+)(?:\s*=\s*(?P<value>\S+))?"
+    r"|\$\s*(?P<gap>\d{1,6})\b|\S+"
 )
 _LITERAL = re.compile(r"(?:\w|\\[\[\]./])+")
 
@@ -35,6 +36,7 @@ class _Run:
     side: Side
     backwards: bool
     by_bit: bool
+    spacing: float | None = None
     places: list[str | None] = field(default_factory=list)
 
 
@@ -52,7 +54,10 @@ def order_pads(given: dict[str, Any], path: Path, reading: Reading) -> None:
     for run in _PinOrder(path, signals).runs():
         for name, stretch in _stretches(run, size, path):
             if pads[name].at is None:
-                ordered[name] = replace(pads[name], side=run.side, range=stretch, ordered=True)
+                spacing = pads[name].spacing or run.spacing
+                ordered[name] = replace(
+                    pads[name], side=run.side, range=stretch, ordered=True, spacing=spacing
+                )
             else:
                 ordered[name] = pads[name]
     if stay := [name for name, pad in ordered.items() if pad.at]:
@@ -92,7 +97,8 @@ class _PinOrder:
             elif side := word["side"]:
                 if side[0] in runs:
                     raise self._error("duplicate-key", f"The side {side[0]} is given twice.", word)
-                run = runs[side[0]] = _Run(_SIDES[side[0]], len(side) > 1, default.by_bit)
+                run = _Run(_SIDES[side[0]], len(side) > 1, default.by_bit, default.spacing)
+                runs[side[0]] = run
             elif word["setting"]:
                 self._set(run, word)
             elif run is default or word[0][0] == "#":
@@ -111,7 +117,10 @@ class _PinOrder:
         if word["setting"] in ("bit_major", "bus_major"):
             run.by_bit = word["setting"] == "bit_major"
         elif word["setting"] == "min_distance":
-            warn(f"{self.path}: @min_distance is not kept; pins keep their layer's spacing.")
+            if not re.fullmatch(r"[0-9]{1,6}(\.[0-9]*)?|\.[0-9]+", word["value"] or ""):
+                message = f"{shown(word[0])} needs a length in µm, as in @min_distance=2.5."
+                raise self._error("bad-value", message, word)
+            run.spacing = float(word["value"]) or None
         else:
             message = f"{shown(word[0])} is none of @bit_major, @bus_major and @min_distance."
             raise self._error("unknown-key", message, word)
