@@ -85,7 +85,7 @@ class Netlist:
     """The leaves of a netlist, by their full names, and the signals between them.
 
     Supply nets, constants and open pins are not in it. Two netlists are equal if they have the
-    same contents, whatever files they came from.
+    same contents, whatever files they came from, and whether or not they were timed.
     """
 
     name: str
@@ -177,6 +177,21 @@ class Netlist:
         return free
 
     @cached_property
+    def criticality(self) -> Reals:
+        """For each net: 1 at the worst slack, and 0 from half a clock period above it.
+
+        Where the worst slack is far below zero, 0 is where the slack is. Where it is above a fifth
+        of the period, or the netlist was not timed, all are 0.
+        """
+        if self.slacks is None or self.clock_period is None:
+            return np.zeros(len(self.nets))
+        worst, period = float(self.slacks.min(initial=math.inf)), self.clock_period
+        if worst > period / 5:
+            return np.zeros(len(self.nets))
+        relaxed = max(worst + period / 2, 0)
+        return np.clip((relaxed - self.slacks) / (relaxed - worst), 0, 1)
+
+    @cached_property
     def net_starts(self) -> Indices:
         """Each net's first pin, and then the number of pins."""
         return np.searchsorted(self.pin_nets, np.arange(len(self.nets) + 1)).astype(np.int64)
@@ -215,7 +230,7 @@ class Netlist:
 
     @cached_property
     def _digest(self) -> bytes:
-        contents = self.__getstate__() | {"source": None}
+        contents = self.__getstate__() | {"source": None, "slacks": None, "clock_period": None}
         contents["cells"] = [cell._replace(module=None) for cell in self.cells]
         digest = hashlib.sha256()
         for value in contents.values():

@@ -28,6 +28,7 @@ class Wire(NamedTuple):
     ends: Sequence[tuple[str, str]]
     """The macros and the blocks that it ends on, each with the name of the pin."""
     signal: Signal
+    driver: str | None = None
 
 
 class Names:
@@ -59,11 +60,12 @@ def bus_nets(wires: Iterable[Wire], modules: int, blocks: Container[str], says: 
     names = Names()
     nets = []
     for (pins, name, is_global), bus in buses.items():
+        driver = bus[0].driver if all(w.driver == bus[0].driver for w in bus) else None
         for bits, ports in _at_ports(bus, blocks):
             weight = round(bits * GLOBAL_WEIGHT, 3) if is_global else bits
             width = 1 if bus[0].pads else bits
             own = names.take(name) if name else None
-            nets.append(Net(pins, weight, own, width, ports, bundle=True))
+            nets.append(Net(pins, weight, own, width, ports, driver=driver, bundle=True))
     if says and (light := [name or "(unnamed)" for _, name, is_global in buses if is_global]):
         warn(
             "These nets are taken as clocks, resets or other global signals, and weigh "

@@ -69,11 +69,23 @@ def _nets(
         for bit, wire in block.wires.items():
             ends[wire].append((name, bit))
     pads = _pads_of_wires(gates, owners)
-    wires = (
-        Wire(reached, pads.get(wire, ()), ends.get(wire, ()), gates.signal(wire))
-        for wire, reached in _crossing_wires(gates, owners, names, blocks, pads)
-    )
+    drivers, wires = _drivers(gates, owners), []
+    for wire, reached in _crossing_wires(gates, owners, names, blocks, pads):
+        if len(reached) + len(pads.get(wire, ())) > 1:
+            driver = names[drivers[wire]] if drivers[wire] >= 0 else None
+            at_pins = ends.get(wire, ())
+            wires.append(Wire(reached, pads.get(wire, ()), at_pins, gates.signal(wire), driver))
     return bus_nets(wires, len(modules), blocks, says=not all(m.hard for m in modules.values()))
+
+
+def _drivers(gates: Gates, owners: Indices) -> Indices:
+    """For each wire, the module that holds the output pin on it, or -1."""
+    firsts = np.cumsum([0, *(len(cell.pins) for cell in gates.cells)])
+    is_output = np.array([p.direction == "OUTPUT" for cell in gates.cells for p in cell.pins], bool)
+    ends = is_output[firsts[gates.kinds[gates.end_instances]] + gates.end_pins]
+    drivers = np.full(gates.wire_count, -1)
+    drivers[gates.end_wires[ends]] = owners[gates.end_instances[ends]]
+    return drivers
 
 
 def _crossing_wires(

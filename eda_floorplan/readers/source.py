@@ -29,6 +29,7 @@ class Options:
     utilization: float | None = None
     template: FileName | None = None
     pin_order: FileName | None = None
+    drop: tuple[str, ...] = ()
 
     @property
     def nets(self) -> bool:

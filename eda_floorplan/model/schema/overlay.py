@@ -32,7 +32,10 @@ NETLIST = _FileWithOptions(
         _FILES, "The netlist: DEF, Yosys JSON, or one or more files of Verilog.", required=True
     ),
     lef=Key(_FILES, "LEF files with its cells and macros."),
-    liberty=Key(_FILES, "Liberty files with the areas of cells."),
+    liberty=Key(_FILES, "Liberty files with the areas and the timing of cells."),
+    sdc=Key(File(), "Timing constraints, for OpenSTA."),
+    slacks=Key(File(), "The slacks of its pins, from a flow's timer."),
+    stat=Key(File(), "The areas of modules, from Yosys's 'stat -json'."),
     top=Key(NAME, "The module to plan."),
     depth=Key(_COUNT, "The levels of instances that become fenced modules."),
     cluster_size=Key(_COUNT, "The gates in each cluster that models the logic."),

@@ -9,11 +9,12 @@ from typing import cast, get_args
 from eda_floorplan.model.errors import Fault, InputError, listing, suggestion, warn
 from eda_floorplan.model.master import LayerRect, MacroPin, Symmetry
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.space import Pair
-from eda_floorplan.readers.libraries.lef_shapes import shapes, true_outline
+from eda_floorplan.readers.libraries.lef_shapes import Process, Shape, true_outline
 from eda_floorplan.readers.libraries.lef_syntax import Block, parse_lef
 from eda_floorplan.readers.libraries.lef_values import pair, size
 from eda_floorplan.readers.text.files import FileName, read_text, without_collector
+
+_NO_PROCESS = Process()
 
 
 def read_lef(path: FileName) -> Block:
@@ -35,7 +36,7 @@ def read_macro(path: FileName, name: str | None = None, overlap: str | None = No
     if name is None and len(known) == 1:
         name = next(iter(known))
     if name in known:
-        return hard_module(known[name], overlap_layers(library) | {overlap or ""})
+        return hard_module(known[name], overlap_layers(library) | {overlap or ""}, Process(library))
     if not known:
         message = "This LEF file has no MACRO. Give the macro's own LEF, not the technology's."
     elif name is None:
@@ -77,18 +78,27 @@ def is_standard_cell(macro: Block) -> bool:
     return kind[0] in ("CORE", "ENDCAP") if kind else macro.first("SITE") is not None
 
 
-def hard_module(macro: Block, overlap: Collection[str] = ()) -> Module:
+def hard_module(
+    macro: Block, overlap: Collection[str] = (), process: Process = _NO_PROCESS
+) -> Module:
     """A macro may be turned only if its SYMMETRY has R90. Pins with no shape are left out.
 
-    Its outline is its obstruction on one of the layers `overlap`, or on one of that name.
+    Its outline is its obstruction on one of the layers `overlap`, or on one of that name. A pin
+    that is only a via which the `process` lacks is a terminal: a point, with no metal.
     """
     origin, extent = pair(macro, "ORIGIN") or (0, 0), size(macro)
-    pins = (_pin(pin, origin) for pin in macro.all("PIN"))
+    pins, terminals = [], {}
+    for pin in macro.all("PIN"):
+        every = [shape for port in pin.all("PORT") for shape in process.shapes(port, pin, origin)]
+        if metal := [shape for shape in every if shape.layer]:
+            pins.append(_pin(pin, metal))
+        elif every:
+            terminals[pin.name] = every[0].ring[0]
     outline, obstructions = [], []
-    for shape in (shape for block in macro.all("OBS") for shape in shapes(block, macro, origin)):
+    for shape in (s for block in macro.all("OBS") for s in process.shapes(block, macro, origin)):
         if shape.layer in overlap or shape.layer.upper() == "OVERLAP":
             outline.append(shape.ring)
-        else:
+        elif shape.layer:
             obstructions.append(LayerRect(shape.layer, shape.whole))
     symmetry = [word for word in get_args(Symmetry) if word in macro.options("SYMMETRY")]
     return Module(
@@ -98,15 +108,13 @@ def hard_module(macro: Block, overlap: Collection[str] = ()) -> Module:
         symmetry=cast(tuple[Symmetry, ...], tuple(symmetry)),
         lef=macro.file,
         macro=macro.name,
-        pins=tuple(pin for pin in pins if pin is not None),
+        pins=tuple(pins),
+        terminals=terminals or None,
         obstructions=tuple(dict.fromkeys(obstructions)),
     )
 
 
-def _pin(pin: Block, origin: Pair) -> MacroPin | None:
-    metal = [shape for port in pin.all("PORT") for shape in shapes(port, pin, origin)]
-    if not metal:
-        return None
+def _pin(pin: Block, metal: list[Shape]) -> MacroPin:
     first = LayerRect(metal[0].layer, metal[0].box)
     every = dict.fromkeys([first, *(LayerRect(shape.layer, shape.whole) for shape in metal)])
     use = pin.options("USE") or ["SIGNAL"]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from eda_floorplan.model.errors import warn
@@ -37,34 +38,105 @@ class Shape(NamedTuple):
         return x0, y0, x1, y1
 
 
-def shapes(block: Block, owner: Block, origin: Pair) -> Iterator[Shape]:
-    """The shapes of a PORT or an OBS. Vias, and paths that state no width, are left out."""
-    layer, width = None, 0.0
-    for statement in block.statements:
-        if statement.keyword == "LAYER" and statement.words:
-            layer, width = statement.words[0], 0
-        elif statement.keyword == "WIDTH":
-            width = sum(coordinates(owner, statement, statement.words[:1]))
-        elif layer and statement.keyword in ("RECT", "POLYGON"):
-            yield _shape(layer, owner, statement, origin)
-        elif layer and statement.keyword == "PATH" and width:
-            yield _shape(layer, owner, statement, origin, width / 2)
+class Process:
+    """The layers and vias that some LEF files define. Of two with one name the first counts."""
+
+    def __init__(self, *libraries: Block) -> None:
+        self._layers, self._vias = (
+            {each.name: each for library in libraries[::-1] for each in library.all(kind)[::-1]}
+            for kind in ("LAYER", "VIA")
+        )
+
+    def shapes(self, block: Block, owner: Block, origin: Pair) -> Iterator[Shape]:
+        """Those of a PORT or an OBS, with the metal of vias last.
+
+        A via that is not defined here is a point on no layer.
+        """
+        layer, width, of_vias = None, None, list[Shape]()
+        for statement in block.statements:
+            if statement.keyword == "LAYER" and statement.words:
+                layer, width = statement.words[0], None
+            elif statement.keyword == "WIDTH":
+                width = sum(coordinates(owner, statement, statement.words[:1]))
+            elif layer and statement.keyword in ("RECT", "POLYGON"):
+                yield _shape(layer, owner, statement, origin)
+            elif layer and statement.keyword == "PATH":
+                yield _shape(layer, owner, statement, origin, (width or self._width(layer)) / 2)
+            elif statement.keyword == "VIA":
+                of_vias += self._placed_via(owner, statement, origin)
+        yield from of_vias
+
+    def via(self, name: str, at: Pair = (0, 0)) -> list[Shape] | None:
+        """Its shapes, as they are listed or as its rule makes them. None if it is not defined."""
+        if (via := self._vias.get(name)) is None:
+            return None
+        if via.first("VIARULE"):
+            return list(_generated(via, at))
+        listed = [s for s in via.statements if s.keyword != "VIA"]
+        return list(self.shapes(replace(via, statements=listed), via, at))
+
+    def _placed_via(self, owner: Block, statement: Statement, origin: Pair) -> list[Shape]:
+        words, reach = _geometry(owner, statement)
+        if len(point := coordinates(owner, statement, tuple(words[:-1]))) != 2:
+            raise malformed(owner, statement, "'VIA x y name ;'")
+        at = round(point[0] + origin[0], _DIGITS), round(point[1] + origin[1], _DIGITS)
+        shapes = self.via(words[-1], at) or [Shape("", (at,))]
+        return [s._replace(reach=reach) for s in shapes[::-1] if not self._is(s.layer, "CUT")]
+
+    def _is(self, layer: str, kind: str) -> bool:
+        return layer in self._layers and self._layers[layer].options("TYPE") == [kind]
+
+    def _width(self, name: str) -> float:
+        """That of a path that states none. A table of current densities has a WIDTH too."""
+        layer = self._layers.get(name)
+        own = [s for s in layer.statements if s.keyword == "WIDTH"] if layer else []
+        single = next((s for s in own if len(s.words) == 1), None)
+        return coordinates(layer, single, single.words)[0] if layer and single else 0
+
+
+def _generated(via: Block, at: Pair) -> Iterator[Shape]:
+    """The box round a via's array of cuts, and the metal that encloses it below and above."""
+
+    def numbers(keyword: str, *default: float) -> list[float]:
+        statement = via.first(keyword)
+        values = coordinates(via, statement, statement.words) if statement else list(default)
+        if statement and len(values) != len(default):
+            raise malformed(via, statement, f"{len(default)} numbers and a ';'")
+        return values
+
+    cut, gap = numbers("CUTSIZE", 0, 0), numbers("CUTSPACING", 0, 0)
+    counts, origin = numbers("ROWCOL", 1, 1)[::-1], numbers("ORIGIN", 0, 0)
+    margins, offsets = numbers("ENCLOSURE", 0, 0, 0, 0), numbers("OFFSET", 0, 0, 0, 0)
+    margins[2:2] = offsets[2:2] = 0, 0
+    layers = via.first("LAYERS")
+    for k, layer in enumerate(layers.words[:3] if layers else ()):
+        ends = []
+        for axis in (0, 1):
+            half = (counts[axis] * (cut[axis] + gap[axis]) - gap[axis]) / 2 + margins[2 * k + axis]
+            middle = at[axis] + origin[axis] + offsets[2 * k + axis]
+            ends.append((round(middle - half, _DIGITS), round(middle + half, _DIGITS)))
+        (x0, x1), (y0, y1) = ends
+        yield Shape(layer, ((x0, y0), (x1, y0), (x1, y1), (x0, y1)))
+
+
+def _geometry(owner: Block, statement: Statement) -> tuple[list[str], Pair]:
+    """A shape's words without its mask and its steps, and how far those steps reach."""
+    words = [word for word in statement.words if word.upper() != "ITERATE"]
+    upper = [word.upper() for word in words]
+    first, end = 2 * (upper[:1] == ["MASK"]), upper.index("DO") if "DO" in upper else len(words)
+    if end == len(words):
+        return words[first:], (0, 0)
+    steps = [word for word in upper[end:] if word not in ("DO", "BY", "STEP")]
+    if len(values := coordinates(owner, statement, tuple(steps))) != 4:
+        raise malformed(owner, statement, "'DO columns BY rows STEP dx dy ;'")
+    columns, rows, dx, dy = values
+    return words[first:end], ((columns - 1) * dx, (rows - 1) * dy)
 
 
 def _shape(layer: str, owner: Block, statement: Statement, origin: Pair, half: float = 0) -> Shape:
-    words = [word.upper() for word in statement.words if word.upper() != "ITERATE"]
-    if words[:1] == ["MASK"]:
-        del words[:2]
-    reach = (0.0, 0.0)
-    if "DO" in words:
-        steps = [word for word in words[words.index("DO") :] if word not in ("DO", "BY", "STEP")]
-        if len(steps) != 4:
-            raise malformed(owner, statement, "'DO columns BY rows STEP dx dy ;'")
-        columns, rows, dx, dy = coordinates(owner, statement, tuple(steps))
-        reach = (columns - 1) * dx, (rows - 1) * dy
-        del words[words.index("DO") :]
+    words, reach = _geometry(owner, statement)
     values = coordinates(owner, statement, tuple(words))
-    if len(values) < (2 if half else 4) or len(values) % 2:
+    if len(values) < (2 if statement.keyword == "PATH" else 4) or len(values) % 2:
         raise malformed(owner, statement, "pairs of x and y and a ';'")
     xs, ys = values[::2], values[1::2]
     if statement.keyword != "POLYGON":

@@ -1,6 +1,7 @@
 """The grammar of LEF: statements that end in `;`, inside blocks that end in `END`.
 
-Only the blocks that a floorplan needs are kept: units, layers, sites and macros with their pins.
+Only the blocks that a floorplan needs are kept: units, layers, vias, sites, and macros with their
+pins. Files that were joined into one are read to the last line.
 """
 
 from __future__ import annotations
@@ -27,6 +28,8 @@ _SKIPPED = {
 _NAMED = {"LAYER", "SITE", "MACRO", "PIN", "VIA", "VIARULE", "NONDEFAULTRULE", "ARRAY"}
 _BARE_END = {"PORT", "OBS", "DENSITY"}
 _LIBRARY_STATEMENTS = {"VERSION", "MANUFACTURINGGRID"}
+_VIA_FLAGS = {"DEFAULT", "GENERATED", "TOPOFSTACKONLY"}
+_BUS_BIT = r"(?<!\\){}(-?\d+){}"
 
 
 class Statement(NamedTuple):
@@ -47,6 +50,8 @@ class Block:
     line: int
     statements: list[Statement] = field(default_factory=list)
     blocks: list[Block] = field(default_factory=list)
+    typed: str | None = None
+    """A pin's name in the file, if that has other bus characters than `[]` or `<>`."""
 
     def __str__(self) -> str:
         return f"{self.keyword} {self.name[:200]}" if self.keyword in _NAMED else self.keyword
@@ -88,6 +93,13 @@ def _tokens(text: str) -> Iterator[tuple[str, int]]:
                 line += token.count("\n")
 
 
+def _bus_bit(characters: str) -> re.Pattern[str] | None:
+    """What is to be spelled with brackets, as netlists spell it."""
+    if len(characters) != 2 or characters in ("[]", "<>"):
+        return None
+    return re.compile(_BUS_BIT.format(*map(re.escape, characters)))
+
+
 class _Parser:
     """Blocks nest at most four deep, by `_INSIDE`, whatever the file holds."""
 
@@ -95,6 +107,7 @@ class _Parser:
         self.tokens = _tokens(text)
         self.ahead: tuple[str, int] | None = None
         self.file = file
+        self.bus_bit: re.Pattern[str] | None = None
 
     def library(self) -> Block:
         library = Block("LIBRARY", "LIBRARY", self.file, 1)
@@ -105,15 +118,19 @@ class _Parser:
                 ignored_line = 0 if token == ";" else line
             elif keyword in _INSIDE["LIBRARY"]:
                 library.blocks.append(self.block(keyword, line))
+            elif keyword == "VIA":
+                library.blocks.append(self.via(line))
             elif keyword in _SKIPPED:
                 self.skip(self.opened(keyword, line))
+            elif keyword == "BUSBITCHARS":
+                self.bus_bit, ignored_line = _bus_bit(self.next(library)[0].strip('"')), line
             elif keyword == "BEGINEXT":
                 self.skip_extension(self.opened(keyword, line))
             elif keyword in _LIBRARY_STATEMENTS:
                 library.statements.append(self.statement(keyword, line, library))
             elif keyword == "END":
                 self.close(library, line)
-                break
+                self.bus_bit = None
             elif token != ";":
                 ignored_line = line  # a title, or a setting that is not needed
         return library
@@ -126,6 +143,8 @@ class _Parser:
             keyword = token.upper()
             if keyword == "END":
                 self.close(block, line)
+                if block.keyword == "PIN" and self.bus_bit:
+                    block.name, block.typed = self.bus_bit.sub(r"[\1]", block.name), block.name
                 return block
             if keyword in inside:
                 block.blocks.append(self.block(keyword, line))
@@ -158,18 +177,29 @@ class _Parser:
             words.append(token)
         return Statement(keyword, tuple(words), line)
 
-    def skip(self, block: Block) -> None:
-        """Si2's own sample closes such a block with a bare END, before the next one."""
-        ended, name = 0, block.name.upper()
+    def via(self, line: int) -> Block:
+        via, words = self.opened("VIA", line), list[str]()
+        for token, at in self.skip(via):
+            if token == ";" and words:
+                via.statements.append(Statement(words[0].upper(), tuple(words[1:]), at))
+                words = []
+            elif token != ";" and (words or token.upper() not in _VIA_FLAGS):
+                words.append(token)
+        return via
+
+    def skip(self, block: Block) -> list[tuple[str, int]]:
+        """Return its words. Si2's own sample closes such a block with a bare END."""
+        ended, name, skipped = 0, block.name.upper(), list[tuple[str, int]]()
         while True:
             token, line = self.next(block)
             word = token.upper()
             if ended and word == name:
-                return
+                return skipped
             if 0 < ended < line and (word in _SKIPPED or word in ("MACRO", "SITE", "END")):
                 self.ahead = token, line
-                return
+                return skipped
             ended = line if word == "END" else 0
+            skipped.append((token, line))
 
     def skip_extension(self, block: Block) -> None:
         while self.next(block)[0].upper() != "ENDEXT":

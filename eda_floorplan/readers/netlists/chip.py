@@ -34,11 +34,11 @@ class Chip(NamedTuple):
 def prepare(gates: Gates) -> None:
     """Set aside the instances that are neither gates nor macros, and say so."""
     kept = gates.placed.keys() | gates.left_out
-    outer = gates.has_role("pad", "cover")
-    if lost := [gates.instances[k] for k in np.flatnonzero(outer).tolist() if k not in kept]:
+    covers = np.flatnonzero(gates.has_role("cover")).tolist()
+    if lost := [gates.instances[k] for k in covers if k not in kept]:
         warn(
-            f"These pad cells are not fixed, and are left out: {listing(lost)}. "
-            "Fix the pad ring in the DEF, or in a --template."
+            f"These cover cells are not fixed, and are left out: {listing(lost)}. "
+            "Fix them in the DEF, or in a --template."
         )
     areas = np.where(gates.has_role("gate"), gates.areas, 0)
     large = areas > LARGEST_GATE * np.median(areas[areas > 0]) if areas.any() else areas > 0

@@ -56,6 +56,8 @@ class Definition:
     """From a code, a message and a position in its file."""
     position: int = 0
     ports: dict[str, Port] = field(default_factory=dict)
+    order: list[str] = field(default_factory=list)
+    """The ports as a connection by position counts them, also those with no wires."""
     wire_names: list[str] = field(default_factory=list)
     instances: list[str] = field(default_factory=list)
     positions: array[int] = field(default_factory=lambda: array("q"))
@@ -65,6 +67,8 @@ class Definition:
     """The wires of each instance in turn, pin by pin, the least significant first."""
     joined: array[int] = field(default_factory=lambda: array("q"))
     """Pairs of wires that are one."""
+    has_constants: bool = False
+    """Whether it ties a wire to a value."""
     is_box: bool = False
     title: str | None = None
     """Its name as a block, if `name` is not fit for that."""
@@ -76,6 +80,11 @@ class Definition:
         self.positions.append(position)
         self.pinout_of.append(self.pinouts.setdefault(pinout, len(self.pinouts)))
         self.connections.extend(wires)
+
+    @property
+    def is_hollow(self) -> bool:
+        """Whether it has ports and nothing else, as the stub of a macro has."""
+        return bool(self.ports) and not (self.instances or self.joined or self.has_constants)
 
     @property
     def masters(self) -> dict[str, None]:

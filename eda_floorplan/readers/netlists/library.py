@@ -11,18 +11,23 @@ from os.path import realpath
 from pathlib import Path
 
 from eda_floorplan.model.errors import suggestion
+from eda_floorplan.model.master import LayerRect
 from eda_floorplan.model.netlist import Cell, CellPin, Role
 from eda_floorplan.model.space import Pair
 from eda_floorplan.physical.names import unescaped
 from eda_floorplan.readers.libraries import lef, lef_values
+from eda_floorplan.readers.libraries.lef_shapes import Process
 from eda_floorplan.readers.libraries.lef_syntax import Block
 from eda_floorplan.readers.libraries.liberty import LibertyCell, read_liberty
 from eda_floorplan.readers.text.files import FileName
 
 MOST_FAULTS = 20
 """Unknown names in a netlist: each needs a pass over the file to find its line."""
-MOST_ROWS = 8
-"""A cell of CLASS CORE that is higher is a macro. Flip-flops of many bits reach this height."""
+MOST_ROWS = 4
+"""A higher cell of CLASS CORE is a macro, unless it is as slim as a tall tap or end cap."""
+_SLIM = 4
+_HIGHEST_ROW = 5.0
+"""In µm, for a library that has neither a site nor a low cell."""
 SUPPLY = -1
 """The number of a power or ground pin."""
 
@@ -40,7 +45,7 @@ class Library:
         self.areas = {k: cell.area for k, cell in self._liberty.items() if cell.area is not None}
         """Those of the cells that need no LEF."""
         files = [lef.read_lef(path) for path in lefs]
-        self._overlap = lef.overlap_layers(*files)
+        self._overlap, self._process = lef.overlap_layers(*files), Process(*files)
         self._macros = {unescaped(name): macro for name, macro in lef.macros(*files).items()}
         self._sites = {site.name: site for file in files[::-1] for site in file.all("SITE")}
         self._cells: dict[str, Cell] = {}
@@ -67,14 +72,33 @@ class Library:
     def site_size(self, name: str) -> Pair | None:
         return lef_values.size(self._sites[name]) if name in self._sites else None
 
+    def site_is_pad(self, name: str) -> bool | None:
+        return self._sites[name].options("CLASS") == ["PAD"] if name in self._sites else None
+
+    def via(self, name: str) -> tuple[LayerRect, ...] | None:
+        """Its metal and its cuts, about its origin."""
+        shapes = self._process.via(name)
+        return None if shapes is None else tuple(LayerRect(s.layer, s.whole) for s in shapes)
+
+    def cells_for(self, masters: Iterable[str]) -> list[Cell]:
+        """These cells. With a pad cell come all that close a ring, which no netlist names."""
+        cells = {name: self.cell(name) for name in masters}
+        if any(cell.role == "pad" for cell in cells.values()):
+            outer = (k for k, macro in self._macros.items() if _outer_role(macro))
+            cells |= {name: self.cell(name) for name in outer}
+        return list(cells.values())
+
     def pins(self, name: str) -> dict[str, int] | None:
         """Each pin's position in the cell's `pins`, or `SUPPLY`. None if no LEF lists them."""
         if name not in self._macros:
             return None
         if name not in self._numbers:
-            every = (unescaped(pin.name) for pin in self._macros[name].all("PIN"))
             signals = {pin.name: number for number, pin in enumerate(self.cell(name).pins)}
-            self._numbers[name] = dict.fromkeys(every, SUPPLY) | signals
+            self._numbers[name] = {
+                unescaped(spelled): signals.get(unescaped(pin.name), SUPPLY)
+                for pin in self._macros[name].all("PIN")
+                for spelled in (pin.name, pin.typed or pin.name)
+            }
         return self._numbers[name]
 
     def pin_number(self, name: str, pin: str, direction: str = "INOUT") -> int:
@@ -107,9 +131,12 @@ class Library:
 
     def _from_lef(self, name: str) -> Cell:
         macro, role = self._macros[name], self._role(self._macros[name])
-        module = replace(lef.hard_module(macro, self._overlap), lef=realpath(macro.file))
+        module = replace(
+            lef.hard_module(macro, self._overlap, self._process), lef=realpath(macro.file)
+        )
         width, height = size = lef_values.size(macro)
-        rects = {pin.name: pin.rect for pin in module.pins}
+        rects = {name: (*at, *at) for name, at in (module.terminals or {}).items()}
+        rects |= {pin.name: pin.rect for pin in module.pins}
         pins = []
         for pin in macro.all("PIN"):
             if (use := pin.options("USE")) not in (["POWER"], ["GROUND"]):
@@ -144,14 +171,13 @@ class Library:
         return pin._replace(direction=direction, clock=known.clock)
 
     def _role(self, macro: Block) -> Role:
-        kind = macro.options("CLASS")
-        if kind[:1] == ["PAD"] or _CORNERS.intersection(kind):
-            return "pad"
-        if kind[:1] in (["COVER"], ["RING"]):
-            return "cover"
+        if outer := _outer_role(macro):
+            return outer
         if not lef.is_standard_cell(macro):
             return "macro"
-        return "macro" if lef_values.size(macro)[1] > (MOST_ROWS + 0.5) * self._row else "gate"
+        width, height = lef_values.size(macro)
+        is_high = height > (MOST_ROWS + 0.5) * self._row and _SLIM * width > height
+        return "macro" if is_high and macro.options("CLASS")[:1] != ["ENDCAP"] else "gate"
 
     @cached_property
     def _row(self) -> float:
@@ -159,7 +185,14 @@ class Library:
         sites = [site for site in self._sites.values() if site.options("CLASS") != ["PAD"]]
         cells = filter(lef.is_standard_cell, self._macros.values())
         sized = (each for each in sites or cells if each.first("SIZE"))
-        return min((lef_values.size(each)[1] for each in sized), default=math.inf)
+        return min([_HIGHEST_ROW, *(lef_values.size(each)[1] for each in sized)])
+
+
+def _outer_role(macro: Block) -> Role | None:
+    kind = macro.options("CLASS")
+    if kind[:1] == ["PAD"] or _CORNERS.intersection(kind):
+        return "pad"
+    return "cover" if kind[:1] in (["COVER"], ["RING"]) else None
 
 
 def _is_clock(pin: str, direction: str) -> bool:

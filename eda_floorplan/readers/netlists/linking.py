@@ -79,18 +79,37 @@ class Linker:
         if self.faults:
             raise InputError(*sorted(self.faults.values(), key=lambda f: (f.file, f.line or 0)))
 
+    def width(self, master: str, pin: str | int) -> int | None:
+        """That of a port, which goes by name or by position. None if nothing declares it."""
+        stub = self.definitions.get(master)
+        if isinstance(pin, int):
+            pin = stub.order[pin] if stub and pin < len(stub.order) else ""
+        if stub and pin in stub.ports:
+            return len(stub.ports[pin].wires)
+        known = self.library.pins(master) or {}
+        return 1 if pin in known else len(_buses(known).get(pin, ())) or None
+
     def _children(self, use: _Use) -> ModuleInstances:
-        ports = self.definitions[use.pinout.master].ports
+        child = self.definitions[use.pinout.master]
+        ports, drives = child.ports, False
         columns: list[int] = []
         inner: list[int] = []
         for pin, span in self._spans(use):
             if pin not in ports:
-                self._lacks_pin(use, pin, suggestion(pin, ports))
+                if pin not in child.order:
+                    self._lacks_pin(use, pin, suggestion(pin, ports))
                 continue
+            drives |= ports[pin].direction != "INPUT" and bool((use.wires[:, span] >= 0).any())
             for column, wire in zip(span, ports[pin].wires, strict=False):
                 if wire != NO_WIRE:
                     columns.append(column)
                     inner.append(wire)
+        if child.is_hollow and drives and not child.fault:
+            message = (
+                f"The module {child.name} of {use.instance} is empty, and in no library. "
+                "Give its LEF file with --lef, or its gates."
+            )
+            self._fault(use, child.name, "unknown-cell", message)
         wires = use.wires[:, columns]
         return ModuleInstances(use.pinout.master, use.instances, np.array(inner, np.int64), wires)
 
@@ -142,7 +161,7 @@ class Linker:
         master, pins, widths = use.pinout
         if pins is None:
             stub = self.definitions.get(master)
-            pins = tuple(stub.ports) if stub else self._any_order(master, len(widths))
+            pins = tuple(stub.order) if stub else self._any_order(master, len(widths))
             if len(pins) < len(widths):
                 lack = f"has {len(pins)} ports" if stub else "is not declared with as many"
                 message = f"{use.instance} has {len(widths)} pins by position, but {master} {lack}."

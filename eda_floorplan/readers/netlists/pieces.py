@@ -131,11 +131,11 @@ class Wires:
     def _names(self, wires: Indices) -> list[str]:
         """A wire is called as its first pad is, or else as its highest piece."""
         order, starts = self._by_wire
-        highest = order[starts[:-1]]
-        for _, piece in reversed(self.pieces.pads):
-            highest[self.of_piece[piece]] = piece
-        pieces, positions = np.unique(highest[wires], return_inverse=True)
-        return list(map(self.pieces.names(pieces).__getitem__, positions.tolist()))
+        pieces, positions = np.unique(order[starts[wires]], return_inverse=True)
+        highest = self.pieces.names(pieces)
+        pads = {int(self.of_piece[piece]): pad for pad, piece in reversed(self.pieces.pads)}
+        pairs = zip(wires.tolist(), positions.tolist(), strict=True)
+        return [pads.get(wire) or highest[position] for wire, position in pairs]
 
     def _signal(self, wire: int) -> Signal:
         """A wire has its highest real name, and is a clock or a bus if it is one anywhere."""

@@ -11,6 +11,7 @@ import numpy as np
 from eda_floorplan.model.errors import InputError, listing, warn
 from eda_floorplan.model.netlist import Indices
 from eda_floorplan.model.pads import Pad
+from eda_floorplan.netlist.buses import Names
 from eda_floorplan.physical.names import netlist_spelling, pin_spelling
 from eda_floorplan.readers.netlists.chip import Chip
 from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, bottom_up
@@ -48,7 +49,7 @@ def unfold(
     bodies = [definitions[name] for name in reversed(bottom_up(top, children, error))]
     links = {body.name: list(linker.link(body)) for body in bodies}
     linker.finish()
-    if hollow := [b.name for b in bodies[1:] if not b.instances and not b.joined and b.ports]:
+    if hollow := [body.name for body in bodies[1:] if body.is_hollow]:
         warn(f"These modules are empty: {listing(hollow)}. If one is a macro, give its --lef.")
     if _is_too_large(bodies, links):
         message = (
@@ -123,7 +124,7 @@ class _Flat:
             levels=self.levels,
             count=self.count,
             instances=self.instances,
-            cells=list(map(self.linker.library.cell, self.linker.masters)),
+            cells=self.linker.library.cells_for(self.linker.masters),
             kinds=np.concatenate(self.kinds),
             ends=np.hstack(self.ends),
             assigned=np.hstack(self.assigned),
@@ -135,12 +136,16 @@ class _Flat:
         is_supply[wires.of_piece[np.concatenate(self.supplied)]] = True
         is_supply[wires.of_piece[pieces.ends[0]]] = False
         pads, spelling = {}, {}
-        for name, port in self.levels[0].body.ports.items():
-            for pad, piece in zip(port.bit_names(name), port.wires, strict=True):
+        ports = self.levels[0].body.ports
+        names = Names(bit for k, port in ports.items() if port.indices for bit in port.bit_names(k))
+        for name, port in ports.items():
+            for bit, piece in zip(port.bit_names(name), port.wires, strict=True):
                 if piece != NO_WIRE and not is_supply[wires.of_piece[piece]]:
+                    # An escaped name may look like a bit of a bus.
+                    pad = bit if port.indices else names.take(bit)
                     pads[pad] = Pad(side="any", direction=port.direction)
                     pieces.pads.append((pad, piece))
-                    if (spelled := netlist_spelling(name) + pad[len(name) :]) != pin_spelling(pad):
+                    if (spelled := netlist_spelling(name) + bit[len(name) :]) != pin_spelling(pad):
                         spelling[pad] = spelled
         return Chip(wires.gates(), {"pads": pads, "spelling": spelling})
 

@@ -28,8 +28,9 @@ from eda_floorplan.readers.overlay.pin_order import order_pads
 from eda_floorplan.readers.overlay.template import Template
 from eda_floorplan.readers.overlay.wishes import modules_as_wished
 from eda_floorplan.readers.source import Options, Source
-from eda_floorplan.readers.text.files import input_error, without_collector
+from eda_floorplan.readers.text.files import input_error, read_text, without_collector
 from eda_floorplan.runtime.progress import Progress, silent
+from eda_floorplan.timing.slacks import parse_slacks, with_slacks_from
 
 _ADDED = ("nets", "keepouts", "cells", "blockages")
 """The design's own come besides those of its netlist. Any other key replaces the netlist's."""
@@ -96,7 +97,8 @@ def composed(
         order_pads(given, Path(path), reading)
     if chip and chip.sized:
         cells = _fixed_cells(given.get("cells"))
-        given["netlist"] = netlist_of(chip.gates, _members(given["modules"]), cells, chip.source)
+        whole = netlist_of(chip.gates, _members(given["modules"]), cells, chip.source)
+        given["netlist"] = _with_given_slacks(whole)
     return given | kept
 
 
@@ -123,6 +125,10 @@ def _read_netlist(paths: list[Path], options: Options, progress: Progress) -> Ch
 
 def _chip(source: Source) -> Chip:
     flags = source.options
+    if flags.sdc and not flags.liberty:
+        raise input_error("usage", "Timing needs the cells' Liberty: add --liberty.", flags.sdc)
+    if flags.sdc:
+        read_text(flags.sdc)
     files = {key: tuple(map(realpath, getattr(flags, key))) for key in ("lef", "liberty")}
     single = {key: realpath(path) for key in _SINGLE_FILES if (path := getattr(flags, key))}
     keys: dict[str, Any] = files | single | {key: getattr(flags, key) for key in _SETTINGS}
@@ -147,7 +153,12 @@ def reread_netlist(
                 message = f"The netlist has no instance {source.inside[:-1]}."
                 raise input_error("unknown-name", message, source.file[0])
             gates = select.inside(scopes[0])[0]
-        return netlist_of(gates, _members(modules), fixed_cells, source)
+        return _with_given_slacks(netlist_of(gates, _members(modules), fixed_cells, source))
+
+
+def _with_given_slacks(netlist: Netlist) -> Netlist:
+    path = netlist.source.slacks
+    return with_slacks_from(netlist, parse_slacks(read_text(path), path)) if path else netlist
 
 
 def _members(modules: Mapping[str, Any]) -> dict[str, Sequence[str]]:

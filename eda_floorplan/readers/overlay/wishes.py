@@ -7,6 +7,8 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
+import numpy as np
+
 from eda_floorplan.model.errors import suggestion
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.netlist import NetlistSource
@@ -38,10 +40,12 @@ def modules_as_wished(
     chip: Chip, given: _Keys, reading: Reading, flags: Options, progress: Progress, has_die: bool
 ) -> _Keys:
     """The keys that a netlist gives. Patterns in the links of `given` are replaced by names."""
+    entries = _entries(given.get("modules"), reading)
+    _fix_pad_cells(chip.gates, entries, reading)
     prepare(chip.gates)
     grouping = Grouping(chip.gates)
     wishes = _Wishes(grouping, reading, given.get("utilization"), chip.source)
-    wishes.take(chip.groups, _entries(given.get("modules"), reading), _linked_names(given))
+    wishes.take(chip.groups, entries, _linked_names(given))
     if depth := flags.depth or (chip.depth if flags.cluster_size is None else None):
         grouping.take_by_depth(depth)
     progress("bundling nets", 0, 1)
@@ -53,8 +57,6 @@ def modules_as_wished(
     _expand_links(given, list(modules))
     keys: _Keys = {"name": chip.gates.name, "modules": modules, "nets": nets}
     keys["spelling"] = {**chip.keys.get("spelling", {}), **_spelling(chip.gates, found)} or None
-    if any(part.sealed for part in grouping.parts):
-        keys["netlist_def"] = None
     if not has_die or not grouping.free.any():
         return keys | {"utilization": DEFAULT_UTILIZATION if chip.sized else None}
     # In a given die the free gates spread over what is left, however dense that is.
@@ -62,6 +64,22 @@ def modules_as_wished(
         if part.name in modules and not part.sealed:
             modules[part.name] = {"utilization": DEFAULT_UTILIZATION} | _keys(modules[part.name])
     return keys
+
+
+def _fix_pad_cells(gates: Gates, entries: Mapping[str, _Keys], reading: Reading) -> None:
+    """An I/O cell that is given a place becomes a module."""
+    for k in np.flatnonzero(gates.has_role("pad", "cover")).tolist() if entries else ():
+        name, module = gates.instances[k], gates.cell(k).module
+        if name not in entries or k in gates.placed or module is None:
+            continue
+        if k in gates.left_out:
+            message = f"{shown(name)} is fixed by the DEF, and cannot be changed."
+            reading.fault("conflict", message, "modules", name)
+        elif entries[name].get("at") is None:
+            message = f"{shown(name)} is an I/O cell. Give it 'at', or list it in 'pad_ring'."
+            reading.fault("missing-key", message, "modules", name)
+        gates.placed[k] = replace(module, halo=0)
+    reading.finish()
 
 
 def _spelling(gates: Gates, modules: Mapping[str, Module]) -> dict[str, str]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
 from eda_floorplan.model.errors import InputError
 from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, Pinout, Port
@@ -24,17 +25,26 @@ from eda_floorplan.runtime.progress import Progress
 
 _DIRECTIONS = ("input", "output", "inout")
 _SUPPLIES = ("supply0", "supply1")
-_NETS = frozenset({"wire", "tri", "tri0", "tri1", "wand", "wor", "uwire", "reg", "logic"})
+_NETS = frozenset(
+    {
+        *("wire", "uwire", "wand", "wor", "reg", "logic"),
+        *("tri", "tri0", "tri1", "triand", "trior", "trireg"),
+    }
+)
+_JOINING = ("tran", "rtran", "buf", "pullup", "pulldown")
+"""The primitives that hold no logic: each makes one wire of all its terminals."""
 _QUALIFIERS = _NETS | {*_SUPPLIES, "signed", "unsigned", "scalared", "vectored", "var"}
 _SKIPPED = {
-    **dict.fromkeys(("parameter", "localparam", "defparam", "timeunit", "timeprecision"), ";"),
+    **dict.fromkeys(("parameter", "localparam", "defparam", "specparam"), ";"),
+    **dict.fromkeys(("timeunit", "timeprecision"), ";"),
     "specify": "endspecify",
 }
 _BEHAVIOUR = frozenset(
     {
         *("always", "always_ff", "always_comb", "always_latch", "initial", "generate", "genvar"),
         *("function", "task", "integer", "real", "for", "if", "case", "typedef", "import"),
-        *("and", "nand", "or", "nor", "xor", "xnor", "not", "buf", "bufif0", "bufif1", "module"),
+        *("and", "nand", "or", "nor", "xor", "xnor", "not", "bufif0", "bufif1", "module"),
+        *("notif0", "notif1", "tranif0", "tranif1", "nmos", "pmos", "cmos"),
     }
 )
 
@@ -46,11 +56,28 @@ _GATE = re.compile(
 )
 _SCALARS = re.compile(rf"(?:{BLANK}wire\s++{NAME}\s*+(?:,\s*+{NAME}\s*+)*+;)*+")
 """A wire that is no bus needs no declaration."""
-_BOX = re.compile(r"\(\*[^)]*\b(?:black_?box|syn_black_box)\b|sta-blackbox")
+_STRINGS = re.compile(r'"(?:[^"\\]++|\\.)*+"')
+_BOX = re.compile(
+    r"(?:\(\*|,)\s*(?:black_?box|syn_black_box)\s*(?:[,*]|=\s*(?!\s|(?:\d*'\w)?0+\b))"
+    r"|//\s*sta-blackbox"
+)
 _EVERY = 20_000
 
 
-def parse_verilog(path: Path, text: str, progress: Progress) -> Iterator[Definition]:
+class InstanceArray(NamedTuple):
+    """`RAM bank[1:0] (...)`. How it shares out its wires depends on the widths of its ports."""
+
+    name: str
+    indices: range
+    master: str
+    pins: tuple[str, ...] | None
+    buses: list[list[int]]
+    position: int
+
+
+def parse_verilog(
+    path: Path, text: str, progress: Progress
+) -> Iterator[tuple[Definition, list[InstanceArray]]]:
     tokens = Tokens(path, text)
     allowance = Allowance(MOST_BITS + len(text))
     while tokens.word:
@@ -68,13 +95,14 @@ class _ModuleParser:
         if not tokens.accept("macromodule"):
             tokens.expect("module")
         self.body = Definition(tokens.name(), tokens.error, position)
-        self.body.is_box = _BOX.search(before) is not None
+        self.body.is_box = _BOX.search(_STRINGS.sub('""', before)) is not None
         self.wires = WireTable(tokens, self.body.wire_names, allowance)
         self.header: dict[str, int | None] = {}
-        """The ports in their order; for `.name(wires)`, with the position of those wires."""
+        """The ports in their order; one that is more than a name has the position of its wires."""
+        self.arrays: list[InstanceArray] = []
         self.directions: dict[str, str] = {}
 
-    def module(self) -> Definition:
+    def module(self) -> tuple[Definition, list[InstanceArray]]:
         tokens = self.tokens
         try:
             self._header()
@@ -94,42 +122,58 @@ class _ModuleParser:
         tokens.take()
         if tokens.accept(":"):
             tokens.name()
-        return self.body
+        return self.body, self.arrays
 
     def _header(self) -> None:
         tokens = self.tokens
-        if tokens.accept("#"):
-            tokens.skip_parentheses()
+        tokens.skip_delay()
         if tokens.accept("("):
             direction, bus = "", None
             while not tokens.accept(")"):
                 if tokens.word in _DIRECTIONS:
                     direction, bus = tokens.take(), self._type()
-                if tokens.accept("."):
-                    name = tokens.name()
-                    self.header[name] = tokens.start
-                    tokens.skip_parentheses()
-                else:
-                    self.header[name := tokens.name()] = None
-                    self._declare(name, direction, bus)
+                self._header_entry(direction, bus)
                 if tokens.word != ")":
                     tokens.expect(",")
         tokens.expect(";")
 
+    def _header_entry(self, direction: str, bus: range | None) -> None:
+        """A name, `.name(wires)`, a slice, a concatenation or nothing. The last have no name."""
+        tokens, start = self.tokens, self.tokens.start
+        name = f"port_{len(self.header)}"
+        if tokens.accept("."):
+            name = tokens.name()
+            self.header[name] = tokens.start + 1
+            return tokens.skip_parentheses()
+        if tokens.word not in (",", "{"):
+            own = tokens.name()
+            name = name if own in self.header else own
+            if tokens.word != "[" and name == own:
+                self.header[name] = None
+                return self._declare(name, direction, bus)
+        self.header[name], depth = start, 0
+        while depth or tokens.word not in (",", ")"):
+            depth += {"{": 1, "}": -1}.get(tokens.take(), 0)
+        return None
+
     def _ports(self) -> None:
         tokens, wires = self.tokens, self.wires
+        self.body.order = list(self.header)
         for name, position in self.header.items():
             inner, bus = name, wires.buses.get(name)
             if position is None:
                 bits = wires.whole(name)
             else:
-                tokens.move_to(position + 1)
-                bits = [] if tokens.word == ")" else wires.expression()
+                tokens.move_to(position)
+                bits = [] if tokens.word in (",", ")") else wires.expression()
                 bus = range(len(bits)) if len(bits) > 1 else None
                 first = self.body.wire_names[bits[0]] if bits and bits[0] != NO_WIRE else ""
                 inner = first if first in self.directions else first.rpartition("[")[0]
+            direction = self.directions.get(inner, "INOUT")
+            if direction == "OUTPUT" and name in wires.supplies and bits == [NO_WIRE]:
+                bits, self.body.has_constants = [wires.fresh(name)], True
             if bits:
-                self.body.ports[name] = Port(self.directions.get(inner, "INOUT"), bits, bus)
+                self.body.ports[name] = Port(direction, bits, bus)
 
     def _gates(self) -> str:
         """Read on for as long as there are only plain gates, and return the next word."""
@@ -168,6 +212,8 @@ class _ModuleParser:
             self._declarations()
         elif tokens.accept("assign"):
             self._assignments()
+        elif word in _JOINING:
+            self._primitives()
         elif tokens.at_name and word not in _BEHAVIOUR:
             self._instances()
         elif word != ";":
@@ -175,9 +221,12 @@ class _ModuleParser:
         return tokens.expect(";")
 
     def _type(self) -> range | None:
+        self.tokens.skip_strength()
         while self.tokens.word in _QUALIFIERS:
             self.tokens.take()
-        return self.wires.declared_range()
+        bus = self.wires.declared_range()
+        self.tokens.skip_delay()
+        return bus
 
     def _declarations(self) -> None:
         tokens = self.tokens
@@ -197,7 +246,25 @@ class _ModuleParser:
         elif kind in _SUPPLIES:
             self.wires.supplies.add(name)
 
+    def _primitives(self) -> None:
+        tokens = self.tokens
+        tokens.take()
+        tokens.skip_strength()
+        tokens.skip_delay()
+        while True:
+            if tokens.at_name:
+                tokens.take()
+                self.wires.declared_range()
+            terminals = self._connections()[1]
+            self.body.has_constants |= len(terminals) == 1
+            for other in terminals[:-1]:
+                self._join(other, terminals[-1] * (len(other) if len(terminals[-1]) == 1 else 1))
+            if not tokens.accept(","):
+                return
+
     def _assignments(self) -> None:
+        self.tokens.skip_strength()
+        self.tokens.skip_delay()
         while True:
             left = self.wires.expression()
             self.tokens.expect("=")
@@ -207,19 +274,25 @@ class _ModuleParser:
 
     def _join(self, left: list[int], right: list[int]) -> None:
         for pair in zip(left, right, strict=False):
-            if NO_WIRE not in pair:
+            if NO_WIRE in pair:
+                self.body.has_constants = True
+            else:
                 self.body.joined.extend(pair)
 
     def _instances(self) -> None:
         tokens = self.tokens
         master = tokens.name()
-        if tokens.accept("#"):
-            tokens.skip_parentheses()
+        tokens.skip_delay()
         while True:
             position, name = tokens.start, tokens.name()
+            indices = self.wires.declared_range()
             pins, buses = self._connections()
-            pinout = Pinout(master, pins, tuple(map(len, buses)))
-            self.body.add(name, pinout, (wire for bus in buses for wire in bus), position)
+            if indices is None:
+                pinout = Pinout(master, pins, tuple(map(len, buses)))
+                self.body.add(name, pinout, (wire for bus in buses for wire in bus), position)
+            else:
+                self.wires.spend(len(indices))
+                self.arrays.append(InstanceArray(name, indices, master, pins, buses, position))
             if not tokens.accept(","):
                 return
 

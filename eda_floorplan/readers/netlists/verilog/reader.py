@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import chain
 
 from eda_floorplan.model.errors import listing, suggestion, warn
 from eda_floorplan.readers.netlists.chip import Chip
-from eda_floorplan.readers.netlists.definitions import Definition
+from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, Pinout
 from eda_floorplan.readers.netlists.library import Library
-from eda_floorplan.readers.netlists.unfolding import unfold
-from eda_floorplan.readers.netlists.verilog.parser import parse_verilog
+from eda_floorplan.readers.netlists.linking import Linker
+from eda_floorplan.readers.netlists.unfolding import MOST_ITEMS, unfold
+from eda_floorplan.readers.netlists.verilog.parser import InstanceArray, parse_verilog
 from eda_floorplan.readers.source import Source
 from eda_floorplan.readers.text.files import input_error, read_text
 
@@ -18,16 +20,47 @@ def read_verilog(source: Source) -> Chip:
     options = source.options
     library = Library(options.lef, options.liberty)
     definitions: dict[str, Definition] = {}
+    arrays: dict[str, list[InstanceArray]] = {}
     for path in (source.path, *source.more_paths):
         text = source.text if path is source.path else read_text(path)
-        for body in parse_verilog(path, text, source.progress):
+        for body, own in parse_verilog(path, text, source.progress):
             first = definitions.setdefault(body.name, body)
-            if first is not body and first.instances and body.instances:
+            if not (body.instances or own):
+                continue
+            if first is not body and body.name in arrays:
                 message = f"The module {body.name} is defined twice. Remove one."
                 raise body.error("duplicate-name", message, body.position)
-            if body.instances:
-                definitions[body.name] = body
+            definitions[body.name], arrays[body.name] = body, own
+    linker = Linker(definitions, library)
+    for name, own in arrays.items():
+        for array in own:
+            _add_array(definitions[name], array, linker)
     return unfold(definitions, _top(definitions, library, source), library, source.progress)
+
+
+def _add_array(body: Definition, array: InstanceArray, linker: Linker) -> None:
+    """Each instance gets all of a bus that is as wide as its port, and its slice of a wider one."""
+    count, widths = len(array.indices), []
+    for k, bus in enumerate(array.buses):
+        pin = array.pins[k] if array.pins else k
+        width = linker.width(array.master, pin) or (
+            len(bus) if len(bus) % count else len(bus) // count
+        )
+        if len(bus) not in (width, width * count) and set(bus) - {NO_WIRE}:
+            message = (
+                f"The array {array.name[:200]} of {count:,} instances has {len(bus):,} wires on "
+                f"the pin {pin}. It needs {width:,} for all, or {width * count:,}."
+            )
+            raise body.error("bad-width", message, array.position)
+        widths.append(width if len(bus) == width * count else len(bus))
+    if count * sum(widths) > MOST_ITEMS:
+        message = f"The array {array.name[:200]} has over {MOST_ITEMS:,} pins, which is the limit."
+        raise body.error("too-large", message, array.position)
+    pinout = Pinout(array.master, array.pins, tuple(widths))
+    for k, index in enumerate(array.indices):
+        parts = zip(array.buses, widths, strict=True)
+        slices = (bus if len(bus) == n else bus[k * n : (k + 1) * n] for bus, n in parts)
+        body.add(f"{array.name}[{index}]", pinout, chain.from_iterable(slices), array.position)
 
 
 def _top(definitions: Mapping[str, Definition], library: Library, source: Source) -> str:

@@ -22,9 +22,18 @@ _DIRECTIVE = re.compile(rf"\\\S++|{_STRING}|{_COMMENT}|`(\w++)")
 _ARGUMENT = re.compile(r"[ \t]*+(\w*+)")
 _TO_LINE_END = re.compile(r"(?:[^\n\\/]++|\\\n?|/(?![/*]))*+")
 _WITH_A_LINE = frozenset(
-    {"define", "timescale", "default_nettype", "line", "pragma", "unconnected_drive"}
+    {
+        *("define", "timescale", "default_nettype", "line", "pragma", "unconnected_drive"),
+        *("begin_keywords", "default_decay_time", "default_trireg_strength", "uselib"),
+    }
 )
-_ALONE = frozenset({"celldefine", "endcelldefine", "resetall", "nounconnected_drive"})
+_ALONE = re.compile(
+    r"(?:end)?(?:celldefine|protect)|resetall|undefineall|end_keywords|delay_mode_\w+"
+    r"|(?:no)?(?:suppress_faults|accelerate|remove_(?:gate|net)names|expand_vectornets)"
+    r"|autoexpand_vectornets|nounconnected_drive|(?:en|dis)able_portfaults"
+)
+_STRENGTH = re.compile(r"\(\s*+(?:(?:supply|strong|pull|weak|highz)[01]|small|medium|large)\b")
+_DELAY = re.compile(r"[0-9][0-9_]*+(?:\.[0-9_]++)?(?:[eE][-+]?[0-9]++)?(?:[munpf]?s\b)?")
 
 
 class Tokens:
@@ -82,10 +91,30 @@ class Tokens:
         while depth:
             depth += {"(": 1, ")": -1}.get(self.take(), 0)
 
+    def skip_delay(self) -> None:
+        """`#1.5` or `#(1, 2)`, if that comes next. Parameters have the same form."""
+        if not self.accept("#"):
+            return
+        if number := _DELAY.match(self.text, self.start):
+            self.move_to(number.end())
+        elif self.at_name:
+            self.take()
+        else:
+            self.skip_parentheses()
+
+    def skip_strength(self) -> None:
+        """`(weak0, weak1)` or `(small)`, if that comes next."""
+        if self.word == "(" and _STRENGTH.match(self.text, self.start):
+            self.skip_parentheses()
+
     def unexpected(self, wanted: str) -> InputError:
         if not self.word:
             message = "The file is truncated: it ends inside a module."
             return self.error("truncated", message, max(len(self.text) - 1, 0))
+        if self.word == "`" and (used := _DIRECTIVE.match(self.text, self.start)):
+            advice = "Join the files, or list them all in a design file's 'netlist'."
+            advice = advice if used[1] == "include" else "Expand macros first, as with Yosys."
+            return self.error("syntax", f"{used[0][:80]} is not read. {advice}", self.start)
         message = (
             f"Expected {wanted}, not '{self.word[:80]}'. Only gate-level Verilog is read, of "
             "wires, instances and plain 'assign': synthesise any other first, as with Yosys."
@@ -120,7 +149,7 @@ def _preprocessed(text: str) -> str:
             branches.pop()
         elif word in ("define", "undef") and active:
             (defined.add if word == "define" else defined.discard)(argument[1])
-        elif not rest and word not in _ALONE:
+        elif not rest and not _ALONE.fullmatch(word):
             continue
         if rest or word in ("ifdef", "ifndef", "elsif", "undef"):
             position = (rest or argument).end()

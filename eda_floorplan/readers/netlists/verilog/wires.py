@@ -75,7 +75,7 @@ class WireTable(dict[str, int]):
         if tokens.word[:1] not in tuple("'0123456789") or tokens.word == "'":
             raise tokens.unexpected("a wire or a constant")
         size, quote, _ = tokens.take().replace("_", "").partition("'")
-        return [NO_WIRE] * self._spend(int(size.strip()[:10]) if quote and size else 1)
+        return [NO_WIRE] * self.spend(int(size.strip()[:10]) if quote and size else 1)
 
     def _reference(self) -> list[int]:
         tokens, position = self.tokens, self.tokens.start
@@ -83,12 +83,19 @@ class WireTable(dict[str, int]):
         if not tokens.accept("["):
             return self.whole(name)
         first = tokens.integer()
+        bus = self.buses.get(name)
         if tokens.accept(":"):
             indices = self._range_from(first)
+        elif tokens.word in ("+", "-"):
+            step = 1 if tokens.take() == "+" else -1
+            tokens.expect(":")
+            ends = sorted((first, first + step * (max(tokens.integer(), 1) - 1)))
+            tokens.expect("]")
+            indices = range(ends[0], ends[1] + 1)[:: bus.step if bus else 1]
+            first = indices[-1]
         else:
             indices = range(first, first + 1)
             tokens.expect("]")
-        bus = self.buses.get(name)
         if bus is None or indices[0] not in bus or first not in bus:
             lack = f"is [{bus[-1]}:{bus[0]}]" if bus else "is not declared as a bus"
             index = first if first not in (bus or ()) else indices[0]
@@ -107,12 +114,12 @@ class WireTable(dict[str, int]):
             tokens.move_to(first)
             times = tokens.integer()
             repeated = self._concatenation(depth + 1)
-            self._spend(max(times, 0) * len(repeated))
+            self.spend(max(times, 0) * len(repeated))
             parts = [repeated * times]
         while tokens.accept(","):
             parts.append(self.expression(depth))
         tokens.expect("}")
-        self._spend(sum(map(len, parts)))
+        self.spend(sum(map(len, parts)))
         return [wire for part in reversed(parts) for wire in part]
 
     def _range_from(self, first: int) -> range:
@@ -121,11 +128,16 @@ class WireTable(dict[str, int]):
         return range(last, first + 1) if last <= first else range(last, first - 1, -1)
 
     def _bits(self, name: str, indices: range) -> list[int]:
-        self._spend(len(indices))
+        self.spend(len(indices))
         return [self._bit(name, index) for index in indices]
 
     def _bit(self, name: str, index: int) -> int:
         return self._numbered(f"\\{name} [{index}]", f"{name}[{index}]")
+
+    def fresh(self, name: str) -> int:
+        """A wire that is joined to nothing."""
+        self.names.append(name)
+        return len(self.names) - 1
 
     def _scalar(self, name: str) -> int:
         if name in self.supplies:
@@ -138,7 +150,7 @@ class WireTable(dict[str, int]):
             self.names.append(name)
         return wire
 
-    def _spend(self, bits: int) -> int:
+    def spend(self, bits: int) -> int:
         self.allowance.left -= bits
         if bits > MOST_BITS or self.allowance.left < 0:
             message = (

@@ -66,6 +66,7 @@ def _definition(netlist: Netlist, name: str, leaves: Leaves) -> definitions.Defi
     source = netlist.definitions[name]
     body = definitions.Definition(name, error, is_box=source.is_box)
     body.title = netlist.masters.get(name)
+    body.has_constants = any(type(b) is str for port in source.ports.values() for b in port.bits)
     numbers: dict[int, int] = {}
 
     def wires(bits: Bits, names: list[str] | None = None) -> list[int]:
@@ -78,20 +79,24 @@ def _definition(netlist: Netlist, name: str, leaves: Leaves) -> definitions.Defi
 
     for port_name, port in source.ports.items():
         if port.bits:
-            # A wire that passes through is on two ports, and each needs a piece of its own.
             names = port.bit_names(port_name)
-            inner = wires(port.bits, names)
-            own = range(len(body.wire_names), len(body.wire_names) + len(names))
-            body.wire_names += names
-            body.joined.extend(
-                w for pair in zip(own, inner, strict=True) if NO_WIRE not in pair for w in pair
-            )
+            own = []
+            for bit, bit_name in zip(port.bits, names, strict=True):
+                # A constant is a wire too, and so is each port of a wire that passes through.
+                own.append(len(body.wire_names))
+                if isinstance(bit, int) and numbers.setdefault(bit, own[-1]) != own[-1]:
+                    body.joined.extend((own[-1], numbers[bit]))
+                body.wire_names.append(bit_name)
             body.ports[port_name] = Port(port.direction, own, port.indices)
+    body.order = list(body.ports)
     for net, wire in sorted(source.wires.items(), key=lambda item: item[0].startswith(("$", "_"))):
         wires(wire.bits, wire.bit_names(net))
     for instance, cell in source.cells.items():
         buses = cell.connections.values()
         master = leaves.shared.get((name, cell.type), cell.type)
-        pinout = Pinout(master, tuple(cell.connections), tuple(map(len, buses)))
+        by_position = bool(buses) and all(pin[:1] == "$" for pin in cell.connections)
+        pinout = Pinout(
+            master, None if by_position else tuple(cell.connections), tuple(map(len, buses))
+        )
         body.add(instance, pinout, (wire for bits in buses for wire in wires(bits)))
     return body
