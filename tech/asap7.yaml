@@ -14,6 +14,8 @@ site: {name: asap7sc7p5t, width: 0.054, height: 0.27}
 pin_layers: [M4, M5]
 min_channel_rows: 4
 min_row_length: 1
+wire_resistance: 26.6  # these two: the platform's setRC.tcl
+wire_capacitance: 0.166
 block_power: {layer: M5, width: 0.12, pitch: 5.4, offset: 0.3, spacing: 0.072,
               rails: [M1, M2], rail_width: 0.018, top_width: 0.288}
 power_grid:  # grid_strategy-M1-M2-M5-M6.tcl

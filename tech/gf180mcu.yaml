@@ -15,6 +15,8 @@ pin_layers: [Metal3, Metal4]
 core_margin: 5.04  # a row: a pin on the core's edge would cut a power strap off its last rail
 min_channel_rows: 4
 min_row_length: 10
+wire_resistance: 0.226  # these two: the platform's setRC.tcl
+wire_capacitance: 0.135
 block_power: {layer: Metal4, width: 4.48, pitch: 44.8, offset: 22.4, spacing: 0.56,
               rails: Metal1, rail_width: 0.9}
 power_grid:  # pdn_grid_strategy_9t_6M.cfg, which has no grid for macros

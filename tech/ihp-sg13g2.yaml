@@ -15,6 +15,8 @@ pin_layers: [Metal2, Metal3]
 core_margin: 16.5
 min_channel_rows: 3
 min_row_length: 10
+wire_resistance: 2.07  # these two: the platform's setRC.tcl
+wire_capacitance: 0.173
 block_power: {layer: TopMetal1, width: 2.2, pitch: 75.6, offset: 13.6,
               rails: Metal1, rail_width: 0.44}
 power_grid:  # pdn.tcl in OpenROAD-flow-scripts, which has no grid for macros

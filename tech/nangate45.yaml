@@ -15,6 +15,8 @@ pin_layers: [metal5, metal6]
 overlap_layer: OVERLAP
 min_channel_rows: 4
 min_row_length: 3
+wire_resistance: 3.57  # these two: the platform's setRC.tcl
+wire_capacitance: 0.104
 block_power: {layer: metal6, width: 0.93, pitch: 20, offset: 5,
               rails: metal1, rail_width: 0.17}
 power_grid:  # grid_strategy-M1-M4-M7.tcl

@@ -12,6 +12,8 @@ layers:
 site: {name: unithd, width: 0.46, height: 2.72}
 pin_layers: [met2, met3]
 min_row_length: 6
+wire_resistance: 1.21  # these two: the platform's setRC.tcl
+wire_capacitance: 0.172
 block_power: {layer: met4, width: 1.6, pitch: 27.14, offset: 13.57,
               rails: met1, rail_width: 0.48}
 power_grid:  # pdn.tcl of sky130hd

@@ -15,8 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from eda_floorplan.model.design import Design
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.plan import Box, Ints
+from eda_floorplan.model.plan import Box, Ints, Point
 from eda_floorplan.model.space import QUARTER_TURNED, Orientation, Pair, Rect
 from eda_floorplan.model.technology import MacroGrid, Straps, Technology
 
@@ -67,6 +68,28 @@ class PowerRules:
                 for use, span in self._laid(straps, core):
                     self._straps[use, straps.layer].append(span)
         self._known: dict[tuple[object, ...], dict[Orientation, Spans]] = {}
+
+    @classmethod
+    def of(cls, design: Design, tech: Technology, die: Point) -> PowerRules:
+        """A flow takes the extent of the rows for the core: the design's, or the whole sites."""
+
+        def box(rect: Sequence[float]) -> Box:
+            x0, y0, x1, y1 = (round(value * tech.dbu_per_um) for value in rect)
+            return x0, y0, x1, y1
+
+        site = tech.placement_dbu
+        if design.rows:
+            width, height = map(tech.um, site)
+            lows = np.array([row.at for row in design.rows])
+            highs = lows + [(row.sites * (row.step or width), height) for row in design.rows]
+            core = box([*lows.min(axis=0), *highs.max(axis=0)])
+        else:
+            margins = box(design.margins)
+            x0, y0 = (-(-margins[k] // site[k]) * site[k] for k in (0, 1))
+            x1, y1 = ((die[k] - margins[k + 2]) // site[k] * site[k] for k in (0, 1))
+            core = x0, y0, x1, y1
+        supply = (each for each in design.metal if each.use in ("POWER", "GROUND"))
+        return cls(tech, core, [(each.use, each.layer, box(each.rect)) for each in supply])
 
     @property
     def least_row(self) -> int:

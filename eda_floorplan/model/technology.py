@@ -192,6 +192,10 @@ class Technology:
     """Tap insertion removes the rows of a lower channel above or below a macro."""
     block_power: BlockPower | None = None
     power_grid: PowerGrid | None = None
+    wire_resistance: float | None = None
+    """That of a signal wire, in ohms per µm."""
+    wire_capacitance: float | None = None
+    """In fF per µm."""
 
     def __post_init__(self) -> None:
         """What all use needs. `read_technology` judges the rest, as it does in a file."""

@@ -1,6 +1,7 @@
 """The scripts in a real tclsh, and the fragment in make. tests/flows has them in OpenROAD."""
 
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -41,6 +42,10 @@ def tclsh(program, tmp_path):
 
 def source(path):
     return f"source {tcl.word(str(path))}"
+
+
+def calls(path):
+    return re.findall(r"^eda_floorplan::(.*)", path.read_text(), re.M)
 
 
 def test_any_text_is_one_word(tclsh):
@@ -92,7 +97,7 @@ def test_the_placers_find_fitted_fences_and_the_clock_tree_none(tmp_path, tclsh,
     write_flow(soc("sky130"), "orfs", tmp_path / folder)
     (tmp_path / "own.tcl").write_text("report own")
     steps = ["global_placement", "detailed_placement", "clock_tree_synthesis"]
-    calls = tclsh(
+    made = tclsh(
         *(f"proc {step} args {{ report {step} }}" for step in steps),
         *[source(tmp_path / folder / "global_place.tcl")] * 2,
         "proc eda_floorplan::fit_fences args { report fit {*}$args }",
@@ -103,38 +108,28 @@ def test_the_placers_find_fitted_fences_and_the_clock_tree_none(tmp_path, tclsh,
         *steps[1:],
         env={"EDA_FLOORPLAN_PRE_GLOBAL_PLACE_TCL": str(tmp_path / "own.tcl")},
     )
-    assert [call[0].split()[0] for call in calls] == [
+    assert [call[0].split()[0] for call in made] == [
         *("own", "fit", "global_placement", "fit", "detailed_placement"),
         *("eda-floorplan:", "release", "detailed_placement", "release", "clock_tree_synthesis"),
     ]
-    assert calls[1] == ["fit", "3"]
+    assert made[1] == ["fit", "3"]
 
 
 def test_the_script_for_openroad_reads_the_def_and_watches_the_flow(tmp_path):
     write_flow(soc("sky130"), "openroad", tmp_path)
     lines = (tmp_path / "floorplan.tcl").read_text().splitlines()
-    assert lines[1].startswith("read_def -floorplan_initialize")
+    assert sum(line.startswith("read_def -floorplan_initialize") for line in lines) == 1
     assert lines[-2:] == ["eda_floorplan::create_fences", "eda_floorplan::watch_flow"]
 
 
-def test_macros_that_the_def_has_not_fixed_are_placed_exactly(tmp_path, tclsh):
-    rings = {"ram[$i]": box(2, 2, 4, 5), "fixed": box(0, 9, 2, 10.5)}
-    modules = {name: {"size": True} for name in rings}
+def test_macros_are_fixed_and_the_flows_macro_placer_is_spared(tmp_path):
+    """It would stop at a macro as wide as the core (MPL-0006), and at a fixed gate (MPL-0050)."""
+    rings, modules = {"ram[$i]": box(2, 2, 4, 5)}, {"ram[$i]": {"size": True}}
     plan = sized("sky130", (10, 10.5), rings, orientations={"ram[$i]": "FE"}, modules=modules)
     write_flow(plan, "orfs", tmp_path)
-    [call] = tclsh(
-        "namespace eval ord { proc get_db_block {} { return block } }",
-        'proc block {method name} { expr {$name eq "fixed" ? $name : "NULL"} }',
-        "proc fixed {method} { return 1 }",
-        "interp alias {} place_macro {} report",
-        source(tmp_path / "macros.tcl"),
-    )
-    assert call[1:6:2] + call[6:] == [
-        r"ram\[$i\]",
-        "5.52 5.44",
-        "MYR90",
-        "-exact",
-        "-allow_overlap",
+    assert calls(tmp_path / "macros.tcl") == [
+        "fix " + tcl.word(r"ram\[$i\]") + " 5520 5440 MYR90",
+        *("bond_ports", "spare_macro_placer", "watch_flow"),
     ]
 
 

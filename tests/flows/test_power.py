@@ -1,10 +1,15 @@
 """Where a power grid feeds a macro. The figures are worked out from the platforms' scripts."""
 
+import numpy as np
 import pytest
 
 import eda_floorplan as ef
 from eda_floorplan.model.master import MacroPin
+from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.model.power import PowerRules
+from eda_floorplan.model.space import QUARTER_TURNED
+from eda_floorplan.verify.checker import _case_of
+from eda_floorplan.verify.rules.power import check_fed
 
 CORE = (1000, 1000, 101_000, 101_000)
 
@@ -67,3 +72,34 @@ def test_a_faulty_grid_is_refused(tmp_path, grid, words):
     (tmp_path / "t.yaml").write_text(f"extends: sky130\npower_grid: {grid}\n")
     with pytest.raises(ef.InputError, match=words):
         ef.read_technology(tmp_path / "t.yaml")
+
+
+@pytest.mark.parametrize(
+    ("tech", "module"),
+    [
+        ("asap7", ram((3, 10), "M4", (0.1, 1, 2, 1.1), (0.1, 2, 2, 2.1))),
+        ("nangate45", ram((40, 24), "metal4", (5, 1, 5.3, 23), (7, 1, 7.3, 23))),
+        ("sky130", ram((30, 20), "met4", (1, 0, 2.6, 20), (4, 2, 5.6, 20))),
+        ("ihp-sg13g2", ram((50, 60), "Metal4", (1, 0, 3, 60), (5, 10, 7, 60))),
+    ],
+)
+def test_the_checker_refuses_where_the_planner_does_not_go(tech, module):
+    """The two are written apart. Only a strap that grazes a pin is the planner's alone."""
+    tech, rng = ef.read_technology(tech), np.random.default_rng(0)
+    design = ef.Design(modules={"ram": module}, core_margin=3)
+    die = (200 * tech.dbu_per_um,) * 2
+    rules, outcomes = PowerRules.of(design, tech, die), []
+    for orientation in rng.choice(module.orientations, 60).tolist():
+        x, y = (rng.integers(10, 130, 2) * tech.dbu_per_um + 5 * rng.integers(100, size=2)).tolist()
+        size = module.size[:: -1 if orientation in QUARTER_TURNED else 1]
+        w, h = (round(tech.dbu(side)) for side in size)
+        ring = [(x, y), (x + w, y), (x + w, y + h), (x, y + h)]
+        modules = Polygons.of({"ram": ring}, {"ram": orientation})
+        plan = Plan(design=design, tech=tech, grid=False, die=die, modules=modules)
+        spans = zip(rules.spans(module, orientation), (x, y), strict=True)
+        is_allowed = all(some is None or holds(some, at) for some, at in spans)
+        case = _case_of(plan)
+        check_fed(case)
+        outcomes.append((is_allowed, bool(case.violations)))
+    assert (True, True) not in outcomes and (True, False) in outcomes
+    assert outcomes.count((False, True)) > outcomes.count((False, False))

@@ -39,9 +39,10 @@ _PREREQUISITES = """
 SIG_MAP_FILE += $(EDA_FLOORPLAN_DIR)/top.def $(EDA_FLOORPLAN_DIR)/fences.tcl
 """
 
-_HOOKS = {
-    "POST_FLOORPLAN_TCL": ("regions.tcl", "create_fences"),
+FENCE_STEPS = {
+    "PRE_GLOBAL_PLACE_SKIP_IO_TCL": ("skip_io.tcl", "watch_flow"),
     "PRE_GLOBAL_PLACE_TCL": ("global_place.tcl", "watch_flow"),
+    "PRE_RESIZE_TCL": ("resize.tcl", "watch_flow"),
     "PRE_DETAIL_PLACE_TCL": ("detail_place.tcl", "watch_flow"),
     "POST_DETAIL_PLACE_TCL": ("release.tcl", "release_fences"),
 }
@@ -59,8 +60,6 @@ if {{[info exists ::env(EDA_FLOORPLAN_{hook})] && $::env(EDA_FLOORPLAN_{hook}) n
   unset ::env(EDA_FLOORPLAN_{hook})
   source $eda_floorplan_script
 }}
-source {library}
-eda_floorplan::{call}
 """
 
 
@@ -71,17 +70,19 @@ def openroad_files(plan: Plan, folder: Path) -> dict[Path, str]:
 
 def orfs_files(plan: Plan, folder: Path) -> dict[Path, str]:
     flat = FlatDesign(plan)
-    files = _flat_files(flat, folder) | {
-        folder / "macros.tcl": tcl.macros_tcl(flat.floor),
-        folder / "fences.tcl": tcl.fences_tcl(flat),
-        folder / "tracks.tcl": "# The tracks come from top.def.\n",
-    }
+    files = _flat_files(flat, folder) | fence_steps(flat, folder)
+    files[folder / "macros.tcl"] = tcl.macros_tcl(flat)
+    files[folder / "tracks.tcl"] = "# The tracks come from top.def.\n"
     place = _folder_in_make(folder)
     fragment = _FRAGMENT.format(folder=place or _OWN_FOLDER)
-    for hook, (script, call) in _HOOKS.items():
+    for hook, script, text in (
+        ("PRE_FLOORPLAN_TCL", "cells.tcl", tcl.cells_tcl(flat)),
+        ("POST_FLOORPLAN_TCL", "regions.tcl", tcl.fences_call("create_fences")),
+    ):
         fragment += _HOOK_SETTING.format(hook=hook, script=script)
-        library = tcl.beside("fences.tcl")
-        files[folder / script] = _HOOK_SCRIPT.format(hook=hook, library=library, call=call)
+        files[folder / script] = _HOOK_SCRIPT.format(hook=hook) + text
+    for hook, (script, _) in FENCE_STEPS.items():
+        fragment += _HOOK_SETTING.format(hook=hook, script=script)
     if place:
         warn(f"make cannot watch '{folder}'. After a new plan, run 'make clean_floorplan'.")
     else:
@@ -90,6 +91,14 @@ def orfs_files(plan: Plan, folder: Path) -> dict[Path, str]:
     fragment += _additional("ADDITIONAL_LEFS", [module.lef for module in modules])
     fragment += _additional("ADDITIONAL_GDS", [module.gds for module in modules])
     return files | {folder / "floorplan.mk": fragment}
+
+
+def fence_steps(flat: FlatDesign, folder: Path) -> dict[Path, str]:
+    """`fences.tcl`, and the scripts of `FENCE_STEPS`."""
+    files = {folder / "fences.tcl": tcl.fences_tcl(flat)}
+    for hook, (script, call) in FENCE_STEPS.items():
+        files[folder / script] = _HOOK_SCRIPT.format(hook=hook) + tcl.fences_call(call)
+    return files
 
 
 def _flat_files(flat: FlatDesign, folder: Path) -> dict[Path, str]:

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from eda_floorplan.export.lefdef.flat_def import FlatDesign
+from eda_floorplan.export.pins import checked_pads
 from eda_floorplan.geometry import polygons as geometry
+from eda_floorplan.model.plan import Box
+from eda_floorplan.model.space import Margins, Orientation
 from eda_floorplan.physical.fences import Fence, members
 from eda_floorplan.physical.floor import Floor
-from eda_floorplan.physical.units import microns
+from eda_floorplan.physical.names import instance_spelling
 
-ODB_ORIENTATIONS = {
+ODB_ORIENTATIONS: dict[Orientation, str] = {
     "N": "R0",
     "W": "R90",
     "S": "R180",
@@ -36,47 +40,98 @@ def fences_tcl(flat: FlatDesign, *calls: str) -> str:
     floor = flat.floor
     free = [b for b in floor.blocks.values() if not b.module.hard and not b.module.fence]
     unfenced = [Fence(block, [], members(floor, block)) for block in free if flat.fences]
-    lines = [
-        (_SCRIPTS / f"{name}.tcl").read_text("utf-8") for name in ("fences", "fitting", "boxes")
-    ]
-    lines.append("set eda_floorplan::fences {")
+    lines = [*map(_script, ("fences", "fitting", "boxes")), "set eda_floorplan::fences {"]
     for block, boxes, cells in [*flat.fences, *unfenced]:
-        placed = (geometry.moved(box, floor.origin) for box in boxes)
-        shape = " ".join("{" + " ".join(map(str, box)) + "}" for box in placed)
+        shape = " ".join(f"{{{_box(box, floor)}}}" for box in boxes)
         lines.append(f"  {word(block.instance)} {{{shape}}} {{{' '.join(map(word, cells))}}}")
-    return "\n".join([*lines, "}", *(f"eda_floorplan::{call}" for call in calls), ""])
+    return "\n".join([*lines, "}", _calls(calls)])
 
 
 def floorplan_tcl(flat: FlatDesign) -> str:
     return (
         "# Source this after link_design, in place of initialize_floorplan and make_tracks.\n"
-        f"read_def -floorplan_initialize {beside('top.def')}\n\n"
-        "# That ignores REGIONS and GROUPS, so they are made here.\n"
+        + _script("placing")
+        + _calls(_added_cells(flat))
+        + f"read_def -floorplan_initialize {beside('top.def')}\n"
+        + _calls(["bond_ports"])
+        + "\n# That ignores REGIONS and GROUPS, so they are made here.\n"
         + fences_tcl(flat, "create_fences", "watch_flow")
     )
 
 
-def macros_tcl(floor: Floor) -> str:
-    """A `place_macro` for each hard module that is not fixed yet."""
-    lines = [
-        "# top.def has fixed the macros. This fails on one that the netlist lacks, and places one",
-        "# that was freed since. -exact leaves it on the tracks that the plan chose for its pins.",
-        "proc eda_floorplan_place {name x y orientation} {",
-        "  set inst [[ord::get_db_block] findInst $name]",
-        '  if {$inst eq "NULL"} {',
-        "    set inst [[ord::get_db_block] findInst [string map {/ \\\\/} $name]]",
-        "  }",
-        '  if {$inst eq "NULL" || ![$inst isFixed]} {',
-        "    place_macro -macro_name $name -location [list $x $y] -orientation $orientation \\",
-        "      -exact -allow_overlap",
-        "  }",
-        "}",
-    ]
+def cells_tcl(flat: FlatDesign) -> str:
+    """Makes the fixed cells that the netlist lacks, since `read_def` would skip them."""
+    return _script("placing") + _calls(_added_cells(flat))
+
+
+def macros_tcl(flat: FlatDesign) -> str:
+    """Fixes the macros that are free again, and fails on one that the netlist lacks."""
+    calls = [*_fixed_macros(flat.floor), "bond_ports", "spare_macro_placer"]
+    return _script("placing") + _calls(calls) + fences_call("watch_flow")
+
+
+def placement_tcl(flat: FlatDesign, left: Collection[str], row_halo: Margins) -> str:
+    """A plan for a design that has its die and rows. The pads in `left` stay unplaced."""
+    floor, tech = flat.floor, flat.floor.tech
+    calls = [*_added_cells(flat), *_fixed_macros(floor), *_fixed_cells(floor)]
+    for block, halo in zip(floor.hard, floor.halos, strict=True):
+        for box in geometry.within([halo], floor.die):
+            calls.append(f"keep_halo {word(block.instance)} {{{_box(box, floor)}}}")
+    calls += (f"keep_out {{{_box(box, floor)}}}" for box in floor.keepouts)
+    for pin in checked_pads(floor):
+        if pin.shapes and pin.name.replace("\\", "") not in left:
+            shapes = (f"{{{word(layer)} {_box(box, floor)}}}" for layer, box in pin.shapes)
+            calls.append(f"fix_pin {word(pin.name)} {' '.join(shapes)}")
+    script = _script("placing") + _calls([*calls, "bond_ports"])
+    if floor.hard and tech.min_row_length:
+        script += (
+            "# The power grid cannot reach a shorter row.\n"
+            f"cut_rows -halo_width_x {row_halo.left:g} -halo_width_y {row_halo.bottom:g}"
+            f" -row_min_width {tech.min_row_length:g}\n"
+        )
+    return script + (fences_call("create_fences", "watch_flow") if flat.fences else "")
+
+
+def fences_call(*calls: str) -> str:
+    """Calls of the procedures in `fences.tcl`, which lies beside the script."""
+    return f"source {beside('fences.tcl')}\n{_calls(calls)}"
+
+
+def _added_cells(flat: FlatDesign) -> Iterator[str]:
+    """What is fixed and on no net: a template's cells and macros, and those that close a ring."""
+    design = flat.floor.design
+    wired = {pin for net in design.nets for pin in net.pins}
+    wired.update(design.netlist.instance_numbers if design.netlist else ())
+    for block in flat.floor.hard if design.framed else ():
+        if block.module.fixed and block.name not in wired:
+            yield f"add_cell {word(block.instance)} {word(block.master)}"
+    for cell in design.cells:
+        yield f"add_cell {word(instance_spelling(cell.name, design.spelling))} {word(cell.master)}"
+
+
+def _fixed_macros(floor: Floor) -> Iterator[str]:
     for block in floor.hard:
-        x, y = (microns(v, floor.tech) for v in geometry.moved(block.frame.box, floor.origin)[:2])
-        turn = ODB_ORIENTATIONS[block.frame.orientation]
-        lines.append(f"eda_floorplan_place {word(block.instance)} {x} {y} {turn}")
-    return "\n".join(lines) + "\n"
+        x, y = geometry.moved(block.frame.box, floor.origin)[:2]
+        yield f"fix {word(block.instance)} {x} {y} {ODB_ORIENTATIONS[block.frame.orientation]}"
+
+
+def _fixed_cells(floor: Floor) -> Iterator[str]:
+    for cell in floor.design.cells:
+        x, y = (round(floor.tech.dbu(v)) + by for v, by in zip(cell.at, floor.origin, strict=True))
+        name = word(instance_spelling(cell.name, floor.design.spelling))
+        yield f"fix {name} {x} {y} {ODB_ORIENTATIONS[cell.orientation]}{' COVER' * cell.cover}"
+
+
+def _box(box: Box, floor: Floor) -> str:
+    return " ".join(map(str, geometry.moved(box, floor.origin)))
+
+
+def _script(name: str) -> str:
+    return (_SCRIPTS / f"{name}.tcl").read_text("utf-8")
+
+
+def _calls(calls: Iterable[str]) -> str:
+    return "".join(f"eda_floorplan::{call}\n" for call in calls)
 
 
 def beside(name: str) -> str:

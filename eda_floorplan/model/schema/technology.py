@@ -206,4 +206,6 @@ TECHNOLOGY = _TechnologyRecord(
         Number(0, 100, whole=True), "The lowest channel at a macro that keeps its rows.", default=5
     ),
     min_row_length=Key(DISTANCE, "The shortest row beside a macro, in µm.", default=0),
+    wire_resistance=Key(Number(0, 1e6), "That of a signal wire, in ohms per µm."),
+    wire_capacitance=Key(Number(0, 1e3), "That of a signal wire, in fF per µm."),
 )

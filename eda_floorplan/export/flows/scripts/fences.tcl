@@ -29,22 +29,46 @@ namespace eval eda_floorplan {
   # Fits the fences whenever a placer starts, and releases them for the steps that add cells
   # and legalize them in one command.
   proc watch_flow {} {
-    foreach {command action} {
-      ::global_placement before_global
-      ::gpl::get_global_placement_uniform_density before_global
-      ::clock_tree_synthesis before_release
-      ::global_route before_release
-      ::filler_placement before_release
-    } {
+    foreach command {::clock_tree_synthesis ::global_route ::filler_placement} {
       if {[info commands $command] ne ""} {
-        trace remove execution $command enter ::eda_floorplan::$action
-        trace add execution $command enter ::eda_floorplan::$action
+        trace remove execution $command enter ::eda_floorplan::before_release
+        trace add execution $command enter ::eda_floorplan::before_release
       }
     }
-    if {[info commands ::detailed_placement] ne "" && [info commands ::plain_legalization] eq ""} {
-      rename ::detailed_placement ::plain_legalization
-      proc ::detailed_placement {args} { eda_floorplan::legalize {*}$args }
+    foreach {command plain ours} {
+      ::global_placement ::plain_global_placement spread
+      ::gpl::get_global_placement_uniform_density ::gpl::plain_uniform_density least_density
+      ::detailed_placement ::plain_legalization legalize
+    } {
+      if {[info commands $command] ne "" && [info commands $plain] eq ""} {
+        rename $command $plain
+        proc $command {args} "::eda_floorplan::$ours {*}\$args"
+      }
     }
+  }
+
+  # Global placement. It would put the buffers that it makes for timing all into its first region,
+  # so with fences they are only tried out, and the flow's repair makes them afterwards.
+  proc spread {args} {
+    fit_fences [padding $args]
+    if {[dict size [standing]] > 0 && "-timing_driven" in $args} {
+      lappend args -keep_resize_below_overflow 0
+    }
+    ::plain_global_placement {*}$args
+  }
+
+  # The lowest density at which all cells fit. OpenROAD gives that of the cells outside the
+  # fences, and fails if there are none.
+  proc least_density {args} {
+    fit_fences [padding $args]
+    if {[dict size [standing]] == 0} {
+      return [::gpl::plain_uniform_density {*}$args]
+    }
+    variable room
+    variable load
+    survey [row_boxes] [padding $args]
+    set shares [lmap {name area} $room {expr {1.0 * [dict get $load $name] / max($area, 1)}}]
+    expr {min([tcl::mathfunc::max {*}$shares], 0.98)}
   }
 
   # Detailed placement. If the cells do not go into their fences, it runs again without them.
@@ -60,14 +84,14 @@ namespace eval eda_floorplan {
     ::plain_legalization {*}$args
   }
 
-  proc before_global {call args} {
+  proc padding {arguments} {
     set padding 0
-    foreach key [lrange $call 0 end-1] value [lrange $call 1 end] {
+    foreach key [lrange $arguments 0 end-1] value [lrange $arguments 1 end] {
       if {$key in {-pad_left -pad_right}} {
         set padding [expr {$padding + $value}]
       }
     }
-    fit_fences $padding
+    return $padding
   }
 
   proc before_release {args} {
