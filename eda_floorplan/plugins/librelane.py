@@ -20,6 +20,7 @@ from librelane.config import Variable
 from librelane.state import DesignFormat, State
 from librelane.steps import (
     MetricsUpdate,
+    Odb,
     OpenROAD,
     OpenROADStep,
     Step,
@@ -34,7 +35,27 @@ _STORED_PLAN = Variable(
     "A stored plan (.json): the one from which the configuration fragment was exported.",
 )
 
-_FENCES_SCRIPT = """\
+_PLANNING = [
+    Variable(
+        "EDA_FLOORPLAN_DESIGN",
+        common.Path | None,
+        "A design file: the wishes for the macros, or a design to plan in place of a stored plan.",
+    ),
+    Variable(
+        "EDA_FLOORPLAN_TECH",
+        str | None,
+        "A bundled technology, or a file in the design's folder. The default follows the PDK.",
+    ),
+    Variable(
+        "EDA_FLOORPLAN_EFFORT",
+        Literal["paper", "fast", "best"],
+        "How long the search for a plan is.",
+        default="fast",
+    ),
+    Variable("EDA_FLOORPLAN_SEED", int, "The seed of the search.", default=0),
+]
+
+_SCRIPT = """\
 source $::env(SCRIPTS_DIR)/openroad/common/io.tcl
 read_current_odb
 
@@ -43,9 +64,36 @@ write_views
 """
 
 
-def _of(step: type[Step], name: str) -> list[Variable]:
-    """A variable of one of LibreLane's own steps."""
-    return [variable for variable in step.config_vars if variable.name == name]
+def _of(step: type[Step], *names: str) -> list[Variable]:
+    """Variables of one of LibreLane's own steps."""
+    return [variable for variable in step.config_vars if variable.name in names]
+
+
+@Step.factory.register()
+class PlaceMacros(OpenROADStep):
+    """Places the macros that have no location, from the flow's netlist, timer and power grid."""
+
+    id = "EdaFloorplan.PlaceMacros"
+    name = "Macro Placement"
+    config_vars = [
+        *OpenROAD.GeneratePDN.config_vars,
+        *_of(OpenROAD.CutRows, "FP_MACRO_HORIZONTAL_HALO", "FP_MACRO_VERTICAL_HALO"),
+        *_of(OpenROAD.GlobalPlacement, "PL_TARGET_DENSITY_PCT", "GPL_CELL_PADDING", "FP_CORE_UTIL"),
+        *_of(Odb.CustomIOPlacement, "IO_PIN_ORDER_CFG"),
+        *_of(OpenROAD.IOPlacement, "IO_PIN_H_LAYER", "IO_PIN_V_LAYER"),
+        *_PLANNING,
+    ]
+
+    def get_script_path(self) -> str:
+        return str(Path(self.step_dir, "place_macros.tcl"))
+
+    def run(self, state_in: State, **kwargs: Any) -> tuple[ViewsUpdate, MetricsUpdate]:
+        from eda_floorplan.plugins import librelane_run
+
+        utilization = state_in.metrics.get("design__instance__utilization")
+        commands = librelane_run.macro_commands(self.config, Path(self.step_dir), utilization)
+        Path(self.get_script_path()).write_text(_SCRIPT.format(commands=commands), "utf-8")
+        return super().run(state_in, **kwargs)
 
 
 @Step.factory.register()
@@ -59,23 +107,7 @@ class Floorplan(Step):
     config_vars = [
         _STORED_PLAN,
         *_of(Yosys.Synthesis, "SYNTH_HIERARCHY_MODE"),
-        Variable(
-            "EDA_FLOORPLAN_DESIGN",
-            common.Path | None,
-            "A design to plan, in place of a stored plan. `DIE_AREA`, if set, is its outline.",
-        ),
-        Variable(
-            "EDA_FLOORPLAN_TECH",
-            str | None,
-            "A bundled technology, or a file in the design's folder. The default follows the PDK.",
-        ),
-        Variable(
-            "EDA_FLOORPLAN_EFFORT",
-            Literal["paper", "fast", "best"],
-            "How long the search for a plan is.",
-            default="fast",
-        ),
-        Variable("EDA_FLOORPLAN_SEED", int, "The seed of the search.", default=0),
+        *_PLANNING,
     ]
 
     def run(self, state_in: State, **kwargs: Any) -> tuple[ViewsUpdate, MetricsUpdate]:
@@ -106,7 +138,7 @@ class _FenceStep(OpenROADStep):
 
         with _reported_by(self):
             fences = fences_tcl(FlatDesign(librelane_run.stored_plan(self.config)))
-        script = _FENCES_SCRIPT.format(commands=fences + self.commands)
+        script = _SCRIPT.format(commands=fences + self.commands)
         Path(self.get_script_path()).write_text(script, "utf-8")
         return super().run(state_in, **kwargs)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections.abc import Mapping
 from decimal import Decimal
 from fnmatch import fnmatch
@@ -12,11 +13,13 @@ from typing import Any
 from eda_floorplan import api
 from eda_floorplan.analysis.metrics import Metrics
 from eda_floorplan.export.flows.librelane import in_microns, is_below_top, macro_placement
+from eda_floorplan.export.flows.tcl import word
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.units import microns
+from eda_floorplan.plugins.hook import HOOKS
 from eda_floorplan.readers.design import read_design
 from eda_floorplan.readers.pdk.importer import import_technology
 from eda_floorplan.readers.plan import read_plan
@@ -24,6 +27,14 @@ from eda_floorplan.readers.stored.technology import bundled_technologies, read_t
 from eda_floorplan.verify.verdict import Verdict
 
 Config = Mapping[str, Any]
+
+_POWER_SCRIPT = """\
+source $::env(SCRIPTS_DIR)/openroad/common/set_power_nets.tcl
+if {![info exists ::env(PDN_CFG)]} {
+  set ::env(PDN_CFG) $::env(SCRIPTS_DIR)/openroad/common/pdn_cfg.tcl
+}
+eda_floorplan::rehearse read_pdn_cfg
+"""
 
 
 def plan_for(config: Config) -> Plan:
@@ -51,6 +62,40 @@ def stored_plan(config: Config) -> Plan:
     api.checked(plan)
     _require_agreement(plan, config)
     return plan
+
+
+def macro_commands(config: Config, folder: Path, utilization: Decimal | None) -> str:
+    """The Tcl that places the macros of the open design. The pins are left to the flow's steps.
+
+    Without a density, LibreLane takes ten points more than the utilization, and five for a site
+    of padding.
+    """
+    percent = config["FP_CORE_UTIL"] if utilization is None else 100 * utilization
+    padding = config["GPL_CELL_PADDING"]
+    percent = config["PL_TARGET_DENSITY_PCT"] or min(percent + 5 * padding + 10, 100)
+    tech = config["EDA_FLOORPLAN_TECH"]
+    if tech and tech not in bundled_technologies():
+        tech = Path(config["DESIGN_DIR"], tech)
+    layers = (word(config[f"IO_PIN_{way}_LAYER"]) for way in "HV")
+    options = {
+        "-row_halo": "{FP_MACRO_HORIZONTAL_HALO} {FP_MACRO_VERTICAL_HALO}".format_map(config),
+        "-density": percent / 100,
+        "-padding": padding / 2,
+        "-place_pins": "-hor_layers {} -ver_layers {}".format(*layers),
+        "-pin_order": config["IO_PIN_ORDER_CFG"],
+        "-design": config["EDA_FLOORPLAN_DESIGN"],
+        "-tech": tech,
+        "-effort": config["EDA_FLOORPLAN_EFFORT"],
+        "-seed": config["EDA_FLOORPLAN_SEED"],
+        "-work": folder / "design",
+        "-report": folder / "plan",
+    }
+    given = " ".join(f"{key} {word(str(value))}" for key, value in options.items() if value)
+    return (
+        f"source {word(str(HOOKS['openroad']))}\n"
+        f"set eda_floorplan::program [list {word(sys.executable)} -m eda_floorplan]\n"
+        f"{_POWER_SCRIPT}eda_floorplan -no_pins {given}\n"
+    )
 
 
 def metrics(plan: Plan, verdict: Verdict) -> dict[str, Any]:
