@@ -6,6 +6,7 @@ Tests get an `OpenRoad` from the fixture `openroad`.
 import os
 import subprocess
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 from eda_floorplan.export.flows.tcl import word
@@ -27,8 +28,6 @@ class Platform:
     """A cell with its clock, input and output."""
     env: dict[str, str] = field(default_factory=dict)
 
-
-BUFFERS = Path(__file__).with_name("buffers.tcl")
 
 _SKY, _GF = "sky130_fd_sc_hd", "gf180mcu_fd_sc_mcu9t5v0"
 
@@ -112,26 +111,40 @@ class OpenRoad:
         scripts = (PLATFORMS[tech].tapcell, PLATFORMS[tech].pdn)
         return "".join(f"source {word(str(self.platform(tech) / s))}\n" for s in scripts) + "pdngen"
 
-    def finish(self, tech, folder, *commands):
-        """Run commands that load a design, and go on to a checked placement with clock buffers.
+    def settings(self, tech):
+        """What the platform's config.mk exports."""
+        return _settings(self.platform(tech))
 
-        Returns the log. `placed.def` has the result, and `fenced.def` that before the clock tree.
+    def timing(self, tech):
+        """The commands that give a linked design with a floorplan its clock and its wires' delays."""
+        platform = word(str(self.platform(tech)))
+        return (
+            "create_clock -period 10 [get_ports clk]\n"
+            f"source {platform}/setRC.tcl\nsource {platform}/fastroute.tcl\n"
+            "set_dont_use $env(DONT_USE_CELLS)"
+        )
+
+    def finish(self, tech, folder, *commands, route=True):
+        """Run commands that load a design, and go on to a checked placement and global routing.
+
+        Returns the log. `placed.def` has the placement before the clock tree.
         """
-        buffer = " ".join(PLATFORMS[tech].buffer)
+        routing = ["clock_tree_synthesis", "detailed_placement", "check_placement", "global_route"]
         return self.run(
             tech,
             folder,
+            "foreach lib $env(LIB_FILES) { read_liberty $lib }",
             *commands,
+            self.timing(tech),
             self.taps_and_power(tech),
-            f"source {word(str(BUFFERS))}",
-            f"add_port_buffers {buffer}",
-            "global_placement",
-            "detailed_placement",
-            "write_def fenced.def",
-            f"add_clock_buffers {buffer}",
+            "buffer_ports",
+            "global_placement -timing_driven",
+            "estimate_parasitics -placement",
+            "repair_design",
             "detailed_placement",
             "check_placement -verbose",
             "write_def placed.def",
+            *(routing if route else ()),
         )
 
     def run(self, tech, folder, *commands):
@@ -139,7 +152,7 @@ class OpenRoad:
         script = folder / "openroad-test.tcl"
         lefs = (f"read_lef {word(str(lef))}" for lef in self.lefs(tech))
         script.write_text("\n".join([*lefs, *commands, ""]), encoding="utf-8")
-        return self.source(script, folder, PLATFORMS[tech].env)
+        return self.source(script, folder, self.settings(tech))
 
     def source(self, script, folder, env):
         """Run a script as it is. An error fails the test, with the log as its message."""
@@ -154,3 +167,12 @@ class OpenRoad:
         )
         assert done.returncode == 0, done.stdout[-4000:]
         return done.stdout
+
+
+@cache
+def _settings(platform):
+    """ASAP7's default corner needs a Liberty file that not every copy of the flow has."""
+    corner = ["CORNER=TC"] if platform.name == "asap7" else []
+    command = ["make", "-sf", platform / "config.mk", f"PLATFORM_DIR={platform}", *corner]
+    lines = subprocess.check_output([*command, "--eval=settings: ; @env", "settings"], text=True)
+    return dict(line.split("=", 1) for line in lines.splitlines() if "=" in line)

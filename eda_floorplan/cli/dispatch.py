@@ -29,6 +29,7 @@ COMMANDS = (
     "validate",
     "generate",
     "tech",
+    "hook",
     "klayout",
 )
 

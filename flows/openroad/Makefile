@@ -1,11 +1,13 @@
 # 'make' writes the floorplan. 'make place PLATFORM_DIR=...' runs OpenROAD on it, with a platform
 # of OpenROAD-flow-scripts: flow/platforms/sky130hd, ihp-sg13g2, gf180 or nangate45.
+# 'make route' goes on through the clock tree and global routing.
 EFFORT ?= fast
 FLOORPLAN ?= eda-floorplan
 OPENROAD_EXE ?= openroad
 PLATFORM := $(notdir $(abspath $(PLATFORM_DIR)))
 TECH ?= $(or $(patsubst gf180,gf180mcu,$(PLATFORM:hd=)),sky130)
 
+export PLATFORM_DIR
 export DESIGN_NAME = pipe
 export MACRO_LEFS =
 -include $(PLATFORM_DIR:%=%/config.mk)
@@ -17,7 +19,7 @@ CELLS_ihp-sg13g2 = s/$(SKY)/sg13g2/; s/dfxtp/dfrbpq/
 CELLS_gf180mcu = s/$(SKY)/$(GF)/; s/dfxtp/dffq/; s/\.A(/.I(/; s/\.Y(/.ZN(/
 CELLS_nangate45 = s/$(SKY)_inv_1/INV_X1/; s/$(SKY)_dfxtp_1/DFF_X1/; s/\.Y(/.ZN(/; s/\.CLK(/.CK(/
 
-.PHONY: place clean
+.PHONY: place route clean
 .DELETE_ON_ERROR:
 
 build/floorplan.tcl: build/plan.json
@@ -33,9 +35,9 @@ build/pipe.v: pipe.v build/$(TECH).tech
 build/$(TECH).tech:
 	@mkdir -p build && rm -f build/*.tech && touch $@
 
-place: build/floorplan.tcl build/pipe.v
+place route: build/floorplan.tcl build/pipe.v
 	$(if $(PLATFORM),,$(error Set PLATFORM_DIR))
-	$(OPENROAD_EXE) -exit run.tcl
+	STAGE=$@ $(OPENROAD_EXE) -exit run.tcl
 
 clean:
 	rm -rf build
