@@ -5,7 +5,7 @@ Tests get an `OpenRoad` from the fixture `openroad`.
 
 import os
 import subprocess
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from eda_floorplan.export.flows.tcl import word
 
 @dataclass(frozen=True)
 class Platform:
-    """Files are relative to `folder`. `env` is what the platform's config.mk gives its scripts."""
+    """Files are relative to `folder`."""
 
     folder: str
     lefs: tuple[str, str]
@@ -23,10 +23,8 @@ class Platform:
     pdn: str
     inverter: tuple[str, str, str]
     """A cell with its input and output."""
-    buffer: tuple[str, str, str]
     flop: tuple[str, str, str, str]
     """A cell with its clock, input and output."""
-    env: dict[str, str] = field(default_factory=dict)
 
 
 _SKY, _GF = "sky130_fd_sc_hd", "gf180mcu_fd_sc_mcu9t5v0"
@@ -39,9 +37,7 @@ PLATFORMS = {
         "tapcell.tcl",
         "pdn.tcl",
         (f"{_SKY}__inv_1", "A", "Y"),
-        (f"{_SKY}__buf_4", "A", "X"),
         (f"{_SKY}__dfxtp_1", "CLK", "D", "Q"),
-        {"TAP_CELL_NAME": f"{_SKY}__tapvpwrvgnd_1"},
     ),
     "ihp-sg13g2": Platform(
         "ihp-sg13g2",
@@ -50,7 +46,6 @@ PLATFORMS = {
         "tapcell.tcl",
         "pdn.tcl",
         ("sg13g2_inv_1", "A", "Y"),
-        ("sg13g2_buf_4", "A", "X"),
         ("sg13g2_dfrbpq_1", "CLK", "D", "Q"),
     ),
     "gf180mcu": Platform(
@@ -60,9 +55,7 @@ PLATFORMS = {
         "openROAD/tapcell.tcl",
         "openROAD/pdn/pdn_grid_strategy_9t_6M.cfg",
         (f"{_GF}__inv_1", "I", "ZN"),
-        (f"{_GF}__buf_4", "I", "Z"),
         (f"{_GF}__dffq_1", "CLK", "D", "Q"),
-        {"TIE_CELL": f"{_GF}__filltie", "ENDCAP_CELL": f"{_GF}__endcap"},
     ),
     "nangate45": Platform(
         "nangate45",
@@ -71,9 +64,7 @@ PLATFORMS = {
         "tapcell.tcl",
         "grid_strategy-M1-M4-M7.tcl",
         ("INV_X1", "A", "ZN"),
-        ("BUF_X4", "A", "Z"),
         ("DFF_X1", "CK", "D", "Q"),
-        {"TAP_CELL_NAME": "TAPCELL_X1"},
     ),
     "asap7": Platform(
         "asap7",
@@ -82,13 +73,7 @@ PLATFORMS = {
         "openRoad/tapcell.tcl",
         "openRoad/pdn/grid_strategy-M1-M2-M5-M6.tcl",
         ("INVx1_ASAP7_75t_R", "A", "Y"),
-        ("BUFx2_ASAP7_75t_R", "A", "Y"),
         ("DFFHQNx1_ASAP7_75t_R", "CLK", "D", "QN"),
-        {
-            "TAP_CELL_NAME": "TAPCELL_ASAP7_75t_R",
-            "MACRO_ROWS_HALO_X": "2",
-            "MACRO_ROWS_HALO_Y": "2",
-        },
     ),
 }
 """By the name of the bundled technology."""

@@ -103,7 +103,7 @@ def with_macros(tech, kind, **more):
     return chip(tech, die, soft, rams, **{"core_margin": margin, "halo": halo} | more)
 
 
-def place(openroad, folder, plan, fill=0.5, stages=None, divider="/"):
+def place(openroad, folder, plan, fill=0.5, stages=None, divider="/", route=False):
     """Export a plan and finish it, with its soft modules filled to a share or as `stages` says."""
     tech = plan.tech.name
     rams = [name for name, module in plan.design.modules.items() if module.hard]
@@ -113,7 +113,7 @@ def place(openroad, folder, plan, fill=0.5, stages=None, divider="/"):
     (folder / "top.v").write_text(netlist(tech, counts | (stages or {}), rams, divider))
     write_flow(plan, "openroad", folder)
     load = [f"read_lef {word(str(ram_lef(tech)))}", "read_verilog top.v", "link_design top"]
-    return openroad.finish(tech, folder, *load, "source floorplan.tcl")
+    return openroad.finish(tech, folder, *load, "source floorplan.tcl", route=route)
 
 
 def section(text, keyword):

@@ -1,7 +1,6 @@
-"""The examples in flows/, with no edit, to a checked placement on each platform."""
+"""The examples in flows/, with no edit, to the end of global routing on each platform, or to GDSII."""
 
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -12,9 +11,9 @@ import pytest
 import eda_floorplan as ef
 from eda_floorplan.export.flows.tcl import word
 from tests.flows import chips
-from tests.openroad import BUFFERS, PLATFORMS
+from tests.openroad import PLATFORMS
 
-pytestmark = pytest.mark.parametrize("tech", chips.TECHS)
+on_every_platform = pytest.mark.parametrize("tech", chips.TECHS)
 
 
 def make_in(folder, example):
@@ -39,30 +38,21 @@ def soft_modules(folder):
     return {name for name, module in modules.items() if not module.hard and module.fence}
 
 
+@on_every_platform
 @pytest.mark.parametrize("example", ["openroad", "yosys"])
-def test_make_place(openroad, tmp_path, tech, example):
-    make_in(tmp_path, example)("place", f"PLATFORM_DIR={openroad.platform(tech)}")
-    placed = (tmp_path / "build/placed.def").read_text()
+def test_make_route(openroad, tmp_path, tech, example):
+    log = make_in(tmp_path, example)("route", f"PLATFORM_DIR={openroad.platform(tech)}")
+    assert "Timing-driven iteration" in log and "PDN-0110" not in log
+    placed, routed = ((tmp_path / f"build/{n}.def").read_text() for n in ("placed", "routed"))
     assert chips.regions(placed).keys() == soft_modules(tmp_path)
-    commands = [
-        "read_db build/placed.odb",
-        "source build/fences.tcl",
-        f"source {word(str(BUFFERS))}",
-        f"add_clock_buffers {' '.join(PLATFORMS[tech].buffer)}",
-        "detailed_placement",
-        "check_placement -verbose",
-    ]
-    script = (tmp_path / "build/floorplan.tcl").read_text()
-    lines = re.sub(r"^(read_def|eda_floorplan::create_fences).*", "", script, flags=re.M)
-    (tmp_path / "build/fences.tcl").write_text(lines)
-    (tmp_path / "clock.tcl").write_text("\n".join(commands))
-    assert "eda-floorplan: " not in openroad.source("clock.tcl", tmp_path, {})
+    assert "REGIONS" not in routed and (tmp_path / "build/route.guide").stat().st_size
 
 
-def test_orfs_plans_from_its_netlist_and_runs_to_the_clock_tree(openroad, tmp_path, tech):
+@on_every_platform
+def test_orfs_plans_from_its_netlist_and_runs_to_global_routing(openroad, tmp_path, tech):
     make, platform = make_in(tmp_path, "orfs"), PLATFORMS[tech].folder
     flow = ["flow", f"ORFS={openroad.flow.parent}", f"FLOW_HOME={openroad.flow}"]
-    make(*flow, f"PLATFORM={platform}", "STAGE=cts")
+    make(*flow, f"PLATFORM={platform}", "STAGE=grt")
     results = tmp_path / "build/results" / platform / "mac/base"
 
     def saved(stage):
@@ -72,9 +62,26 @@ def test_orfs_plans_from_its_netlist_and_runs_to_the_clock_tree(openroad, tmp_pa
 
     groups = chips.section(saved("3_3_place_gp.odb"), "GROUPS")
     assert groups.keys() == {"multiplier", "accumulator"} and "input" in groups["multiplier"]
-    assert "REGIONS" not in saved("4_cts.odb")
+    assert "REGIONS" not in saved("5_1_grt.odb")
 
     made = (results / "2_1_floorplan.odb").stat().st_mtime_ns
     (tmp_path / "build/top.def").touch()
     make(*flow, f"PLATFORM={platform}", f"STAGE={results / '2_1_floorplan.odb'}")
     assert (results / "2_1_floorplan.odb").stat().st_mtime_ns > made
+
+
+def test_orfs_to_gdsii(openroad, program, tmp_path):
+    program("klayout")
+    make_in(tmp_path, "orfs")("flow", f"ORFS={openroad.flow.parent}")
+    assert (tmp_path / "build/reports/sky130hd/mac/base/5_route_drc.rpt").read_text() == ""
+    assert (tmp_path / "build/results/sky130hd/mac/base/6_final.gds").exists()
+
+
+def test_the_chip_to_gdsii(openroad, program, tmp_path):
+    program("klayout")
+    has_pads = (openroad.platform("ihp-sg13g2") / "gds/sg13g2_io.gds").exists()
+    stage = "all" if has_pads else "build/logs/ihp-sg13g2/chip/base/6_report.log"
+    target = f"STAGE={stage if has_pads else tmp_path / stage}"
+    log = make_in(tmp_path, "chip")(f"ORFS={openroad.flow.parent}", target)
+    assert "PDN-0110" not in log and log.count("All shapes on net") >= 2
+    assert (tmp_path / "build/reports/ihp-sg13g2/chip/base/5_route_drc.rpt").read_text() == ""

@@ -1,4 +1,4 @@
-"""Floorplans through a real OpenROAD: taps, power grid, buffers, both placers and its check."""
+"""Floorplans through a real OpenROAD: taps, power grid, buffers, both placers and the router."""
 
 import re
 from dataclasses import replace
@@ -37,7 +37,7 @@ def strangers(folder, fence, prefix):
 @pytest.mark.parametrize("tech", TECHS)
 def test_a_design_with_a_macro_finishes(openroad, tmp_path, tech, kind):
     plan = with_macros(tech, kind)
-    assert told(place(openroad, tmp_path, plan, fill=0.4)) == []
+    assert told(place(openroad, tmp_path, plan, fill=0.4, route=True)) == []
     placed = (tmp_path / "placed.def").read_text()
     for name, fence in chips.regions((tmp_path / "top.def").read_text()).items():
         assert (fence - chips.rows(placed, plan.tech)).is_empty()
@@ -88,7 +88,6 @@ def test_buffers_join_fences_that_leave_no_other_site(openroad, tmp_path):
     assert told(place(openroad, tmp_path, chip("sky130", (100, 100), HALVES))) == []
     groups = chips.section((tmp_path / "placed.def").read_text(), "GROUPS")
     assert "input1" in groups["a"] and "output2" in groups["b"]
-    assert all("clkbuf" in members for members in groups.values())
 
 
 def test_names_that_synthesis_flattened_find_their_fence(openroad, tmp_path):

@@ -22,9 +22,9 @@ def test_the_rams_line_the_core(tmp_path, program):
     assert "REGIONS" not in (tmp_path / "build/top.def").read_text()
 
 
-def test_the_flow_places_legally(openroad, tmp_path):
-    make_in(tmp_path, "macros")("place", EXAMPLE, f"PLATFORM_DIR={openroad.platform('nangate45')}")
-    placed = (tmp_path / "build/placed.def").read_text()
+def test_the_flow_routes(openroad, tmp_path):
+    make_in(tmp_path, "macros")("route", EXAMPLE, f"PLATFORM_DIR={openroad.platform('nangate45')}")
+    placed = (tmp_path / "build/routed.def").read_text()
     assert len(re.findall(r" ram64x8 \+ FIXED", placed)) == 16
 
 
