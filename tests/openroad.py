@@ -101,7 +101,7 @@ class OpenRoad:
         return _settings(self.platform(tech))
 
     def timing(self, tech):
-        """The commands that give a linked design with a floorplan its clock and its wires' delays."""
+        """The commands that give a floorplanned design its clock and its wires' delays."""
         platform = word(str(self.platform(tech)))
         return (
             "create_clock -period 10 [get_ports clk]\n"

@@ -96,6 +96,11 @@ class PowerRules:
         """The shortest piece of a row into which `pdngen` can put a pair of straps."""
         return math.ceil(self.tech.dbu(self.tech.min_row_length))
 
+    def straps(self) -> Iterator[tuple[str, int, Span]]:
+        """Each one's layer, axis and span on the die. The spans of axis 0 are in x."""
+        for (_, layer), spans in self._straps.items():
+            yield from ((layer, self._axis[layer], span) for span in spans)
+
     def spans(self, module: Module, orientation: Orientation) -> Spans:
         """Where the lower left corner of a macro's placed box may lie.
 

@@ -1,4 +1,4 @@
-"""The examples in flows/, with no edit, to the end of global routing on each platform, or to GDSII."""
+"""The examples in flows/, with no edit, to global routing on each platform, or to GDSII."""
 
 import os
 import shutil

@@ -27,7 +27,7 @@ class PinRules(NamedTuple):
 def pin_rules(settings: Settings, design: Design, tech: Technology) -> PinRules:
     """A pad that is fixed, or that the design file has given a place, keeps that."""
     placing = settings.last("place_pins")
-    free = [name for name, pad in design.pad_specs.items() if not (pad.at or pad.side)]
+    free = [name for name, pad in design.pad_specs.items() if _is_free(pad)]
     keys: dict[str, dict[str, Any]] = {name: {} for name in design.pad_specs}
     left = {name for group in placing.every("-group_pins") for name in _names(group)}
     for command in settings.each("set_io_pin_constraint", "clear_io_pin_constraints"):
@@ -55,14 +55,17 @@ def pin_rules(settings: Settings, design: Design, tech: Technology) -> PinRules:
         if not pad.at and spacing and not pad.spacing:
             pads[name] = replace(pad, spacing=spacing)
     for name in free:
-        if keys[name] and not pads[name].mirror:
-            pads[name] = replace(pads[name], **keys[name])
+        pads[name] = replace(pads[name], **keys[name])
     return PinRules(pads, _excluded(settings, design), left.intersection(free))
 
 
 def pin_layers(settings: Settings) -> tuple[str, ...]:
     placing = settings.last("place_pins")
     return *placing.items("-hor_layers"), *placing.items("-ver_layers")
+
+
+def _is_free(pad: Pad) -> bool:
+    return not (pad.at or pad.mirror) and pad.side in (None, "any")
 
 
 def _names(text: str) -> list[str]:

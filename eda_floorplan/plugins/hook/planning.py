@@ -41,22 +41,20 @@ class Placed(NamedTuple):
     """The pins that the flow's own placer is to place."""
 
 
+class Task(NamedTuple):
+    design: Design
+    tech: Technology
+    left: set[str]
+    row_halo: Margins
+
+
 def place(folder: Path) -> Placed:
     """Write the reports, and `placement.tcl`, which puts the plan into OpenROAD's database."""
     settings = Settings(folder)
-    own, design = settings.own, _wished(settings)
-    tech = _technology(settings, design)
-    rules, row_halo = pin_rules(settings, design, tech), _row_halo(settings, tech)
-    design = _with_macro_rules(settings, design, row_halo)
-    design = replace(
-        design,
-        pads=rules.pads,
-        no_pads=(*design.no_pads, *rules.no_pads),
-        density=design.density or _density(own, design, tech),
-    )
+    own, task = settings.own, prepared(settings)
     plan = api.plan(
-        design,
-        tech,
+        task.design,
+        task.tech,
         effort=cast(Effort, own.text("-effort") or "fast"),
         seed=int(own.number("-seed")),
         jobs=int(own.number("-jobs", 1)),
@@ -66,9 +64,24 @@ def place(folder: Path) -> Placed:
     write_folder(stem.parent, {})
     api.write(plan, *reports)
     flat = FlatDesign(plan)
-    script = tcl.placement_tcl(flat, rules.left, row_halo)
+    script = tcl.placement_tcl(flat, task.left, task.row_halo)
     write_folder(folder, fence_steps(flat, folder) | {folder / "placement.tcl": script})
-    return Placed(plan, reports, rules.left)
+    return Placed(plan, reports, task.left)
+
+
+def prepared(settings: Settings) -> Task:
+    """The design and the technology that the flow's settings and the design file make together."""
+    design = _wished(settings)
+    tech = _technology(settings, design)
+    rules, row_halo = pin_rules(settings, design, tech), _row_halo(settings, tech)
+    design = _with_macro_rules(settings, design, row_halo)
+    design = replace(
+        design,
+        pads=rules.pads,
+        no_pads=(*design.no_pads, *rules.no_pads),
+        density=design.density or _density(settings.own, design, tech),
+    )
+    return Task(design, tech, rules.left, row_halo)
 
 
 def _technology(settings: Settings, design: Design) -> Technology:
