@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import logging
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from eda_floorplan import floorplan
 from eda_floorplan.earlier import Earlier
-from eda_floorplan.model.derived.options import with_default_margin
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import Fault, NoPlanError, warn
+from eda_floorplan.model.errors import Fault, NoPlanError, quietly, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.nesting.planner import plan_levels
@@ -18,6 +18,7 @@ from eda_floorplan.pads.io_cells import io_cells
 from eda_floorplan.pads.placing import with_pins
 from eda_floorplan.pads.reseating import reseated
 from eda_floorplan.pads.ring import with_ring
+from eda_floorplan.physical.core import with_core
 from eda_floorplan.physical.die import core_size, with_die
 from eda_floorplan.physical.pins.stage import connected
 from eda_floorplan.runtime.progress import Interrupted
@@ -26,6 +27,7 @@ from eda_floorplan.sizing.planner import plan_sized
 from eda_floorplan.verify.checker import check_plan, check_prescribed
 from eda_floorplan.verify.verdict import Violation
 
+_log = logging.getLogger(__name__)
 _MOST_SHORTS = 20
 _ROOMS = 1.15, 1.4, 1.8, 2.5
 """The cores that are tried for a netlist with no outline, over the area that it needs."""
@@ -37,9 +39,8 @@ def sized_plan(
     """Size the die, place the modules, place the chip's pins, and connect the blocks."""
     _require_no_shorts(design, tech)
     kept = None if earlier.replan else earlier.plan
-    design = _with_die(design, tech, earlier.plan, _ROOMS[0])
     try:
-        plan, stopped = _blocks_placed(design, tech, earlier, search, whitespace), False
+        plan, stopped = _placed(design, tech, earlier, search, whitespace), False
     except Interrupted as stop:
         plan, stopped = stop.plan, True
     plan = reseated(plan, kept)
@@ -51,15 +52,42 @@ def sized_plan(
     return result
 
 
-def _with_die(design: Design, tech: Technology, start: Plan | None, room: float) -> Design:
-    """With its pad ring, its margin and its outline. Blocks alone may leave the outline open."""
-    if design.pad_ring or io_cells(design):
-        return with_ring(design, tech, None if design.outline else core_size(design, room), start)
-    if start is None or start.design.core_margin:
-        design = with_default_margin(design, tech)
-    if design.core_utilization:
-        return with_die(design, tech, core_size(design, room), start)
-    return design
+def _placed(
+    design: Design, tech: Technology, earlier: Earlier, search: Search, whitespace: float | None
+) -> Plan:
+    """What we chose of the die and the core never costs the plan: the next choice is tried."""
+    failures = []
+    for framed in _dies(design, tech, earlier.plan):
+        try:
+            with quietly() as warnings:
+                plan = _blocks_placed(framed, tech, earlier, search, whitespace)
+        except NoPlanError as failure:
+            _log.info("no plan on %s with margins %s", framed.die_size, tuple(framed.margins))
+            failures.append(failure)
+        else:
+            for message in warnings:
+                warn(message)
+            return plan
+    raise failures[-1]
+
+
+def _dies(design: Design, tech: Technology, start: Plan | None) -> Iterator[Design]:
+    """The design with its pad ring, margins and outline. Blocks may leave the outline open."""
+    ringed = bool(design.pad_ring or io_cells(design))
+    if design.outline or not (ringed or design.core_utilization):
+        design = with_ring(design, tech, None, start) if ringed else design
+        yield (best := with_core(design, tech, start))
+        if best.margins != design.margins:
+            yield design
+        return
+    for room in _ROOMS[:1] if design.core_utilization else _ROOMS:
+        core = core_size(design, room)
+        if ringed:
+            yield with_core(with_ring(design, tech, core, start), tech, start)
+        else:
+            yield with_core(
+                with_die(with_core(design, tech, start), tech, core, start), tech, start
+            )
 
 
 def _blocks_placed(
