@@ -75,10 +75,24 @@ def warn(message: str) -> None:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """Return " Did you mean 'x'?" for the known word nearest to `word`, or nothing."""
+    """Return " Did you mean 'x'?" for a known word that is likely meant, or nothing.
+
+    It is likely if a slip or two of typing part them, or if `word` is short for just that one.
+    """
     by_case = {name.casefold(): name for name in islice(known, 20_000)}
-    nearest = difflib.get_close_matches(word[:200].casefold(), by_case, n=1, cutoff=0.5)
-    return f" Did you mean '{by_case[nearest[0]]}'?" if nearest else ""
+    typed = word[:200].casefold()
+    near = difflib.get_close_matches(typed, by_case, n=3, cutoff=0.6)
+    likely = [name for name in near if _slips(typed, name) <= min(1 + len(typed) // 5, 3)]
+    if not likely and len(typed) > 2:
+        ends = tuple(sign + typed for sign in "_/.")
+        longer = [name for name in by_case if name.startswith(typed) or name.endswith(ends)]
+        likely = longer if len(longer) == 1 else []
+    return f" Did you mean '{by_case[likely[0]]}'?" if likely else ""
+
+
+def _slips(typed: str, name: str) -> int:
+    same = difflib.SequenceMatcher(None, typed, name, autojunk=False).get_matching_blocks()
+    return max(len(typed), len(name)) - sum(block.size for block in same)
 
 
 def listing(words: Iterable[str], most: int = 8) -> str:

@@ -255,11 +255,11 @@ def open_source(path: Path, options: Options | None = None) -> Source:
     named = FORMATS.get(source.format)
     if named and (named.several_files or named.advice):
         return source
-    data = read_bytes(path, binary=bool(named and named.magic) or _may_be_binary(path))
+    data = read_bytes(path)
     for name, each in FORMATS.items():
         if each.magic and (each is named or data.startswith(each.magic)):
             return Source(path, name, source.options, binary=data)
-    source.text = decode(data, path)
+    source.text = decode(data, path, vendors=source.format == "verilog")
     del data
     if not source.text or source.text.isspace():
         raise input_error("empty", "The file is empty.", path, 1)
@@ -270,16 +270,6 @@ def open_source(path: Path, options: Options | None = None) -> Source:
         )
         source.format = next(kinds, "json")
     return source
-
-
-def _may_be_binary(path: Path) -> bool:
-    try:
-        if not path.is_file():
-            return True
-        with path.open("rb") as file:
-            return file.read(16).startswith(tuple(f.magic for f in FORMATS.values() if f.magic))
-    except (OSError, ValueError):
-        return False
 
 
 def _sniffed(text: str) -> str:

@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 from typing import Any
 
 from eda_floorplan.model.schema.containers import Many, Tuple, as_list
-from eda_floorplan.model.schema.reading import Kind, Reading
+from eda_floorplan.model.schema.reading import Kind, Reading, shown
 from eda_floorplan.model.schema.scalars import COORDINATE, DISTANCE, LENGTH
 from eda_floorplan.model.space import Pair, extent
 
@@ -24,12 +24,23 @@ class _BySide(Kind):
 
     def read(self, value: Any, reading: Reading) -> Any:
         items = as_list(value)
+        if isinstance(value, str) and "," in value and reading.mark is None:
+            return reading.fault("ambiguous-number", self._both_readings(value, reading.subject))
         if items is None:
             return DISTANCE.read(value, reading)
         for form in self.forms:
             if len(items) == len(form.parts):
                 return form.read(items, reading)
         return reading.expected("a length, [x, y] or [left, bottom, right, top]", value)
+
+    @staticmethod
+    def _both_readings(text: str, subject: str) -> str:
+        parts = [part.strip() for part in text[:80].split(",")]
+        single = f", or {'.'.join(parts)} for all" if len(parts) == 2 else ""
+        return (
+            f"{subject}: {shown(text)} is ambiguous, as a comma may part lengths or be a decimal "
+            f"comma. Write [{', '.join(parts)}] for the sides{single}."
+        )
 
     def write(self, value: Any) -> Any:
         return list(value) if isinstance(value, tuple) else value

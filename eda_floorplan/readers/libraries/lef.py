@@ -20,7 +20,7 @@ _NO_PROCESS = Process()
 def read_lef(path: FileName) -> Block:
     """Parse a LEF file. A library that many modules name is parsed once."""
     with without_collector():
-        return _parse(read_text(path), str(path))
+        return _parse(read_text(path, vendors=True), str(path))
 
 
 _parse = lru_cache(maxsize=4)(parse_lef)

@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from eda_floorplan.model.errors import Fault, InputError
+from eda_floorplan.readers.text.files import NOT_UTF8, UNDECODED
 
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|;|\n|[^\s;]+')
 
@@ -158,6 +159,8 @@ class _Parser:
         if keyword in _NAMED:
             block.name = ""
             block.name, _ = self.next(block)
+            if UNDECODED in block.name:
+                raise block.error("bad-encoding", NOT_UTF8)
         return block
 
     def close(self, block: Block, line: int) -> None:

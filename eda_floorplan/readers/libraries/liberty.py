@@ -86,7 +86,7 @@ class LibertyCell:
 
 def read_liberty(path: Path) -> dict[str, LibertyCell]:
     """The cells by name. Areas are taken as µm²."""
-    text = read_text(path)
+    text = read_text(path, vendors=True)
 
     def error(code: str, message: str, offset: int) -> InputError:
         return input_error(code, message, path, line_at(text, offset))

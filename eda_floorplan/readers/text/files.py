@@ -1,10 +1,10 @@
-"""A file's bytes or its text, however it was saved."""
+"""A file's bytes or its text."""
 
 from __future__ import annotations
 
-import codecs
 import gc
 import io
+import json
 import os
 import stat
 import zlib
@@ -26,15 +26,7 @@ MAX_PACKING, ALWAYS_UNPACKED = 100, 1 << 26
 MAX_DEPTH = 100
 """Levels of nesting."""
 
-_HEAD = 1 << 16
 _GZIP = b"\x1f\x8b"
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-    codecs.BOM_UTF8: "utf-8",
-}
 _NOT_TEXT = {
     _GZIP: "This file is compressed twice. Unpack it with gunzip.",
     b"\xfd7zXZ": "This file is compressed with xz. Unpack it, or use gzip.",
@@ -46,7 +38,9 @@ _NOT_TEXT = {
     b"\x00\x06\x00\x02": "This is a GDSII layout. 'inspect' reads layouts.",
     b"%SEMI-OASIS": "This is an OASIS layout. 'inspect' reads layouts.",
 }
-_BINARY = "This is not a text file: it holds a zero byte."
+"""Why a file that begins so cannot be read as text."""
+UNDECODED = "\N{REPLACEMENT CHARACTER}"
+NOT_UTF8 = "The file is not in UTF-8. Save it as UTF-8; in Excel, as 'CSV UTF-8'."
 
 
 def input_error(code: str, message: str, path: FileName, line: int | None = None) -> InputError:
@@ -58,17 +52,17 @@ def too_deep(path: FileName, line: int | None) -> InputError:
     return input_error("too-deep", message, path, line)
 
 
-def read_text(path: FileName) -> str:
-    """Read UTF-8, UTF-16, UTF-32 or Windows-1252. Line ends become line feeds."""
-    return decode(read_bytes(path, binary=False), path)
+def read_text(path: FileName, *, vendors: bool = False) -> str:
+    """The text of a file, as `decode` gives it."""
+    return decode(read_bytes(path), path, vendors=vendors)
 
 
-def read_bytes(path: FileName, *, binary: bool = True) -> bytes:
-    """Read a file within the size limits, unpacked. Unless `binary`, it must start like text."""
+def read_bytes(path: FileName) -> bytes:
+    """Read a file within the size limits, unpacked."""
     try:
         with Path(path).open("rb") as file:
             note_input(path)
-            data = _contents(file, path, binary)
+            data = _contents(file, path)
     except FileNotFoundError:
         message = f"There is no such file.{_similar_file(Path(path))}"
         raise input_error("missing-file", message, path) from None
@@ -112,7 +106,7 @@ def _unpacked(file: BinaryIO, path: FileName) -> Iterator[bytes]:
         raise input_error("damaged", "The gzip data is truncated or damaged.", path) from None
 
 
-def _contents(file: BinaryIO, path: FileName, binary: bool) -> bytes:
+def _contents(file: BinaryIO, path: FileName) -> bytes:
     status = os.fstat(file.fileno())
     if not stat.S_ISREG(status.st_mode):
         data = file.read(MAX_PIPED_BYTES + 1)
@@ -123,9 +117,6 @@ def _contents(file: BinaryIO, path: FileName, binary: bool) -> bytes:
     if status.st_size > MAX_BYTES:
         message = f"The file has {status.st_size:,} bytes, over the limit of {MAX_BYTES >> 30} GiB."
         raise input_error("too-large", message, path)
-    if not binary and not (head := file.read(_HEAD)).startswith(_GZIP):
-        _encoding(head, path)
-    file.seek(0)
     return file.read()
 
 
@@ -136,44 +127,29 @@ def _similar_file(path: Path) -> str:
         return ""
 
 
-def decode(data: bytes, path: FileName) -> str:
-    encoding = _encoding(data[:_HEAD], path)
+def decode(data: bytes, path: FileName, *, vendors: bool = False) -> str:
+    """UTF-8, UTF-16 or UTF-32, told apart as for JSON. Line ends become line feeds.
+
+    The files of `vendors` have comments in any encoding. There a stray byte becomes `UNDECODED`.
+    """
     try:
-        text = data.decode(encoding or "utf-8")
+        text = data.decode(json.detect_encoding(data), "replace" if vendors else "strict")
     except UnicodeDecodeError as error:
-        before = data[: error.start].decode(encoding or "utf-8", "replace")
-        # Text that has been UTF-8 so far is damaged: Windows-1252 would garble its names.
-        if encoding or not before.isascii():
-            message = f"The text stops being {error.encoding.upper()} here: {error.reason}."
-            raise input_error("bad-encoding", message, path, before.count("\n") + 1) from None
-        text = codecs.charmap_decode(data, "strict", _windows_1252())[0]
+        line = error.object[: error.start].decode(error.encoding, "replace").count("\n") + 1
+        raise _not_text(data, Fault("bad-encoding", NOT_UTF8, str(path), line)) from None
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    if "\0" in text:
-        raise input_error("not-text", _BINARY, path, line_at(text, text.index("\0")))
+    if (zero := text.find("\0")) >= 0:
+        message = "This is not a text file: it holds a zero byte."
+        raise _not_text(data, Fault("not-text", message, str(path), line_at(text, zero)))
     # Joined files have a byte-order mark each; DOS ends a file with Ctrl-Z.
     return text.replace("\ufeff", "").removesuffix("\x1a")
 
 
-def _encoding(head: bytes, path: FileName) -> str | None:
-    """The encoding that a byte-order mark or the zero bytes show."""
-    for start, message in _NOT_TEXT.items():
-        if head.startswith(start):
-            raise input_error("not-text", message, path)
-    for mark, encoding in _MARKS.items():
-        if head.startswith(mark):
-            return encoding
-    even, odd = head[0::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 4 > 10 * min(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    if even or odd:
-        raise input_error("not-text", _BINARY, path, head.count(b"\n", 0, head.index(0)) + 1)
-    return None
-
-
-def _windows_1252() -> dict[int, int]:
-    """As Windows reads it: the five bytes that the code page leaves out stay what they are."""
-    return {byte: ord(bytes([byte]).decode("cp1252", "ignore") or chr(byte)) for byte in range(256)}
+def _not_text(data: bytes, fault: Fault) -> InputError:
+    """Say what kind of file it is, if that is known."""
+    kinds = (message for start, message in _NOT_TEXT.items() if data.startswith(start))
+    return InputError(next((Fault("not-text", message, fault.file) for message in kinds), fault))
 
 
 def line_at(text: str, position: int) -> int:

@@ -7,7 +7,7 @@ harm is done. Lines are only needed for faults, so a second pass finds them.
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -28,6 +28,7 @@ _MERGE = object()
 _INDEXED = re.compile(r"(?<=\w)(?:\[[\w:*]+\])+")
 _HIDE, _SHOW = str.maketrans("[]", "\ue000\ue001"), str.maketrans("\ue000\ue001", "[]")
 _TITLE = re.compile(r"(?!- |---)(?!\w+ +\S+$)(?:(?!:\s|:$)[^\[{=])+")
+_IDLE_TABS = re.compile(r"^[ \t]++(?=#|$)", re.MULTILINE)
 _FIRST_KEY = re.compile(r"^(?:---|[\w-]+ *:(?:\s|$))", re.MULTILINE)
 
 
@@ -36,19 +37,18 @@ class YamlFile:
 
     def __init__(self, text: str, path: FileName) -> None:
         self.path = str(path)
-        failure = None
-        for self.text, title in _spellings(text):
+        self.text, title = text, ""
+        try:
+            builder = _Builder(text, self.path)
+        except yaml.YAMLError:
+            self.text, title = _as_meant(text)
             try:
                 builder = _Builder(self.text, self.path)
             except yaml.YAMLError as error:
-                attempt = _syntax_fault(error, self.text, self.path)
-                failure = max(failure or attempt, attempt, key=lambda fault: fault.line or 0)
-                continue
-            self.data, self.faults = builder.data, builder.faults
-            if title:
-                warn(f"{path}: {shown(title)} is read as a title. Put a # before it.")
-            return
-        raise InputError(*filter(None, [failure]))
+                raise InputError(_syntax_fault(error, self.text, self.path)) from None
+        self.data, self.faults = builder.data, builder.faults
+        if title:
+            warn(f"{path}: {shown(title)} is read as a title. Put a # before it.")
 
     def checked(self, check: Callable[[Any], Any]) -> Any:
         """Return `check(data)`, or raise its faults and the file's own, each with its line."""
@@ -83,9 +83,9 @@ class YamlFile:
         return _Builder(self.text, self.path, with_lines=True)
 
 
-def _spellings(text: str) -> Iterator[tuple[str, str]]:
-    """The text, then repairs of what people type and YAML forbids; each with the title dropped."""
-    yield text, ""
+def _as_meant(text: str) -> tuple[str, str]:
+    """Mend what has one meaning: a title, a bare `cpu[0]`, an idle tab. Also return the title."""
+    text = _IDLE_TABS.sub("", text)
     first = _FIRST_KEY.search(text, 0, 10_000)
     above = text[: first.start() if first else 0]
     lines = [line.strip() for line in above.split("\n") if line.strip()[:1] not in ("", "#")]
@@ -95,21 +95,12 @@ def _spellings(text: str) -> Iterator[tuple[str, str]]:
         repaired = _INDEXED.sub(lambda index: index[0].translate(_HIDE), repaired)
         if "\ue000" in repaired:
             repaired += f"\n{_Builder.HIDDEN}"
-    if "\t" in text:
-        for width in (2, 4, 8, 1):
-            yield _without_tabs(repaired, width), title
-    elif repaired != text:
-        yield repaired, title
+    return repaired, title
 
 
 def _is_title(line: str) -> bool:
     """Prose, and not a key that has lost its colon."""
     return bool(_TITLE.fullmatch(line) or re.fullmatch(r"[A-Z][a-z]* +\w+", line))
-
-
-def _without_tabs(text: str, width: int) -> str:
-    indented = re.sub(r"(?m)^ *\t[ \t]*", lambda indent: indent[0].expandtabs(width), text)
-    return indented.replace("\t", " ")
 
 
 def _syntax_fault(error: yaml.YAMLError, text: str, path: str) -> Fault:
@@ -122,6 +113,9 @@ def _syntax_fault(error: yaml.YAMLError, text: str, path: str) -> Fault:
     line = min(mark.line + 1, last) if mark else 1
     if "depth" in str(getattr(error, "problem", "")):  # libyaml looks ahead, with its own limit
         return too_deep(path, line).faults[0]
+    if re.match(r"[ -]*\t", text.split("\n", line)[line - 1]):
+        message = "This line is indented with a tab, which YAML forbids. Indent with spaces."
+        return Fault("syntax", message, path, line)
     message = f"This is not valid YAML: {getattr(error, 'problem', error)}"
     if opened is not None:
         message += f" {getattr(error, 'context', '')} that starts on line {opened.line + 1}"

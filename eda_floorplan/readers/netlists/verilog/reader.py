@@ -22,7 +22,7 @@ def read_verilog(source: Source) -> Chip:
     definitions: dict[str, Definition] = {}
     arrays: dict[str, list[InstanceArray]] = {}
     for path in (source.path, *source.more_paths):
-        text = source.text if path is source.path else read_text(path)
+        text = source.text if path is source.path else read_text(path, vendors=True)
         for body, own in parse_verilog(path, text, source.progress):
             first = definitions.setdefault(body.name, body)
             if not (body.instances or own):

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from eda_floorplan.model.errors import InputError
-from eda_floorplan.readers.text.files import input_error, line_at
+from eda_floorplan.readers.text.files import NOT_UTF8, UNDECODED, input_error, line_at
 
 PLAIN = r"[A-Za-z_][A-Za-z0-9_$]*+"
 NAME = rf"(?:{PLAIN}|\\\S++)"
@@ -43,6 +43,10 @@ class Tokens:
         self.path, self.text = path, _preprocessed(text) if "`" in text else text
         self.word, self.start, self.before, self._end = "", 0, 0, 0
         self.move_to(0)
+        if UNDECODED in self.text:
+            words = _TOKEN.finditer(self.text)
+            if stray := next((w for w in words if UNDECODED in w[1] and w[1][0] != '"'), None):
+                raise self.error("bad-encoding", NOT_UTF8, stray.start(1))
 
     def move_to(self, position: int) -> None:
         match = _TOKEN.match(self.text, position)
