@@ -81,12 +81,11 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     """
     by_case = {name.casefold(): name for name in islice(known, 20_000)}
     typed = word[:200].casefold()
-    near = difflib.get_close_matches(typed, by_case, n=3, cutoff=0.6)
-    likely = [name for name in near if _slips(typed, name) <= min(1 + len(typed) // 5, 3)]
-    if not likely and len(typed) > 2:
-        ends = tuple(sign + typed for sign in "_/.")
-        longer = [name for name in by_case if name.startswith(typed) or name.endswith(ends)]
-        likely = longer if len(longer) == 1 else []
+    ends = tuple(sign + typed for sign in "_/.")
+    likely = [name for name in by_case if name.startswith(typed) or name.endswith(ends)]
+    if len(likely) != 1 or len(typed) < 3:
+        near = difflib.get_close_matches(typed, by_case, n=3, cutoff=0.6)
+        likely = [name for name in near if _slips(typed, name) <= min(1 + len(typed) // 5, 3)]
     return f" Did you mean '{by_case[likely[0]]}'?" if likely else ""
 
 

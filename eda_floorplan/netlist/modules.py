@@ -39,10 +39,13 @@ def modules_and_nets(
         if instance not in sealed:
             owners[instance], name = len(modules), gates.instances[instance]
             modules[names.take(name)] = replace(macro, instances=(name,))
+    # An instance keeps its name, and glue that is called the same gives way.
+    in_turn = sorted(enumerate(grouping.parts), key=lambda each: each[1].scope is None)
+    part_names = {number: names.take(part.name) for number, part in in_turn}
     for number, (part, instances) in enumerate(
         zip(grouping.parts, grouping.patterns(), strict=True)
     ):
-        owners[part.instances], name = len(modules), names.take(part.name)
+        owners[part.instances], name = len(modules), part_names[number]
         area = float(f"{gates.areas[part.instances].sum():.12g}")
         modules[name] = Module(area=area, instances=instances)
         if number in whole and (block := _block(gates, part, whole[number])):

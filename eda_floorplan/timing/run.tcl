@@ -30,6 +30,12 @@ proc eda_floorplan::connect_buses {} {
   foreach net [get_nets *] {
     set nets([plain_name $net]) $net
   }
+  foreach port [get_ports *] {
+    set pin [[sta::top_instance] find_pin [get_name $port]]
+    if {$pin ne "NULL" && [$pin term] ne "NULL"} {
+      set nets([plain_name $port]) [[$pin term] net]
+    }
+  }
   foreach instance [get_cells *] {
     set name [plain_name $instance]
     if {[dict exists $wanted $name]} {

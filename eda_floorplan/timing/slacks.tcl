@@ -18,6 +18,7 @@ proc eda_floorplan::drivers {} {
 }
 
 # The clocks' periods and each driver's worst setup slack, in ns, of the design that is linked.
+# The clocks' own nets are left out: a flow builds trees for them.
 proc eda_floorplan::write_slacks {path} {
   set file [open $path w]
   fconfigure $file -encoding utf-8
@@ -28,7 +29,8 @@ proc eda_floorplan::write_slacks {path} {
   sta::find_requireds
   foreach vertex [drivers] {
     set worst [sta::vertex_worst_slack_path $vertex max]
-    if {$worst ne "NULL" && abs([$worst slack]) < 1} {
+    if {$worst ne "NULL" && abs([$worst slack]) < 1
+        && ![llength [get_property [$vertex pin] clocks]]} {
       set name [get_full_name [$vertex pin]]
       puts $file [format "pin %.6f %s" [expr {[$worst slack] * 1e9}] $name]
     }

@@ -132,8 +132,8 @@ def _unpacked(paths: Sequence[str], job: Path, suffix: str) -> Iterable[str]:
 
 
 def _wires(drivers: dict[str, int], lengths: Reals, tech: Technology | None) -> Iterable[str]:
-    ohms = getattr(tech, "wire_resistance", None) or WIRE_RESISTANCE
-    farads = (getattr(tech, "wire_capacitance", None) or WIRE_CAPACITANCE) * 1e-15
+    ohms = (tech and tech.wire_resistance) or WIRE_RESISTANCE
+    farads = ((tech and tech.wire_capacitance) or WIRE_CAPACITANCE) * 1e-15
     known = np.nan_to_num(lengths).tolist()
     for name, net in drivers.items():
         if known[net] > 0:

@@ -14,12 +14,10 @@ _BIT = re.compile(r"(.+)\[(\d{1,6})\]")
 
 def flat_verilog(netlist: Netlist) -> tuple[str, list[tuple[str, str, str]]]:
     """The text, and what it leaves open: each bit of a cell's bus, as instance, pin and net."""
-    wires = list(map(_escaped, netlist.nets))
-    names = list(netlist.nets)
     taken = {*netlist.ports, *(port.rpartition("[")[0] for port in netlist.ports)}
-    for net in (net for net, name in enumerate(names) if name in taken):
-        wires[net] = _escaped(name := f"{names[net]}$net")
-        names[net] = name
+    wires = [_escaped(f"{name}$net" if name in taken else name) for name in netlist.nets]
+    # The timer may know a port's net by either name, so the port stands for it.
+    names = dict(zip(netlist.port_nets.tolist(), netlist.ports, strict=True))
     ports, lines = _ports(netlist, wires)
     connections: list[list[str]] = [[] for _ in netlist.instances]
     bits = []
@@ -28,7 +26,7 @@ def flat_verilog(netlist: Netlist) -> tuple[str, list[tuple[str, str, str]]]:
     columns = netlist.pin_instances, netlist.pin_numbers, netlist.pin_nets
     for instance, number, net in zip(*(each.tolist() for each in columns), strict=True):
         if (pin := pins[kinds[instance]][number]).endswith("]"):
-            bits.append((netlist.instances[instance], pin, names[net]))
+            bits.append((netlist.instances[instance], pin, names.get(net) or wires[net][1:-1]))
             lines.append(f"wire {wires[net]};")
         else:
             connections[instance].append(f".{_escaped(pin)}({wires[net]})")
@@ -65,4 +63,4 @@ def _ports(netlist: Netlist, wires: list[str]) -> tuple[list[str], list[str]]:
 
 
 def _escaped(name: str) -> str:
-    return f"{name} " if name.isascii() and name.isupper() and name.isalnum() else f"\\{name} "
+    return f"\\{name} "

@@ -100,6 +100,21 @@ END DESIGN
 """
 
 
+def connections(design):
+    """The ports and pins of each of the netlist's nets."""
+    netlist = design.netlist
+    found = {name: [] for name in netlist.nets}
+    for port, net in zip(netlist.ports, netlist.port_nets, strict=True):
+        found[netlist.nets[net]].append(port)
+    for pin, (net, instance) in enumerate(
+        zip(netlist.pin_nets, netlist.pin_instances, strict=True)
+    ):
+        found[netlist.nets[net]].append(
+            f"{netlist.instances[instance]}.{netlist.cell_pin(pin).name}"
+        )
+    return {name: sorted(ends) for name, ends in found.items()}
+
+
 def rings(blocks, gates, divider="/", seed=0):
     """A flat netlist of blocks whose gates, listed in any order, are wired to their neighbours."""
     lines = [

@@ -52,11 +52,15 @@ def test_patterns_give_keys_to_macros(read):
         ("contacts: [[u0, u1/lo]]", {"u0": 12, "u1/lo": 6}),
     ],
 )
-def test_named_instances_overrule_clustering(read, keys, areas):
+def test_named_instances_become_modules(read, keys, areas):
     design = read("d.yaml", OVER + keys)
     assert fenced(design) == areas
     if "area" not in keys:
-        assert sum(module.area or 0 for module in design.modules.values()) == 29
+        netlist = design.netlist
+        owners = netlist.owners(design.modules)
+        held = {name: netlist.areas[owners == k].sum() for k, name in enumerate(design.modules)}
+        assert held == areas | {RAM0: 1200, RAM1: 1200}
+        assert netlist.areas[netlist.is_free].sum() == 29 - sum(areas.values())
 
 
 def test_patterns_in_links(read):
@@ -84,11 +88,11 @@ def test_an_instance_with_a_design_is_a_block_with_its_macros(read):
     text = OVER + 'modules: {"u*": {design: {modules: {"*ram": {halo: 2}, lo: {}}}}}'
     design = read("d.yaml", text)
     assert (list(design.modules), design.masters) == (
-        ["u0", "u1", "logic_1"],
+        ["u0", "u1"],
         {"core": ("u0", "u1")},
     )
     inner = design.nested["u1"]
-    assert (inner.name, list(inner.modules)) == ("core", ["bank[0].ram", "lo", "hi/logic_1"])
+    assert (inner.name, list(inner.modules)) == ("core", ["bank[0].ram", "lo"])
     assert (inner.modules["bank[0].ram"].halo, inner.pads["q[3]"].direction) == (2, "OUTPUT")
     between = [(net.bits, net.ports) for net in design.nets if net.pins == ("u0", "u1")]
     assert between == [(3, {"u0": ("q[3:1]",), "u1": ("d[3:1]",)})]

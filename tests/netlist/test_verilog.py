@@ -2,10 +2,11 @@ import gzip
 import json
 import subprocess
 
+import numpy as np
 import pytest
 
 import eda_floorplan as ef
-from tests.netlist.chips import SOC, rings
+from tests.netlist.chips import SOC, connections, rings
 
 RAM0, RAM1 = "u0/bank[0].ram", "u1/bank[0].ram"
 
@@ -65,7 +66,8 @@ def test_wires_end_at_the_ports_of_a_block(read):
     module relay(input a, output y); assign y = a; INV g(.A(a)); endmodule
     module top(input p, output q); relay r(.a(p), .y(q)); endmodule"""
     assert [net.ports for net in read("t.v", text, depth=1).nets] == [{"r": ("a",)}, {"r": ("y",)}]
-    assert wires(read("t.v")) == {"p q r/logic_1": 1}
+    assert wires(read("t.v")) == {}
+    assert connections(read("t.v")) == {"p": ["p", "q", "r/g.A"]}
 
 
 def test_yosys_agrees(read, program, tmp_path):
@@ -85,22 +87,22 @@ def test_yosys_agrees(read, program, tmp_path):
         through_netlist_key,
     ):
         assert wires(other) == wires(ours)
+        assert sorted(connections(other).values()) == sorted(connections(ours).values())
         assert {k: (m.area, m.master, m.ports) for k, m in other.modules.items()} == {
             k: (m.area, m.master, m.ports) for k, m in ours.modules.items()
         }
 
 
-def test_flat_yosys_json_is_clustered(read):
+def test_the_gates_of_flat_yosys_json_are_free(read):
     cells = {
         f"g{k}": {"type": "INV", "connections": {"A": [k + 2], "Y": [k + 3]}} for k in range(120)
     }
     document = {"creator": "Yosys", "modules": {"top": {"cells": cells}}}
     design = read("t.json", json.dumps(document), lef="lib.lef")
-    assert [(m.area, m.fence) for m in design.modules.values()] == [(180, False)] * 2
-    assert wires(design) == {"logic_1 logic_2": 1}
+    assert (design.modules, design.netlist.is_free.sum()) == ({}, 120)
 
 
-def test_a_pad_cell_in_yosys_json_is_left_out(read):
+def test_a_pad_cell_in_yosys_json_passes_its_pad_on(read):
     cells = {
         "io": {"type": "IO", "connections": {"PAD": [2], "C": [3]}},
         "r": {"type": "RAM", "connections": {"clk": [3]}},
@@ -108,7 +110,6 @@ def test_a_pad_cell_in_yosys_json_is_left_out(read):
     top = {"cells": cells, "ports": {"p": {"direction": "inout", "bits": [2]}}}
     design = read("t.json", json.dumps({"modules": {"top": top}}), lef="lib.lef")
     assert wires(design) == {"p r": 1}
-    assert "are left out: io" in read.warnings
 
 
 def test_gzipped_and_without_an_extension(read, tmp_path):
@@ -125,6 +126,11 @@ def test_gzipped_and_without_an_extension(read, tmp_path):
         ("wire [0:3] u; assign u[0] = a; RAM r(.d(u));", ("d[3]",)),
         ("wire b = a; RAM r(.clk(\\b ));", ("clk",)),
         ("wire clk; assign clk = a; RAM r(.clk);", ("clk",)),
+        ("wire [7:0] w; assign w[5] = a; RAM r(.d(w[4+:4]));", ("d[1]",)),
+        ("wire [0:7] w; assign w[5] = a; RAM r(.d(w[7-:4]));", ("d[2]",)),
+        ("wire #(1:2:3) b; assign (weak0, weak1) #1.5e-3 b = a; RAM #2ns r(.clk(b));", ("clk",)),
+        ("trireg (small) b; rtran t1(a, c), t2(c, b); pullup (b); RAM r(.clk(b));", ("clk",)),
+        ("buf #1 (b, c, a); RAM r(.d({b, c}));", ("d[0]", "d[1]")),
         ("supply0 a0; RAM r(.clk(a0), .d(a)); specify (a => a) = 1; endspecify", ("d[0]",)),
         ("\n`define X\n`ifndef X\n?\n`elsif X\nRAM r(.clk(a));\n`else\n?\n`endif\n", ("clk",)),
     ],
@@ -145,7 +151,7 @@ def test_declarations_of_library_cells_give_the_order_of_pins(read):
 
 def test_a_gate_may_have_its_pins_by_position(read):
     design = read("t.v", "module top(input a); INV g(a, b); RAM r(.clk(b)); endmodule")
-    assert wires(design) == {"a logic_1": 1, "logic_1 r": 1}
+    assert connections(design) == {"a": ["a", "g.A"], "b": ["g.Y", "r.clk"]}
 
 
 def test_of_several_tops_the_largest_is_taken(read):
@@ -169,11 +175,10 @@ def test_the_prefix_of_a_flattened_instance_keeps_its_escapes(read):
     assert design.spelling == {"a[0]/": r"a\[0\]\/", "b/": r"b\/"}
 
 
-def test_a_pad_cell_is_left_out_and_its_wire_reaches_the_pad(read):
+def test_a_pad_cell_is_no_module_and_its_wire_reaches_the_pad(read):
     text = "module top(inout p); IO io(.PAD(p), .C(c)); RAM r(.clk(c)); endmodule"
     design = read("t.v", text)
     assert (list(design.modules), wires(design)) == (["r"], {"p r": 1})
-    assert "are left out: io" in read.warnings
 
 
 def test_a_ram_that_only_liberty_has_is_a_soft_block(read, tmp_path):
@@ -209,6 +214,13 @@ def doubling(levels, name="a"):
         ("module a; INV g(); endmodule module b; INV g(); endmodule", "could be a, b. Pick it"),
         ("module top; RAM r(a, b); endmodule", "by position, but RAM is not declared"),
         ("(* blackbox *) module X(); endmodule module top; X x(); endmodule", "'X' of x is in no"),
+        (
+            "module X(output y); endmodule module top(output y); X x(y); endmodule",
+            "X of x is empty",
+        ),
+        ("module top; wire [2:0] w; INV g[1:0] (.A(w)); endmodule", "It needs 1 for all, or 2."),
+        ("module top; INV g[99999999:0] (); endmodule", "too wide"),
+        ('`include "cells.v"\n' + SOC, "t.v:1: `include is not read. Join the files"),
         ("module a; a x(); endmodule", "hold one another"),
         (
             "module top; wire [99999999:0] w; RAM r(.d(w)); endmodule",
@@ -238,17 +250,15 @@ def test_progress_moves_while_reading(read):
     assert list(dict.fromkeys(stages)) == [
         "reading Verilog",
         "unfolding the hierarchy",
-        "clustering gates",
         "bundling nets",
     ]
 
 
 def test_a_real_flat_netlist(data):
     design = ef.read_design(data / "chips/tinyRocket.v.gz", lef=sorted(data.glob("chips/*.lef")))
-    soft = [module for module in design.modules.values() if not module.hard]
-    assert len(design.modules) - len(soft) == 2
-    assert sum(len(module.instances) for module in soft) == 23_875
-    areas = sorted(module.area for module in soft)
-    near_macros = 2 * 150 // 8
-    assert areas[near_macros - 1] < areas[near_macros] / 3
-    assert areas[-1] < 1.3 * areas[near_macros]
+    netlist = design.netlist
+    assert (len(design.modules), netlist.is_free.sum()) == (2, 23_875)
+    flops = [netlist.cell(k).name[:4] == "DFF_" for k in range(len(netlist.instances))]
+    assert (netlist.is_sequential == flops)[netlist.is_free].all()
+    inputs = [design.pads[port].direction == "INPUT" for port in netlist.ports]
+    assert set(np.flatnonzero(netlist.drivers < 0)) == set(netlist.port_nets[inputs])

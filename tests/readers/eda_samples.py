@@ -105,6 +105,18 @@ MACRO mémoire
 END mémoire
 """
 
+
+def with_pins(lef, macro, *pins):
+    more = "".join(f"  PIN {pin}\n  END {pin}\n" for pin in pins)
+    return lef.replace(f"END {macro}\n", f"{more}END {macro}\n")
+
+
+WIRED_CELL_LEF = with_pins(with_pins(CELL_LEF, "inv", "a", "y"), "dff", "clk", "d", "q")
+WIRED_RAM_LEF = with_pins(
+    RAM_LEF, "mémoire", "d[1]", "q[0]", "q[1]", "a[0]", "a[1]", "mask[0]", "mask[1]", "mask[2]"
+)
+SOC_LEF = WIRED_CELL_LEF + WIRED_RAM_LEF
+
 LAYER_MAP = """\
 m1 NET,SPNET,PIN 11 0
 m1 PIN,LEFPIN 11 2

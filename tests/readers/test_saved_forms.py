@@ -31,7 +31,6 @@ FORMS = {
     "utf-16": lambda text, _: text.replace("\n", "\r\n").encode("utf-16"),
     "utf-16-be with no mark": lambda text, _: text.encode("utf-16-be"),
     "utf-32": lambda text, _: text.encode("utf-32"),
-    "windows-1252": lambda text, _: text.encode("cp1252"),
     "trailing blanks": lambda text, _: text.replace("\n", " \t \n"),
     "no last line end": lambda text, _: text.rstrip(),
     "empty rows": lambda text, _: "\n\n" + text.replace("\n", "\n\n  \n"),
@@ -50,8 +49,50 @@ def test_saved_form(tmp_path, name, form):
     assert read(tmp_path, name, FORMS[form](TEXTS[name], name)) == expected
 
 
+@pytest.mark.parametrize("name", [name for name in TEXTS if "mémoire" in TEXTS[name]])
+def test_another_encoding_is_named_with_its_line(tmp_path, name):
+    (fault,) = faults(tmp_path, name, TEXTS[name].encode("cp1252"))
+    assert (fault.code, fault.line) == ("bad-encoding", line_of(TEXTS[name], "mémoire"))
+    assert "Save it as UTF-8" in fault.message
+
+
+def test_yaml_that_is_indented_with_tabs_is_told_so(tmp_path):
+    (fault,) = faults(tmp_path, "d.yaml", "\t\n\t# blocks\nmodules:\n\tcpu: {area: 9}\n")
+    assert (fault.line, "with a tab" in fault.message) == (4, True)
+    tabbed = "modules:\n\t\n  cpu:\t{area:\t9}\t# in µm²\n"
+    assert read(tmp_path, "d.yaml", tabbed).modules["cpu"].area == 9
+
+
+@pytest.mark.parametrize("key", ["halo: 2,5", "core_margin: 2,5", "modules:\n a:\n  halo: 2,5"])
+def test_lengths_by_side_take_no_comma(tmp_path, key):
+    (fault,) = faults(tmp_path, "d.yaml", key)
+    assert "Write [2, 5] for the sides, or 2.5 for all." in fault.message
+
+
+def test_a_halo_in_a_table_may_have_a_decimal_comma(tmp_path):
+    text = "name;width;height;halo\nram;10;20;2,5\n"
+    assert read(tmp_path, "modules.csv", text).modules["ram"].halo == 2.5
+
+
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("haol", "halo"),
+        ("utilisation", "utilization"),
+        ("margin", "core_margin"),
+        ("keepout", "keepouts"),
+        ("power_domains", None),
+        ("clocks", None),
+        ("author", None),
+    ],
+)
+def test_only_a_likely_key_is_suggested(tmp_path, typed, meant):
+    (fault,) = faults(tmp_path, "d.yaml", f"modules: [a]\n{typed}: 1")
+    assert re.findall(r"Did you mean '(\w+)'", fault.message) == [meant] * bool(meant)
+
+
 @pytest.mark.parametrize("spaces", [" ", "  "])
-@pytest.mark.parametrize("name", SPACED)
+@pytest.mark.parametrize("name", [name for name in SPACED if not name.endswith(".yaml")])
 def test_tabs(tmp_path, name, spaces):
     text = TEXTS[name].replace("," if name.endswith(".csv") else spaces, "\t")
     assert read(tmp_path, name, text) == read(tmp_path, name, TEXTS[name])

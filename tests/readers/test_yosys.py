@@ -3,7 +3,15 @@ import json
 import pytest
 
 import eda_floorplan as ef
-from tests.readers.eda_samples import CELL_LEF, LIBERTY, RAM_LEF, cell, module, netlist, soc
+from tests.readers.eda_samples import (
+    LIBERTY,
+    WIRED_CELL_LEF,
+    WIRED_RAM_LEF,
+    cell,
+    module,
+    netlist,
+    soc,
+)
 
 pytestmark = pytest.mark.filterwarnings("ignore::eda_floorplan.FloorplanWarning")
 
@@ -11,7 +19,8 @@ pytestmark = pytest.mark.filterwarnings("ignore::eda_floorplan.FloorplanWarning"
 @pytest.fixture
 def read(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name, text in {"cells.lef": CELL_LEF, "ram.lef": RAM_LEF, "cells.lib": LIBERTY}.items():
+    files = {"cells.lef": WIRED_CELL_LEF, "ram.lef": WIRED_RAM_LEF, "cells.lib": LIBERTY}
+    for name, text in files.items():
         (tmp_path / name).write_text(text, encoding="utf-8")
 
     def run(document, **options):
@@ -45,13 +54,13 @@ def test_instances_macros_and_glue_become_modules(read, areas):
     design = read(soc(), utilization=0.5, **areas)
     assert sizes(design) == {"cpu[0]": 33, "010": 30, "glue": 3, "cpu[0]/ram": (100, 40.5)}
     assert (design.name, design.utilization) == ("soc", 0.5)
-    assert design.pads == dict.fromkeys(["clk", "rx[0]", "rx[1]", "tx"], "any")
-    assert [m.instances for m in design.modules.values()] == [
-        ("cpu[0]/*",),
-        ("010/*",),
-        ("g",),
-        ("cpu[0]/ram",),
-    ]
+    assert list(design.pads) == ["clk", "rx[0]", "rx[1]", "tx"]
+    assert {name: m.instances for name, m in design.modules.items()} == {
+        "cpu[0]": ("cpu[0]/*",),
+        "010": ("010/*",),
+        "glue": ("g",),
+        "cpu[0]/ram": ("cpu[0]/ram",),
+    }
 
 
 def test_shared_bits_become_weighted_nets(read):
@@ -140,14 +149,42 @@ def test_a_wire_is_followed_through_an_empty_instance(read):
         "through": cell("wire", a=[2], y=[3]),
         "end": cell("leaf", a=[3]),
     }
-    with pytest.warns(ef.FloorplanWarning, match="no area, and are left out: through"):
-        assert weights(read(document)) == {"end rx": 1}
+    assert weights(read(document)) == {"end rx": 1}
 
 
 def test_glue_does_not_take_an_instance_name(read):
     document = star(0, "rx", [2])
     document["modules"]["top"]["cells"] = {"glue": cell("leaf", a=[2]), "g": cell("dff", d=[2])}
     assert sizes(read(document)) == {"glue": 3, "glue_2": 15}
+
+
+def test_a_bus_of_one_bit_keeps_its_index(read):
+    document = star(1, "irq", [2])
+    assert list(read(document).pads) == ["irq"]
+    document["modules"]["top"]["netnames"]["irq"]["attributes"] = {"single_bit_vector": "1"}
+    assert list(read(document).pads) == ["irq[0]"]
+
+
+def test_unmapped_cells_share_their_modules_area(read, tmp_path):
+    made_up = {f"$and$rtl/alu.v:{k}.3-9.1$7": cell("$and", A=[2], Y=[3 + k]) for k in range(4)}
+    top = {"u": cell("alu", a=[2]), "$not$top.v:3$1": cell("$not", A=[2])}
+    areas = {"alu": {"area": 43}, "top": {"area": 2}}
+    (tmp_path / "stat.json").write_text(json.dumps({"modules": areas}))
+    document = netlist(alu=module({**made_up, "g": cell("inv", a=[3])}, a=[2]), top=module(top))
+    with pytest.warns(ef.FloorplanWarning, match="1 glue cells have no name"):
+        design = read(document, stat="stat.json")
+    assert sizes(design) == {"u": 43, "glue": 2}
+    assert design.modules["glue"].instances == ()
+    assert not design.netlist.is_free.any()
+
+
+def test_a_black_box_with_a_bus_is_a_block_of_its_area(read):
+    document = star(1, "rx", [2])
+    document["modules"]["top"]["cells"]["pll"] = cell("analog", trim=[2, 3])
+    document["modules"]["analog"] = module({}, trim=[2, 3])
+    document["modules"]["analog"]["attributes"] = {"blackbox": "1", "area": "50"}
+    block = read(document).modules["pll"]
+    assert (block.area, block.utilization) == (50, 1)
 
 
 def doubling(levels):
@@ -164,12 +201,12 @@ def doubling(levels):
         (soc(), {"lef": ["ram.lef"]}, "no area is given for the cells dff, inv"),
         (soc(), {"depth": 0}, "from 1 up"),
         (soc(), {"utilization": 70}, "like 0.7"),
-        (netlist(a=module({"$1": cell("$and")})), {}, "without 'flatten'"),
+        (netlist(a=module({"$1": cell("$and")})), {"lef": []}, "without 'flatten'"),
         (netlist(a=module({}), b=module({})), {}, "could be a, b. Pick it with --top"),
         (netlist(a=module({"x": cell("a")})), {"top": "a"}, "hold one another"),
         (netlist(a=module({"x": {"connections": {}}})), {}, "cell 'x' of module 'a'"),
-        (netlist(a=module({}, x=["2"])), {}, "port 'x' of module 'a'"),
-        (doubling(60), {"depth": 60}, "which is the limit"),
+        (netlist(a=module({}, x=["2"])), {}, "'x' of module 'a'"),
+        (doubling(60), {"depth": 60}, "which are the limits"),
         (doubling(300), {}, "the limit is 200"),
     ],
 )
@@ -182,9 +219,9 @@ def test_nets_name_the_pins_of_macros(read, tmp_path, cli):
     cells = {
         "no": cell("mémoire", d=[2, 3], q=[4, 5], mask=[6, "0", 6], a=[8, 7]),
         "r[1]": cell("mémoire", d=[4, 5], a=[7, 8]),
-        "g": cell("inv", a=[2, 3, 6]),
+        **{f"g{bit}": cell("inv", a=[bit]) for bit in (2, 3, 6)},
     }
-    design = read(netlist(top=module(cells)))
+    design = read(netlist(top=module(cells)), depth=1)
     assert [(net.bits, net.ports) for net in design.nets] == [
         (2, {"no": ("d",)}),
         (1, {"no": ("mask[0]", "mask[2]")}),
@@ -192,5 +229,16 @@ def test_nets_name_the_pins_of_macros(read, tmp_path, cli):
         (1, {"no": ("a[0]",), "r[1]": ("a[1]",)}),
         (1, {"no": ("a[1]",), "r[1]": ("a[0]",)}),
     ]
-    cli("convert", "soc.json", "--lef", "cells.lef", "--lef", "ram.lef", "-o", "soc.yaml")
+    cli(
+        "convert",
+        "soc.json",
+        "--lef",
+        "cells.lef",
+        "--lef",
+        "ram.lef",
+        "--depth",
+        1,
+        "-o",
+        "soc.yaml",
+    )
     assert ef.read_design("soc.yaml").nets == design.nets

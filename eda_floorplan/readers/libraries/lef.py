@@ -36,7 +36,9 @@ def read_macro(path: FileName, name: str | None = None, overlap: str | None = No
     if name is None and len(known) == 1:
         name = next(iter(known))
     if name in known:
-        return hard_module(known[name], overlap_layers(library) | {overlap or ""}, Process(library))
+        return hard_module(
+            known[name], overlap_layers(library) | {overlap or "OVERLAP"}, Process(library)
+        )
     if not known:
         message = "This LEF file has no MACRO. Give the macro's own LEF, not the technology's."
     elif name is None:

@@ -36,10 +36,12 @@ _IN_CELL = re.compile(
     | \b(?:pin|bus)\s*+\((?P<pin>[^(){{}}]*+)\)
     | \b(?P<state>ff|latch|ff_bank|latch_bank|statetable|memory)\s*+\(
     | \bdirection\s*+:\s*+"?(?P<direction>\w++)"?
+    | \bbus_type\s*+:\s*+"?(?P<type>\w++)"?
     | \bclock\s*+:\s*+"?(?P<clock>true)"?
     """,
     _FLAGS,
 )
+_BIT_END = re.compile(r'bit_(from|to)\s*:\s*"?(\d{1,9})')
 
 
 @dataclass
@@ -59,8 +61,18 @@ class LibertyCell:
     def sequential(self) -> bool:
         return self._inside[1] or any(pin.clock for pin in self.pins.values())
 
+    def counts_upwards(self, bus: str) -> bool:
+        """Whether a bus is `[0:7]` and not `[7:0]`."""
+        if (kind := self._inside[2].get(bus)) is None:
+            return False
+        group = re.search(rf'type\s*\(\s*"?{kind}"?\s*\)\s*\{{([^{{}}]*)', self.text)
+        ends = dict(_BIT_END.findall(group[1] if group else ""))
+        return int(ends.get("from", 0)) < int(ends.get("to", 0))
+
     @cached_property
-    def _inside(self) -> tuple[dict[str, CellPin], bool]:
+    def _inside(self) -> tuple[dict[str, CellPin], bool, dict[str, str]]:
+        """Its pins, whether it has a group that holds state, and the type of each bus."""
+        types: dict[str, str] = {}
         pins: dict[str, CellPin] = {}
         names: list[str] = []
         depth, has_state = 0, False
@@ -76,12 +88,15 @@ class LibertyCell:
             elif kind == "pin" and depth == 1:
                 names = [name.strip().strip('"') for name in token["pin"].split(",")]
                 pins |= {name: CellPin(name) for name in names}
+            elif kind == "type":
+                types |= dict.fromkeys(names, token["type"])
             elif kind == "clock":
                 pins |= {name: pins[name]._replace(clock=True) for name in names}
             elif kind == "direction":
                 direction = token["direction"].upper()
                 pins |= {name: pins[name]._replace(direction=direction) for name in names}
-        return {name: pin for name, pin in pins.items() if pin.direction != "INTERNAL"}, has_state
+        outer = {name: pin for name, pin in pins.items() if pin.direction != "INTERNAL"}
+        return outer, has_state, types
 
 
 def read_liberty(path: Path) -> dict[str, LibertyCell]:

@@ -117,6 +117,10 @@ class Library:
         in_liberty = list(self._liberty[name].pins) if name in self._liberty else []
         return in_liberty or [pin.name for pin in self.cell(name).pins if name in self._macros]
 
+    def counts_upwards(self, name: str, bus: str) -> bool:
+        """Whether a cell's bus is `[0:7]`. Only Liberty says so; LEF has nothing but bits."""
+        return name in self._liberty and self._liberty[name].counts_upwards(bus)
+
     def lacks(self, master: str, instance: str) -> str:
         """The message for a master that is not here."""
         hint = suggestion(master, [*self._macros, *self.areas]) if self else ""

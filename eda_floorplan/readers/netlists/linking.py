@@ -118,7 +118,11 @@ class Linker:
         if master not in self.masters:
             self.masters[master] = len(self.masters)
             known = self.library.pins(master)
-            self._pins[master] = known, _buses(known or {})
+            buses = _buses(known or {})
+            for bus, bits in buses.items():
+                if self.library.counts_upwards(master, bus):
+                    bits.reverse()
+            self._pins[master] = known, buses
         known = self._pins[master][0]
         signals: dict[int, int] = {}
         for pin, span in self._spans(use):
@@ -146,7 +150,7 @@ class Linker:
         return stub.ports[pin].direction if stub and pin in stub.ports else "INOUT"
 
     def _bit_names(self, master: str, pin: str, width: int) -> list[str]:
-        """The least significant first. Only a declaration says that a bus counts upwards."""
+        """The least significant first. A declaration counts before the library."""
         known, buses = self._pins[master]
         stub = self.definitions.get(master)
         declared = stub.ports[pin].bit_names(pin) if stub and pin in stub.ports else []
