@@ -68,20 +68,26 @@ class Obstacles:
                 reach = {layer: _turned(sides, turns) for layer, sides in reach.items()}
                 parts += self.no_cells, self._die_edges(reach), self._near(reach, supplies=False)
                 straps = self._near(reach, supplies=True)
-                if not self.design.grid_yields or self.has_room(name, np.vstack([*parts, straps])):
+                if not self.design.grid_yields or self.fits(name, np.vstack([*parts, straps])):
                     parts.append(straps)
             self._blocked[key] = np.unique(np.vstack(parts), axis=0)
         return self._blocked[key]
 
-    def has_room(self, name: str, blocked: Ints) -> bool:
-        """Whether a hard module, taken alone, fits into the core somewhere between some boxes."""
+    def has_room(self, name: str) -> bool:
+        """Whether a hard module, taken alone, has a place in any of its orientations."""
+        turns = self.design.source_of(name).orientations
+        return any(self.fits(name, self.blocked(name, turn), turn) for turn in turns)
+
+    def fits(self, name: str, blocked: Ints, orientation: Orientation | None = None) -> bool:
+        """Whether a hard module fits into the core somewhere between some boxes."""
         module = self.design.source_of(name)
         if self._die is None or module.size is None or not len(blocked):
             return True
         size = self._outward([(0, 0, *module.size)])[0, 2:]
         margins = self._outward((0, 0, side, 0) for side in self.design.margins)[:, 2]
         core = self._die - _OUTWARDS * margins
-        for step in {-1 if turn in QUARTER_TURNED else 1 for turn in module.orientations}:
+        turns = (orientation,) if orientation else module.orientations
+        for step in {-1 if turn in QUARTER_TURNED else 1 for turn in turns}:
             # The corner's places, each as a square of one unit.
             width, height = size[::step] - 1
             places = core - (0, 0, width, height)
@@ -194,7 +200,7 @@ class Obstacles:
 
     def _die_edges(self, reach: Reach) -> Ints:
         """The strips along the die's edges from which a macro's metal would leave it."""
-        overhang = self._overhang({k: v for k, v in reach.items() if k != _ALL_LAYERS})
+        overhang = self._overhang(reach)
         if self._die is None or not overhang.any():
             return box_array([])
         ring = np.rint(np.multiply(self.design.die or (), self.tech.dbu_per_um)).astype(int)
@@ -225,7 +231,7 @@ class Obstacles:
         return self._by_layer([*self._wiring(False), *self._pins(False), *blockages])
 
     def _wiring(self, supplies: bool) -> Iterable[tuple[str, Rect]]:
-        for layer, (x0, y0, x1, y1), _, use in self.design.metal:
+        for layer, (x0, y0, x1, y1), _, use, _ in self.design.metal:
             if (use in SUPPLIES) == supplies:
                 half = self._width(layer) / 2 if x0 == x1 or y0 == y1 else 0
                 yield layer, (x0 - half, y0 - half, x1 + half, y1 + half)

@@ -112,7 +112,9 @@ class Anchor(NamedTuple):
     at: Pair
     orientation: Orientation
     by: tuple[Droppable, ...] = ()
-    """What holds a macro that is only PLACED: wires on its pins, or rows that are cut round it."""
+    """What a move would make void: wires on its pins, or rows that are cut round it."""
+    fixed: bool = True
+    """False if the DEF says only PLACED."""
 
 
 @dataclass(frozen=True, kw_only=True, init=False)

@@ -13,7 +13,15 @@ from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.plan import Box, Plan, Point
-from eda_floorplan.physical.names import Namespace, escaped, legal_def, plain_instance, tell_renamed
+from eda_floorplan.physical.names import (
+    Namespace,
+    def_word,
+    escaped,
+    instance_spelling,
+    legal_def,
+    plain_instance,
+    tell_renamed,
+)
 from eda_floorplan.physical.units import in_dbu, outward, require_few_rows
 
 
@@ -49,7 +57,8 @@ class Floor:
 
         names, modules = polygons.names, [self.design.modules[name] for name in polygons.names]
         wishes = list(map(_instance_name, names, modules))
-        instances = Namespace().assign(wishes, legal_def)
+        spelled = self.design.spelling or {}
+        instances = Namespace().assign(wishes, lambda k: k if k in spelled else legal_def(k))
         self.masters = masters or Namespace(map(plain_instance, _given_macros(self.design)))
         master = _master_names(self.design, self.masters)
         self.top = "" if masters else escaped(self.masters.claim(legal_def(self.design.name)))
@@ -59,8 +68,8 @@ class Floor:
             placed = polygons[name]
             turns = module.hard or module.master is not None
             frame = Frame(placed.bbox, placed.orientation if turns else "N")
-            spelled = (self.design.spelling or {}).get(instance) or escaped(instance)
-            self.blocks[name] = Block(name, module, placed.polygon, frame, spelled, master[name])
+            word = instance_spelling(instance, spelled)
+            self.blocks[name] = Block(name, module, placed.polygon, frame, word, master[name])
 
     @cached_property
     def hard(self) -> list[Block]:
@@ -100,7 +109,9 @@ class Floor:
 
 def _macro_name(module: Module) -> str | None:
     """A macro from a LEF file is spelled as it is there."""
-    return module.macro if module.lef or not module.macro else escaped(legal_def(module.macro))
+    if not module.macro:
+        return None
+    return def_word(module.macro, "macro") if module.lef else escaped(legal_def(module.macro))
 
 
 def _master_names(design: Design, names: Namespace) -> dict[str, str]:

@@ -15,9 +15,10 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from urllib.parse import quote, unquote
 
-from eda_floorplan.model.errors import listing, warn
+from eda_floorplan.model.errors import Fault, InputError, listing, warn
 
 GDS_NAME_PROPERTY = 1
 DEF_NAME_PROPERTY = "eda_floorplan_name"
@@ -27,6 +28,7 @@ _LONGEST = 240
 _LONGEST_PROPERTY = 120
 _NOT_IN_CELL = re.compile(r"[^!-~]")
 _NOT_IN_DEF = re.compile(r"""[^!-~]|["'\\;#*%()]|^[-+]|\.(?=extra)""")
+_DEF_WORD = re.compile(r"""(?![-+()*]$|#)(?:[^\x00-\x20\x7f;"\\\s]|\\[!-~])+""")
 _NOT_IN_FILE = re.compile(r"[^A-Za-z0-9_.-]|^[-.]")
 _ESCAPE = re.compile(r"\\(.)")
 _BUS_BIT = re.compile(r"(.+)(\[\d+\])")
@@ -93,6 +95,23 @@ def legal_def(name: str) -> str:
     return f"{word}_" if word.upper() in _DEF_WORDS else word
 
 
+def is_def_word(text: str) -> bool:
+    """Whether LEF and DEF readers take a text, as it is, for one name."""
+    return _DEF_WORD.fullmatch(text) is not None and text.upper() not in _DEF_WORDS
+
+
+@lru_cache(maxsize=4096)
+def def_word(name: str, what: str) -> str:
+    """The name of something that a library defines. It cannot be renamed, so it may be refused."""
+    if not is_def_word(name):
+        message = (
+            f"The {what} {_short(name)!r} cannot be written to DEF or LEF, where a name is one "
+            "word with no ';' or '\"'. Spell it as its library does."
+        )
+        raise InputError(Fault("bad-name", message))
+    return name
+
+
 def legal_file(name: str) -> str:
     """A file's stem that needs no quoting in a shell or in make, on any system."""
     stem = _replaced(_NOT_IN_FILE, name)[:100]
@@ -123,12 +142,27 @@ def netlist_spelling(identifier: str) -> str:
 
 def instance_spelling(name: str, spelling: Mapping[str, str] | None = None) -> str:
     """An instance as DEF writes it: as in `Design.spelling`, or else made legal and escaped."""
-    return (spelling or {}).get(name) or escaped(legal_def(name))
+    return _spelled(name, spelling) or escaped(legal_def(name))
 
 
 def pin_spelling(name: str, spelling: Mapping[str, str] | None = None) -> str:
     """Likewise a pad, in which a final `[3]` is the bit of a bus."""
-    return (spelling or {}).get(name) or _wires(legal_def(name), 1)[0]
+    return _spelled(name, spelling) or _wires(legal_def(name), 1)[0]
+
+
+def _spelled(name: str, spelling: Mapping[str, str] | None) -> str | None:
+    given = spelling.get(name) if spelling else None
+    return given and def_word(given, "spelling")
+
+
+def net_spellings(nets: Iterable[str], pins: Iterable[str]) -> dict[str, str]:
+    """DEF's names for the nets that pads name. `pins` are spelled, and each may name a net too."""
+    wished = list(dict.fromkeys(nets))
+    of_pins = {unescaped(pin): pin for pin in pins} if wished else {}
+    others = [net for net in wished if net not in of_pins]
+    given = Namespace(of_pins).assign(others, legal_def)
+    tell_renamed("DEF and LEF", zip(others, given, strict=True), "nets")
+    return of_pins | {net: _wires(name, 1)[0] for net, name in zip(others, given, strict=True)}
 
 
 def signal_names(signals: Sequence[tuple[str, int]], what: str) -> list[list[str]]:

@@ -42,6 +42,8 @@ CODES = {
     "region": "A module leaves its region, or lies in a fence of which it is no member",
     "off-grid": "An edge is off its grid",
     "pad": "A pad is not in its place",
+    "pin": "A block's pin is not on its edge",
+    "ring": "The pad ring has a cell out of place, an overlap or a gap",
     "nested": "A module with a design has no plan inside it",
     "short": "A pin or a macro's metal touches metal of another net, or an obstruction",
     "blockage": "A pin lies in a routing blockage",

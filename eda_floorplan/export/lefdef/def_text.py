@@ -12,7 +12,10 @@ from eda_floorplan.physical.floor import Block, Floor
 from eda_floorplan.physical.names import (
     DEF_NAME_PROPERTY,
     DEF_OUTLINE_PROPERTY,
+    def_word,
     escaped,
+    is_def_word,
+    legal_def,
     to_def_property,
 )
 from eda_floorplan.physical.pins.pin import Pin
@@ -29,16 +32,29 @@ _PROPERTIES = (
 def document(name: str, tech: Technology, outline: Ring, *parts: Sequence[str]) -> str:
     """A whole file. The parts are lists of lines, in the order that DEF prescribes."""
     body = "".join("\n".join(part) + "\n\n" for part in parts if part)
-    used = [f"  {owner} {key} STRING ;" for owner, key in _PROPERTIES if f"PROPERTY {key}" in body]
-    area = box(geometry.bounds(outline)) if len(outline) == 4 else " ".join(map(point, outline))
+    used = property_definitions(body)
     head = [
         *PREAMBLE,
         f"DESIGN {name} ;",
-        f"UNITS DISTANCE MICRONS {tech.dbu_per_um} ;",
+        units(tech),
         *(["PROPERTYDEFINITIONS", *used, "END PROPERTYDEFINITIONS"] if used else []),
-        f"DIEAREA {area} ;",
+        die_area(outline),
     ]
     return "\n".join(head) + f"\n\n{body}END DESIGN\n"
+
+
+def units(tech: Technology) -> str:
+    return f"UNITS DISTANCE MICRONS {tech.dbu_per_um} ;"
+
+
+def property_definitions(text: str) -> list[str]:
+    """Of the properties that some statements use."""
+    return [f"  {owner} {key} STRING ;" for owner, key in _PROPERTIES if f"PROPERTY {key}" in text]
+
+
+def die_area(outline: Ring) -> str:
+    area = box(geometry.bounds(outline)) if len(outline) == 4 else " ".join(map(point, outline))
+    return f"DIEAREA {area} ;"
 
 
 def section(keyword: str, items: Iterable[str]) -> list[str]:
@@ -62,10 +78,15 @@ def wrapped(words: Sequence[str], per_line: int) -> str:
 def rows(spans: Iterable[Row], origin: Point = (0, 0)) -> list[str]:
     """The rows, measured from `origin`."""
     return [
-        f"ROW {row.name or f'ROW_{number}'} {row.site} {row.x0 - origin[0]} {row.y - origin[1]} "
-        f"{row.orientation} DO {(row.x1 - row.x0) // row.step} BY 1 STEP {row.step} 0 ;"
+        f"ROW {row_name(row.name) if row.name else f'ROW_{number}'} {def_word(row.site, 'site')} "
+        f"{row.x0 - origin[0]} {row.y - origin[1]} {row.orientation} "
+        f"DO {(row.x1 - row.x0) // row.step} BY 1 STEP {row.step} 0 ;"
         for number, row in enumerate(spans)
     ]
+
+
+def row_name(name: str) -> str:
+    return name if is_def_word(name) else legal_def(name)
 
 
 def tracks(tech: Technology, window: Box, origin: Point | None = None) -> list[str]:
@@ -85,12 +106,17 @@ def tracks(tech: Technology, window: Box, origin: Point | None = None) -> list[s
 
 
 def track(axis: str, places: range, layer: str) -> str:
-    return f"TRACKS {axis} {places.start} DO {len(places)} STEP {places.step} LAYER {layer} ;"
+    pattern = f"{axis} {places.start} DO {len(places)} STEP {places.step}"
+    return f"TRACKS {pattern} LAYER {def_word(layer, 'layer')} ;"
+
+
+def placement(status: str, at: Point, orientation: str) -> str:
+    return f"+ {status} {point(at)} {orientation}"
 
 
 def component(floor: Floor, block: Block) -> str:
     corner = geometry.moved(block.frame.box, floor.origin)[:2]
-    item = f"{block.instance} {block.master} + FIXED {point(corner)} {block.frame.orientation}"
+    item = f"{block.instance} {block.master} {placement('FIXED', corner, block.frame.orientation)}"
     if any(halo := floor.halo(block)):
         item += f" + HALO {' '.join(map(str, halo))}"
     return item + original_name(block)
@@ -103,19 +129,30 @@ def original_name(block: Block) -> str:
     return f'\n      + PROPERTY {DEF_NAME_PROPERTY} "{to_def_property(block.name)}"'
 
 
+def group(name: str, members: Sequence[str]) -> str:
+    """The item of GROUPS for the region of the same name."""
+    listed = wrapped(members, 4) if len(members) > 4 else " ".join(["", *members])
+    return f"{name}{listed} + REGION {name}"
+
+
 def pins(ends: Iterable[tuple[Pin, str]], frame: Frame) -> list[str]:
     """The PINS section, from pairs of a pin and its net."""
-    items = []
-    for pin, net in ends:
-        item = f"{pin.name} + NET {net}"
-        if pin.use in ("POWER", "GROUND"):
-            item += " + SPECIAL"
-        if pin.direction:
-            item += f" + DIRECTION {pin.direction}"
-        item += f" + USE {pin.use}\n     "
-        x, y = frame.to_master(pin.at)
-        for layer, shape in pin.shapes:
-            x0, y0, x1, y1 = frame.box_to_master(shape)
-            item += f" + LAYER {layer} {box((x0 - x, y0 - y, x1 - x, y1 - y))}"
-        items.append(f"{item} + FIXED {point((x, y))} N")
-    return section("PINS", items)
+    return section("PINS", (pin(*end, frame) for end in ends))
+
+
+def pin(pin: Pin, net: str, frame: Frame) -> str:
+    item = f"{pin.name} + NET {net}"
+    if pin.use in ("POWER", "GROUND"):
+        item += " + SPECIAL"
+    if pin.direction:
+        item += f" + DIRECTION {pin.direction}"
+    return f"{item} + USE {pin.use}\n      {pin_metal(pin, frame)}"
+
+
+def pin_metal(pin: Pin, frame: Frame) -> str:
+    """A pin's shapes and its place."""
+    text, (x, y) = "", frame.to_master(pin.at)
+    for layer, shape in pin.shapes:
+        x0, y0, x1, y1 = frame.box_to_master(shape)
+        text += f"+ LAYER {def_word(layer, 'layer')} ( {x0 - x} {y0 - y} ) ( {x1 - x} {y1 - y} ) "
+    return f"{text}+ FIXED ( {x} {y} ) N"

@@ -4,74 +4,85 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 
-from eda_floorplan.export.lefdef import def_text, prescribed
-from eda_floorplan.export.lefdef.carried import Carried
+from eda_floorplan.export.lefdef import def_text
+from eda_floorplan.export.lefdef.edited_def import EditedDef, Origin
+from eda_floorplan.export.lefdef.written import require_legal
 from eda_floorplan.export.pins import checked_pads
+from eda_floorplan.export.retarget import in_units
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame
-from eda_floorplan.model.errors import warn
+from eda_floorplan.model.derived.members import NO_REGION, instance_of, regions_of
+from eda_floorplan.model.errors import Fault, InputError, quietly, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.physical.clearances import warn_of_clearances
 from eda_floorplan.physical.fences import Fence, fences, members
 from eda_floorplan.physical.floor import Floor
-from eda_floorplan.physical.names import DEF_OUTLINE_PROPERTY
+from eda_floorplan.physical.names import DEF_OUTLINE_PROPERTY, net_spellings
 from eda_floorplan.physical.pins.pin import Pin
 from eda_floorplan.physical.rows import core_rows
+from eda_floorplan.readers.defs.syntax import DefFile
 
 
 def flat_def(plan: Plan) -> str:
-    return FlatDesign(plan).text(Carried.of(plan.design, plan.tech.dbu_per_um))
+    """The DEF that was planned, or else the template, with the plan put into it."""
+    design = plan.design
+    path = design.netlist_def or design.template_def
+    if not path and design.netlist and design.netlist.source.format == "def":
+        message = "The DEF was not read from a file, so it cannot be edited. Save it as one."
+        raise InputError(Fault("missing-file", message))
+    if not path:
+        return FlatDesign(plan).text()
+    with quietly():
+        file = DefFile(path)
+    places = file.statements["UNITS"] or file.statements["DIEAREA"]
+    origin: Origin = "netlist" if design.netlist_def else "template"
+    edited = FlatDesign(in_units(plan, file.units) if places else plan).edited(file, origin)
+    require_legal(edited)
+    return edited.text
 
 
 class FlatDesign:
     """What the DEF of a flat flow and the scripts beside it share."""
 
     def __init__(self, plan: Plan) -> None:
-        self.floor = Floor(plan)
+        self.floor = Floor(_unfenced_in_regions(plan))
         self.rows = core_rows(self.floor)
         self.fences = fences(self.floor, self.rows)
 
-    def text(self, carried: Carried | None = None) -> str:
-        """Rows, tracks, regions and their groups, fixed macros, pins and blockages.
+    def text(self) -> str:
+        """For a flow, which has its netlist: all that is placed on the die, but no wiring."""
+        floor = self.floor
+        empty = def_text.document(floor.top, floor.tech, floor.def_outline)
+        return self.edited(DefFile(Path("top.def"), empty), "empty").text
 
-        A flow has its netlist already; a DEF that stands alone has what is `carried` too.
-        """
-        floor, tech = self.floor, self.floor.tech
+    def edited(self, file: DefFile, origin: Origin) -> EditedDef:
+        tech = self.floor.tech
         if not self.rows and tech.site is None:
             warn(f"{tech.name} has no site, so the DEF has no rows. For a placer, plan for a PDK.")
-        warn_of_clearances(floor, self.rows)
-        macros = (def_text.component(floor, block) for block in floor.hard)
-        fixed = [*macros, *prescribed.cells(floor)]
-        gates = carried.components(fixed) if carried else ()
-        return def_text.document(
-            floor.top,
-            tech,
-            floor.def_outline,
-            def_text.rows(self.rows, floor.def_zero),
-            prescribed.tracks(floor),
-            carried.verbatim("VIAS", "STYLES", "NONDEFAULTRULES") if carried else [],
-            def_text.section("REGIONS", map(self._region, self.fences)),
-            def_text.section("COMPONENTS", [*fixed, *gates]),
-            self.pins,
-            def_text.section("BLOCKAGES", prescribed.blockages(floor)),
-            carried.verbatim("SPECIALNETS") if carried else [],
-            carried.nets(net for _, net in self._pins_and_nets) if carried else [],
-            carried.verbatim("SCANCHAINS") if carried else [],
-            def_text.section("GROUPS", self._groups(has_gates=carried is not None)),
-        )
+        warn_of_clearances(self.floor, self.rows)
+        return EditedDef(self, file, origin)
 
     @cached_property
     def pins(self) -> list[str]:
         """The PINS section, in which a port's net has the port's name."""
         floor = self.floor
         frame = Frame(geometry.moved(floor.die, floor.def_zero))
-        return def_text.pins(self._pins_and_nets, frame)
+        return def_text.pins(self.pins_and_nets, frame)
 
     @cached_property
-    def _pins_and_nets(self) -> list[tuple[Pin, str]]:
-        return [(pin, pin.net or pin.name) for pin in checked_pads(self.floor)]
+    def pins_and_nets(self) -> list[tuple[Pin, str]]:
+        pins = checked_pads(self.floor)
+        nets = net_spellings((pin.net for pin in pins if pin.net), (pin.name for pin in pins))
+        return [(pin, nets[pin.net] if pin.net else pin.name) for pin in pins]
+
+    @cached_property
+    def regions(self) -> list[str]:
+        """The items of REGIONS for the fences."""
+        return list(map(self._region, self.fences))
 
     def _region(self, fence: Fence) -> str:
         block, origin = fence.block, self.floor.origin
@@ -82,7 +93,7 @@ class FlatDesign:
             item += f'\n      + PROPERTY {DEF_OUTLINE_PROPERTY} "{outline}"'
         return item + def_text.original_name(block)
 
-    def _groups(self, has_gates: bool) -> Iterator[str]:
+    def groups(self, has_gates: bool) -> Iterator[str]:
         """A member must be a component or a pattern, and a flow's DEF has no cells.
 
         So a cell's name becomes a pattern, unless that would take cells from another module too.
@@ -102,6 +113,17 @@ class FlatDesign:
                 for member in fence.members
                 if has_gates or member.endswith("*") or not takes_others(member, i)
             ]
-            name = fence.block.instance
-            listed = def_text.wrapped(words, 4) if len(words) > 4 else " ".join(["", *words])
-            yield f"{name}{listed} + REGION {name}"
+            yield def_text.group(fence.block.instance, words)
+
+
+def _unfenced_in_regions(plan: Plan) -> Plan:
+    """A soft module in a region of the user's is held by that, and gets no fence."""
+    design = plan.design
+    if not design.regions:
+        return plan
+    homes = regions_of(design.regions, [instance_of(*item) for item in design.modules.items()])
+    modules = {
+        name: module if module.hard or home == NO_REGION else replace(module, fence=False)
+        for (name, module), home in zip(design.modules.items(), homes.tolist(), strict=True)
+    }
+    return replace(plan, design=replace(design, modules=modules))

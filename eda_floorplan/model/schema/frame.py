@@ -97,7 +97,8 @@ _ANCHOR = Record(
     module=Key(NAME, "The macro.", required=True),
     at=Key(POINT, "Its lower left corner.", required=True),
     orientation=Key(ORIENTATION, "By DEF's names.", required=True),
-    by=Key(_DROPPABLE, "What holds it, if it is not FIXED.", default=()),
+    by=Key(_DROPPABLE, "What a move would make void.", default=()),
+    fixed=Key(Flag(), "False if the DEF says only PLACED.", default=True),
 )
 
 FRAME_KEYS = {

@@ -6,13 +6,11 @@ import os
 import re
 from array import array
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Collection
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from eda_floorplan.geometry.polygons import bounds
 from eda_floorplan.model.errors import Fault, InputError, suggestion, warn
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.netlist import Cell
@@ -21,6 +19,7 @@ from eda_floorplan.physical.names import unescaped
 from eda_floorplan.readers.defs import records
 from eda_floorplan.readers.defs.frame import FrameReader
 from eda_floorplan.readers.defs.syntax import DefFile, Item
+from eda_floorplan.readers.defs.wiring import is_wired
 from eda_floorplan.readers.netlists.chip import Chip
 from eda_floorplan.readers.netlists.library import MOST_FAULTS, SUPPLY, Library
 from eda_floorplan.readers.source import Source
@@ -37,24 +36,27 @@ def read_def(source: Source) -> Chip:
     file = DefFile(source.path, source.text)
     if options.top not in (None, file.name):
         warn(f"{source.path}: DEF has one top module, {file.name}, so --top is not used.")
-    chip = read_chip(file, Library(options.lef, options.liberty), source.progress)
-    if chip.gates.instances and source.path.is_file():
-        chip.keys["netlist_def"] = os.path.realpath(source.path)
+    chip = read_chip(file, Library(options.lef, options.liberty), options.drop, source.progress)
+    if source.path.is_file():
+        is_frame = not chip.gates.instances and not file.count("NETS")
+        chip.keys["template_def" if is_frame else "netlist_def"] = os.path.realpath(source.path)
     return chip
 
 
-def read_chip(file: DefFile, library: Library, progress: Progress = silent) -> Chip:
+def read_chip(
+    file: DefFile, library: Library, drop: Collection[str] = (), progress: Progress = silent
+) -> Chip:
     """Fixed things stay. Macros that are placed or unplaced move, and so do gates."""
-    reader = _Reader(file, library, progress)
+    reader = _Reader(FrameReader(file, library, drop), progress)
     reader.read_components()
     reader.read_nets()
     return reader.chip()
 
 
 class _Reader:
-    def __init__(self, file: DefFile, library: Library, progress: Progress) -> None:
-        self.file, self.library, self.progress = file, library, progress
-        self.frame = FrameReader(file, library)
+    def __init__(self, frame: FrameReader, progress: Progress) -> None:
+        self.frame, self.progress = frame, progress
+        self.file, self.library = frame.file, frame.library
         self.faults: dict[object, Fault] = {}
         self.instances: list[str] = []
         self.numbers: dict[str, int] = {}
@@ -67,6 +69,8 @@ class _Reader:
         self.wires: list[str] = []
         self.end_wires, self.end_instances, self.end_pins = array("q"), array("q"), array("q")
         self.ports: dict[str, int] = {}
+        self.routed: list[int] = []
+        """The wires that have wiring."""
 
     def read_components(self) -> None:
         kinds: dict[str, int] = {}
@@ -104,6 +108,8 @@ class _Reader:
                 continue
             wire = len(self.wires)
             self.wires.append(net.words[0])
+            if net.options and is_wired(net):
+                self.routed.append(wire)
             for name, pin in records.connections(self.file, net):
                 number = numbers.get(name)
                 if number is None and (number := self._other_end(net, name, pin)) is None:
@@ -124,7 +130,7 @@ class _Reader:
         gates = Gates(
             name=unescaped(self.file.name or "top"),
             instances=self.instances,
-            cells=[self.library.cell(cell.name) for cell in self.cells],
+            cells=self.library.cells_for(cell.name for cell in self.cells),
             kinds=np.array(self.kinds),
             wire_count=len(wires),
             end_wires=np.array(self.end_wires),
@@ -137,9 +143,8 @@ class _Reader:
             placed=placed,
             spell=self._spell,
             left_out=left_out,
-            divider=(self.file.setting("DIVIDERCHAR") or "/")[0],
         )
-        return Chip(gates, self.frame.keys(), dict(self._groups()))
+        return Chip(gates, self.frame.keys())
 
     def _spell(self, path: str) -> str:
         if path in self.numbers:
@@ -152,31 +157,17 @@ class _Reader:
     def _by_name(self) -> list[int]:
         return sorted(range(len(self.instances)), key=self.instances.__getitem__)
 
-    def _groups(self) -> Iterator[tuple[str, dict[str, Any]]]:
-        """A group with a region is a module within that region's bounding box."""
-        regions = {region.name: region for region in records.regions(self.file)}
-        for group in records.groups(self.file):
-            if group.region and group.region not in regions:
-                message = (
-                    f"The group {group.name} has the region {group.region}, which REGIONS lacks."
-                )
-                raise self.file.error(message, group.item.position, "unknown-name")
-            if region := regions.get(group.region or ""):
-                box = self.frame.rect(
-                    bounds([p for box in region.boxes for p in (box[:2], box[2:])])
-                )
-                is_fence = (region.item.value("TYPE") or "").upper() != "GUIDE"
-                yield group.name, {"instances": group.members, "within": box, "fence": is_fence}
-
     def _fixed_and_left_out(self) -> tuple[dict[int, Module], set[int]]:
         """A fixed pad cell is a module if a signal ends on it, so that its wires count."""
-        wired = np.bincount(np.array(self.end_instances), minlength=len(self.instances))
+        ends = np.array(self.end_instances)
+        wired = np.bincount(ends, minlength=len(self.instances))
+        routed = set(ends[np.isin(self.end_wires, self.routed)].tolist())
         placed, left_out = {}, set()
         for number, component in self.special.items():
             cell = self.cells[self.kinds[number]]
             fixed = component.placement is not None and component.placement.fixed
             if cell.role == "macro" or (cell.role == "pad" and fixed and wired[number]):
-                placed[number] = self.frame.module(component, cell)
+                placed[number] = self.frame.module(component, cell, number in routed)
             elif fixed:
                 self.frame.keep(component)
                 left_out.add(number)
@@ -193,10 +184,10 @@ class _Reader:
         """An end that is a pad, every instance at once, or a component that is spelled anew."""
         if name == "PIN" and unescaped(pin) in self.frame.pads:
             self.ports[unescaped(pin)] = len(self.wires) - 1
-        elif name == "PIN":
+        elif name == "PIN" and unescaped(pin) not in self.frame.supplies:
             hint = "" if self.faults else suggestion(unescaped(pin), self.frame.pads)
             self._net_fault(net, pin, f"PINS has no pin '{unescaped(pin)[:200]}'.{hint}")
-        elif name not in ("*", "VPIN") and unescaped(name) not in self.numbers:
+        elif name not in ("*", "PIN", "VPIN") and unescaped(name) not in self.numbers:
             self._net_fault(net, name, f"There is no component '{unescaped(name)[:200]}'.")
         return self.numbers.get(unescaped(name))
 

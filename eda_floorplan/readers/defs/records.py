@@ -10,9 +10,9 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple, cast, get_args
 
-from eda_floorplan.geometry.polygons import bounds, rectangles, ring_area
+from eda_floorplan.geometry.polygons import Frame, bounds, rectangles, ring_area
 from eda_floorplan.model.plan import Box, Point
-from eda_floorplan.model.space import Orientation
+from eda_floorplan.model.space import QUARTER_TURNED, Orientation
 from eda_floorplan.physical.names import unescaped
 from eda_floorplan.readers.defs.syntax import DefFile, Item
 
@@ -32,6 +32,10 @@ _TURNS: dict[str, tuple[int, int, int, int]] = {
     "FE": (0, -1, -1, 0),
 }
 """Each orientation's matrix, row by row."""
+ORIENTATIONS: dict[str, Orientation] = {name: name for name in get_args(Orientation)}
+HAS_PLACE = re.compile(r"\+\s+(?:PLACED|FIXED|COVER)\s", re.IGNORECASE)
+IS_FIXED = re.compile(r"\+\s+(?:FIXED|COVER)\s", re.IGNORECASE)
+IN_REGION = re.compile(r"\+\s+REGION\s", re.IGNORECASE)
 
 
 class Placement(NamedTuple):
@@ -43,6 +47,11 @@ class Placement(NamedTuple):
     @property
     def fixed(self) -> bool:
         return self.status != "PLACED"
+
+    def frame(self, size: Point) -> Frame:
+        """How a component of this size lies."""
+        width, height = size[:: -1 if self.orientation in QUARTER_TURNED else 1]
+        return Frame((*self.at, self.at[0] + width, self.at[1] + height), self.orientation)
 
     def moved(self, point: Point) -> Point:
         """Where a point of a pin lies, which turns about `at`."""
@@ -103,6 +112,16 @@ class Blockage(NamedTuple):
     """As they are typed, such as `+ PARTIAL 50`."""
     item: Item
 
+    @property
+    def component(self) -> str | None:
+        """The one that it belongs to."""
+        name = self.item.value("COMPONENT")
+        return name and unescaped(name)
+
+    @property
+    def blocks_wires(self) -> bool:
+        return self.layer is not None and self.item.option("SLOTS", "FILLS") is None
+
 
 class Region(NamedTuple):
     name: str
@@ -131,23 +150,38 @@ def die_area(file: DefFile) -> list[Point] | None:
     return None
 
 
-def components(file: DefFile) -> Iterator[Component]:
-    for item in file.items("COMPONENTS"):
-        name = unescaped(item.words[0])
-        if len(item.words) < 2:
-            raise file.error(f"The component {name} names no master.", item.position)
-        placement = halo = None
-        for option in item.options:
-            if "-" in option and option[0] != "PROPERTY":
-                raise _run_on(file, item)
-            if option[0] in _STATUSES:
-                placement = _placement(file, option, item)
-            elif option[0] == "HALO":
-                lengths = [word for word in option[1:] if word.upper() != "SOFT"]
-                halo = cast(Box, _integers(file, lengths, 4, item, f"The HALO of {name}"))
-        if "-" in item.words[1:]:
+def components(file: DefFile, having: re.Pattern[str] | None = None) -> Iterator[Component]:
+    """All of them, or those in whose text a pattern is found."""
+    return (_component(file, item) for item in file.items("COMPONENTS", having))
+
+
+def component_heads(file: DefFile) -> Iterator[tuple[str, str, re.Match[str]]]:
+    """Each one's name and master, which is quick to read, and its entry for `component`."""
+    for entry in file.entries("COMPONENTS"):
+        name, master, *_ = *entry[1].split(maxsplit=2), "", ""
+        yield unescaped(name), unescaped(master), entry
+
+
+def component(file: DefFile, entry: re.Match[str]) -> Component:
+    return _component(file, file.item(entry))
+
+
+def _component(file: DefFile, item: Item) -> Component:
+    name = unescaped(item.words[0])
+    if len(item.words) < 2:
+        raise file.error(f"The component {name} names no master.", item.position)
+    placement = halo = None
+    for option in item.options:
+        if "-" in option and option[0] != "PROPERTY":
             raise _run_on(file, item)
-        yield Component(name, unescaped(item.words[1]), placement, halo, item)
+        if option[0] in _STATUSES:
+            placement = _placement(file, option, item)
+        elif option[0] == "HALO":
+            lengths = [word for word in option[1:] if word.upper() != "SOFT"]
+            halo = cast(Box, integers(file, lengths, 4, item, f"The HALO of {name}"))
+    if "-" in item.words[1:]:
+        raise _run_on(file, item)
+    return Component(name, unescaped(item.words[1]), placement, halo, item)
 
 
 def pins(file: DefFile) -> Iterator[Pin]:
@@ -155,13 +189,15 @@ def pins(file: DefFile) -> Iterator[Pin]:
         name = unescaped(item.words[0])
         if any("-" in option for option in item.options if option[0] != "PROPERTY"):
             raise _run_on(file, item)
-        starts = [k for k, option in enumerate(item.options) if option[0] == "PORT"]
-        ports = [
-            _port(file, item.options[first:last], item)
-            for first, last in pairwise([0, *starts[1:], len(item.options)])
-        ]
+        ports = _ports(file, item)
         placed = [port for port in ports if port[0]] or ports[:1]
-        yield Pin(name, placed[0][0], [shape for _, shapes in placed for shape in shapes], item)
+        yield Pin(name, placed[0][0], [shape for _, some, _ in placed for shape in some], item)
+
+
+def pin_vias(file: DefFile, pin: Pin) -> list[tuple[str, Placement]]:
+    """The name and the place of each via of a placed pin."""
+    ports = _ports(file, pin.item) if pin.item.option("VIA") else []
+    return [via for *_, vias in ports for via in vias]
 
 
 def connections(file: DefFile, net: Item) -> Iterator[tuple[str, str]]:
@@ -188,7 +224,7 @@ def rows(file: DefFile) -> Iterator[Row]:
             message = f"{subject} must be 'ROW name site x y N DO n BY 1 STEP x y ;'."
             raise file.error(message, item.position)
         numbers = [*words[2:4], *(words[6:9:2] or ("1", "1")), *(words[10:] or ("0", "0"))]
-        x, y, across, up, step_x, step_y = _integers(file, numbers, 6, item, subject)
+        x, y, across, up, step_x, step_y = integers(file, numbers, 6, item, subject)
         turn = _orientation(file, words[4], item)
         yield Row(words[0], words[1], (x, y), turn, (across, up), (step_x, step_y), item)
 
@@ -200,7 +236,7 @@ def tracks(file: DefFile) -> Iterator[Tracks]:
             raise file.error(
                 "Expected 'TRACKS X start DO n STEP step LAYER name ;'.", item.position
             )
-        start, number, step = _integers(file, words[1:6:2], 3, item, "TRACKS")
+        start, number, step = integers(file, words[1:6:2], 3, item, "TRACKS")
         layers = item.words[words.index("LAYER") + 1 :] if "LAYER" in words else []
         yield Tracks(words[0], start, number, step, tuple(layers))
 
@@ -214,13 +250,13 @@ def blockages(file: DefFile) -> Iterator[Blockage]:
         if not shapes or not (routing or words[0].upper() == "PLACEMENT"):
             message = "A blockage needs PLACEMENT or a LAYER, and a RECT or a POLYGON."
             raise file.error(message, item.position)
-        boxes: list[Box] = []
+        found: list[Box] = []
         options = words[1 + routing :]
         for shape in shapes[1::2]:
             corners, plus, later = shape.partition(" + ")
-            boxes += _boxes(file, corners.split(), item, "A blockage")
+            found += boxes(file, corners.split(), item, "A blockage")
             options += (plus + later).split()
-        yield Blockage(words[1] if routing else None, boxes, tuple(options), item)
+        yield Blockage(words[1] if routing else None, found, tuple(options), item)
 
 
 def regions(file: DefFile) -> Iterator[Region]:
@@ -240,6 +276,21 @@ def groups(file: DefFile) -> Iterator[Group]:
         yield Group(name, members, region and unescaped(region), item)
 
 
+def region_members(file: DefFile) -> dict[str, list[str]]:
+    """For each region, the members of its groups, and the components that name it themselves."""
+    members: dict[str, list[str]] = {region.name: [] for region in regions(file)}
+    claims = [("group", each.name, each.members, each.item) for each in groups(file)]
+    named = components(file, IN_REGION) if members else ()
+    claims += (("component", each.name, [each.name], each.item) for each in named)
+    for what, name, some, item in claims:
+        if (region := unescaped(item.value("REGION") or "(")) in members:
+            members[region] += some
+        elif not region.startswith("("):
+            message = f"The {what} {name} has the region {region}, which REGIONS lacks."
+            raise file.error(message, item.position, "unknown-name")
+    return members
+
+
 def points(file: DefFile, words: Sequence[str], item: Item, subject: str) -> list[Point]:
     """Points in parentheses, in which `*` repeats the coordinate before."""
     text = " ".join(words)
@@ -250,28 +301,39 @@ def points(file: DefFile, words: Sequence[str], item: Item, subject: str) -> lis
     found: list[Point] = []
     for pair in pairs:
         typed = [str(found[-1][k]) if found and pair[k] == "*" else pair[k] for k in (0, 1)]
-        found.append(cast(Point, _integers(file, typed, 2, item, subject)))
+        found.append(cast(Point, integers(file, typed, 2, item, subject)))
     return found
 
 
-def _port(
-    file: DefFile, options: list[list[str]], item: Item
-) -> tuple[Placement | None, list[Shape]]:
-    placement, shapes = None, []
+_Port = tuple[Placement | None, list[Shape], list[tuple[str, Placement]]]
+
+
+def _ports(file: DefFile, item: Item) -> list[_Port]:
+    starts = [k for k, option in enumerate(item.options) if option[0] == "PORT"]
+    spans = pairwise([0, *starts[1:], len(item.options)])
+    return [_port(file, item.options[first:last], item) for first, last in spans]
+
+
+def _port(file: DefFile, options: list[list[str]], item: Item) -> _Port:
+    placement, shapes, vias = None, [], []
+    subject = f"The pin {unescaped(item.words[0])}"
     for option in options:
         if option[0] in _STATUSES:
             placement = _placement(file, option, item)
-        elif option[0] in ("LAYER", "POLYGON"):
+        elif option[0] in ("LAYER", "POLYGON", "VIA"):
             first = next((k for k, word in enumerate(option) if k > 1 and word[0] == "("), 0)
-            boxes = _boxes(file, option[first:], item, f"The pin {unescaped(item.words[0])}")
-            shapes += [Shape(option[1], box) for box in boxes]
-    if placement:
-        move = placement.moved
-        shapes = [Shape(layer, bounds([move(box[:2]), move(box[2:])])) for layer, box in shapes]
-    return placement, shapes
+            if option[0] == "VIA":
+                vias += [(option[1], at) for at in points(file, option[first:], item, subject)]
+            else:
+                shapes += [Shape(option[1], b) for b in boxes(file, option[first:], item, subject)]
+    if placement is None:
+        return None, shapes, []
+    move = placement.moved
+    shapes = [Shape(layer, bounds([move(box[:2]), move(box[2:])])) for layer, box in shapes]
+    return placement, shapes, [(via, placement._replace(at=move(at))) for via, at in vias]
 
 
-def _boxes(file: DefFile, words: Sequence[str], item: Item, subject: str) -> list[Box]:
+def boxes(file: DefFile, words: Sequence[str], item: Item, subject: str) -> list[Box]:
     """A rectangle, or a polygon in rectangles. One with a slanted edge is taken for its box."""
     ring = points(file, words, item, subject)
     if not 2 <= len(ring) <= MOST_CORNERS:
@@ -298,7 +360,7 @@ def _orientation(file: DefFile, word: str, item: Item) -> Orientation:
     return cast(Orientation, word.upper())
 
 
-def _integers(
+def integers(
     file: DefFile, words: Sequence[str], count: int, item: Item, subject: str
 ) -> tuple[int, ...]:
     numbers = tuple(int(match[1]) for match in map(_INTEGER.fullmatch, words) if match)

@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ MOST_STATEMENTS = 300_000
 LONGEST_STATEMENT = 1 << 22
 """In characters. Only a net may be longer."""
 
+_LONGEST_HEADER = 1 << 18
 _SECTIONS = frozenset(
     {
         *("VIAS", "STYLES", "NONDEFAULTRULES", "REGIONS", "COMPONENTS", "PINS", "PINPROPERTIES"),
@@ -47,13 +49,14 @@ _KEYWORD = re.compile(r"\s*+([^\s;]*+)")
 
 
 class Item(NamedTuple):
-    """A statement, or an entry of a section. `position` is where it begins in the file's text."""
+    """A statement, or an entry of a section. It runs from `position` to `end` in the text."""
 
     words: list[str]
     """Up to the first `+`."""
     options: list[list[str]]
     """The words after each `+`, of which the first is in upper case."""
     position: int
+    end: int
 
     def option(self, *keywords: str) -> list[str] | None:
         """The first of its options that begins with one of these."""
@@ -84,20 +87,29 @@ class Section(NamedTuple):
 
 
 class DefFile:
-    """A DEF file without its comments. Lines keep their numbers."""
+    """A DEF file. `raw` is its text as it was written.
+
+    `text` is what is read, with every character in the same position: comments are blank, the
+    divider of names is `/`, and a bus's bit is in `[]`.
+    """
 
     def __init__(self, path: FileName, text: str | None = None) -> None:
         self.path = Path(path)
-        self.text = read_text(path) if text is None else text
+        self.raw = self.text = read_text(path) if text is None else text
         if "#" in self.text:
-            self.text = _COMMENT.sub(lambda match: match[0] * (match[0][0] == '"'), self.text)
+            self.text = _COMMENT.sub(_blanked, self.text)
+        self._divider = _declared(self.text, "DIVIDERCHAR", "/")
+        self._brackets = _declared(self.text, "BUSBITCHARS", "[]")
+        self.text = _respelled(self.text, self._divider + self._brackets, "/[]")
+        self.last = 0
+        """Where END DESIGN begins."""
         self.statements: defaultdict[str, list[Item]] = defaultdict(list)
         """Those outside the sections, by their keyword, which is not among their words."""
         self.sections: defaultdict[str, list[Section]] = defaultdict(list)
         self._scan()
         for keyword in sorted(self.statements.keys() - _STATEMENTS)[:3]:
             place = f"{self.path}:{self.line(self.statements[keyword][0].position)}"
-            warn(f"{place}: {keyword[:40]!r} begins no statement of DEF, and is skipped up to ';'.")
+            warn(f"{place}: {keyword[:40]!r} begins no statement of DEF. Up to ';' it is not read.")
         self.name = self.setting("DESIGN")
         self.units = self._units()
 
@@ -112,21 +124,37 @@ class DefFile:
         found = self.statements[keyword]
         return found[-1].words[0].strip('"') if found and found[-1].words else None
 
+    def in_own_spelling(self, text: str) -> str:
+        """Text with the divider and the bus characters that this file declares."""
+        return _respelled(text, "/[]", self._divider + self._brackets)
+
     def count(self, keyword: str) -> int:
         """How many items a section says that it has."""
         return sum(section.stated for section in self.sections[keyword])
 
-    def items(self, keyword: str) -> Iterator[Item]:
-        """The entries of a section. Each has at least one word."""
+    def items(self, keyword: str, having: re.Pattern[str] | None = None) -> Iterator[Item]:
+        """The entries of a section, or those in which a pattern is found."""
+        if having is None:
+            return map(self.item, self.entries(keyword))
+        if not any(having.search(self.text, k.first, k.last) for k in self.sections[keyword]):
+            return iter(())
+        return (self.item(entry) for entry in self.entries(keyword) if having.search(entry[1]))
+
+    def item(self, entry: re.Match[str]) -> Item:
+        """It has at least one word."""
+        item = _item(entry[1], entry.start(1) - 2, entry.end())
+        if not item.words:
+            raise self.error("An entry has no name.", item.position)
+        return item
+
+    def entries(self, keyword: str) -> Iterator[re.Match[str]]:
+        """Those of a section, not yet split into words. Group 1 lies between `-` and `;`."""
         for section in self.sections[keyword]:
             position, found = section.first, 0
             while match := _ITEM.match(self.text, position, section.last):
                 if "NETS" not in keyword:
                     self._require_short(match)
-                item = _item(match[1], match.start(1) - 1)
-                if not item.words:
-                    raise self.error(f"An entry of {keyword} has no name.", item.position)
-                yield item
+                yield match
                 position, found = match.end(), found + 1
             if rest := _WORD.search(self.text, position, section.last):
                 lack = "has no ';'" if rest[0] == "-" else f"begins with '{rest[0][:80]}', not '-'"
@@ -142,18 +170,21 @@ class DefFile:
             if keyword == "END":
                 closed, _, position = self._keyword(position)
                 if closed == "DESIGN":
+                    self.last = head
                     return
                 if position == len(self.text):
                     raise self._truncated("")
                 raise self.error(f"'END {closed[:80]}' closes nothing.", head)
             if keyword in _UNCOUNTED:
-                position = self._end(keyword, _UNCOUNTED[keyword], head).end()
+                end = self._end(keyword, _UNCOUNTED[keyword], head)
+                self.sections[keyword].append(Section(head, position, *end.span(), 0))
+                position = end.end()
                 continue
             statement = _STATEMENT.match(self.text, position)
             if statement is None:
                 raise self._truncated("")
             self._require_short(statement)
-            item, position = _item(statement[1], head), statement.end()
+            item, position = _item(statement[1], head, statement.end()), statement.end()
             if keyword not in _SECTIONS:
                 self.statements[keyword].append(item)
                 continue
@@ -199,10 +230,41 @@ class DefFile:
         return DEFAULT_UNITS
 
 
-def _item(body: str, position: int) -> Item:
+def plus_signs(text: str, item: Item) -> list[int]:
+    """Where each of an item's options begins, and then where its `;` is."""
+    words = list(_WORD.finditer(text, item.position, item.end - 1))
+    signs = (a.start() for a, b in pairwise(words) if a[0] == "+" and b[0] != "+")
+    return [*signs, item.end - 1]
+
+
+def _blanked(match: re.Match[str]) -> str:
+    return match[0] if match[0][0] == '"' else " " * len(match[0])
+
+
+def _declared(text: str, keyword: str, usual: str) -> str:
+    statement = re.compile(rf'(?<!\S){keyword}\s+"([^"\s]{{{len(usual)}}})"', re.IGNORECASE)
+    match = statement.search(text, 0, _LONGEST_HEADER)
+    return match[1] if match else usual
+
+
+def _respelled(text: str, old: str, new: str) -> str:
+    """With another divider and other bus characters. Strings and numbers stay as they are."""
+    if old == new:
+        return text
+    divider, opening, closing = map(re.escape, old)
+    marks = re.compile(
+        rf"{_STRING}|\\.|(?<!\S)[-+]?[0-9.]+(?![^\s;])|\.extra[0-9]"
+        rf"|(?<=\S)(?:({divider})|{opening}([0-9]+){closing})"
+    )
+    return marks.sub(
+        lambda mark: new[0] if mark[1] else new[1] + mark[2] + new[2] if mark[2] else mark[0], text
+    )
+
+
+def _item(body: str, position: int, stop: int) -> Item:
     words = _WORD.findall(body) if '"' in body else body.split()
     if "+" not in words:
-        return Item(words, [], position)
+        return Item(words, [], position, stop)
     parts, start = [], 0
     words.append("+")
     while start < len(words):
@@ -212,4 +274,4 @@ def _item(body: str, position: int) -> Item:
     options = [option for option in parts[1:] if option]
     for option in options:
         option[0] = option[0].upper()
-    return Item(parts[0], options, position)
+    return Item(parts[0], options, position, stop)

@@ -32,7 +32,7 @@ from eda_floorplan.readers.text.files import input_error, read_text, without_col
 from eda_floorplan.runtime.progress import Progress, silent
 from eda_floorplan.timing.slacks import parse_slacks, with_slacks_from
 
-_ADDED = ("nets", "keepouts", "cells", "blockages")
+_ADDED = ("nets", "keepouts", "cells", "blockages", "metal", "regions")
 """The design's own come besides those of its netlist. Any other key replaces the netlist's."""
 _SINGLE_FILES = ("sdc", "slacks", "stat")
 _SETTINGS = ("top", "depth", "cluster_size")
@@ -70,16 +70,19 @@ def composed(
         for key, declared in OVERLAY_KEYS.items()
         if key in given
     }
+    drop = reading.read(DESIGN.keys["drop"].kind, given.get("drop") or (), "drop") or ()
+    asked = reading.read(DESIGN.keys["drop"].kind, flags.drop, "drop") or ()
     reading.finish()
+    flags = replace(flags, drop=tuple(dict.fromkeys((*drop, *asked))))
+    given |= {"drop": flags.drop} if flags.drop else {}
     if netlist := files.get("netlist"):
         flags = _with_keys(flags, netlist)
         chip = _read_netlist(list(map(Path, netlist["file"])), flags, progress)
     frame = files.get("template", {})
     template = None
     if path := flags.template or frame.get("file"):
-        template = Template(
-            Path(path), (*frame.get("lef", ()), *flags.lef), frame.get("components", True)
-        )
+        lefs = *frame.get("lef", ()), *flags.lef
+        template = Template(Path(path), lefs, frame.get("components", True), flags.drop)
     known = {**(template.pads if template else {}), **(chip.keys.get("pads", {}) if chip else {})}
     if template:
         template.divide_buses(given)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
+from os.path import realpath
 from pathlib import Path
 from typing import Any
 
@@ -27,11 +28,17 @@ _NEAR = 1e-6
 
 
 class Template:
-    """Its die, rows, tracks, placed pins, blockages and fixed components. Its nets are not read."""
+    """Its die and all that is fixed on it. Its movable components and its nets are not read."""
 
-    def __init__(self, path: Path, lefs: Iterable[FileName], with_components: bool) -> None:
+    def __init__(
+        self,
+        path: Path,
+        lefs: Iterable[FileName],
+        with_components: bool,
+        drop: Collection[str] = (),
+    ) -> None:
         self.file = DefFile(path)
-        self.frame = FrameReader(self.file, Library(lefs))
+        self.frame = FrameReader(self.file, Library(lefs), drop, signals=False)
         if not self.frame.has_die:
             raise self.file.error("A template needs a DIEAREA.", 0, "missing-key")
         self.pads = self.frame.pads
@@ -74,14 +81,16 @@ class Template:
             own, die = (reading.read(kind, each["outline"], "outline") for each in (given, keys))
             if own not in (None, die):
                 warn(f"{self.file.path} prescribes the die, so the design's outline is not used.")
-        for key in ("keepouts", "cells", "blockages"):
+        for key in ("keepouts", "cells", "blockages", "metal", "regions", "anchors"):
             keys[key] = [*(as_list(given.get(key)) or ()), *keys.get(key, ())]
+        keys["template_def"] = realpath(self.file.path) if self.file.path.is_file() else None
+        keys["units"] = given.get("units") or keys["units"]
         keys["spelling"] = {**(given.get("spelling") or {}), **keys.get("spelling", {})}
         keys["core_margin"] = given.get("core_margin") or keys.get("core_margin")
         if isinstance(pads := given.get("pads") or {}, Mapping):
             keys["pads"] = self._pads(reading.read(DESIGN.keys["pads"].kind, pads, "pads"))
         reading.finish()
-        for key in ("origin", "rows", "tracks", "scale_pads"):
+        for key in ("origin", "rows", "pad_rows", "tracks", "scale_pads"):
             given.pop(key, None)
         given |= {key: value for key, value in keys.items() if value}
 
