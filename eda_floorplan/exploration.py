@@ -11,6 +11,7 @@ from eda_floorplan.floorplan import Plan
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import NoPlanError, quietly
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.pipeline import timed
 from eda_floorplan.runtime.progress import Interrupted, Progress
 
 _OF_NETLISTS, _OF_BLOCKS = (0.5, 0.6, 0.7), (0.8, 0.88, 0.95)
@@ -65,6 +66,7 @@ def candidates(
     design: Design, tech: Technology, settings: Sequence[Setting], progress: Progress, **flags: Any
 ) -> Iterator[Candidate]:
     """Plan each setting in turn. `flags` are further keywords of `plan`."""
+    design = timed(design)
     for done, setting in enumerate(settings):
 
         def pulse(*_: object, done: int = done) -> None:

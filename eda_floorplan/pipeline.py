@@ -36,8 +36,9 @@ _ROOMS = 1.15, 1.4, 1.8, 2.5
 def sized_plan(
     design: Design, tech: Technology, earlier: Earlier, search: Search, whitespace: float | None
 ) -> floorplan.Plan:
-    """Size the die, place the modules, place the chip's pins, and connect the blocks."""
+    """Time the netlist, size the die, place the modules, place the chip's pins, and connect blocks."""
     _require_no_shorts(design, tech)
+    design = timed(design)
     kept = None if earlier.replan else earlier.plan
     try:
         plan, stopped = _placed(design, tech, earlier, search, whitespace), False
@@ -50,6 +51,15 @@ def sized_plan(
     if stopped:
         raise Interrupted(result)
     return result
+
+
+def timed(design: Design) -> Design:
+    """The design with its nets' slacks, if it has an SDC."""
+    if design.netlist is None or not design.netlist.source.sdc:
+        return design
+    from eda_floorplan.timing.sta import with_slacks
+
+    return replace(design, netlist=with_slacks(design.netlist))
 
 
 def _placed(
