@@ -19,6 +19,7 @@ from eda_floorplan.model.errors import Fault, InputError, NoPlanError, suggestio
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.physical.frame import for_units
 from eda_floorplan.readers import plan as stored
 from eda_floorplan.readers.digests import require_unchanged, with_digests
 from eda_floorplan.readers.flags import as_planned
@@ -75,7 +76,7 @@ def plan(
     if not design.modules and design.netlist is None:
         message = "The design has no modules. To frame another with it, give it as --template."
         raise InputError(Fault("empty", message))
-    technology = read_technology(tech)
+    technology = for_units(read_technology(tech), design.units)
     design = as_planned(
         with_digests(design),
         technology,

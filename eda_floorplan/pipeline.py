@@ -20,6 +20,7 @@ from eda_floorplan.pads.reseating import reseated
 from eda_floorplan.pads.ring import with_ring
 from eda_floorplan.physical.core import with_core
 from eda_floorplan.physical.die import core_size, with_die
+from eda_floorplan.physical.frame import keeping_fixed
 from eda_floorplan.physical.pins.stage import connected
 from eda_floorplan.runtime.progress import Interrupted
 from eda_floorplan.sizing.planner import Search as Search
@@ -36,7 +37,7 @@ _ROOMS = 1.15, 1.4, 1.8, 2.5
 def sized_plan(
     design: Design, tech: Technology, earlier: Earlier, search: Search, whitespace: float | None
 ) -> floorplan.Plan:
-    """Time the netlist, size the die, place the modules, place the chip's pins, and connect blocks."""
+    """Time the netlist, size the die, place the modules and the pins, and connect the blocks."""
     _require_no_shorts(design, tech)
     design = timed(design)
     kept = None if earlier.replan else earlier.plan
@@ -69,7 +70,7 @@ def _placed(
     failures = []
     for framed in _dies(design, tech, earlier.plan):
         try:
-            with quietly() as warnings:
+            with quietly() as warnings, keeping_fixed(framed, tech):
                 plan = _blocks_placed(framed, tech, earlier, search, whitespace)
         except NoPlanError as failure:
             _log.info("no plan on %s with margins %s", framed.die_size, tuple(framed.margins))
@@ -124,7 +125,7 @@ def _violations(plan: Plan) -> Sequence[Violation]:
 def _require_no_shorts(design: Design, tech: Technology) -> None:
     shorts = check_prescribed(design, tech)
     if shorts and design.framed:
-        warn(f"The given DEF has {len(shorts):,} short(s), which are kept. {shorts[0].message}")
+        warn(f"The given DEF has shorts, which are kept. {shorts[0].message}")
     elif shorts:
         head = "No legal plan exists: fixed pins or macros make a short. Move one of them."
         faults = (Fault(short.code, short.message) for short in shorts[:_MOST_SHORTS])

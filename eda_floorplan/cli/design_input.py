@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 from eda_floorplan.cli.console import progress_display
 from eda_floorplan.cli.options import share
+from eda_floorplan.model.frame import Droppable
 
 if TYPE_CHECKING:
     from eda_floorplan.model.design import Design
 
 _FLAGS = (
-    *("modules", "index", "edges", "utilization", "template", "pin_order"),
+    *("modules", "index", "edges", "utilization", "template", "pin_order", "drop"),
     *("top", "depth", "cluster_size", "lef", "liberty", "sdc", "slacks", "stat"),
 )
 
@@ -54,6 +55,14 @@ def add_reading(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
         help="prescribes the die, rows, pins and fixed macros",
     )
     parser.add_argument("--pin-order", type=Path, metavar="FILE", help="LibreLane's pin order file")
+    parser.add_argument(
+        "--drop",
+        action="extend",
+        default=[],
+        type=lambda text: text.split(","),
+        metavar="KIND,...",
+        help=f"leave these out of the DEF or template: {', '.join(get_args(Droppable))}",
+    )
     graphs = parser.add_argument_group("spreadsheets and graph files")
     graphs.add_argument("--modules", type=Path, metavar="FILE", help="a table of names and areas")
     graphs.add_argument(

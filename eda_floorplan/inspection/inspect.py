@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -29,6 +29,7 @@ from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import GdsLayer, Technology
 from eda_floorplan.physical.flat import flattened
+from eda_floorplan.physical.frame import for_units
 from eda_floorplan.readers.flags import as_planned
 from eda_floorplan.readers.stored.technology import read_technology
 from eda_floorplan.readers.text.files import FileName, input_error, without_collector
@@ -59,6 +60,7 @@ def inspect(
     utilization: float | None = None,
     template: FileName | None = None,
     pin_order: FileName | None = None,
+    drop: Collection[str] | str = (),
     grid: bool = False,
     soft: bool = False,
     exact_contacts: bool = False,
@@ -94,12 +96,13 @@ def inspect(
         "utilization": utilization,
         "template": template,
         "pin_order": pin_order,
+        "drop": drop or None,
     }
     itself = _plan_in(Path(path))
     design, stored = design_against(against or itself, reading, lefs, top, depth)
     if tech is None:
         tech = plan.tech if (plan := itself or stored) else "generic"
-    technology = read_technology(tech)
+    technology = for_units(read_technology(tech), design.units if design else None)
     layers = replace(
         technology.layers,
         module=_layer(layer) or technology.layers.module,

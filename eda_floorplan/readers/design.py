@@ -112,6 +112,7 @@ def read_design(
     utilization: float | None = None,
     template: FileName | None = None,
     pin_order: FileName | None = None,
+    drop: Collection[str] | str = (),
     progress: Progress = silent,
 ) -> Design:
     """Read a design in any format. The keywords are the command line's flags of those names.
@@ -119,7 +120,8 @@ def read_design(
     For spreadsheets and graph files, `modules` is a table of names and areas, `edges` says
     what a pair means, and `index` picks one graph of many, from 0. `top`, `depth`,
     `cluster_size`, `lef`, `liberty`, `sdc`, `slacks` and `stat` are for netlists. `template` and
-    `pin_order` frame any design. Raises `InputError` with all the faults.
+    `pin_order` frame any design, and `drop` leaves parts of a DEF out.
+    Raises `InputError` with all the faults.
     """
     as_nets(edges)
     for flag, number in {"depth": depth, "cluster size": cluster_size}.items():
@@ -143,6 +145,7 @@ def read_design(
         utilization=utilization,
         template=template,
         pin_order=pin_order,
+        drop=(drop,) if isinstance(drop, str) else tuple(drop),
     )
     with without_collector():
         source = open_source(Path(path), options)

@@ -42,11 +42,13 @@ class _PrintSchema(argparse.Action):
 
 def run(args: argparse.Namespace) -> int:
     from eda_floorplan.graph.planarity import require_planar
+    from eda_floorplan.physical.frame import for_units, keeping_fixed
     from eda_floorplan.readers.flags import as_planned
     from eda_floorplan.readers.stored.technology import read_technology
 
-    tech = read_technology(args.tech or "generic")
-    design = as_planned(design_from(args), tech, **options.design_changes(args))
+    design = design_from(args)
+    tech = for_units(read_technology(args.tech or "generic"), design.units)
+    design = as_planned(design, tech, **options.design_changes(args))
     require_planar(design)
     if design.sized:
         from eda_floorplan.physical.die import core_size, with_die
@@ -54,7 +56,9 @@ def run(args: argparse.Namespace) -> int:
 
         if design.core_utilization:
             design = with_die(design, tech, core_size(design))
-        require_feasible(design, tech)
+        with keeping_fixed(design, tech):
+            if design.modules:
+                require_feasible(design, tech)
     if args.json:
         counts = contents(design)
         print_json({"ok": True, "name": design.name, "grid": not design.sized, "counts": counts})
