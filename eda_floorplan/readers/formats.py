@@ -26,6 +26,7 @@ PLAN_FORMAT = "eda-floorplan-plan"
 _SNIFFED = 4096
 _GRAPH = ("modules", "edges", "index")
 NETLIST_FLAGS = ("top", "depth", "cluster_size", "lef", "liberty", "sdc", "slacks", "utilization")
+TEMPLATE_FLAGS = ("lef", "drop")
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ def check_flags(source: Source, also: Collection[str] = ()) -> None:
         if (
             value not in (None, ())
             and name not in taken
-            and not (name == "lef" and options.template)
+            and not (name in TEMPLATE_FLAGS and options.template)
         ):
             takers = listing(each.title for each in FORMATS.values() if name in each.options)
             flag = name.replace("_", "-")
@@ -186,7 +187,7 @@ FORMATS = {
         suffixes=".def",
         start=r"^[ \t]*DESIGN[ \t]+\S+[ \t]+;",
         gates="defs.netlist:read_def",
-        options=NETLIST_FLAGS,
+        options=(*NETLIST_FLAGS, "drop"),
     ),
     "lef": Format(
         "a library in LEF",

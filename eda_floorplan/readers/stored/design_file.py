@@ -8,7 +8,7 @@ from eda_floorplan.model.design import Design, checked_design
 from eda_floorplan.model.schema.containers import keyword
 from eda_floorplan.model.schema.overlay import OVERLAY_KEYS
 from eda_floorplan.model.schema.reading import Reading
-from eda_floorplan.readers.formats import NETLIST_FLAGS, check_flags
+from eda_floorplan.readers.formats import NETLIST_FLAGS, TEMPLATE_FLAGS, check_flags
 from eda_floorplan.readers.source import Source
 
 
@@ -23,7 +23,10 @@ def read_design_file(source: Source, reading: Reading) -> Design:
 def _design(data: Any, source: Source, reading: Reading) -> Design:
     keys = set(map(keyword, data)) if isinstance(data, dict) else set()
     flags = source.options
-    check_flags(source, NETLIST_FLAGS if "netlist" in keys else ["lef"] * ("template" in keys))
+    check_flags(
+        source,
+        NETLIST_FLAGS * ("netlist" in keys) + TEMPLATE_FLAGS * bool(keys & {"netlist", "template"}),
+    )
     if keys & OVERLAY_KEYS.keys() or flags.template or flags.pin_order:
         from eda_floorplan.readers.overlay.compose import composed
 
