@@ -1,36 +1,50 @@
-"""Where wires will crowd. As in RUDY, each spreads evenly over the box of its net."""
+"""Where wires will crowd: what they need of the tracks that macros and fixed metal leave.
+
+A netlist's placed cells are routed, with detours. The buses of a block design are spread evenly
+over their boxes, as in RUDY (Spindler and Johannes, 2007).
+"""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from eda_floorplan.analysis.capacity import Capacity
 from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.geometry.polygons import Frame
-from eda_floorplan.model.module import Module
+from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Plan, Point
-from eda_floorplan.placer.density import Bins, Footprints
+from eda_floorplan.placer.bins import Bins
+from eda_floorplan.placer.ground import OUTWARD, Layout, gaps
 
-_BINS, _LEAST_ROWS = 48, 5
-"""So many bins span the die's longer side, unless they would be lower than so many rows."""
+if TYPE_CHECKING:
+    from eda_floorplan.placer.cells import PlacedCells
+
 _HOTTEST = 0.05
-_ALWAYS_FREE = 0.05
-"""The share of the tracks that is taken to be left over a macro that obstructs every layer."""
+_TOLERATED = 0.002
+"""A real router clears an overflow of this share of all wires' crossings from tile to tile."""
 
 
 @dataclass(frozen=True)
 class Congestion:
-    """Over a grid of bins that covers the die's box, by column and row."""
+    """Over a grid of tiles that covers the die's box, by column and row."""
 
     values: Floats
-    """The share of its tracks that a bin needs in the fuller direction; without `of_tracks`,
+    """The share of its tracks that a tile needs in the fuller direction; without `of_tracks`,
     µm of wire for each µm².
     """
     of_tracks: bool
     """Whether the technology has routing layers."""
     die: Point
+    demand: Floats
+    """By axis and tile, the wires that run along that axis."""
+    excess: Floats
+    """By axis and tile, those of them that have no track."""
+    routed_length: float
+    """In µm."""
 
     def __str__(self) -> str:
         if self.of_tracks:
@@ -53,23 +67,70 @@ class Congestion:
         """The mean of the fullest twentieth of the bins."""
         return float(np.sort(self.values, None)[-math.ceil(_HOTTEST * self.values.size) :].mean())
 
+    @property
+    def overflow(self) -> float:
+        """The wires that have no track, summed over the tiles."""
+        return float(self.excess.sum())
 
-def congestion(plan: Plan) -> Congestion | None:
+    @property
+    def routes(self) -> bool:
+        """Whether a global router is expected to end with no overflow."""
+        return self.overflow <= _TOLERATED * float(self.demand.sum())
+
+
+def congestion(plan: Plan, cells: PlacedCells | None = None) -> Congestion | None:
     """None for a grid plan, and for one with no nets."""
-    if plan.grid or not (nets := _nets(plan)):
+    if plan.grid or not (len(cells.chip.wires) if cells else plan.design.nets):
         return None
-    side = max(max(plan.die) / _BINS, _LEAST_ROWS * plan.tech.placement_dbu[1])
-    die = np.array(plan.die, float)
-    bins = Bins(np.stack([0 * die, die], axis=1), side)
-    extent = np.minimum(np.maximum(nets.high - nets.low, np.maximum(nets.blur, bins.pitch)), die)
+    names = tuple(plan.design.modules)
+    capacity, layout = Capacity(plan.design, plan.tech, plan.die, names), Layout.of(plan, names)
+    tracks, tiles = capacity.tracks(layout), capacity.tiles
+    if cells:
+        from eda_floorplan.analysis.router import route_chip
+
+        routes = route_chip(cells.chip, cells.spread, layout, tiles, tracks)
+        demand, length = routes.demand, routes.detour + (routes.lengths * cells.chip.wires).sum()
+    elif nets := _nets(plan):
+        demand, length = _rudy(nets, tiles), ((nets.high - nets.low).T * nets.wires).sum()
+    else:
+        return None
+    if capacity.is_known:
+        values = (demand / np.maximum(tracks, capacity.least)).max(axis=0)
+    else:
+        values = (demand / tiles.pitch[::-1, None, None]).sum(axis=0) * plan.tech.dbu_per_um
+    excess = np.maximum(demand - tracks, 0)
+    return Congestion(values, capacity.is_known, plan.die, demand, excess, plan.tech.um(length))
+
+
+def warn_of_overflow(plan: Plan, found: Congestion | None) -> None:
+    """Say where a netlist's wires are expected not to fit, and what would help."""
+    if found is None or plan.design.netlist is None or found.routes:
+        return
+    axis, *tile = np.unravel_index(found.excess.argmax(), found.excess.shape)
+    pitch = np.divide(plan.die, found.values.shape)
+    at = np.add(tile, 0.5) * pitch
+    around = np.rint(at[:, None] + pitch[:, None] * OUTWARD).astype(np.int64)
+    hard = [name for name, module in plan.design.modules.items() if module.hard]
+    is_near = (gaps(Layout.of(plan, hard).box, around[None]) <= 0).all(axis=(1, 2))
+    if near := [name for name, close in zip(hard, is_near, strict=True) if close]:
+        place, remedy = f"beside {listing(near, 3)}", "Widen the 'halo' there"
+    else:
+        place, remedy = "in the logic", "Lower the 'density'"
+    x, y = (round(plan.tech.um(each)) for each in at)
+    warn(
+        f"The router is expected to overflow: {('horizontal', 'vertical')[axis]} tracks are "
+        f"scarcest at ({x}, {y}), {place}. {remedy}, or enlarge the die."
+    )
+
+
+def _rudy(nets: _Nets, tiles: Bins) -> Floats:
+    die = tiles.pitch * tiles.shape
+    extent = np.minimum(np.maximum(nets.high - nets.low, np.maximum(nets.blur, tiles.pitch)), die)
     low = np.clip((nets.low + nets.high - extent) / 2, 0, die - extent)
-    prints = Footprints(bins, low, low + extent)
-    each = (nets.high - nets.low) * (nets.wires / extent.prod(axis=1))[:, None]
-    demand = np.maximum([prints.density(along) for along in each.T], 0)
-    supply = _supply(plan, bins)
-    if supply is None:
-        return Congestion(demand.sum(axis=0) * plan.tech.dbu_per_um, False, plan.die)
-    return Congestion((demand / supply).max(axis=0), True, plan.die)
+    boxes = np.stack([low, low + extent], axis=2)
+    each = (nets.high - nets.low) * (nets.wires / extent.prod(axis=1))[:, None] * tiles.pitch[::-1]
+    demand: Floats = np.maximum([tiles.summed(boxes, along) for along in each.T], 0)
+    return demand
 
 
 @dataclass(frozen=True)
@@ -109,26 +170,3 @@ def _nets(plan: Plan) -> _Nets | None:
         blur=np.maximum.reduceat(blur, first),
         wires=np.array([net.bits for net in nets], float),
     )
-
-
-def _supply(plan: Plan, bins: Bins) -> Floats | None:
-    """Tracks for each unit of width, by direction and bin. The cells take the lowest layer."""
-    tech, supply, whole = plan.tech, np.zeros((2, *bins.shape)), np.zeros(2)
-    hard = {name: module for name, module in plan.design.modules.items() if module.obstructions}
-    boxes = np.reshape([plan.modules[name].bbox for name in hard], (-1, 4)) * 1.0
-    prints = Footprints(bins, boxes[:, :2], boxes[:, 2:])
-    masters = {id(module.obstructions): module for module in hard.values()}
-    for layer in tech.routing[1:]:
-        along = int(layer.direction == "vertical")
-        tracks = sum(1 / grid.pitch for grid in tech.tracks(layer, 1 - along))
-        shares = {key: _obstructed(module, layer.name) for key, module in masters.items()}
-        taken = prints.density(np.array([shares[id(m.obstructions)] for m in hard.values()]))
-        supply[along] += tracks * (1 - np.clip(taken, 0, 1))
-        whole[along] += tracks
-    return np.maximum(supply, _ALWAYS_FREE * whole[:, None, None]) if whole.all() else None
-
-
-def _obstructed(module: Module, layer: str) -> float:
-    width, height = module.abstract.size
-    rects = (each.rect for each in module.obstructions if each.layer == layer)
-    return min(sum((x1 - x0) * (y1 - y0) for x0, y0, x1, y1 in rects) / (width * height), 1)

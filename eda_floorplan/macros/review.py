@@ -112,3 +112,17 @@ def warn_of_pin_access(plan: Plan) -> None:
             f"Pins will be hard to reach on {listing(each, _MOST_NAMED)}. The outline, 'at', "
             "'boundary', 'orientation' or a contact leaves no room for a wider channel."
         )
+
+
+def warn_of_symmetry(plan: Plan) -> None:
+    """A macro that may not be mirrored cannot turn its pins to the logic."""
+    stiff = {
+        module.macro or name: None
+        for name, module in plan.design.modules.items()
+        if module.pins and module.symmetry == () and not (module.fixed or module.orientation)
+    }
+    if stiff:
+        warn(
+            f"The LEF gives {listing(stiff, _MOST_NAMED)} no SYMMETRY, so no instance is mirrored "
+            "to turn its pins to the logic. If it may be, give the macros 'symmetry: [X, Y]'."
+        )

@@ -60,13 +60,16 @@ class Nets:
         points: Floats = np.vstack([centres, [0, 0]])[self.body] + self.offset
         return points
 
+    def spans(self, centres: Floats) -> Floats:
+        """By net, its half perimeter."""
+        spans, first = np.zeros(len(self.weight)), self.first_pin
+        for along in self.points(centres).T if len(first) else ():
+            spans += np.fmax.reduceat(along, first) - np.fmin.reduceat(along, first)
+        return spans
+
     def length(self, centres: Floats) -> float:
         """The weighted half perimeter of all nets."""
-        if not len(self.weight):
-            return 0.0
-        points = self.points(centres)
-        spans = np.fmax.reduceat(points, self.first_pin) - np.fmin.reduceat(points, self.first_pin)
-        return float((self.weight * spans.sum(axis=1)).sum())
+        return float((self.weight * self.spans(centres)).sum())
 
 
 @dataclass(frozen=True, kw_only=True)

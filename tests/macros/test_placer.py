@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from eda_floorplan.placer.bins import Bins
 from eda_floorplan.placer.circuit import Circuit, Nets, centres_within
-from eda_floorplan.placer.density import Bins, Footprints
 from eda_floorplan.placer.nesterov import Spreading, place_globally
 from eda_floorplan.placer.wirelength import SmoothWires
 
@@ -30,11 +30,9 @@ def overlap(circuit, centres, box):
 
 def test_a_box_lays_down_its_exact_area():
     bins = Bins(CORE, 10)
-    prints = Footprints(bins, np.array([[25.0, 0.0]]), np.array([[42.0, 4.0]]))
     expected = np.zeros((20, 20))
     expected[1:4, 5] = 0.2, 0.4, 0.08
-    assert prints.density() == pytest.approx(expected)
-    assert prints.integral(np.ones((20, 20))) == pytest.approx([17 * 4])
+    assert bins.summed(np.array([[[25.0, 42.0], [0.0, 4.0]]])) == pytest.approx(expected)
 
 
 def test_the_smooth_length_tends_to_the_half_perimeter_at_pins_and_sliding_pads():

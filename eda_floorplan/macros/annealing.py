@@ -1,0 +1,179 @@
+"""Anneals the slots of the macros while the logic stays where it is.
+
+A macro pays, in wire length, for its nets, for the land that it takes from the logic and from the
+ports, and for being out of line.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from eda_floorplan.geometry.arrays import Floats
+from eda_floorplan.geometry.orientations import oriented
+from eda_floorplan.macros import kernel
+from eda_floorplan.macros.needs import CODES
+from eda_floorplan.macros.slots import Arrangement, Slots
+from eda_floorplan.placer.bins import Bins
+from eda_floorplan.placer.circuit import NO_BODY
+from eda_floorplan.placer.logic import Logic, Spread
+
+_TEMPERATURES, _COLDEST = 30, 0.01
+_BINS = 96
+_USEFUL = 3.0
+"""A gap is a sliver unless it is so many times as wide as the narrowest channel that has rows."""
+_SAME_PLACE = 0.6
+"""Nets of the same macros count as one if their other pins lie so near, in a macro's sides."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Weights:
+    """In units of what it costs, at most, to move an average macro by its own size."""
+
+    contact: float = 0.08
+    flush: float = 0.2
+    family: float = 0.03
+    wall: float = 0.15
+    sliver: float = 0.3
+    facing_edge: float = 3.0
+    turned: float = 0.5
+    logic: float = 0.5
+    """Of land that logic has, in shares of its wire length for each unit of its area."""
+    ports: float = 1.0
+    """How many macro sides a port's wire is taken to grow if a macro stands before it."""
+    depth: float = 0.0
+    """Of the distance from the core's edge."""
+
+
+class Annealed(NamedTuple):
+    arrangement: Arrangement
+    bonds: float
+    """What its contacts and slivers cost; below 0 if it is tidy."""
+
+
+def annealed(
+    slots: Slots,
+    start: Arrangement,
+    logic: Logic,
+    spread: Spread,
+    weights: Weights,
+    heat: float,
+    moves: int,
+    rng: np.random.Generator,
+) -> Annealed:
+    """Cool from `heat`, in the unit of the weights, with so many moves in all."""
+    count, side = len(start.code), float(np.sqrt(slots.areas.mean()))
+    board, wires = _board(slots, start), _wires(slots, logic, spread.centres, side)
+    load = float(wires.weight[wires.net].sum() / count) or 1.0
+    reach = float(np.median(slots.first_size.min(axis=1)))
+    useful = _USEFUL * logic.ground.narrowest.max() + slots.needs.clearance.mean()
+    prices = kernel.Prices(
+        land=_land(slots, logic, spread, weights, load, side),
+        contact=weights.contact * load,
+        flush=weights.flush * load * side,
+        family=weights.family * load * side,
+        wall=weights.wall * load,
+        sliver=weights.sliver * load,
+        sliver_width=max(min(float(useful), reach), 1.0),
+        reach=reach,
+        facing_edge=weights.facing_edge * load * side,
+        turned=weights.turned * load * side,
+    )
+    scratch = kernel.Scratch(
+        slots=np.zeros(count + 1, np.int64),
+        moving=np.zeros(len(board.box), bool),
+        box=np.zeros((count + 1, 2, 2), np.int64),
+        code=np.zeros(count + 1, np.int64),
+        length=np.zeros(len(wires.weight)),
+        new_length=np.zeros(len(wires.weight)),
+        touched=np.zeros(len(wires.weight), np.int64),
+        marked=np.zeros(len(wires.weight), bool),
+    )
+    for share in np.geomspace(1, _COLDEST, _TEMPERATURES).tolist():
+        temperature, seed = heat * load * side * share, int(rng.integers(2**31))
+        bonds = kernel.anneal(
+            board, wires, prices, scratch, temperature, moves // _TEMPERATURES, seed
+        )
+    return Annealed(Arrangement(board.box[:count].copy(), board.code), bonds)
+
+
+def _board(slots: Slots, arrangement: Arrangement) -> kernel.Board:
+    needs, walls = slots.needs, np.tile(slots.region, (4, 1, 1))
+    for wall, (axis, end) in zip(walls, np.ndindex(2, 2), strict=True):
+        wall[axis] = slots.region[axis, end] + np.array([end - 1, end])
+    none = np.full(len(slots.obstacles) + len(walls), -1)
+    board = kernel.Board(
+        box=np.vstack([arrangement.box, slots.obstacles, walls]),
+        code=arrangement.code,
+        kind=np.append(needs.kind, none),
+        family=np.append(needs.family, none),
+        zone=np.append(slots.zone, none[-len(walls) :]),
+        size=slots.size,
+        inset=slots.inset,
+        window=slots.window,
+        edges=needs.sides @ (1 << np.arange(5)),
+        fronts=slots.fronts.reshape(-1, len(CODES), 4) @ (1 << np.arange(4)),
+        apart=needs.apart,
+        region=slots.region,
+    )
+    return kernel.Board(*(np.array(each, np.int64, order="C") for each in board))
+
+
+def _wires(slots: Slots, logic: Logic, centres: Floats, side: float) -> kernel.Wires:
+    """A net has one pin on each macro, and the bits of a bus become one net."""
+    needs, nets, count = slots.needs, logic.chip.nets, len(slots.size)
+    slot_of = np.full(len(centres) + 1, NO_BODY)
+    slot_of[needs.movable] = np.arange(count)
+    slot = slot_of[nets.body]
+    pins = np.flatnonzero(slot != NO_BODY)
+    points = logic.chip.turned_nets(needs.layout.code).points(centres)
+    points[pins] = np.nan
+    pins = pins[np.unique(nets.net[pins] * count + slot[pins], return_index=True)[1]]
+    used, net = np.unique(nets.net[pins], return_inverse=True)
+    ends = (end.reduceat(points, nets.first_pin)[used] for end in (np.fmin, np.fmax))
+    frame = np.stack(list(ends), axis=2) if len(used) else np.zeros((0, 2, 2))
+    place = np.nan_to_num(frame // (_SAME_PLACE * side), nan=-1).reshape(-1, 4)
+    marks = np.random.default_rng(0).random(count)
+    keys = np.column_stack([np.bincount(net, marks[slot[pins]]), place])
+    bus = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
+    weight = np.maximum(nets.weight[used], 1e-9)
+    total = np.bincount(bus, weight)
+    merged, pin = np.unique(bus[net] * count + slot[pins], return_inverse=True)
+    (own_net, own_slot), share = np.divmod(merged, count), weight / total[bus]
+    offset, mean = np.zeros((len(merged), 2)), np.zeros((len(total), 2, 2))
+    np.add.at(offset, pin, nets.offset[pins] * share[net, None])
+    np.add.at(mean, bus, frame * share[:, None, None])
+    shift = (slots.pad[..., 0] - slots.pad[..., 1]) / 2
+    order = np.argsort(own_slot, kind="stable")
+    return kernel.Wires(
+        first_pin=np.searchsorted(own_net, np.arange(len(total) + 1)),
+        slot=own_slot,
+        offset=np.ascontiguousarray(oriented(offset[:, None], CODES) + shift[own_slot]),
+        frame=np.where(np.isnan(mean), (np.inf, -np.inf), mean),
+        weight=total.astype(float),
+        first_net=np.searchsorted(own_slot[order], np.arange(count + 1)),
+        net=own_net[order],
+    )
+
+
+def _land(
+    slots: Slots, logic: Logic, spread: Spread, weights: Weights, load: float, side: float
+) -> Floats:
+    """Over a grid on the region, the cost of taking all below and to the left of each node."""
+    chip, bins = logic.chip, Bins(slots.region, np.diff(slots.region).max() / _BINS)
+    centres, size = spread.centres[chip.first_logic :], spread.size[chip.first_logic :]
+    taken = bins.covered(centres[:, :, None] + size[:, :, None] * (-0.5, 0.5))
+    price = chip.nets.length(spread.centres) / max(size.prod(axis=1).sum(), 1)
+    land = weights.logic * price * taken * bins.pitch.prod()
+    is_pad = (chip.first_pad <= chip.nets.body) & (chip.nets.body < chip.first_logic)
+    x, y = bins.index(spread.centres[chip.nets.body[is_pad]]).T
+    np.add.at(land, (x, y), weights.ports * side * chip.nets.weight[chip.nets.net[is_pad]])
+    if weights.depth:
+        inside = np.pad(bins.covered(logic.ground.off_core) < 0.5, 1)
+        depth = ndimage.distance_transform_edt(inside, bins.pitch)[1:-1, 1:-1]
+        land += weights.depth * load * depth * bins.pitch.prod() / side**2
+    summed: Floats = np.pad(land.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
+    return np.ascontiguousarray(summed)
