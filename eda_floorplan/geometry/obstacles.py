@@ -61,7 +61,7 @@ class Obstacles:
         module, home = self.design.source_of(name), self._module_homes[name]
         turns = (orientation,) if orientation else module.orientations
         reach = self._reach(name) if module.hard else None
-        key = home, id(reach), reach and turns, module.size
+        key = home, id(reach), turns if reach else (), module.size
         if key not in self._blocked:
             parts = [self._for_all, self._off_limits(home)]
             if reach is not None:
