@@ -1,6 +1,6 @@
 """How reading a gate-level netlist grows: python benchmarks/gates.py [GATES] [FORM...]
 
-Each form is read into a design, clustering included, with GATES gates (100,000 by default) and then
+Each form is read into a design and its netlist, with GATES gates (100,000 by default) and then
 ten times as many, in a process of its own. A gate has two to four inputs, mostly from gates near
 it in the hierarchy; there is a RAM for every 5,000 gates, and every eighth gate is on one clock.
 """
@@ -96,7 +96,7 @@ def flat_def(count):
 
 
 def nameless_verilog(count):
-    """With no hierarchy in its names, all the gates go to the partitioner at once."""
+    """With no hierarchy in its names, as Yosys writes a flattened netlist."""
     yield "module top(n0);\n  input n0;\n"
     yield from (instance(master, f"_{k}_", pins) for k, (master, pins) in enumerate(gates(count)))
     yield "endmodule\n"

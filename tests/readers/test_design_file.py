@@ -101,8 +101,8 @@ def test_an_option_that_does_not_apply_is_refused(tmp_path):
         ("d.ods", b"PK\x03\x04", "Save it as .xlsx or CSV"),
         ("d.gds", b"\x00\x06\x00\x02\x02\x58", "'inspect' reads layouts"),
         ("d.v", b"module top; always @* y = a; endmodule", "Yosys"),
-        ("d.edges", "é a\né".encode()[:-1], "stops being UTF-8"),
-        ("d.edges", "a b\n".encode("utf-16")[:-1], "stops being UTF-16"),
+        ("d.edges", "é a\né".encode()[:-1], "not in UTF-8"),
+        ("d.edges", "a b\n".encode("utf-16")[:-1], "is damaged here"),
     ],
 )
 def test_files_of_other_kinds(tmp_path, name, content, advice):

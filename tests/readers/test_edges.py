@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import eda_floorplan as ef
+from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.readers.graphs import plain_edges
 from eda_floorplan.readers.graphs.edges import read_edges
 from tests.readers.samples import only_fault, pairs, read, weights
@@ -18,7 +19,10 @@ def test_the_quick_way_agrees_with_the_general_one(seed):
     gaps, ends = [" ", "\t", "   "], ["\n", " \n", "\n\n ", " # why\n"]
     lines = (rng.choice(gaps).join(rng.sample(names, 2)) + rng.choice(ends) for _ in range(99))
     text = "".join(lines)
-    quick, general = plain_edges.read_plain_edges(text), read_edges(text, "d", None).finish()
+    quick, general = (
+        plain_edges.read_plain_edges(text),
+        read_edges(text, "d", None).finish(Reading()),
+    )
     assert quick == general
     assert list(quick.modules) == list(general.modules)
 

@@ -63,6 +63,20 @@ def test_yaml_that_is_indented_with_tabs_is_told_so(tmp_path):
     assert read(tmp_path, "d.yaml", tabbed).modules["cpu"].area == 9
 
 
+@pytest.mark.parametrize(
+    ("name", "text", "line", "cause"),
+    [
+        ("d.yaml", "name:\xa0soc\nmodules: [a]", 1, "no-break space"),
+        ("d.yaml", "```yaml\nmodules: [a]\n```\n", 3, "Markdown"),
+        ("d.json", '```json\n{"modules": ["a"]}\n```\n', 3, "Markdown"),
+        ("d.json", '{"modules": ["a",\n]}', 2, "comma"),
+    ],
+)
+def test_a_slip_of_pasting_is_named(tmp_path, name, text, line, cause):
+    (fault,) = faults(tmp_path, name, text)
+    assert (fault.line, cause in fault.message) == (line, True)
+
+
 @pytest.mark.parametrize("key", ["halo: 2,5", "core_margin: 2,5", "modules:\n a:\n  halo: 2,5"])
 def test_lengths_by_side_take_no_comma(tmp_path, key):
     (fault,) = faults(tmp_path, "d.yaml", key)

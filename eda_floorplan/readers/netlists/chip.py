@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,8 +20,6 @@ class Chip(NamedTuple):
     gates: Gates
     keys: dict[str, Any]
     """Those of its design that are not modules or nets: the pads, and what DEF prescribes."""
-    groups: Mapping[str, dict[str, Any]] = MappingProxyType({})
-    """The modules that the file itself asks for, with their keys."""
     depth: int | None = None
     """The depth that its format has by default."""
     sized: bool = True

@@ -45,7 +45,7 @@ def modules_as_wished(
     prepare(chip.gates)
     grouping = Grouping(chip.gates)
     wishes = _Wishes(grouping, reading, given.get("utilization"), chip.source)
-    wishes.take(chip.groups, entries, _linked_names(given))
+    wishes.take(entries, _linked_names(given))
     if depth := flags.depth or (chip.depth if flags.cluster_size is None else None):
         grouping.take_by_depth(depth)
     progress("bundling nets", 0, 1)
@@ -103,15 +103,10 @@ class _Wishes:
         """The instances that become modules, and whether each is sealed."""
         self._inner: dict[tuple[str, int], Any] = {}
 
-    def take(
-        self, groups: Mapping[str, _Keys], entries: Mapping[str, _Keys], linked: set[str]
-    ) -> None:
-        for name, keys in {
-            **entries,
-            **{k: v | entries.get(k, {}) for k, v in groups.items()},
-        }.items():
+    def take(self, entries: Mapping[str, _Keys], linked: set[str]) -> None:
+        for name, keys in entries.items():
             if "instances" in keys and not is_pattern(name) and name not in self.select.macros:
-                self._take_listed(name, dict(keys), required=name not in groups)
+                self._take_listed(name, dict(keys))
             else:
                 self.entries.append((name, keys, self._targets(name, keys)))
         for name in sorted(linked - entries.keys() - self.select.macros.keys()):
@@ -134,19 +129,14 @@ class _Wishes:
         self.reading.finish()
         return modules
 
-    def _take_listed(self, name: str, keys: _Keys, required: bool) -> None:
+    def _take_listed(self, name: str, keys: _Keys) -> None:
         patterns = keys.pop("instances") or ()
         gates, lacking = self.select.instances(patterns)
-        if required and (lacking or not len(gates)):
+        if lacking or not len(gates):
             what = f"No instance fits {shown(lacking[0])}" if lacking else "It has no gates left"
             self.reading.fault("unknown-name", f"{what}, in modules.{name}.", "modules", name)
         if len(gates):
             self.grouping.take(name, gates)
-            if not required:
-                x0, y0, x1, y1 = keys["within"]
-                area = float(self.grouping.gates.areas[gates].sum())
-                dense = min(1.1 * area / max((x1 - x0) * (y1 - y0), area), 1)
-                keys = ({"utilization": dense} if dense > DEFAULT_UTILIZATION else {}) | keys
             self.entries.append((name, keys, [name]))
 
     def _targets(self, name: str, keys: _Keys) -> list[str]:

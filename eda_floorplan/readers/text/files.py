@@ -40,7 +40,9 @@ _NOT_TEXT = {
 }
 """Why a file that begins so cannot be read as text."""
 UNDECODED = "\N{REPLACEMENT CHARACTER}"
-NOT_UTF8 = "The file is not in UTF-8. Save it as UTF-8; in Excel, as 'CSV UTF-8'."
+NOT_UTF8 = (
+    "The file is not in UTF-8, or is damaged here. Save it as UTF-8; in Excel, as 'CSV UTF-8'."
+)
 
 
 def input_error(code: str, message: str, path: FileName, line: int | None = None) -> InputError:
@@ -132,24 +134,21 @@ def decode(data: bytes, path: FileName, *, vendors: bool = False) -> str:
 
     The files of `vendors` have comments in any encoding. There a stray byte becomes `UNDECODED`.
     """
+    for start, message in _NOT_TEXT.items():
+        if data.startswith(start):
+            raise input_error("not-text", message, path)
     try:
         text = data.decode(json.detect_encoding(data), "replace" if vendors else "strict")
     except UnicodeDecodeError as error:
         line = error.object[: error.start].decode(error.encoding, "replace").count("\n") + 1
-        raise _not_text(data, Fault("bad-encoding", NOT_UTF8, str(path), line)) from None
+        raise input_error("bad-encoding", NOT_UTF8, path, line) from None
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if (zero := text.find("\0")) >= 0:
         message = "This is not a text file: it holds a zero byte."
-        raise _not_text(data, Fault("not-text", message, str(path), line_at(text, zero)))
+        raise input_error("not-text", message, path, line_at(text, zero))
     # Joined files have a byte-order mark each; DOS ends a file with Ctrl-Z.
     return text.replace("\ufeff", "").removesuffix("\x1a")
-
-
-def _not_text(data: bytes, fault: Fault) -> InputError:
-    """Say what kind of file it is, if that is known."""
-    kinds = (message for start, message in _NOT_TEXT.items() if data.startswith(start))
-    return InputError(next((Fault("not-text", message, fault.file) for message in kinds), fault))
 
 
 def line_at(text: str, position: int) -> int:

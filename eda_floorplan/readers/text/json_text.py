@@ -37,6 +37,11 @@ class JsonFile:
             cut = error.pos >= end or error.msg.startswith("Unterminated")
             message = f"This is not valid JSON: {error.msg.removesuffix(' at')}."
             message += " Is the file cut short?" if cut else ""
+            before, after = self.text[: error.pos].rstrip()[-1:], self.text[error.pos :][:3]
+            if before == "," and after[:1] in ("]", "}"):
+                message += " Remove the comma before the closing bracket."
+            elif after == "```":
+                message += " Remove the lines of Markdown that begin with ```."
             line = line_at(self.text, min(error.pos, end))
             raise input_error("syntax", message, path, line) from None
         except RecursionError:

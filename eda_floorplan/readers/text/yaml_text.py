@@ -29,6 +29,11 @@ _INDEXED = re.compile(r"(?<=\w)(?:\[[\w:*]+\])+")
 _HIDE, _SHOW = str.maketrans("[]", "\ue000\ue001"), str.maketrans("\ue000\ue001", "[]")
 _TITLE = re.compile(r"(?!- |---)(?!\w+ +\S+$)(?:(?!:\s|:$)[^\[{=])+")
 _IDLE_TABS = re.compile(r"^[ \t]++(?=#|$)", re.MULTILINE)
+_SLIPS = {
+    r"[ -]*\t": "This line is indented with a tab, which YAML forbids. Indent with spaces.",
+    r" *\xa0|[^#]*[:-]\xa0": "This line has a no-break space where YAML needs a plain one.",
+    "```": "This is a fence of Markdown. Remove the lines that begin with ```.",
+}
 _FIRST_KEY = re.compile(r"^(?:---|[\w-]+ *:(?:\s|$))", re.MULTILINE)
 
 
@@ -113,9 +118,11 @@ def _syntax_fault(error: yaml.YAMLError, text: str, path: str) -> Fault:
     line = min(mark.line + 1, last) if mark else 1
     if "depth" in str(getattr(error, "problem", "")):  # libyaml looks ahead, with its own limit
         return too_deep(path, line).faults[0]
-    if re.match(r"[ -]*\t", text.split("\n", line)[line - 1]):
-        message = "This line is indented with a tab, which YAML forbids. Indent with spaces."
-        return Fault("syntax", message, path, line)
+    # A key with no true blank after it runs on, so the parser stops one line further down.
+    above, here = ["", *text.split("\n", line)[:line]][-2:]
+    for at, content in ((line, here), (line - 1, above)):
+        if cause := next((why for sign, why in _SLIPS.items() if re.match(sign, content)), None):
+            return Fault("syntax", cause, path, at)
     message = f"This is not valid YAML: {getattr(error, 'problem', error)}"
     if opened is not None:
         message += f" {getattr(error, 'context', '')} that starts on line {opened.line + 1}"
