@@ -48,7 +48,7 @@ class Candidate(NamedTuple):
         if self.plan is None:
             return False
         congestion = self.plan.metrics.congestion
-        return congestion.peak <= 1 if congestion and congestion.of_tracks else None
+        return congestion.routes if congestion and congestion.of_tracks else None
 
 
 def settings_for(
@@ -95,7 +95,7 @@ def ranked(found: Sequence[Candidate]) -> list[Candidate]:
             return (2,)
         metrics, (width, height) = each.plan.metrics, each.plan.die
         if each.routes is False and metrics.congestion:
-            return 1, metrics.congestion.peak
+            return 1, metrics.congestion.overflow
         # The dies of one utilization differ only by their rounding to whole sites.
         utilization = each.setting.core_utilization
         return 0, -utilization if utilization else width * height, metrics.hpwl

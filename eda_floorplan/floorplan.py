@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import fields
-from functools import cached_property
 from typing import Self
 
 from eda_floorplan.analysis.metrics import Metrics
@@ -26,10 +25,10 @@ class Plan(model.Plan):
         parts["inner"] = {name: inner[id(each)] for name, each in plan.inner.items()}
         return cls(**parts)
 
-    @cached_property
+    @property
     def metrics(self) -> Metrics:
         """Its wire length, utilization, congestion and more, as every command reports them."""
-        return Metrics(self)
+        return Metrics.of(self)
 
     def _repr_svg_(self) -> str:
         """Draw the plan in a notebook."""

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from eda_floorplan import floorplan
+from eda_floorplan.analysis.congestion import warn_of_overflow
 from eda_floorplan.earlier import Earlier
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, NoPlanError, quietly, warn
@@ -40,17 +41,16 @@ def sized_plan(
     """Time the netlist, size the die, place the modules and the pins, and connect the blocks."""
     _require_no_shorts(design, tech)
     design = timed(design)
-    kept = None if earlier.replan else earlier.plan
-    try:
-        plan, stopped = _placed(design, tech, earlier, search, whitespace), False
-    except Interrupted as stop:
-        plan, stopped = stop.plan, True
-    plan = reseated(plan, kept)
-    plan = with_pins(plan, start=kept)
+    plan, stopped = _on_a_die(design, tech, earlier, search, whitespace)
+    if plan.design.aspect_ratio:
+        plan = replace(plan, design=replace(plan.design, aspect_ratio=None))
     plan = connected(plan, earlier=earlier.plan, held=earlier.held)
     result = floorplan.Plan.of(plan)
     if stopped:
         raise Interrupted(result)
+    if design.netlist is not None:
+        search.progress("placing and routing the cells", 0, 1)
+        warn_of_overflow(result, result.metrics.congestion)
     return result
 
 
@@ -63,29 +63,36 @@ def timed(design: Design) -> Design:
     return replace(design, netlist=with_slacks(design.netlist))
 
 
-def _placed(
+def _on_a_die(
     design: Design, tech: Technology, earlier: Earlier, search: Search, whitespace: float | None
-) -> Plan:
-    """What we chose of the die and the core never costs the plan: the next choice is tried."""
-    failures = []
+) -> tuple[Plan, bool]:
+    """The plan with its pins, and whether the search was stopped.
+
+    What we chose of the die and the core never costs the plan: the next choice is tried.
+    """
+    kept, failures = None if earlier.replan else earlier.plan, []
     for framed in _dies(design, tech, earlier.plan):
         try:
             with quietly() as warnings, keeping_fixed(framed, tech):
-                plan = _blocks_placed(framed, tech, earlier, search, whitespace)
+                try:
+                    plan, stopped = _placed(framed, tech, earlier, search, whitespace), False
+                except Interrupted as stop:
+                    plan, stopped = stop.plan, True
+                plan = with_pins(reseated(plan, kept), start=kept)
         except NoPlanError as failure:
             _log.info("no plan on %s with margins %s", framed.die_size, tuple(framed.margins))
             failures.append(failure)
         else:
             for message in warnings:
                 warn(message)
-            return plan
+            return plan, stopped
     raise failures[-1]
 
 
 def _dies(design: Design, tech: Technology, start: Plan | None) -> Iterator[Design]:
     """The design with its pad ring, margins and outline. Blocks may leave the outline open."""
     ringed = bool(design.pad_ring or io_cells(design))
-    if design.outline or not (ringed or design.core_utilization):
+    if design.outline or not (ringed or design.core_utilization or _sizes_its_die(design)):
         design = with_ring(design, tech, None, start) if ringed else design
         yield (best := with_core(design, tech, start))
         if best.margins != design.margins:
@@ -101,9 +108,28 @@ def _dies(design: Design, tech: Technology, start: Plan | None) -> Iterator[Desi
             )
 
 
-def _blocks_placed(
+def _sizes_its_die(design: Design) -> bool:
+    """The block planner finds the smallest die itself, but of no given shape."""
+    return design.netlist is not None and (_has_only_macros(design) or bool(design.aspect_ratio))
+
+
+def _has_only_macros(design: Design) -> bool:
+    if design.netlist is None:
+        return False
+    from eda_floorplan.macros.stages import suits
+
+    return suits(design)
+
+
+def _placed(
     design: Design, tech: Technology, earlier: Earlier, search: Search, whitespace: float | None
 ) -> Plan:
+    if _has_only_macros(design):
+        from eda_floorplan.macros.stages import place_macros
+
+        start, held, afresh = earlier
+        return place_macros(design, tech, **vars(search), start=start, held=held, afresh=afresh)
+
     def plan_level(level: Design, start: Plan | None) -> Plan:
         edit = (earlier.held, earlier.replan) if start is earlier.plan else ((), False)
         try:
@@ -112,10 +138,7 @@ def _blocks_placed(
             raise Interrupted(without_loose_logic(stop.plan, level)) from None
         return without_loose_logic(plan, level)
 
-    plan = plan_levels(design, tech, earlier.plan, plan_level, whitespace)
-    if plan.design.aspect_ratio:
-        return replace(plan, design=replace(plan.design, aspect_ratio=None))
-    return plan
+    return plan_levels(design, tech, earlier.plan, plan_level, whitespace)
 
 
 def _violations(plan: Plan) -> Sequence[Violation]:

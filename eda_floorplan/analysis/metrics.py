@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -9,10 +10,13 @@ from eda_floorplan.analysis.wirelength import hpwl
 from eda_floorplan.geometry.polygons import rectangles
 from eda_floorplan.geometry.regions import shrunk_rings
 from eda_floorplan.model.derived.areas import Areas, areas_of
+from eda_floorplan.model.errors import InputError, warn
 from eda_floorplan.model.plan import Plan
 
 if TYPE_CHECKING:
     from eda_floorplan.analysis.congestion import Congestion
+    from eda_floorplan.placer.cells import PlacedCells
+    from eda_floorplan.timing.sta import Timing
 
 
 class Metrics:
@@ -21,10 +25,43 @@ class Metrics:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
 
+    @classmethod
+    def of(cls, plan: Plan) -> Metrics:
+        """Those that the plan keeps, so that its summary and its picture share the work."""
+        kept: Metrics = vars(plan).setdefault("_metrics", cls(plan))
+        return kept
+
+    @cached_property
+    def cells(self) -> PlacedCells | None:
+        """Where a flow is expected to put the cells, if there is a netlist."""
+        if self._plan.design.netlist is None:
+            return None
+        from eda_floorplan.placer.cells import place_cells
+
+        return place_cells(self._plan)
+
     @cached_property
     def hpwl(self) -> float:
-        """The weighted half-perimeter wire length."""
-        return hpwl(self._plan, self._plan.design.nets)
+        """The weighted half-perimeter wire length; a netlist's is that of its placed cells."""
+        nets = self._plan.design.nets
+        if self.cells is None:
+            return hpwl(self._plan, nets)
+        return self.cells.hpwl + hpwl(self._plan, [net for net in nets if not net.bundle])
+
+    @cached_property
+    def timing(self) -> Timing | None:
+        """OpenSTA's slacks with the estimated wires and no added buffer, if there is an SDC."""
+        netlist = self._plan.design.netlist
+        if netlist is None or not netlist.source.sdc or self.cells is None:
+            return None
+        from eda_floorplan.timing.sta import can_time, time_netlist
+
+        try:
+            lengths = self.cells.net_lengths
+            return time_netlist(netlist, lengths, self._plan.tech) if can_time(netlist) else None
+        except InputError as error:
+            warn(f"The plan is not timed. {error}")
+            return None
 
     @cached_property
     def areas(self) -> Areas:
@@ -52,7 +89,7 @@ class Metrics:
         """Where wires will crowd. None for a grid plan, and for one with no nets."""
         from eda_floorplan.analysis.congestion import congestion
 
-        return congestion(self._plan)
+        return congestion(self._plan, self.cells)
 
     def figures(self) -> list[Figure]:
         """All that applies to this plan, in the order in which a summary tells it."""
@@ -61,16 +98,11 @@ class Metrics:
             found += self._of_the_netlist()
         wired = plan.design.nets or plan.design.netlist
         found.append(Figure("HPWL", f"{self.hpwl:,.1f} µm" if wired else "", {"hpwl": self.hpwl}))
-        if wired and not plan.grid and (crowding := self.congestion):
-            x, y = map(plan.tech.um, crowding.peak_at)
-            data = {
-                "peak": crowding.peak,
-                "hottest": crowding.hottest,
-                "peak_at": [x, y],
-                "unit": "tracks" if crowding.of_tracks else "um/um2",
-            }
-            text = f"{crowding}, at ({x:.0f}, {y:.0f})"
-            found.append(Figure("congestion", text, {"congestion": data}))
+        if wired and not plan.grid and self.congestion:
+            found.append(self._of_congestion(self.congestion))
+        if (timing := self.timing) and math.isfinite(timing.wns):
+            text = f"WNS {timing.wns:.3f} ns, TNS {timing.tns:,.3f} ns, before buffering"
+            found.append(Figure("timing", text, {"wns": timing.wns, "tns": timing.tns}))
         return found
 
     def rows(self) -> list[tuple[str, str]]:
@@ -94,6 +126,21 @@ class Metrics:
         core = {"core_area": self.core_area, "core_utilization": self.core_utilization}
         text = f"{self.core_area:,.0f} µm², utilization {self.core_utilization:.1%}"
         return [*figures, Figure("core", text, core)]
+
+    def _of_congestion(self, congestion: Congestion) -> Figure:
+        x, y = map(self._plan.tech.um, congestion.peak_at)
+        data: dict[str, object] = {
+            "peak": congestion.peak,
+            "hottest": congestion.hottest,
+            "peak_at": [x, y],
+            "unit": "tracks" if congestion.of_tracks else "um/um2",
+            "routed_length": congestion.routed_length,
+        }
+        text = f"{congestion}, at ({x:.0f}, {y:.0f})"
+        if congestion.of_tracks:
+            data |= {"overflow": congestion.overflow, "routes": congestion.routes}
+            text += f"; {'expected' if congestion.routes else 'not expected'} to route"
+        return Figure("congestion", text, {"congestion": data})
 
     def __repr__(self) -> str:
         return f"<Metrics: {'; '.join(f'{label} {text}' for label, text in self.rows())}>"

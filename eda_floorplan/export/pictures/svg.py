@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from eda_floorplan.analysis.congestion import congestion
+from eda_floorplan.analysis.metrics import Metrics
 from eda_floorplan.export.pictures.drawing import draw
 from eda_floorplan.export.pictures.marks import Marks
 from eda_floorplan.export.pictures.picture import Picture, Shape, Wire
@@ -39,7 +39,7 @@ def to_svg(plan: Plan) -> str:
         pads=plan.pads,
         keepouts=[outward(box, tech) for box in flat.design.keepouts],
         wires=[] if plan.grid else _heavy_nets(plan),
-        congestion=congestion(plan),
+        congestion=Metrics.of(plan).congestion,
         dbu_per_um=None if plan.grid else tech.dbu_per_um,
     )
     return draw(picture)

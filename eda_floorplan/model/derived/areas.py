@@ -11,6 +11,9 @@ from eda_floorplan.model.module import Module
 from eda_floorplan.model.netlist import NO_MODULE
 from eda_floorplan.model.technology import exact
 
+DEFAULT_UTILIZATION = 0.7
+"""Of the rows that a netlist's cells are given."""
+
 
 class Areas(NamedTuple):
     """What lies in the core. I/O cells do not."""
@@ -52,7 +55,8 @@ def needed_in_all(design: Design) -> Fraction:
     total = sum((needed_area(design, module) for module in design.modules.values()), Fraction())
     if (netlist := design.netlist) is not None:
         loose = netlist.has_role("gate") & (netlist.instance_modules == NO_MODULE)
-        total += exact(float(netlist.areas[loose].sum())) / exact(design.utilization or 1)
+        share = min(design.utilization or DEFAULT_UTILIZATION, design.density or 1)
+        total += exact(float(netlist.areas[loose].sum())) / exact(share)
     return total
 
 

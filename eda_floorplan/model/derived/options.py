@@ -83,7 +83,9 @@ def apply_options(
         width, height = (_square_side(area * factor, tech) for factor in (1 / aspect, aspect))
         left, bottom, right, top = map(exact, design.margins)
         design = _with_outline(design, (float(left + width + right), float(bottom + height + top)))
-    elif design.aspect_ratio and not design.core_utilization:
+    elif design.aspect_ratio and (
+        design.outline or not (design.core_utilization or design.netlist)
+    ):
         message = (
             "The aspect ratio shapes a die that is sized by --core-utilization or --whitespace. "
             "Give one of those, or leave it out."
@@ -115,6 +117,8 @@ def with_default_margin(design: Design, tech: Technology) -> Design:
 
 def without_fences(plan: Plan) -> Plan:
     """The plan with `fence: false` on every soft module, at every level."""
+    if not plan.inner and all(m.hard or not m.fence for m in plan.design.modules.values()):
+        return plan
     modules = {k: m if m.hard else replace(m, fence=False) for k, m in plan.design.modules.items()}
     inner = {name: without_fences(inside) for name, inside in plan.inner.items()}
     return replace(plan, design=replace(plan.design, modules=modules), inner=inner)

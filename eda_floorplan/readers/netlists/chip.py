@@ -11,7 +11,6 @@ from eda_floorplan.model.module import Module
 from eda_floorplan.model.netlist import NetlistSource
 from eda_floorplan.netlist.gates import Gates
 
-DEFAULT_UTILIZATION = 0.7
 LARGEST_GATE = 500
 """Times the median gate's area."""
 

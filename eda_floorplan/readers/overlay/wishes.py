@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from eda_floorplan.model.derived.areas import DEFAULT_UTILIZATION
 from eda_floorplan.model.errors import suggestion
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.netlist import NetlistSource
@@ -24,7 +25,7 @@ from eda_floorplan.netlist.grouping import Grouping
 from eda_floorplan.netlist.modules import modules_and_nets
 from eda_floorplan.netlist.selection import Selection
 from eda_floorplan.physical.names import instance_spelling
-from eda_floorplan.readers.netlists.chip import DEFAULT_UTILIZATION, Chip, prepare
+from eda_floorplan.readers.netlists.chip import Chip, prepare
 from eda_floorplan.readers.source import Options
 from eda_floorplan.runtime.progress import Progress
 
