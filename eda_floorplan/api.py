@@ -73,7 +73,7 @@ def plan(
     """
     _check_search(effort, seed, jobs)
     require_unchanged(design)
-    if not design.modules and design.netlist is None:
+    if not design.modules and not (design.netlist and design.netlist.instances):
         message = "The design has no modules. To frame another with it, give it as --template."
         raise InputError(Fault("empty", message))
     technology = for_units(read_technology(tech), design.units)

@@ -152,7 +152,8 @@ def read_design(
         source.progress = progress
         design = Design.of(_read(source))
     require_unchanged(design)
-    if not (design.modules or design.netlist) and not (source.format == "def" and design.outline):
+    is_empty = not design.modules and not (design.netlist and design.netlist.instances)
+    if is_empty and not (source.format == "def" and design.outline):
         raise input_error("empty", "The design has no modules.", path, 1)
     if not design.sized:
         _warn_of_twins(design.modules, path)
