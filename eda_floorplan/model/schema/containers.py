@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from os import PathLike
 from typing import Any, NoReturn
 
 from eda_floorplan.model.errors import listing
@@ -91,7 +92,7 @@ class Many(Kind):
         proof = (self.what, reading.scope)
         if isinstance(value, Items) and value.proof == proof:
             return value
-        items = [value] if self.bare and isinstance(value, str) else as_list(value)
+        items = [value] if self.bare and isinstance(value, str | PathLike) else as_list(value)
         if items is None:
             return reading.expected(f"a list of {self.what}", value)
         result = [reading.read(self.item, item, i) for i, item in enumerate(items)]
