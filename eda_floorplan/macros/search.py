@@ -17,7 +17,7 @@ from eda_floorplan.placer.ground import Layout
 from eda_floorplan.placer.logic import Logic, Spread
 from eda_floorplan.placer.nesterov import Spreading
 
-_MIXED = Spreading(overflow=0.07, growth=1.05, first_weight=0.003, bins_each=1.0)
+_MIXED = Spreading(overflow=0.07, growth=1.06, first_weight=0.01, bins_each=1.0)
 _FIRST_HEAT, _LATER_HEAT = 0.5, 0.25
 _TIDINESS = 0.3
 """How much bonds count between finished layouts. They must count more for arrays to grow."""

@@ -37,7 +37,7 @@ from eda_floorplan.runtime.workers import Workers, cores
 _log = logging.getLogger("eda_floorplan")
 _Task = TypeVar("_Task")
 
-_COARSE, _FINE = 1500, 6000
+_COARSE, _FINE = 1500, 5000
 """The clusters in which trials and finalists are judged."""
 _BUFFERS = 1.15
 """The flow's buffers and upsizing make the cells so much larger."""

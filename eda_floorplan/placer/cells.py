@@ -15,10 +15,10 @@ from eda_floorplan.placer.ground import Ground, Layout
 from eda_floorplan.placer.logic import Logic, Spread
 from eda_floorplan.placer.nesterov import Spreading
 
-FLOW = Spreading(overflow=0.1, growth=1.05, first_weight=0.003, bins_each=1.5)
+FLOW = Spreading(overflow=0.12, growth=1.08, first_weight=0.02, bins_each=1.0)
 """About as far as OpenROAD's global placer goes."""
-_UNFOLDING = replace(FLOW, growth=1.06, first_weight=0.3, bins_each=1.0)
-_CLUSTERS = 8000
+_UNFOLDING = replace(FLOW, overflow=0.1, first_weight=0.6, most_bins=300**2)
+_CLUSTERS = 5000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -1,10 +1,16 @@
-"""Clusters: a coarser view of the logic, by first-choice coarsening (Karypis and Kumar, 2000)."""
+"""Clusters: a coarser view of the logic, in which cells that will lie together are one body.
+
+Neighbours are joined in passes. Sharing a net says little where many bits share a select line. So
+a pair is also rated by its algebraic distance (Ron, Safro and Brandt, 2011): how far apart the two
+lie once random values have been smoothed over the nets.
+"""
 
 from __future__ import annotations
 
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
 from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.model.plan import Ints
@@ -12,96 +18,71 @@ from eda_floorplan.placer.chip import Chip
 from eda_floorplan.placer.circuit import NO_BODY, Nets
 from eda_floorplan.runtime.compiling import entry
 
-_SHRINK = 2.0
+_SHRINK = 1.7
 """A pass leaves at least one body of so many."""
-_LARGEST = 3.0
+_LARGEST = 6.0
 """In average areas of a cluster."""
 _TELLING = 24
 """A net of more pins says little of who belongs together."""
+_VALUES, _SMOOTHINGS = 4, 25
 
 
 def clustered(chip: Chip, count: int) -> Chip:
     """With about `count` bodies of logic. The same chip gives the same clusters."""
     rng, chip = np.random.default_rng(0), chip.telling()
-    while len(chip.area) > 1.1 * count:
+    while len(chip.area) > 1.05 * count and len(chip.wires):
         before = len(chip.area)
         chip = _merged(chip, _labels(chip, max(count, round(before / _SHRINK)), rng))
-        if len(chip.area) > 0.95 * before:
+        if len(chip.area) > 0.97 * before:
             break
     return chip
 
 
 def _labels(chip: Chip, count: int, rng: np.random.Generator) -> Ints:
-    """By body of the logic, its cluster. Small bodies choose first."""
-    nets, bodies = chip.nets, len(chip.area)
-    pins = np.flatnonzero(nets.body >= chip.first_logic)
-    net, body = nets.net[pins], nets.body[pins] - chip.first_logic
-    order = np.argsort(body, kind="stable")
-    leader, area = np.arange(bodies), chip.area + 0.1 * (chip.area.mean() or 1)
-    _choose(
-        np.argsort(area * rng.uniform(1, 3, bodies), kind="stable"),
-        np.searchsorted(body[order], np.arange(bodies + 1)),
-        net[order],
-        np.searchsorted(net, np.arange(len(nets.weight) + 1)),
-        body,
-        nets.weight / np.maximum(chip.degree - 1, 1),
-        2 * chip.fence + chip.is_cells,
-        area,
-        _LARGEST * area.sum() / count,
-        bodies - count,
-        leader,
-        np.zeros((2, bodies), np.int64),
-        np.zeros(bodies),
-    )
-    labels: Ints = (np.cumsum(leader == np.arange(bodies)) - 1)[leader]
+    """By body of the logic, its cluster. Each offers to join its best neighbour."""
+    nets, logic, degree = chip.nets, slice(chip.first_logic, chip.bodies), chip.degree
+    entries = np.ones(len(nets.net)), nets.body % (chip.bodies + 1), np.append(0, degree.cumsum())
+    pins = sparse.csr_array(entries, shape=(len(degree), chip.bodies + 1))
+    strength, load = nets.weight / (degree - 1), (pins.T @ nets.weight)[logic] + 1e-9
+    values = rng.normal(size=(chip.bodies + 1, _VALUES))
+    total = (pins.T @ (strength * degree))[:, None] + 1e-9
+    for _ in range(_SMOOTHINGS):
+        values = pins.T @ (pins @ values * strength[:, None]) / total
+    small = pins[degree <= _TELLING][:, logic]
+    bonds = (small.T @ small.multiply(strength[degree <= _TELLING, None])).tocsr()
+    a, b = np.repeat(np.arange(len(load)), np.diff(bonds.indptr)), bonds.indices.astype(np.int64)
+    area, kind = chip.area + 0.1 * (chip.area.mean() or 1), 2 * chip.fence + chip.is_cells
+    largest = _LARGEST * area.sum() / count
+    may = (a != b) & (kind[a] == kind[b]) & (area[a] + area[b] <= largest)
+    a, b, leader = a[may], b[may], np.arange(len(area))
+    if len(a):
+        distance = sum(np.abs(each[a] - each[b]) for each in values[logic].T.copy())
+        distance += 0.1 * np.median(distance) + 1e-12
+        score = bonds.data[may] / np.sqrt(load[a] * load[b] * distance**3)
+        firsts = np.flatnonzero(np.diff(a, prepend=-1))
+        best = np.repeat(np.maximum.reduceat(score, firsts), np.diff(firsts, append=len(a)))
+        offers = np.flatnonzero(score == best)
+        offers = offers[np.argsort(-score[offers], kind="stable")]
+        _join(a[offers], b[offers], area, largest, len(area) - count, leader)
+    labels: Ints = (np.cumsum(leader == np.arange(len(area))) - 1)[leader]
     return labels
 
 
 @entry
-def _choose(
-    order: Ints,
-    first_net: Ints,
-    nets: Ints,
-    first_body: Ints,
-    bodies: Ints,
-    strength: Floats,
-    fence: Ints,
-    area: Floats,
-    largest: float,
-    joins: int,
-    leader: Ints,
-    scratch: Ints,
-    bond: Floats,
-) -> None:
-    """Each body that is still alone joins the neighbour with the strongest bond for its area."""
-    joined, seen = scratch[0], scratch[1]
-    for i in order:
-        if joined[i] or joins == 0:
-            continue
-        count = 0
-        for k in range(first_net[i], first_net[i + 1]):
-            net = nets[k]
-            begin, end = first_body[net], first_body[net + 1]
-            if end - begin > _TELLING:
-                # Of a wide net, only the pins that are listed next to this one are looked at.
-                begin += np.searchsorted(bodies[begin:end], i) // _TELLING * _TELLING
-                end = min(end, begin + _TELLING)
-            for pin in range(begin, end):
-                j = leader[bodies[pin]]
-                if j != i and strength[net] > 0:
-                    if bond[j] == 0:
-                        seen[count], count = j, count + 1
-                    bond[j] += strength[net]
-        best, most = -1, 0.0
-        for k in range(count):
-            j = seen[k]
-            both = area[i] + area[j]
-            if fence[i] == fence[j] and both <= largest and bond[j] / both > most:
-                best, most = j, bond[j] / both
-            bond[j] = 0
-        if best >= 0:
-            leader[i], joined[i], joined[best], joins = best, 1, 1, joins - 1
-            area[best] += area[i]
+def _join(a: Ints, b: Ints, area: Floats, largest: float, joins: int, leader: Ints) -> None:
+    """Union-find on pairs in their order, until so many are joined."""
+    for k in range(len(a)):
+        i, j = a[k], b[k]
+        while leader[i] != i:
+            i = leader[i]
+        while leader[j] != j:
+            j = leader[j]
+        if joins > 0 and i != j and area[i] + area[j] <= largest:
+            leader[i], joins = j, joins - 1
+            area[j] += area[i]
+    for i in range(len(leader)):
+        while leader[leader[i]] != leader[i]:
+            leader[i] = leader[leader[i]]
 
 
 def _merged(chip: Chip, labels: Ints) -> Chip:

@@ -23,27 +23,26 @@ class Charges:
         self._span = np.clip(size / bins.pitch, _LEAST_SPAN, bins.shape)
         self._density = area / self._span.prod(axis=1)
         self._needed = area[:bodies].sum() or 1.0
-        self._background = (1 - room) * min(area.sum() / max(room.sum(), 1e-9), 1)
+        fullness = min(area.sum() / max(room.sum(), 1e-9), 1)
+        self._background = ((1 - room) * fullness).astype(np.float32)
         x, y = (np.pi * np.arange(n) / (n * p) for n, p in zip(bins.shape, bins.pitch, strict=True))
         squares = x[:, None] ** 2 + y**2
         squares[0, 0] = np.inf
-        self._inverse_laplacian = 1 / squares
-        self._field = np.zeros((*bins.shape, 2))
-        self.potential = np.zeros(bins.shape)
-        """By bin, the energy that one more unit of area would add there."""
+        self._inverse_laplacian = (1 / squares).astype(np.float32)
+        self._field = np.zeros((*bins.shape, 2), np.float32)
         self.overflow = 1.0
         """The share of the bodies' area that has no room where it lies."""
 
     def gradient(self, centres: Floats) -> Floats:
-        """Of the energy, by charge and axis. Renews `potential` and `overflow`."""
+        """Of the energy, by charge and axis. Renews `overflow`."""
         bins, laid = self._bins, self._background.copy()
         low, slope = np.empty(centres.shape), np.empty(centres.shape)
         boxes = low, self._span, self._density
         _corners(centres, bins.origin, bins.pitch, self._span, laid, low)
         excess = _lay(*boxes, self._bodies, self._background, self._room, laid)
         self.overflow = excess / self._needed
-        self.potential = fft.idctn(fft.dctn(laid) * self._inverse_laplacian, overwrite_x=True)
-        _read(*boxes, self.potential, bins.pitch, self._field, slope)
+        potential = fft.idctn(fft.dctn(laid) * self._inverse_laplacian, overwrite_x=True)
+        _read(*boxes, potential, bins.pitch, self._field, slope)
         return slope
 
 

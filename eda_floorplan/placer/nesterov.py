@@ -17,7 +17,7 @@ from eda_floorplan.placer.wirelength import SmoothWires
 from eda_floorplan.runtime.compiling import entry
 
 _FEWEST_BINS = 64**2
-_WEIGHT_RANGE = 1e7
+_WEIGHT_RANGE = 1e8
 """The energy's weight rises by no more than this factor."""
 _STALL = 8.0
 """A run ends when the weight has risen by this factor, and the overflow has hardly fallen."""
@@ -90,11 +90,6 @@ class Placer:
     @property
     def overflow(self) -> float:
         return self._charges.overflow if len(self._free) else 0.0
-
-    @property
-    def pressure(self) -> Floats:
-        """By bin, the wire length that it would cost to take a unit of area from the bodies."""
-        return self._weight * self._charges.potential
 
     def steps(self) -> Iterator[float]:
         """Spread the bodies, and yield the share that is done after each step."""
