@@ -7,7 +7,6 @@ file lacks is added.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Literal
 
 from eda_floorplan.export.lefdef import def_text, prescribed
@@ -157,6 +156,7 @@ class EditedDef:
                 self._move(theirs, pin, frame)
             elif theirs.name not in ours and self.places.pad(theirs).use not in ("POWER", "GROUND"):
                 if self.origin != "netlist":
+                    self.changed_pins.add(theirs.name)
                     self.edit.remove("PINS", theirs.item)
                     continue
                 message = (
@@ -222,20 +222,22 @@ class EditedDef:
         file, edit, drop = self.file, self.edit, self.design.drop
         if "fills" in drop:
             edit.remove_all("FILLS")
-        if self.origin != "netlist":
-            edit.remove_all("NETS", "SCANCHAINS")
         changed = self.components.unplaced | self.changed_pins
-        moved = {name for name, move in self.components.moves.items() if move.old}
+        changed |= {name for name, move in self.components.moves.items() if move.old}
+        gone = self._foreign_nets(changed) if self.origin == "template" else set()
         void = []
-        for section, net in self._wired_nets(bool(drop or changed or moved)):
-            use = wiring.use_of(net, section == "SPECIALNETS")
-            if kind_of(use) in drop:
-                edit.set_options(net, wiring.WIRING)
-            elif use != "SIGNAL" and self.design.grid_yields:
-                self._cut_straps(net)
-            elif use == "SIGNAL":
-                ends = (pin if k == "PIN" else k for k, pin in records.connections(file, net))
-                if not (changed | moved).isdisjoint(map(unescaped, ends)):
+        for section in (
+            ("SPECIALNETS", "NETS") if drop or changed or self.design.grid_yields else ()
+        ):
+            for net in file.items(section, wiring.HAS_WIRING):
+                use = wiring.use_of(net, section == "SPECIALNETS")
+                if net.position in gone:
+                    continue
+                if kind_of(use) in drop:
+                    edit.set_options(net, wiring.WIRING)
+                elif use != "SIGNAL" and self.design.grid_yields:
+                    self._cut_straps(net)
+                elif use == "SIGNAL" and self._ends_on(net, changed):
                     void.append(net)
         if void:
             message = (
@@ -249,10 +251,19 @@ class EditedDef:
                 f"them: {listing(sorted(self._cutter.crossed))}."
             )
 
-    def _wired_nets(self, of_signals: bool) -> Iterator[tuple[str, Item]]:
-        sections = ["SPECIALNETS", *["NETS"] * (of_signals and self.origin == "netlist")]
-        for section in sections if of_signals or self.design.grid_yields else ():
-            yield from ((section, net) for net in self.file.items(section, wiring.HAS_WIRING))
+    def _ends_on(self, net: Item, names: set[str]) -> bool:
+        ends = (pin if k == "PIN" else k for k, pin in records.connections(self.file, net))
+        return not names.isdisjoint(map(unescaped, ends))
+
+    def _foreign_nets(self, changed: set[str]) -> set[int]:
+        """Remove a template's nets that end on what is no longer there. Returns their positions."""
+        names = changed | self.components.removed
+        nets = [net for net in self.file.items("NETS") if self._ends_on(net, names)]
+        for net in nets:
+            self.edit.remove("NETS", net)
+        if self.components.removed:
+            self.edit.remove_all("SCANCHAINS")
+        return {net.position for net in nets}
 
     def _cut_straps(self, net: Item) -> None:
         kept, cut = [], False

@@ -82,12 +82,11 @@ class Places:
 class FrameReader(Places):
     """It is told of the components that stay, and then `keys` has all but the modules."""
 
-    def __init__(
-        self, file: DefFile, library: Library, drop: Collection[str] = (), signals: bool = True
-    ) -> None:
-        """Without `signals`, the wiring in NETS does not count."""
+    def __init__(self, file: DefFile, library: Library, drop: Collection[str] = ()) -> None:
         super().__init__(file)
-        self.library, self.drop, self._signals = library, drop, signals
+        self.library, self.drop = library, drop
+        self.absent: Collection[str] | None = None
+        """The components of a template that are not taken. Their nets' wiring goes with them."""
         self.spelling: dict[str, str] = {}
         self.cells: list[FixedCell] = []
         self.supplies: set[str] = set()
@@ -219,11 +218,12 @@ class FrameReader(Places):
         return {key: box_array(some) for key, some in boxes.items()}
 
     def _wiring(self) -> Iterator[Metal]:
-        """A routed chip has millions of signal wires. They are read if anything is to move."""
+        """A routed chip has millions of signal wires. They are read if anything may move."""
         pieces = self._special
         free = self._has_free_macro or any(pad.at is None for pad in self.pads.values())
-        if self._signals and free:
-            pieces = [*pieces, *metal.pieces(self.file, self._vias, self.drop, special=False)]
+        if free or self.absent is not None:
+            signals = metal.pieces(self.file, self._vias, self.drop, False, self.absent or ())
+            pieces = [*pieces, *signals]
         for layer, box, net, use, via in metal.with_via_columns(pieces, self.file.units):
             yield Metal(layer, self.rect(box), net, cast(Any, use), via)
 

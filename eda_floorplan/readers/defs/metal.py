@@ -9,7 +9,7 @@ from typing import NamedTuple
 from eda_floorplan.model.frame import Droppable
 from eda_floorplan.model.plan import Box
 from eda_floorplan.physical.names import unescaped
-from eda_floorplan.readers.defs import wiring
+from eda_floorplan.readers.defs import records, wiring
 from eda_floorplan.readers.defs.syntax import DefFile
 
 VIA_GAP = 12
@@ -32,10 +32,19 @@ def kind_of(use: str) -> Droppable:
 
 
 def pieces(
-    file: DefFile, vias: wiring.Vias, drop: Collection[str], special: bool
+    file: DefFile,
+    vias: wiring.Vias,
+    drop: Collection[str],
+    special: bool,
+    absent: Collection[str] = (),
 ) -> Iterator[Piece]:
-    """The special wiring and the fill; or else the wires of the other nets."""
+    """The special wiring and the fill; or else the wires of the other nets.
+
+    Of those, one that ends on an `absent` component does not count.
+    """
     for net in file.items("SPECIALNETS" if special else "NETS", wiring.HAS_WIRING):
+        if absent and any(unescaped(k) in absent for k, _ in records.connections(file, net)):
+            continue
         name, use = unescaped(net.words[0]), wiring.use_of(net, special)
         for route in () if kind_of(use) in drop else wiring.routes(file, net, vias, special):
             yield from (Piece(*shape, name, use) for shape in route.wires)

@@ -28,7 +28,7 @@ _NEAR = 1e-6
 
 
 class Template:
-    """Its die and all that is fixed on it. Its movable components and its nets are not read."""
+    """Its die and all that is fixed on it. Its movable components are left out, with their nets."""
 
     def __init__(
         self,
@@ -38,12 +38,15 @@ class Template:
         drop: Collection[str] = (),
     ) -> None:
         self.file = DefFile(path)
-        self.frame = FrameReader(self.file, Library(lefs), drop, signals=False)
+        self.frame = FrameReader(self.file, Library(lefs), drop)
         if not self.frame.has_die:
             raise self.file.error("A template needs a DIEAREA.", 0, "missing-key")
         self.pads = self.frame.pads
         components = records.components(self.file) if with_components else ()
         self.fixed = {c.name: c for c in components if c.placement and c.placement.fixed}
+        self.frame.absent = {name for name, *_ in records.component_heads(self.file)} - {
+            *self.fixed
+        }
 
     def divide_buses(self, given: dict[str, Any]) -> None:
         """The design may call `d` what the template has as `d[0]`, `d[1]` and so on."""
