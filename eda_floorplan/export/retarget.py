@@ -23,7 +23,7 @@ def for_technology(plan: Plan, tech: Technology) -> Plan:
     for name, members in plan.design.blocks.items():
         inner |= dict.fromkeys(members, for_technology(plan.inner[name], tech))
     moved = replace(_rescaled(plan, tech), pins={}, inner=inner)
-    require_on_grid(moved.die, moved.modules, tech)
+    require_on_grid(moved.die, moved.modules, tech, plan.design)
     faults = (v for v in check_plan(moved).violations if v.code == "off-grid")
     if off := list(dict.fromkeys(name for fault in faults for name in fault.modules)):
         x, y = map(tech.um, tech.placement_dbu)

@@ -103,10 +103,14 @@ class Obstacles:
             return halo
         others = self._widest_overhang
         others = np.full(2, others.max()) if set(module.orientations) & QUARTER_TURNED else others
-        needed = self._overhang(self._reach(name)) + np.tile(others, 2)
+        needed = self.overhang(name) + np.tile(others, 2)
         needed += (needed > 0) * max(map(self.spacing, self._reach(name)), default=0)
         step = self.tech.manufacturing_dbu
         return Margins(*map(max, halo, map(self.tech.um, (-(-needed // step) * step).tolist())))
+
+    def overhang(self, name: str) -> Ints:
+        """How far a macro's metal reaches past its left, bottom, right and top, as N lies."""
+        return self._overhang(self._reach(name))
 
     @cached_property
     def no_cells(self) -> Ints:
@@ -194,7 +198,7 @@ class Obstacles:
         """Of any macro, along x and along y."""
         widest = np.zeros(4, np.int64)
         for name, module in self.design.modules.items():
-            if module.hard and (overhang := self._overhang(self._reach(name))).any():
+            if module.hard and (overhang := self.overhang(name)).any():
                 widest = np.maximum(widest, _turned(overhang, module.orientations))
         return np.maximum(widest[:2], widest[2:])
 

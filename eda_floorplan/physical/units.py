@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from eda_floorplan.model.derived.given import given_modules, has_given_die
+from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing
 from eda_floorplan.model.plan import Box, Plan, Point, Polygons
 from eda_floorplan.model.technology import Technology
@@ -28,7 +30,7 @@ def in_dbu(plan: Plan, format_name: str) -> tuple[Point, Polygons]:
         )
         raise InputError(Fault("coordinate-overflow", message))
     modules = plan.modules.scaled(x, y) if plan.grid else plan.modules
-    require_on_grid(die, modules, plan.tech)
+    require_on_grid(die, modules, plan.tech, plan.design)
     return die, modules
 
 
@@ -49,11 +51,12 @@ def require_few_rows(die: Point, tech: Technology) -> None:
             raise InputError(Fault("too-large", message))
 
 
-def require_on_grid(die: Point, modules: Polygons, tech: Technology) -> None:
-    step = tech.manufacturing_dbu
+def require_on_grid(die: Point, modules: Polygons, tech: Technology, design: Design) -> None:
+    """What the user's DEF has off the grid stays so."""
+    step, given = tech.manufacturing_dbu, given_modules(design)
     if step > 1:
-        off = ["the die"] if die[0] % step or die[1] % step else []
-        off += owners(modules, (modules.xy % step).any(axis=1))
+        off = ["the die"] if (die[0] % step or die[1] % step) and not has_given_die(design) else []
+        off += (k for k in owners(modules, (modules.xy % step).any(axis=1)) if k not in given)
         if off:
             raise off_grid(off, f"manufacturing grid ({tech.manufacturing_grid:g} µm)", tech)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from eda_floorplan.model.derived.given import given_modules
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.model.space import QUARTER_TURNED
@@ -71,20 +72,8 @@ def _case_of(plan: Plan) -> Case:
         pads=plan.pads,
         outline=plan.outline,
         plan=plan,
-        given=_given(plan.design),
+        given=given_modules(plan.design),
     )
-
-
-def _given(design: Design) -> set[str]:
-    if design.framed and design.units is None:
-        # A stored design from before there were anchors does not say who fixed a module.
-        return {name for name, module in design.modules.items() if module.fixed}
-    modules = ((anchor, design.modules.get(anchor.module)) for anchor in design.anchors)
-    return {
-        anchor.module
-        for anchor, module in modules
-        if module and (module.at, module.orientation) == (anchor.at, anchor.orientation)
-    }
 
 
 def judge(case: Case) -> Verdict:

@@ -24,7 +24,7 @@ def planned(tmp_path, cases, request):
         tech = tech or ("sky130" if "reports" in name else "nangate45")
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            netlist = {"file": path, "lef": lefs}
+            netlist = {"file": [path], "lef": lefs}
             design = ef.Design(netlist=netlist, drop=list(drop), **keys or {})
             plan = ef.plan(design, tech, effort="paper", jobs=1, **flags)
             ef.write(plan, tmp_path / "out.def")

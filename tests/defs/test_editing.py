@@ -69,7 +69,7 @@ def test_blockages_move_with_their_macro(planned, orientation):
 
 
 def test_names_keep_the_characters_of_the_header(planned, tmp_path):
-    chip = planned("def/bus_characters.def", keys={"modules": {"u_core": {}}})
+    chip = planned("def/bus_characters.def", keys={"modules": {"u_core": {"area": 200}}})
     assert "- u_core u_core|* + REGION u_core ;" in chip.text
     assert "/" not in chip.text and "[" not in chip.text
     ef.export_flow(chip.plan, "openroad", tmp_path / "flow")
@@ -136,7 +136,7 @@ def test_rows_that_are_cut_round_a_macro_hold_it(planned):
 def test_all_that_can_be_dropped_is_gone_and_the_rest_can_be_read(planned, tmp_path, package):
     kinds = ["taps", "power", "wiring", "fills", "blockages", "regions"]
     chip = planned("def/everything.def", ("( * VSS )", "( tap0 VSS )"), drop=kinds)
-    for word in ("tap0", "ROUTED", "FILLS", "RECT", "REGION", "+ PORT", "FIXED metal3"):
+    for word in ("tap0", "ROUTED", "FILLS", " RECT", "REGION", "+ PORT", "FIXED metal3"):
         assert word not in chip.text
     assert "- grpFree gd1 ;" in chip.text and '+ PROPERTY ALPHA "x"' in chip.text
     package("lefdef")

@@ -26,6 +26,8 @@ class Edit:
     def __init__(self, file: DefFile) -> None:
         self.file = file
         self._changes: list[tuple[int, int, str]] = []
+        self._line_starts: set[int] = set()
+        """Where whole lines are put in. The line break before may be cut out."""
         self._added: defaultdict[str, list[str]] = defaultdict(list)
         self._removed: Counter[str] = Counter()
 
@@ -61,6 +63,7 @@ class Edit:
         if lines:
             at = self._place_for(keyword)
             self.replace(at, at, "\n".join(lines) + "\n\n")
+            self._line_starts.add(at)
 
     def set_options(self, item: Item, keywords: Collection[str], text: str = "") -> None:
         """Put `text` in the place of an item's options of these kinds, or else at its end."""
@@ -79,9 +82,13 @@ class Edit:
     def text(self) -> str:
         for keyword in ORDER:
             self._finish(keyword)
-        raw, parts, done = self.file.raw, [], 0
+        raw, done = self.file.raw, 0
+        parts: list[str] = []
         for start, end, text in sorted(self._changes, key=lambda change: change[:2]):
-            parts += raw[done:start], text
+            parts += filter(None, [raw[done:start]])
+            if text and start in self._line_starts and parts and not parts[-1][-1].isspace():
+                parts.append("\n")
+            parts += filter(None, [text])
             done = max(done, end)
         return "".join([*parts, raw[done:]])
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from eda_floorplan.model.derived.given import has_given_die
 from eda_floorplan.model.plan import Point
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.rules.cover import beyond, entering
@@ -118,8 +119,7 @@ def _meeting(case: Case, axis: int, modules: Mask) -> Mask:
 def _check_all_on(case: Case, pitches: Point, grid: str) -> Mask:
     """Report the die and the modules that are off a grid, and return which modules those are."""
     reported = np.zeros(len(case.shapes), dtype=bool)
-    design = case.demands.design
-    is_given = case.plan is not None and design.def_die == design.die_size is not None
+    is_given = case.plan is not None and has_given_die(case.plan.design)
     if not is_given and (case.die[0] % pitches[0] or case.die[1] % pitches[1]):
         message = f"The die of {case.size(*case.die)} is off the {grid} of {case.size(*pitches)}."
         case.report("off-grid", (), message, case.die_box)
