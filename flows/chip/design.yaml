@@ -6,3 +6,4 @@ pad_ring:
   fillers: [sg13g2_Filler10000, sg13g2_Filler4000, sg13g2_Filler2000, sg13g2_Filler1000,
             sg13g2_Filler400, sg13g2_Filler200]
   bond_pad: bondpad_70x70
+  offset: 80

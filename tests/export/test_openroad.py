@@ -129,7 +129,7 @@ def test_macros_are_fixed_and_the_flows_macro_placer_is_spared(tmp_path):
     write_flow(plan, "orfs", tmp_path)
     assert calls(tmp_path / "macros.tcl") == [
         "fix " + tcl.word(r"ram\[$i\]") + " 5520 5440 MYR90",
-        *("bond_ports", "spare_macro_placer", "watch_flow"),
+        *("spare_macro_placer", "watch_flow"),
     ]
 
 

@@ -10,7 +10,7 @@ import sys
 import pytest
 
 import eda_floorplan as ef
-from eda_floorplan.export.flows.openroad import FENCE_STEPS
+from eda_floorplan.export.flows.openroad import LATER_STEPS
 from eda_floorplan.model.technology import MacroGrid, Straps
 from eda_floorplan.plugins.hook import HOOKS
 from eda_floorplan.plugins.hook.planning import place, prepared
@@ -167,6 +167,6 @@ def test_the_fragment_keeps_the_designs_own_scripts(tmp_path, program):
     assert env["EDA_FLOORPLAN_PRE_MACRO_PLACE_TCL"] == "own.tcl"
     assert env["EDA_FLOORPLAN_PRE_RESIZE_TCL"] == "typed.tcl"
     assert env["EDA_FLOORPLAN_PLACE_PINS"].startswith("-hor_layers {M4}")
-    for hook, (script, _) in FENCE_STEPS.items():
+    for hook, script in LATER_STEPS.items():
         assert env[hook] == f"objects/eda_floorplan/{script}"
     assert (tmp_path / "objects/eda_floorplan/hooked").exists()

@@ -39,14 +39,15 @@ _PREREQUISITES = """
 SIG_MAP_FILE += $(EDA_FLOORPLAN_DIR)/top.def $(EDA_FLOORPLAN_DIR)/fences.tcl
 """
 
-FENCE_STEPS = {
-    "PRE_GLOBAL_PLACE_SKIP_IO_TCL": ("skip_io.tcl", "watch_flow"),
-    "PRE_GLOBAL_PLACE_TCL": ("global_place.tcl", "watch_flow"),
-    "PRE_RESIZE_TCL": ("resize.tcl", "watch_flow"),
-    "PRE_DETAIL_PLACE_TCL": ("detail_place.tcl", "watch_flow"),
-    "POST_DETAIL_PLACE_TCL": ("release.tcl", "release_fences"),
+LATER_STEPS = {
+    "POST_PDN_TCL": "bonds.tcl",
+    "PRE_GLOBAL_PLACE_SKIP_IO_TCL": "skip_io.tcl",
+    "PRE_GLOBAL_PLACE_TCL": "global_place.tcl",
+    "PRE_RESIZE_TCL": "resize.tcl",
+    "PRE_DETAIL_PLACE_TCL": "detail_place.tcl",
+    "POST_DETAIL_PLACE_TCL": "release.tcl",
 }
-"""Each stage is a process of its own. These are its hooks, with our script and what that calls."""
+"""Each step after macro placement is a process of its own. Their hooks, and our scripts."""
 
 _HOOK_SETTING = """
 export EDA_FLOORPLAN_{hook} := $(subst $(EDA_FLOORPLAN_DIR)/{script},,$({hook}))
@@ -70,7 +71,7 @@ def openroad_files(plan: Plan, folder: Path) -> dict[Path, str]:
 
 def orfs_files(plan: Plan, folder: Path) -> dict[Path, str]:
     flat = FlatDesign(plan)
-    files = _flat_files(flat, folder) | fence_steps(flat, folder)
+    files = _flat_files(flat, folder) | later_steps(flat, folder)
     files[folder / "macros.tcl"] = tcl.macros_tcl(flat)
     files[folder / "tracks.tcl"] = "# The tracks come from top.def.\n"
     place = _folder_in_make(folder)
@@ -81,7 +82,7 @@ def orfs_files(plan: Plan, folder: Path) -> dict[Path, str]:
     ):
         fragment += _HOOK_SETTING.format(hook=hook, script=script)
         files[folder / script] = _HOOK_SCRIPT.format(hook=hook) + text
-    for hook, (script, _) in FENCE_STEPS.items():
+    for hook, script in LATER_STEPS.items():
         fragment += _HOOK_SETTING.format(hook=hook, script=script)
     if place:
         warn(f"make cannot watch '{folder}'. After a new plan, run 'make clean_floorplan'.")
@@ -93,11 +94,13 @@ def orfs_files(plan: Plan, folder: Path) -> dict[Path, str]:
     return files | {folder / "floorplan.mk": fragment}
 
 
-def fence_steps(flat: FlatDesign, folder: Path) -> dict[Path, str]:
-    """`fences.tcl`, and the scripts of `FENCE_STEPS`."""
+def later_steps(flat: FlatDesign, folder: Path) -> dict[Path, str]:
+    """`fences.tcl`, and the scripts of `LATER_STEPS`."""
     files = {folder / "fences.tcl": tcl.fences_tcl(flat)}
-    for hook, (script, call) in FENCE_STEPS.items():
-        files[folder / script] = _HOOK_SCRIPT.format(hook=hook) + tcl.fences_call(call)
+    texts = {"bonds.tcl": tcl.bonds_tcl(flat), "release.tcl": tcl.fences_call("release_fences")}
+    for hook, script in LATER_STEPS.items():
+        text = texts.get(script, tcl.fences_call("watch_flow"))
+        files[folder / script] = _HOOK_SCRIPT.format(hook=hook) + text
     return files
 
 

@@ -11,6 +11,7 @@ from eda_floorplan.export.pins import checked_pads
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.model.plan import Box
 from eda_floorplan.model.space import Margins, Orientation
+from eda_floorplan.pads.io_cells import bonds
 from eda_floorplan.physical.fences import Fence, members
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.names import instance_spelling
@@ -53,7 +54,8 @@ def floorplan_tcl(flat: FlatDesign) -> str:
         + _script("placing")
         + _calls(_added_cells(flat))
         + f"read_def -floorplan_initialize {beside('top.def')}\n"
-        + _calls(["bond_ports"])
+        + f"proc eda_floorplan::bond_all args {{\n{_calls(_bonds(flat.floor))}}}\n"
+        + "eda_floorplan::bond_all\ntrace add execution pdngen leave eda_floorplan::bond_all\n"
         + "\n# That ignores REGIONS and GROUPS, so they are made here.\n"
         + fences_tcl(flat, "create_fences", "watch_flow")
     )
@@ -66,8 +68,14 @@ def cells_tcl(flat: FlatDesign) -> str:
 
 def macros_tcl(flat: FlatDesign) -> str:
     """Fixes the macros that are free again, and fails on one that the netlist lacks."""
-    calls = [*_fixed_macros(flat.floor), "bond_ports", "spare_macro_placer"]
+    calls = [*_fixed_macros(flat.floor), *_bonds(flat.floor), "spare_macro_placer"]
     return _script("placing") + _calls(calls) + fences_call("watch_flow")
+
+
+def bonds_tcl(flat: FlatDesign) -> str:
+    """Connects the bond pads of the supplies, after `pdngen`."""
+    calls = _calls(_bonds(flat.floor))
+    return calls and _script("placing") + calls
 
 
 def placement_tcl(flat: FlatDesign, left: Collection[str], row_halo: Margins) -> str:
@@ -82,7 +90,7 @@ def placement_tcl(flat: FlatDesign, left: Collection[str], row_halo: Margins) ->
         if pin.shapes and pin.name.replace("\\", "") not in left:
             shapes = (f"{{{word(layer)} {_box(box, floor)}}}" for layer, box in pin.shapes)
             calls.append(f"fix_pin {word(pin.name)} {' '.join(shapes)}")
-    script = _script("placing") + _calls([*calls, "bond_ports"])
+    script = _script("placing") + _calls([*calls, *_bonds(floor)])
     if floor.hard and tech.min_row_length:
         script += (
             "# The power grid cannot reach a shorter row.\n"
@@ -107,6 +115,14 @@ def _added_cells(flat: FlatDesign) -> Iterator[str]:
             yield f"add_cell {word(block.instance)} {word(block.master)}"
     for cell in design.cells:
         yield f"add_cell {word(instance_spelling(cell.name, design.spelling))} {word(cell.master)}"
+
+
+def _bonds(floor: Floor) -> Iterator[str]:
+    for pad, pin, cell, cell_pin in bonds(floor.design, floor.tech):
+        names = (word(instance_spelling(name, floor.design.spelling)) for name in (pad, cell))
+        yield "bond {} {pin} {} {cell_pin}".format(*names, pin=word(pin), cell_pin=word(cell_pin))
+    if any(cell.kind == "pad" for cell in floor.design.cells):
+        yield "abut_ports"
 
 
 def _fixed_macros(floor: Floor) -> Iterator[str]:

@@ -26,7 +26,8 @@ endef
 
 $(eval $(call EDA_FLOORPLAN_STEP,PRE_MACRO_PLACE_TCL,))
 
-# The macro stage writes these, which look after the fences that a design file asks for.
+# The macro stage writes these, which look after the bond pads and the fences of a design file.
+$(eval $(call EDA_FLOORPLAN_STEP,POST_PDN_TCL,bonds.tcl))
 $(eval $(call EDA_FLOORPLAN_STEP,PRE_GLOBAL_PLACE_SKIP_IO_TCL,skip_io.tcl))
 $(eval $(call EDA_FLOORPLAN_STEP,PRE_GLOBAL_PLACE_TCL,global_place.tcl))
 $(eval $(call EDA_FLOORPLAN_STEP,PRE_RESIZE_TCL,resize.tcl))

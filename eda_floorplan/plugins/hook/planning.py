@@ -11,7 +11,7 @@ from typing import Any, NamedTuple, cast
 from eda_floorplan import api
 from eda_floorplan.export.files import write_folder
 from eda_floorplan.export.flows import tcl
-from eda_floorplan.export.flows.openroad import fence_steps
+from eda_floorplan.export.flows.openroad import later_steps
 from eda_floorplan.export.lefdef.flat_def import FlatDesign
 from eda_floorplan.model.design import Design, checked_design
 from eda_floorplan.model.errors import Fault, InputError
@@ -65,7 +65,7 @@ def place(folder: Path) -> Placed:
     api.write(plan, *reports)
     flat = FlatDesign(plan)
     script = tcl.placement_tcl(flat, task.left, task.row_halo)
-    write_folder(folder, fence_steps(flat, folder) | {folder / "placement.tcl": script})
+    write_folder(folder, later_steps(flat, folder) | {folder / "placement.tcl": script})
     return Placed(plan, reports, task.left)
 
 

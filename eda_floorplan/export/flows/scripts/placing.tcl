@@ -78,33 +78,33 @@ namespace eval eda_floorplan {
     odb::dbBlockage_create [ord::get_db_block] {*}$box
   }
 
-  # A port that is an I/O cell's terminal is wired by abutment, to the bond pad that lies on it
-  # too. As a special net it is left alone by the buffering and by the routers.
-  proc bond_ports {} {
-    set covers [lmap inst [[ord::get_db_block] getInsts] {
-      expr {[string match COVER* [[$inst getMaster] getType]] ? $inst : [continue]}
-    }]
+  # Puts a bond pad on the net of its I/O cell's terminal. A supply has that only once the power
+  # grid is made.
+  proc bond {pad pad_pin cell cell_pin} {
+    set net [[[find Inst $cell] findITerm $cell_pin] getNet]
+    if {$net ne "NULL"} {
+      set pin [[find Inst $pad] findITerm $pad_pin]
+      $pin connect $net
+      $pin setSpecial
+    }
+  }
+
+  # A port that lies on its I/O cell or bond pad is wired by abutment. As a special net it is left
+  # alone by the buffering and by the routers.
+  proc abut_ports {} {
     foreach port [[ord::get_db_block] getBTerms] {
       set net [$port getNet]
-      set types [lmap pin [$net getITerms] {[[$pin getInst] getMaster] getType}]
+      set cells [lmap pin [$net getITerms] {$pin getInst}]
+      set types [lmap cell $cells {[$cell getMaster] getType}]
       lassign [$port getFirstPinLocation] is_placed x y
-      if {!$is_placed || $types eq "" || [lsearch -not -regexp $types {^(PAD|COVER)}] >= 0} {
+      if {!$is_placed || [lsearch -not -regexp $types {^(PAD|COVER)}] >= 0} {
         continue
       }
-      foreach cover $covers {
-        foreach pin [$cover getITerms] {
-          if {[$pin getNet] eq "NULL" && [holds [$cover getBBox] $x $y]} {
-            $pin connect $net
-          }
+      if {1 in [lmap cell $cells {holds [$cell getBBox] $x $y}]} {
+        $net setSpecial
+        foreach pin [$net getITerms] {
+          $pin setSpecial
         }
-      }
-      foreach pin [$net getITerms] {
-        if {[holds [[$pin getInst] getBBox] $x $y]} {
-          $net setSpecial
-        }
-      }
-      foreach pin [expr {[$net isSpecial] ? [$net getITerms] : {}}] {
-        $pin setSpecial
       }
     }
   }
