@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import json
 from collections import Counter
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -16,11 +17,34 @@ from eda_floorplan.readers.text.files import FileName
 from eda_floorplan.verify.orientation import MATRIX, figure
 
 if TYPE_CHECKING:
-    from eda_floorplan.inspection.reports.report import Report
+    from eda_floorplan.inspection.reports.picture import View
 
 EXTENSIONS = (".svg", ".json")
 _PER_UM = 10**6
 _MIRRORS = {"FN", "FS", "FW", "FE"}
+
+
+class Inspected(Protocol):
+    """What a comparison needs of a `Report`."""
+
+    name: str
+    top: str
+    ok: bool
+    broken: int
+    die: Pair
+    dead_space: float
+    orientations: Mapping[str, Orientation]
+
+    @property
+    def hpwl(self) -> float: ...
+    @property
+    def pads(self) -> Mapping[str, Pair]: ...
+    @property
+    def modules(self) -> Mapping[str, tuple[str, float, Rect]]: ...
+    @property
+    def contacts(self) -> Sequence[tuple[str, str, float, float]]: ...
+    def corners(self, name: str) -> np.ndarray: ...
+    def _view(self) -> View: ...
 
 
 class State(NamedTuple):
@@ -47,7 +71,7 @@ class Change(NamedTuple):
 class Comparison:
     """How the floorplan `before` became `after`. Lengths are µm, in the layouts' coordinates."""
 
-    def __init__(self, before: Report, after: Report) -> None:
+    def __init__(self, before: Inspected, after: Inspected) -> None:
         self.before, self.after = before, after
         self.ok = before.ok and after.ok
         names = dict.fromkeys([*before.modules, *after.modules])
@@ -133,13 +157,23 @@ class Comparison:
     def _repr_svg_(self) -> str:
         from eda_floorplan.inspection.reports.picture import comparison_picture
 
-        return comparison_picture(self, self.before._view(), self.after._view())
+        facts = self.facts()
+        shown = (label for label in ("HPWL", "movement", "violations") if facts[label])
+        return comparison_picture(
+            self.before._view(),
+            self.after._view(),
+            {name: change.what[-1] for name, change in self.modules.items()},
+            title=self.title,
+            subtitle=" · ".join(f"{label} {facts[label]}" for label in shown),
+            gained=self.contacts_gained,
+            lost=self.contacts_lost,
+        )
 
     def __repr__(self) -> str:
         return f"<Comparison {self.title}: {len(self.modules)} modules differ>"
 
 
-def _change(before: Report, after: Report, name: str) -> Change:
+def _change(before: Inspected, after: Inspected, name: str) -> Change:
     old, new = _state(before, name), _state(after, name)
     if old is None or new is None:
         return Change(("added" if old is None else "removed",), (0, 0), old, new)
@@ -161,7 +195,7 @@ def _change(before: Report, after: Report, name: str) -> Change:
     return Change((*["moved"] * any(shift), *what), shift, old, new)
 
 
-def _state(report: Report, name: str) -> State | None:
+def _state(report: Inspected, name: str) -> State | None:
     module = report.modules.get(name)
     return module and State(*module, report.orientations.get(name, "N"))
 
@@ -174,7 +208,7 @@ def _difference(old: Pair, new: Pair) -> Pair:
     return round(new[0] - old[0], 9) + 0.0, round(new[1] - old[1], 9) + 0.0
 
 
-def _measures(report: Report) -> dict[str, Any]:
+def _measures(report: Inspected) -> dict[str, Any]:
     return {
         "top": report.top,
         "die": list(report.die),

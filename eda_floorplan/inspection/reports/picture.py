@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,9 +18,6 @@ from eda_floorplan.model.design import Design
 from eda_floorplan.model.plan import Point
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.verdict import Frame, Verdict
-
-if TYPE_CHECKING:
-    from eda_floorplan.inspection.reports.comparison import Comparison
 
 
 class View(NamedTuple):
@@ -53,9 +51,11 @@ def view_of(case: Case, verdict: Verdict, found: Found) -> View:
     return View(picture, case.frame)
 
 
-def comparison_picture(comparison: Comparison, before: View, after: View) -> str:
-    """The later floorplan, coloured by what changed, with the earlier outlines of those."""
-    view, changes, facts = after.picture, comparison.modules, comparison.facts()
+def comparison_picture(before: View, after: View, changes: Mapping[str, str], **more: Any) -> str:
+    """The later floorplan, coloured by what changed, with the earlier outlines of those.
+
+    `changes` has a word for each module that differs, and `more` has fields of the `Picture`.
+    """
     scale = after.frame.dbu_per_um / before.frame.dbu_per_um
 
     def moved(ring: Ring) -> Ring:
@@ -63,23 +63,8 @@ def comparison_picture(comparison: Comparison, before: View, after: View) -> str
         return list(map(tuple, np.rint(points).astype(np.int64).tolist()))
 
     ghosts = [s._replace(ring=moved(s.ring)) for s in before.picture.shapes if s.name in changes]
-    groups = {
-        name: "moved" if change.what == ("moved",) else change.what[-1]
-        for name, change in changes.items()
-    }
-    shown = (label for label in ("HPWL", "movement", "violations") if facts[label])
-    return draw(
-        replace(
-            view,
-            title=comparison.title,
-            subtitle=" · ".join(f"{label} {facts[label]}" for label in shown),
-            shapes=[shape._replace(group=groups.get(shape.name, "")) for shape in view.shapes],
-            contacts=(),
-            ghosts=ghosts,
-            gained=comparison.contacts_gained,
-            lost=comparison.contacts_lost,
-        )
-    )
+    shapes = [shape._replace(group=changes.get(shape.name, "")) for shape in after.picture.shapes]
+    return draw(replace(after.picture, shapes=shapes, contacts=(), ghosts=ghosts, **more))
 
 
 def _shapes(case: Case, verdict: Verdict, found: Found) -> list[Shape]:

@@ -15,6 +15,7 @@ from eda_floorplan.analysis.metrics import Metrics
 from eda_floorplan.export.files import Content, check_outputs, write_whole
 from eda_floorplan.inspection.edits import lie_alike, likely_edits
 from eda_floorplan.inspection.layouts.found import Found
+from eda_floorplan.inspection.reports.comparison import Comparison
 from eda_floorplan.inspection.reports.tables import report_text
 from eda_floorplan.inspection.sketch import sketch_of
 from eda_floorplan.model.arguments import checks_arguments
@@ -28,7 +29,6 @@ from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.verdict import Verdict
 
 if TYPE_CHECKING:
-    from eda_floorplan.inspection.reports.comparison import Comparison
     from eda_floorplan.inspection.reports.picture import View
 
 EXTENSIONS = (".svg", ".lyrdb", ".yaml", ".yml", ".json")
@@ -124,8 +124,6 @@ class Report:
 
     def compare(self, later: Report) -> Comparison:
         """What changed from this floorplan to another."""
-        from eda_floorplan.inspection.reports.comparison import Comparison
-
         if not isinstance(later, Report):
             usage = f"compare() takes a Report, not a {type(later).__name__}. Use inspect()."
             raise InputError(Fault("usage", usage))
