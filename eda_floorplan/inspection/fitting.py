@@ -6,17 +6,20 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from eda_floorplan.geometry.polygons import bounds
+from eda_floorplan.inspection.fixed import fixtures_of
 from eda_floorplan.inspection.layouts.found import Found, FoundPin
 from eda_floorplan.inspection.layouts.outlines import taken
 from eda_floorplan.inspection.metal import macro_metal, pin_metal
-from eda_floorplan.inspection.pads import pads_in
+from eda_floorplan.inspection.pads import pads_in, pins_in
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
+from eda_floorplan.model.pad_ring import RingCell
+from eda_floorplan.model.pads import Pins
 from eda_floorplan.model.plan import Box, Ints, Plan, Point
 from eda_floorplan.model.space import Orientation, rectangle
 from eda_floorplan.model.technology import Technology
@@ -29,7 +32,17 @@ from eda_floorplan.verify.shapes import Shapes
 from eda_floorplan.verify.verdict import Frame
 
 
-def case_of(found: Found, design: Design | None, tech: Technology, stored: Plan | None) -> Case:
+class Fitted(NamedTuple):
+    """A layout as the checker takes it, and what else it has in the same coordinates."""
+
+    case: Case
+    pins: Pins
+    """Those of the design's pads."""
+    block_pins: dict[str, list[tuple[str, Point]]]
+    ring: list[RingCell]
+
+
+def fitted(found: Found, design: Design | None, tech: Technology, stored: Plan | None) -> Fitted:
     """Move the die to (0, 0), in a unit that both the file's and the technology's are made of.
 
     `stored` is the plan that the design came from, if it did.
@@ -45,6 +58,9 @@ def case_of(found: Found, design: Design | None, tech: Technology, stored: Plan 
     def moved(point: Point) -> Point:
         return point[0] * scale - x0, point[1] * scale - y0
 
+    def moved_box(box: Box) -> Box:
+        return *moved(box[:2]), *moved(box[2:])
+
     if scale != 1 or x0 or y0:
         shapes = Shapes(shapes.names, shapes.xy * scale - (x0, y0), shapes.start, shapes.rings)
     case = Case(
@@ -58,19 +74,26 @@ def case_of(found: Found, design: Design | None, tech: Technology, stored: Plan 
         fixed=found.fixed,
     )
     pins = {
-        name: FoundPin(moved(at), net, [(k, (*moved(b[:2]), *moved(b[2:]))) for k, b in metal])
-        for name, (at, net, metal) in found.pins.items()
+        name: FoundPin(moved(at), net, [(k, moved_box(box)) for k, box in metal], layer)
+        for name, (at, net, metal, layer) in found.pins.items()
     }
+    ring = [cell._replace(box=moved_box(cell.box)) for cell in found.ring]
+    own: Pins = {}
     if design is not None and design.sized:
         if found.die is None and design.die:
             case.outline = list(map(case.demands.point, design.die))
         case.unseen = _unseen(case, design, tech) if found.source else ()
         case.orientations = _orientations(case, design, found)
-        case.pads = pads_in(case, design, tech, pins, stored)
+        own = found.pad_pins or pins_in(case, design, pins)
+        case.pads = pads_in(case, design, tech, own, stored)
     if found.source:
         case.pins = pin_metal(pins)
         case.metal = list(macro_metal(case, found, case.pins))
-    return case
+    if found.source or ring:
+        solids = {name: moved_box(box) for name, box in found.solids.items()}
+        case.fixtures = fixtures_of(case, found, solids, ring)
+    inside = {k: [(pin, moved(at)) for pin, at in some] for k, some in found.block_pins.items()}
+    return Fitted(case, own, inside, ring)
 
 
 def _common_unit(dbu: float, tech: Technology) -> tuple[int, int]:

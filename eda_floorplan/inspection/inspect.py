@@ -10,24 +10,28 @@ from functools import partial
 from pathlib import Path
 from typing import Literal
 
+import numpy as np
+
 from eda_floorplan.geometry.polygons import bounds
 from eda_floorplan.inspection.against import design_against
-from eda_floorplan.inspection.fitting import case_of
+from eda_floorplan.inspection.block_pins import check_block_pins
+from eda_floorplan.inspection.fitting import fitted
 from eda_floorplan.inspection.insides import Reader, insides
 from eda_floorplan.inspection.layouts.found import Found
 from eda_floorplan.inspection.layouts.source import layout_format
 from eda_floorplan.inspection.layouts.stored import found_in
 from eda_floorplan.inspection.layouts.stream import Request, read_stream
 from eda_floorplan.inspection.reports.report import Report
+from eda_floorplan.inspection.ring import check_io_cells, with_found_ring
 from eda_floorplan.inspection.sketch import sketch_of
 from eda_floorplan.inspection.slanted import check_slanted
 from eda_floorplan.model.arguments import checks_arguments
-from eda_floorplan.model.derived.options import with_default_margin
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import GdsLayer, Technology
+from eda_floorplan.physical.core import core_choices
 from eda_floorplan.physical.flat import flattened
 from eda_floorplan.physical.frame import for_units
 from eda_floorplan.readers.flags import as_planned
@@ -37,6 +41,7 @@ from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.checker import check_plan, judge
 from eda_floorplan.verify.rules.cover import beyond, check_inside
 from eda_floorplan.verify.rules.nested import check_insides
+from eda_floorplan.verify.rules.pins import check_pin_rules
 
 
 @checks_arguments
@@ -131,7 +136,7 @@ def inspect(
         for value in (outline, whitespace, halo, core_utilization, core_margin, density)
     ):
         raise _usage("The flags that change a design need one: add --against DESIGN.")
-    names = (each.gds_label or each.gds_pin or each.gds for each in technology.routing)
+    labels = ((r.gds_label or r.gds_pin or r.gds, r.name) for r in technology.routing)
     request = Request(
         path=Path(path),
         layers=layers,
@@ -141,7 +146,8 @@ def inspect(
         depth=depth,
         design=design.name if design else None,
         wanted=design.modules if design else (),
-        ports=tuple(filter(None, names)) if design and design.pads else (),
+        pin_layers={number: name for number, name in labels if number},
+        ports=bool(design and design.pads),
     )
     try:
         with without_collector():
@@ -193,7 +199,7 @@ def _inside(
     """What the cell of a block holds, if that is any of its design's modules."""
     if name not in found.cells:
         return None
-    below = replace(request, top=found.cells[name], depth=None, wanted=design.modules, ports=())
+    below = replace(request, top=found.cells[name], depth=None, wanted=design.modules, ports=False)
     inside = read_stream(below)
     if design.modules.keys().isdisjoint(inside.shapes.names):
         return None
@@ -209,10 +215,15 @@ def _report(
     name: str,
     read_inside: Reader = lambda name, design: None,
 ) -> Report:
-    if design and design.sized and stored is None and _has_margin(found):
-        design = with_default_margin(design, tech)
-    case = case_of(found, design, tech, stored)
+    if design and design.sized and not found.pad_pins:
+        design = with_found_ring(design, tech, found)
+        design = design if stored else _with_likely_core(design, tech, found)
+    case, pins, block_pins, ring = fit = fitted(found, design, tech, stored)
     slanted = check_slanted(case)
+    check_pin_rules(case, pins)
+    check_block_pins(case, block_pins)
+    if not (design and design.pad_ring):
+        check_io_cells(case, ring)
     if design is None and found.fixed and case.outline:
         _warn_of_fixed_outside(case)
     inner = {}
@@ -220,14 +231,24 @@ def _report(
         sketch = sketch_of(case, design, tech)
         if inner := insides(sketch, stored, read_inside):
             check_insides(case, replace(sketch, inner=inner), check_plan)
-    return Report(found, case, judge(case), slanted, tech, name, stored, inner)
+    return Report(found, fit, judge(case), slanted, tech, name, stored, inner)
 
 
-def _has_margin(found: Found) -> bool:
-    """Whether the modules keep off the die's edge, but for one side that an edit may reach."""
-    if found.die is None or not len(found.shapes):
-        return False
-    return bool((beyond(found.shapes.boxes, bounds(found.die)).max(axis=0) >= 0).sum() < 2)
+def _with_likely_core(design: Design, tech: Technology, found: Found) -> Design:
+    """The first core that `plan` may have given it, and that holds the layout's modules.
+
+    They may leave a core that is well inside the die on one side, as after an edit.
+    """
+    *choices, own = core_choices(design, tech)
+    movable = [k not in design.modules or not design.modules[k].fixed for k in found.shapes.names]
+    if found.die is None or not any(movable):
+        return own
+    room = -beyond(found.shapes.boxes[movable], bounds(found.die)).max(axis=0) * found.dbu
+    for choice in choices:
+        is_wider = min(choice.margins) >= tech.core_margin > max(own.margins)
+        if (room < np.subtract(choice.margins, 1e-6)).sum() <= is_wider:
+            return choice
+    return own
 
 
 def _warn_of_fixed_outside(case: Case) -> None:

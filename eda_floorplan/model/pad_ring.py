@@ -2,10 +2,15 @@
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple, get_args
 
-from eda_floorplan.model.space import Pair
+from eda_floorplan.model.space import Orientation, Pair
+
+Part = Literal["I/O cell", "corner", "filler", "bond pad"]
+PARTS: tuple[Part, ...] = get_args(Part)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,3 +34,19 @@ class PadRing:
     """The cells whose seats the planner chose."""
     limit: Literal["ring", "core"] | None = None
     """What decided the size of a die that the planner chose."""
+
+
+class RingCell(NamedTuple):
+    """A cell of a ring as it lies, in database units."""
+
+    name: str
+    master: str
+    box: tuple[int, int, int, int]
+    orientation: Orientation
+    part: Part
+
+
+def ring_text(ring: Iterable[RingCell]) -> str:
+    """How many there are of each part."""
+    counts = Counter(cell.part for cell in ring)
+    return ", ".join(f"{n:,} {part}{'s' * (n > 1)}" for part in PARTS if (n := counts[part]))

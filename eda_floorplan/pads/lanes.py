@@ -171,12 +171,15 @@ class PinPlacer:
         return np.union1d(even, np.array(wished, np.int64))
 
     def _lane_of(self, name: str, pin: PadPin) -> Lane | None:
-        """The lane of a pad's that has this very pin."""
+        """The lane of a pad's that has this very pin. It may be larger than the usual one."""
         pad = self.rules.pads[name]
         size = pad.size or self.rules.pads[self.rules.twins.get(name, name)].size
         for edge in (opening.edge for opening in self.rules.openings(name)):
-            if pin.at[edge.axis] == edge.at and edge.low <= pin.at[1 - edge.axis] <= edge.high:
+            if edge.remoteness(pin.at)[0] == 0:
+                depth, width = (pin.box[k + 2] - pin.box[k] for k in (edge.axis, 1 - edge.axis))
                 for layer in self._layers(edge.axis, pad.layer or pin.layer, size)[0]:
+                    if not size and name not in self.rules.twins:
+                        layer = layer._replace(depth=depth, half_width=width // 2)
                     if Lane(edge, layer).pin(pin.at[1 - edge.axis]) == pin:
                         return Lane(edge, layer)
         return None

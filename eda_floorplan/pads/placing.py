@@ -47,10 +47,10 @@ def with_pins(
 
 
 def pins_of(plan: Plan) -> Pins:
-    """A plan's pins. One that has none, such as a sketch, gets them near its pads' points."""
-    if plan.pins or not plan.pads:
+    """A plan's pins. Those that it lacks, as a sketch may, lie near its pads' points."""
+    if plan.pins.keys() >= plan.pads.keys():
         return plan.pins
-    return _placed(plan, PortRules(plan.design, plan.tech, plan.outline), {}, {})
+    return _placed(plan, PortRules(plan.design, plan.tech, plan.outline), {}, plan.pins)
 
 
 def _has_rules(design: Design) -> bool:
@@ -67,7 +67,7 @@ def _earlier_pins(plan: Plan, start: Plan | None) -> Pins:
         return {}
     try:
         with quietly():
-            pins = pins_of(start)
+            pins = start.pins or pins_of(start)
     except FloorplanError:
         return {}
     pads = plan.design.pad_specs.items()
@@ -128,7 +128,7 @@ def _fix_given(placer: PinPlacer, earlier: Pins) -> None:
     reached: dict[object, int] = {}
     for name, pins_before in earlier.items():
         pad, twin_name = rules.pads[name], rules.twins.get(name)
-        if name in placer.pins or len(pins_before) != rules.bits[name]:
+        if name in placer.pins or not pad.side or len(pins_before) != rules.bits[name]:
             continue
         along = [pin.at[pad.side in ("east", "west")] for pin in pins_before]
         if pad.ordered and min(along) <= reached.get((pad.side, pad.range), -1):

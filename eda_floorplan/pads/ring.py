@@ -13,12 +13,14 @@ from itertools import count, pairwise
 from typing import Literal
 
 from eda_floorplan.geometry import polygons as geometry
+from eda_floorplan.geometry.obstacles import cell_rect
 from eda_floorplan.geometry.polygons import Frame, ceil_to, floor_to
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, NoPlanError, listing, warn
 from eda_floorplan.model.frame import FixedCell
 from eda_floorplan.model.module import NotGiven
 from eda_floorplan.model.netlist import Place
+from eda_floorplan.model.pad_ring import PadRing, Part, RingCell, ring_text
 from eda_floorplan.model.pads import SIDES
 from eda_floorplan.model.plan import Plan, Point
 from eda_floorplan.model.space import BySide, Pair
@@ -65,22 +67,31 @@ def with_ring(
     return _Ring(cells, die).design(limit)
 
 
+def ring_of(plan: Plan) -> list[RingCell]:
+    """The cells of a plan's ring that are no modules.
+
+    Where no `pad_ring` names the masters, a square cell is a corner and a thin one a filler.
+    """
+    keys, found = plan.design.pad_ring or PadRing(), []
+    for cell in () if plan.grid else plan.design.cells:
+        if cell.kind == "pad":
+            x0, y0, x1, y1 = (round(plan.tech.dbu(value)) for value in cell_rect(cell))
+            narrow, wide = sorted(cell.size)
+            corner = cell.master == keys.corner if keys.corner else narrow == wide
+            filler = cell.master in keys.fillers if keys.fillers else 10 * narrow < wide
+            part: Part = "corner" if corner else "filler" if filler else "I/O cell"
+            part = "bond pad" if cell.cover else part
+            found.append(RingCell(cell.name, cell.master, (x0, y0, x1, y1), cell.orientation, part))
+    return found
+
+
 def ring_summary(plan: Plan) -> str | None:
     """A line on the ring that was planned, if one was."""
-    design = plan.design
-    if (ring := design.pad_ring) is None or design.netlist is None:
+    if (ring := plan.design.pad_ring) is None:
         return None
-    masters, cells = [cell.master for cell in design.cells], design.netlist.instance_numbers
-    parts = {ring.corner, *ring.fillers}
-    counts = {
-        "I/O cells": sum(design.netlist.cell(cells[n]).name not in parts for n in io_cells(design)),
-        "corners": masters.count(ring.corner or ""),
-        "fillers": sum(map(masters.count, set(ring.fillers))),
-        "bond pads": masters.count(ring.bond_pad or ""),
-    }
-    limit = {"ring": "; the ring decides", "core": "; the core decides"}.get(ring.limit or "")
-    parts_text = ", ".join(f"{n:,} {what}" for what, n in counts.items() if n)
-    return f"{parts_text}{limit} the die's size" if limit else parts_text
+    given = set(io_cells(plan.design)) - {cell.name for cell in plan.design.cells}
+    cells = [*ring_of(plan), *(RingCell(n, "", (0, 0, 0, 0), "N", "I/O cell") for n in given)]
+    return ring_text(cells) + (f"; the {ring.limit} decides the die's size" if ring.limit else "")
 
 
 def with_seats(cells: IoCells, frames: Mapping[str, Frame], more: Sequence[FixedCell]) -> Design:

@@ -13,7 +13,16 @@ from eda_floorplan.export.pictures.svg_elements import FAINT, INK
 _EMPTY = "#f8fafc"
 _MOST_DETAILED = 5000
 _LEGEND_LINE = 24
+_RING = {
+    "filler": 'fill="#e2e8f0" stroke="#cbd5e1" stroke-width="0.5"',
+    "corner": 'fill="#cbd5e1" stroke="#64748b"',
+    "I/O cell": 'fill="#fde68a" stroke="#92400e"',
+    "bond pad": 'fill="#d97706" fill-opacity="0.55" stroke="#92400e"',
+}
+"""The parts of a pad ring, from below."""
+_CLASSES = dict(zip(_RING, ("fillers", "corners", "io-cells", "bond-pads"), strict=True))
 _KEYS = {
+    **{_CLASSES[part]: (svg.swatch(style), part) for part, style in _RING.items()},
     "contacts": (svg.link(0, 0, 6, 0), "required contact"),
     "nets": (svg.line("M-7 0H7", 4), "heavy net"),
     "pads": (svg.rect(-4, -4, 8, 8, svg.PAD), "pad"),
@@ -35,6 +44,12 @@ def draw(picture: Picture) -> str:
     canvas = Canvas(picture)
     detailed = len(picture.shapes) <= _MOST_DETAILED
     layers = {
+        **{
+            _CLASSES[part]: [
+                canvas.box(c.box, style, c.name) for c in picture.ring if c.part == part
+            ]
+            for part, style in _RING.items()
+        },
         "modules": list(canvas.modules()),
         "halos": list(canvas.halos()),
         "keepouts": [canvas.box(box, svg.KEEPOUT) for box in picture.keepouts],

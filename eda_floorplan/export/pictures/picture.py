@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from eda_floorplan.geometry.polygons import Ring
+from eda_floorplan.model.pad_ring import RingCell
 from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.model.space import Orientation
 
@@ -59,6 +60,7 @@ class Picture:
     contacts: Iterable[tuple[str, str]] = ()
     """Required contacts. Those that the shapes have are marked."""
     pads: Mapping[str, Point] = field(default_factory=dict)
+    ring: Sequence[RingCell] = ()
     keepouts: Sequence[Box] = ()
     wires: Sequence[Wire] = ()
     marks: Sequence[tuple[Box, str]] = ()

@@ -13,6 +13,7 @@ from eda_floorplan.export.pictures.picture import Picture, Shape, Wire
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.geometry.regions import placed_ring
 from eda_floorplan.model.plan import Plan
+from eda_floorplan.pads.ring import ring_of
 from eda_floorplan.physical.flat import flattened
 from eda_floorplan.physical.units import outward
 
@@ -37,6 +38,7 @@ def to_svg(plan: Plan) -> str:
         blocks=list(_blocks(plan)),
         contacts=_contacts(plan),
         pads=plan.pads,
+        ring=ring_of(plan),
         keepouts=[outward(box, tech) for box in flat.design.keepouts],
         wires=[] if plan.grid else _heavy_nets(plan),
         congestion=Metrics.of(plan).congestion,

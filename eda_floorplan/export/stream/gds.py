@@ -16,18 +16,18 @@ from eda_floorplan.export.pins import Level
 from eda_floorplan.export.stream.cells import Batch, Cells, Home
 from eda_floorplan.export.stream.gds_stream import END_OF_CELL, END_OF_LIBRARY, insert_modules
 from eda_floorplan.export.stream.pin_shapes import draw_pins, pins_to_draw
-from eda_floorplan.geometry.obstacles import cell_rect
 from eda_floorplan.geometry.polygons import TURNS, Frame, corners
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.pads.ring import ring_of
 from eda_floorplan.physical.names import GDS_NAME_PROPERTY, Namespace, fits_gds_property, legal_cell
 
 if TYPE_CHECKING:
     from eda_floorplan.export.stream.macro_layouts import MacroLayouts
 
 GDS_RING_PROPERTY = 2
-"""Marks the outline of a cell of the pad ring, which is no module: "pad", or "cover"."""
+"""Marks the outline of a cell of the pad ring, which is no module, with the part that it is."""
 
 STREAM_FROM = 2000
 """From this many modules on, their GDSII records are made from arrays, to the same bytes."""
@@ -127,33 +127,26 @@ class _Drawing:
 
     def add_ring(self, top: gdstk.Cell, plan: Plan) -> None:
         """A cell for each master of the pad ring: its outline, and its layout if that is given."""
-        design, tech, homes = plan.design, self.tech, dict[str, gdstk.Cell]()
-        ring = [cell for cell in design.cells if cell.kind == "pad" and not plan.grid]
+        design, ring, homes, bare = plan.design, ring_of(plan), dict[str, gdstk.Cell](), []
         names = Namespace(cell.name for cell in self.library.cells if ring)
-        known = (
-            {c.module.macro: c.module for c in design.netlist.cells if c.module}
-            if design.netlist
-            else {}
-        )
-        files, bare = design.pad_ring.gds if design.pad_ring else (), []
-        for cell in ring:
-            if cell.master not in homes:
-                module = known.get(cell.master)
+        masters = (cell.module for cell in (design.netlist.cells if design.netlist else ()))
+        known = {module.macro: module for module in masters if module}
+        files = design.pad_ring.gds if design.pad_ring else ()
+        for name, master, box, orientation, part in ring:
+            frame, module = Frame(box, orientation), known.get(master)
+            if master not in homes:
                 file = self.layouts.file_with(module, files) if module and files else None
-                name = names.claim(legal_cell(cell.master) + "_outline" * bool(file))
-                outline = gdstk.rectangle((0, 0), cell.size, *tech.layers.module)
-                outline.set_gds_property(GDS_RING_PROPERTY, "cover" if cell.cover else "pad")
-                homes[cell.master] = self.library.new_cell(name).add(outline)
+                size = self.tech.um(frame.size[0]), self.tech.um(frame.size[1])
+                outline = gdstk.rectangle((0, 0), size, *self.tech.layers.module)
+                outline.set_gds_property(GDS_RING_PROPERTY, part)
+                cell_name = names.claim(legal_cell(master) + "_outline" * bool(file))
+                homes[master] = self.library.new_cell(cell_name).add(outline)
                 if module and file:
-                    self.macros.append(
-                        Home(cell.name, replace(module, gds=file), homes[cell.master])
-                    )
+                    self.macros.append(Home(name, replace(module, gds=file), homes[master]))
                 elif files:
-                    bare.append(cell.master)
-            x0, y0, x1, y1 = (round(tech.dbu(value)) for value in cell_rect(cell))
-            reference = self._placed(homes[cell.master], Frame((x0, y0, x1, y1), cell.orientation))
-            self._name(reference, cell.name)
-            top.add(reference)
+                    bare.append(master)
+            top.add(reference := self._placed(homes[master], frame))
+            self._name(reference, name)
         if bare:
             warn(f"No file of pad_ring.gds has these cells, so they are outlines: {listing(bare)}.")
 

@@ -10,7 +10,15 @@ from pathlib import Path
 
 import klayout.db as db
 
-from eda_floorplan.geometry.polygons import Frame, Ring, bounds, corners
+from eda_floorplan.geometry.polygons import (
+    Frame,
+    Ring,
+    bounds,
+    box_array,
+    corners,
+    grown,
+    overlapping,
+)
 from eda_floorplan.geometry.regions import placed_ring
 from eda_floorplan.inspection.layouts.def_macros import Masters
 from eda_floorplan.inspection.layouts.die import die_ring
@@ -19,7 +27,9 @@ from eda_floorplan.inspection.layouts.outlines import packed, region
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.space import QUARTER_TURNED
+from eda_floorplan.model.pad_ring import RingCell
+from eda_floorplan.model.plan import Box
+from eda_floorplan.model.space import QUARTER_TURNED, Pair
 from eda_floorplan.physical.names import (
     DEF_NAME_PROPERTY,
     DEF_OUTLINE_PROPERTY,
@@ -51,7 +61,13 @@ def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str |
         if name in wanted or not name.startswith(inside)
     }
     masters = Masters(source, lefs, design, {each.master for each in components.values()})
-    blocks = _blocks(components, masters, wanted, bool(regions))
+    others = {name: each for name, each in components.items() if name not in wanted}
+    ring = _ring(others, masters, drawing)
+    given = {cell.name for cell in (*ring, *(design.cells if design else ()))}
+    components = {k: each for k, each in components.items() if each.name not in given}
+    has_more = bool(regions or ring or (design and design.netlist))
+    blocks = _blocks(components, masters, wanted, has_more)
+    fixed = [c for k, c in others.items() if k not in blocks and c.placement and c.placement.fixed]
     macros = {k: Macro(blocks[k], master) for k, master in masters.modules(blocks).items()}
     # An unplaced component of no known master is a gate, if the design does not call it a module.
     listed = blocks if design is None else macros
@@ -81,6 +97,12 @@ def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str |
         orientations={k: p.orientation for k, m in macros.items() if (p := m.component.placement)},
         macros=macros | {k: Macro(blocks[k], Module()) for k in unplaced if k not in macros},
         pins=dict(drawing.pins()),
+        ring=ring,
+        solids={
+            each.name: drawing.box(each, size)
+            for each in fixed
+            if not masters.ring_part(each.master) and (size := masters.size(each.master))
+        },
         source=source,
         lefs=masters.files,
     )
@@ -114,6 +136,12 @@ class _Drawing:
         ((x, y),) = self._scaled([placement.at])
         ring = placed_ring(upright, Frame((x, y, x + width, y + height), placement.orientation))
         return self._text(ring, macro.component.item, macro.component.name)
+
+    def box(self, component: Component, size: Pair) -> Box:
+        assert component.placement
+        sides = size[:: -1 if component.placement.orientation in QUARTER_TURNED else 1]
+        ((x, y),) = self._scaled([component.placement.at])
+        return x, y, x + round(sides[0] * self.units), y + round(sides[1] * self.units)
 
     def fence(self, fence: Region) -> str:
         """Its rectangles, or the module whose whole sites they are, unless they have left it."""
@@ -169,19 +197,27 @@ class _Homes:
 
 
 def _components(source: DefFile, design: Design | None) -> dict[str, Component]:
-    """By their modules' names. One that is a hard module's only instance goes by that module's.
-
-    The design's fixed cells are left out.
-    """
+    """By their modules' names. One that is a hard module's only instance goes by that module's."""
     modules = design.modules if design else {}
     owners = {m.instances: name for name, m in modules.items() if m.hard and m.instances}
     found: dict[str, Component] = {}
-    cells = {cell.name for cell in design.cells} if design else ()
-    for component in (each for each in records.components(source) if each.name not in cells):
+    for component in records.components(source):
         name = original_name(component.name, component.item)
         if found.setdefault(owners.get((name,), name), component) is not component:
             raise source.error(f"There are two components {name}.", component.item.position)
     return found
+
+
+def _ring(components: dict[str, Component], masters: Masters, drawing: _Drawing) -> list[RingCell]:
+    """The pad cells that are placed, and the cover cells and area I/O cells that lie on them."""
+    parts = {name: masters.ring_part(name) for name in {c.master for c in components.values()}}
+    ring = [
+        RingCell(c.name, c.master, drawing.box(c, size), c.placement.orientation, part)
+        for c in components.values()
+        if (part := parts[c.master]) and c.placement and (size := masters.size(c.master))
+    ]
+    below = box_array([grown(cell.box, 1) for cell in ring if cell.part == "I/O cell"])
+    return [cell for cell in ring if cell.part != "bond pad" or overlapping(below, cell.box)]
 
 
 def original_name(name: str, item: Item) -> str:
@@ -191,9 +227,9 @@ def original_name(name: str, item: Item) -> str:
 
 
 def _blocks(
-    components: dict[str, Component], masters: Masters, wanted: Container[str], regions: bool
+    components: dict[str, Component], masters: Masters, wanted: Container[str], more: bool
 ) -> dict[str, Component]:
     """The components that are modules. Placed standard cells are, if nothing else is."""
     large = masters.blocks({component.master for component in components.values()})
     blocks = {k: each for k, each in components.items() if each.master in large or k in wanted}
-    return blocks if blocks or regions else {k: c for k, c in components.items() if c.placement}
+    return blocks if blocks or more else {k: c for k, c in components.items() if c.placement}

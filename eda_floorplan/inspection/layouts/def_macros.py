@@ -11,10 +11,12 @@ from eda_floorplan.inspection.layouts.source import require_file
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import InputError, listing, warn
 from eda_floorplan.model.module import Module
+from eda_floorplan.model.pad_ring import Part
+from eda_floorplan.model.space import Pair
 from eda_floorplan.physical.names import unescaped
 from eda_floorplan.readers.defs.records import Component
 from eda_floorplan.readers.defs.syntax import DefFile
-from eda_floorplan.readers.libraries import lef
+from eda_floorplan.readers.libraries import lef, lef_values
 from eda_floorplan.readers.libraries.lef_syntax import Block
 from eda_floorplan.readers.text.files import read_text
 
@@ -58,6 +60,22 @@ class Masters:
             for name, macro in known.items()
             if lef.is_standard_cell(macro) or macro.options("CLASS")[:1] == ["COVER"]
         }
+
+    def ring_part(self, name: str) -> Part | None:
+        """What a master is in a pad ring, if anything. A square spacer is a corner."""
+        if (macro := self._macros.get(name)) is None:
+            return None
+        kind, *sort = macro.options("CLASS") or [""]
+        if kind == "ENDCAP" and sort and sort[0].endswith(("LEFT", "RIGHT")) and sort[0][0] in "TB":
+            return "corner"
+        if kind == "COVER" or (kind, *sort) == ("PAD", "AREAIO"):
+            return "bond pad"
+        if (kind, *sort) == ("PAD", "SPACER"):
+            return "corner" if len(set(lef_values.size(macro))) == 1 else "filler"
+        return "I/O cell" if kind == "PAD" else None
+
+    def size(self, name: str) -> Pair | None:
+        return lef_values.size(self._macros[name]) if name in self._macros else None
 
     def modules(self, components: dict[str, Component]) -> dict[str, Module]:
         """Each component's master. One that no LEF file defines is taken from the design."""

@@ -64,6 +64,8 @@ def _on_layer(top: db.Cell, layers: Layers, boxes: Ints, foreign: bool) -> Ring 
     if own.count() == 1 and not foreign:
         return die_ring(own)
     # Anything else is believed only if it looks like a die.
+    if not len(boxes):
+        return None
     found = top.bbox(layer) if own.is_empty() else own.bbox()
     x0, y0, x1, y1 = _around(boxes)
     if own.count() > 1 or (own.is_empty() and foreign) or not db.Box(x0, y0, x1, y1).inside(found):

@@ -11,6 +11,8 @@ import numpy as np
 
 from eda_floorplan.inspection.layouts.outlines import Moves
 from eda_floorplan.model.module import Module
+from eda_floorplan.model.pad_ring import RingCell
+from eda_floorplan.model.pads import Pins
 from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.model.space import Orientation
 from eda_floorplan.verify.shapes import Shapes
@@ -34,6 +36,8 @@ class FoundPin(NamedTuple):
     net: str
     metal: Sequence[tuple[str, Box]] = ()
     """Boxes, each with its layer."""
+    layer: str | None = None
+    """That of a label, which has no metal."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,6 +58,13 @@ class Found:
     """The modules that are known to be hard. Those that are not placed have no shape."""
     pins: Mapping[str, FoundPin] = field(default_factory=dict)
     """The ports of the top cell, by the names of their wires."""
+    pad_pins: Pins = field(default_factory=dict)
+    """The same by pad, from the die's corner, if the file is a plan."""
+    block_pins: Mapping[str, Sequence[tuple[str, Point]]] = field(default_factory=dict)
+    """By module, the labels of the pins in its cell."""
+    ring: Sequence[RingCell] = ()
+    solids: Mapping[str, Box] = field(default_factory=dict)
+    """The fixed standard cells."""
     source: DefFile | None = None
     lefs: Sequence[Path] = ()
     """The DEF, if it is one, and the LEF files that were read for it."""

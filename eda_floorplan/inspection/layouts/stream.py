@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Container
-from dataclasses import dataclass
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import klayout.db as db
 import numpy as np
 
+from eda_floorplan.geometry.polygons import Ring, corners
 from eda_floorplan.inspection.layouts.die import take_die
 from eda_floorplan.inspection.layouts.found import Found, FoundPin, orientations_of
 from eda_floorplan.inspection.layouts.hierarchy import Modules, Walk
@@ -24,9 +25,11 @@ from eda_floorplan.inspection.layouts.layers import (
 )
 from eda_floorplan.inspection.layouts.naming import Namer, numbered, property_names
 from eda_floorplan.inspection.layouts.outlines import joined, packed, polygons_in, taken
+from eda_floorplan.inspection.layouts.sorting import without_ring, without_wiring
 from eda_floorplan.inspection.layouts.source import read_layers
 from eda_floorplan.model.errors import listing, suggestion, warn
-from eda_floorplan.model.plan import Ints
+from eda_floorplan.model.pad_ring import RingCell
+from eda_floorplan.model.plan import Ints, Point
 from eda_floorplan.model.technology import GdsLayer, Layers
 from eda_floorplan.physical.names import legal_cell, unescaped
 from eda_floorplan.readers.text.files import input_error
@@ -52,21 +55,29 @@ class Request:
     """The name of the design, which a top cell may have."""
     wanted: Container[str]
     """The names of the design's modules."""
-    ports: tuple[GdsLayer, ...] = ()
-    """The layers whose texts in the top cell name its ports."""
+    pin_layers: Mapping[GdsLayer, str] = field(default_factory=dict)
+    """The layers whose texts name pins, each with its routing layer."""
+    ports: bool = False
+    """Whether those in the top cell are wanted."""
 
 
 def read_stream(request: Request) -> Found:
     path, layers = request.path, request.layers
-    needed = layers.module, layers.die, layers.label, *request.ports
+    needed = layers.module, layers.die, layers.label, *request.pin_layers
     layout = read_layers(path, None if request.bbox else needed)
     layer = None if request.bbox else layout.layer(*layers.module)
     top = _top_cell(layout, layer, request)
     walk = Walk(layout, layer, request.depth, request.wanted)
     modules = walk.modules(top.cell_index())
+    ring: list[RingCell] = []
+    if layer is not None:
+        modules, ring = without_ring(layout, layer, modules)
+        label_layer = layout.layer(*layers.label)
+        modules = without_wiring(layout, layer, label_layer, modules, request.wanted)
     polygons = [] if layer is None else polygons_in(top, layer)
     flat, rows = packed(polygons)
-    if not len(modules.shapes) + len(flat):
+    own_die = not request.foreign and not top.shapes(layout.layer(*layers.die)).is_empty()
+    if not len(modules.shapes) + len(flat) and not (ring or (own_die and request.design)):
         if request.bbox:
             message = f"Cell {top.name} places no cells, so there are no boxes. Try --layer."
             raise input_error("no-outlines", message, path)
@@ -97,6 +108,8 @@ def read_stream(request: Request) -> Found:
         whole = read_layers(path, None) if _is_small(path) else None
         better = "" if whole is None else advice(whole.cell(top.name))
         warn(f"Layer {layer_name(layers.module)} looks like a mask, not like outlines. {better}")
+    if die is None and request.foreign and not request.bbox and not request.design:
+        die = _whole_cell(path, top.name, shapes)
     turned = zip(shapes.names, orientations_of(modules.placed.moves), strict=False)
     return Found(
         top=top.name,
@@ -106,11 +119,45 @@ def read_stream(request: Request) -> Found:
         orientations={name: orientation for name, orientation in turned if orientation != "N"},
         cells=dict(zip(shapes.names, namer.cells, strict=False)) if request.design else {},
         pins={
-            unescaped(text): FoundPin((int(x), int(y)), text)
-            for each in request.ports
+            unescaped(text): FoundPin((int(x), int(y)), text, layer=name)
+            for each, name in (request.pin_layers.items() if request.ports else ())
             for text, x, y in texts_in(top, layout.layer(*each))
         },
+        block_pins={} if request.foreign else _block_pins(layout, modules, shapes, request),
+        ring=ring,
     )
+
+
+def _whole_cell(path: Path, top: str, shapes: Shapes) -> Ring | None:
+    """With no die drawn, all layers of the cell give it, if the outlines are only a part of it.
+
+    A well that reaches a little past the cell's origin does not count.
+    """
+    if not _is_small(path):
+        warn("No die is drawn, so it is taken to be the box around the outlines.")
+        return None
+    whole = read_layers(path, None).cell(top).bbox()
+    if 2 * np.ptp(shapes.xy, axis=0).astype(float).prod() > whole.area():
+        return None
+    x, y = (0 if -whole.width() < 100 * at < 0 else at for at in (whole.left, whole.bottom))
+    x, y = np.minimum((x, y), shapes.xy.min(axis=0)).tolist()
+    return corners((x, y, whole.right, whole.top))
+
+
+def _block_pins(
+    layout: db.Layout, modules: Modules, shapes: Shapes, request: Request
+) -> dict[str, list[tuple[str, Point]]]:
+    """The labels of signals that the modules' own cells have on the layers of pins."""
+    layers = [layout.layer(*each) for each in request.pin_layers]
+    top = layout.cell(int(modules.opened.cell[0]))
+    if not (layers := [layer for layer in layers if not top.bbox(layer).empty()]):
+        return {}
+    found = {}
+    for row, name in enumerate(shapes.names[: len(modules.shapes)]):
+        texts, xy = labels_in(layout, modules.placed.take(np.array([row])), layers)
+        pins = zip(texts, map(tuple, xy.tolist()), strict=True)
+        found[name] = [(text, at) for text, at in pins if not _SUPPLY.fullmatch(text)]
+    return found
 
 
 def _top_cell(layout: db.Layout, layer: int | None, request: Request) -> db.Cell:

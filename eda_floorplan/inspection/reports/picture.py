@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -15,6 +15,7 @@ from eda_floorplan.geometry.polygons import Ring
 from eda_floorplan.inspection.layouts.found import Found
 from eda_floorplan.inspection.layouts.outlines import outline_of
 from eda_floorplan.model.design import Design
+from eda_floorplan.model.pad_ring import RingCell
 from eda_floorplan.model.plan import Point
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.verdict import Frame, Verdict
@@ -27,7 +28,7 @@ class View(NamedTuple):
     frame: Frame
 
 
-def view_of(case: Case, verdict: Verdict, found: Found) -> View:
+def view_of(case: Case, verdict: Verdict, found: Found, ring: Sequence[RingCell]) -> View:
     design = case.design
     broken = len(verdict.violations) + sum(verdict.unlisted.values())
     counts = [
@@ -44,6 +45,7 @@ def view_of(case: Case, verdict: Verdict, found: Found) -> View:
         shapes=_shapes(case, verdict, found),
         contacts=((a, b) for a, b, _ in design.contacts) if design else (),
         pads=case.pads if design else pins,
+        ring=ring,
         keepouts=case.demands.keepouts.boxes().tolist() if design else (),
         marks=[(v.box, v.message) for v in verdict.violations if v.box != case.die_box],
         dbu_per_um=None if case.grid or case.shapes.slanted.any() else case.frame.dbu_per_um,

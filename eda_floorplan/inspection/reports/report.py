@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property, partial
@@ -14,18 +15,21 @@ from eda_floorplan import floorplan
 from eda_floorplan.analysis.metrics import Metrics
 from eda_floorplan.export.files import Content, check_outputs, write_whole
 from eda_floorplan.inspection.edits import lie_alike, likely_edits
+from eda_floorplan.inspection.fitting import Fitted
+from eda_floorplan.inspection.fixed import with_found_core
 from eda_floorplan.inspection.layouts.found import Found
+from eda_floorplan.inspection.pads import in_units_of
 from eda_floorplan.inspection.reports.comparison import Comparison
 from eda_floorplan.inspection.reports.tables import report_text
 from eda_floorplan.inspection.sketch import sketch_of
 from eda_floorplan.model.arguments import checks_arguments
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, NoPlanError, listing
+from eda_floorplan.model.pads import Pins
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import Orientation, Pair, Rect
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.readers.text.files import FileName, without_collector
-from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.verdict import Verdict
 
 if TYPE_CHECKING:
@@ -67,7 +71,7 @@ class Report:
     def __init__(
         self,
         found: Found,
-        case: Case,
+        fit: Fitted,
         verdict: Verdict,
         slanted: Mapping[tuple[int, int], list[float]],
         tech: Technology,
@@ -75,7 +79,8 @@ class Report:
         stored: Plan | None,
         inner: Mapping[str, Plan],
     ) -> None:
-        self._found, self._case, self._verdict = found, case, verdict
+        case = fit.case
+        self._found, self._fit, self._case, self._verdict = found, fit, case, verdict
         self._slanted, self._tech, self._stored = slanted, tech, stored
         self._inner = inner
         self.name = name
@@ -101,8 +106,16 @@ class Report:
     @cached_property
     def metrics(self) -> Metrics | None:
         """The figures that `plan` gives its own plans, if the layout has a design."""
-        design = self._case.design
-        return design and Metrics(sketch_of(self._case, design, self._tech))
+        if self._case.design is None:
+            return None
+        sketch = self._sketch()
+        return Metrics(replace(sketch, design=with_found_core(sketch.design, self._found)))
+
+    def _sketch(self) -> Plan:
+        assert self._case.design is not None
+        sketch, pins = sketch_of(self._case, self._case.design, self._tech), self._fit.pins
+        pins = in_units_of(pins, self._case.tech, self._tech)
+        return replace(sketch, inner=self._inner, pins=pins)
 
     @property
     def hpwl(self) -> float:
@@ -150,6 +163,7 @@ class Report:
         ring = [self._case.frame.box_um((*at, *at))[:2] for at in self._case.die_ring]
         occasional = {
             "die_polygon": ring if len(ring) > 4 else None,
+            "pad_ring": dict(Counter(cell.part for cell in self._fit.ring)),
             "unplaced": self.unplaced,
             "pads": {name: list(at) for name, at in self.pads.items()},
         }
@@ -190,15 +204,18 @@ class Report:
                 "'plan DESIGN --from LAYOUT' adds what it lacks."
             )
             raise NoPlanError(Fault("illegal-plan", message))
-        sketch = sketch_of(self._case, self._case.design, self._tech)
-        return floorplan.Plan.of(replace(sketch, inner=self._inner))
+        sketch = self._sketch()
+        whole = sketch.pins.keys() == sketch.pads.keys() and self._has_metal(sketch.pins)
+        return floorplan.Plan.of(sketch if whole else replace(sketch, pins={}))
+
+    def _has_metal(self, pins: Pins) -> bool:
+        return not self._tech.routing or all(pin.layer for bits in pins.values() for pin in bits)
 
     def to_sketch(self) -> Plan:
         """The layout as a plan that may be illegal, to be given to `plan` as its `start`."""
         if self._case.design is None:
             raise InputError(NEEDS_A_DESIGN)
-        sketch = replace(sketch_of(self._case, self._case.design, self._tech), inner=self._inner)
-        known = self._found.pins or self._stored
+        sketch, known = self._sketch(), self._found.pins or self._stored
         return floorplan.Plan.of(sketch if known else replace(sketch, pads={}))
 
     def edits(self) -> list[str]:
@@ -267,7 +284,7 @@ class Report:
     def _view(self) -> View:
         from eda_floorplan.inspection.reports.picture import view_of
 
-        return view_of(self._case, self._verdict, self._found)
+        return view_of(self._case, self._verdict, self._found, self._fit.ring)
 
     def __repr__(self) -> str:
         counts = f"{len(self._case.shapes)} modules, {len(self.violations)} violations"

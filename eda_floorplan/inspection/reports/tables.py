@@ -9,6 +9,7 @@ import numpy as np
 
 from eda_floorplan.inspection.layouts.found import Found
 from eda_floorplan.model.errors import listing
+from eda_floorplan.model.pad_ring import ring_text
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.verdict import Verdict
 
@@ -38,6 +39,7 @@ def report_text(
         "die": case.size(*case.die) + f", a polygon of {corners} corners" * (corners > 4),
         "dead space": f"{verdict.dead_space:.1%}",
         "modules": _counted(Counter(verdict.kinds)),
+        "pad ring": ring_text(found.ring),
         "unplaced": listing(found.unplaced),
         "pins": f"{len(found.pins):,}" * bool(found.pins),
         "contacts": f"{len(pairs):,}",

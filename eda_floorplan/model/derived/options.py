@@ -11,7 +11,7 @@ from eda_floorplan.model.contacts import Apart, Contact
 from eda_floorplan.model.derived.areas import areas_of, hard_area, needed_in_all
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, suggestion, warn
-from eda_floorplan.model.module import Module, NotGiven, Rules
+from eda_floorplan.model.module import Module, Rules
 from eda_floorplan.model.nets import Net
 from eda_floorplan.model.plan import Plan, Point
 from eda_floorplan.model.space import BySide, Pair
@@ -103,16 +103,6 @@ def _with_outline(design: Design, outline: Pair | None) -> Design:
         warn("The die is not that of the design's rows and tracks, so they are made anew.")
         changes |= {"rows": (), "tracks": ()}
     return replace(design, outline=outline, **changes)
-
-
-def with_default_margin(design: Design, tech: Technology) -> Design:
-    """Give a design the margin of its technology's power ring, if nothing ties it to the die."""
-    tied = design.outline or design.keepouts or any(pad.at for pad in design.pad_specs.values())
-    if not tech.core_margin or not isinstance(design.core_margin, NotGiven) or tied:
-        return design
-    if any(module.fixed or module.within or module.start for module in design.modules.values()):
-        return design
-    return replace(design, core_margin=tech.core_margin)
 
 
 def without_fences(plan: Plan) -> Plan:
