@@ -1,19 +1,15 @@
-"""What a layout fixes besides its modules: cells, the pad ring, wiring, and the rows of its core."""
+"""What a layout fixes besides its modules: cells, the pad ring, wiring, and its core."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 from eda_floorplan.inspection.layouts.found import Found
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import quietly
 from eda_floorplan.model.module import NotGiven
 from eda_floorplan.model.pad_ring import RingCell
 from eda_floorplan.model.plan import Box
-from eda_floorplan.readers.defs.frame import FrameReader
-from eda_floorplan.readers.netlists.library import Library
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.fixtures import Fixtures, Solid
 
@@ -22,7 +18,7 @@ def fixtures_of(
     case: Case, found: Found, cells: Mapping[str, Box], ring: Sequence[RingCell]
 ) -> Fixtures:
     """The design's, and the layout's own. Its `cells` and `ring` are in the case's coordinates."""
-    keys = {key: value for key, value in _frame(found).items() if key in ("pad_rows", "metal")}
+    keys = {key: value for key, value in found.frame.items() if key in ("pad_rows", "metal")}
     own = Fixtures.of(Design(**keys), case.tech)
     given = Fixtures.of(case.design, case.tech) if case.design else Fixtures(scale=own.scale)
     solids = [
@@ -42,12 +38,5 @@ def fixtures_of(
 
 def with_found_core(design: Design, found: Found) -> Design:
     """A design that leaves its core open has that of the layout's rows."""
-    margin = _frame(found).get("core_margin") if isinstance(design.core_margin, NotGiven) else None
+    margin = found.frame.get("core_margin") if isinstance(design.core_margin, NotGiven) else None
     return replace(design, core_margin=margin) if margin and design.netlist else design
-
-
-def _frame(found: Found) -> Mapping[str, Any]:
-    if found.source is None or found.die is None:
-        return {}
-    with quietly():
-        return FrameReader(found.source, Library(found.lefs)).keys()

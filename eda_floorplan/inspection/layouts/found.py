@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple, cast
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
@@ -68,6 +69,16 @@ class Found:
     source: DefFile | None = None
     lefs: Sequence[Path] = ()
     """The DEF, if it is one, and the LEF files that were read for it."""
+
+    @cached_property
+    def frame(self) -> Mapping[str, Any]:
+        """What a DEF prescribes besides its components, as the keys of a design."""
+        if self.source is None:
+            return {}
+        from eda_floorplan.readers.defs.frame import FrameReader
+        from eda_floorplan.readers.netlists.library import Library
+
+        return FrameReader(self.source, Library(self.lefs)).keys()
 
     @property
     def fixed(self) -> set[str]:

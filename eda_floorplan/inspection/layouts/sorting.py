@@ -27,7 +27,8 @@ def without_ring(layout: db.Layout, layer: int, modules: Modules) -> tuple[Modul
         for shape in layout.cell(cell).each_shape(
             layer, db.Shapes.SRegions | db.Shapes.SProperties
         ):
-            parts |= {cell: p for p in PARTS if p in property_names(layout, shape.prop_id)}
+            for part in filter(property_names(layout, shape.prop_id).__contains__, PARTS):
+                parts[cell] = part
     if not parts:
         return modules, []
     placed, in_ring = modules.placed, np.isin(modules.placed.cell, list(parts))

@@ -10,14 +10,12 @@ import numpy as np
 
 from eda_floorplan.inspection.layouts.def_nets import nets_between
 from eda_floorplan.inspection.layouts.found import Found, Macro
+from eda_floorplan.inspection.ring import ring_cells
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.space import Pair, extent
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.readers.defs.frame import FrameReader
-from eda_floorplan.readers.defs.syntax import DefFile
 from eda_floorplan.readers.design import Design
-from eda_floorplan.readers.netlists.library import Library
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.sweep import Mask
 from eda_floorplan.verify.verdict import Verdict
@@ -42,17 +40,17 @@ def recovered(
     keys: dict[str, Any] = {"name": found.top, "modules": modules}
     roomy = not len(hard) or _has_room(verdict, hard, tech)
     if found.source:
-        keys |= _frame(found, found.source, modules, keep_core=roomy)
+        keys |= _frame(found, modules, keep_core=roomy)
         keys["nets"] = nets_between(found.source, found.macros, {*modules, *keys.get("pads", ())})
+    if found.ring and roomy:
+        keys["cells"] = ring_cells(found)
     keys |= {"contacts": _planar(contacts, verdict), "outline": outline if roomy else None}
     return Design(**keys)
 
 
-def _frame(
-    found: Found, source: DefFile, modules: dict[str, Module], keep_core: bool
-) -> dict[str, Any]:
+def _frame(found: Found, modules: dict[str, Module], keep_core: bool) -> dict[str, Any]:
     """Pins, blockages and tracks; and the rows, unless a module that can move lies beside them."""
-    keys = FrameReader(source, Library(found.lefs)).keys()
+    keys = dict(found.frame)
     keys["pads"] = {name: pad for name, pad in keys.get("pads", {}).items() if name not in modules}
     if "core_margin" in keys and keep_core:
         left, bottom, right, top = keys["core_margin"]
