@@ -11,7 +11,6 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from eda_floorplan.geometry.polygons import bounds
-from eda_floorplan.inspection.fixed import fixtures_of
 from eda_floorplan.inspection.layouts.found import Found, FoundPin
 from eda_floorplan.inspection.layouts.outlines import taken
 from eda_floorplan.inspection.metal import macro_metal, pin_metal
@@ -72,6 +71,7 @@ def fitted(found: Found, design: Design | None, tech: Technology, stored: Plan |
         grid=design is not None and not design.sized,
         outline=list(map(moved, found.die)) if found.die else None,
         fixed=found.fixed,
+        permeable=found.permeable,
     )
     pins = {
         name: FoundPin(moved(at), net, [(k, moved_box(box)) for k, box in metal], layer)
@@ -89,9 +89,6 @@ def fitted(found: Found, design: Design | None, tech: Technology, stored: Plan |
     if found.source:
         case.pins = pin_metal(pins)
         case.metal = list(macro_metal(case, found, case.pins))
-    if found.source or ring:
-        solids = {name: moved_box(box) for name, box in found.solids.items()}
-        case.fixtures = fixtures_of(case, found, solids, ring)
     inside = {k: [(pin, moved(at)) for pin, at in some] for k, some in found.block_pins.items()}
     return Fitted(case, own, inside, ring)
 

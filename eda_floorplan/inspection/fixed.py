@@ -1,42 +1,50 @@
-"""What a layout fixes besides its modules: cells, the pad ring, wiring, and its core."""
+"""What a DEF fixes besides its modules: cells, pad rows, wiring, blockages, regions and rows."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from eda_floorplan.inspection.layouts.found import Found
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.module import NotGiven
-from eda_floorplan.model.pad_ring import RingCell
-from eda_floorplan.model.plan import Box
 from eda_floorplan.verify.case import Case
-from eda_floorplan.verify.fixtures import Fixtures, Solid
+from eda_floorplan.verify.rules import fixed, metal
+from eda_floorplan.verify.verdict import CODES, Verdict, Violation
+
+_RULES = (
+    fixed.check_solids,
+    fixed.check_regions,
+    metal.check_macros_on_wires,
+    metal.check_pins_on_wires,
+    metal.check_overhangs,
+)
 
 
-def fixtures_of(
-    case: Case, found: Found, cells: Mapping[str, Box], ring: Sequence[RingCell]
-) -> Fixtures:
-    """The design's, and the layout's own. Its `cells` and `ring` are in the case's coordinates."""
-    keys = {key: value for key, value in found.frame.items() if key in ("pad_rows", "metal")}
-    own = Fixtures.of(Design(**keys), case.tech)
-    given = Fixtures.of(case.design, case.tech) if case.design else Fixtures(scale=own.scale)
-    solids = [
-        *given.solids,
-        *own.solids,
-        *(Solid(name, box, "cell") for name, box in cells.items()),
-        *(Solid(cell.name, cell.box, "pad cell") for cell in ring if cell.part != "bond pad"),
-    ]
-    macros = {name: macro.master for name, macro in found.macros.items() if macro.master.hard}
+def with_fixed_things(verdict: Verdict, case: Case, found: Found) -> Verdict:
+    """Add the faults of the DEF's macros and pins against all that it fixes, each fault once."""
+    if found.source is None or found.library is None or found.die is None:
+        return verdict
+    from eda_floorplan.readers.defs.judging import case_of
+
+    library, scale = found.library, case.frame.dbu_per_um
+    own = case_of(found.source, lambda k: library.cell(k) if k in library else None, scale, library)
+    for rule in _RULES:
+        rule(own)
+    told = {(v.code, v.box) for v in verdict.violations}
+    overlapping = {name for v in verdict.violations if v.code == "overlap" for name in v.modules}
+
+    def is_new(fault: Violation) -> bool:
+        as_overlap = fault.code == "region" and overlapping.issuperset(fault.modules)
+        return (fault.code, fault.box) not in told and not as_overlap
+
+    every = (*verdict.violations, *filter(is_new, own.violations))
     return replace(
-        given,
-        solids=list({solid.name: solid for solid in solids}.values()),
-        wires=list(dict.fromkeys([*given.wires, *own.wires])),
-        macros={**macros, **given.macros},
+        verdict, violations=tuple(sorted(every, key=lambda v: list(CODES).index(v.code)))
     )
 
 
 def with_found_core(design: Design, found: Found) -> Design:
-    """A design that leaves its core open has that of the layout's rows."""
-    margin = found.frame.get("core_margin") if isinstance(design.core_margin, NotGiven) else None
-    return replace(design, core_margin=margin) if margin and design.netlist else design
+    """A netlist that leaves its core open has that of the layout's rows."""
+    if design.netlist is None or design.rows or not isinstance(design.core_margin, NotGiven):
+        return design
+    return replace(design, core_margin=found.frame.get("core_margin", design.core_margin))

@@ -16,11 +16,13 @@ from eda_floorplan.geometry.polygons import bounds
 from eda_floorplan.inspection.against import design_against
 from eda_floorplan.inspection.block_pins import check_block_pins
 from eda_floorplan.inspection.fitting import fitted
+from eda_floorplan.inspection.fixed import with_fixed_things
 from eda_floorplan.inspection.insides import Reader, insides
 from eda_floorplan.inspection.layouts.found import Found
 from eda_floorplan.inspection.layouts.source import layout_format
 from eda_floorplan.inspection.layouts.stored import found_in
 from eda_floorplan.inspection.layouts.stream import Request, read_stream
+from eda_floorplan.inspection.pads import on_edges
 from eda_floorplan.inspection.reports.report import Report
 from eda_floorplan.inspection.ring import check_io_cells, with_found_ring
 from eda_floorplan.inspection.sketch import sketch_of
@@ -220,7 +222,7 @@ def _report(
         design = design if stored else _with_likely_core(design, tech, found)
     case, pins, block_pins, ring = fit = fitted(found, design, tech, stored)
     slanted = check_slanted(case)
-    check_pin_rules(case, pins)
+    check_pin_rules(case, on_edges(case, pins))
     check_block_pins(case, block_pins)
     if not (design and design.pad_ring):
         check_io_cells(case, ring)
@@ -231,7 +233,8 @@ def _report(
         sketch = sketch_of(case, design, tech)
         if inner := insides(sketch, stored, read_inside):
             check_insides(case, replace(sketch, inner=inner), check_plan)
-    return Report(found, fit, judge(case), slanted, tech, name, stored, inner)
+    verdict = with_fixed_things(judge(case), case, found)
+    return Report(found, fit, verdict, slanted, tech, name, stored, inner)
 
 
 def _with_likely_core(design: Design, tech: Technology, found: Found) -> Design:

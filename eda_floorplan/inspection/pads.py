@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from eda_floorplan.geometry.polygons import Edge, centre, edges
 from eda_floorplan.inspection.layouts.found import FoundPin
@@ -10,7 +10,7 @@ from eda_floorplan.inspection.sketch import sketch_of
 from eda_floorplan.model.derived.buses import pin_layer
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import quietly
-from eda_floorplan.model.pads import Pad, PadPin, Pins, Shape
+from eda_floorplan.model.pads import SIDES, Pad, PadPin, Pins, Shape
 from eda_floorplan.model.plan import Box, Plan, Point
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.pads.tracks import Lane
@@ -45,7 +45,7 @@ def pads_in(
     for name, bits in pins.items():
         pad, pin = design.pad_specs[name], bits[len(bits) // 2]
         if pad.side:
-            pads[name] = _onto_side(rim, pin.at, pad, step)
+            pads[name] = _onto_side(rim, pin.at, pad.sides, step)
         elif pad.layer and pin.layer and len(bits) == 1:
             (x0, y0, x1, y1), (x, y) = pin.box, pads[name]
             pads[name] = pads[name] if x0 <= x <= x1 and y0 <= y <= y1 else centre(pin.box)
@@ -54,6 +54,17 @@ def pads_in(
         finer = case.tech.dbu_per_um // tech.dbu_per_um
         pads |= {name: (planned[name][0] * finer, planned[name][1] * finer) for name in lacking}
     return {name: pads[name] for name in design.pads}
+
+
+def on_edges(case: Case, pins: Pins) -> Pins:
+    """Other tools set pins back from the die's edge. Each counts where that is nearest."""
+    rim, pads = edges(case.die_ring), case.design.pad_specs if case.design else {}
+    return {
+        name: tuple(pin._replace(at=_onto_side(rim, pin.at, SIDES, 1)) for pin in bits)
+        if pads[name].side
+        else bits
+        for name, bits in pins.items()
+    }
 
 
 def in_units_of(pins: Pins, finer: Technology, tech: Technology) -> Pins:
@@ -96,8 +107,8 @@ def _pin(case: Case, rim: list[Edge], pad: Pad, found: FoundPin) -> PadPin:
     return PadPin(at, layer_name, box, tuple(Shape(*shape) for shape in more))
 
 
-def _onto_side(rim: list[Edge], point: Point, pad: Pad, step: int) -> Point:
-    """The nearest point of the die's edge on one of the pad's sides."""
-    facing = [edge for edge in rim if edge.side in pad.sides]
+def _onto_side(rim: list[Edge], point: Point, sides: Collection[str], step: int) -> Point:
+    """The nearest point of the die's edge on one of some sides."""
+    facing = [edge for edge in rim if edge.side in sides]
     edge = min(facing, key=lambda edge: edge.remoteness(point))
     return edge.point(min(max(round(point[1 - edge.axis] / step) * step, edge.low), edge.high))

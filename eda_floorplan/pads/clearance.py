@@ -4,23 +4,30 @@ from __future__ import annotations
 
 from array import array
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
 from eda_floorplan.geometry.arrays import Bools
 from eda_floorplan.geometry.metal import macro_metal
 from eda_floorplan.geometry.obstacles import Obstacles, cell_rect
+from eda_floorplan.geometry.polygons import ceil_to, floor_to
 from eda_floorplan.model.pads import PadPin
 from eda_floorplan.model.plan import Ints, Plan
+from eda_floorplan.model.power import PowerRules
 from eda_floorplan.pads.tracks import Lane
 
 
 class Clearance:
-    """Macros' metal, all fixed metal, routing blockages, the pad ring, and the pins so far."""
+    """Macros' metal, fixed metal, blockages, power straps, the pad ring, and the pins so far."""
 
     def __init__(self, plan: Plan) -> None:
         found: defaultdict[str, list[Ints]] = defaultdict(list)
-        for layer, boxes in (*macro_metal(plan), *Obstacles(plan.design, plan.tech).metal.items()):
+        for layer, boxes in (
+            *macro_metal(plan),
+            *_straps(plan),
+            *Obstacles(plan.design, plan.tech).metal.items(),
+        ):
             found[layer].append(boxes)
         ring = [cell_rect(cell) for cell in plan.design.cells if cell.kind == "pad"]
         for routing in plan.tech.routing if ring else ():
@@ -64,3 +71,18 @@ def _blocked(lane: Lane, boxes: Ints) -> Ints:
     reach = lane.layer.half_width + gap
     blocked: Ints = boxes[:, 1 - axis :: 2] + (-reach, reach)
     return blocked
+
+
+def _straps(plan: Plan) -> Iterator[tuple[str, Ints]]:
+    """Those that the flow will lay, unless a DEF has its own. They may reach the die's edges."""
+    design, tech = plan.design, plan.tech
+    if tech.power_grid is None or any(metal.use in ("POWER", "GROUND") for metal in design.metal):
+        return
+    left, bottom, right, top = (round(tech.dbu(length)) for length in design.margins)
+    x, y = (1, 1) if design.rows else tech.placement_dbu
+    far = floor_to(plan.die[0] - right, x), floor_to(plan.die[1] - top, y)
+    core = ceil_to(left, x), ceil_to(bottom, y), *far
+    for layer, axis, span in PowerRules(tech, core).straps():
+        box = np.array([[0, 0, *plan.die]])
+        box[0, axis::2] = span
+        yield layer, box

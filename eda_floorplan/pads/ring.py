@@ -64,7 +64,15 @@ def with_ring(
                 return _Ring(cells, start.die).design(limit, start.design.cells)
             except NoPlanError:
                 warn("The I/O cells do not all fit round their earlier seats, so they move.")
-    return _Ring(cells, die).design(limit)
+    try:
+        return _Ring(cells, die).design(limit)
+    except NoPlanError as error:
+        if design.pad_ring or not design.netlist_def:
+            raise
+        warn(
+            f"These I/O cells stay unplaced, as the DEF has them: {listing(cells.movable)}. {error}"
+        )
+        return design
 
 
 def ring_of(plan: Plan) -> list[RingCell]:

@@ -8,7 +8,8 @@ import pytest
 
 import eda_floorplan as ef
 from eda_floorplan.export.formats import write_flow
-from eda_floorplan.export.lefdef.flat_def import flat_def
+from eda_floorplan.export.lefdef.flat_def import FlatDesign, flat_def
+from eda_floorplan.geometry.polygons import area
 from eda_floorplan.model.technology import Site
 from tests.export.consumers import polygon, si2_defs
 from tests.flows.chips import TECHS, chip, ram_size, regions, rows, section, with_macros
@@ -149,13 +150,21 @@ def test_a_margin_or_a_halo_that_the_flow_would_fail_on_is_named(told):
 
 
 @pytest.mark.parametrize(
-    ("keys", "margin"), [({}, 16.5), ({"core_margin": 0}, 0), ({"outline": (60, 60)}, 0)]
+    ("keys", "margins"),
+    [
+        ({}, (16.8, 18.9, 16.5, 16.5)),
+        ({"core_margin": 0}, (0, 0, 0, 0)),
+        ({"outline": (90, 90)}, (16.8, 18.9, 16.56, 18.18)),
+        ({"outline": (60, 60)}, (0, 0, 0, 0)),
+    ],
 )
-def test_the_technology_gives_a_free_die_its_margin(keys, margin):
+def test_the_technology_gives_its_margin_on_whole_sites_if_all_still_fits(keys, margins):
     design = ef.Design(modules={"a": {"area": 900}}, **keys)
     plan = ef.plan(design, "ihp-sg13g2", effort="paper", jobs=1, halo=1)
-    assert plan.design.margins == (margin,) * 4
-    assert min(plan.modules["a"].bbox[:2]) >= 1000 * margin
+    assert plan.design.margins == margins
+    if any(margins):
+        (fence,) = FlatDesign(plan).fences
+        assert sum(map(area, fence.boxes)) >= 900e6
 
 
 @pytest.mark.parametrize("flow", ["openroad", "orfs", "librelane", "blocks"])

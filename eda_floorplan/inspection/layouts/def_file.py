@@ -53,7 +53,9 @@ def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str |
     wanted = design.modules if design else {}
     drawing = _Drawing(source)
     inside = tuple(f"{block}/" for block in design.nested) if design else ()
+    users = {each.name for each in design.regions} - wanted.keys() if design else ()
     regions = [each for each in records.regions(source) if not each.name.startswith(inside)]
+    regions = [each for each in regions if each.name not in users]
     fences = {each.name: drawing.fence(each) for each in regions}
     components = {
         name: each
@@ -67,7 +69,6 @@ def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str |
     components = {k: each for k, each in components.items() if each.name not in given}
     has_more = bool(regions or ring or (design and design.netlist))
     blocks = _blocks(components, masters, wanted, has_more)
-    fixed = [c for k, c in others.items() if k not in blocks and c.placement and c.placement.fixed]
     macros = {k: Macro(blocks[k], master) for k, master in masters.modules(blocks).items()}
     # An unplaced component of no known master is a gate, if the design does not call it a module.
     listed = blocks if design is None else macros
@@ -98,13 +99,13 @@ def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str |
         macros=macros | {k: Macro(blocks[k], Module()) for k in unplaced if k not in macros},
         pins=dict(drawing.pins()),
         ring=ring,
-        solids={
-            each.name: drawing.box(each, size)
-            for each in fixed
-            if not masters.ring_part(each.master) and (size := masters.size(each.master))
+        permeable={
+            name
+            for name, each in zip(names[len(outlines) :], regions, strict=True)
+            if (each.item.value("TYPE") or "").upper() != "FENCE"
         },
         source=source,
-        lefs=masters.files,
+        library=masters.library,
     )
 
 

@@ -18,6 +18,7 @@ from eda_floorplan.readers.defs.records import Component
 from eda_floorplan.readers.defs.syntax import DefFile
 from eda_floorplan.readers.libraries import lef, lef_values
 from eda_floorplan.readers.libraries.lef_syntax import Block
+from eda_floorplan.readers.netlists.library import Library
 from eda_floorplan.readers.text.files import read_text
 
 _DEFINES_OVERLAP = re.compile(r"\bTYPE\s+OVERLAP\b", re.IGNORECASE)
@@ -34,10 +35,8 @@ class Masters:
         self._source, self._design = source, design
         self._macros: dict[str, Block] = {}
         self._modules: dict[str, Module] = {}
-        self._overlap: set[str] = set()
         self._unread: list[InputError] = []
-        self.files: list[Path] = []
-        """Those that were read."""
+        self._files: list[Path] = []
         folder = source.path.parent
         self._beside = sorted([*folder.glob("*.lef"), *folder.glob("*.lef.gz")])
         own = sorted({Path(m.lef) for m in design.modules.values() if m.lef}) if design else []
@@ -49,17 +48,14 @@ class Masters:
                     self._add(path)
                 except InputError as error:
                     self._unread.append(error)
-        if any(self._macros[name].all("OBS") for name in self.blocks(needed) & self._macros.keys()):
-            self._overlap |= lef.overlap_layers(*self._technologies_beside())
+        known = (self._macros[name] for name in needed & self._macros.keys())
+        shaped = any(macro.all("OBS") and not lef.is_standard_cell(macro) for macro in known)
+        self.library = Library([*self._files, *(self._technologies_beside() if shaped else ())])
 
     def blocks(self, names: Collection[str]) -> set[str]:
         """Those that are neither standard cells nor covers."""
-        known = {name: macro for name in names if (macro := self._macros.get(name))}
-        return set(names) - {
-            name
-            for name, macro in known.items()
-            if lef.is_standard_cell(macro) or macro.options("CLASS")[:1] == ["COVER"]
-        }
+        known = (name for name in names if name in self._macros)
+        return set(names) - {k for k in known if self.library.cell(k).role in ("gate", "cover")}
 
     def ring_part(self, name: str) -> Part | None:
         """What a master is in a pad ring, if anything. A square spacer is a corner."""
@@ -101,19 +97,21 @@ class Masters:
 
     def _module(self, master: str) -> Module:
         if master not in self._modules:
-            self._modules[master] = lef.hard_module(self._macros[master], self._overlap)
+            module = self.library.cell(master).module
+            self._modules[master] = module or lef.hard_module(self._macros[master])
         return self._modules[master]
 
     def _add(self, path: Path) -> None:
         require_file(path)
         library = lef.read_lef(path)
-        self.files.append(path)
-        self._overlap |= lef.overlap_layers(library)
+        self._files.append(path)
         self._macros = {unescaped(k): m for k, m in lef.macros(library).items()} | self._macros
 
-    def _technologies_beside(self) -> Iterator[Block]:
-        for path in self._beside:
+    def _technologies_beside(self) -> Iterator[Path]:
+        """Those that say which layer has the outlines of macros."""
+        for path in (path for path in self._beside if path not in self._files):
             with suppress(InputError):
                 require_file(path)
                 if _DEFINES_OVERLAP.search(read_text(path)):
-                    yield lef.read_lef(path)
+                    lef.read_lef(path)
+                    yield path

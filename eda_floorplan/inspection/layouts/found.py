@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
@@ -21,6 +20,7 @@ from eda_floorplan.verify.shapes import Shapes
 if TYPE_CHECKING:
     from eda_floorplan.readers.defs.records import Component
     from eda_floorplan.readers.defs.syntax import DefFile
+    from eda_floorplan.readers.netlists.library import Library
 
 _BY_MIRROR_AND_QUARTERS = ("N", "W", "S", "E", "FS", "FW", "FN", "FE")
 
@@ -64,21 +64,20 @@ class Found:
     block_pins: Mapping[str, Sequence[tuple[str, Point]]] = field(default_factory=dict)
     """By module, the labels of the pins in its cell."""
     ring: Sequence[RingCell] = ()
-    solids: Mapping[str, Box] = field(default_factory=dict)
-    """The fixed standard cells."""
+    permeable: Collection[str] = ()
+    """The regions that are no fences."""
     source: DefFile | None = None
-    lefs: Sequence[Path] = ()
-    """The DEF, if it is one, and the LEF files that were read for it."""
+    library: Library | None = None
+    """The DEF, if it is one, and the cells of the LEF files that were read for it."""
 
     @cached_property
     def frame(self) -> Mapping[str, Any]:
         """What a DEF prescribes besides its components, as the keys of a design."""
-        if self.source is None:
+        if self.source is None or self.library is None:
             return {}
         from eda_floorplan.readers.defs.frame import FrameReader
-        from eda_floorplan.readers.netlists.library import Library
 
-        return FrameReader(self.source, Library(self.lefs)).keys()
+        return FrameReader(self.source, self.library, signals=False).keys()
 
     @property
     def fixed(self) -> set[str]:

@@ -136,7 +136,8 @@ def _whole_cell(path: Path, top: str, shapes: Shapes) -> Ring | None:
     if not _is_small(path):
         warn("No die is drawn, so it is taken to be the box around the outlines.")
         return None
-    whole = read_layers(path, None).cell(top).bbox()
+    layout = read_layers(path, None)
+    whole = layout.cell(top).bbox()
     if 2 * np.ptp(shapes.xy, axis=0).astype(float).prod() > whole.area():
         return None
     x, y = (0 if -whole.width() < 100 * at < 0 else at for at in (whole.left, whole.bottom))

@@ -25,7 +25,6 @@ from eda_floorplan.inspection.sketch import sketch_of
 from eda_floorplan.model.arguments import checks_arguments
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, NoPlanError, listing
-from eda_floorplan.model.pads import Pins
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import Orientation, Pair, Rect
 from eda_floorplan.model.technology import Technology
@@ -205,11 +204,12 @@ class Report:
             )
             raise NoPlanError(Fault("illegal-plan", message))
         sketch = self._sketch()
-        whole = sketch.pins.keys() == sketch.pads.keys() and self._has_metal(sketch.pins)
+        whole = sketch.pins.keys() == sketch.pads.keys() and all(
+            bits[len(bits) // 2].at == sketch.pads[name]
+            and (bits[0].layer or not self._tech.routing)
+            for name, bits in sketch.pins.items()
+        )
         return floorplan.Plan.of(sketch if whole else replace(sketch, pins={}))
-
-    def _has_metal(self, pins: Pins) -> bool:
-        return not self._tech.routing or all(pin.layer for bits in pins.values() for pin in bits)
 
     def to_sketch(self) -> Plan:
         """The layout as a plan that may be illegal, to be given to `plan` as its `start`."""

@@ -25,7 +25,8 @@ def place_pads(floor: Floor) -> dict[str, list[Pin]]:
         warn(
             f"These pads have several bits, so their pins lie around their 'at': {listing(buses)}."
         )
-    moves = ((math.dist(pins[n][len(pins[n]) // 2].at, planned[n]), n) for n in wires)
+    wished = (name for name in wires if specs[name].at or name not in floor.plan.pins)
+    moves = ((math.dist(pin.at, planned[name]), name) for name in wished for pin in pins[name])
     distance, moved = max(moves, default=(0, ""))
     if distance:
         goal = "the nearest free tracks" if floor.tech.routing else "the die"

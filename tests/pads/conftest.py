@@ -1,0 +1,3 @@
+from tests.export.conftest import told
+
+__all__ = ["told"]
