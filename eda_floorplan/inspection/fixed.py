@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from eda_floorplan.geometry.polygons import corners, rectangles
 from eda_floorplan.inspection.layouts.found import Found
-from eda_floorplan.model.design import Design
 from eda_floorplan.model.module import NotGiven
+from eda_floorplan.model.plan import Box, Plan
+from eda_floorplan.model.space import BySide, Margins
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.rules import fixed, metal
 from eda_floorplan.verify.verdict import CODES, Verdict, Violation
@@ -43,8 +45,20 @@ def with_fixed_things(verdict: Verdict, case: Case, found: Found) -> Verdict:
     )
 
 
-def with_found_core(design: Design, found: Found) -> Design:
-    """A netlist that leaves its core open has that of the layout's rows."""
+def with_found_core(plan: Plan, found: Found) -> Plan:
+    """A netlist that leaves its core open has that of the layout's rows, if that is another."""
+    design = plan.design
     if design.netlist is None or design.rows or not isinstance(design.core_margin, NotGiven):
-        return design
-    return replace(design, core_margin=found.frame.get("core_margin", design.core_margin))
+        return plan
+
+    def sites(margin: BySide) -> list[Box]:
+        left, bottom, right, top = (round(plan.tech.dbu(side)) for side in Margins.of(margin))
+        core = left, bottom, plan.die[0] - right, plan.die[1] - top
+        return rectangles(corners(core), plan.tech.placement_dbu)
+
+    margin = found.frame.get("core_margin", 0)
+    return (
+        plan
+        if sites(margin) == sites(0)
+        else replace(plan, design=replace(design, core_margin=margin))
+    )

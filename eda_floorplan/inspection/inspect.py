@@ -217,7 +217,7 @@ def _report(
     name: str,
     read_inside: Reader = lambda name, design: None,
 ) -> Report:
-    if design and design.sized and not found.pad_pins:
+    if design and design.sized:
         design = with_found_ring(design, tech, found)
         design = design if stored else _with_likely_core(design, tech, found)
     case, pins, block_pins, ring = fit = fitted(found, design, tech, stored)

@@ -43,16 +43,13 @@ def with_found_ring(design: Design, tech: Technology, found: Found) -> Design:
     """
     if not (found.ring and found.die and design.netlist and io_cells(design)):
         return design
-    own = {cell.name for cell in design.cells} - set(
-        design.pad_ring.unlisted if design.pad_ring else ()
-    )
-    ring = ring_cells(found)
+    ring, own = ring_cells(found), {cell.name: cell for cell in design.cells}
     names = {cell.name for cell in ring}
-    if not design.pad_ring and own.issuperset(names & set(io_cells(design))):
+    if set(ring) == {cell for cell in own.values() if cell.kind == "pad"}:
         return design
-    kept = (
-        c for c in design.cells if c.name not in names and not (c.kind == "pad" and design.pad_ring)
-    )
+    if not design.pad_ring and own.keys() >= names.intersection(io_cells(design)):
+        return design
+    kept = (cell for cell in own.values() if cell.name not in names and cell.kind != "pad")
     cells, numbers = (*kept, *ring), design.netlist.instance_numbers
     fixed = {numbers[c.name]: Place(c.at, c.orientation) for c in ring if c.name in numbers}
     netlist = replace(design.netlist, fixed={**design.netlist.fixed, **fixed})

@@ -197,7 +197,7 @@ class PinPlacer:
                 here &= np.isin(tracks, opposite.among(tracks, self.ring))
             allowed |= here
         tracks = tracks[allowed & self.clearance.clear(lane, tracks, spacing)]
-        return lane.among(tracks, self.ring) if lane.layer.name else tracks
+        return lane.among(tracks, self.ring)
 
     def _free(self, port: Port, lane: Lane) -> Ints:
         tracks = self._tracks(lane.layer.name, 1 - lane.edge.axis)

@@ -58,6 +58,8 @@ class Lane(NamedTuple):
     def among(self, tracks: Ints, ring: Ring) -> Ints:
         """Those of some ascending tracks on which a pin lies on the edge, and in a polygon."""
         edge, margin = self.edge, self.layer.margin
+        if not self.layer.depth:
+            return tracks[(edge.low < tracks) & (tracks < edge.high)]
         spans = ((max(low, edge.low), min(high, edge.high)) for low, high in self.inside(ring))
         ends = (tracks.searchsorted((low + margin, high - margin + 1)) for low, high in spans)
         return np.concatenate([tracks[:0], *(tracks[first:last] for first, last in ends)])

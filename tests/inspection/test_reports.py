@@ -45,6 +45,7 @@ def test_the_table_and_the_json(pair, design, cli):
         "die_bbox": [0, 0, 30, 20],
         "dead_space": 0.5,
         "hpwl": 30,
+        "congestion": {"hottest": 0.1, "peak": 0.1, "peak_at": [12.5, 2.5], "unit": "um/um2"},
         "modules": {
             "cpu": {"kind": "I", "area": 200, "bbox": [0, 0, 20, 10]},
             "ram": {"kind": "I", "area": 100, "bbox": [20, 0, 30, 10]},

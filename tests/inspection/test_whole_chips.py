@@ -41,7 +41,7 @@ def layout_of(tmp_path, build):
         if box:
             made.shapes(layout.layer(layer, 0)).insert(db.DBox(*box))
         for child, x, y in children:
-            made.insert(db.DCellInstArray(child.cell_index(), db.DTrans(x, y)))
+            made.insert(db.DCellInstArray(child.cell_index(), db.DVector(x, y)))
         return made
 
     build(cell, layout)
@@ -78,7 +78,7 @@ def test_a_pin_that_is_off_its_block_is_reported(tmp_path):
     layout = db.Layout()
     layout.read(str(tmp_path / "a.gds"))
     for cell in layout.top_cell().each_child_cell():
-        layout.cell(cell).shapes(layout.layer(235, 4)).transform(db.DTrans(3, 3))
+        layout.cell(cell).shapes(layout.layer(235, 4)).transform(db.DTrans(db.DVector(3, 3)))
     layout.write(str(tmp_path / "b.gds"))
     found = ef.inspect(tmp_path / "b.gds", tech="sky130", against=design).violations
     assert {v.modules for v in found if v.code == "pin"} == {("a",), ("b",)}

@@ -107,8 +107,7 @@ class Report:
         """The figures that `plan` gives its own plans, if the layout has a design."""
         if self._case.design is None:
             return None
-        sketch = self._sketch()
-        return Metrics(replace(sketch, design=with_found_core(sketch.design, self._found)))
+        return Metrics(with_found_core(self._sketch(), self._found))
 
     def _sketch(self) -> Plan:
         assert self._case.design is not None
