@@ -88,7 +88,7 @@ class PowerRules:
             x0, y0 = (-(-margins[k] // site[k]) * site[k] for k in (0, 1))
             x1, y1 = ((die[k] - margins[k + 2]) // site[k] * site[k] for k in (0, 1))
             core = x0, y0, x1, y1
-        supply = (each for each in design.metal if each.use in ("POWER", "GROUND"))
+        supply = (m for m in design.metal if m.use in ("POWER", "GROUND") and not m.via)
         return cls(tech, core, [(each.use, each.layer, box(each.rect)) for each in supply])
 
     @property

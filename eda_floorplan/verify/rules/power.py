@@ -61,9 +61,10 @@ class _Grid:
         self.straps: dict[tuple[str, str], list[tuple[int, int]]] = {}
         self.macro_grids: tuple[MacroGrid, ...] = ()
         self._known: dict[object, list[_Crossing]] = {}
-        for layer, rect, _, use in design.metal:
-            if use in ("POWER", "GROUND") and layer in self.axes:
-                box, axis = self._units(rect).reshape(2, 2), self.axes[layer]
+        for metal in design.metal:
+            layer, use = metal.layer, metal.use
+            if use in ("POWER", "GROUND") and layer in self.axes and not metal.via:
+                box, axis = self._units(metal.rect).reshape(2, 2), self.axes[layer]
                 if 2 * np.ptp(box[:, 1 - axis]) >= np.ptp(self.core[:, 1 - axis]):
                     self.straps.setdefault((layer, use), []).append(tuple(box[:, axis]))
         if not self.straps and self.tech.power_grid:
