@@ -46,6 +46,13 @@ class RingRows:
         parts = [*fillers, *(cells.masters[name] for name in cells.movable)]
         depths = (_depth(cells.fixed[name].box, side) for name, side in self.fixed_sides.items())
         self.depth = max([*(cells.size(master)[1] for master in parts), *depths], default=0)
+        sizes = {master.name: cells.size(master) for master in parts}
+        if sideways := [name for name, (w, d) in sizes.items() if d < w == self.depth]:
+            message = (
+                f"These masters are drawn for the east and west sides: {listing(sideways)}. The "
+                "ring turns cells that are drawn for the south or the north. Give theirs 'at'."
+            )
+            raise InputError(Fault("conflict", message))
         self.bend = max(self.depth, *cells.size(self.corner)) if self.corner else self.depth
         """What a corner takes of each side."""
         turns_only = any(m.module and m.module.symmetry == ("R90",) for m in parts)

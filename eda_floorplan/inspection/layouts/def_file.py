@@ -13,8 +13,10 @@ import klayout.db as db
 from eda_floorplan.geometry.polygons import (
     Frame,
     Ring,
+    area,
     bounds,
     box_array,
+    clipped,
     corners,
     grown,
     overlapping,
@@ -210,7 +212,10 @@ def _components(source: DefFile, design: Design | None) -> dict[str, Component]:
 
 
 def _ring(components: dict[str, Component], masters: Masters, drawing: _Drawing) -> list[RingCell]:
-    """The pad cells that are placed, and the cover cells and area I/O cells that lie on them."""
+    """The pad cells that are placed, and the cover cells on them.
+
+    A pad cell that lies wholly on one of twice its area is a bond pad too.
+    """
     parts = {name: masters.ring_part(name) for name in {c.master for c in components.values()}}
     ring = [
         RingCell(c.name, c.master, drawing.box(c, size), c.placement.orientation, part)
@@ -218,6 +223,12 @@ def _ring(components: dict[str, Component], masters: Masters, drawing: _Drawing)
         if (part := parts[c.master]) and c.placement and (size := masters.size(c.master))
     ]
     below = box_array([grown(cell.box, 1) for cell in ring if cell.part == "I/O cell"])
+    for k, cell in enumerate(ring):
+        under = below[overlapping(below, cell.box)].tolist() if cell.part == "I/O cell" else ()
+        if any(
+            clipped(cell.box, box) == cell.box and area(box) > 2 * area(cell.box) for box in under
+        ):
+            ring[k] = cell._replace(part="bond pad")
     return [cell for cell in ring if cell.part != "bond pad" or overlapping(below, cell.box)]
 
 

@@ -64,7 +64,7 @@ class Masters:
         kind, *sort = macro.options("CLASS") or [""]
         if kind == "ENDCAP" and sort and sort[0].endswith(("LEFT", "RIGHT")) and sort[0][0] in "TB":
             return "corner"
-        if kind == "COVER" or (kind, *sort) == ("PAD", "AREAIO"):
+        if kind == "COVER":
             return "bond pad"
         if (kind, *sort) == ("PAD", "SPACER"):
             return "corner" if len(set(lef_values.size(macro))) == 1 else "filler"

@@ -77,7 +77,7 @@ class Found:
             return {}
         from eda_floorplan.readers.defs.frame import FrameReader
 
-        return FrameReader(self.source, self.library, signals=False).keys()
+        return FrameReader(self.source, self.library).keys()
 
     @property
     def fixed(self) -> set[str]:
