@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 from eda_floorplan.model.errors import Fault, NoPlanError
 from eda_floorplan.physical.floor import Floor
-from eda_floorplan.physical.pins.block_pins import TOP, BlockNetlist, wire
-from eda_floorplan.physical.pins.levels import inner_floor, inner_pads
+from eda_floorplan.physical.pins.block_pins import TOP, BlockNetlist
+from eda_floorplan.physical.pins.inside import inner_floor
+from eda_floorplan.physical.pins.levels import wired
 from eda_floorplan.physical.pins.pads import place_pads
 from eda_floorplan.physical.pins.pin import Pin
 from eda_floorplan.physical.pins.wires import Cell
 from eda_floorplan.physical.straps import StrapCutter
 from eda_floorplan.verify.case import PinMetal
 from eda_floorplan.verify.checker import check_pins
+from eda_floorplan.verify.rules.abutment import check_connections
 
 _MOST_SHORTS = 20
 
@@ -34,19 +35,29 @@ def checked_pads(floor: Floor) -> list[Pin]:
     return pins
 
 
-def checked_levels(floor: Floor, pads: Mapping[str, list[Pin]] | None = None) -> Level:
-    """The pins of the blocks at every level."""
-    netlist = wire(floor, pads)
-    net_of = {end: net for net, ends in netlist.nets.items() for end in ends}
-    metal = [PinMetal(p.name, net_of[TOP, p.name], *s) for p in netlist.pads for s in p.shapes]
-    for name, cell in netlist.cells.items():
-        for pin in () if cell.given else netlist.pins[name]:
-            net = net_of.get((floor.blocks[name].instance, pin.name), f"{name} {pin.name}")
-            metal += (PinMetal(pin.name, net, *shape, name) for shape in pin.shapes)
-    _require_no_shorts(floor, metal)
+def checked_levels(floor: Floor) -> Level:
+    """The pins of the blocks at every level. A plan that has no wiring yet gets it here."""
+    if floor.plan.wiring is None and floor.tech.routing:
+        floor.plan = wired(floor.plan)
+        if faults := check_connections(floor.plan):
+            refusal = f"The wires have {len(faults):,} fault(s), so nothing is written."
+            listed = (Fault(fault.code, fault.message) for fault in faults[:_MOST_SHORTS])
+            raise NoPlanError(Fault("illegal-plan", refusal), *listed)
+    level = _levels(floor)
+    pads = level.netlist.pads
+    net_of = {
+        pin: n for n, ends in level.netlist.nets.items() for owner, pin in ends if owner == TOP
+    }
+    _require_no_shorts(
+        floor, [PinMetal(p.name, net_of[p.name], *s) for p in pads for s in p.shapes]
+    )
+    return level
+
+
+def _levels(floor: Floor) -> Level:
+    netlist = BlockNetlist.of(floor)
     nested = (cell for cell in netlist.masters if cell.lead.name in floor.plan.inner)
-    below = {cell: checked_levels(inner_floor(floor, cell), inner_pads(cell)) for cell in nested}
-    return Level(netlist, below)
+    return Level(netlist, {cell: _levels(inner_floor(floor, cell)) for cell in nested})
 
 
 def _require_no_shorts(floor: Floor, pins: list[PinMetal]) -> None:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 Point = tuple[int, int]
@@ -96,6 +96,14 @@ class Wiring:
     """By module; those of one master have the same. An existing macro has none of ours."""
     joints: tuple[Joint, ...] = ()
     routes: tuple[Route, ...] = ()
+    tied: tuple[Pins, ...] = ()
+    """The inputs of feed-throughs that an instance does not use."""
+    exposed: tuple[Pins, ...] = ()
+    """The pins that the level's router reaches from above."""
+    pads: Mapping[str, Names] = field(default_factory=dict)
+    """The names of the pins of each pad that a net ends on."""
+    around: tuple[PinRun, ...] | None = None
+    """For the level inside a block, that block's pins. They are this level's pads."""
 
     def to_data(self) -> dict[str, Any]:
         """As plain data for JSON. Bits in turn are `["d", 0, 63]`."""
@@ -109,6 +117,10 @@ class Wiring:
             ],
             "joints": [[_pins_data(a), _pins_data(b), routed] for a, b, routed in self.joints],
             "routes": [_route_data(route) for route in self.routes],
+            "tied": [_pins_data(pins) for pins in self.tied],
+            "exposed": [_pins_data(pins) for pins in self.exposed],
+            "pads": {pad: _packed(names) for pad, names in self.pads.items()},
+            "around": None if self.around is None else [_run_data(run) for run in self.around],
         }
 
     @classmethod
@@ -118,7 +130,11 @@ class Wiring:
         for master in data["pins"]:
             pins |= dict.fromkeys(map(str, master["modules"]), tuple(map(_run, master["runs"])))
         joints = (Joint(_pins(a), _pins(b), bool(routed)) for a, b, routed in data["joints"])
-        return cls(pins, tuple(joints), tuple(map(_route, data["routes"])))
+        tied, exposed = (tuple(map(_pins, data[key])) for key in ("tied", "exposed"))
+        around = None if data["around"] is None else tuple(map(_run, data["around"]))
+        routes = tuple(map(_route, data["routes"]))
+        pads = {str(pad): _unpacked(names) for pad, names in dict(data["pads"]).items()}
+        return cls(pins, tuple(joints), routes, tied, exposed, pads, around)
 
 
 def bus_bit(name: str) -> tuple[str, int | None]:

@@ -7,7 +7,7 @@ the top down. Where an inside does not fit the shape that it got, the level abov
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
@@ -26,16 +26,13 @@ from eda_floorplan.model.errors import (
 )
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.pads import Pad
-from eda_floorplan.model.plan import PlacedModule, Plan
+from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.nesting.connecting import PlanLevel, connectable, mirrored
 from eda_floorplan.nesting.shapes import Wishes, inside_area, require_room
 from eda_floorplan.physical.pins.levels import pad_points
-from eda_floorplan.physical.pins.mirroring import facing_neighbours
 from eda_floorplan.physical.pins.room import behind_pins
 from eda_floorplan.runtime.progress import Interrupted
-
-PlanLevel = Callable[[Design, Plan | None], Plan]
-"""Plans a design of plain modules, from an earlier plan if there is one."""
 
 
 def plan_levels(
@@ -49,13 +46,16 @@ def plan_levels(
 
     `whitespace` is counted on top of what the blocks ask for, which only planning them tells.
     """
-    plan_level = partial(_clear_of_pins, plan_level, tech)
-    if not design.nested:
-        return _faced(plan_level(design, start), start)
-    try:
-        return _Planner(tech, plan_level).plan(design, start, whitespace)
-    except Interrupted:
-        raise KeyboardInterrupt from None
+
+    def plan_all(level: PlanLevel) -> Plan:
+        if not design.nested:
+            return mirrored(level(design, start), start)
+        try:
+            return _Planner(tech, level).plan(design, start, whitespace)
+        except Interrupted:
+            raise KeyboardInterrupt from None
+
+    return connectable(plan_all, partial(_clear_of_pins, plan_level, tech), start)
 
 
 def _clear_of_pins(
@@ -83,7 +83,7 @@ class _Planner:
 
     def plan(self, design: Design, start: Plan | None, whitespace: float | None = None) -> Plan:
         if not design.nested:
-            return _faced(self.plan_level(design, start), start)
+            return mirrored(self.plan_level(design, start), start)
         wishes = self._wishes(design, start)
         failures: list[NoPlanError] = []
         while True:
@@ -100,7 +100,7 @@ class _Planner:
                     if not any(others):
                         raise _together(failures) from None
                     continue
-                level = facing_neighbours(replace(level, design=design))
+                level = mirrored(replace(level, design=design), start)
                 inner, misfits = self._insides(level, start)
             if not misfits:
                 break
@@ -144,7 +144,7 @@ class _Planner:
         self, level: Plan, start: Plan | None
     ) -> tuple[dict[str, Plan], dict[str, NoPlanError]]:
         """The plan inside each block that holds one, and why the others do not."""
-        design, points = level.design, pad_points(level)
+        design, points = level.design, pad_points(level, start)
         inner: dict[str, Plan] = {}
         misfits: dict[str, NoPlanError] = {}
         for name, members in design.blocks.items():
@@ -176,13 +176,6 @@ class _Planner:
             sample, (x0, y0, x1, y1) = self._sample(level.design, name), placed.bbox
             if sample.die[0] <= x1 - x0 and sample.die[1] <= y1 - y0:
                 yield sample
-
-
-def _faced(level: Plan, start: Plan | None) -> Plan:
-    """A level that goes on from an earlier one keeps the mirror images that were chosen there."""
-    then = start.modules if start and level.design.masters else dict[str, PlacedModule]()
-    kept = any(then[name] == module for name, module in level.modules.items() if name in then)
-    return level if kept else facing_neighbours(level)
 
 
 def _area_before(design: Design, name: str, start: Plan | None) -> float | None:

@@ -82,14 +82,15 @@ def test_the_export_says_what_a_platform_will_lack(tmp_path, told):
     assert "-followpins" not in (tmp_path / "power.tcl").read_text()
 
 
-def test_a_pin_behind_a_neighbour_has_a_way_up(tmp_path):
-    rings = {name: box(10 * k, 0, 10 * k + 10, 10) for k, name in enumerate("abc")}
-    nets = [{"name": "far", "pins": ["a", "c"]}, {"name": "near", "pins": ["a", "b"]}]
-    write_flow(sized("sky130", (30, 10), rings, nets=[nets[0]]), "blocks", tmp_path)
+def test_a_pin_that_a_macros_buried_pin_needs_has_a_way_up(tmp_path):
+    rings = {name: box(10 * k, 0, 10 * k + 10, 10) for k, name in enumerate(("a", "ram"))}
+    pins = [{"name": "far", "layer": "met4", "rect": [10, 10, 11, 11]}]
+    modules, nets = {"ram": {"size": True, "pins": pins}}, [{"name": "far", "pins": ["a", "ram"]}]
+    write_flow(sized("sky130", (20, 10), rings, modules=modules, nets=nets), "blocks", tmp_path)
     macro = lef_macros(tmp_path / "blocks.lef", 1000)["a"]
     assert (macro["far"]["met3"].sized(300) & macro["OBS"]["met4"]).is_empty()
     assert "- LAYER met4 RECT" in (tmp_path / "blocks/a.def").read_text()
-    write_flow(sized("sky130", (30, 10), rings, nets=[nets[1]]), "blocks", tmp_path)
+    write_flow(sized("sky130", (20, 10), rings, nets=nets), "blocks", tmp_path)
     assert "BLOCKAGES" not in (tmp_path / "blocks/a.def").read_text()
 
 

@@ -103,7 +103,7 @@ def test_the_checker_reports_shorts_and_nothing_else():
 
 def test_a_short_is_never_written(tmp_path, monkeypatch):
     plan = planned({"p": "west"}, {"p": (0, 31)}, STRAPS)
-    monkeypatch.setattr("eda_floorplan.physical.pins.metal.macro_metal", lambda plan: ())
+    monkeypatch.setattr("eda_floorplan.pads.clearance.macro_metal", lambda plan: ())
     with pytest.raises(ef.NoPlanError, match="pin p touches the pin VSS of ram"):
         ef.write(plan, tmp_path / "a.def")
     assert not list(tmp_path.iterdir())

@@ -1,9 +1,11 @@
 """What the tests read back from written files."""
 
 import re
+from types import SimpleNamespace
 
 import klayout.db as db
 
+from eda_floorplan.export.pins import checked_levels
 from tests.flows.chips import section
 
 STRAPS = {
@@ -39,3 +41,13 @@ def lef_macros(path, dbu_per_um):
         elif keyword == "RECT":
             metal.insert(db.Box(*(round(float(word) * dbu_per_um) for word in words[:4])))
     return macros
+
+
+def wire(floor):
+    """A level's pins as they lie in the die, by module; its nets; its pads; and its wiring."""
+    netlist = checked_levels(floor).netlist
+    pins = {
+        name: [pin.to_die(floor.blocks[name].frame) for pin in cell.pins.values()]
+        for name, cell in netlist.cells.items()
+    }
+    return SimpleNamespace(pins=pins, nets=netlist.nets, pads=netlist.pads, wiring=netlist.wiring)

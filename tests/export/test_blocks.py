@@ -9,7 +9,7 @@ from eda_floorplan.model.derived.buses import bus_lengths
 from eda_floorplan.model.errors import InputError, NoPlanError
 from eda_floorplan.model.plan import Polygons
 from eda_floorplan.physical.floor import Floor
-from eda_floorplan.physical.pins.block_pins import wire
+from tests.blocks.written import wire
 from tests.export import consumers
 from tests.export.consumers import PDKS, SRAM, pdk_lefs, polygon, read_def, region, same, si2_defs
 from tests.export.plans import AWKWARD, box, sized, soc, tiled
@@ -66,7 +66,7 @@ def test_buses_abut_on_tracks_and_nothing_else_touches(tmp_path, data, si2, tech
     routing = {layer.name: layer for layer in plan.tech.routing}
     for net, other, bits in (("axi", "noc", 64), ("req", "dma", 8), ("mem", "ram", 16)):
         for name in (f"{net}[{bit}]" for bit in range(bits)):
-            assert top["nets"][name] == [["cpu", name], [other, name]]
+            assert sorted(top["nets"][name]) == [["cpu", name], [other, name]]
             (layer, mine), (same_layer, theirs) = pins["cpu"][name], pins[other][name]
             seam = mine & theirs
             assert layer == same_layer and seam.area() == 0
@@ -154,49 +154,51 @@ def test_pins_that_do_not_fit_name_the_edge_and_the_length(tmp_path):
         "and its 64 pin(s) on met3 need 44.12 µm"
     )
     assert not list(tmp_path.iterdir())
-    with pytest.raises(NoPlanError, match="'a' has no free track left on any side"):
+    with pytest.raises(NoPlanError, match=r"net1\[\d+\] cannot be connected"):
         blocks_lef(two_blocks("sky130", 20000, 0, True, bits=5000))
 
 
-def test_a_contact_that_nobody_required_takes_what_it_can(told):
-    pins = wire(Floor(two_blocks("sky130", 20000, 0, True))).pins
-    assert len(pins["a"]) == len(pins["b"]) == 64
-    assert len({pin.at for pin in pins["a"]} & {pin.at for pin in pins["b"]}) == 29
-    assert "touch too little" in told()
+def test_a_bus_that_is_wider_than_a_chance_contact_takes_the_gap():
+    wiring = wire(Floor(two_blocks("sky130", 20000, 0, True))).wiring
+    assert [(len(joint.a.names), joint.routed) for joint in wiring.joints] == [(64, True)]
 
 
-def test_a_real_macro_keeps_its_lef_and_its_pins(tmp_path, data, si2, told, capfd):
+def test_a_real_macro_keeps_its_lef_and_its_pins(tmp_path, data, si2, capfd):
     lef = data / "lef" / f"{SRAM}.lef"
     rings = {"cpu": box(0, 0, 160, 20), "ram": box(0, 20, 596.48 / 3.84, 20 + 118.78 / 3.78)}
     nets = [{"name": name, "pins": ["cpu", "ram"], "bits": 48} for name in ("A_DIN", "data")]
+    with pytest.raises(NoPlanError, match="no free pins of their name: data at ram"):
+        blocks_lef(
+            sized("ihp-sg13g2", (160, 60), rings, modules={"ram": {"lef": str(lef)}}, nets=nets)
+        )
+    nets = nets[:1]
     plan = sized("ihp-sg13g2", (160, 60), rings, modules={"ram": {"lef": str(lef)}}, nets=nets)
     _, pins = opened(plan, tmp_path, data, [lef])
     top, *_ = si2_defs(tmp_path, [tmp_path / "top.def", *tmp_path.glob("blocks/*")])
     assert capfd.readouterr() == ("", "")
     assert top["components"] == {"cpu": "cpu", "ram": SRAM}
-    assert top["nets"]["A_DIN[47]"] == [["cpu", "A_DIN[47]"], ["ram", "A_DIN[47]"]]
-    assert top["nets"]["data[0]"] == [["cpu", "data[0]"]] and "data at ram" in told()
+    assert sorted(top["nets"]["A_DIN[47]"]) == [["cpu", "A_DIN[47]"], ["ram", "A_DIN[47]"]]
     theirs = [shape for layer, shape in pins["ram"].values() if layer == "Metal2"]
     for name, (_, shape) in pins["cpu"].items():
         assert plan.modules["cpu"].bbox[3] - shape.top in (0, 210), "or a spacing from the macro"
         assert all(not shape.touches(b) or b == pins["ram"].get(name, [0, 0])[1] for b in theirs)
 
 
-def test_ports_say_where_a_net_ends_on_macros(told):
+def test_ports_say_where_a_net_ends_on_macros():
     names = ("d[0]", "d[1]", "q[0]", "q[1]", "m[0]", "m[1]")
     pins = [{"name": n, "layer": "met2", "rect": [k, 0, k + 0.5, 1]} for k, n in enumerate(names)]
     rings = {"a": box(0, 0, 5, 5), "b": box(10, 0, 15, 5), "c": box(20, 0, 25, 5)}
     nets = [
         {"name": "d", "pins": ["a", "b"], "bits": 2, "ports": {"a": "q"}},
-        {"name": "on", "pins": ["c", "a"], "ports": {"a": ["m[0]", "m[1]", "m[2]"]}},
+        {"name": "on", "pins": ["c", "a"], "ports": {"a": ["m[0]", "m[1]"]}},
     ]
     macros = {name: {"size": True, "pins": pins} for name in "ab"}
-    assert wire(Floor(sized("sky130", (25, 5), rings, modules=macros, nets=nets))).nets == {
+    found = wire(Floor(sized("sky130", (25, 5), rings, modules=macros, nets=nets))).nets
+    assert {net: sorted(ends) for net, ends in found.items()} == {
         "d[0]": [("a", "q[0]"), ("b", "d[0]")],
         "d[1]": [("a", "q[1]"), ("b", "d[1]")],
-        "on": [("c", "on"), ("a", "m[0]"), ("a", "m[1]")],
+        "on": [("a", "m[0]"), ("a", "m[1]"), ("c", "on")],
     }
-    assert "stay open: m[2] at a." in told()
     with pytest.raises(InputError, match="ports name 'c', which is not among its pins"):
         sized("sky130", (25, 5), rings, nets=[{"pins": ["a", "b"], "ports": {"c": "q"}}])
 
@@ -205,9 +207,9 @@ def test_nets_that_share_a_pad_are_one_net():
     rings = {"a": box(0, 0, 5, 5), "b": box(10, 0, 15, 5)}
     nets = [{"pins": pins} for pins in (["a", "p"], ["b", "q"], ["a", "p", "q"])]
     plan = sized("sky130", (15, 5), rings, {"p": (0, 2), "q": (15, 2), "r": (7, 0)}, nets=nets)
-    ends = [("PIN", "p"), ("PIN", "q"), ("a", "p"), ("a", "p_2"), ("b", "q")]
-    found = wire(Floor(plan)).nets
-    assert {net: sorted(pins) for net, pins in found.items()} == {"p": ends, "r": [("PIN", "r")]}
+    [route] = wire(Floor(plan)).wiring.routes
+    ends = [("", "p"), ("", "q"), ("a", "p"), ("a", "p_2"), ("b", "q")]
+    assert sorted((owner, name) for owner, [name] in route.ends) == ends
 
 
 def test_awkward_names_pass_all_readers(tmp_path, data, si2, capfd):
@@ -232,12 +234,6 @@ def test_a_pad_over_a_block_that_it_does_not_feed_is_a_blockage(tmp_path):
     assert (
         "- LAYER met3 RECT ( 0 27390 ) ( 800 27690 ) ;" in (tmp_path / "blocks/dma.def").read_text()
     )
-
-
-def test_a_net_of_many_modules_abuts_in_pairs():
-    plan = tiled(list("abcdef"), "sky130", nets=[{"pins": list("abef")}])
-    at = {name: [pin.at for pin in pins] for name, pins in wire(Floor(plan)).pins.items()}
-    assert at["a"] == at["b"] != at["e"] == at["f"] and len(at["a"]) == 1 and not at["c"]
 
 
 @pytest.mark.parametrize("tech", PDKS)

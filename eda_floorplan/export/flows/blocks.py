@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -23,7 +24,7 @@ from eda_floorplan.physical.blocks.power import SUPPLIES, power_of
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.names import Namespace, legal_file, tell_renamed, unescaped
 from eda_floorplan.physical.pins.block_pins import TOP, BlockNetlist
-from eda_floorplan.physical.pins.levels import block_tracks
+from eda_floorplan.physical.pins.inside import block_tracks
 from eda_floorplan.physical.pins.pin import Shape
 from eda_floorplan.physical.pins.wires import Cell
 
@@ -46,8 +47,8 @@ def blocks_lef(plan: Plan) -> str:
 
 def blocks_files(plan: Plan, folder: Path) -> dict[Path, str]:
     """The abstracts, the top cell, a DEF for each master, and scripts for OpenROAD."""
-    floor = Floor(plan)
-    level = checked_levels(floor)
+    level = checked_levels(Floor(plan))
+    floor = level.netlist.floor
     core = _own_core(level.netlist)
     masters = list(_masters(level))
     powered = [m.cell.name for m in masters if m.floor is floor and _has_straps(m.abstract, floor)]
@@ -156,16 +157,20 @@ def _block_def(master: _Master) -> str:
         return _level_def(inside, core, abstract.reserved)
     pins, bare = cell.pins.values(), cell.given or cell.lead.frame.orientation in QUARTER_TURNED
     tracks = () if bare else block_tracks(floor, cell)
-    signals = (pin.name for pin in pins if pin.use not in SUPPLIES)
+    net_of = {pin.name: pin.name if cell.given else pin.net or pin.name for pin in pins}
+    nets: defaultdict[str, list[str]] = defaultdict(list)
+    for pin in (pin for pin in pins if pin.use not in SUPPLIES):
+        nets[net_of[pin.name]].append(f"( {TOP} {pin.name} )")
+    frame = Frame(geometry.bounds(abstract.ring))
     return def_text.document(
         cell.name,
         floor.tech,
         abstract.ring,
         def_text.rows(core.rows),
         prescribed.patterns(tracks, floor.tech),
-        def_text.pins(((pin, pin.name) for pin in pins), Frame(geometry.bounds(abstract.ring))),
+        def_text.pins(((pin, net_of[pin.name]) for pin in pins), frame),
         def_text.section("BLOCKAGES", _blockages(() if cell.given else abstract.reserved)),
-        def_text.section("NETS", (f"{name} ( {TOP} {name} )" for name in signals)),
+        def_text.section("NETS", (f"{net} {' '.join(ends)}" for net, ends in nets.items())),
     )
 
 

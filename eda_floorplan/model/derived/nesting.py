@@ -39,6 +39,7 @@ def inner_design(
         pads=specs,
         scale_pads=False,
         fill=inner.fill or design.fill,
+        feedthrough=inner.feedthrough and design.feedthrough,
         origin=(0, 0),
     )
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry import regions
+from eda_floorplan.geometry.metal import in_units
 from eda_floorplan.geometry.polygons import Ring
 from eda_floorplan.model.derived.buses import pin_layer, pin_layers, pin_reach
 from eda_floorplan.model.plan import Box
@@ -18,7 +19,7 @@ from eda_floorplan.model.space import QUARTER_TURNED
 from eda_floorplan.model.technology import RoutingLayer, Technology
 from eda_floorplan.physical.blocks.cores import Core
 from eda_floorplan.physical.blocks.power import SUPPLIES, power_of, strap_metal, straps_over
-from eda_floorplan.physical.pins.pin import Pin, Shape, in_units
+from eda_floorplan.physical.pins.pin import Pin, Shape
 from eda_floorplan.physical.pins.wires import Cell
 
 
@@ -73,7 +74,7 @@ def abstract_of(
     """The ports in `buried` get a way out upwards, and `raised` has
     the supply pins of the blocks inside this one.
     """
-    ring, pins = master_ring(cell), list(cell.pins.values())
+    ring, pins = cell.ring, list(cell.pins.values())
     own = [shape for pin in pins for shape in pin.shapes]
     shafts = [shape for port in buried for shape in _shaft(cell.pins[port], tech)]
     over, parts = pads.over(cell), geometry.rectangles(ring)
@@ -92,11 +93,6 @@ def abstract_of(
     return Abstract(cell.name, ring, turns, pins, obstructions, reserved)
 
 
-def master_ring(cell: Cell) -> Ring:
-    ring = [cell.lead.frame.to_master(corner) for corner in cell.lead.ring]
-    return ring[::-1] if cell.lead.frame.orientation.startswith("F") else ring
-
-
 def _supply_pins(
     cell: Cell, tech: Technology, core: Core, others: list[Shape], raised: Iterable[Pin]
 ) -> Iterator[Pin]:
@@ -111,7 +107,7 @@ def _supply_pins(
 
     areas, straps = core.areas, core.straps
     if not core.rows and cell.inside is None:
-        inner = regions.shrunk_boxes(master_ring(cell), [pin_reach(tech)] * 4)
+        inner = regions.shrunk_boxes(cell.ring, [pin_reach(tech)] * 4)
         areas = list(map(upright, inner))
         straps = straps_over(areas, tech)
     holes = list(map(upright, _kept_clear(others, power.layer, tech)))

@@ -1,225 +1,335 @@
-"""A die while its blocks get their pins. A pin is set on a master, so in all instances at once."""
+"""A level while its blocks get their pins. A pin is set on a master, so in all instances at once.
+
+Wherever two pins then touch, their nets are joined. The board knows all such joints, and refuses
+pins that would join two wires or come too near to others.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
-
-import numpy as np
+from typing import NamedTuple
 
 from eda_floorplan.geometry import polygons as geometry
-from eda_floorplan.geometry.polygons import Edge
-from eda_floorplan.model.derived.buses import pin_layer
-from eda_floorplan.model.plan import Ints, Point
+from eda_floorplan.geometry.polygons import Span, ceil_to
+from eda_floorplan.model.derived.buses import PinLayer, pin_layer, pin_layers
+from eda_floorplan.model.plan import Box, Point
+from eda_floorplan.model.wiring import PAD
+from eda_floorplan.pads.tracks import track_runs
 from eda_floorplan.physical.floor import Floor
-from eda_floorplan.physical.pins.pin import Pin, Shape, moved
-from eda_floorplan.physical.pins.tracks import Lane, Tracks, spaced
-from eda_floorplan.physical.pins.wires import Cell, End, Wire
+from eda_floorplan.physical.pins.bundles import Bundle
+from eda_floorplan.physical.pins.lanes import Lane, Mark, without
+from eda_floorplan.physical.pins.rims import (
+    INPUT,
+    OFF_RIM,
+    OUTPUT,
+    Master,
+    Passage,
+    Place,
+    Rim,
+    Run,
+    Spot,
+)
 
-Link = tuple[End, ...]
-"""An end that needs a pin, or two whose pins are to face each other."""
+
+@dataclass(eq=False, slots=True)
+class Link:
+    """From `count` nets of a run in one instance, to those of another that they are joined to."""
+
+    signal: int
+    count: int
+    place: Place
+    run: Run
+    theirs: int
+    via: Sequence[Point] | None = None
+    """The bends of a link that the level routes. None if the pins touch."""
+
+
+class Hop(NamedTuple):
+    """How a net was reached: from which, by which of its runs, and over which link."""
+
+    spot: Spot
+    run: Run
+    link: Link
+
+
+Reach = dict[Spot, Hop | None]
+_Touch = tuple[Place, Run, Link]
 
 
 class Board:
-    def __init__(
-        self, floor: Floor, cells: Mapping[str, Cell], wires: Sequence[Wire], pads: Sequence[Pin]
-    ) -> None:
-        self.blocks, self.cells, self.tracks = floor.blocks, cells, Tracks(floor)
-        self.edges = {name: geometry.edges(self.blocks[name].ring) for name in cells}
-        self.shared = cache(lambda a, b: geometry.shared_edges(self.edges[a], self.edges[b]))
-        self.near = _neighbours(self.edges)
-        self.wire_at = {end: wire for wire in wires for end in wire.ends}
-        self._layers = {
-            (layer.name, axis): pin_layer(floor.tech, layer, axis)
-            for layer in floor.tech.routing
-            for axis in (0, 1)
-        }
-        self._buses: defaultdict[int, list[Wire]] = defaultdict(list)
-        for wire in wires:
-            self._buses[id(wire.net)].append(wire)
-        self._aims: dict[int, list[tuple[str | None, Point]]] = {}
-        for shape in (shape for pin in pads for shape in pin.shapes):
-            self.tracks.metal.add(shape)
+    def __init__(self, floor: Floor, places: Mapping[str, Place], bundles: Sequence[Bundle]):
+        self.floor, self.places, self.bundles = floor, places, bundles
+        self.masters = list(dict.fromkeys(place.master for place in places.values()))
+        self.usual = [[layer.name for layer in pin_layers(floor.tech, axis)] for axis in (0, 1)]
+        self.layers = {r.name: pin_layer(floor.tech, r, 0) for r in floor.tech.routing}
+        self.links: defaultdict[tuple[Place, Run], list[Link]] = defaultdict(list)
+        self.wire_at: dict[Place, dict[int, tuple[Bundle, int]]] = {p: {} for p in places.values()}
+        for bundle in bundles:
+            bits = [(bundle, bit) for bit in range(len(bundle.wires))]
+            for place, first in bundle.ends:
+                self.wire_at[place].update(enumerate(bits, first))
+        self.rims = [r for place in places.values() if not place.master.given for r in place.rims]
+        self.reach = max(layer.depth + 2 * layer.margin for layer in self.layers.values())
+        self.zones = geometry.box_array([self._zone(rim) for rim in self.rims])
+        self.tracks = cache(self._tracks)
+        self.wrong_contact: Passage | None = None
+        """Where the last run that was refused would have joined two wires."""
+        self._near = cache(self._rims_near)
+        self._marked: defaultdict[Run, list[Lane]] = defaultdict(list)
 
-    def pin_at(self, end: End) -> Pin | None:
-        pin = self.cells[end.module].pins.get(end.port)
-        return pin and pin.to_die(self.blocks[end.module].frame)
+    def lane(self, rim: Rim, layer: str) -> Lane:
+        if (lane := rim.lanes.get(layer)) is None:
+            lane = rim.lanes[layer] = self._new_lane(rim.place.master, rim.index, layer)
+        return lane
 
-    def face(self, link: Link) -> bool:
-        """Whether two ends have pins that touch."""
-        a, b = map(self.pin_at, link)
-        return bool(a and b and _joined(a, b))
+    def block(self, layer: str, box: Box, rims: Iterable[Rim], cause: Mark | None = None) -> None:
+        """Keep pins on some rims clear of a piece of metal."""
+        size, (run, there) = self.layers[layer], (cause.run, cause.there) if cause else (None, None)
+        spacing, beside = size.spacing, size.spacing + size.half_width
+        for rim in rims:
+            axis, at, start, end, inward = rim.edge
+            near, far = (at, at + size.depth) if inward > 0 else (at - size.depth, at)
+            low, high = box[1 - axis] - beside, box[3 - axis] + beside
+            beside_it = low < end and start < high
+            if beside_it and box[axis] - spacing < far and near < box[axis + 2] + spacing:
+                lane = self.lane(rim, layer)
+                lane.add(Mark(*rim.to_master(low, high), run, rim, there))
+                if run:
+                    self._marked[run].append(lane)
 
-    def touching(self, ends: Sequence[End]) -> Iterator[tuple[End, End]]:
-        """The pairs of ends whose blocks touch."""
-        on = {end.module: end for end in ends}
-        return ((a, on[b]) for a in ends for b in self.near[a.module] if b in on and a < on[b])
+    def new_run(self, rim: Rim, layer: str, first: int, step: int, count: int, signal: int) -> Run:
+        """A run that is not yet on the board, from where its pins lie in the die."""
+        first, step = rim.sign * (first - rim.offset), rim.sign * step
+        size, last = self.layers[layer], first + (count - 1) * step
+        low, high = min(first, last) - size.half_width, max(first, last) + size.half_width
+        deep = any(a <= low and high <= b for a, b in self.lane(rim, layer).deep)
+        run = Run(rim.place.master, rim.index, layer, first, step, count, signal)
+        run.depth = size.depth if deep else size.half_depth
+        return run
 
-    def aims(self, wire: Wire) -> list[tuple[str | None, Point]]:
-        """Where the middle of a wire's bus ends: at pads, at macros' pins, and amid blocks."""
-        if (key := id(wire.net)) not in self._aims:
-            wire = self._buses[key][len(self._buses[key]) // 2]
-            self._aims[key] = [(None, pin.at) for pin in wire.pads]
-            for end in wire.ends:
-                pin = self.pin_at(end) if self.cells[end.module].given else None
-                box = pin.box if pin else self.blocks[end.module].frame.box
-                self._aims[key].append((end.module, geometry.centre(box)))
-            joined = {end.module for end in wire.ends}
-            for name in (name for name in wire.net.pins if name in self.blocks):
-                if name not in joined:
-                    self._aims[key].append((name, geometry.centre(self.blocks[name].frame.box)))
-        return self._aims[key]
+    def add(self, run: Run, alone: bool = False) -> bool:
+        """Set a run unless it makes a short, or touches any pin though it is to be `alone`."""
+        master, size = run.master, self.layers[run.layer]
+        low, high = sorted(run.span(run.signal, run.count))
+        beside, lane = (
+            size.spacing + 2 * size.half_width,
+            self.lane(master.places[0].rims[run.edge], run.layer),
+        )
+        master.add(run)
+        self.wrong_contact = None
+        for place in master.places:
+            rim = place.rims[run.edge]
+            self.block(run.layer, self.hull(rim, run), self._near(rim), Mark(0, 0, run, None, rim))
+        touches = self.touches(run)
+        lane.add(Mark(low - beside, high + beside, run))
+        self._marked[run].append(lane)
+        if touches is not None and not (alone and touches):
+            for place, own, link in touches:
+                if link.run is not run or not self._linked(place, own, link):
+                    self.join(place, own, link)
+            plain = not master.spare and len(touches) < 2
+            if plain and not (touches and touches[0][2].run.master.spare):
+                return True
+            if (wrong := next((t for t in touches if not self._harmless(*t)), None)) is None:
+                return True
+            middle = run.span(wrong[2].signal + wrong[2].count // 2, 1)
+            self.wrong_contact = wrong[0].rims[run.edge].passage_at(*middle)
+        self.remove(run)
+        return False
 
-    def buried(self, wires: Sequence[Wire]) -> dict[Cell, list[str]]:
-        """The ports that a router must reach, and cannot from the side."""
-        found: defaultdict[Cell, dict[str, None]] = defaultdict(dict)
-        parts = cache(lambda name: geometry.rectangles(self.blocks[name].ring))
-        for wire in wires:
-            pins = [*wire.pads, *(pin for end in wire.ends if (pin := self.pin_at(end)))]
-            if len(pins) == len(set(wire.net.pins)) == 2 and _joined(*pins):
+    def remove(self, run: Run) -> None:
+        run.master.remove(run)
+        for lane in dict.fromkeys(self._marked.pop(run, ())):
+            lane.remove(run)
+        for place in run.master.places:
+            for link in self.links.pop((place, run), ()):
+                if others := self.links.get((link.place, link.run)):
+                    others[:] = [other for other in others if other.run is not run]
+
+    def join(self, place: Place, run: Run, link: Link) -> None:
+        back = link.via and link.via[::-1]
+        self.links[place, run].append(link)
+        self.links[link.place, link.run].append(
+            Link(link.theirs, link.count, place, run, link.signal, back)
+        )
+
+    def touches(self, run: Run) -> list[_Touch] | None:
+        """The pins that a run faces in all instances, or None if other metal is too near."""
+        lane = self.lane(run.master.places[0].rims[run.edge], run.layer)
+        found, foreign = [], []
+        for mark in lane.over(*sorted(run.span(run.signal, run.count))):
+            beyond = run.inset and mark.there and mark.there.place.name != PAD
+            if beyond and _facing(mark.here, mark.there):
                 continue
-            for end in (end for end in wire.ends if not self.cells[end.module].given):
-                if pin := self.pin_at(end):
-                    front = geometry.grown(pin.box, self._layers[pin.layer or "", 0].spacing + 1)
-                    beside = (box for name in self.near[end.module] for box in parts(name))
-                    inside = geometry.clipped(front, self.tracks.floor.die) == front
-                    if not inside or any(geometry.overlap(front, box) for box in beside):
-                        found[self.cells[end.module]][end.port] = None
-        return {cell: list(ports) for cell, ports in found.items()}
+            if mark.run is None and mark.there:
+                foreign.append(mark.here)
+            elif (
+                link := mark.there
+                and not run.inset
+                and _touch(mark.here, run, mark.there, mark.run)
+            ):
+                found.append((mark.here.place, run, link))
+            else:
+                return None
+        under_pads = [
+            p for p, _, link in found if link.place.name == PAD and link.count == run.count
+        ]
+        return found if all(rim.place in under_pads for rim in foreign) else None
 
-    def fill(self, lane: Lane, links: list[Link], along: int) -> list[Link]:
-        """Give links their pins in a lane, in order and near a place. Returns those left over.
+    def spread(self, start: Spot, count: int, downstream: bool = False) -> tuple[Reach, int]:
+        """All nets that one is joined to, and for how many nets in turn the same holds."""
+        reach: Reach = {start: None}
+        links = self.links
+        for spot in (queue := [start]):
+            place, signal = spot
+            count = place.master.alike(signal, count) if count > 1 else 1
+            for run in place.master.runs_on.get(signal, ()):
+                for link in links.get((place, run), ()):
+                    past = signal - link.signal
+                    if past < 0:
+                        count = min(count, -past)
+                    elif past < link.count:
+                        count = min(count, link.count - past)
+                        if downstream and (run.direction == INPUT or link.run.direction == OUTPUT):
+                            continue
+                        if (other := Spot(link.place, link.theirs + past)) not in reach:
+                            reach[other] = Hop(spot, run, link)
+                            queue.append(other)
+        return reach, count
 
-        All links are between the same blocks, and the lane lies in the first of these.
+    def link_at(self, place: Place, run: Run, signal: int, count: int) -> list[Link]:
+        """The links of a run's instance that some of its nets are on."""
+        links = self.links.get((place, run), ())
+        return [k for k in links if k.signal < signal + count and signal < k.signal + k.count]
+
+    def room(
+        self, rims: Sequence[Rim], layer: str, windows: Sequence[Span], count: int, wish: int
+    ) -> tuple[int, int] | None:
+        """The first centre and the step of pins that are free on facing rims, in one of some
+        windows of the die and with their middle near a wish.
         """
-        if not (links := self._open(links)):
-            return links
-        names = [end.module for end in links[0]]
-        sides = (lane, lane.across)[: len(names)]
-        tracks = self._free(sides[0], names[0])
-        for side, name in zip(sides[1:], names[1:], strict=True):
-            tracks = np.intersect1d(tracks, self._free(side, name), assume_unique=True)
-        tracks = spaced(tracks, lane.layer)
-        tracks = tracks[np.argsort(np.abs(tracks - along), kind="stable")]
-        repeated = any(len(self.cells[name].instances) > 1 for name in names)
-        while links and len(tracks):
-            chosen, tracks = np.sort(tracks[: len(links)]).tolist(), tracks[len(links) :]
-            for link, track in zip(links, chosen, strict=False):
-                pins = [(e, side.pin(e.port, track)) for e, side in zip(link, sides, strict=True)]
-                self._put(pins, check=repeated)
-            links = self._open(links)
-        return links
-
-    def follow(self, wire: Wire) -> None:
-        """Set the pins that can touch one that the wire has already: a pad's or a neighbour's."""
-        todo = [wire]
-        while todo:
-            wire = todo.pop()
-            placed = {end.module: end for end in wire.ends if not self._lacks(end)}
-            for end in filter(self._lacks, wire.ends if placed or wire.pads else ()):
-                beside = (placed[name] for name in self.near[end.module] if name in placed)
-                theirs = [*wire.pads, *filter(None, map(self.pin_at, beside))]
-                mine = (pin for other in theirs for pin in self._touching(end, other))
-                if any(self._put([(end, pin)], check=True, follow=False) for pin in mine):
-                    todo += self._echoes(end)
-
-    def _lacks(self, end: End) -> bool:
-        return end.port not in self.cells[end.module].pins
-
-    def _open(self, links: list[Link]) -> list[Link]:
-        return [link for link in links if all(map(self._lacks, link))]
-
-    def _echoes(self, end: End) -> list[Wire]:
-        """The wires on the same port of the other instances."""
-        twins = (b.name for b in self.cells[end.module].instances if b.name != end.module)
-        return [wire for twin in twins if (wire := self.wire_at.get(End(twin, end.port)))]
-
-    def _free(self, lane: Lane, name: str) -> Ints:
-        """The tracks of a lane in one block that are free in all instances of its master."""
-        block = self.blocks[name]
-        tracks = self.tracks.free(lane, block.ring)
-        for twin in (twin for twin in self.cells[name].instances if twin is not block):
-            boxes = moved(moved(lane.boxes(tracks), block.frame.to_master), twin.frame.to_die)
-            tracks = tracks[self.tracks.clear(lane, boxes)]
-        return tracks
-
-    def _touching(self, end: End, other: Pin) -> Iterator[Pin]:
-        """The pins on a block's rim that would touch another, from beside it or from below."""
-        ring = self.blocks[end.module].ring
-        for edge, (name, box) in ((e, s) for e in self.edges[end.module] for s in other.shapes):
-            layer, (low, high) = self._layers.get((name, edge.axis)), box[1 - edge.axis :: 2]
-            if layer and box[edge.axis] <= edge.at <= box[edge.axis + 2]:
-                step = self.tracks.tech.manufacturing_dbu
-                track = (low + high) // (2 * step) * step
-                low, high = track - layer.half_width, track + layer.half_width
-                for lane in (Lane(edge, layer), Lane(edge, layer.shallow)):
-                    spans = ((max(a, edge.low), min(b, edge.high)) for a, b in lane.inside(ring))
-                    if any(a <= low and high <= b for a, b in spans):
-                        yield lane.pin(end.port, track)
-
-    def _put(self, pins: list[tuple[End, Pin]], *, check: bool, follow: bool = True) -> bool:
-        """Set pins on their masters, unless in some instance one comes too near to another net."""
-        metal = self.tracks.metal
-        added: list[Shape] = []
-        done: list[End] = []
-        for end, pin in pins:
-            cell, own = self.cells[end.module], pin.to_master(self.blocks[end.module].frame)
-            fits = cell.pins.get(end.port, own) == own
-            if end.port not in cell.pins:
-                done.append(end)
-                cell.pins[end.port] = own
-                for block in cell.instances:
-                    shape = Shape(pin.layer or "", block.frame.box_to_die(own.box))
-                    if not (fits := not check or self._is_clear(End(block.name, end.port), shape)):
+        anchor = (
+            rims[-1]
+            if len(rims[-1].place.master.places) > len(rims[0].place.master.places)
+            else rims[0]
+        )
+        lead = anchor.place.master.places[0].rims[anchor.index]
+        start, grid, pitch = self.tracks(layer, anchor.axis)
+        phase = anchor.sign * lead.sign * (start - lead.offset) + anchor.offset
+        lanes, span = [(rim, self.lane(rim, layer)) for rim in rims], (count - 1) * pitch
+        wish, best = wish - span // 2, None
+        for low, high in windows:
+            for way in (1, -1):
+                at: int | None = min(max(wish, low), high - span)
+                while at is not None:
+                    at += (phase - at) % grid if way > 0 else -((at - phase) % grid)
+                    if not low <= at <= high - span or (
+                        best is not None and abs(at - wish) >= abs(best - wish)
+                    ):
                         break
-                    metal.add(shape)
-                    added.append(shape)
-            if not fits:
-                for shape in reversed(added):
-                    metal.take_back(shape)
-                for each in done:
-                    del self.cells[each.module].pins[each.port]
+                    for rim, lane in lanes:
+                        if taken := lane.taken(*rim.to_master(at, at + span)):
+                            below, above = rim.to_die(*taken)
+                            at = above if way > 0 else below - span
+                            break
+                    else:
+                        best, at = at, None
+        if best is None:
+            return None
+        ascending = anchor.sign > 0 or len(anchor.place.master.places) == 1
+        return (best, pitch) if ascending else (best + span, -pitch)
+
+    def hull(self, rim: Rim, run: Run) -> Box:
+        """The box around a run's pins in one instance."""
+        half, (axis, at, _, _, inward) = self.layers[run.layer].half_width, rim.edge
+        low, high = rim.to_die(*run.span(run.signal, run.count))
+        near, far = at + inward * run.inset, at + inward * (run.inset + run.depth)
+        near, far = (near, far) if inward > 0 else (far, near)
+        return (
+            (low - half, near, high + half, far) if axis else (near, low - half, far, high + half)
+        )
+
+    def _linked(self, place: Place, run: Run, link: Link) -> bool:
+        """A run that meets itself is found from both sides."""
+        return any(k.run is run and k.place is link.place for k in self.links[place, run])
+
+    def _harmless(self, place: Place, run: Run, link: Link) -> bool:
+        """Whether a joint leaves each wire to itself, and with no driver against another."""
+        if run.direction == link.run.direction == OUTPUT:
+            return False
+        done = 0
+        while done < link.count:
+            mine, theirs = Spot(place, link.signal + done), Spot(link.place, link.theirs + done)
+            reach, count = self.spread(mine, link.count - done)
+            ports = [spot for spot in reach if spot.place.master.own(spot.signal)]
+            wires = {self.wire_at[each].get(signal) for each, signal in ports}
+            if len(wires) > 1:
                 return False
-        for wire in [wire for end in done for wire in self._echoes(end)] if follow else ():
-            self.follow(wire)
+            if wire := next(iter(wires), None):
+                count = min(count, len(wire[0].wires) - wire[1])
+            elif ports:
+                count, ways = 1, [each.master.directions[signal] for each, signal in ports]
+                if len(ways) - ways.count(INPUT) > 1 or any(p.master.given for p, _ in ports):
+                    return False
+            if {run.direction, link.run.direction} == {INPUT, OUTPUT}:
+                source, sink = (mine, theirs) if run.direction == OUTPUT else (theirs, mine)
+                if source in self.spread(sink, 1, downstream=True)[0]:
+                    return False
+            done += count
         return True
 
-    def _is_clear(self, end: End, shape: Shape) -> bool:
-        spacing = self._layers[shape.layer, 0].spacing
-        near = set(map(tuple, self.tracks.metal.near(*shape, spacing).tolist()))
-        if near and (wire := self.wire_at.get(end)):
-            others = (each for each in wire.ends if each.module in self.near[end.module])
-            pins = [*wire.pads, *filter(None, map(self.pin_at, others))]
-            # A pad's box may also be that of a pin of this very block.
-            if any(
-                self._covers(each, shape)
-                for each in wire.ends
-                if each.module == end.module and each != end
-            ):
-                return False
-            near -= {box for pin in pins for layer, box in pin.shapes if layer == shape.layer}
-        return not near
+    def _new_lane(self, master: Master, index: int, layer: str) -> Lane:
+        """Where the block is too thin even for a shallow pin, the lane is marked."""
+        assert master.cell
+        edge, size, ring = master.edges[index], self.layers[layer], master.cell.ring
+        ring = ring if edge.axis else [(y, x) for x, y in ring]
 
-    def _covers(self, end: End, shape: Shape) -> bool:
-        pin = self.pin_at(end)
-        return bool(pin and pin.layer == shape.layer and geometry.overlap(pin.box, shape.box))
+        def thick(depth: int) -> list[Span]:
+            return geometry.spans(ring, *sorted((edge.at, edge.at + edge.inward * depth)))
+
+        lane = Lane(thick(size.depth))
+        thin = without([(edge.low, edge.high)], lane.deep)
+        for low, high in without(thin, thick(size.half_depth)) if thin else ():
+            lane.add(Mark(low - size.margin, high + size.margin))
+        return lane
+
+    def _tracks(self, layer: str, axis: int) -> tuple[int, int, int]:
+        """For pins on an edge across `axis`: a track, the tracks' step, and the pins' own."""
+        tech = self.floor.tech
+        size: PinLayer = pin_layer(tech, next(r for r in tech.routing if r.name == layer), axis)
+        first, *more = track_runs(self.floor.plan, layer, 1 - axis)
+        pitch = size.pitch if more else ceil_to(2 * size.half_width + size.spacing, first.step)
+        return first.start, first.step, pitch
+
+    def _zone(self, rim: Rim) -> Box:
+        """All that the pins of a rim may cover or come near to."""
+        edge = rim.edge
+        return geometry.grown(geometry.bounds(map(edge.point, edge[2:4])), self.reach)
+
+    def _rims_near(self, rim: Rim) -> list[Rim]:
+        near = geometry.overlapping(self.zones, self._zone(rim))
+        return [self.rims[k] for k in near if self.rims[k] is not rim]
 
 
-def _joined(a: Pin, b: Pin) -> bool:
-    pairs = (
-        (mine, theirs) for mine in a.shapes for theirs in b.shapes if mine.layer == theirs.layer
-    )
-    return any(geometry.overlap(geometry.grown(mine.box, 1), theirs.box) for mine, theirs in pairs)
+def _facing(a: Rim, b: Rim) -> bool:
+    return a.axis == b.axis and a.at == b.at and a.edge.inward != b.edge.inward
 
 
-def _neighbours(edges: Mapping[str, list[Edge]]) -> dict[str, dict[str, None]]:
-    """For each module, those that it touches. Edges on one line are swept in order."""
-    near: dict[str, dict[str, None]] = {name: {} for name in edges}
-    last: dict[int, tuple[Edge, str]] = {}
-    for edge, name in sorted((edge, name) for name, own in edges.items() for edge in own):
-        facing, other = last.get(-edge.inward, (None, ""))
-        if facing and facing[:2] == edge[:2] and facing.high > edge.low:
-            near[name][other] = near[other][name] = None
-        last[edge.inward] = edge, name
-    return near
+def _touch(here: Rim, run: Run, there: Rim, other: Run) -> Link | None:
+    """The link between two runs whose pins face each other in the order of their nets."""
+    if other.edge == OFF_RIM or other.inset or not _facing(here, there):
+        return None
+    mine, step = here.offset + here.sign * run.first, here.sign * run.step
+    theirs, their_step = there.offset + there.sign * other.first, there.sign * other.step
+    if run.count == 1:
+        step = their_step if other.count > 1 else 1
+    elif other.count > 1 and step != their_step:
+        return None
+    shift, rest = divmod(theirs - mine, step)
+    first, last = max(shift, 0), min(run.count, shift + other.count)
+    if rest or first >= last:
+        return None
+    return Link(run.signal + first, last - first, there.place, other, other.signal + first - shift)

@@ -1,92 +1,226 @@
-"""From one level of a nested plan to the next: a block's pins are the pads of its inside."""
+"""Wires a plan from the top down: a block's pins are the pads of the level inside it."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+import math
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-from eda_floorplan.geometry.polygons import ceil_to
-from eda_floorplan.model.errors import NoPlanError, quietly
-from eda_floorplan.model.frame import TrackPattern
+from eda_floorplan.geometry import polygons as geometry
+from eda_floorplan.model.design import Design
+from eda_floorplan.model.errors import Fault, NoPlanError, listing, quietly, warn
+from eda_floorplan.model.pads import Shape
 from eda_floorplan.model.plan import Plan, Point
-from eda_floorplan.model.technology import RoutingLayer
+from eda_floorplan.model.wiring import Names, PinRun, Wiring
+from eda_floorplan.pads.placing import pins_of
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.names import unescaped
-from eda_floorplan.physical.pins.block_pins import wire
-from eda_floorplan.physical.pins.pads import pad_wires
-from eda_floorplan.physical.pins.pin import Pin
-from eda_floorplan.physical.pins.tracks import track_runs
-from eda_floorplan.physical.pins.wires import Cell
+from eda_floorplan.physical.pins.board import Board
+from eda_floorplan.physical.pins.bundles import bundles_of
+from eda_floorplan.physical.pins.failures import Unconnected, explained, too_long, unconnected
+from eda_floorplan.physical.pins.given import add_given
+from eda_floorplan.physical.pins.inside import finely_routed, inner_floor, inner_pads
+from eda_floorplan.physical.pins.kept import drop_unused, keep_pins
+from eda_floorplan.physical.pins.limits import Limits
+from eda_floorplan.physical.pins.pads import place_pads
+from eda_floorplan.physical.pins.pin import pins_in
+from eda_floorplan.physical.pins.records import wiring_of
+from eda_floorplan.physical.pins.rims import Master, places_of
+from eda_floorplan.physical.pins.router import Failure, Router
+from eda_floorplan.physical.pins.wires import cells_of, wires_of
 
-_FINE_TRACKS = 20_000
-
-
-def inner_pads(cell: Cell) -> dict[str, list[Pin]]:
-    """A block's pins by the pad that they are; a pin that its design lacks is a pad of its own."""
-    rest = dict(cell.pins)
-    wires = pad_wires(cell.inside) if cell.inside else {}
-    pads = {pad: [rest.pop(w) for w in bits if w in rest] for pad, bits in wires.items()}
-    for name, pin in rest.items():
-        bus = unescaped(name).rpartition("[")[0]
-        pads.setdefault(bus if bus in wires else name, []).append(pin)
-    return pads
+_ROUNDS = 4
 
 
-def inner_floor(floor: Floor, cell: Cell) -> Floor:
-    """The level inside a block. Its tracks continue those of the die."""
-    inner = floor.plan.inner[cell.lead.name]
-    if floor.tech.routing and not inner.design.tracks:
-        inner = replace(inner, design=replace(inner.design, tracks=block_tracks(floor, cell)))
-    below = Floor(inner, floor.masters)
-    below.top = cell.name
-    return below
+class Trial(NamedTuple):
+    """How one level would be wired."""
+
+    plan: Plan
+    rank: tuple[int, int]
+    """The nets that fail, and the pins of all instances."""
+    unconnected: list[str]
+    """The modules on which those nets end."""
 
 
-def block_tracks(floor: Floor, cell: Cell) -> tuple[TrackPattern, ...]:
-    """The die's tracks whose wires fit in a block, as its master sees them."""
-    tech, frame = floor.tech, cell.lead.frame
-    patterns = []
-    for layer in tech.routing:
-        half = -(-tech.dbu(layer.width) // 2)
-        for axis in (0, 1):
-            low, high = frame.box[axis] + half, frame.box[axis + 2] - half
-            for run in track_runs(floor, layer.name, axis):
-                first, last = (
-                    (end - run.start + run.step - 1) // run.step for end in (low, high + 1)
-                )
-                if run := run[max(first, 0) : max(last, 0)]:
-                    start = min(frame.to_master((at, at))[axis] for at in (run[0], run[-1]))
-                    place = tech.um(start), len(run), tech.um(run.step)
-                    patterns.append(TrackPattern(layer.name, "y" if axis else "x", *place))
-    return tuple(patterns)
+def wired(
+    plan: Plan, earlier: Plan | None = None, held: Collection[str] = (), *, pinless: bool = False
+) -> Plan:
+    """Connect all levels. Raises `NoPlanError` with the wires that cannot be.
 
-
-def pad_points(plan: Plan) -> dict[str, dict[str, Point]]:
-    """Where the pads of each module's design lie: at the middle of their pins.
-
-    If the technology has no room for real pins, they are placed as if it had.
+    With no routing layers there are no pins, but if `pinless`, a `max_length` is still checked.
     """
+    if not plan.tech.routing:
+        if pinless and any(net.max_length is not None for net in plan.design.nets):
+            wired(finely_routed(plan))
+        return plan
     with quietly():
-        try:
-            cells = wire(Floor(plan if plan.tech.routing else _finely_routed(plan))).cells
-        except NoPlanError:
-            cells = wire(Floor(_finely_routed(plan)), strict=False).cells
-    points = {}
-    for name, inner in plan.design.nested.items():
-        pads = inner_pads(cells[name])
-        points[name] = {pad: pads[pad][len(pads[pad]) // 2].at for pad in inner.pads if pads[pad]}
-    return points
-
-
-def _finely_routed(plan: Plan) -> Plan:
-    """The plan with two layers of the thinnest wires, and its pads wherever they lie."""
-    tech, step = plan.tech, plan.tech.manufacturing_dbu
-    pitch = tech.um(max(ceil_to(max(plan.die) // _FINE_TRACKS, step), 3 * step))
-    routing = tuple(
-        RoutingLayer(
-            name=way, direction=way, pitch=(pitch, pitch), offset=(0, 0), width=tech.um(2 * step)
+        level = _Level(Floor(replace(plan, pins=pins_of(plan))), earlier, held)
+        result = level.planned()
+    if level.squeezed:
+        warn(
+            "These wires run in gaps that may be too narrow, so the level above must also route "
+            f"over the blocks: {listing(level.squeezed)}. Set 'fill', or leave more room."
         )
-        for way in ("horizontal", "vertical")
-    )
-    pads = {name: (tech.um(x), tech.um(y)) for name, (x, y) in plan.pads.items()}
-    design = replace(plan.design, pads=pads, scale_pads=False, tracks=())
-    return replace(plan, design=design, tech=replace(tech, routing=routing, pin_layers=()))
+    return result
+
+
+def trial(plan: Plan, earlier: Plan | None = None) -> Trial:
+    """Wire a level without those inside it, and leave out what fails."""
+    with quietly():
+        level = _Level(Floor(replace(plan, inner={})), earlier, ())
+        board, failures, _ = level.once((), ())
+    pins = sum(run.count * len(master.places) for master in board.masters for run in master.runs)
+    ends = (end for each in failures for end in (each.bundle.ends if each.bundle else [each.goal]))
+    return Trial(plan, (len(failures), pins), list(dict.fromkeys(end.place.name for end in ends)))
+
+
+def pad_points(plan: Plan, earlier: Plan | None = None) -> dict[str, dict[str, Point]]:
+    """Where the pads of each module's design will lie, before that design is planned."""
+    with quietly():
+        bare = replace(plan if plan.tech.routing else finely_routed(plan), inner={})
+        wiring = _Level(Floor(bare), earlier, (), lenient=True).routed()[1]
+    return {name: _points(inner, wiring.pins[name]) for name, inner in plan.design.nested.items()}
+
+
+@dataclass
+class _Level:
+    floor: Floor
+    earlier: Plan | None
+    held: Collection[str]
+    around: tuple[PinRun, ...] | None = None
+    beyond: Sequence[Shape] = ()
+    lenient: bool = False
+    """Whether to go on without the wires that have no way."""
+    careful: set[str] = field(default_factory=set)
+    closed: set[str] = field(default_factory=set)
+    squeezed: list[str] = field(default_factory=list)
+
+    def planned(self) -> Plan:
+        """If the wires find no way inside a block, they come in elsewhere, and then go round it."""
+        plan = self.floor.plan
+        while True:
+            board, wiring = self.routed()
+            inner: dict[str, Plan] = {}
+            for master in (m for m in board.masters if m.places[0].name in plan.inner):
+                name = master.places[0].name
+                try:
+                    inside = self._inside(board, master, wiring.pins[name])
+                except Unconnected as error:
+                    next_step = self.closed if name in self.careful else self.careful
+                    if name in next_step:
+                        error.faults = tuple(
+                            replace(f, message=f"In '{name}': {f.message}") for f in error.faults
+                        )
+                        raise
+                    next_step.add(name)
+                    break
+                inner |= dict.fromkeys((place.name for place in master.places), inside)
+            else:
+                return replace(
+                    plan, wiring=wiring, inner={name: inner[name] for name in plan.inner}
+                )
+
+    def routed(self) -> tuple[Board, Wiring]:
+        """Wires that fail go first in the next round, and their blocks forget earlier pins."""
+        floor, first, afresh = self.floor, set[tuple[int, int]](), set[str]()
+        counts = [math.inf]
+        for _ in range(_ROUNDS):
+            board, failures, pads = self.once(first, afresh)
+            before = len(first), len(afresh)
+            for bundle, _, goal in failures:
+                first |= {(bundle.number, bundle.first)} if bundle else set()
+                for place, _ in bundle.ends if bundle else [goal]:
+                    near = (p.other.place for p in place.passages if p.other and before[1])
+                    twins = (twin for each in (place, *near) for twin in each.master.places)
+                    afresh.update(twin.name for twin in twins if self.earlier)
+            counts.append(len(failures))
+            hopeless = len(failures) > _ROUNDS and len(failures) >= counts[-2] and not self.earlier
+            if hopeless or before == (len(first), len(afresh)):
+                break
+        if failures and not self.lenient:
+            faults = [explained(board, failure) for failure in failures]
+            raise unconnected(floor, faults, [f.bundle.number for f in failures if f.bundle])
+        wiring = wiring_of(board, pads, self.around)
+        if not self.lenient and (long := too_long(floor, wiring)):
+            raise unconnected(floor, list(long.values()), list(long))
+        return board, wiring
+
+    def once(
+        self, first: Collection[tuple[int, int]], afresh: Collection[str]
+    ) -> tuple[Board, list[Failure], dict[str, Names]]:
+        floor, earlier, inner = self.floor, self.earlier, self.around is not None
+        if self.around is None:
+            by_pad = place_pads(floor)
+            pads = [
+                pin._replace(net=None) if pin.net else pin for p in by_pad.values() for pin in p
+            ]
+        else:
+            pads = pins_in(self.around, both_ways=True)
+            by_pad = inner_pads(floor.design, pads)
+        cells = cells_of(floor)
+        wires = wires_of(floor, cells, by_pad, lenient=self.lenient)
+        places = places_of(floor, cells, pads)
+        board = Board(floor, places, bundles_of(floor, places, wires, pads))
+        for name, place in places.items():
+            place.master.held |= name in self.held
+            place.master.crossable &= name not in self.closed
+        add_given(board, pads, self.beyond)
+        limits = Limits(board, self.careful)
+        keeps = bool(earlier and earlier.wiring and earlier.tech == floor.tech)
+        if earlier and keeps and (lost := keep_pins(board, limits, earlier, afresh)):
+            message = (
+                f"These pins of held blocks cannot stay, as other metal or the design's keys are "
+                f"in their way: {listing(map(unescaped, lost))}. Hold fewer blocks."
+            )
+            raise NoPlanError(Fault("held", message))
+        router = Router(board, limits, inner)
+        failures = router.connect({b for b in board.bundles if (b.number, b.first) in first})
+        if keeps:
+            drop_unused(board)
+        router.feed_stubs()
+        self.squeezed[:] = (unescaped(bundle.wires[0]) for bundle in router.squeezed)
+        idle = router.place_idle()
+        ends = {pin for net in floor.design.nets for pin in net.pins if pin in by_pad}
+        names = {pad: tuple(pin.name for pin in by_pad[pad]) for pad in by_pad if pad in ends}
+        return board, failures or idle, names
+
+    def _inside(self, board: Board, master: Master, runs: tuple[PinRun, ...]) -> Plan:
+        assert master.cell
+        name, names = master.places[0].name, [place.name for place in master.places]
+        own, below = self.floor.plan.inner[name], inner_floor(self.floor, master.cell)
+        before = self.earlier.inner if self.earlier else {}
+        earlier = next((before[each] for each in names if each in before), None)
+        held = own.modules if master.held else ()
+        level = _Level(below, earlier, held, runs, list(_beyond(board, master)))
+        inside = level.planned()
+        self.squeezed += level.squeezed
+        points, design, tech = {**own.pads, **_points(own.design, runs)}, own.design, own.tech
+        if points != own.pads:
+            at = {pad: (tech.um(x), tech.um(y)) for pad, (x, y) in points.items()}
+            pads = {pad: replace(spec, at=at[pad]) for pad, spec in design.pad_specs.items()}
+            design = replace(design, pads=pads)
+        return replace(inside, design=design, pads=points, pins={})
+
+
+def _points(inside: Design, runs: Sequence[PinRun]) -> dict[str, Point]:
+    pads = inner_pads(inside, pins_in(runs))
+    return {pad: pins[len(pins) // 2].at for pad, pins in pads.items() if pins}
+
+
+def _beyond(board: Board, master: Master) -> Iterator[Shape]:
+    """The stretches of a block's edge at which the modules inside it must not have spare pins."""
+    for index, edge in enumerate(master.edges):
+        spans = [
+            (layer, mark.low, mark.high)
+            for layer, lane in master.lanes[index].items()
+            for mark in lane.marks
+            if mark.here and not (mark.there and mark.there.place is mark.here.place)
+        ]
+        for rim in (place.rims[index] for place in master.places):
+            for passage in rim.passages:
+                if passage.other and passage.other.place.name in board.floor.plan.inner:
+                    low, high = rim.to_master(passage.low, passage.high)
+                    spans += ((layer, low, high) for layer in board.layers)
+        for layer, low, high in dict.fromkeys(spans):
+            yield Shape(layer, geometry.bounds((edge.point(low), edge.point(high))))

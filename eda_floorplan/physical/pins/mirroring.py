@@ -7,7 +7,7 @@ which its wires leave the master where those of the other instances do.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.model.derived.buses import takes_pins
 from eda_floorplan.model.errors import InputError, quietly
+from eda_floorplan.model.module import Port
 from eda_floorplan.model.plan import Plan, Point, Polygons
 from eda_floorplan.model.space import Orientation
 from eda_floorplan.physical.floor import Block, Floor
@@ -35,19 +36,36 @@ class _Exit(NamedTuple):
     wires: int
     twin: End | None
     """Its other end, if that is on a touching instance of the same master."""
+    side: str | None = None
+    """That of the master on which its port must lie."""
+
+
+def has_choice(plan: Plan) -> bool:
+    """Whether there are nets, and a master of several instances whose pins are ours to place."""
+    design = plan.design
+    masters = (names for names in design.masters.values() if names[1:])
+    return bool(design.nets) and any(takes_pins(design, names[0]) for names in masters)
+
+
+def mirror_images(plan: Plan, names: Iterable[str]) -> Iterator[Plan]:
+    """The plans in which one of some modules fills its place in another orientation."""
+    with quietly():
+        floor = Floor(plan)
+    for block in (floor.blocks[name] for name in names if name in floor.blocks):
+        if block.module.master and takes_pins(plan.design, block.name):
+            for frame in _choices(floor, block)[1:]:
+                yield _oriented(plan, {block.name: frame.orientation})
 
 
 def facing_neighbours(plan: Plan) -> Plan:
     """The same polygons, with the orientations that suit the pins."""
-    design = plan.design
-    masters = [names for names in design.masters.values() if names[1:]]
-    if not design.nets or not any(takes_pins(design, names[0]) for names in masters):
+    if not has_choice(plan):
         return plan
     try:
         with quietly():
             floor = Floor(plan)
             cells = cells_of(floor)
-            wires = wires_of(floor, cells, {})
+            wires = wires_of(floor, cells, {}, lenient=True)
     except InputError:
         return plan
     exits: defaultdict[str, list[_Exit]] = defaultdict(list)
@@ -55,12 +73,20 @@ def facing_neighbours(plan: Plan) -> Plan:
         for end in wire.ends:
             if cells[end.module].instances[1:] and not cells[end.module].given:
                 exits[end.module] += _exit(floor, cells, wire, end)
-    orientations = dict(plan.modules.orientations)
+    orientations: dict[str, Orientation] = {}
     for cell in dict.fromkeys(cells[name] for name in exits):
         frames = _best(floor, cell, exits)
         orientations |= {name: frame.orientation for name, frame in frames.items()}
+    return _oriented(plan, orientations)
+
+
+def _oriented(plan: Plan, orientations: Mapping[str, Orientation]) -> Plan:
     old = plan.modules
-    return replace(plan, modules=Polygons(old.names, old.xy, old.start, orientations))
+    if all(old[name].orientation == new for name, new in orientations.items()):
+        return plan
+    return replace(
+        plan, modules=Polygons(old.names, old.xy, old.start, {**old.orientations, **orientations})
+    )
 
 
 def _exit(floor: Floor, cells: Mapping[str, Cell], wire: Wire, end: End) -> Iterator[_Exit]:
@@ -71,7 +97,8 @@ def _exit(floor: Floor, cells: Mapping[str, Cell], wire: Wire, end: End) -> Iter
         theirs = geometry.edges(floor.blocks[others[0].module].ring)
         for edge in geometry.shared_edges(geometry.edges(block.ring), theirs)[:1]:
             twin = others[0] if cells[others[0].module] is cells[end.module] else None
-            yield _Exit(end.port, edge.point((edge.low + edge.high) // 2), 4 * net.bits, twin)
+            side = cells[end.module].specs.get(end.port, Port()).side
+            yield _Exit(end.port, edge.point((edge.low + edge.high) // 2), 4 * net.bits, twin, side)
             return
     points = [geometry.centre(floor.blocks[each.module].frame.box) for each in others[:16]]
     points += [floor.plan.pads[pin] for pin in net.pins if pin in floor.plan.pads]
@@ -116,8 +143,11 @@ def _cost(frames: Mapping[str, Frame], exits: Mapping[str, Sequence[_Exit]]) -> 
     cost = 0.0
     ports: defaultdict[str, list[tuple[int, ...]]] = defaultdict(list)
     for name, frame in frames.items():
-        for port, at, wires, twin in exits.get(name, ()):
-            ports[port].append((*frame.to_master(at), wires))
+        for port, at, wires, twin, side in exits.get(name, ()):
+            (x, y), (width, height) = frame.to_master(at), frame.size
+            ports[port].append((x, y, wires))
+            away = {"west": x, "south": y, "east": width - x, "north": height - y}
+            cost += 4 * wires * away.get(side or "", 0)
             if (
                 twin
                 and twin.module in frames

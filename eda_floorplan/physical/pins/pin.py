@@ -1,25 +1,18 @@
-"""A pin's metal, and the pins and obstructions that macros bring with them."""
+"""A pin's metal: of a pad, of a macro or of a block."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple
 
-import numpy as np
-
+from eda_floorplan.geometry.metal import in_units as in_units
+from eda_floorplan.geometry.metal import moved as moved
 from eda_floorplan.geometry.polygons import Frame
-from eda_floorplan.model.master import LayerRect
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.plan import Box, Ints, Plan, Point
+from eda_floorplan.model.pads import Shape as Shape
+from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.model.technology import Technology
-
-
-class Shape(NamedTuple):
-    """A rectangle on a layer, in database units."""
-
-    layer: str
-    box: Box
+from eda_floorplan.model.wiring import PinRun
 
 
 class Pin(NamedTuple):
@@ -60,37 +53,17 @@ def macro_pins(module: Module, tech: Technology) -> list[Pin]:
     return pins
 
 
-def in_units(shapes: Sequence[LayerRect], tech: Technology) -> list[Shape]:
-    """Rectangles in µm, grown to the manufacturing grid."""
-    step = tech.manufacturing_dbu
-    steps = np.reshape([shape.rect for shape in shapes], (-1, 4)) * (tech.dbu_per_um / step)
-    boxes = np.hstack([np.floor(steps[:, :2] + 1e-6), np.ceil(steps[:, 2:] - 1e-6)]) * step
-    pairs = zip(shapes, boxes.astype(np.int64).tolist(), strict=True)
-    return [Shape(shape.layer, tuple(box)) for shape, box in pairs]
-
-
-def macro_metal(plan: Plan) -> Iterator[tuple[str, Ints]]:
-    """The pins and obstructions of the macros at every level: a layer, and boxes in the die."""
-    known: dict[object, list[tuple[str, Ints]]] = {}
-    for name in () if plan.grid else plan.modules:
-        module, inner = plan.design.source_of(name), plan.inner.get(name)
-        if inner is None and not (module.hard and (module.pins or module.obstructions)):
-            continue
-        key = id(inner) if inner else (id(module.pins), id(module.obstructions))
-        if key not in known:
-            known[key] = list(macro_metal(inner) if inner else _by_layer(module, plan.tech))
-        frame = Frame(plan.modules[name].bbox, plan.modules[name].orientation)
-        yield from ((layer, moved(boxes, frame.to_die)) for layer, boxes in known[key])
-
-
-def moved(boxes: Ints, move: Any) -> Ints:
-    """Many boxes through one of a `Frame`'s functions of a point."""
-    ends = np.array([move(boxes.T[:2]), move(boxes.T[2:])])
-    return np.vstack([ends.min(axis=0), ends.max(axis=0)]).T
-
-
-def _by_layer(module: Module, tech: Technology) -> Iterator[tuple[str, Ints]]:
-    boxes: defaultdict[str, list[Box]] = defaultdict(list)
-    for layer, box in in_units(module.abstract.metal, tech):
-        boxes[layer].append(box)
-    return ((layer, np.array(some, np.int64)) for layer, some in boxes.items())
+def pins_in(runs: Iterable[PinRun], *, both_ways: bool = False) -> list[Pin]:
+    """Each pin of some runs. With `both_ways`, a further pin with no direction is INOUT."""
+    pins = []
+    for run in runs:
+        (x0, y0, x1, y1), layer = run.box, run.layer
+        x = {"west": x0, "east": x1}.get(run.side, (x0 + x1) // 2) - x0
+        y = {"south": y0, "north": y1}.get(run.side, (y0 + y1) // 2) - y0
+        further = run.through or run.names != run.nets
+        way = run.direction or ("INOUT" if both_ways and further else None)
+        pins += [
+            Pin(name, (box[0] + x, box[1] + y), layer, box, "SIGNAL", way, net if further else None)
+            for name, net, box in zip(run.names, run.nets, run.boxes, strict=True)
+        ]
+    return pins

@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import re
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
+from eda_floorplan.geometry.polygons import Ring
 from eda_floorplan.model.derived.buses import takes_pins
+from eda_floorplan.model.derived.ports import master_ports, net_label, port_guesses
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import listing, warn
-from eda_floorplan.model.module import Module, port_range
+from eda_floorplan.model.errors import Fault, NoPlanError, listing
+from eda_floorplan.model.module import Module, Port, port_range
 from eda_floorplan.model.nets import Net
+from eda_floorplan.pads.rules import require_few
 from eda_floorplan.physical.floor import Block, Floor
 from eda_floorplan.physical.names import Namespace, pin_spelling, signal_names, unescaped
-from eda_floorplan.physical.pins.pads import pad_wires, require_few
+from eda_floorplan.physical.pins.pads import pad_wires
 from eda_floorplan.physical.pins.pin import Pin, macro_pins
 
-_NUMBER = re.compile(r"\[\d+\]|\d+")
+
+class OpenEnds(NoPlanError):
+    """Nets end on ports that their blocks do not have."""
 
 
 @dataclass(eq=False)
@@ -36,8 +42,16 @@ class Cell:
     """The direction of each port, if it is known."""
     pins: dict[str, Pin] = field(default_factory=dict)
     """As the master lies in orientation N."""
+    specs: dict[str, Port] = field(default_factory=dict)
+    """The ports that ask for a side or a layer."""
 
-    @property
+    @cached_property
+    def ring(self) -> Ring:
+        """Its corners in orientation N, counter-clockwise."""
+        ring = [self.lead.frame.to_master(corner) for corner in self.lead.ring]
+        return ring[::-1] if self.lead.frame.orientation.startswith("F") else ring
+
+    @cached_property
     def lead(self) -> Block:
         """The instance whose tracks and rows the master has: an upright one, if there is one."""
         return min(self.instances, key=lambda block: block.frame.orientation != "N")
@@ -54,12 +68,16 @@ class Wire:
 
     name: str
     net: Net
+    number: int
+    """The net's position in the design."""
+    bit: int
     ends: list[End]
     pads: list[Pin]
 
 
 class _Bus(NamedTuple):
     net: Net
+    number: int
     label: str
     wires: list[Wire]
 
@@ -77,7 +95,7 @@ def cells_of(floor: Floor) -> dict[str, Cell]:
             )
             if given:
                 cell.pins = {pin.name: pin for pin in macro_pins(module, floor.tech)}
-            cell.ports = _declared(cell, design, name)
+            _declare(cell, design, name)
         cells[block.master].instances.append(block)
     return {name: cells[block.master] for name, block in blocks.items()}
 
@@ -101,40 +119,40 @@ def _has_modules_of_a_netlist(design: Design) -> bool:
     return design.sized and any(m.ports or m.design for m in design.modules.values())
 
 
-def wires_of(floor: Floor, cells: Mapping[str, Cell], pads: Mapping[str, list[Pin]]) -> list[Wire]:
-    """Every bit of every net, with its ends. Masters that declare no ports get them here."""
-    nets = [net for net in floor.design.nets if len(set(net.pins)) > 1]
-    require_few(sum(net.bits for net in nets))
-    labels = [
-        net.name or next((pin for pin in net.pins if pin in pads), f"net{number}")
-        for number, net in enumerate(nets, 1)
-    ]
-    names = signal_names([(label, n.bits) for label, n in zip(labels, nets, strict=True)], "nets")
+def wires_of(
+    floor: Floor, cells: Mapping[str, Cell], pads: Mapping[str, list[Pin]], *, lenient: bool = False
+) -> list[Wire]:
+    """Every bit of every net, with its ends. Masters that declare no ports get them here.
+
+    A net that finds no port is an error, or is left open there if `lenient`.
+    """
+    design = floor.design
+    require_few(sum(net.bits for net in design.nets))
+    signals = [(net_label(design, number), net.bits) for number, net in enumerate(design.nets)]
     buses, on_module = [], defaultdict(list)
-    for net, label, bits in zip(nets, labels, names, strict=True):
-        outer = [pads[pin] for pin in dict.fromkeys(net.pins) if pin in pads]
-        wires = [Wire(name, net, [], [p[k] for p in outer if p[k:]]) for k, name in enumerate(bits)]
-        buses.append(bus := _Bus(net, label, wires))
-        for pin in dict.fromkeys(net.pins):
+    for number, bits in enumerate(signal_names(signals, "nets")):
+        net = design.nets[number]
+        outer = [pads[pin] for pin in net.pins if pin in pads]
+        wires = [
+            Wire(name, net, number, k, [], [p[k] for p in outer if k < len(p)])
+            for k, name in enumerate(bits)
+        ]
+        buses.append(bus := _Bus(net, number, signals[number][0], wires))
+        for pin in net.pins:
             on_module[pin].append(bus)
-    loose = [port for cell in dict.fromkeys(cells.values()) for port in _join(cell, on_module)]
-    if loose:
-        warn(
-            f"These nets find no free pins of their name, and stay open: {listing(loose)}. "
-            "Name the macro's pins in the net, as in 'ports: {ram: A_DIN}'."
+    roles = master_ports(design)
+    loose = [p for cell in dict.fromkeys(cells.values()) for p in _join(cell, on_module, roles)]
+    if loose and not lenient:
+        message = (
+            f"These nets cannot be connected, as they find no free pins of their name: "
+            f"{listing(loose)}. Name the block's pins in the net, as in 'ports: {{ram: A_DIN}}'."
         )
+        raise OpenEnds(Fault("unconnected", message))
     declared = _has_modules_of_a_netlist(floor.design)
     for bus in buses:
-        _order_ends(bus)
         if bus.wires[1:] and bus.net.ports and declared:
             _name_by_ends(bus, floor)
     return [wire for bus in buses for wire in bus.wires]
-
-
-def _order_ends(bus: _Bus) -> None:
-    rank = {pin: k for k, pin in enumerate(bus.net.pins)}
-    for wire in bus.wires:
-        wire.ends.sort(key=lambda end: rank[end.module])
 
 
 def _name_by_ends(bus: _Bus, floor: Floor) -> None:
@@ -142,22 +160,28 @@ def _name_by_ends(bus: _Bus, floor: Floor) -> None:
     then rewire them. So each takes the name of its pad, or of a pin that is on it.
     """
     for wire in bus.wires:
-        paths = (f"{floor.blocks[module].instance}/{port}" for module, port in wire.ends)
+        ends = sorted(wire.ends, key=lambda end: bus.net.pins.index(end.module))
+        paths = (f"{floor.blocks[module].instance}/{port}" for module, port in ends)
         wire.name = wire.pads[0].name if wire.pads else next(paths, wire.name)
 
 
-def _declared(cell: Cell, design: Design, name: str) -> dict[str, str | None]:
+def _declare(cell: Cell, design: Design, name: str) -> None:
     if cell.given:
-        return {port: pin.direction for port, pin in cell.pins.items()}
-    if inside := cell.inside:
+        cell.ports = {port: pin.direction for port, pin in cell.pins.items()}
+    elif inside := cell.inside:
         wires = pad_wires(inside).items()
-        return {wire: inside.pad_specs[pad].direction for pad, bits in wires for wire in bits}
-    members = design.masters.get(cell.module.master or "", (name,))
-    ports = next((m.port_bits for each in members if (m := design.modules[each]).ports), {})
-    return {pin_spelling(port): direction for port, direction in ports.items()}
+        cell.ports = {wire: inside.pad_specs[pad].direction for pad, bits in wires for wire in bits}
+    else:
+        members = design.masters.get(cell.module.master or "", (name,))
+        ports = next((m.port_specs for each in members if (m := design.modules[each]).ports), {})
+        specs = {pin_spelling(port): spec for port, spec in ports.items()}
+        cell.ports = {port: spec.direction for port, spec in specs.items()}
+        cell.specs = {port: spec for port, spec in specs.items() if spec.side or spec.layer}
 
 
-def _join(cell: Cell, on_module: Mapping[str, Sequence[_Bus]]) -> Iterator[str]:
+def _join(
+    cell: Cell, on_module: Mapping[str, Sequence[_Bus]], roles: Mapping[tuple[int, str], str]
+) -> Iterator[str]:
     """End the wires on a master's instances. Yields the ports that are asked for in vain."""
     closed = cell.given or bool(cell.ports and not cell.inside)
     known = {unescaped(port).casefold(): port for port in cell.ports}
@@ -167,7 +191,7 @@ def _join(cell: Cell, on_module: Mapping[str, Sequence[_Bus]]) -> Iterator[str]:
         used: set[str] = set()
         for bus in on_module.get(name, ()):
             ports = (bus.net.ports or {}).get(name)
-            guesses = (bus.label,) if cell.given else (bus.label, _stem(bus.label, name))
+            guesses = [bus.label] if cell.given else port_guesses(bus.label, name) if known else []
             for port in ports or guesses:
                 wanted = _bits(port, len(bus.wires))
                 found = [_look_up(bit, known) for bit in wanted]
@@ -188,30 +212,24 @@ def _join(cell: Cell, on_module: Mapping[str, Sequence[_Bus]]) -> Iterator[str]:
                     yield f"{bus.label} at {name}"
                 elif not ports:
                     unnamed.setdefault(name, []).append(bus)
-    _add_ports(cell, unnamed)
+    _add_ports(cell, unnamed, roles)
 
 
-def _add_ports(cell: Cell, unnamed: Mapping[str, list[_Bus]]) -> None:
-    """Ports for the nets that name none. The instances share those for nets that correspond:
-    the same net, or else nets of one width whose names differ in numbers or the instance's name.
-    """
-    reach = Counter(bus.wires[0] for buses in unnamed.values() for bus in buses)
+def _add_ports(
+    cell: Cell, unnamed: Mapping[str, list[_Bus]], roles: Mapping[tuple[int, str], str]
+) -> None:
+    """Ports for the nets that name none. The instances share those for nets of one role."""
     shared: defaultdict[object, list[tuple[str, _Bus]]] = defaultdict(list)
     for name, buses in unnamed.items():
-        seen: Counter[tuple[str, int]] = Counter()
         for bus in buses:
-            if reach[bus.wires[0]] == len(cell.instances):
-                shared[bus.wires[0]].append((name, bus))
-            else:
-                seen[kind := (_stem(bus.label, name), len(bus.wires))] += 1
-                shared[kind, seen[kind]].append((name, bus))
+            shared[roles.get((bus.number, name), bus.number)].append((name, bus))
     stems = Namespace(_without_bit(port) for port in cell.ports)
-    for uses in shared.values():
-        name, first = uses[0]
+    for role, uses in shared.items():
+        first = uses[0][1]
         ports = [wire.name for wire in first.wires]
         alike = all(bus is first for _, bus in uses)
         if not alike or any(port in cell.ports for port in ports):
-            stem = stems.claim(_stem(first.label, name))
+            stem = stems.claim(role if isinstance(role, str) else first.label)
             ports = [pin_spelling(bit) for bit in _bits(stem, len(ports))]
         elif _without_bit(ports[0]) not in stems:
             stems.claim(_without_bit(ports[0]))
@@ -219,12 +237,6 @@ def _add_ports(cell: Cell, unnamed: Mapping[str, list[_Bus]]) -> None:
         for name, bus in uses:
             for wire, port in zip(bus.wires, ports, strict=True):
                 wire.ends.append(End(name, port))
-
-
-def _stem(label: str, instance: str) -> str:
-    """What `axi0` and `axi1` have in common, or `core0_irq` and `core1_irq`."""
-    words = re.sub(rf"(?<![^\W_]){re.escape(instance)}(?![^\W_])", "", label)
-    return re.sub("_+", "_", _NUMBER.sub("", words)).strip("_") or "port"
 
 
 def _without_bit(port: str) -> str:

@@ -1,0 +1,211 @@
+"""From a finished board to its `Wiring`: the pins get names, and the wires' ways are traced."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from itertools import groupby, pairwise
+
+from eda_floorplan.model.plan import Point
+from eda_floorplan.model.wiring import Joint, Leg, Names, PinRun, Pins, Route, Wiring, bus_bit
+from eda_floorplan.physical.names import Namespace, unescaped
+from eda_floorplan.physical.pins.board import Board, Reach
+from eda_floorplan.physical.pins.bundles import Bundle
+from eda_floorplan.physical.pins.rims import INPUT, OFF_RIM, OUTPUT, Master, Place, Rim, Run, Spot
+from eda_floorplan.physical.pins.router import distance
+
+_NOT_IN_NAME = re.compile(r"\W+", re.ASCII)
+
+
+def wiring_of(board: Board, pads: dict[str, Names], around: tuple[PinRun, ...] | None) -> Wiring:
+    """`around` are the pins of the block that the level lies in."""
+    records = _Records(board)
+    pins = {}
+    for master in board.masters:
+        runs = records.named(master)
+        pins |= {} if master.given else dict.fromkeys((p.name for p in master.places), runs)
+    return Wiring(
+        pins,
+        tuple(records.joints()),
+        tuple(route for bundle in board.bundles for route in records.routes(bundle)),
+        tuple(records.tied()),
+        tuple(records.exposed()),
+        pads,
+        around,
+    )
+
+
+class _Records:
+    def __init__(self, board: Board) -> None:
+        self.board = board
+        self.names: dict[Run, Names] = {}
+
+    def named(self, master: Master) -> tuple[PinRun, ...]:
+        """A port's first pins have its name. Further ones, and feed-throughs, get new names."""
+        ports = master.ports
+        if master.given:
+            self.names |= {r: tuple(ports[r.signal : r.signal + r.count]) for r in master.runs}
+            return ()
+        kept = {bus_bit(run.earlier.names[0])[0] for run in master.runs if run.earlier}
+        stems = Namespace(_buses(ports) | kept)
+        nets: dict[int, str] = {}
+        found: list[tuple[tuple[bool, int], PinRun]] = []
+        upright = master.places[0].rims
+        for run in sorted(master.runs, key=lambda run: not run.terminal):
+            own, names = master.own(run.signal), list[str]()
+            signals = range(run.signal, run.signal + run.count)
+            for is_first, part in groupby(signals, lambda signal: signal not in nets):
+                some = list(part)
+                if own and is_first:
+                    new = tuple(ports[some[0] : some[-1] + 1])
+                else:
+                    new = _new_names(run, len(names), len(some), is_first, stems)
+                if is_first:
+                    nets.update(zip(some, new, strict=True))
+                way = master.directions[some[0]] if own and is_first else run.direction
+                on = new if is_first else tuple(nets[signal] for signal in some)
+                pins = self._pin_run(upright[run.edge], run, some[0], new, on, way)
+                found.append(((not (own and is_first), some[0]), pins))
+                names += new
+            self.names[run] = tuple(names)
+        return tuple(pins for _, pins in sorted(found, key=lambda item: item[0]))
+
+    def joints(self) -> Iterator[Joint]:
+        """Each once, with its driving side first."""
+        seen = set()
+        for (place, run), links in self.board.links.items():
+            for link in links:
+                if (link.place, link.run, link.theirs, place, run) not in seen:
+                    seen.add((place, run, link.signal, link.place, link.run))
+                    a = self._pins(place, run, link.signal, link.count)
+                    b = self._pins(link.place, link.run, link.theirs, link.count)
+                    backwards = run.direction == INPUT or link.run.direction == OUTPUT
+                    backwards |= not (run.direction or link.run.direction)
+                    yield Joint(*((b, a) if backwards else (a, b)), link.via is not None)
+
+    def routes(self, bundle: Bundle) -> Iterator[Route]:
+        bit = 0
+        while bit < len(bundle.wires):
+            ends, count = bundle.spots(bit), len(bundle.wires) - bit
+            reach, count = self.board.spread(ends[0], count, bundle.drivers == 1)
+            if not all(end in reach for end in ends):
+                reach, count = self.board.spread(ends[0], count)
+            legs, points, lengths = _traced(reach, ends, count // 2)
+            for other in {0, count - 1} - {count // 2}:
+                lengths = list(map(max, lengths, _traced(reach, ends, other)[2]))
+            pins = tuple(Pins(p.name, tuple(p.master.ports[s : s + count])) for p, s in ends)
+            wires = tuple(bundle.wires[bit : bit + count])
+            way = tuple(legs), tuple(points), tuple(lengths)
+            yield Route(bundle.number, bundle.first + bit, wires, pins, *way)
+            bit += count
+
+    def tied(self) -> Iterator[Pins]:
+        """The free inputs of the feed-throughs that carry nothing in an instance."""
+        board, done = self.board, set[Spot]()
+        for master in (m for m in board.masters if m.spare and not m.given):
+            inputs = [r for r in master.runs if not master.own(r.signal) and r.direction != OUTPUT]
+            for place, run in ((place, run) for place in master.places for run in inputs):
+                signal, end = run.signal, run.signal + run.count
+                while signal < end:
+                    reach, count = board.spread(spot := Spot(place, signal), end - signal)
+                    idle = not any(each.master.own(number) for each, number in reach)
+                    fed = any(
+                        board.link_at(place, other, signal, count)
+                        for other in master.runs_on[signal]
+                        if other is run or other.direction == INPUT
+                    )
+                    if idle and not fed and (run.direction or spot not in done):
+                        done.update(reach)
+                        yield self._pins(place, run, signal, count)
+                    signal += count
+
+    def exposed(self) -> Iterator[Pins]:
+        """The pins that the level's router must come down to, as no gap lies in front of them."""
+        board, design = self.board, self.board.floor.design
+        loose = design.modules.keys() - board.places.keys()
+        has_gates = bool(loose) or bool(design.netlist and design.netlist.is_free.any())
+        for place in (place for place in board.places.values() if not place.master.given):
+            for run in place.master.runs:
+                links = board.links.get((place, run), ())
+                wanted = any(link.via is not None for link in links)
+                if has_gates and run.terminal and place.master.own(run.signal):
+                    wire = board.wire_at[place].get(run.signal)
+                    wanted |= wire is None or not loose.isdisjoint(wire[0].net.pins)
+                if wanted:
+                    passage = place.rims[run.edge].passage_at(*run.span(run.signal, run.count))
+                    if passage is None or passage.gap is None:
+                        yield self._pins(place, run, run.signal, run.count)
+
+    def _pins(self, place: Place, run: Run, signal: int, count: int) -> Pins:
+        first = signal - run.signal
+        return Pins(place.name, self.names[run][first : first + count])
+
+    def _pin_run(
+        self, rim: Rim, run: Run, signal: int, names: Names, nets: Names, way: str | None
+    ) -> PinRun:
+        edge, half = run.master.edges[rim.index], self.board.layers[run.layer].half_width
+        centre = run.span(signal, 1)[0]
+        near = edge.at + edge.inward * run.inset
+        near, far = sorted((near, near + edge.inward * run.depth))
+        box = (
+            (centre - half, near, centre + half, far)
+            if edge.axis
+            else (near, centre - half, far, centre + half)
+        )
+        through = not run.master.own(signal)
+        return PinRun(names, nets, run.layer, edge.side, box, run.step, way, through)
+
+
+def _buses(ports: list[str]) -> set[str]:
+    return {port.rpartition("[")[0] if port.endswith("]") else port for port in ports}
+
+
+def _new_names(run: Run, skipped: int, count: int, is_first: bool, stems: Namespace) -> Names:
+    """`ft_axi_in` and `ft_axi_out`; `axi_alt` for a second set; `axi_out` to pass a port on."""
+    if run.earlier and (run.earlier.through or run.earlier.names != run.earlier.nets):
+        return run.earlier.names[skipped : skipped + count]
+    own = run.master.own(run.signal)
+    bus, bit = bus_bit(run.master.ports[run.signal] if own else run.label)
+    word = _NOT_IN_NAME.sub("_", unescaped(bus)).strip("_")
+    if own:
+        stem = stems.claim(f"{word}_{'alt' if run.terminal else 'out'}")
+    else:
+        enters = run.direction == INPUT or (run.direction is None and is_first)
+        stem = stems.claim(f"ft_{word}_{'in' if enters else 'out'}")
+    if bit is None and count == 1:
+        return (stem,)
+    first = (bit or 0) + skipped
+    return tuple(f"{stem}[{k}]" for k in range(first, first + count))
+
+
+def _traced(reach: Reach, ends: list[Spot], bit: int) -> tuple[list[Leg], list[Point], list[int]]:
+    """The legs of one wire, where it meets each end, and how far that is from the first."""
+    legs: list[Leg] = []
+    root = ends[0]
+    came: dict[Spot, tuple[Point | None, int]] = {root: (None, 0)}
+    start: Point | None = None
+    for end in ends[1:]:
+        chain = []
+        while end not in came and (hop := reach.get(end)):
+            chain.append((end, hop))
+            end = hop.spot
+        for spot, (before, run, link) in reversed(chain):
+            entry, length = came[before]
+            leaves = before.place.point(run, before.signal + bit)
+            enters = spot.place.point(link.run, spot.signal + bit)
+            start = start or leaves
+            new = [Leg(before.place.name, entry, leaves)] if entry else []
+            if link.via is not None:
+                new += (Leg(None, *pair) for pair in pairwise((leaves, *link.via, enters)))
+            legs += new
+            came[spot] = enters, length + sum(distance(leg.start, leg.end) for leg in new)
+    points = [
+        came.get(end, (None,))[0] or (end == root and start) or _pin(end, bit) for end in ends
+    ]
+    return legs, points, [came.get(end, (None, 0))[1] for end in ends]
+
+
+def _pin(spot: Spot, bit: int) -> Point:
+    place, signal = spot
+    runs = (run for run in place.master.runs_on.get(signal, ()) if run.edge != OFF_RIM or run.given)
+    return next((place.point(run, signal + bit) for run in runs), place.centre)
