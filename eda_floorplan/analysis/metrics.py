@@ -6,6 +6,7 @@ import math
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from eda_floorplan.analysis.abutment import Abutment, abutment, oversized, oversized_text
 from eda_floorplan.analysis.wirelength import hpwl
 from eda_floorplan.geometry.polygons import rectangles
 from eda_floorplan.geometry.regions import shrunk_rings
@@ -91,6 +92,11 @@ class Metrics:
 
         return congestion(self._plan, self.cells)
 
+    @cached_property
+    def abutment(self) -> Abutment | None:
+        """How the wires between blocks are connected, if they are."""
+        return abutment(self._plan)
+
     def figures(self) -> list[Figure]:
         """All that applies to this plan, in the order in which a summary tells it."""
         plan, found = self._plan, []
@@ -103,6 +109,12 @@ class Metrics:
         if (timing := self.timing) and math.isfinite(timing.wns):
             text = f"WNS {timing.wns:.3f} ns, TNS {timing.tns:,.3f} ns, before buffering"
             found.append(Figure("timing", text, {"wns": timing.wns, "tns": timing.tns}))
+        if (wires := self.abutment) and wires.wires:
+            found.append(Figure("wires", str(wires), {"wires": wires.totals()}))
+        if blocks := oversized(plan):
+            keys = "name", "area_asked", "area_given"
+            data = [dict(zip(keys, block, strict=True)) for block in blocks]
+            found.append(Figure("oversized", oversized_text(plan), {"oversized": data}))
         return found
 
     def rows(self) -> list[tuple[str, str]]:
