@@ -19,6 +19,7 @@ import klayout.db as db
 
 import eda_floorplan as ef
 from eda_floorplan.readers.libraries import lef
+from eda_floorplan.readers.text.files import read_text
 
 TECHNOLOGIES = {"nangate45": "nangate45", "sky130hd": "sky130", "asap7": "asap7"}
 
@@ -56,7 +57,7 @@ def contents(path, lefs):
 
 def outcome(path, lefs, folder):
     before, after = folder / "in.def", folder / "out.def"
-    before.write_text(re.sub(r"\+(\s+)PLACED", r"+\1FIXED", path.read_text()))
+    before.write_text(re.sub(r"\+(\s+)PLACED", r"+\1FIXED", read_text(path)))
     tech = next((t for word, t in TECHNOLOGIES.items() if word in str(lefs).lower()), "generic")
     try:
         design = ef.read_design(before, lef=lefs)
@@ -65,8 +66,21 @@ def outcome(path, lefs, folder):
         return "refused", str(error).replace(str(before), "")
     if before.read_text() == after.read_text():
         return "the same text", ""
-    lost = contents(before, lefs) - contents(after, lefs)
+    if is_all_fixed(design):
+        return "CHANGED", "although all was fixed"
+    lost = contents(before, lefs) - contents(after, lefs) - {("OUTLINE", "box (0,0;0,0)")}
+    if any(pad.at is None for pad in design.pad_specs.values()):
+        # KLayout draws a pin that has no place at the origin.
+        lost = {each for each in lost if not str(each[0]).endswith((".PIN", ".LABEL"))}
     return ("CHANGED", str(sorted(lost, key=str)[:2])) if lost else ("only gained places", "")
+
+
+def is_all_fixed(design):
+    netlist, pads = design.netlist, design.pad_specs.values()
+    loose = netlist.is_free | netlist.has_role("pad")
+    unplaced = set(loose.nonzero()[0].tolist()) - netlist.fixed.keys()
+    modules = all(module.fixed for module in design.modules.values())
+    return design.die and modules and not unplaced and all(pad.at for pad in pads)
 
 
 def main():

@@ -97,7 +97,7 @@ def legal_def(name: str) -> str:
 
 def is_def_word(text: str) -> bool:
     """Whether LEF and DEF readers take a text, as it is, for one name."""
-    return _DEF_WORD.fullmatch(text) is not None and text.upper() not in _DEF_WORDS
+    return _DEF_WORD.fullmatch(text) is not None and text not in _DEF_WORDS
 
 
 @lru_cache(maxsize=4096)
