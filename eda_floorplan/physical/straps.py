@@ -8,11 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from eda_floorplan.geometry import polygons as geometry
+from eda_floorplan.geometry.metal import in_units, moved
 from eda_floorplan.geometry.obstacles import SUPPLIES, Obstacles
 from eda_floorplan.geometry.polygons import box_array, overlapping
+from eda_floorplan.model.pads import Shape
 from eda_floorplan.model.plan import Box, Ints
 from eda_floorplan.physical.floor import Floor
-from eda_floorplan.physical.pins.pin import Pin, Shape, in_units, moved
+from eda_floorplan.physical.pins.pin import Pin
 
 
 class StrapCutter:

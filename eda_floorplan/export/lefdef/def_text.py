@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame, Ring
+from eda_floorplan.model.errors import Fault, InputError
 from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.floor import Block, Floor
@@ -13,15 +14,16 @@ from eda_floorplan.physical.names import (
     DEF_NAME_PROPERTY,
     DEF_OUTLINE_PROPERTY,
     def_word,
-    escaped,
     is_def_word,
     legal_def,
     to_def_property,
+    unescaped,
 )
 from eda_floorplan.physical.pins.pin import Pin
 from eda_floorplan.physical.rows import Row
 
 PREAMBLE = ("VERSION 5.8 ;", 'DIVIDERCHAR "/" ;', 'BUSBITCHARS "[]" ;')
+USES = ("SIGNAL", "POWER", "GROUND", "CLOCK", "ANALOG", "TIEOFF", "SCAN", "RESET")
 _PROPERTIES = (
     ("COMPONENT", DEF_NAME_PROPERTY),
     ("REGION", DEF_NAME_PROPERTY),
@@ -55,6 +57,16 @@ def property_definitions(text: str) -> list[str]:
 def die_area(outline: Ring) -> str:
     area = box(geometry.bounds(outline)) if len(outline) == 4 else " ".join(map(point, outline))
     return f"DIEAREA {area} ;"
+
+
+def keyword(word: str, known: Sequence[str], what: str) -> str:
+    """One of the format's own words, which a user may have typed in any case."""
+    if word in known:
+        return word
+    if word.upper() not in known:
+        message = f"The {what} is {word[:60]!r}; DEF and LEF know {', '.join(known)}."
+        raise InputError(Fault("bad-value", message))
+    return word.upper()
 
 
 def section(keyword: str, items: Iterable[str]) -> list[str]:
@@ -124,7 +136,7 @@ def component(floor: Floor, block: Block) -> str:
 
 def original_name(block: Block) -> str:
     """The property that holds a module's name, if DEF calls it something else."""
-    if block.instance == escaped(block.name):
+    if unescaped(block.instance) == block.name:
         return ""
     return f'\n      + PROPERTY {DEF_NAME_PROPERTY} "{to_def_property(block.name)}"'
 
@@ -141,12 +153,12 @@ def pins(ends: Iterable[tuple[Pin, str]], frame: Frame) -> list[str]:
 
 
 def pin(pin: Pin, net: str, frame: Frame) -> str:
-    item = f"{pin.name} + NET {net}"
-    if pin.use in ("POWER", "GROUND"):
+    item, use = f"{pin.name} + NET {net}", keyword(pin.use, USES, f"use of {pin.name}")
+    if use in ("POWER", "GROUND"):
         item += " + SPECIAL"
     if pin.direction:
         item += f" + DIRECTION {pin.direction}"
-    return f"{item} + USE {pin.use}\n      {pin_metal(pin, frame)}"
+    return f"{item} + USE {use}\n      {pin_metal(pin, frame)}"
 
 
 def pin_metal(pin: Pin, frame: Frame) -> str:

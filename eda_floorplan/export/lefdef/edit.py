@@ -28,7 +28,7 @@ class Edit:
         self._changes: list[tuple[int, int, str]] = []
         self._line_starts: set[int] = set()
         """Where whole lines are put in. The line break before may be cut out."""
-        self._added: defaultdict[str, list[str]] = defaultdict(list)
+        self.added: defaultdict[str, list[str]] = defaultdict(list)
         self._removed: Counter[str] = Counter()
 
     def replace(self, start: int, end: int, text: str) -> None:
@@ -56,7 +56,7 @@ class Edit:
 
     def add(self, section: str, items: Iterable[str]) -> None:
         """Entries for a section, each without its `-` and its `;`."""
-        self._added[section] += items
+        self.added[section] += items
 
     def add_statements(self, keyword: str, lines: Sequence[str]) -> None:
         """Whole lines, which go where DEF wants this keyword."""
@@ -94,7 +94,7 @@ class Edit:
 
     def _finish(self, keyword: str) -> None:
         """Write a section's new entries, and mend its count."""
-        added, removed = self._added.pop(keyword, []), self._removed.pop(keyword, 0)
+        added, removed = self.added.pop(keyword, []), self._removed.pop(keyword, 0)
         if removed < 0 or not self.file.sections[keyword]:
             self.add_statements(keyword, def_text.section(keyword, added))
         elif added or removed:

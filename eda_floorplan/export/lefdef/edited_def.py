@@ -42,7 +42,6 @@ class EditedDef:
         self.changed_pins: set[str] = set()
         self._cutter = StrapCutter(self.floor)
         self.components = Components(self.edit, self.floor, has_gates=origin == "netlist")
-        self._header()
         new_rows = self._rows_and_tracks(self._die())
         if origin == "netlist":
             self.components.clear_gates(everywhere=new_rows or bool(flat.fences))
@@ -50,6 +49,7 @@ class EditedDef:
         self._pins()
         self._blockages()
         self._wiring()
+        self._header()
         self.text = self.edit.text()
 
     def _header(self) -> None:
@@ -59,7 +59,7 @@ class EditedDef:
                 edit.replace(item.position, item.end, f"DESIGN {self.floor.top} ;")
         if file.units != self.floor.tech.dbu_per_um:
             edit.add_statements("UNITS", [def_text.units(self.floor.tech)])
-        new = " ".join([*self.flat.regions, *map(def_text.original_name, self.floor.hard)])
+        new = " ".join([*edit.added["REGIONS"], *edit.added["COMPONENTS"]])
         sections = file.sections["PROPERTYDEFINITIONS"]
         known = " ".join(" ".join(file.text[each.first : each.last].split()) for each in sections)
         lines = [line for line in def_text.property_definitions(new) if line.strip() not in known]

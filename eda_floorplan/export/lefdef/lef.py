@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, groupby
 
-from eda_floorplan.export.lefdef.def_text import PREAMBLE
+from eda_floorplan.export.lefdef.def_text import PREAMBLE, USES, keyword
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.blocks.abstracts import Abstract, PadMetal, abstract_of
 from eda_floorplan.physical.blocks.cores import Core
 from eda_floorplan.physical.floor import Block, Floor
+from eda_floorplan.physical.names import def_word
 from eda_floorplan.physical.pins.pads import place_pads
 from eda_floorplan.physical.pins.pin import Shape
 from eda_floorplan.physical.pins.wires import cells_of
@@ -18,6 +19,7 @@ from eda_floorplan.physical.units import microns
 
 OVERLAP = "OVERLAP"
 """The layer that is defined for a PDK that has none of type OVERLAP."""
+_DIRECTIONS = ("INPUT", "OUTPUT", "INOUT", "FEEDTHRU", "OUTPUT TRISTATE")
 
 
 def placeholders(floor: Floor, blocks: Iterable[Block]) -> str:
@@ -48,9 +50,11 @@ def _macro(abstract: Abstract, tech: Technology) -> Iterator[str]:
     yield f"  SIZE {width} BY {height} ;"
     yield f"  SYMMETRY X Y{' R90' * abstract.turns} ;"
     for pin in abstract.pins:
-        yield f"  PIN {pin.name}"
-        yield f"    DIRECTION {pin.direction or 'INOUT'} ;"
-        yield f"    USE {pin.use} ;"
+        direction = keyword(pin.direction or "INOUT", _DIRECTIONS, f"direction of {pin.name}")
+        use = keyword(pin.use, USES, f"use of {pin.name}")
+        yield f"  PIN {def_word(pin.name, 'pin')}"
+        yield f"    DIRECTION {direction} ;"
+        yield f"    USE {use if use in USES[:5] else 'SIGNAL'} ;"
         yield from ("    PORT", *_rects(pin.shapes, tech, "      "), "    END")
         yield f"  END {pin.name}"
     parts = geometry.rectangles(abstract.ring) if _has_outline(abstract) else []
@@ -62,6 +66,6 @@ def _macro(abstract: Abstract, tech: Technology) -> Iterator[str]:
 
 def _rects(shapes: Iterable[Shape], tech: Technology, indent: str) -> Iterator[str]:
     for layer, some in groupby(shapes, lambda shape: shape.layer):
-        yield f"{indent}LAYER {layer} ;"
+        yield f"{indent}LAYER {def_word(layer, 'layer')} ;"
         for _, box in some:
             yield f"{indent}  RECT {' '.join(microns(value, tech) for value in box)} ;"

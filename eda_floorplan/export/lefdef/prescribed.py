@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Iterable, Iterator
 
 from eda_floorplan.export.lefdef import def_text
 from eda_floorplan.geometry import polygons as geometry
+from eda_floorplan.model.errors import Fault, InputError
 from eda_floorplan.model.frame import FixedCell, Region, TrackPattern
 from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.model.space import Rect
@@ -14,6 +16,11 @@ from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.names import def_word, instance_spelling, unescaped
 from eda_floorplan.physical.units import outward
 from eda_floorplan.readers.defs.records import Placement
+
+_OPTIONS = re.compile(
+    r"(?: \+ (?:SOFT|PUSHDOWN|SLOTS|FILLS|EXCEPTPGNET"
+    r"|(?:PARTIAL|MASK) [0-9.]+|COMPONENT [!#-:<-~]+))*"
+)
 
 
 def tracks(floor: Floor) -> list[str]:
@@ -88,7 +95,10 @@ def blockages(
                 yield f"PLACEMENT RECT {def_text.box(geometry.moved(box, floor.origin))}"
     for rect, layer, options, spacing, module in floor.design.blockages:
         words = [f"LAYER {def_word(layer, 'layer')}" if layer else "PLACEMENT"]
-        words += (word if word == "+" else def_word(word, "option") for word in options)
+        if not _OPTIONS.fullmatch(typed := "".join(f" {word}" for word in options)):
+            message = f"A blockage has the options {typed[1:80]!r}, which DEF does not know."
+            raise InputError(Fault("bad-value", message))
+        words += options
         box = outward(rect, tech)
         if module is not None:
             block = floor.blocks.get(module)

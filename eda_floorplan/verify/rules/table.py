@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.rules import (
+    abutment,
     cover,
     fixed,
     groups,
@@ -62,6 +63,7 @@ RULES = (
     Rule(wiring.check_pads, "sized"),
     Rule(pins.check_pin_rules, "plan"),
     Rule(ring.check_ring, "sized"),
+    Rule(abutment.check_wiring, "plan"),
     Rule(shorts.check_shorts, "nothing"),
     Rule(fixed.check_solids, "nothing"),
     Rule(fixed.check_regions, "nothing"),
