@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from eda_floorplan.model.netlist import Indices
-from eda_floorplan.netlist.gates import Block, Gates, Signal
+from eda_floorplan.netlist.gates import Block, Constants, Gates, Signal
 
 
 def boundary(gates: Gates, instances: Indices, name: str) -> Block:
@@ -32,6 +32,12 @@ def inside(whole: Gates, held: Indices, prefix: str) -> tuple[Gates, Block]:
         outer = gates.signal(wire)
         return outer._replace(name=outer.name.removeprefix(prefix))
 
+    def constants() -> Constants:
+        wires, (values, instances, pins) = gates.constants()
+        return Constants(
+            wires, np.stack([values, local[instances], pins])[:, local[instances] >= 0]
+        )
+
     def cut_at(prefixes: Collection[str]) -> Gates:
         return inside(gates.cut([prefix + below for below in prefixes]), held, prefix)[0]
 
@@ -54,6 +60,7 @@ def inside(whole: Gates, held: Indices, prefix: str) -> tuple[Gates, Block]:
         left_out={int(local[k]) for k in gates.left_out if local[k] >= 0},
         divider=gates.divider,
         block=lambda below: gates.block(prefix + below),
+        constants=constants,
         cut_at=cut_at,
     )
     return inner, block

@@ -25,9 +25,7 @@ def netlist_of(
     owners = _owners(gates, members, list(fixed))
     owning = np.unique(np.append(owners, NO_MODULE))
     port_wires = np.array([wire for _, wire in gates.ports], np.int64)
-    used = np.zeros(gates.wire_count, bool)
-    used[gates.end_wires] = used[port_wires] = True
-    net_of_wire = np.cumsum(used) - 1
+    net_of_wire = gates.net_numbers()
     order = np.argsort(gates.end_wires, kind="stable")
     modules = list(members)
     return Netlist(
@@ -38,7 +36,7 @@ def netlist_of(
         modules=tuple(modules[k] for k in owning[1:].tolist()),
         instance_modules=np.searchsorted(owning, owners).astype(np.int64) - 1,
         fixed=fixed,
-        nets=_distinct(gates.wire_names(np.flatnonzero(used))),
+        nets=_distinct(gates.wire_names(np.flatnonzero(net_of_wire >= 0))),
         pin_nets=net_of_wire[gates.end_wires[order]],
         pin_instances=gates.end_instances[order],
         pin_numbers=gates.end_pins[order],

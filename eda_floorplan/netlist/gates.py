@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,9 @@ import numpy as np
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.netlist import Cell, Flags, Indices, Reals, Role
 from eda_floorplan.netlist.hierarchy import Hierarchy
+
+LOW, HIGH = -2, -3
+"""Constants, in the place of a wire's number."""
 
 _CLOCK_OR_RESET = re.compile(r"(?:^|[^a-z])[a-z]?(?:clk|clock|rst|reset)|clk$", re.IGNORECASE)
 _BIT = re.compile(r"(.+)\[-?\d+\]")
@@ -35,6 +39,7 @@ class Signal(NamedTuple):
     clock: bool
 
     @classmethod
+    @lru_cache(maxsize=4096)
     def named(cls, wire: str) -> Signal:
         bit = _BIT.fullmatch(wire)
         name = bit[1] if bit else wire
@@ -51,6 +56,16 @@ class Block(NamedTuple):
     wires: Mapping[str, int]
     """The wire outside each bit of a port, unless it is open or constant."""
     inner_wires: Mapping[str, int]
+    tied: Mapping[str, int] = MappingProxyType({})
+    """The bits that are connected to `LOW` or `HIGH`."""
+
+
+class Constants(NamedTuple):
+    """What is tied to `LOW` or `HIGH`."""
+
+    wires: Mapping[int, int]
+    ends: Indices
+    """Three rows: the constant, an instance, and the number of its pin."""
 
 
 @dataclass(kw_only=True)
@@ -83,6 +98,9 @@ class Gates:
     """How the flow's DEF spells an instance, or the prefix of a scope."""
     block: Callable[[str], Block | None] = field(default=lambda prefix: None)
     """The instance whose names begin so, if the format has modules."""
+    constants: Callable[[], Constants] = field(
+        default=lambda: Constants({}, np.zeros((3, 0), np.int64))
+    )
     cut_at: Callable[[Collection[str]], Gates] | None = None
 
     @cached_property
@@ -121,6 +139,12 @@ class Gates:
     @cached_property
     def tree(self) -> Hierarchy:
         return Hierarchy(self.instances, self.divider)
+
+    def net_numbers(self) -> Indices:
+        """Each wire's net in a `Netlist`, or -1 if it has neither a pin nor a port."""
+        used = np.zeros(self.wire_count, bool)
+        used[self.end_wires] = used[[wire for _, wire in self.ports]] = True
+        return np.where(used, np.cumsum(used) - 1, -1)
 
     def has_role(self, *roles: Role) -> Flags:
         """For each instance."""

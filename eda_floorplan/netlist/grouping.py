@@ -106,19 +106,18 @@ class Grouping:
         owners = np.where(self.free, len(self.parts), -1)
         for number, part in enumerate(self.parts):
             owners[part.instances] = number
-        whole = self._whole_scopes(owners)
+        whole = self._whole_scopes(owners)[tree.scopes].tolist()
         for part in self.parts:
-            scopes = whole[tree.scopes[part.instances]]
-            prefixes = [f"{tree.prefixes[s]}*" for s in np.unique(scopes[scopes > TOP]).tolist()]
-            single = part.instances[scopes <= TOP]
-            if part.name.endswith("glue"):
-                single = single[~self._is_nameless_glue(part.name, single)]
-            yield *prefixes, *(names[k] for k in single.tolist())
+            held = part.instances.tolist()
+            prefixes = [f"{tree.prefixes[s]}*" for s in sorted({whole[k] for k in held}) if s > TOP]
+            single = (k for k in held if whole[k] <= TOP and not self._is_nameless(k, part.name))
+            yield *prefixes, *(names[k] for k in single)
 
-    def _is_nameless_glue(self, glue: str, gates: Indices) -> NDArray[np.bool_]:
-        is_own = np.array([f"{prefix}glue" == glue for prefix in self.tree.prefixes], bool)
-        found: NDArray[np.bool_] = self.gates.is_nameless[gates] & is_own[self.tree.scopes[gates]]
-        return found
+    def _is_nameless(self, gate: int, part: str) -> bool:
+        """Whether it is a gate of glue that the flow's netlist will call otherwise."""
+        if not (part.endswith("glue") and self.gates.is_nameless[gate]):
+            return False
+        return part == f"{self.tree.prefixes[self.tree.scopes[gate]]}glue"
 
     def _whole_scopes(self, owners: Indices) -> Indices:
         """For each scope, the outermost around it whose gates all have one owner, or -1."""

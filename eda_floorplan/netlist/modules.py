@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -46,11 +47,12 @@ def modules_and_nets(
         zip(grouping.parts, grouping.patterns(), strict=True)
     ):
         owners[part.instances], name = len(modules), part_names[number]
-        area = float(f"{gates.areas[part.instances].sum():.12g}")
-        modules[name] = Module(area=area, instances=instances)
-        if number in whole and (block := _block(gates, part, whole[number])):
+        area = float(f"{math.fsum(gates.areas[part.instances].tolist()):.12g}")
+        block = _block(gates, part, whole[number]) if number in whole else None
+        master, ports = block[:2] if block else (None, None)
+        modules[name] = Module(area=area, instances=instances, master=master, ports=ports)
+        if block:
             blocks[name] = block
-            modules[name] = replace(modules[name], master=block.module, ports=block.ports)
     return modules, _nets(gates, owners, modules, blocks)
 
 
@@ -72,7 +74,7 @@ def _nets(
         for bit, wire in block.wires.items():
             ends[wire].append((name, bit))
     pads = _pads_of_wires(gates, owners)
-    drivers, wires = _drivers(gates, owners), []
+    drivers, wires = _drivers(gates, owners).tolist(), []
     for wire, reached in _crossing_wires(gates, owners, names, blocks, pads):
         if len(reached) + len(pads.get(wire, ())) > 1:
             driver = names[drivers[wire]] if drivers[wire] >= 0 else None

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 import eda_floorplan as ef
+from eda_floorplan.netlist.gates import HIGH, LOW
 from eda_floorplan.netlist.loose import with_loose_logic
+from eda_floorplan.readers.netlists.connections import level_connections
 from eda_floorplan.readers.overlay.compose import reread_netlist
 from tests.netlist.chips import LEF, connections, macro, rings
 
@@ -139,3 +141,27 @@ def test_nameless_gates_take_the_hierarchy_of_their_wires(read):
     ]
     design = read("t.v", f"module top; {' '.join(chains)} endmodule", depth=1)
     assert gates_of(design) == {"cpu": ("_0_", "_1_"), "dsp": ("_10_", "_11_")}
+
+
+LEVELS = """module blk(input [3:0] a, output y, output z); INV g(.A(a[0]), .Y(y)); assign z = a[1];
+endmodule
+module mid(input i, output o, output [1:0] k); wire w; supply1 one;
+  blk b(.a({2'sb1x, i}), .y(w), .z(o)); NAND n(.A(w), .B(one)); INV t(.A(1'b0)); assign k = 'h2;
+endmodule
+module top(input p, output q); mid m(.i(p), .o(q), .k({x, y})); RAM r(.d({x, y})); endmodule"""
+
+
+def test_a_level_is_cut_at_its_blocks_and_keeps_its_constants(read, tmp_path):
+    (tmp_path / "soc.v").write_text(LEVELS)
+    design = read("d.yaml", OVER + "modules: {m: {design: {modules: [b]}}}")
+    top = level_connections(design)
+    m, ((name, master, pins),) = top.blocks["m"], top.cells
+    assert (name, master, pins) == ("r", "RAM", {"d[0]": m["k[0]"], "d[1]": m["k[1]"]})
+    assert top.pads == {"p": m["i"], "q": m["o"]}
+    assert len({*m.values()}) == 4
+    assert [design.netlist.nets[top.nets[m[bit]]] for bit in ("i", "k[1]")] == ["p", "x"]
+    inner = level_connections(design.nested["m"])
+    b, cells = inner.blocks["b"], {name: pins for name, _, pins in inner.cells}
+    assert cells == {"n": {"A": b["y"], "B": HIGH}, "t": {"A": LOW}}
+    assert (b["a[2]"], b["a[3]"], "a[1]" in b) == (HIGH, LOW, False)
+    assert inner.pads == {"i": b["a[0]"], "o": b["z"], "k[0]": LOW, "k[1]": HIGH}

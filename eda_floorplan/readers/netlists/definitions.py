@@ -5,14 +5,17 @@ from __future__ import annotations
 from array import array
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from eda_floorplan.model.errors import InputError, listing
+from eda_floorplan.model.schema.blocks import PORTS
+from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.netlist.hierarchy import MOST_LEVELS
 
 NO_WIRE = -1
-"""A constant, or a pin that is left open."""
+"""A pin that is left open, or an unknown value. `LOW` and `HIGH` are below zero too."""
 
 MakeError = Callable[[str, str], InputError]
 """From a code and a message."""
@@ -66,9 +69,7 @@ class Definition:
     connections: array[int] = field(default_factory=lambda: array("q"))
     """The wires of each instance in turn, pin by pin, the least significant first."""
     joined: array[int] = field(default_factory=lambda: array("q"))
-    """Pairs of wires that are one."""
-    has_constants: bool = False
-    """Whether it ties a wire to a value."""
+    """Pairs of wires that are one. The second may be a constant."""
     is_box: bool = False
     title: str | None = None
     """Its name as a block, if `name` is not fit for that."""
@@ -81,10 +82,25 @@ class Definition:
         self.pinout_of.append(self.pinouts.setdefault(pinout, len(self.pinouts)))
         self.connections.extend(wires)
 
+    @cached_property
+    def declared_ports(self) -> Mapping[str, str]:
+        """As in `Module.ports`. All instances share it, so that a design checks it once."""
+        ports = {declared(name, port.indices): port.direction for name, port in self.ports.items()}
+        reading = Reading()
+        checked: Mapping[str, str] = reading.read(PORTS, ports, "ports")
+        return ports if reading.faults else checked
+
+    @cached_property
+    def port_bits(self) -> list[tuple[str, int]]:
+        """Each bit of its ports that is a wire, with that wire."""
+        ports = self.ports.items()
+        bits = (zip(port.bit_names(name), port.wires, strict=True) for name, port in ports)
+        return [(bit, wire) for each in bits for bit, wire in each if wire >= 0]
+
     @property
     def is_hollow(self) -> bool:
         """Whether it has ports and nothing else, as the stub of a macro has."""
-        return bool(self.ports) and not (self.instances or self.joined or self.has_constants)
+        return bool(self.ports) and not (self.instances or self.joined)
 
     @property
     def masters(self) -> dict[str, None]:

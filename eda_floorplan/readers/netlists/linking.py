@@ -11,8 +11,8 @@ import numpy as np
 
 from eda_floorplan.model.errors import Fault, InputError, suggestion
 from eda_floorplan.model.netlist import Indices
-from eda_floorplan.netlist.gates import members
-from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, Pinout
+from eda_floorplan.netlist.gates import LOW, members
+from eda_floorplan.readers.netlists.definitions import Definition, Pinout
 from eda_floorplan.readers.netlists.library import MOST_FAULTS, SUPPLY, Library
 
 _BIT = re.compile(r"(.+)[\[<](-?\d{1,9})[\]>]")
@@ -94,6 +94,7 @@ class Linker:
         ports, drives = child.ports, False
         columns: list[int] = []
         inner: list[int] = []
+        extended: list[int] = []
         for pin, span in self._spans(use):
             if pin not in ports:
                 if pin not in child.order:
@@ -101,16 +102,20 @@ class Linker:
                 continue
             drives |= ports[pin].direction != "INPUT" and bool((use.wires[:, span] >= 0).any())
             for column, wire in zip(span, ports[pin].wires, strict=False):
-                if wire != NO_WIRE:
+                if wire >= 0:
                     columns.append(column)
                     inner.append(wire)
+            if ports[pin].direction == "INPUT":
+                extended += (wire for wire in ports[pin].wires[len(span) :] if wire >= 0)
         if child.is_hollow and drives and not child.fault:
             message = (
                 f"The module {child.name} of {use.instance} is empty, and in no library. "
                 "Give its LEF file with --lef, or its gates."
             )
             self._fault(use, child.name, "unknown-cell", message)
-        wires = use.wires[:, columns]
+        # Verilog fills an input that is wider than its connection with zeros.
+        wires = np.hstack([use.wires[:, columns], np.full((len(use.wires), len(extended)), LOW)])
+        inner += extended
         return ModuleInstances(use.pinout.master, use.instances, np.array(inner, np.int64), wires)
 
     def _leaves(self, use: _Use) -> CellInstances:
@@ -135,7 +140,7 @@ class Linker:
                     signals[column] = known[name]
                 elif name in known:
                     self.supplied[use.body.name].update(use.wires[:, column].tolist())
-                elif (wired := np.flatnonzero(use.wires[:, column] != NO_WIRE)).size:
+                elif (wired := np.flatnonzero(use.wires[:, column] >= 0)).size:
                     missing = name if set(names) <= known.keys() else pin
                     first = use._replace(instances=use.instances[wired])
                     self._lacks_pin(first, missing, suggestion(missing, known))

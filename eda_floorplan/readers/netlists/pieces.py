@@ -14,9 +14,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from eda_floorplan.model.netlist import Cell, Indices
-from eda_floorplan.netlist.gates import Block, Gates, Signal
+from eda_floorplan.netlist.gates import Block, Constants, Gates, Signal
 from eda_floorplan.physical.names import netlist_spelling
-from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, declared
+from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition
 
 _MOST_NAMES = 64
 """Of one wire, that are looked at."""
@@ -32,7 +32,7 @@ class Level(NamedTuple):
     def pieces(self, local: Indices) -> Indices:
         """Wires of the module as the pieces of each instance, along a new first axis."""
         bases = self.first + len(self.body.wire_names) * np.arange(len(self.prefixes))
-        return np.where(local == NO_WIRE, NO_WIRE, np.add.outer(bases, local))
+        return np.where(local < 0, local, np.add.outer(bases, local))
 
 
 @dataclass(kw_only=True)
@@ -46,7 +46,10 @@ class Pieces:
     kinds: Indices
     ends: Indices
     """Three rows: a piece, a leaf that it ends on, and the number of that leaf's pin."""
+    tied_ends: Indices
+    """Likewise, with a constant for the piece."""
     assigned: Indices
+    """In these pairs, as in those at ports, the second may be a constant."""
     at_ports: Indices
     """A piece inside an instance, and the one outside that its port joins it to."""
     pads: list[tuple[str, int]]
@@ -70,7 +73,7 @@ class Pieces:
         level = self.levels[bisect_right(self.levels, piece, key=lambda each: each.first) - 1]
         copy, local = divmod(piece - level.first, len(level.body.wire_names))
         signal = Signal.named(level.body.wire_names[local])
-        return signal._replace(name=signal.name and level.prefixes[copy] + signal.name)
+        return Signal(signal.name and level.prefixes[copy] + signal.name, *signal[1:])
 
     def names(self, pieces: Indices) -> list[str]:
         """The full names of pieces, which are sorted."""
@@ -97,7 +100,8 @@ class Wires:
         is_cut = np.zeros(pieces.count, bool)
         for body, first in (pieces.spans[prefix] for prefix in cut if prefix in pieces.spans):
             is_cut[first : first + len(body.wire_names)] = True
-        a, b = np.hstack([pieces.assigned, pieces.at_ports[:, ~is_cut[pieces.at_ports[0]]]])
+        pairs = np.hstack([pieces.assigned, pieces.at_ports[:, ~is_cut[pieces.at_ports[0]]]])
+        (a, b), self._tied = pairs[:, pairs[1] >= 0], pairs[:, pairs[1] < 0]
         graph = coo_array((np.ones(len(a), bool), (a, b)), shape=(pieces.count, pieces.count))
         self.count, labels = connected_components(graph, directed=False)
         self.of_piece: Indices = labels.astype(np.int64)
@@ -119,6 +123,7 @@ class Wires:
             wire_names=self._names,
             top_wires=lambda: zip(of_piece.tolist(), top.wire_names, strict=False),
             block=self._block,
+            constants=self._constants,
             cut_at=lambda more: Wires(pieces, {*self.cut, *more}).gates(),
             spell=pieces.spell,
         )
@@ -140,25 +145,25 @@ class Wires:
     def _signal(self, wire: int) -> Signal:
         """A wire has its highest real name, and is a clock or a bus if it is one anywhere."""
         order, starts = self._by_wire
-        pieces = order[starts[wire] : starts[wire + 1]][:_MOST_NAMES].tolist()
+        pieces = order[starts.item(wire) : starts.item(wire + 1)][:_MOST_NAMES].tolist()
         named = [signal for signal in map(self.pieces.signal, pieces) if signal.name]
         name = named[0].name if named else ""
         return Signal(name, any(each.in_bus for each in named), any(each.clock for each in named))
+
+    def _constants(self) -> Constants:
+        tied = zip(self.of_piece[self._tied[0]].tolist(), self._tied[1].tolist(), strict=True)
+        return Constants(dict(tied), self.pieces.tied_ends)
 
     def _block(self, prefix: str) -> Block | None:
         if prefix not in self.pieces.spans:
             return None
         body, first = self.pieces.spans[prefix]
-        inner = {
-            bit: first + wire
-            for name, port in body.ports.items()
-            for bit, wire in zip(port.bit_names(name), port.wires, strict=True)
-            if wire != NO_WIRE
-        }
-        outer = {bit: self.pieces.outside[piece] for bit, piece in inner.items()}
-        return Block(
-            body.title or body.name,
-            {declared(name, port.indices): port.direction for name, port in body.ports.items()},
-            {bit: int(self.of_piece[piece]) for bit, piece in outer.items() if piece != NO_WIRE},
-            {bit: int(self.of_piece[piece]) for bit, piece in inner.items()},
-        )
+        wire_of, outside = self.of_piece.item, self.pieces.outside.item
+        outer, inner, tied = {}, {}, {}
+        for bit, wire in body.port_bits:
+            inner[bit], piece = wire_of(first + wire), outside(first + wire)
+            if piece >= 0:
+                outer[bit] = wire_of(piece)
+            elif piece != NO_WIRE:
+                tied[bit] = piece
+        return Block(body.title or body.name, body.declared_ports, outer, inner, tied)

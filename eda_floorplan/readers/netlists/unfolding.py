@@ -108,7 +108,7 @@ class _Flat:
         self.count = level.first + len(prefixes) * len(body.wire_names)
         joined = level.pieces(np.array(body.joined, np.int64))
         self.assigned.append(_pairs(joined[:, ::2], joined[:, 1::2]))
-        supplied = np.array(sorted(self.linker.supplied[body.name] - {NO_WIRE}), np.int64)
+        supplied = np.array(sorted(w for w in self.linker.supplied[body.name] if w >= 0), np.int64)
         self.supplied.append(level.pieces(supplied).ravel())
         for link in links:
             own = [body.instances[k] for k in link.instances.tolist()]
@@ -120,13 +120,15 @@ class _Flat:
                 self._calls[link.module].append(_Call(below, link.inner, wires))
 
     def chip(self) -> Chip:
+        ends = np.hstack(self.ends)
         pieces = Pieces(
             levels=self.levels,
             count=self.count,
             instances=self.instances,
             cells=self.linker.library.cells_for(self.linker.masters),
             kinds=np.concatenate(self.kinds),
-            ends=np.hstack(self.ends),
+            ends=ends.compress(ends[0] >= 0, axis=1),
+            tied_ends=ends[:, ends[0] < 0],
             assigned=np.hstack(self.assigned),
             at_ports=np.hstack(self.at_ports),
             pads=[],
@@ -140,7 +142,7 @@ class _Flat:
         names = Names(bit for k, port in ports.items() if port.indices for bit in port.bit_names(k))
         for name, port in ports.items():
             for bit, piece in zip(port.bit_names(name), port.wires, strict=True):
-                if piece != NO_WIRE and not is_supply[wires.of_piece[piece]]:
+                if piece >= 0 and not is_supply[wires.of_piece[piece]]:
                     # An escaped name may look like a bit of a bus.
                     pad = bit if port.indices else names.take(bit)
                     pads[pad] = Pad(side="any", direction=port.direction)
@@ -158,5 +160,6 @@ class _Flat:
 
 
 def _pairs(a: Indices, b: Indices) -> Indices:
-    wired = (a != NO_WIRE) & (b != NO_WIRE)
+    """Those in which a wire is joined to another, or to a constant."""
+    wired = (a >= 0) & (b != NO_WIRE)
     return np.stack([a[wired], b[wired]])

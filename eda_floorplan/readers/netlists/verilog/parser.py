@@ -8,10 +8,12 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from itertools import chain, repeat
 from pathlib import Path
 from typing import NamedTuple
 
 from eda_floorplan.model.errors import InputError
+from eda_floorplan.netlist.gates import HIGH, LOW
 from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, Pinout, Port
 from eda_floorplan.readers.netlists.verilog.tokens import BLANK, NAME, PLAIN, Tokens
 from eda_floorplan.readers.netlists.verilog.wires import (
@@ -24,7 +26,7 @@ from eda_floorplan.readers.netlists.verilog.wires import (
 from eda_floorplan.runtime.progress import Progress
 
 _DIRECTIONS = ("input", "output", "inout")
-_SUPPLIES = ("supply0", "supply1")
+_SUPPLIES = {"supply0": LOW, "supply1": HIGH}
 _NETS = frozenset(
     {
         *("wire", "uwire", "wand", "wor", "reg", "logic"),
@@ -167,11 +169,12 @@ class _ModuleParser:
                 tokens.move_to(position)
                 bits = [] if tokens.word in (",", ")") else wires.expression()
                 bus = range(len(bits)) if len(bits) > 1 else None
-                first = self.body.wire_names[bits[0]] if bits and bits[0] != NO_WIRE else ""
+                first = self.body.wire_names[bits[0]] if bits and bits[0] >= 0 else ""
                 inner = first if first in self.directions else first.rpartition("[")[0]
             direction = self.directions.get(inner, "INOUT")
-            if direction == "OUTPUT" and name in wires.supplies and bits == [NO_WIRE]:
-                bits, self.body.has_constants = [wires.fresh(name)], True
+            if direction == "OUTPUT" and bits == [wires.supplies.get(name)]:
+                bits = [wires.fresh(name)]
+                self._join(bits, [wires.supplies[name]])
             if bits:
                 self.body.ports[name] = Port(direction, bits, bus)
 
@@ -244,7 +247,7 @@ class _ModuleParser:
         if kind in _DIRECTIONS:
             self.directions[name] = kind.upper()
         elif kind in _SUPPLIES:
-            self.wires.supplies.add(name)
+            self.wires.supplies[name] = _SUPPLIES[kind]
 
     def _primitives(self) -> None:
         tokens = self.tokens
@@ -256,7 +259,8 @@ class _ModuleParser:
                 tokens.take()
                 self.wires.declared_range()
             terminals = self._connections()[1]
-            self.body.has_constants |= len(terminals) == 1
+            if len(terminals) == 1:
+                terminals.append([NO_WIRE])
             for other in terminals[:-1]:
                 self._join(other, terminals[-1] * (len(other) if len(terminals[-1]) == 1 else 1))
             if not tokens.accept(","):
@@ -273,11 +277,9 @@ class _ModuleParser:
                 return
 
     def _join(self, left: list[int], right: list[int]) -> None:
-        for pair in zip(left, right, strict=False):
-            if NO_WIRE in pair:
-                self.body.has_constants = True
-            else:
-                self.body.joined.extend(pair)
+        """Verilog fills a right side that is too narrow with zeros."""
+        for pair in zip(left, chain(right, repeat(LOW)), strict=False):
+            self.body.joined.extend(pair if pair[0] >= 0 else pair[::-1])
 
     def _instances(self) -> None:
         tokens = self.tokens

@@ -7,7 +7,7 @@ from itertools import chain
 
 from eda_floorplan.model.errors import listing, suggestion, warn
 from eda_floorplan.readers.netlists.chip import Chip
-from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, Pinout
+from eda_floorplan.readers.netlists.definitions import Definition, Pinout
 from eda_floorplan.readers.netlists.library import Library
 from eda_floorplan.readers.netlists.linking import Linker
 from eda_floorplan.readers.netlists.unfolding import MOST_ITEMS, unfold
@@ -46,7 +46,7 @@ def _add_array(body: Definition, array: InstanceArray, linker: Linker) -> None:
         width = linker.width(array.master, pin) or (
             len(bus) if len(bus) % count else len(bus) // count
         )
-        if len(bus) not in (width, width * count) and set(bus) - {NO_WIRE}:
+        if len(bus) not in (width, width * count) and max(bus, default=-1) >= 0:
             message = (
                 f"The array {array.name[:200]} of {count:,} instances has {len(bus):,} wires on "
                 f"the pin {pin}. It needs {width:,} for all, or {width * count:,}."

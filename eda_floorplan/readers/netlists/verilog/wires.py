@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
+from eda_floorplan.netlist.gates import HIGH, LOW
 from eda_floorplan.readers.netlists.definitions import NO_WIRE
 from eda_floorplan.readers.netlists.verilog.tokens import NAME, Tokens
 from eda_floorplan.readers.text.files import MAX_DEPTH, too_deep
@@ -14,6 +15,8 @@ MOST_BITS = 1 << 20
 ONE_WIRE = rf"{NAME}(?:\s*+\[[0-9]{{1,9}}\])?|1'[bhd][01xz]"
 """What nearly every pin of a gate is connected to."""
 
+_VALUES = {"0": LOW, "1": HIGH}
+_DIGIT_BITS = {"b": 1, "o": 3, "h": 4}
 _BIT = re.compile(rf"({NAME})\s*+\[([0-9]+)\]")
 
 
@@ -35,11 +38,11 @@ class WireTable(dict[str, int]):
         self.tokens, self.names, self.allowance = tokens, names, allowance
         self.buses: dict[str, range] = {}
         """The indices of each, the least significant first."""
-        self.supplies: set[str] = set()
+        self.supplies: dict[str, int] = {}
 
     def __missing__(self, text: str) -> int:
         if not text or text[0] == "1":
-            wire = NO_WIRE
+            wire = _VALUES.get(text[-1:], NO_WIRE)
         elif text[-1] == "]" and (bit := _BIT.fullmatch(text)):
             name, index = bit[1].removeprefix("\\"), int(bit[2])
             if index not in self.buses.get(name, ()):
@@ -74,8 +77,11 @@ class WireTable(dict[str, int]):
             return self._reference()
         if tokens.word[:1] not in tuple("'0123456789") or tokens.word == "'":
             raise tokens.unexpected("a wire or a constant")
-        size, quote, _ = tokens.take().replace("_", "").partition("'")
-        return [NO_WIRE] * self.spend(int(size.strip()[:10]) if quote and size else 1)
+        size, quote, value = "".join(tokens.take().replace("_", "").lower().split()).partition("'")
+        bits = _binary(value.removeprefix("s") if quote else f"d{size}")
+        width = self.spend(int(size[:10]) if quote and size else len(bits.lstrip("0") or "0"))
+        filled = bits.rjust(width, "x" if bits[0] == "x" else "0")
+        return [_VALUES.get(bit, NO_WIRE) for bit in filled[::-1][:width]]
 
     def _reference(self) -> list[int]:
         tokens, position = self.tokens, self.tokens.start
@@ -141,7 +147,7 @@ class WireTable(dict[str, int]):
 
     def _scalar(self, name: str) -> int:
         if name in self.supplies:
-            return NO_WIRE
+            return self.supplies[name]
         return self._numbered(name if name.isidentifier() else f"\\{name}", name)
 
     def _numbered(self, key: str, name: str) -> int:
@@ -159,3 +165,13 @@ class WireTable(dict[str, int]):
             )
             raise self.tokens.error("too-large", message, self.tokens.before)
         return bits
+
+
+def _binary(value: str) -> str:
+    """From a base and digits, such as `hff`, to 0, 1 and x; the most significant first."""
+    base, digits = value[0], value[1:]
+    if base == "d":
+        return f"{int(digits):b}" if digits.isdecimal() and len(digits) < 4000 else "x"
+    size = _DIGIT_BITS.get(base, 1)
+    known = "0123456789abcdef"[: 1 << size]
+    return "".join(f"{int(d, 16):0{size}b}" if d in known else "x" * size for d in digits or base)

@@ -6,7 +6,7 @@ import numpy as np
 
 from eda_floorplan.model.errors import InputError, warn
 from eda_floorplan.model.module import Module
-from eda_floorplan.netlist.gates import Gates
+from eda_floorplan.netlist.gates import HIGH, LOW, Gates
 from eda_floorplan.readers.netlists import definitions
 from eda_floorplan.readers.netlists.chip import Chip
 from eda_floorplan.readers.netlists.definitions import NO_WIRE, Pinout, Port
@@ -59,6 +59,10 @@ def _warn_of_nameless_glue(gates: Gates, depth: int) -> None:
         )
 
 
+def _constant(bit: str) -> int:
+    return {"0": LOW, "1": HIGH}.get(bit, NO_WIRE)
+
+
 def _definition(netlist: Netlist, name: str, leaves: Leaves) -> definitions.Definition:
     def error(code: str, message: str, position: int) -> InputError:
         return netlist.error(code, message)
@@ -66,7 +70,6 @@ def _definition(netlist: Netlist, name: str, leaves: Leaves) -> definitions.Defi
     source = netlist.definitions[name]
     body = definitions.Definition(name, error, is_box=source.is_box)
     body.title = netlist.masters.get(name)
-    body.has_constants = any(type(b) is str for port in source.ports.values() for b in port.bits)
     numbers: dict[int, int] = {}
 
     def wires(bits: Bits, names: list[str] | None = None) -> list[int]:
@@ -75,7 +78,7 @@ def _definition(netlist: Netlist, name: str, leaves: Leaves) -> definitions.Defi
             if isinstance(bit, int) and bit not in numbers:
                 numbers[bit] = len(body.wire_names)
                 body.wire_names.append(names[k] if names else f"${bit}")
-        return [numbers[bit] if isinstance(bit, int) else NO_WIRE for bit in bits]
+        return [numbers[bit] if isinstance(bit, int) else _constant(bit) for bit in bits]
 
     for port_name, port in source.ports.items():
         if port.bits:
@@ -84,7 +87,9 @@ def _definition(netlist: Netlist, name: str, leaves: Leaves) -> definitions.Defi
             for bit, bit_name in zip(port.bits, names, strict=True):
                 # A constant is a wire too, and so is each port of a wire that passes through.
                 own.append(len(body.wire_names))
-                if isinstance(bit, int) and numbers.setdefault(bit, own[-1]) != own[-1]:
+                if isinstance(bit, str):
+                    body.joined.extend((own[-1], _constant(bit)))
+                elif numbers.setdefault(bit, own[-1]) != own[-1]:
                     body.joined.extend((own[-1], numbers[bit]))
                 body.wire_names.append(bit_name)
             body.ports[port_name] = Port(port.direction, own, port.indices)
