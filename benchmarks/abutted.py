@@ -22,7 +22,7 @@ from eda_floorplan.sizing.constraints.feasibility import require_feasible
 from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.planner import Search, plan_sized
-from eda_floorplan.sizing.recipes import separated
+from eda_floorplan.sizing.search import separating
 from eda_floorplan.sizing.search.results import Results
 from eda_floorplan.sizing.search.run import Run
 from eda_floorplan.verify.checker import check_plan
@@ -55,7 +55,7 @@ def _separate(design, tech, search, checker):
     problem = require_feasible(design, tech)
     objective = Objective(problem, netlist_of(problem))
     run = Run(objective, search.effort, search.seed, Results(objective, checker))
-    for stage in separated.stages(run):
+    for stage in separating.batches(run):
         search.run(stage, run.results)
     return run.found
 

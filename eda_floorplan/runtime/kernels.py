@@ -82,7 +82,7 @@ _unregistered.append(ints)
 def _jit(function: Callable[..., Any]) -> Any:
     from numba.extending import overload, register_jitable
 
-    from eda_floorplan.runtime.compiling import cached
+    from eda_floorplan.runtime.jit import allocating
 
     while _unregistered:
         called = _unregistered.pop()
@@ -90,7 +90,7 @@ def _jit(function: Callable[..., Any]) -> Any:
             overload(ints)(lambda count, value: lambda count, value: _filled(count, value))
         else:
             register_jitable(called)
-    return cached(function, _filled)
+    return allocating(function, _filled)
 
 
 @helper

@@ -6,7 +6,7 @@ import errno
 import mmap
 import sys
 
-_MEGABYTES = {"numpy": 150, "scipy.linalg": 200, "numba": 400}
+_MEGABYTES = {"numpy": 150, "scipy.linalg": 200, "numba": 400, "llvmlite": 250}
 """The address space that these need to load and start. OpenBLAS retries for ever without it."""
 _SYMPTOMS = ("failed to map segment", "can't start new thread", "Cannot allocate memory")
 

@@ -26,6 +26,12 @@ class _Compilation:
     begun: int = 0
     ended: int = 0
 
+    def __enter__(self) -> None:
+        self.begun += 1
+
+    def __exit__(self, *_: object) -> None:
+        self.ended += 1
+
     @property
     def running(self) -> bool:
         return self.begun > self.ended

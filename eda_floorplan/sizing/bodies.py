@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -19,7 +20,7 @@ from eda_floorplan.model.technology import Technology
 from eda_floorplan.sizing.problem import SIDES, Problem
 
 
-def problem_of(design: Design, tech: Technology) -> Problem:
+def problem_of(design: Design, tech: Technology, more_obstacles: Sequence[Box] = ()) -> Problem:
     """The design's lengths must lie on the manufacturing grid."""
 
     def dbu(length: float | None) -> int:
@@ -33,6 +34,8 @@ def problem_of(design: Design, tech: Technology) -> Problem:
         (math.floor(tech.dbu(x0)), math.floor(tech.dbu(y0)), dbu(x1), dbu(y1))
         for x0, y0, x1, y1 in design.keepouts
     ]
+    blocked += more_obstacles
+    first_cutout = len(index) + len(blocked)
     outwards = margins[:, ::-1].T.ravel().tolist()
     blocked += [regions.padded(box, outwards) for box in regions.cutouts(die_ring or ())]
     bodies += [Module(size=(1, 1), at=(0, 0), halo=0)] * len(blocked)
@@ -69,7 +72,7 @@ def problem_of(design: Design, tech: Technology) -> Problem:
         fill=design.rules.min_fill or 0.0,
         notches=np.array([[k in _kinds(m) for k in "ILT"] for m in bodies]),
         boundary=np.array([[side in m.sides for side in SIDES] for m in bodies]),
-        within=np.array([_window(tech, m) for m in bodies]),
+        window=np.tile([-np.inf, np.inf], (len(bodies), 2, 1)),
         master=np.array([leaders.get(m.master or "", i) for i, m in enumerate(bodies)]),
         clusters=tuple(np.array([index[name] for name in each]) for each in design.clusters),
         contacts=np.array(design.contact_indices, np.int64).reshape(-1, 2),
@@ -79,7 +82,7 @@ def problem_of(design: Design, tech: Technology) -> Problem:
         min_width=dbu(design.rules.min_width),
         margins=margins,
         die_ring=die_ring,
-        cutouts=np.arange(len(index) + len(design.keepouts), len(bodies)),
+        cutouts=np.arange(first_cutout, len(bodies)),
         outline=np.array([dbu(side) for side in design.die_size]) if design.die_size else None,
     )
 
@@ -99,13 +102,6 @@ def _orientations(module: Module) -> list[bool]:
     if module.master and not module.hard:
         allowed = ("N", "FN", "FS", "S")
     return [orientation in allowed for orientation in ORIENTATIONS]
-
-
-def _window(tech: Technology, module: Module) -> list[list[float]]:
-    if module.within is None:
-        return [[-math.inf, math.inf]] * 2
-    x0, y0, x1, y1 = map(tech.dbu, module.within)
-    return [[math.ceil(x0), math.floor(x1)], [math.ceil(y0), math.floor(y1)]]
 
 
 def _area(design: Design, tech: Technology, module: Module) -> float:

@@ -15,6 +15,7 @@ from eda_floorplan.model.nets import Net
 from eda_floorplan.model.pads import Pad
 from eda_floorplan.model.plan import Ints, Point
 from eda_floorplan.model.space import Pair
+from eda_floorplan.sizing.crossings import Buses, buses_of
 from eda_floorplan.sizing.pads import SlidingPads, points_on, sliding_pads, spread
 from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, NO_SIDE, SIDES, Floats, Problem
@@ -42,6 +43,7 @@ class Netlist:
     scaled: int
     """How many pads, the first ones, are scaled."""
     sliding: SlidingPads
+    buses: Buses
 
     @cached_property
     def net_of_pin(self) -> Ints:
@@ -94,6 +96,8 @@ class Netlist:
 
     def frames(self, placement: Placement, die: Floats) -> tuple[Floats, Floats]:
         """By net and axis, the lowest and highest pad. A pad that slides counts on one axis."""
+        if not len(self.pad):
+            return np.full((len(self.weight), 2), np.inf), np.full((len(self.weight), 2), -np.inf)
         points, side = self.pad_points(placement, die)
         counts = ((side == NO_SIDE)[:, None] | (side[:, None] // 2 == np.arange(2)))[self.pad]
         low, high = np.full((2, len(self.weight), 2), [[[np.inf]], [[-np.inf]]])
@@ -101,7 +105,7 @@ class Netlist:
         np.maximum.at(high, self.pad_net, np.where(counts, points[self.pad], -np.inf))
         return low, high
 
-    def length(self, placement: Placement, die: Floats) -> float:
+    def hpwl(self, placement: Placement, die: Floats) -> float:
         """The weighted half perimeter of all nets."""
         (low, high), (pad_low, pad_high) = self._spans(placement), self.frames(placement, die)
         spans = np.maximum(high, pad_high) - np.minimum(low, pad_low)
@@ -150,7 +154,7 @@ def netlist_of(problem: Problem) -> Netlist:
             merged[_Ends(tuple(pins), tuple(on_pads))] += net.weight
     pins = [pin for ends in merged for pin in ends.pins]
     weight = np.array(list(merged.values()), float)
-    weight *= max((~problem.fixed).sum(), 1) / (weight.sum() or 1)
+    scale = float(max((~problem.fixed).sum(), 1) / (weight.sum() or 1))
     frame = (10**9, 10**9)
     given = given_pads(design, problem.tech, frame)
     points = np.array([given.get(name, (0, 0)) for name in pads], float).reshape(-1, 2)
@@ -158,7 +162,7 @@ def netlist_of(problem: Problem) -> Netlist:
         start=np.cumsum([0, *(len(ends.pins) for ends in merged)], dtype=np.int64),
         pins=np.array([pin.body for pin in pins], np.int64),
         offset=np.array([pin.offset for pin in pins], float).reshape(-1, 2),
-        weight=weight,
+        weight=weight * scale,
         pad_net=np.array([k for k, ends in enumerate(merged) for _ in ends.pads], np.int64),
         pad=np.array([pad for ends in merged for pad in ends.pads], np.int64),
         side=np.array(
@@ -168,6 +172,7 @@ def netlist_of(problem: Problem) -> Netlist:
         points=points / frame if design.scale_pads else points,
         scaled=len(pads) * design.scale_pads,
         sliding=sliding_pads(problem),
+        buses=buses_of(problem, scale),
     )
     return _with_wishes(problem, netlist)
 

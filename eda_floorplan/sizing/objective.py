@@ -1,4 +1,8 @@
-"""What makes one legal placement better than another."""
+"""What makes one legal placement better than another: the sum of the functions in `TERMS`.
+
+The annealer and the cone program have those in `MODELLED` built in, with the same weights. They
+follow any other term by its slope.
+"""
 
 from __future__ import annotations
 
@@ -9,10 +13,19 @@ from functools import cached_property
 import numpy as np
 
 from eda_floorplan.sizing.constraints.halos import expected_loss
-from eda_floorplan.sizing.constraints.table import CONSTRAINTS
+from eda_floorplan.sizing.constraints.penalties import FIRST_CROSSING, Links, links_of
+from eda_floorplan.sizing.constraints.rows import NO_ROWS, Differences, Pieces
+from eda_floorplan.sizing.constraints.table import constraints_of
 from eda_floorplan.sizing.netlist import Netlist
 from eda_floorplan.sizing.placement import NOTCH, Placement
 from eda_floorplan.sizing.problem import Floats, Problem
+
+_NEARLY_TOUCHING = 0.1
+"""In units: the legalizer closes a gap between the blocks of a bus if it is narrower."""
+_FIRST_CROSSING = 0.3
+"""In units: what it costs beside its length that a bus crosses a block at all."""
+_NUDGE = 0.02
+"""In units: the step by which a slope is measured."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +33,10 @@ class Weights:
     """What each term of the objective costs, with lengths in `Problem.unit`s."""
 
     wire: float = 1.0
+    crossing: float = 0.5
+    """Of the way that a bus goes between its two blocks, by the bus's own weight."""
+    inner_wire: float = 0.5
+    """Of a block's half perimeter, by the weight of its buses, which go on inside it."""
     perimeter: float
     """Of a soft module's perimeter ratio: its perimeter over that of a square of its area."""
     perimeter_ratio_limit: float = 1.2
@@ -65,7 +82,7 @@ class Objective:
             or not problem.notches[problem.soft].all()
             or problem.design.masters
             or problem.clusters
-            or np.isfinite(problem.within).any()
+            or np.isfinite(problem.window).any()
         )
         return problem.boundless and problem.bodies > 15 and not shaped
 
@@ -79,12 +96,40 @@ class Objective:
         bounded = self.problem.design.rules.aspect or self.anchor
         die = 0.6 if self.cautious else 6.0
         return Weights(
-            wire=0.3 if self.cautious else 1.0,
+            wire=(wire := 0.3 if self.cautious else 1.0),
+            crossing=Weights.crossing * wire * (self.wired and self.anchor is None),
+            inner_wire=Weights.inner_wire * wire * (self.wired and self.anchor is None),
             perimeter=2.0 if not self.wired else 0.02 if bounded else 0.3,
             perimeter_excess=4.0 if self.anchor else Weights.perimeter_excess,
             notch=0.002 if self.wired else 0.02,
             die=0.5 / self.problem.bodies**0.5 if self.anchor else die,
         )
+
+    @cached_property
+    def perimeter_weights(self) -> Floats:
+        """By body, of its perimeter ratio."""
+        weights, side = self.weights, np.sqrt(self.problem.area) / self.problem.unit
+        each: Floats = weights.perimeter + weights.inner_wire * self.netlist.buses.pull * side
+        return each
+
+    @cached_property
+    def crossing_links(self) -> Links:
+        buses, scale = self.netlist.buses, _FIRST_CROSSING * self.problem.unit
+        wish, scales = self.weights.crossing * buses.weight, np.full(len(buses.weight), scale)
+        links = links_of(*buses.pairs.T, scales, length=buses.length, wish=wish)
+        return links[wish > 0]
+
+    def crossing_rows(self, placement: Placement) -> Differences:
+        """Wishes that the blocks of a bus touch for its tracks, where they nearly do."""
+        if not len(links := self.crossing_links):
+            return NO_ROWS
+        pieces = Pieces.of(self.problem, placement)
+        ways = pieces.meetings(np.column_stack([links["a"], links["b"]]))
+        misses = ways.misses(links["length"])
+        near = misses.min(axis=(1, 2)) < _NEARLY_TOUCHING * self.problem.unit
+        a, b, side = (each[near] for each in ways.best(misses))
+        length = links["length"][near] + 2 * self.problem.step.max()
+        return Differences.joined(pieces.touching(a, b, side), pieces.sharing(a, b, side, length))
 
     @cached_property
     def stay(self) -> Floats:
@@ -121,7 +166,7 @@ class Objective:
     def decided(self, placement: Placement) -> Objective:
         """With every choice that a constraint leaves made as the placement suggests."""
         problem = self.problem
-        for kind in CONSTRAINTS:
+        for kind in constraints_of(problem):
             problem = kind.decided(problem, placement)
         return self if problem is self.problem else replace(self, problem=problem)
 
@@ -135,15 +180,40 @@ class Objective:
     def terms(self, placement: Placement) -> dict[str, float]:
         return {name: term(self, placement) for name, term in TERMS.items()}
 
+    def slopes(self, placement: Placement) -> Floats | None:
+        """By body, axis and end, what the terms that no engine models gain by a unit's move."""
+        terms = [term for name, term in TERMS.items() if name not in MODELLED]
+        if not terms:
+            return None
+        problem, slopes = self.problem, np.zeros((self.problem.bodies, 2, 2))
+        for body, axis, end in np.ndindex(slopes.shape):
+            for way in () if problem.fixed[body] else (1, -1):
+                moved, edges = placement.copy(), [end] if problem.soft[body] else [0, 1]
+                moved.xy[body, axis, edges] += way * _NUDGE * problem.unit
+                cost = sum(term(self, moved) for term in terms)
+                slopes[body, axis, end] += way * cost / (2 * _NUDGE * len(edges))
+        return slopes
+
     def cost(self, placement: Placement) -> float:
         return sum(self.terms(placement).values())
 
 
-def _wires(objective: Objective, placement: Placement) -> float:
+def _hpwl(objective: Objective, placement: Placement) -> float:
     if not objective.wired:
         return 0.0
-    length = objective.netlist.length(placement, objective.die(placement))
+    length = objective.netlist.hpwl(placement, objective.die(placement))
     return objective.weights.wire * length / objective.problem.unit
+
+
+def _crossings(objective: Objective, placement: Placement) -> float:
+    if not len(links := objective.crossing_links):
+        return 0.0
+    ways = Pieces.of(objective.problem, placement).meetings(
+        np.column_stack([links["a"], links["b"]])
+    )
+    way = ways.misses(links["length"]).min(axis=(1, 2))
+    way += np.minimum(FIRST_CROSSING * way, links["scale"])
+    return float(links["wish"] @ way / objective.problem.unit)
 
 
 def _perimeters(objective: Objective, placement: Placement) -> float:
@@ -153,7 +223,9 @@ def _perimeters(objective: Objective, placement: Placement) -> float:
     ratio = np.minimum(ratio, strip) + strip * np.log(np.maximum(ratio / strip, 1))
     excess = np.maximum(ratio - weights.perimeter_ratio_limit, 0)
     excess *= np.minimum(excess, weights.perimeter_bend)
-    return float((weights.perimeter * ratio + weights.perimeter_excess * excess).sum())
+    return float(
+        (objective.perimeter_weights[soft] * ratio + weights.perimeter_excess * excess).sum()
+    )
 
 
 def _notches(objective: Objective, placement: Placement) -> float:
@@ -182,9 +254,11 @@ def _cuts(placement: Placement) -> Floats:
 
 
 TERMS: dict[str, Callable[[Objective, Placement], float]] = {
-    "wires": _wires,
+    "hpwl": _hpwl,
+    "crossings": _crossings,
     "perimeters": _perimeters,
     "notches": _notches,
     "die": _die,
     "displacement": _displacement,
 }
+MODELLED = ("hpwl", "crossings", "perimeters", "notches", "die", "displacement")

@@ -100,9 +100,10 @@ class Placement:
     @property
     def notch_extent(self) -> Floats:
         """By body, axis and notch; 0 where there is no notch."""
-        edges = np.take_along_axis(self.xy, self.notch_ends, axis=2)
-        inward = np.where(self.notch_ends == HIGH, -1, 1)
-        extent: Floats = (self.xy[:, :, NOTCH:] - edges) * inward * self.notched[:, None, :]
+        inner, low, high = self.xy[:, :, NOTCH:], self.xy[:, :, :HIGH], self.xy[:, :, HIGH:NOTCH]
+        extent: Floats = (
+            np.where(self.notch_ends, high - inner, inner - low) * self.notched[:, None]
+        )
         return extent
 
     @property
@@ -117,6 +118,8 @@ class Placement:
 
     def order_notches(self) -> None:
         """Put the deeper notch first, as `COVER` expects."""
+        if not self.notched[:, 1].any():
+            return
         depth = self.notch_extent[np.arange(len(self.xy)), self.across]
         swap = self.notched[:, 1] & (~self.notched[:, 0] | (depth[:, 1] > depth[:, 0]))
         self.corners[swap] = self.corners[swap, ::-1]

@@ -1,11 +1,11 @@
-"""A sized plan for a design: check, search, and fall back on an enlarged grid plan."""
+"""A sized plan for a design: check it, search, clear the macros' pins, and fill."""
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import takewhile
 
 import numpy as np
 
@@ -19,20 +19,21 @@ from eda_floorplan.model.technology import Technology
 from eda_floorplan.runtime.progress import Interrupted
 from eda_floorplan.sizing.constraints.feasibility import require_feasible
 from eda_floorplan.sizing.filling.finishing import but_for_gaps, filled_plan, is_filled
-from eda_floorplan.sizing.filling.shares import nearly_filled
-from eda_floorplan.sizing.incremental.earlier import earlier_of
+from eda_floorplan.sizing.incremental.earlier import Earlier, earlier_of
 from eda_floorplan.sizing.incremental.locks import with_fixed, without_locks
-from eda_floorplan.sizing.incremental.loose_logic import with_logic_aside
-from eda_floorplan.sizing.legalization.legalize import Outcome
+from eda_floorplan.sizing.legalization.settling import Outcome
 from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement import Placement
-from eda_floorplan.sizing.recipes import routable
-from eda_floorplan.sizing.recipes.table import stages
+from eda_floorplan.sizing.problem import Problem
+from eda_floorplan.sizing.search import routable
 from eda_floorplan.sizing.search.results import Checker, Results, Violation
-from eda_floorplan.sizing.search.run import Run
+from eda_floorplan.sizing.search.run import Run, Stage
 from eda_floorplan.sizing.search.running import Search as Search
+from eda_floorplan.sizing.stages import goals, kept_wishes
 from eda_floorplan.sizing.starts.last_resort import enlarged_grid_plan
+
+_log = logging.getLogger("eda_floorplan")
 
 
 def plan_sized(
@@ -51,23 +52,13 @@ def plan_sized(
     searched = without_locks(with_fixed(design, start, held) if start and afresh else design)
 
     def own(plan: Plan) -> Plan:
-        plan = plan if searched is design else replace(plan, design=design)
-        return _with_pads_of(start, plan, checker) if start and not afresh else plan
+        return plan if searched is design else replace(plan, design=design)
 
-    def judged(plan: Plan) -> Sequence[Violation]:
-        return checker(plan if searched is design else replace(plan, design=design))
+    def checked(plan: Plan) -> Sequence[Violation]:
+        return checker(own(plan))
 
-    def legalized(part: Design) -> Plan:
-        try:
-            return _searched(part, tech, start, held, search, checker)
-        except Interrupted:
-            raise KeyboardInterrupt from None
-
-    first = None
-    if start and not afresh:
-        first = with_logic_aside(searched, tech, start, held, legalized, judged)
     try:
-        plan = own(_searched(searched, tech, first, held, search, judged))
+        plan = own(_planned(searched, tech, None if afresh else start, held, search, checked))
     except Interrupted as stop:
         raise Interrupted(own(stop.plan)) from None
     _warn_of_pads_outside(plan)
@@ -76,7 +67,7 @@ def plan_sized(
     return plan
 
 
-def _searched(
+def _planned(
     design: Design,
     tech: Technology,
     start: Plan | None,
@@ -86,86 +77,84 @@ def _searched(
 ) -> Plan:
     require_planar(design)
     problem = require_feasible(design, tech)
-    if design.outer:
-        warn("'outer' is for grid plans, and is ignored. In a sized plan, use 'boundary'.")
-    if design.embedding:
-        warn("'embedding' is for grid plans, and is ignored: contacts may lie in any order.")
+    _warn_of_ignored_keys(design)
     objective = Objective(problem, netlist_of(problem))
     lenient = but_for_gaps(checker) if design.fill else checker
     earlier = earlier_of(objective, start, held, lenient)
 
-    def finished(placement: Placement) -> Plan:
+    def filled(reached: Problem, placement: Placement) -> Plan:
+        """The modules grow from their own areas, and need not stay compact to close a hole."""
+        given = replace(objective, problem=replace(reached, area=problem.area, fill=problem.fill))
         pulse = partial(search.progress, "filling", 0, 1)
-        return filled_plan(objective, placement, checker, earlier is not None, pulse)
+        return filled_plan(given, placement, checker, earlier is not None, pulse)
 
     if earlier and earlier.legal:
-        full = not design.fill or (
+        if not design.fill or (
             is_filled(objective, earlier.placement) and not checker(earlier.legal)
-        )
-        return earlier.legal if full else finished(earlier.placement)
-    run = Run(objective, search.effort, search.seed, Results(objective, lenient), earlier)
-    stopped = False
-    try:
-        if design.fill and not earlier:
-            run = _run_to_fill(run, lenient)
-            for stage in takewhile(
-                lambda stage: run.found or stage.name != "separating", stages(run)
-            ):
-                search.run(stage, run.results)
-        if not run.found:
-            run = replace(run, objective=objective, results=Results(objective, lenient))
-            for stage in stages(run):
-                search.run(stage, run.results)
-        results = _made_routable(run, search, lenient)
-    except KeyboardInterrupt:
-        if not run.found:
-            raise
-        results, stopped = run.results, True
-    plan = results.plan or _last_resort(objective, results)
-    if design.fill and results.best:
-        plan = finished(results.best.placement)
+        ):
+            return earlier.legal
+        return filled(kept_wishes(objective, earlier), earlier.placement)
+
+    run, stopped = _searched(objective, earlier, search, lenient)
+    plan = run.results.plan or _last_resort(run)
+    assert run.results.best is not None
+    placement = run.results.best.placement
+    terms = ", ".join(f"{name} {cost:.4g}" for name, cost in objective.terms(placement).items())
+    _log.info("The stage '%s' won. Its costs: %s", run.results.winner, terms)
+    if design.fill:
+        plan = filled(run.objective.problem, placement)
     if stopped:
         raise Interrupted(plan)
     return plan
 
 
-def _run_to_fill(run: Run, checker: Checker) -> Run:
-    """The modules are placed nearly as large as they will be, if that leaves room enough."""
-    objective = replace(run.objective, problem=nearly_filled(run.objective.problem))
-    return replace(run, objective=objective, results=Results(objective, checker))
+def _searched(
+    objective: Objective, earlier: Earlier | None, search: Search, checker: Checker
+) -> tuple[Run, bool]:
+    """The run that has found a plan, or else the last; and whether Ctrl-C has stopped it."""
+
+    def run_for(problem: Problem) -> Run:
+        goal = replace(objective, problem=problem)
+        return Run(goal, search.effort, search.seed, Results(goal, checker))
+
+    run = run_for(objective.problem)
+    try:
+        for goal in goals(objective, earlier, search):
+            _log.info("Searching for %d modules with: %s", len(goal.problem.names), goal.name)
+            search.through(goal.stages, run := run_for(goal.problem))
+            if run.found:
+                break
+        plan, best = run.results.plan, run.results.best
+        if plan and best and not earlier and routable.applies(run.objective.problem, plan):
+            cleared, batches = (
+                run_for(run.objective.problem),
+                partial(routable.batches, plan, best.placement),
+            )
+            search.through([Stage("clearing pins", lambda run: True, batches)], cleared)
+            run = cleared if cleared.found else run
+    except KeyboardInterrupt:
+        if not run.found:
+            raise
+        return run, True
+    return run, False
 
 
-def _made_routable(run: Run, search: Search, checker: Checker) -> Results:
-    """Results whose macros a router can reach, if there are any; else those that the run has."""
-    found = run.results
-    objective = replace(run.objective, problem=found.narrowed or run.objective.problem)
-    if run.earlier or not (found.plan and found.best):
-        return found
-    if not routable.applies(objective.problem, found.plan):
-        return found
-    run = replace(run, objective=objective, results=Results(run.objective, checker))
-    for stage in routable.stages(run, found.plan, found.best.placement):
-        search.run(stage, run.results)
-    return run.results if run.found else found
-
-
-def _with_pads_of(start: Plan, plan: Plan, checker: Checker) -> Plan:
-    """The pads that were free to go anywhere on a side stay too, if they may."""
-    free = [name for name, pad in plan.design.pad_specs.items() if pad.side]
-    if not free or start.tech != plan.tech or not start.pads.keys() >= set(free):
-        return plan
-    kept = replace(plan, pads={**plan.pads, **{name: start.pads[name] for name in free}})
-    return plan if checker(kept) else kept
-
-
-def _last_resort(objective: Objective, results: Results) -> Plan:
-    failure = results.failure()
-    if objective.problem.boundless:
-        results.offer(Outcome(enlarged_grid_plan(objective.problem), True, 0, np.inf))
+def _last_resort(run: Run) -> Plan:
+    results, problem = run.results, run.objective.problem
+    failure, results.stage = results.failure(), "enlarging a grid plan"
+    if problem.boundless:
+        results.offer(Outcome(enlarged_grid_plan(problem), True, 0, np.inf))
     if results.plan is None:
         raise failure
     warn("No compact plan was found, so this is an enlarged grid plan, with oversized modules.")
     return results.plan
+
+
+def _warn_of_ignored_keys(design: Design) -> None:
+    if design.outer:
+        warn("'outer' is for grid plans, and is ignored. In a sized plan, use 'boundary'.")
+    if design.embedding:
+        warn("'embedding' is for grid plans, and is ignored: contacts may lie in any order.")
 
 
 def _warn_of_modules_outside(plan: Plan) -> None:

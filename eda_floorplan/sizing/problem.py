@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class Origins(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Problem:
-    """Arrays over bodies: the modules in the design's order; then, as fixed bodies, the keep-outs
+    """Arrays over bodies: the modules in the design's order; then, as fixed bodies, the obstacles
     and what the core of a polygon die lacks of its box.
     """
 
@@ -61,7 +61,7 @@ class Problem:
     """Whether a body may have 0, 1 or 2 notches: be an I, an L or a T."""
     boundary: Bools
     """By body, on which of `SIDES` it must lie."""
-    within: Floats
+    window: Floats
     """By body, axis and end: the box that it must lie in; infinite if there is none."""
     master: Ints
     """The first body of the same master; itself, if it has none."""
@@ -86,6 +86,10 @@ class Problem:
     """Where they are demanded: by body, axis and end in N, the room that its pins need."""
     origins: Origins | None = None
     """Where they are demanded: the places that put the pins of macros on tracks."""
+    arm: float = 0.1
+    """Where it has a choice, no arm is thinner than this share of a module's side."""
+    data: Mapping[str, Any] = field(default_factory=dict)
+    """What kinds of constraints have worked out for themselves, by their names."""
 
     @property
     def bodies(self) -> int:
@@ -149,6 +153,10 @@ class Problem:
         rim: Ints = self.margins.sum(axis=1)
         return rim
 
+    def windows_in(self, core: Floats) -> Floats:
+        """By body, axis and end: the part of a core that it may use."""
+        return np.clip(self.window, core[:, :1], core[:, 1:])
+
     @cached_property
     def die_walls(self) -> Walls | None:
         return Walls.of(polygons.edges(self.die_ring)) if self.die_ring else None
@@ -190,6 +198,8 @@ class Problem:
 
     def placed_halos(self, orientation: Ints) -> Floats:
         """The halos as they lie, given each body's orientation."""
+        if not self.halo.any():
+            return np.zeros(self.halos.shape)
         return np.abs(oriented_boxes(self.halos * (-1, 1), orientation[: self.bodies]))
 
     def placed_channels(self, orientation: Ints) -> Floats:

@@ -34,12 +34,13 @@ sys.exit(main.main(["plan", "any.yaml"]))
 KERNEL = """
 from eda_floorplan.runtime.compiling import entry
 from part import part
+import sys
 
 @entry
 def whole(x):
     return part(x)
 
-print(whole(1), len(whole.stats.cache_hits))
+print(whole(1), "loaded" if "numba" not in sys.modules else "compiled")
 """
 PART = """
 from eda_floorplan.runtime.compiling import inner
@@ -110,14 +111,14 @@ def test_the_cache_follows_other_files_and_may_be_full_or_damaged(tmp_path):
 
     (tmp_path / "kernel.py").write_text(KERNEL)
     (tmp_path / "part.py").write_text(PART)
-    assert run(1, most_bytes=2000) == ["2", "0"]
-    assert run(1) == ["2", "0"]
+    assert run(1, most_bytes=2000) == ["2", "compiled"]
+    assert run(1) == ["2", "compiled"]
     (tmp_path / "part.py").write_text(f"# Other code changes nothing.\nOTHER = 1{PART}")
-    assert run(1) == ["2", "1"]
+    assert run(1) == ["2", "loaded"]
     for index in tmp_path.rglob("*.kernel"):
         index.write_bytes(index.read_bytes()[:40])
-    assert run(1) == ["2", "0"]
-    assert run(5) == ["6", "0"]
+    assert run(1) == ["2", "compiled"]
+    assert run(5) == ["6", "compiled"]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")

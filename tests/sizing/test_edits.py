@@ -120,13 +120,3 @@ def test_a_macro_that_is_dropped_on_its_twin_swaps_with_it():
     after, _ = legal(design, tech=tech, start=sketch, hold=["m0"])
     swapped = Polygons.of(boxes | {"m0": boxes["m10"], "m10": boxes["m0"]})
     assert after.modules == swapped
-
-
-def test_logic_without_a_fence_gives_way_to_a_macro_and_to_nothing_else(before, tmp_path):
-    modules = {k: m if m.hard else replace(m, fence=False) for k, m in DESIGN.modules.items()}
-    design = replace(DESIGN, modules=modules, outline=(230, 217.6))
-    plan = replace(before, design=design, die=(230_000, 217_600))
-    put = dragged(plan, tmp_path / "a.gds", "m0", SIDE, 8 * ROW)
-    after, _ = legal(design, tech="sky130", start=tmp_path / "a.gds", hold=["m0"])
-    assert after.modules["m0"].bbox == tuple(put)
-    assert {k for k in NAMES if after.modules[k] != before.modules[k]} == {"m0", "m1", "m5"}

@@ -55,7 +55,7 @@ def annealed(request):
 def test_the_annealer_counts_each_term_as_it_is_reported(annealed):
     objective, placement = annealed
     terms, energy = objective.terms(placement), AnnealerState(objective, placement).energy()
-    assert energy.wires == pytest.approx(terms["wires"])
+    assert energy.wires == pytest.approx(terms["hpwl"])
     assert energy.shapes == pytest.approx(terms["perimeters"] + terms["notches"], rel=1e-3)
 
 
@@ -72,13 +72,13 @@ def test_the_cone_program_minimises_the_reported_cost(annealed):
     graph = constraint_graph(problem, placement.copy(), np.inf)
     solved = cone_program.resized(objective, placement, graph, problem.area, 0, True, program)
     terms = objective.terms(solved)
-    assert program.cost == pytest.approx(terms["wires"] + terms["perimeters"], rel=1e-3)
+    assert program.cost == pytest.approx(terms["hpwl"] + terms["perimeters"], rel=1e-3)
 
 
 def test_the_reported_wires_are_the_checkers(annealed):
     objective, placement = annealed
     scale = sum(net.weight for net in DESIGN.nets) / objective.netlist.weight.sum() / 1000
-    length = objective.netlist.length(placement, objective.die(placement)) * scale
+    length = objective.netlist.hpwl(placement, objective.die(placement)) * scale
     assert length == pytest.approx(ef.Metrics(plan_of(objective, placement)).hpwl, rel=1e-4)
 
 

@@ -12,7 +12,7 @@ from eda_floorplan.sizing.operators.drawing import FromAnchors
 from eda_floorplan.sizing.operators.rearranging import Graft, Melt
 from eda_floorplan.sizing.operators.separate import Separate
 from eda_floorplan.sizing.operators.trial import Context, Trial
-from eda_floorplan.sizing.recipes import separated
+from eda_floorplan.sizing.search import separating
 from eda_floorplan.sizing.search.results import Results, plan_of
 from eda_floorplan.sizing.search.run import Run
 from eda_floorplan.sizing.starts import initial
@@ -45,7 +45,7 @@ def attempts_on_a_stuck_miss(effort, rejected=False, breach=0.05):
     run = Run(objective, effort, 0, Results(objective, lambda plan: check_plan(plan).violations))
     near = initial.around(objective, np.zeros((run.movable, 2)))
     run.results.offer(Outcome(near, False, breach, 0))
-    for stage in separated.stages(run):
+    for stage in separating.batches(run):
         assert any(trial.start is None for trial in stage.trials)
         yield [type(trial.operators[0]) for trial in stage.trials if trial.start is near]
         for trial in stage.trials:

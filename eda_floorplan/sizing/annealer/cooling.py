@@ -11,12 +11,14 @@ from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.problem import Bools
 
-_STAGES = 160
+_TEMPERATURES = 160
+_FOLLOWED = 4
+"""At every so many temperatures, what follows the placement is renewed."""
 
 # Each of these goes from its first value to its second, geometrically, as the run cools.
 _TOLERANCE = (0.4, 0.004)
-"""The share of a module that may be overlapped before its price rises."""
-_STRIDE = (0.8, 0.12)
+"""The share of a module that may be overlapped before its penalty weight rises."""
+_STEP = (0.8, 0.12)
 _FIRST_WEIGHT = (1.0, 30.0)
 _DIE_STEP = (0.02, 0.001)
 
@@ -42,27 +44,28 @@ def anneal(
     share of the work is done.
     """
     state = AnnealerState(objective, placement, ordered, moving)
-    operators = max(min(_STAGES, sweeps // 8), 2)
-    each = max(sweeps // operators, 4)
-    for priced in (state.bodies, state.links, state.groups):
-        priced["penalty_weight"] = _at(begin, _FIRST_WEIGHT)
+    steps = max(min(_TEMPERATURES, sweeps // 8), 2)
+    each = max(sweeps // steps, 4)
+    state.weigh_penalties(_at(begin, _FIRST_WEIGHT))
+    state.setting["dice"] = rng.integers(2**63)
     state.setting["gain"] = max(0.03, 0.5 / each)
-    # High prices freeze a tangle of contacts, where lower ones let it come undone.
+    # High weights freeze a tangle of contacts, where lower ones let it come undone.
     state.setting["ceiling"] = 40 if ordered else 300
     free_die = objective.problem.outline is None and moving is None
     if free_die and objective.cautious and begin < _ROOMY_UNTIL:
         for axis in (0, 1):
             state.stretch(axis, _ROOM)
-    for operator, cooled in enumerate(np.linspace(begin, 1, operators)):
+    for step, cooled in enumerate(np.linspace(begin, 1, steps)):
         state.setting["temperature"] = _at(cooled, temperatures)
         state.setting["tolerance"] = _at(cooled, _TOLERANCE)
-        state.setting["stride"] = _at(cooled, _STRIDE)
-        state.follow()
-        state.sweep(each, int(rng.integers(2**31)))
+        state.setting["step"] = _at(cooled, _STEP)
+        if step % _FOLLOWED == 0 or state.choosing:
+            state.follow()
+        state.sweep(each)
         if free_die and cooled >= _ROOMY_UNTIL * objective.cautious:
             for axis in (0, 1):
                 _press_die(state, axis, _at(cooled, _DIE_STEP))
-        tick((operator + 1) / operators)
+        tick((step + 1) / steps)
     return state.placement()
 
 

@@ -9,20 +9,11 @@ from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.geometry.orientations import MIRROR_X, MIRROR_Y, TRANSPOSE
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.runtime.compiling import inner, summing
-from eda_floorplan.sizing.annealer.records import (
-    HALO,
-    NOBODY,
-    ORIENTATION,
-    PIECES,
-    RECT,
-    TOUCHING,
-    X0,
-    X1,
-    Y0,
-    Y1,
-)
-from eda_floorplan.sizing.compiled.records import Records, whole
-from eda_floorplan.sizing.constraints.penalties import GROUP_CONTACT
+from eda_floorplan.sizing.annealer.records import TOUCHING
+from eda_floorplan.sizing.compiled.geometry import clearances, stretch
+from eda_floorplan.sizing.compiled.records import NOBODY, Records
+from eda_floorplan.sizing.compiled.rows import ORIENTATION, PIECES, RECT, X0, X1, Y0, Y1
+from eda_floorplan.sizing.constraints.penalties import FIRST_CROSSING, GROUP_CONTACT
 from eda_floorplan.sizing.problem import ANY_SIDE
 
 LARGE_NET = 32
@@ -99,7 +90,7 @@ def shape_energy(row: Floats, body: Any, setting: Any) -> float:
         ratio = setting.strip * (1 + log(ratio / setting.strip))
     excess = max(ratio - setting.perimeter_ratio_limit, 0.0)
     excess *= setting.perimeter_excess * min(excess, setting.perimeter_bend)
-    return float(setting.perimeter * ratio + excess + setting.notch * (row[PIECES] - 1))
+    return float(body.perimeter * ratio + excess + setting.notch * (row[PIECES] - 1))
 
 
 @inner
@@ -121,7 +112,7 @@ def note_gaps(
         gaps[aparts[k].other] = max(aparts[k].distance, body.spacing)
     for k in range(body.links, body.links_end):
         link = links[index[k]]
-        if link.b != NOBODY:
+        if link.b != NOBODY and not link.wish and not link.slack:
             other = link.a + link.b - i
             gaps[other] = 0.0 if body.macro and bodies[other].macro else TOUCHING
 
@@ -131,9 +122,7 @@ def overlap(a: Floats, b: Floats, gap: float, side: float) -> float:
     """How deep two bodies cut into each other, times the length of the cut."""
     west = east = south = north = 0.0
     if gap != TOUCHING:
-        west, east = max(gap, max(a[HALO], b[HALO + 1])), max(gap, max(a[HALO + 1], b[HALO]))
-        south = max(gap, max(a[HALO + 2], b[HALO + 3]))
-        north = max(gap, max(a[HALO + 3], b[HALO + 2]))
+        west, east, south, north = clearances(a, b, gap, 1.0)
     deep_x = min(a[X1] - b[X0] + east, b[X1] - a[X0] + west)
     if min(deep_x, min(a[Y1] - b[Y0] + north, b[Y1] - a[Y0] + south)) <= 0:
         return 0.0
@@ -150,19 +139,28 @@ def overlap(a: Floats, b: Floats, gap: float, side: float) -> float:
 
 
 @inner
-def contact_miss(a: Floats, b: Floats, length: float, side: int) -> float:
-    """How far `a` must move to touch `b` for some length, with the given side or any."""
+def contact_miss(a: Floats, b: Floats, length: float) -> float:
+    """How far one body must move to touch another for some length."""
     least = _FAR
     for p in range(RECT, RECT + 4 * int(a[PIECES]), 4):
         for q in range(RECT, RECT + 4 * int(b[PIECES]), 4):
             shared_x = min(a[p + 1], b[q + 1]) - max(a[p], b[q])
             shared_y = min(a[p + 3], b[q + 3]) - max(a[p + 2], b[q + 2])
             short_x, short_y = max(length - shared_x, 0.0), max(length - shared_y, 0.0)
-            if side == ANY_SIDE:
-                miss = min(abs(shared_x) + short_y, abs(shared_y) + short_x)
-            else:
-                miss = abs(a[p + side] - b[q + (side ^ 1)]) + (short_x if side >> 1 else short_y)
-            least = min(least, miss)
+            least = min(least, min(abs(shared_x) + short_y, abs(shared_y) + short_x))
+    return least
+
+
+@inner
+def _sided_miss(a: Floats, b: Floats, link: Any) -> float:
+    """The same with a given side of `a`."""
+    least, side, of_a = _FAR, link.side, link.a >= 0
+    for p in range(RECT, RECT + 4 * int(a[PIECES]), 4):
+        begin, end = stretch(a, p, side, link, of_a)
+        for q in range(RECT, RECT + 4 * int(b[PIECES]), 4):
+            low, high = stretch(b, q, side, link, not of_a)
+            short = max(link.length - min(end, high) + max(begin, low), 0.0)
+            least = min(least, abs(a[p + side] - b[q + (side ^ 1)]) + short)
     return least
 
 
@@ -172,16 +170,23 @@ def link_miss(i: int, row: Floats, link: Any, rows: Floats, setting: Any) -> flo
     if link.b == NOBODY:
         x0, x1, y0, y1 = setting.x0, setting.x1, setting.y0, setting.y1
         away = (row[X0] - x0, x1 - row[X1], row[Y0] - y0, y1 - row[Y1])
-        miss: float = min(away) if link.side == ANY_SIDE else away[link.side]
+        miss: float = away[link.side & 3]
+        if link.side == ANY_SIDE:
+            miss = min(min(away[0], away[1]), min(away[2], away[3]))
         return abs(miss)
-    side = link.side if i == link.a or link.side == ANY_SIDE else link.side ^ 1
-    return contact_miss(row, rows[link.a + link.b - i], link.length, side)
+    other = rows[link.a + link.b - i]
+    if link.side != ANY_SIDE:
+        return _sided_miss(row if i == link.a else other, other if i == link.a else row, link)
+    miss = contact_miss(row, other, link.length)
+    if link.wish:
+        return float(miss + min(FIRST_CROSSING * miss, link.scale))
+    return float(max(miss - link.slack, 0.0))
 
 
 @inner
 def _group_miss(a: Floats, b: Floats) -> float:
     shortest = min(min(a[X1] - a[X0], a[Y1] - a[Y0]), min(b[X1] - b[X0], b[Y1] - b[Y0]))
-    return contact_miss(a, b, GROUP_CONTACT * shortest, whole(ANY_SIDE))
+    return contact_miss(a, b, GROUP_CONTACT * shortest)
 
 
 @inner

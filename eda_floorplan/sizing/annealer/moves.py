@@ -2,32 +2,22 @@
 
 from __future__ import annotations
 
-from random import random
 from typing import Any
 
 from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.geometry.orientations import TRANSPOSE
 from eda_floorplan.runtime.compiling import inner
-from eda_floorplan.sizing.annealer.records import (
-    CORNER,
-    ORIENTATION,
-    PIECES,
-    RIGID,
-    SOFT,
-    X0,
-    X1,
-    Y0,
-    Y1,
-)
+from eda_floorplan.sizing.annealer.records import RIGID, SOFT
 from eda_floorplan.sizing.annealer.shapes import (
     allowed,
     area_of,
     copy,
     orient,
     resize,
-    shift,
     swap_notches,
 )
+from eda_floorplan.sizing.compiled.geometry import random, shift
+from eda_floorplan.sizing.compiled.rows import CORNER, ORIENTATION, PIECES, X0, X1, Y0, Y1
 
 _TURNING, _SLIDING = 0.1, 0.35
 _NOTCHING, _GROWING = 0.18, 0.3
@@ -36,25 +26,25 @@ _NOTCHING, _GROWING = 0.18, 0.3
 
 @inner
 def _step(setting: Any) -> float:
-    size = 2 * random() - 1
-    return float(setting.stride * size * abs(size))
+    size = 2 * random(setting) - 1
+    return float(setting.step * size * abs(size))
 
 
 @inner
-def _any_edge(row: Floats) -> int:
+def _any_edge(row: Floats, setting: Any) -> int:
     count = 2 + int(row[CORNER] >= 0) + int(row[CORNER + 1] >= 0)
-    pick = int(random() * 2 * count)
+    pick = int(random(setting) * 2 * count)
     return 4 * (pick & 1) + (pick >> 1)
 
 
 @inner
-def _toggle_notch(row: Floats, depth: float) -> None:
+def _toggle_notch(row: Floats, depth: float, setting: Any) -> None:
     """Add a notch, by cutting or by growing an arm; or remove one, by filling or by shaving."""
-    corner, axis = int(random() * 4), int(random() * 2)
+    corner, axis = int(random(setting) * 4), int(random(setting) * 2)
     edge = 4 * axis + (corner >> axis & 1)
     for notch in range(2):
         if row[CORNER + notch] == corner:
-            if random() < 0.5:
+            if random(setting) < 0.5:
                 row[edge] = row[4 * axis + 2 + notch]
             row[CORNER + notch] = -1
             if notch == 0:
@@ -64,12 +54,12 @@ def _toggle_notch(row: Floats, depth: float) -> None:
     if row[CORNER + 1] >= 0 or (notch == 1 and int(row[CORNER]) ^ corner == 3):
         return
     outward = depth if edge & 1 else -depth
-    if random() < 0.5:
+    if random(setting) < 0.5:
         row[edge] += outward
     other = 4 * (1 - axis)
     row[CORNER + notch] = corner
     row[4 * axis + 2 + notch] = row[edge] - outward
-    row[other + 2 + notch] = row[other] + random() * (row[other + 1] - row[other])
+    row[other + 2 + notch] = row[other] + random(setting) * (row[other + 1] - row[other])
 
 
 @inner
@@ -77,15 +67,15 @@ def reshape(row: Floats, body: Any, setting: Any) -> bool:
     """Move an edge or toggle a notch, and mend the area at another edge; False if not allowed."""
     step, wanted = _step(setting), body.area
     width, height = row[X1] - row[X0], row[Y1] - row[Y0]
-    if body.grows and random() < 0.5:
+    if body.grows and random(setting) < 0.5:
         wanted = max(area_of(row), wanted)
-    if body.kinds > 1 and random() < _NOTCHING:
-        _toggle_notch(row, abs(step))
+    if body.kinds > 1 and random(setting) < _NOTCHING:
+        _toggle_notch(row, abs(step), setting)
     else:
-        row[_any_edge(row)] += step
+        row[_any_edge(row, setting)] += step
     area = area_of(row)
-    if area < body.area or not body.grows or random() > _GROWING:
-        edge = _any_edge(row)
+    if area < body.area or not body.grows or random(setting) > _GROWING:
+        edge = _any_edge(row, setting)
         row[edge] += 1
         row[edge] += (wanted - area) / (area_of(row) - area) - 1
     if row[X1] - row[X0] > max(min(setting.x1 - setting.x0, body.widest), width) + 1e-9:
@@ -98,7 +88,7 @@ def reshape(row: Floats, body: Any, setting: Any) -> bool:
 @inner
 def _turn(row: Floats, body: Any, setting: Any, wanted: int) -> bool:
     """Take any other orientation that has a bit in `wanted`, and that fits."""
-    now, first = int(row[ORIENTATION]), int(random() * 8)
+    now, first = int(row[ORIENTATION]), int(random(setting) * 8)
     width, height = row[X1] - row[X0], row[Y1] - row[Y0]
     fits = height <= min(setting.x1 - setting.x0, body.widest) + 1e-9
     fits &= width <= min(setting.y1 - setting.y0, body.highest) + 1e-9
@@ -113,7 +103,7 @@ def _turn(row: Floats, body: Any, setting: Any, wanted: int) -> bool:
 @inner
 def propose(row: Floats, body: Any, setting: Any) -> bool:
     """Change a body a little; False if that breaks a rule."""
-    kind = random()
+    kind = random(setting)
     if body.mobility == SOFT and kind > _SLIDING:
         return reshape(row, body, setting)
     if body.orientations & (body.orientations - 1) and kind < _TURNING:
@@ -121,19 +111,19 @@ def propose(row: Floats, body: Any, setting: Any) -> bool:
         if not _turn(row, body, setting, body.orientations):
             return False
         slack = (row[X1] - row[X0] - width) / 2
-        shift(row, slack * (int(random() * 3) - 1), slack * (int(random() * 3) - 1))
+        shift(row, slack * (int(random(setting) * 3) - 1), slack * (int(random(setting) * 3) - 1))
         return body.mobility == RIGID or allowed(row, body, setting)
-    step, share = _step(setting), min(max(3 * random() - 1, 0.0), 1.0)
-    shift(row, step * share, step * (1 - share) * (1.0 if random() < 0.5 else -1.0))
+    step, share = _step(setting), min(max(3 * random(setting) - 1, 0.0), 1.0)
+    shift(row, step * share, step * (1 - share) * (1.0 if random(setting) < 0.5 else -1.0))
     return True
 
 
 @inner
-def follow_shape(row: Floats, model: Floats) -> None:
+def follow_shape(row: Floats, model: Floats, setting: Any) -> None:
     """Take the shape of another body of the master, and keep an edge or the centre on each axis."""
     code = int(row[ORIENTATION])
     for axis in range(2):
-        first, share = 4 * axis, int(random() * 3) / 2
+        first, share = 4 * axis, int(random(setting) * 3) / 2
         kept = row[first] + share * (row[first + 1] - row[first])
         move = kept - model[first] - share * (model[first + 1] - model[first])
         for k in range(first, first + 4):

@@ -7,9 +7,11 @@ from typing import Any
 from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.geometry.orientations import TRANSPOSE
 from eda_floorplan.runtime.compiling import inner
-from eda_floorplan.sizing.annealer.records import (
+from eda_floorplan.sizing.annealer.records import FIXED
+from eda_floorplan.sizing.compiled.geometry import cover_hard, notch_of, shift_within
+from eda_floorplan.sizing.compiled.records import whole
+from eda_floorplan.sizing.compiled.rows import (
     CORNER,
-    HALO,
     ORIENTATION,
     PIECES,
     RECT,
@@ -18,7 +20,6 @@ from eda_floorplan.sizing.annealer.records import (
     Y0,
     Y1,
 )
-from eda_floorplan.sizing.compiled.records import whole
 from eda_floorplan.sizing.placement import COVER
 
 
@@ -29,27 +30,12 @@ def copy(source: Floats, target: Floats) -> None:
 
 
 @inner
-def _notch(row: Floats, notch: int, axis: int) -> float:
-    corner = int(row[CORNER + notch])
-    if corner < 0:
-        return 0.0
-    edge = row[4 * axis + 2 + notch]
-    return float(row[4 * axis + 1] - edge if corner >> axis & 1 else edge - row[4 * axis])
-
-
-@inner
 def area_of(row: Floats) -> float:
     area = (row[X1] - row[X0]) * (row[Y1] - row[Y0])
     for notch in range(2):
-        area -= _notch(row, notch, notch) * _notch(row, notch, 1 - notch)
+        if row[CORNER + notch] >= 0:
+            area -= notch_of(row, notch, notch) * notch_of(row, notch, 1 - notch)
     return float(area)
-
-
-@inner
-def shift(row: Floats, dx: float, dy: float) -> None:
-    for k in range(4):
-        row[X0 + k] += dx
-        row[Y0 + k] += dy
 
 
 @inner
@@ -85,36 +71,20 @@ def swap_notches(row: Floats) -> None:
 
 
 @inner
-def finish(row: Floats, body: Any, setting: Any, pieces: Floats) -> None:
+def finish(row: Floats, body: Any, setting: Any, outlines: Floats) -> None:
     """Push a body into its window and the core, and note the rectangles that cover it."""
-    dx = max(body.x0 - row[X0], min(body.x1 - row[X1], 0.0))
-    dy = max(body.y0 - row[Y0], min(body.y1 - row[Y1], 0.0))
-    dx = max(setting.x0 - row[X0], min(setting.x1 - row[X1], dx))
-    dy = max(setting.y0 - row[Y0], min(setting.y1 - row[Y1], dy))
-    shift(row, dx, dy)
-    cover(row, body, pieces)
-
-
-@inner
-def cover(row: Floats, body: Any, pieces: Floats) -> None:
-    if body.pieces == body.pieces_end:
-        first, second = int(row[CORNER]), int(row[CORNER + 1])
-        count = 1 + (first >= 0) + (second >= 0)
-        row[PIECES] = count
-        for piece in range(count):
-            for k in range(4):
-                row[RECT + 4 * piece + k] = row[COVER[first, second, piece, k]]
+    if body.mobility != FIXED:
+        dx = max(body.x0 - row[X0], min(body.x1 - row[X1], 0.0))
+        shift_within(row, dx, max(body.y0 - row[Y0], min(body.y1 - row[Y1], 0.0)), setting)
+    if body.outlined:
+        cover_hard(row, outlines)
         return
-    code = int(row[ORIENTATION])
-    row[PIECES] = body.pieces_end - body.pieces - 1
-    for piece in range(body.pieces_end - body.pieces):
-        for axis in range(2):
-            mirrored, source = code >> axis & 1, 2 * (axis ^ code >> 2)
-            centre = (row[4 * axis] + row[4 * axis + 1]) / 2
-            for end in range(2):
-                offset = pieces[body.pieces + piece, source + (end ^ mirrored)]
-                edge = centre + offset * (1 - 2 * mirrored) if piece else offset
-                row[HALO + 4 * piece + 2 * axis + end] = edge
+    first, second = int(row[CORNER]), int(row[CORNER + 1])
+    count = 1 + (first >= 0) + (second >= 0)
+    row[PIECES] = count
+    for piece in range(count):
+        for k in range(4):
+            row[RECT + 4 * piece + k] = row[COVER[first, second, piece, k]]
 
 
 @inner
@@ -130,14 +100,14 @@ def allowed(row: Floats, body: Any, setting: Any) -> bool:
         if body.barred_corners >> int(row[CORNER + notch]) & 1:
             return False
         for axis in range(2):
-            if not 0 < _notch(row, notch, axis) < row[4 * axis + 1] - row[4 * axis] - body.arm:
+            if not 0 < notch_of(row, notch, axis) < row[4 * axis + 1] - row[4 * axis] - body.arm:
                 return False
     if count == 2:
         along = int(int(row[CORNER]) ^ int(row[CORNER + 1]) == 2)
         first, second = whole(0), whole(1)
         stem = row[4 * along + 1] - row[4 * along]
-        if stem - _notch(row, first, along) - _notch(row, second, along) < body.arm:
+        if stem - notch_of(row, first, along) - notch_of(row, second, along) < body.arm:
             return False
-        if _notch(row, second, 1 - along) > _notch(row, first, 1 - along):
+        if notch_of(row, second, 1 - along) > notch_of(row, first, 1 - along):
             swap_notches(row)
     return bool(body.kinds >> count & 1)

@@ -6,24 +6,32 @@ from typing import NamedTuple
 
 import numpy as np
 
-from eda_floorplan.geometry.orientations import TRANSPOSE, first_allowed
+from eda_floorplan.geometry.orientations import first_allowed
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.annealer import kernel, records
 from eda_floorplan.sizing.annealer.bins import empty_bins
-from eda_floorplan.sizing.annealer.records import NOBODY, Scratch, State
-from eda_floorplan.sizing.compiled.records import Records, ranges
+from eda_floorplan.sizing.annealer.records import Scratch, State
+from eda_floorplan.sizing.compiled.records import NOBODY, Records, ranges
+from eda_floorplan.sizing.compiled.rows import (
+    CORNER,
+    FAR,
+    outlines_of,
+    placement_of,
+    rows_of,
+    set_boxes,
+    set_pads,
+)
 from eda_floorplan.sizing.constraints.boundary import barred_corners
 from eda_floorplan.sizing.constraints.masters import next_of_master, with_shared_shapes
-from eda_floorplan.sizing.constraints.penalties import CORE, Links, Penalty
-from eda_floorplan.sizing.constraints.shapes import ARM
-from eda_floorplan.sizing.constraints.table import CONSTRAINTS
+from eda_floorplan.sizing.constraints.penalties import Links, Penalty, in_units
+from eda_floorplan.sizing.constraints.table import constraints_of
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement import HIGH, LOW, NO_CORNER, Placement
-from eda_floorplan.sizing.problem import Bools, Floats, Problem
+from eda_floorplan.sizing.placement import HIGH, LOW, Placement
+from eda_floorplan.sizing.problem import ANY_SIDE, Bools, Floats, Problem
 from eda_floorplan.sizing.starts.stress import left_turns
 
-_EDGES = ("x0", "x1", "y0", "y1")
-_FAR = 1e9
+_THINNER = 1 / 15
+"""An arm that may have to reach a contact can be thinner, by this share of the side."""
 
 
 class Energy(NamedTuple):
@@ -48,9 +56,9 @@ class AnnealerState:
         self.moving = ~problem.fixed if moving is None else moving & ~problem.fixed
         self.core = placement.core / problem.unit
         self.bodies = _bodies(objective, self.moving)
-        pieces = _pieces(problem, self.bodies)
-        most = np.max(self.bodies["pieces_end"] - self.bodies["pieces"] - 1, initial=3)
-        self.rows = _rows(placement, problem.unit, most)
+        self._start, outlines = placement, outlines_of(problem)
+        placement.order_notches()
+        self.rows = rows_of(problem, placement, outlines)
         self.nets, pins, wires = _wiring(objective, self.bodies)
 
         penalties = self._penalties(placement)
@@ -60,9 +68,8 @@ class AnnealerState:
         others = turns[:, [1, 2, 2, 0, 0, 1]].ravel()
         order = ranges(self.bodies, "turns", np.repeat(turns.ravel(), 2), len(members))
         self._lasting_index = np.concatenate([members, others[order]])
-        self.links = np.zeros(sum(len(penalty.links.a) for penalty in penalties), records.LINK)
-        self._choosing = any(kind.chooses(problem) for kind in CONSTRAINTS)
-
+        self.links = self._links_of(penalties)
+        self.choosing = any(kind.chooses(problem) for kind in constraints_of(problem))
         settings = np.zeros(1, records.SETTING)
         self.setting = settings[0]
         for name, weight in vars(objective.weights).items():
@@ -72,46 +79,52 @@ class AnnealerState:
         self._state = State(
             rows=self.rows,
             bodies=self.bodies,
-            pieces=pieces,
+            outlines=outlines,
             links=self.links,
             groups=self.groups,
             aparts=_aparts(problem, self.bodies),
             nets=self.nets,
             pins=pins,
             wires=wires,
-            index=self._linked(penalties),
+            index=self._index(),
             settings=settings,
             bins=empty_bins(problem.bodies),
             scratch=_scratch(self.rows, self.bodies),
         )
         self.follow()
 
-    def sweep(self, sweeps: int, rng: int) -> None:
+    def weigh_penalties(self, weight: float) -> None:
+        self.bodies["weight"] = self.groups["weight"] = weight
+        self.links["weight"] = np.where(self.links["wish"], self.links["wish"], weight)
+
+    def sweep(self, sweeps: int) -> None:
         """Visit every moving body `sweeps` times."""
-        for name, edge in zip(_EDGES, self.core.ravel(), strict=True):
-            self.setting[name] = edge
-        kernel.sweep(self._state, sweeps, rng)
+        setting = self.setting
+        setting["x0"], setting["x1"], setting["y0"], setting["y1"] = self.core.ravel().tolist()
+        kernel.sweep(self._state, sweeps)
 
     def energy(self) -> Energy:
-        self.sweep(0, 0)
+        self.sweep(0)
         return Energy(*(self.setting[f"{term}_energy"] for term in ("wire", "shape", "penalty")))
 
     def placement(self) -> Placement:
-        rows, core = self.rows, np.tile(self.core, 2)[None]
-        xy = np.concatenate([rows[:, : records.CORNER].reshape(-1, 2, 4), core])
-        corners = np.vstack([rows[:, records.CORNER : records.PIECES], [NO_CORNER] * 2])
-        orientation = np.append(rows[:, records.ORIENTATION], 0)
-        unit = self.objective.problem.unit
-        return Placement(xy * unit, corners.astype(np.int64), orientation.astype(np.int64))
+        problem = self.objective.problem
+        placement = placement_of(problem, self.rows, self._start)
+        placement.core[:] = self.core * problem.unit
+        return placement
 
     def follow(self) -> None:
-        """Renew what depends on the placement: where pads lie, and the links that are a choice."""
+        """Renew what depends on the placement: pads, slopes, and the links that are a choice."""
         placement, objective = self.placement(), self.objective
-        low, high = objective.netlist.frames(placement, objective.die(placement))
-        for name, edges in zip(("x0", "y0", "x1", "y1"), (*low.T, *high.T), strict=True):
-            self.nets[name] = np.clip(edges / objective.problem.unit, -_FAR, _FAR)
-        if self._choosing:
-            self._state = self._state._replace(index=self._linked(self._penalties(placement)))
+        set_pads(objective.problem, self.nets, objective.netlist, placement)
+        if (slopes := objective.slopes(placement)) is not None:
+            for edge, slope in zip(("x0", "x1", "y0", "y1"), slopes.reshape(-1, 4).T, strict=True):
+                self.bodies[f"slope_{edge}"] = slope
+        if self.choosing:
+            links = self._links_of(self._penalties(placement))
+            links["weight"] = self.links["weight"]
+            self.links[:] = links
+            self._state = self._state._replace(index=self._index())
 
     def stretch(self, axis: int, scale: float) -> None:
         """Stretch the core as far as it may be, and move the bodies' centres with it."""
@@ -120,34 +133,29 @@ class AnnealerState:
             scale, problem.largest_core[axis] / problem.unit / (self.core[axis, HIGH] - low)
         )
         self.core[axis, HIGH] = low + (self.core[axis, HIGH] - low) * scale
-        along = self.rows[:, : records.CORNER].reshape(-1, 2, 4)[:, axis]
+        along = self.rows[:, :CORNER].reshape(-1, 2, 4)[:, axis]
         shift = ((along[:, LOW] + along[:, HIGH]) / 2 - low) * (scale - 1)
         along += (shift * self.moving)[:, None]
 
     def _penalties(self, placement: Placement) -> list[Penalty]:
         problem, cautious = self.objective.problem, self.objective.cautious
-        return [kind.penalty(problem, placement, cautious) for kind in CONSTRAINTS]
+        return [kind.penalty(problem, placement, cautious) for kind in constraints_of(problem)]
 
-    def _linked(self, penalties: list[Penalty]) -> Ints:
-        """Fill in the links, which keep their prices, and return the index."""
-        given, links = Links.joined(*(penalty.links for penalty in penalties)), self.links
-        unit = self.objective.problem.unit
-        links["a"], links["b"] = given.a, np.where(given.b == CORE, NOBODY, given.b)
-        links["side"], links["length"] = given.side, given.length / unit
-        links["scale"] = np.minimum(given.scale / unit, 1)
+    def _links_of(self, penalties: list[Penalty]) -> Links:
+        given = [*(penalty.links for penalty in penalties), self.objective.crossing_links]
+        links = in_units(np.concatenate(given), self.objective.problem.unit)
+        links["scale"] = np.minimum(links["scale"], 1)
+        return links
+
+    def _index(self) -> Ints:
+        """Tell each body its links, and return the index."""
+        links, count = self.links, len(self.bodies)
         ends = np.concatenate([links["a"], links["b"]])
         link_of_end, ends = np.tile(np.arange(len(links)), 2)[ends != NOBODY], ends[ends != NOBODY]
         order = ranges(self.bodies, "links", ends, len(self._lasting_index))
+        plain = (links["wish"] == 0) & ((links["side"] == ANY_SIDE) | (links["b"] == NOBODY))
+        self.bodies["partners"] = np.bincount(ends[plain[link_of_end]], minlength=count)
         return np.concatenate([self._lasting_index, link_of_end[order]])
-
-
-def _rows(placement: Placement, unit: float, most_pieces: int) -> Floats:
-    placement.order_notches()
-    rows = np.zeros((len(placement.xy) - 1, records.RECT + 4 * most_pieces))
-    rows[:, : records.CORNER] = placement.xy[:-1].reshape(len(rows), -1) / unit
-    rows[:, records.CORNER : records.PIECES] = placement.corners[:-1]
-    rows[:, records.ORIENTATION] = placement.orientation[:-1]
-    return rows
 
 
 def _bodies(objective: Objective, moving: Bools) -> Records:
@@ -164,8 +172,11 @@ def _bodies(objective: Objective, moving: Bools) -> Records:
     bodies["tallest"], bodies["flattest"] = (problem.aspect * (0.999, 1.001)).T
     thinnest = np.clip(problem.thinnest.max(), None, np.maximum(side / 2, problem.min_width))
     bodies["grows"] = in_any_of_master(np.isin(everyone, problem.contacts))
-    arm = np.where(bodies["grows"], ARM / 3, ARM) * side
+    arm = (problem.arm - _THINNER * bodies["grows"]) * side
     bodies["arm"] = np.maximum(thinnest, arm) / problem.unit
+    bodies["perimeter"] = objective.perimeter_weights
+    bodies["outlined"] = problem.halo > 0
+    bodies["outlined"][list(problem.pieces)] = True
     bodies["reach"] = problem.reach / problem.unit
     bodies["module"] = everyone < len(problem.names)
     bodies["macro"] = bodies["module"] & ~problem.soft
@@ -198,21 +209,6 @@ def _distinct_orientations(objective: Objective) -> Bools:
     return np.where(sided[:, None], problem.orientations, plain)
 
 
-def _pieces(problem: Problem, bodies: Records) -> Floats:
-    """For each body that has a halo or is no rectangle: that halo, and its rectangles."""
-    halos, polygons = problem.halos, problem.pieces
-    owners: list[int] = []
-    parts: list[Floats] = [np.zeros((0, 2, 2))]
-    for body in sorted({*np.flatnonzero(halos.any(axis=(1, 2))).tolist(), *polygons}):
-        turned = not problem.orientations[body, :TRANSPOSE].any()
-        whole = np.column_stack([[0, 0], problem.size[body, :: -1 if turned else 1]])
-        rects = polygons.get(body, whole[None]) - whole.mean(axis=1, keepdims=True)
-        parts += [halos[body, None] * 1.0, rects]
-        owners += [body] * (1 + len(rects))
-    ranges(bodies, "pieces", np.array(owners, np.int64))
-    return np.concatenate(parts).reshape(-1, 4) / problem.unit
-
-
 def _wiring(objective: Objective, bodies: Records) -> tuple[Records, Records, Records]:
     """The nets, their pins, and the same by body."""
     netlist = objective.netlist
@@ -242,13 +238,12 @@ def _aparts(problem: Problem, bodies: Records) -> Records:
 
 
 def _set_windows(problem: Problem, bodies: Records, penalties: list[Penalty]) -> None:
-    window = np.tile([-_FAR, _FAR], (problem.bodies, 2, 1))
+    window = np.clip(problem.window / problem.unit, -FAR, FAR)
     for given in (penalty.window for penalty in penalties if penalty.window is not None):
         window = np.clip(given / problem.unit, window[:, :, :1], window[:, :, 1:])
-    for name, edges in zip(_EDGES, window.reshape(-1, 4).T, strict=True):
-        bodies[name] = edges
+    set_boxes(bodies, window)
     extent = window[:, :, HIGH] - window[:, :, LOW]
-    bodies["widest"], bodies["highest"] = np.where(extent > 0, extent, _FAR).T
+    bodies["widest"], bodies["highest"] = np.where(extent > 0, extent, FAR).T
 
 
 def _groups(problem: Problem, bodies: Records, penalties: list[Penalty]) -> tuple[Records, Ints]:

@@ -15,6 +15,9 @@ whole: Any = np.int64
 """numba compiles a function anew for each literal that it is given, unless that is converted."""
 
 
+NOBODY = -1
+
+
 def record(numbers: str, wholes: str = "") -> np.dtype[Any]:
     return np.dtype([(n, "f8") for n in numbers.split()] + [(n, "i8") for n in wholes.split()])
 

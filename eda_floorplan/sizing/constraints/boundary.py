@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from eda_floorplan.model.errors import Fault
+from eda_floorplan.model.errors import Fault, listing
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.kind import Constraint
-from eda_floorplan.sizing.constraints.penalties import CORE, Links, Penalty
+from eda_floorplan.sizing.constraints.penalties import CORE, Penalty, links_of
 from eda_floorplan.sizing.constraints.rows import (
     Differences,
     Pieces,
@@ -25,6 +25,9 @@ from eda_floorplan.sizing.walls import Walls
 class Boundary(Constraint):
     keys = ("boundary",)
 
+    def applies(self, problem: Problem) -> bool:
+        return bool(problem.boundary.any())
+
     def check(self, problem: Problem) -> Iterator[Fault]:
         fixed, side = np.nonzero(problem.boundary & problem.fixed[:, None])
         for i, wanted in zip(fixed.tolist(), side.tolist(), strict=True):
@@ -34,6 +37,7 @@ class Boundary(Constraint):
                     f"({SIDES[wanted]}). Drop 'at' or 'boundary'."
                 )
                 yield Fault("boundary", message)
+        yield from _crowded_sides(problem)
 
     def chooses(self, problem: Problem) -> bool:
         return bool(problem.die_ring and problem.boundary.any())
@@ -45,13 +49,13 @@ class Boundary(Constraint):
             held = _held(problem, bodies, side)
             window = np.tile([-np.inf, np.inf], (problem.bodies, 2, 1))
             window[bodies[held], side[held] // 2] = np.where(side[held, None] % 2, np.inf, -np.inf)
-            links = Links.of(bodies[~held], CORE, scale[~held], side[~held])
+            links = links_of(bodies[~held], CORE, scale[~held], side=side[~held])
             return Penalty(links=links, window=window)
         walls, pieces = problem.core_walls, Pieces.of(problem, placement)
         wall, piece = _nearest_walls(problem, walls, pieces, bodies, side)
         behind = _behind(problem, walls, wall, pieces.box[piece])
         length = np.where(behind == CORE, 0, 0.2 * scale)
-        return Penalty(links=Links.of(bodies, behind, scale, walls.side[wall], length))
+        return Penalty(links=links_of(bodies, behind, scale, side=walls.side[wall], length=length))
 
     def rows(self, problem: Problem, placement: Placement, pieces: Pieces) -> Rows:
         bodies, side = bound_bodies(problem)
@@ -81,10 +85,28 @@ def barred_corners(problem: Problem) -> Ints:
     return np.where(problem.notches[:, 0], cornered @ (1, 2, 4, 8), 0)
 
 
+def _crowded_sides(problem: Problem) -> Iterator[Fault]:
+    """The modules on a side of a rectangular core lie in a row along it."""
+    for side in range(0 if problem.die_ring else ANY_SIDE):
+        along, bodies = 1 - side // 2, np.flatnonzero(problem.boundary[:, side] & ~problem.fixed)
+        bodies = bodies[~np.isin(bodies, list(problem.rings))]
+        size = problem.size[bodies]
+        least = np.where(problem.may_turn[bodies], size.min(axis=1), size[:, along])
+        least = np.where(problem.soft[bodies], problem.min_width, least)
+        if len(bodies) > 1 and least.sum() > (edge := problem.largest_core[along]):
+            message = (
+                f"{listing(problem.names[i] for i in bodies[least > 0])} need "
+                f"{problem.length_text(least.sum())} of the {SIDES[side]} edge, which is "
+                f"{problem.length_text(edge)} long. Enlarge the outline, or move one to another "
+                "side."
+            )
+            yield Fault("boundary", message)
+
+
 def _held(problem: Problem, bodies: Ints, side: Ints) -> Bools:
     """Those that the annealer keeps on their side, since others would close the way back to it."""
     opposite = problem.boundary[bodies, np.minimum(side ^ 1, ANY_SIDE)]
-    held: Bools = ~opposite & np.isinf(problem.within[bodies]).all(axis=(1, 2))
+    held: Bools = ~opposite & np.isinf(problem.window[bodies]).all(axis=(1, 2))
     return held
 
 

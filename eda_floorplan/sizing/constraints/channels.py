@@ -15,9 +15,10 @@ class Channels(Constraint):
 
     keys = ("pins",)
 
+    def applies(self, problem: Problem) -> bool:
+        return problem.channels is not None
+
     def rows(self, problem: Problem, placement: Placement, pieces: Pieces) -> Rows:
-        if problem.channels is None:
-            return Rows()
         width = problem.placed_channels(placement.orientation)
         bound = problem.boundary[:, :ANY_SIDE].reshape(-1, 2, 2)
         body, axis, end = np.nonzero((width > 0) & ~bound & ~problem.fixed[:, None, None])

@@ -14,7 +14,7 @@ import numpy as np
 from eda_floorplan.model.errors import Fault, listing
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.kind import Constraint
-from eda_floorplan.sizing.constraints.penalties import GROUP_CONTACT, Links, Penalty
+from eda_floorplan.sizing.constraints.penalties import GROUP_CONTACT, Penalty, links_of
 from eda_floorplan.sizing.constraints.rows import Pieces
 from eda_floorplan.sizing.placement import HIGH, LOW, Placement
 from eda_floorplan.sizing.problem import Bools, Floats, Problem
@@ -26,6 +26,9 @@ _LEAST_CONTACT = 0.02
 
 class Clusters(Constraint):
     keys = ("clusters",)
+
+    def applies(self, problem: Problem) -> bool:
+        return bool(problem.clusters)
 
     def check(self, problem: Problem) -> Iterator[Fault]:
         for members in problem.clusters:
@@ -44,8 +47,6 @@ class Clusters(Constraint):
         return not all(_are_groups(problem))
 
     def decided(self, problem: Problem, placement: Placement) -> Problem:
-        if not problem.clusters:
-            return problem
         pairs = np.vstack([_chosen(problem, placement, each) for each in problem.clusters])
         pairs = np.unique(np.sort(pairs, axis=1), axis=0)
         pairs = pairs[~problem.in_contact(*pairs.T) & ~problem.fixed[pairs].all(axis=1)]
@@ -60,15 +61,15 @@ class Clusters(Constraint):
         )
 
     def penalty(self, problem: Problem, placement: Placement, cautious: bool) -> Penalty:
-        groups, links = [], [Links.none()]
+        groups, links = [], [Penalty().links]
         for members, is_group in zip(problem.clusters, _are_groups(problem), strict=True):
             if is_group:
                 groups.append(members)
                 continue
             a, b = _chosen(problem, placement, members).T
             side = np.sqrt(np.minimum(problem.area[a], problem.area[b]))
-            links.append(Links.of(a, b, side, length=GROUP_CONTACT * side * (1 + cautious)))
-        return Penalty(links=Links.joined(*links), groups=tuple(groups))
+            links.append(links_of(a, b, side, length=GROUP_CONTACT * side * (1 + cautious)))
+        return Penalty(links=np.concatenate(links), groups=tuple(groups))
 
     def advice(self, problem: Problem) -> Iterator[str]:
         if problem.design.clusters:
@@ -92,7 +93,7 @@ def _may_touch(problem: Problem, members: Ints) -> Bools:
     barred = hard[:, None] & hard & (ringed[:, None] | ringed)
     barred |= problem.design.exact_contacts | (problem.distance_of(a, b) > 0)
     own = np.stack([problem.at, problem.at + problem.size], axis=2)[members]
-    box = np.where(fixed[:, None, None], own, problem.within[members])
+    box = np.where(fixed[:, None, None], own, problem.window[members])
     shared = np.minimum(box[:, None], box)[..., HIGH] - np.maximum(box[:, None], box)[..., LOW]
     reached = (shared.min(axis=2) >= 0) & (shared.max(axis=2) > 0)
     may: Bools = (reached & ~barred) | problem.in_contact(a, b)

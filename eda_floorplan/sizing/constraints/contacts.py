@@ -10,7 +10,7 @@ from eda_floorplan.geometry import polygons
 from eda_floorplan.model.errors import Fault
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.kind import Constraint
-from eda_floorplan.sizing.constraints.penalties import Links, Penalty
+from eda_floorplan.sizing.constraints.penalties import Penalty, links_of
 from eda_floorplan.sizing.constraints.rows import (
     Differences,
     Pieces,
@@ -18,7 +18,7 @@ from eda_floorplan.sizing.constraints.rows import (
     on_grid,
 )
 from eda_floorplan.sizing.placement import Placement
-from eda_floorplan.sizing.problem import Floats, Problem
+from eda_floorplan.sizing.problem import Problem
 
 _LONGER = 1.4
 """Aiming past a contact's length keeps junctions from hanging on a sliver."""
@@ -26,6 +26,9 @@ _LONGER = 1.4
 
 class Contacts(Constraint):
     keys = ("contacts", "min_contact")
+
+    def applies(self, problem: Problem) -> bool:
+        return len(problem.contacts) > 0
 
     def check(self, problem: Problem) -> Iterator[Fault]:
         yield from _between_fixed(problem)
@@ -39,28 +42,21 @@ class Contacts(Constraint):
             shortest = np.where(edges >= wanted[:, None], edges, np.inf).min(axis=1)
             longer = np.minimum(longer + 0.15 * smaller, shortest)
         a, b = problem.contacts.T
-        return Penalty(links=Links.of(a, b, smaller, length=longer))
+        return Penalty(links=links_of(a, b, smaller, length=longer))
 
     def rows(self, problem: Problem, placement: Placement, pieces: Pieces) -> Rows:
-        left, right, axis = _contact_pieces(problem, placement, pieces)
-        edges = 4 * np.stack([left, right], axis=1)
-        meeting, starts = edges + 2 * axis[:, None] + (1, 0), edges + 2 - 2 * axis[:, None]
-
-        def shared(length: Floats | Ints) -> Differences:
-            return pieces.apart(starts[:, :, None], starts[:, None, :] + 1, length[:, None, None])
-
-        wished = shared(
-            np.where(problem.length >= problem.wanted_length, -np.inf, problem.wanted_length)
-        )
-        some = np.isfinite(wished.gap)
+        a, b, side = _nearest_ways(problem, placement, pieces)
+        least = on_grid(problem, _least_length(problem), problem.contacts, 1 - side // 2)
+        longer = problem.length < problem.wanted_length
         return Rows(
             between=Differences.joined(
-                pieces.apart(meeting, meeting[:, ::-1], 0),
-                shared(on_grid(problem, _least_length(problem), problem.contacts, 1 - axis)),
+                pieces.touching(a, b, side), pieces.sharing(a, b, side, least)
             ),
-            wished=Differences(wished.low[some], wished.high[some], wished.gap[some]),
-            touching=pieces.slots.ravel()[meeting],
-            settled=edges[~problem.haloed(*problem.contacts.T)] // 4,
+            wished=pieces.sharing(
+                a[longer], b[longer], side[longer], problem.wanted_length[longer]
+            ),
+            touching=np.stack([pieces.slots[a, side], pieces.slots[b, side ^ 1]], axis=1),
+            settled=np.stack([a, b], axis=1)[~problem.haloed(*problem.contacts.T)],
         )
 
     def advice(self, problem: Problem) -> Iterator[str]:
@@ -109,20 +105,15 @@ def _least_length(problem: Problem) -> Ints:
     return np.maximum(problem.length, clear * ~problem.fixed[problem.contacts].all(axis=1))
 
 
-def _contact_pieces(
+def _nearest_ways(
     problem: Problem, placement: Placement, pieces: Pieces
 ) -> tuple[Ints, Ints, Ints]:
-    """For each contact, the rectangles that are nearest to making it, the lower one first."""
-    box, (a, b) = pieces.box, map(pieces.of_bodies, problem.contacts.T)
-    a, b = np.repeat(a, b.shape[1], axis=1), np.tile(b, a.shape[1])
-    low, high = np.hstack([a, b]), np.hstack([b, a])
-    shared = np.minimum(box[low, 1::2], box[high, 1::2]) - np.maximum(box[low, ::2], box[high, ::2])
-    short = np.maximum(problem.length[:, None, None] - shared, 0)
-    short += 0.01 * np.maximum(problem.wanted_length[:, None, None] - shared, 0)
-    miss = np.abs(box[high, ::2] - box[low, 1::2]) + short[:, :, ::-1]
-    if (haloed := problem.haloed(*problem.contacts.T)).any():
+    """For each contact, the two rectangles that are nearest to making it, and the first's side."""
+    ways = pieces.meetings(problem.contacts)
+    miss = ways.misses(problem.length)
+    miss += 0.01 * np.maximum(problem.wanted_length[:, None, None] - ways.shared, 0)
+    if problem.halo.any():
         halos = problem.placed_halos(placement.orientation)[pieces.owner]
-        miss += 1e6 * (halos[low, :, 1] + halos[high, :, 0]) * haloed[:, None, None]
-    pair, axis = np.divmod(miss.reshape(-1, 2 * low.shape[1]).argmin(axis=1), 2)
-    each = np.arange(len(pair))
-    return low[each, pair], high[each, pair], axis
+        between = (halos[ways.a] + halos[ways.b][..., ::-1]).reshape(miss.shape)
+        miss += 1e6 * between * problem.haloed(*problem.contacts.T)[:, None, None]
+    return ways.best(miss)

@@ -9,6 +9,7 @@ from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, NoPlanError
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.sizing.bodies import problem_of
+from eda_floorplan.sizing.constraints.fixed_things import closed_to_all
 from eda_floorplan.sizing.constraints.lattice import on_lattice
 from eda_floorplan.sizing.constraints.table import CONSTRAINTS
 from eda_floorplan.sizing.problem import Problem
@@ -22,7 +23,9 @@ def require_feasible(design: Design, tech: Technology) -> Problem:
     """Raise `InputError` for lengths that `tech` cannot hold, `NoPlanError` if no plan exists."""
     if faults := list(islice(_unfit_numbers(design, tech), _MOST_FAULTS)):
         raise InputError(*faults)
-    problem = problem_of(design, tech)
+    problem = problem_of(design, tech, closed_to_all(design, tech))
+    for kind in CONSTRAINTS:
+        problem = kind.prepared(problem)
     found = chain.from_iterable(kind.check(problem) for kind in CONSTRAINTS)
     if faults := list(islice(found, _MOST_FAULTS)):
         raise NoPlanError(Fault("infeasible", "No legal plan exists."), *faults)

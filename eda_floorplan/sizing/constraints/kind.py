@@ -18,6 +18,18 @@ class Constraint:
     keys: ClassVar[tuple[str, ...]]
     """The keys of the design file that it enforces."""
 
+    def prepared(self, problem: Problem) -> Problem:
+        """The problem with what this kind reads from the design."""
+        return problem
+
+    def preferred(self, problem: Problem) -> Problem:
+        """The problem with demands that are only wishes. A search gives them up if it must."""
+        return problem
+
+    def applies(self, problem: Problem) -> bool:
+        """Whether the engines need to ask it at all."""
+        return True
+
     def check(self, problem: Problem) -> Iterable[Fault]:
         """What is plainly impossible, found before any search and said with names and numbers."""
         return ()
@@ -29,6 +41,10 @@ class Constraint:
     def decided(self, problem: Problem, placement: Placement) -> Problem:
         """The problem with that choice made as the placement suggests, for the legalizer."""
         return problem
+
+    def mirrored(self, problem: Problem, placement: Placement) -> Placement:
+        """With the mirror images that suit it, where they take the same room."""
+        return placement
 
     def penalty(self, problem: Problem, placement: Placement, cautious: bool) -> Penalty:
         """What the annealer charges for. A cautious one keeps well clear of the rule."""

@@ -7,6 +7,7 @@ annealer changes it in all bodies at once, and in the cone program the others co
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,13 +20,23 @@ from eda_floorplan.model.plan import Ints, Point, shape_kind
 from eda_floorplan.model.space import QUARTER_TURNED, rectangle
 from eda_floorplan.sizing.bodies import placed_size
 from eda_floorplan.sizing.constraints.kind import Constraint
-from eda_floorplan.sizing.constraints.rows import Copies, Differences, Pieces, Rows, position
+from eda_floorplan.sizing.constraints.rows import (
+    NO_ROWS,
+    Copies,
+    Differences,
+    Pieces,
+    Rows,
+    position,
+)
 from eda_floorplan.sizing.placement import HIGH, LOW, NO_CORNER, NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Bools, Floats, Problem
 
 
 class Masters(Constraint):
     keys = ("master",)
+
+    def applies(self, problem: Problem) -> bool:
+        return len(followers(problem)) > 0
 
     def check(self, problem: Problem) -> Iterator[Fault]:
         modules = problem.design.modules
@@ -58,7 +69,14 @@ def next_of_master(problem: Problem) -> Ints:
 
 def sharing(problem: Problem) -> Bools:
     """By body, whether it is soft and shares its shape."""
-    return np.isin(problem.master, problem.master[followers(problem)])
+    shared: Bools = problem.soft & (np.bincount(problem.master)[problem.master] > 1)
+    return shared
+
+
+def as_rectangles(problem: Problem, bodies: Bools) -> Problem:
+    """Those of the bodies that may be an I are one."""
+    plain = (bodies & problem.notches[:, 0])[:, None]
+    return replace(problem, notches=np.where(plain, [True, False, False], problem.notches))
 
 
 def with_shared_shapes(problem: Problem, placement: Placement, exactly: bool = False) -> Placement:
@@ -70,6 +88,8 @@ def with_shared_shapes(problem: Problem, placement: Placement, exactly: bool = F
     placement.order_notches()
     for body in followers(problem):
         leader, xy = problem.master[body], placement.xy[body]
+        if not (exactly or placement.notched[[body, leader]].any()):
+            continue
         was = placement.orientation[body] ^ placement.orientation[leader]
         images = {was ^ k: _image(placement, leader, was ^ k) for k in range(4)}
         errors = {k: _difference(placement, body, image) for k, image in images.items()}
@@ -99,6 +119,8 @@ def shapes_on_grid(
     Axis `first` is rounded up from `threshold`, and the other is fitted to it.
     """
     bodies, second = np.flatnonzero(sharing(problem)), 1 - first
+    if not len(bodies):
+        return NO_ROWS
     most = np.zeros(problem.bodies)
     np.maximum.at(most, problem.master, area)
     leaders, step = problem.master[bodies], problem.step
@@ -135,6 +157,8 @@ def shifted_off_grid(problem: Problem, placement: Placement, on_macros: Ints) ->
     That is so where one edge must: it is one of `on_macros`, or lies on a side of the core.
     """
     held = np.zeros(placement.xy.shape, bool)
+    if not len(followers(problem)):
+        return held
     held.flat[on_macros] = True
     bound = problem.boundary[:, :ANY_SIDE] | problem.boundary[:, ANY_SIDE, None]
     for axis in (0, 1):

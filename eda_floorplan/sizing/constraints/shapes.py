@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from eda_floorplan.model.errors import Fault
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.kind import Constraint
+from eda_floorplan.sizing.constraints.masters import as_rectangles, sharing
 from eda_floorplan.sizing.constraints.rows import (
     Differences,
     Pieces,
@@ -19,14 +21,23 @@ from eda_floorplan.sizing.constraints.rows import (
 from eda_floorplan.sizing.placement import HIGH, LOW, NOTCH, Placement
 from eda_floorplan.sizing.problem import Problem
 
-ARM = 0.1
-"""Where it has a choice, no arm is thinner than this share of a module's side."""
+_COMPACT_ARM, _COMPACT_FILL = 0.3, 0.7
+"""Of blocks with buses, whose owners have to lay them out."""
 
 
 class Shapes(Constraint):
     """The annealer's moves keep these rules, and area, fill and aspect are cones of the program."""
 
     keys = ("area", "utilization", "shapes", "aspect", "min_fill", "min_width")
+
+    def preferred(self, problem: Problem) -> Problem:
+        """With buses, blocks are compact, and those of a master are rectangles."""
+        buses = (net.pins for net in problem.design.nets if net.bits > 1)
+        if not (wired := {name for pins in buses for name in pins}):
+            return problem
+        leaders = problem.master[[k for k, name in enumerate(problem.names) if name in wired]]
+        problem = as_rectangles(problem, sharing(problem) & np.isin(problem.master, leaders))
+        return replace(problem, arm=_COMPACT_ARM, fill=problem.fill or _COMPACT_FILL)
 
     def check(self, problem: Problem) -> Iterator[Fault]:
         core = problem.largest_core
@@ -96,5 +107,5 @@ def _arms(problem: Problem, placement: Placement) -> Differences:
 def _arm(problem: Problem, placement: Placement, body: Ints) -> Ints:
     """Arms keep the rule's width; and do not get hair-thin, unless they are so already."""
     now = (placement.extent[body[:, 0]] - placement.notch_extent[body[:, 0]].max(axis=2)) + 1e-3
-    wished = np.minimum(ARM * np.sqrt(problem.area[body]), now)
+    wished = np.minimum(problem.arm * np.sqrt(problem.area[body]), now)
     return np.array(np.maximum(problem.thinnest, wished // problem.step * problem.step), np.int64)

@@ -1,15 +1,16 @@
-"""A module lies in a box."""
+"""A module lies in a box. To the engines that is its window, which other kinds may narrow."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
+from math import ceil, floor
 
 import numpy as np
 
 from eda_floorplan.model.errors import Fault, listing
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.kind import Constraint
-from eda_floorplan.sizing.constraints.penalties import Penalty
 from eda_floorplan.sizing.constraints.rows import Differences, Pieces, Rows, position
 from eda_floorplan.sizing.placement import HIGH, LOW, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, SIDES, Floats, Problem
@@ -17,6 +18,17 @@ from eda_floorplan.sizing.problem import ANY_SIDE, SIDES, Floats, Problem
 
 class Within(Constraint):
     keys = ("within",)
+
+    def prepared(self, problem: Problem) -> Problem:
+        window = problem.window.copy()
+        for body, module in enumerate(problem.design.modules.values()):
+            if module.within:
+                x0, y0, x1, y1 = map(problem.tech.dbu, module.within)
+                window[body] = (ceil(x0), floor(x1)), (ceil(y0), floor(y1))
+        return replace(problem, window=window)
+
+    def applies(self, problem: Problem) -> bool:
+        return bool(np.isfinite(problem.window).any())
 
     def check(self, problem: Problem) -> Iterator[Fault]:
         bodies, box = _confined(problem), _usable(problem)
@@ -27,9 +39,6 @@ class Within(Constraint):
             yield from _crowded(problem, bodies, box)
             yield from _out_of_reach(problem, box)
 
-    def penalty(self, problem: Problem, placement: Placement, cautious: bool) -> Penalty:
-        return Penalty(window=problem.within)
-
     def rows(self, problem: Problem, placement: Placement, pieces: Pieces) -> Rows:
         """They are measured from the core's low edges, which never move."""
         bodies, axes = _confined(problem), np.arange(2)
@@ -37,12 +46,11 @@ class Within(Constraint):
         box = _on_grid(problem, bodies) - placement.core[:, LOW, None]
         origin = position(problem.bodies, axes, LOW)
         low, high = (position(bodies[:, None], axes, end) for end in (LOW, HIGH))
-        return Rows(
-            between=Differences.joined(
-                Differences.of(origin, low, box[:, :, LOW]),
-                Differences.of(high, origin, -box[:, :, HIGH]),
-            )
+        rows = Differences.joined(
+            Differences.of(origin, low, box[:, :, LOW]),
+            Differences.of(high, origin, -box[:, :, HIGH]),
         )
+        return Rows(between=rows.only(np.isfinite(rows.gap)))
 
     def advice(self, problem: Problem) -> Iterator[str]:
         if len(_confined(problem)):
@@ -50,7 +58,7 @@ class Within(Constraint):
 
 
 def _confined(problem: Problem) -> Ints:
-    return np.flatnonzero(np.isfinite(problem.within[:, 0, LOW]))
+    return np.flatnonzero(np.isfinite(problem.window).any(axis=(1, 2)))
 
 
 def _core(problem: Problem) -> Floats:
@@ -62,7 +70,7 @@ def _usable(problem: Problem) -> Floats:
     """By body, the part of the core that it may use; a fixed one's own box."""
     core = _core(problem)
     own = np.stack([problem.at, problem.at + problem.size], axis=2)
-    return np.where(problem.fixed[:, None, None], own, np.clip(problem.within, *core.T[:, :, None]))
+    return np.where(problem.fixed[:, None, None], own, problem.windows_in(core))
 
 
 def _on_grid(problem: Problem, bodies: Ints) -> Floats:
@@ -78,7 +86,7 @@ def _on_grid(problem: Problem, bodies: Ints) -> Floats:
 def _misfit(problem: Problem, i: int, box: Floats) -> str | None:
     room, size = box[:, HIGH] - box[:, LOW], problem.size[i]
     if problem.fixed[i]:
-        out = ((problem.within[i] - box) * (1, -1)).max()
+        out = ((problem.window[i] - box) * (1, -1)).max()
         return f"is fixed {problem.length_text(out)} outside its box" if out > 0 else None
     has = f"its box has only {problem.size_text(room)} of the core"
     if not problem.soft[i]:

@@ -16,7 +16,6 @@ from eda_floorplan.geometry.polygons import Edge, Ring
 from eda_floorplan.model.plan import Box, Ints, shape_kind
 from eda_floorplan.sizing.constraints.masters import sharing
 from eda_floorplan.sizing.constraints.rows import Pieces
-from eda_floorplan.sizing.constraints.shapes import ARM
 from eda_floorplan.sizing.filling.shares import growing
 from eda_floorplan.sizing.nearness import near_pairs
 from eda_floorplan.sizing.placement import Placement
@@ -112,9 +111,7 @@ class _Pass:
         problem, placement = self._problem, self._placement
         reach = placement.xy[body, :, :2] + np.array([-1, 1]) * _DEEPEST * problem.unit
         reach = np.rint(reach / problem.step[:, None]) * problem.step[:, None]
-        window = np.clip(
-            np.clip(reach, *problem.within[body].T[:, :, None]), *placement.core.T[:, :, None]
-        )
+        window = np.clip(reach, *problem.windows_in(placement.core)[body].T[:, :, None])
         blocked = [
             regions.padded(box, gap)
             for other, gap in zip(others.tolist(), gaps.tolist(), strict=True)
@@ -185,7 +182,7 @@ class _Pass:
         if area < problem.fill * width * height or not least <= width / height <= most:
             return False
         if len(larger) > len(ring):
-            thin = min(added[2] - added[0], added[3] - added[1]) < ARM * area**0.5
+            thin = min(added[2] - added[0], added[3] - added[1]) < problem.arm * area**0.5
             gangly = width + height > 2 * _GANGLY * area**0.5
             if not self._corners or (self._neat and (thin or gangly)):
                 return False

@@ -22,7 +22,6 @@ from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.operators.among import with_still
 from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.search.results import Checker, Violation, plan_of
-from eda_floorplan.sizing.starts.construction import tree_from_placement
 
 _MOST_SHOWN = 8
 _COST = 0.3
@@ -105,6 +104,7 @@ def _rearranged(
 
 def _tilings(objective: Objective, placement: Placement) -> Iterator[Placement]:
     """Near the placement, with all contacts and no gap, but not yet sized."""
+    from eda_floorplan.sizing.starts.construction import tree_from_placement
     from eda_floorplan.sizing.starts.repair import repair_adjacencies
 
     if tiling := repair_adjacencies(objective, placement):

@@ -11,7 +11,6 @@ import numpy as np
 from eda_floorplan.geometry import polygons
 from eda_floorplan.geometry.arrays import Bools, Floats
 from eda_floorplan.sizing.constraints.rows import Differences, Pieces, inward, position
-from eda_floorplan.sizing.constraints.shapes import ARM
 from eda_floorplan.sizing.filling.absorbing import absorbed, dead_boxes
 from eda_floorplan.sizing.filling.shares import growing, shares
 from eda_floorplan.sizing.legalization.cone_program import Growth
@@ -41,6 +40,8 @@ _ROUNDS = (
     _Round(0),
 )
 _SOLVES, _MOST_SOLVES = 2, 10
+_SLIGHT = 0.05
+"""A notch of less than this share of a side is a mere step."""
 _EVEN = 0.03
 """Shares that differ by less than this from what is due are not worth another round."""
 _DEAD, _CORNERS = 50.0, 0.05
@@ -108,7 +109,7 @@ def flaw(problem: Problem, placement: Placement, base: Floats) -> float:
 
 def _slight(placement: Placement) -> Bools:
     """By body, the notches that are mere steps."""
-    shallow = (placement.notch_extent < ARM / 2 * placement.extent[:, :, None]).any(axis=1)
+    shallow = (placement.notch_extent < _SLIGHT * placement.extent[:, :, None]).any(axis=1)
     slight: Bools = shallow & placement.notched
     return slight
 

@@ -27,7 +27,7 @@ def shares(problem: Problem, base: Floats, spared: float = 0.0) -> Floats:
     halos = (problem.size + problem.halos.sum(axis=2)).prod(axis=1) - problem.size.prod(axis=1)
     room = free_area(problem) - base[~problem.fixed & ~grows].sum() - halos[modules].sum() - spared
     low = problem.margins[:, :1]
-    box = np.diff(np.clip(problem.within, low, low + problem.largest_core[:, None]))[..., 0]
+    box = np.diff(problem.windows_in(np.hstack([low, low + problem.largest_core[:, None]])))[..., 0]
     most = np.minimum(box[:, 0], box[:, 1] * problem.aspect[:, 1])
     most *= np.minimum(box[:, 1], box[:, 0] / problem.aspect[:, 0]) * (0.8 if spared else 1)
     np.minimum.at(most, problem.master, most)

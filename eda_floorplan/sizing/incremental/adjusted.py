@@ -12,20 +12,19 @@ from typing import NamedTuple
 import numpy as np
 
 from eda_floorplan.geometry.arrays import Bools
-from eda_floorplan.model.errors import warn
 from eda_floorplan.sizing.incremental.earlier import Earlier, anchored
 from eda_floorplan.sizing.incremental.held import OntoTracks, with_the_covered_moved
 from eda_floorplan.sizing.incremental.restoring import Restore
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.operators.among import Among, nearby
+from eda_floorplan.sizing.operators.analytical import PlaceGlobally
 from eda_floorplan.sizing.operators.basic import Anneal, Flip, Legalize
 from eda_floorplan.sizing.operators.routability import with_tracks
 from eda_floorplan.sizing.operators.separate import Separate
 from eda_floorplan.sizing.operators.trial import Operator, Trial
 from eda_floorplan.sizing.placement import NOTCH, Placement
-from eda_floorplan.sizing.recipes import arrayed
 from eda_floorplan.sizing.search.budgets import Allowance
-from eda_floorplan.sizing.search.run import Run, Stage
+from eda_floorplan.sizing.search.run import Batch, Run
 
 _REACHES = (0.5, 3.0)
 """How far from a fault modules may move at first, in sides of an average one."""
@@ -55,23 +54,11 @@ _BOLDNESS = (
 )
 
 
-def applies(run: Run) -> bool:
-    return run.earlier is not None
-
-
-def stages(run: Run) -> Iterator[Stage]:
-    earlier = run.earlier
-    assert earlier is not None
+def batches(earlier: Earlier, run: Run) -> Iterator[Batch]:
     objective, start = anchored(run.objective, earlier)
     new = ~earlier.known[:-1] & ~objective.problem.fixed
-    if _only_logic_is_new(run, earlier, new):
-        yield from arrayed.placing_logic(run, run.objective, earlier.placement)
-        if run.found:
-            return
     first: list[Operator] = []
     if new.sum() > _MANY_NEW:
-        from eda_floorplan.sizing.operators.analytical import PlaceGlobally
-
         first = [Among(new, [PlaceGlobally()])]
     circles = _circles(objective, start, earlier.troubled | earlier.held | new)
 
@@ -85,10 +72,10 @@ def stages(run: Run) -> Iterator[Stage]:
 
     for moving in circles:
         if not run.found or (not done() and moving.sum() <= _MOST_AT_ONCE):
-            yield Stage("adjusting", trials([Among(moving, [Legalize(rounds=4)])]))
+            yield Batch(trials([Among(moving, [Legalize(rounds=4)])]))
     if jumped := with_the_covered_moved(objective.problem, start, earlier.held):
         around = nearby(objective.problem, jumped, earlier.troubled | earlier.held, _AFTER_A_JUMP)
-        yield Stage("adjusting", trials([Among(around, [Legalize(rounds=4)])], at=jumped))
+        yield Batch(trials([Among(around, [Legalize(rounds=4)])], at=jumped))
     if done() and not _worth_more(run, objective, earlier, new):
         return
     # Hard modules are legalized many times faster than soft ones.
@@ -107,19 +94,9 @@ def stages(run: Run) -> Iterator[Stage]:
             Among(moving, [Legalize(rounds=4)]),
         )
         if boldness.epochs:
-            yield Stage("adjusting", trials([separating], count))
+            yield Batch(trials([separating], count))
         if not boldness.epochs or not done() or run.effort == "best":
-            yield Stage("adjusting", trials(cooling, count))
-    if not run.found:
-        warn("No plan was found near the earlier one, so this one is made afresh.")
-
-
-def _only_logic_is_new(run: Run, earlier: Earlier, new: Bools) -> bool:
-    """As it is in a chip's DEF, which shows the macros alone."""
-    problem = run.objective.problem
-    fenced = any(module.fence and not module.hard for module in problem.design.modules.values())
-    placed = not earlier.troubled[~problem.soft].any()
-    return bool(new.sum() > _MANY_NEW and (new == problem.soft).all() and placed and not fenced)
+            yield Batch(trials(cooling, count))
 
 
 def _circles(objective: Objective, start: Placement, faulty: Bools) -> list[Bools]:

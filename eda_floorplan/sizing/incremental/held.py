@@ -16,7 +16,7 @@ from eda_floorplan.sizing.problem import ANY_SIDE, Problem
 
 _MOST_OBSTACLES = 300
 _COVERED = 0.15
-_PRICE_OF_OVERLAP, _AT_ANY_PRICE = 8.0, 1e9
+_OVERLAP_WEIGHT, _NO_OVERLAP = 8.0, 1e9
 """Of an overlap over the module's side, against its distance."""
 _NUDGED = 0.3
 """How far from a macro others may give way to its tracks, in sides of an average module."""
@@ -28,7 +28,7 @@ def seat(problem: Problem, placement: Placement, held: Bools) -> None:
     """
     settled = problem.fixed & ~np.isin(np.arange(problem.bodies), list(problem.rings))
     for body in np.flatnonzero(held).tolist():
-        _move_clear(problem, placement, body, settled, _AT_ANY_PRICE)
+        _move_clear(problem, placement, body, settled, _NO_OVERLAP)
         settled[body] = not placement.notched[body, 0] and body not in problem.rings
 
 
@@ -40,23 +40,22 @@ def with_the_covered_moved(problem: Problem, placement: Placement, held: Bools) 
     shared = np.minimum(boxes[:, None], boxes[held])[..., 1]
     shared -= np.maximum(boxes[:, None], boxes[held])[..., 0]
     under = shared.clip(0).prod(axis=2).sum(axis=1) > _COVERED * problem.area
-    loose = [not (module.hard or module.fence) for module in problem.design.modules.values()]
-    solid = ~np.append(loose, np.zeros(problem.bodies - len(loose), bool))
+    solid = np.ones(problem.bodies, bool)
     tied = np.isin(np.arange(problem.bodies), problem.contacts)
-    covered = np.flatnonzero(under & solid & ~(held | tied | problem.fixed))
+    covered = np.flatnonzero(under & ~(held | tied | problem.fixed))
     if not len(covered):
         return None
     placement, solid[covered] = placement.copy(), False
     for body in covered[np.argsort(-problem.area[covered])].tolist():
-        _move_clear(problem, placement, body, solid, _PRICE_OF_OVERLAP)
+        _move_clear(problem, placement, body, solid, _OVERLAP_WEIGHT)
         solid[body] = True
     return placement
 
 
 def _move_clear(
-    problem: Problem, placement: Placement, body: int, obstacles: Bools, price: float
+    problem: Problem, placement: Placement, body: int, obstacles: Bools, weight: float
 ) -> None:
-    """To the place beside obstacles at which the distance and the priced overlap are least."""
+    """To the place beside obstacles at which the distance and the weighted overlap are least."""
     boxes, extent = placement.xy[:-1, :, :NOTCH], placement.extent[body]
     wish, (least, most) = boxes[body, :, LOW].copy(), _window(problem, placement, body).T
     others = np.flatnonzero(obstacles)
@@ -69,7 +68,7 @@ def _move_clear(
     shared = np.minimum(places[:, None] + extent, high) - np.maximum(places[:, None], low)
     overlap = shared[:, :, 0].clip(0) @ shared[:, :, 1].clip(0).T
     x, y = np.abs(places - near).T
-    cost = x[:, None] + y + price * overlap / np.sqrt(extent.prod())
+    cost = x[:, None] + y + weight * overlap / np.sqrt(extent.prod())
     column, row = np.unravel_index(cost.argmin(), cost.shape)
     placement.xy[body] += np.subtract((places[column, 0], places[row, 1]), wish)[:, None]
 
@@ -110,7 +109,7 @@ def _window(problem: Problem, placement: Placement, body: int) -> Floats:
         sides.flat[np.abs(box - core).argmin()] = True
     if problem.outline is None:
         core[:, 1] = np.maximum(core[:, 1], box[:, 1] + problem.step * (box[:, 1] > core[:, 1]))
-    window = np.clip(problem.within[body], core[:, :1], core[:, 1:])
+    window = problem.windows_in(core)[body]
     window[:, 1] = np.maximum(window[:, 1] - placement.extent[body], window[:, 0])
     on_side: Floats = np.where(sides[:, ::-1] & ~sides, window[:, ::-1], window)
     return on_side

@@ -1,19 +1,19 @@
-"""The best coordinates for given relations: a second-order cone program, solved by Clarabel.
+"""The best coordinates for a given constraint graph: a second-order cone program.
 
 A notch of a by c takes at most ((λa + c/λ) / 2)² from its box, and exactly that while its aspect
 stays λ⁻². So "the box holds the area and the notches" is one cone, which never promises too much,
 and a few rounds with λ renewed let the notches change shape. Rows between bodies may be
-broken at a high price, so that a placement that cannot be made legal still improves.
+broken at a high cost, so that a placement that cannot be made legal still improves.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.sizing.constraints.rows import Copies, Differences, position
+from eda_floorplan.sizing.constraints.rows import NO_ROWS, Copies, Differences, position
 from eda_floorplan.sizing.legalization.cones import Program, Terms
 from eda_floorplan.sizing.legalization.constraint_graph import ConstraintGraph
 from eda_floorplan.sizing.objective import Objective
@@ -33,14 +33,14 @@ class Growth:
     """The cost of the square of what a side is off."""
     overshoot: float = 0.0
     """By what share of their sides they aim past these areas, to press into the last gaps."""
-    closing: Differences = field(default_factory=Differences.none)
+    closing: Differences = NO_ROWS
     """Wishes that close gaps, and weigh more than equal shares do."""
 
 
 def resized(
     objective: Objective,
     placement: Placement,
-    relations: ConstraintGraph,
+    graph: ConstraintGraph,
     area: Floats,
     spare: float,
     firm: bool,
@@ -49,22 +49,22 @@ def resized(
 ) -> Placement | None:
     """Solve for soft `area`s, keeping `spare` grid steps clear of the shape rules.
 
-    With `firm` no relation is broken, and there may be no solution. `program` is an empty one
+    With `firm` no row is broken, and there may be no solution. `program` is an empty one
     of the solver to use.
     """
     problem, weights = objective.problem, objective.weights
     program = program or Program()
-    xy = _coordinates(program, problem, placement, relations.copies)
+    xy = _coordinates(program, problem, placement, graph.copies)
 
     def slack(demands: Differences) -> Terms:
         return xy[demands.high] - xy[demands.low] - demands.gap / problem.unit
 
-    program.at_least_zero(slack(relations.shape).varying())
+    program.at_least_zero(slack(graph.shape).varying())
     if firm:
-        program.at_least_zero(slack(relations.between).varying())
+        program.at_least_zero(slack(graph.between).varying())
     else:
-        program.penalise(slack(relations.between).varying(), _BREACH * problem.bodies**0.5)
-    program.penalise(slack(relations.wished).varying(), _WISH)
+        program.penalise(slack(graph.between).varying(), _BREACH * problem.bodies**0.5)
+    program.penalise(slack(graph.wished).varying(), _WISH)
     if growth:
         if not firm:  # Growing must not pay for breaking a row.
             growth = replace(growth, stiffness=min(growth.stiffness, _BREACH))
@@ -72,6 +72,11 @@ def resized(
     _shapes(program, xy, objective, placement, area, spare, growth)
     if objective.wired:
         _wires(program, xy, objective, placement)
+    if len(crossing := slack(objective.crossing_rows(placement)).varying()):
+        program.penalise(crossing, _WISH)
+    if (slopes := objective.slopes(placement)) is not None:
+        body, axis, end = np.indices(slopes.shape).reshape(3, -1)
+        program.minimise(xy[position(body, axis, end)], slopes.ravel())
     if problem.outline is None:
         die = objective.die(placement) / problem.unit
         far = xy[position(problem.bodies, np.arange(2), HIGH)]
@@ -150,7 +155,7 @@ def _shapes(
     program.at_least_zero((width - height * (least * (1 + room)))[bounded])
     now = placement.extent[soft].sum(axis=1) / (2 * side * problem.unit)
     ratio = (width + height) * (0.5 / side * np.minimum(weights.strip / now, 1))
-    program.minimise(ratio, weights.perimeter)
+    program.minimise(ratio, objective.perimeter_weights[soft])
     excess = program.variables(len(soft))
     bend = weights.perimeter_excess * weights.perimeter_bend
     program.penalise(excess - ratio + weights.perimeter_ratio_limit, bend)

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
+from typing import NamedTuple
 
 import clarabel
 import numpy as np
-from scipy import sparse
 
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.problem import Bools, Floats
@@ -52,6 +51,27 @@ class Terms:
     def value(self, solution: Floats) -> Floats:
         value: Floats = (solution[self.variables] * self.weights).sum(axis=1) + self.constant
         return value
+
+
+class Sparse(NamedTuple):
+    """A matrix by columns, with the fields of scipy's `csc_array` that Clarabel reads.
+
+    Importing scipy would take longer than planning a small design does.
+    """
+
+    data: Floats
+    indices: Ints
+    indptr: Ints
+    shape: tuple[int, int]
+    has_canonical_format: bool = True
+
+    @classmethod
+    def of(cls, rows: Ints, columns: Ints, values: Floats, shape: tuple[int, int]) -> Sparse:
+        """Entries at one place are added up."""
+        keys, place = np.unique(columns * shape[0] + rows, return_inverse=True)
+        sums = np.bincount(place, values, len(keys)).astype(float)
+        columns, rows = np.divmod(keys[sums != 0], max(shape[0], 1))
+        return cls(sums[sums != 0], rows, np.searchsorted(columns, np.arange(shape[1] + 1)), shape)
 
 
 class Program:
@@ -100,38 +120,53 @@ class Program:
         for parts in self._cones:
             cones += [clarabel.SecondOrderConeT(len(parts))] * len(parts[0])
         rows, constant = self._with_cones(self._positive)
-        squares, offsets = self._stacked(self._squares)
-        linear = self._stacked(self._linear)[0].sum(axis=0) + 2 * offsets @ squares
-        quadratic = sparse.triu(2 * squares.T @ squares, format="csc")
+        quadratic, linear = self._squared()
+        linear += self._slope(self._linear)
         settings = clarabel.DefaultSettings()
         settings.verbose = False
         settings.max_threads = 1
         settings.direct_solve_method = "qdldl"
         settings.max_iter = 80
         settings.tol_gap_abs = settings.tol_gap_rel = 1e-6
-        solver = clarabel.DefaultSolver(quadratic, linear, -rows.tocsc(), constant, cones, settings)
+        solver = clarabel.DefaultSolver(
+            quadratic, linear, rows._replace(data=-rows.data), constant, cones, settings
+        )
         result = solver.solve()
         solution = np.array(result.x)
         if "Infeasible" in str(result.status) or not np.isfinite(solution).all():
             return None
         return solution if result.r_prim < 1e-4 else None
 
-    def _with_cones(self, rows: list[Terms]) -> tuple[Any, Floats]:
-        """These rows, then those of each cone together."""
-        order = [np.arange(sum(map(len, rows)))]
-        for parts in self._cones:
-            by_cone = np.arange(sum(map(len, parts))).reshape(len(parts), len(parts[0])).T.ravel()
-            order.append(sum(map(len, order)) + by_cone)
-        matrix, constant = self._stacked([*rows, *chain(*self._cones)])
-        return matrix[np.concatenate(order)], constant[np.concatenate(order)]
-
-    def _stacked(self, parts: list[Terms]) -> tuple[Any, Floats]:
-        """A sparse matrix and a constant."""
+    def _with_cones(self, rows: list[Terms]) -> tuple[Sparse, Floats]:
+        """These rows, then those of each cone together; as a matrix and a constant."""
+        parts, count = [*rows, *chain(*self._cones)], sum(map(len, rows))
+        places = [np.arange(count)]
+        for cone in self._cones:
+            together = count + np.arange(sum(map(len, cone))).reshape(len(cone[0]), len(cone))
+            places.append(together.T.ravel())
+            count += together.size
+        place, constant = np.concatenate(places), np.zeros(count)
+        constant[place] = np.concatenate([part.constant for part in parts])
         widths = np.repeat([part.weights.shape[1] for part in parts], [*map(len, parts)])
         weights = np.concatenate([part.weights.ravel() for part in parts])
         variables = np.concatenate([part.variables.ravel() for part in parts])
-        starts = np.append(0, np.cumsum(widths))
-        matrix = sparse.csr_array((weights, variables, starts), (len(widths), self._count))
-        matrix.sum_duplicates()
-        matrix.eliminate_zeros()
-        return matrix, np.concatenate([part.constant for part in parts])
+        return Sparse.of(
+            np.repeat(place, widths), variables, weights, (count, self._count)
+        ), constant
+
+    def _slope(self, parts: list[Terms]) -> Floats:
+        """Of the sum of all their rows, by variable."""
+        variables = np.concatenate([part.variables.ravel() for part in parts])
+        weights = np.concatenate([part.weights.ravel() for part in parts])
+        return np.bincount(variables, weights, self._count).astype(float)
+
+    def _squared(self) -> tuple[Sparse, Floats]:
+        """The upper triangle of the squares' second derivative, and their slope at zero."""
+        entries = []
+        for part in self._squares:
+            row, column = np.broadcast_arrays(part.variables[:, :, None], part.variables[:, None])
+            product = 2 * part.weights[:, :, None] * part.weights[:, None]
+            entries.append([each[row <= column] for each in (row, column, product)])
+        rows, columns, values = map(np.concatenate, zip(*entries, strict=True))
+        slope = self._slope([part * (2 * part.constant) for part in self._squares])
+        return Sparse.of(rows, columns, values, (self._count, self._count)), slope

@@ -8,7 +8,7 @@ import numpy as np
 
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.constraints.rows import Differences, Pieces, Rows, on_grid
-from eda_floorplan.sizing.constraints.table import CONSTRAINTS
+from eda_floorplan.sizing.constraints.table import constraints_of
 from eda_floorplan.sizing.nearness import near_pairs
 from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.problem import Problem
@@ -25,7 +25,7 @@ def constraint_graph(
     The same is done for pairs that come near in `later` placements of the same shapes.
     """
     pieces = Pieces.of(problem, placement)
-    rows = Rows.joined(*(kind.rows(problem, placement, pieces) for kind in CONSTRAINTS))
+    rows = Rows.joined(*(kind.rows(problem, placement, pieces) for kind in constraints_of(problem)))
     reach = within + problem.reach[pieces.owner]
     boxes = [each.xy.ravel()[pieces.slots] + pieces.offset for each in (placement, *later)]
     near = [near_pairs(box, reach) for box in boxes]

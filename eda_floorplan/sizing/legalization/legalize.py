@@ -23,7 +23,10 @@ from eda_floorplan.sizing.legalization.settling import (
 )
 from eda_floorplan.sizing.legalization.settling import Outcome as Outcome
 from eda_floorplan.sizing.legalization.snapping.nudging import nudged
-from eda_floorplan.sizing.legalization.snapping.off_grid_steps import jogged, with_abutments
+from eda_floorplan.sizing.legalization.snapping.off_grid_steps import (
+    with_abutments,
+    with_steps_at_macros,
+)
 from eda_floorplan.sizing.legalization.snapping.rounding import rounded
 from eda_floorplan.sizing.nearness import near_pairs
 from eda_floorplan.sizing.objective import Objective
@@ -88,7 +91,9 @@ def _with_steps(
     pulse: Callable[[], None],
     growth: Growth | None = None,
 ) -> Placement | None:
-    stepped = jogged(objective.problem, placement, constraint_graph_of(objective, placement))
+    stepped = with_steps_at_macros(
+        objective.problem, placement, constraint_graph_of(objective, placement)
+    )
     solved = stepped and solved_once(
         objective, stepped, spare, pulse, keep_notches=True, growth=growth
     )
@@ -175,17 +180,17 @@ def on_grid(
 ) -> Outcome | None:
     """The best of several roundings, with the coarser axis first. `kept` rows hold as well."""
     problem = objective.problem
-    relations = constraint_graph_of(objective, placement)
+    graph = constraint_graph_of(objective, placement)
     if kept:
-        relations = replace(relations, between=Differences.joined(relations.between, kept))
+        graph = replace(graph, between=Differences.joined(graph.between, kept))
     axes = np.flatnonzero(problem.step == problem.step.max()).tolist()
     for fine in (False, True) if (~problem.soft & ~problem.fixed).any() else (True,):
         found = []
         for first, threshold in product(axes, _THRESHOLDS):
             pulse()
-            whole = rounded(objective, placement, relations, first, threshold, fine)
-            if whole and shortfall_of(objective, whole).max(initial=0) <= 0:
+            if whole := rounded(objective, placement, graph, first, threshold, fine):
                 found.append(Outcome(whole, True, 0.0, objective.cost(whole)))
-        if found:
-            return min(found, key=lambda outcome: outcome.cost)
+        for outcome in sorted(found, key=lambda outcome: outcome.cost):
+            if shortfall_of(objective, outcome.placement).max(initial=0) <= 0:
+                return outcome
     return None

@@ -33,9 +33,9 @@ class Outcome:
     placement: Placement
     legal: bool
     breach: float
-    """By how much its relations are broken, in units."""
+    """By how much its constraint graph is broken, in units."""
     cost: float
-    rough: bool = False
+    redrawn: bool = False
     """Whether it was redrawn for its contacts, and not annealed since."""
 
     @property
@@ -55,7 +55,7 @@ def settled(
     pulse: Callable[[], None],
     factored: bool = False,
 ) -> Outcome:
-    """Solve, read the relations anew, and solve again while that helps."""
+    """Solve, read the constraint graph anew, and solve again while that helps."""
     best = Outcome(placement, False, np.inf, np.inf)
     for _ in range(rounds):
         placement = _without_shallow_notches(objective, placement)
@@ -79,18 +79,16 @@ def solved_once(
     keep_notches: bool = False,
     growth: Growth | None = None,
 ) -> Outcome | None:
-    """Keep all relations if that can be done; bodies that come from afar and meet add theirs."""
+    """Keep all rows if that can be done; bodies that come from afar and meet add theirs."""
     area = objective.area_with(spare) + lost_to_halos(objective.problem, placement)
     collided: list[Placement] = []
 
     def solve(start: Placement, firm: bool, program: Program | None = None) -> Placement | None:
         pulse()
-        relations = constraint_graph_of(objective, start, *collided)
+        graph = constraint_graph_of(objective, start, *collided)
         if keep_notches:
-            relations = replace(
-                relations, shape=with_deep_notches(objective.problem, start, relations)
-            )
-        return resized(objective, start, relations, area, spare, firm, program, growth)
+            graph = replace(graph, shape=with_deep_notches(objective.problem, start, graph))
+        return resized(objective, start, graph, area, spare, firm, program, growth)
 
     if is_large(objective) and not factored:
         from eda_floorplan.sizing.legalization.first_order.projection import Projection
@@ -129,16 +127,16 @@ def eased(objective: Objective, placement: Placement, pulse: Callable[[], None])
     problem, placement = objective.problem, _without_shallow_notches(objective, placement)
     unwired = replace(objective, netlist=objective.netlist.without_nets())
     area = objective.area_with(SPARES[0]) + lost_to_halos(problem, placement)
-    relations, program = (
+    graph, program = (
         constraint_graph_of(objective, placement),
         Projection(problem.bodies, pulse, True),
     )
-    solved = resized(unwired, placement, relations, area, SPARES[0], False, program) or placement
+    solved = resized(unwired, placement, graph, area, SPARES[0], False, program) or placement
     return Outcome(solved, False, _breach(objective, solved), objective.cost(solved))
 
 
 def at_fault(objective: Objective, placement: Placement) -> Bools:
-    """By body, whether it is in a relation that is broken."""
+    """By body, whether it is in a row that is broken."""
     rows = constraint_graph(objective.problem, placement.copy(), 0).between
     broken = rows.shortfall(placement) > _tolerance(objective)
     faulty = np.zeros(len(placement.xy), bool)

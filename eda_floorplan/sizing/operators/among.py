@@ -1,4 +1,4 @@
-"""Stages that move only some of the modules."""
+"""Operators that move only some of the modules."""
 
 from __future__ import annotations
 

@@ -10,7 +10,6 @@ import numpy as np
 from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.placer.circuit import NO_BODY, Circuit, Nets, centres_within
-from eda_floorplan.placer.nesterov import Spreading, place_globally
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.operators.trial import Context
 from eda_floorplan.sizing.placement import HIGH, NOTCH, Placement
@@ -33,6 +32,8 @@ class PlaceGlobally:
     work: float = 0.15
 
     def __call__(self, placement: Placement, context: Context) -> Placement:
+        from eda_floorplan.placer.nesterov import Spreading, place_globally
+
         objective = context.objective
         problem = objective.problem
         if problem.outline is None:
@@ -45,7 +46,7 @@ class PlaceGlobally:
         # A module or pad that may have any side takes the one that a first pass leaves it near.
         for again in range(1 + int(undecided)):
             circuit = circuit_of(objective, placement, decide=bool(again))
-            filler_share = self.gather * _huddle(problem, circuit)
+            filler_share = self.gather * _filler_share(problem, circuit)
             spreading = Spreading(filler_share=filler_share, first_weight=0.2 if again else 0.01)
             tick = partial(_tick, context, again, 1 + int(undecided))
             start = placement.centre[:-1] / problem.unit if again else None
@@ -63,7 +64,7 @@ def _tick(context: Context, done: int, passes: int, share: float) -> None:
 def circuit_of(objective: Objective, placement: Placement, decide: bool) -> Circuit:
     """In `Problem.unit`s. What may lie on any side is free, or with `decide` on the nearest."""
     problem, core, extent = objective.problem, placement.core, placement.extent[:-1]
-    within = centres_within(np.clip(problem.within, core[:, :1], core[:, 1:]), extent)
+    within = centres_within(problem.windows_in(core), extent)
     bound, side = _on_sides(problem, placement, decide)
     axis, end = np.divmod(side, 2)
     within[bound, axis] = within[bound, axis, end, None]
@@ -123,7 +124,7 @@ def _cluster(members: Ints) -> Nets:
     )
 
 
-def _huddle(problem: Problem, circuit: Circuit) -> float:
+def _filler_share(problem: Problem, circuit: Circuit) -> float:
     """The share of the spare area that the modules do not need between them."""
     area, movable = circuit.size.prod(axis=1), ~problem.fixed
     inside = np.clip(circuit.obstacles, circuit.core[:, :1], circuit.core[:, 1:])

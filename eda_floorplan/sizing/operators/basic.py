@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 from itertools import count
 from typing import NamedTuple
 
+from eda_floorplan.sizing.annealer.cooling import anneal
+from eda_floorplan.sizing.constraints.table import constraints_of
 from eda_floorplan.sizing.legalization.legalize import legalized
 from eda_floorplan.sizing.operators.flipping import flipped
 from eda_floorplan.sizing.operators.trial import Context
 from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.problem import Bools
 from eda_floorplan.sizing.starts import initial
-from eda_floorplan.sizing.starts.construction import tree_from_placement
 from eda_floorplan.sizing.starts.stress import stress_places
 
 _PULSES = 150
@@ -54,6 +55,8 @@ class Construct:
     view: int
 
     def __call__(self, placement: Placement, context: Context) -> Placement:
+        from eda_floorplan.sizing.starts.construction import tree_from_placement
+
         return tree_from_placement(context.objective, placement, self.view)
 
 
@@ -72,8 +75,6 @@ class Anneal:
     work: float = 1.0
 
     def __call__(self, placement: Placement, context: Context) -> Placement:
-        from eda_floorplan.sizing.annealer.cooling import anneal
-
         return anneal(
             replace(context.objective, cautious=self.cautious),
             placement,
@@ -89,8 +90,13 @@ class Anneal:
 
 @dataclass(frozen=True)
 class Flip:
+    """Mirrors modules in place, for their nets and their rules."""
+
     def __call__(self, placement: Placement, context: Context) -> Placement:
-        return flipped(context.objective, placement)
+        problem, placement = context.objective.problem, flipped(context.objective, placement)
+        for kind in constraints_of(problem):
+            placement = kind.mirrored(problem, placement)
+        return placement
 
 
 @dataclass(frozen=True)
@@ -98,7 +104,7 @@ class Legalize:
     """Records its outcome, legal or not."""
 
     rounds: int = 6
-    rough: bool = False
+    redrawn: bool = False
     """Whether the placement was redrawn for its contacts, and not annealed since."""
     work: float = 0.1
 
@@ -109,7 +115,7 @@ class Legalize:
         outcome = legalized(
             objective, placement.copy(), self.rounds, lambda: context.tick(next(shares))
         )
-        context.record(replace(outcome, rough=self.rough))
+        context.record(replace(outcome, redrawn=self.redrawn))
         return outcome.placement
 
 
@@ -128,5 +134,5 @@ class RepairAdjacencies:
         if (tiling := repair_adjacencies(objective, placement)) is None:
             context.given_up = objective.constructible
             return placement
-        sized = context.through((Flip(), Legalize(rough=True)), tiling)
+        sized = context.through((Flip(), Legalize(redrawn=True)), tiling)
         return sized if context.outcomes[-1].legal else placement

@@ -9,8 +9,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import shortest_path
 
 from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.sizing.constraints.boundary import bound_bodies
@@ -18,6 +16,7 @@ from eda_floorplan.sizing.operators.trial import Context
 from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Problem
 from eda_floorplan.sizing.starts import initial
+from eda_floorplan.sizing.starts.stress import chain_lengths
 
 _STEPS, _PAIRS, _MOST_DRAWINGS = 120, 20_000, 6
 _FLAT_BY = 0.7
@@ -41,7 +40,7 @@ def _drawing(problem: Problem, start: Placement, context: Context) -> Floats:
     side = np.where(problem.fixed, start.extent[:-1].min(axis=1) / unit / 2 + side / 2, side)
     touching = (side[:, None] + side) / 2
     a, b = problem.contacts.T
-    chain = shortest_path(sparse.csr_array((touching[a, b], (a, b)), (count,) * 2), directed=False)
+    chain = chain_lengths(problem, touching[a, b])
     linked = problem.in_contact(np.arange(count)[:, None], np.arange(count))
     np.fill_diagonal(chain, np.inf)
     far = np.where(linked, 0, _CHAIN / chain**2)
@@ -81,7 +80,7 @@ def _drawing(problem: Problem, start: Placement, context: Context) -> Floats:
 
 def _windows(problem: Problem, start: Placement) -> Floats:
     """By body, axis and end, where its centre may lie."""
-    windows = np.clip(problem.within, *start.core.T[:, :, None])
+    windows = problem.windows_in(start.core)
     half = np.minimum(0.4 * start.extent[:-1], np.diff(windows)[..., 0] / 2)
     windows += half[..., None] * (1, -1)
     bodies, side = bound_bodies(problem)

@@ -15,7 +15,6 @@ import numpy as np
 
 from eda_floorplan.geometry.arrays import Bools
 from eda_floorplan.sizing.legalization.settling import Outcome, at_fault, eased
-from eda_floorplan.sizing.legalization.snapping.conflicts import in_conflict
 from eda_floorplan.sizing.nearness import near_pairs
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.operators.basic import Anneal, Legalize
@@ -82,6 +81,8 @@ class ReheatFaults:
 
 
 def _faults(objective: Objective, placement: Placement) -> Bools:
+    from eda_floorplan.sizing.legalization.snapping.conflicts import in_conflict
+
     return at_fault(objective, placement) | in_conflict(objective, placement)
 
 

@@ -1,1 +1,1 @@
-"""Stages, the trials that are made of them, and their results."""
+"""The stages of a search: which trials each makes, how they run, and what they have found."""

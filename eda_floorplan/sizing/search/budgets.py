@@ -19,7 +19,7 @@ class Budget(NamedTuple):
     constructions: int
     searches: int
     """The fewest long trials of `--effort best`."""
-    fussy: bool
+    polishes: bool
     """Whether a legal plan that was only redrawn for its contacts is worth more trials."""
     rebuilds: bool
     """Whether such a plan is worth the paper's construction, and annealing that again."""
@@ -28,7 +28,7 @@ class Budget(NamedTuple):
 _NONE, _HALF, _ALL = (False, False), (True, False), (True, True)
 
 BUDGETS = (
-    # most, attempts, analytical, repairs, retries, constructions, searches, fussy, rebuilds
+    # most, trials, analytical, repairs, retries, constructions, searches, polishes, rebuilds
     Budget(9, 4, _NONE, 2, 4, 8, 4, True, True),
     Budget(24, 8, _NONE, 2, 4, 8, 4, True, True),
     Budget(45, 6, _NONE, 2, 4, 8, 4, True, True),
@@ -52,6 +52,7 @@ class Allowance(NamedTuple):
 
 
 SWEEPS = Allowance(600_000, 200, 2400)
+_SWEEPS_BY_MODULE = 100
 SWEEPS_OF_A_DRAWING = Allowance(600_000, 200, 800)
 SWEEPS_OF_A_CONSTRUCTION = Allowance(600_000, 200, 1200)
 MOST_FROM_HOT = 400
@@ -64,10 +65,15 @@ DRAWINGS = Allowance(800, 2, 6)
 FEWEST_DRAWINGS = 4
 SEARCHES = Allowance(800, 2, 32)
 SEPARATIONS = Allowance(1200, 2, 20)
-REARRANGING_WAVES = Allowance(2400, 2, 40)
+REARRANGEMENTS = Allowance(2400, 2, 40)
 """What `--effort best` adds, while there is no plan."""
 SEARCH_LENGTH, LAST_TRY_LENGTH = 5, 3
 """How many times longer than the first trials these are."""
+
+
+def sweeps_for(movable: int) -> int:
+    """A few modules have found their places long before many would have."""
+    return min(_SWEEPS_BY_MODULE * max(movable, 4), SWEEPS.each(movable))
 
 
 def epochs_for(movable: int) -> int:

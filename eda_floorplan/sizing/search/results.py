@@ -1,4 +1,4 @@
-"""Turns placements into plans, has them judged, and keeps the best."""
+"""Turns placements into plans, has them checked, and keeps the best."""
 
 from __future__ import annotations
 
@@ -18,9 +18,8 @@ from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.netlist import placed_pads
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement import Placement
-from eda_floorplan.sizing.problem import Problem
 
-_TIGHT = 1.01
+_TIGHT, _SAME = 1.01, 1.002
 _MOST_SHOWN = 12
 _NO_RULE = ("off-grid", "area", "aspect", "fill", "min-width", "size")
 """What rounding a placement that is not legal breaks by itself, and is not worth telling."""
@@ -44,16 +43,16 @@ class Results:
     """The best legal plan so far, and the placement that came nearest while there is none."""
 
     def __init__(self, objective: Objective, checker: Checker) -> None:
-        self._objective, self._judge = objective, checker
+        self._objective, self._checker = objective, checker
         self.plan: Plan | None = None
         self.best: Outcome | None = None
         self.misses: list[Outcome] = []
         self.offered: list[Outcome] = []
         """Every outcome, in the order of the trials."""
-        self.narrowed: Problem | None = None
-        """The problem with the rules that a recipe has added, which later passes must keep."""
+        self.stage = self.winner = ""
+        """The stage that is running, and the one that found the plan."""
         self._rejected: Sequence[Violation] = ()
-        """What the judge held against a placement that the legalizer took for legal."""
+        """What the checker held against a placement that the legalizer took for legal."""
 
     def tight(self) -> bool:
         """Whether there is a plan whose die could hardly be smaller."""
@@ -64,13 +63,13 @@ class Results:
         """Whether the annealer has shown that only the construction will have all contacts."""
         return self._objective.constructible and self.plan is None and len(self.misses) >= 2
 
-    def satisfying(self) -> bool:
-        """Whether there is a plan that the annealer has had the last word on."""
-        return self.best is not None and self.best.legal and not self.best.rough
+    def annealed(self) -> bool:
+        """Whether there is a plan, and it was not merely redrawn for its contacts."""
+        return self.best is not None and self.best.legal and not self.best.redrawn
 
     def offer(self, outcome: Outcome) -> None:
         self.offered.append(outcome)
-        if not outcome.legal or outcome.rough:
+        if not outcome.legal or outcome.redrawn:
             self.misses.append(outcome)
         if self.best is not None and outcome.rank >= self.best.rank:
             return
@@ -78,17 +77,15 @@ class Results:
             self.best = outcome
             return
         plan = plan_of(self._objective, outcome.placement)
-        if not (violations := self._judge(plan)):
-            self.best, self.plan = outcome, plan
+        if not (violations := self._checker(plan)):
+            self.best, self.plan, self.winner = outcome, plan, self.stage
         elif not self._rejected or len(violations) < len(self._rejected):
             self._rejected = violations
 
-    def taken_back(self, kept: int) -> list[Outcome]:
-        """The misses after the first `kept`, which were only steps on the way."""
-        taken, self.misses = self.misses[kept:], self.misses[:kept]
-        if any(self.best is outcome for outcome in taken):
-            self.best = None
-        return taken
+    def repeated(self) -> bool:
+        """Whether two trials have found plans that are as good as the best."""
+        costs = sorted(outcome.cost for outcome in self.offered if outcome.legal)
+        return self.annealed() and len(costs) > 1 and costs[1] <= _SAME * costs[0]
 
     def failure(self) -> NoPlanError:
         """Which rules the nearest placement still breaks, by how much, and what to relax."""
@@ -101,7 +98,7 @@ class Results:
             problem, placement = self._objective.problem, self.best.placement.copy()
             fine = problem.tech.manufacturing_dbu
             placement.xy = np.rint(placement.xy / fine) * fine
-            broken = self._judge(plan_of(self._objective, placement))
+            broken = self._checker(plan_of(self._objective, placement))
             broken = [each for each in broken if each.code not in _NO_RULE] or broken
             faults = [Fault(each.code, each.message) for each in broken]
         count = f" The nearest one breaks {len(faults):,} rule(s):" if faults else ""

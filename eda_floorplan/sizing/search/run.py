@@ -1,14 +1,13 @@
-"""What a recipe is given, and what it hands back."""
+"""A run goes through stages, and each stage makes batches of trials."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count, islice
 
 from eda_floorplan.runtime.progress import Effort
-from eda_floorplan.sizing.incremental.earlier import Earlier
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.operators.trial import Operator, Trial
 from eda_floorplan.sizing.placement import Placement
@@ -17,24 +16,22 @@ from eda_floorplan.sizing.search.results import Results
 
 
 @dataclass(frozen=True)
-class Stage:
+class Batch:
     """Trials that may run side by side."""
 
-    name: str
     trials: list[Trial]
     until: Callable[[], bool] = lambda: False
-    """Asked after each outcome; ends the stage."""
+    """Asked after each outcome; ends the batch."""
 
 
 @dataclass(frozen=True)
 class Run:
-    """A recipe chooses each stage when those before it have run, by what `results` holds then."""
+    """The search for one problem. Each batch is made when those before it have run."""
 
     objective: Objective
     effort: Effort
     seed: int
     results: Results
-    earlier: Earlier | None = None
     _numbers: Iterator[int] = field(default_factory=count)
 
     @cached_property
@@ -59,3 +56,12 @@ class Run:
         """Trials that differ in their random numbers, from each other and from all others."""
         seeds = [(self.seed, number) for number in islice(self._numbers, count)]
         return [Trial(objective or self.objective, operators, start, seed) for seed in seeds]
+
+
+@dataclass(frozen=True)
+class Stage:
+    name: str
+    when: Callable[[Run], bool]
+    batches: Callable[[Run], Iterable[Batch]]
+    final: bool = False
+    """Whether a plan that it finds ends the run."""

@@ -1,8 +1,11 @@
-"""Runs trials side by side, with progress, and stops them at Ctrl-C."""
+"""Runs stages, with their trials side by side. It shows progress, and stops at Ctrl-C."""
 
 from __future__ import annotations
 
+import logging
 import threading
+import time
+from collections.abc import Iterable
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
 from concurrent.futures import TimeoutError as StillRunning
 from dataclasses import dataclass
@@ -12,10 +15,12 @@ from eda_floorplan.runtime.progress import Effort, Progress, compilation
 from eda_floorplan.runtime.workers import cores, lost_workers_told
 from eda_floorplan.sizing.legalization.legalize import Outcome
 from eda_floorplan.sizing.search.results import Results
-from eda_floorplan.sizing.search.run import Stage
+from eda_floorplan.sizing.search.run import Batch, Run, Stage
 
 _POLL_SECONDS = 0.2
 _STEPS = 1000
+
+_log = logging.getLogger("eda_floorplan")
 
 
 @dataclass(frozen=True)
@@ -28,15 +33,34 @@ class Search:
     executor: Executor | None
     progress: Progress
 
-    def run(self, stage: Stage, results: Results) -> None:
+    def through(self, stages: Iterable[Stage], run: Run) -> None:
+        """Run each stage that is called for, in turn."""
+        results = run.results
+        for stage in (stage for stage in stages if stage.when(run)):
+            results.stage, known, began = stage.name, len(results.offered), time.perf_counter()
+            for batch in stage.batches(run):
+                self._run(batch, results)
+            new, best = results.offered[known:], results.best
+            _log.info(
+                "%s: %d of %d trials legal, in %.1f s; %s",
+                stage.name,
+                sum(outcome.legal for outcome in new),
+                len(new),
+                time.perf_counter() - began,
+                f"the least cost is {best.cost:.4g}" if best and run.found else "no plan yet",
+            )
+            if stage.final and run.found:
+                return
+
+    def _run(self, batch: Batch, results: Results) -> None:
         """Offer the outcomes in the order of the trials, so that `jobs` changes nothing.
 
         Threads do, since the annealer and the solver release the interpreter's lock.
         """
-        shares, stop = [0.0] * len(stage.trials), threading.Event()
+        shares, stop = [0.0] * len(batch.trials), threading.Event()
 
         def report() -> None:
-            name, share = stage.name, sum(shares) / len(shares)
+            name, share = results.stage, sum(shares) / len(shares)
             if compilation.running:
                 name, share = "compiling", compilation.share
             self.progress(name, int(_STEPS * share), _STEPS)
@@ -50,7 +74,7 @@ class Search:
         threads, finished = ThreadPoolExecutor(self.jobs or cores()), False
         try:
             with lost_workers_told():
-                for k, trial in enumerate(stage.trials):
+                for k, trial in enumerate(batch.trials):
                     futures.append(
                         self.executor.submit(trial.run)
                         if self.executor
@@ -60,7 +84,7 @@ class Search:
                     while (outcome := _soon(future)) is None:
                         report()
                     results.offer(outcome)
-                    if stage.until():
+                    if batch.until():
                         break
                     shares[k] = 1
                     report()

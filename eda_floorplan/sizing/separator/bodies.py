@@ -4,15 +4,9 @@ from __future__ import annotations
 
 from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.runtime.compiling import inlined, inner
-from eda_floorplan.sizing.separator.records import (
-    CORNER,
-    ORIENTATION,
-    PIECES,
-    RECT,
-    SOFT,
-    SPEED,
-    State,
-)
+from eda_floorplan.sizing.compiled.geometry import cover_hard, shift_within
+from eda_floorplan.sizing.compiled.rows import CORNER, PIECES, RECT
+from eda_floorplan.sizing.separator.records import SOFT, SPEED, State
 
 _NEAR = 0.25
 """How far a body may move in an epoch without missing a neighbour."""
@@ -28,14 +22,6 @@ def copy_row(source: Floats, i: int, target: Floats, j: int) -> None:
 def edge_of(side: int) -> int:
     """The coordinate of a side of the box."""
     return side + (side & 2)
-
-
-@inlined
-def notch_of(rows: Floats, i: int, notch: int, axis: int) -> float:
-    """The length of a notch along an axis."""
-    corner_at = rows[i, 4 * axis + 2 + notch]
-    high = int(rows[i, CORNER + notch]) >> axis & 1
-    return float(rows[i, 4 * axis + 1] - corner_at if high else corner_at - rows[i, 4 * axis])
 
 
 @inner
@@ -58,16 +44,6 @@ def cover(i: int, s: State) -> None:
 
 
 @inlined
-def shift(i: int, dx: float, dy: float, s: State) -> None:
-    rows, body = s.rows, s.bodies[i]
-    dx = max(body.x0 - rows[i, 0], min(body.x1 - rows[i, 1], dx))
-    dy = max(body.y0 - rows[i, 4], min(body.y1 - rows[i, 5], dy))
-    for k in range(4):
-        rows[i, k] += dx
-        rows[i, 4 + k] += dy
-
-
-@inlined
 def finish(i: int, s: State) -> None:
     """Keep a body in its window, and note the rectangles that cover it."""
     rows, body = s.rows, s.bodies[i]
@@ -77,10 +53,8 @@ def finish(i: int, s: State) -> None:
         for k in range(4 * int(rows[i, PIECES])):
             rows[i, RECT + k] = rows[i, s.slots[i, k]]
         return
-    shift(i, 0.0, 0.0, s)
-    turned = int(rows[i, ORIENTATION])
-    for k in range(4 * int(rows[i, PIECES])):
-        rows[i, RECT + k] = rows[i, 2 * (k & 2)] + s.outlines[i, turned, RECT + k]
+    shift_within(rows[i], 0.0, 0.0, body)
+    cover_hard(rows[i], s.outlines[i])
 
 
 @inner

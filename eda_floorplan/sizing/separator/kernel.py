@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from math import exp, log
-from random import random, seed
 from typing import Any
 
 from eda_floorplan.runtime.compiling import entry, inner
+from eda_floorplan.sizing.compiled.geometry import cover_hard, random
 from eda_floorplan.sizing.separator.bodies import (
     copy_row,
     cover,
@@ -82,21 +82,22 @@ def _move(s: State) -> None:
         body = s.bodies[i]
         if body.mobility != FIXED:
             share = body.urgency / energy if energy < 1e30 else 0.0
-            for _ in range(int(_HOPS * count * share + random())):
+            for _ in range(int(_HOPS * count * share + random(s.settings[0]))):
                 hop(i, s)
-        if body.mobility == SOFT and random() < _NOTCHING:
+        if body.mobility == SOFT and random(s.settings[0]) < _NOTCHING:
             seat_notch(i, s)
 
 
 @entry
-def search(s: State, epochs: int, enough: float, rng: int) -> None:
+def search(s: State, epochs: int, enough: float) -> None:
     """Go on for some epochs, or until the least strain so far is below `enough`."""
-    seed(rng)
     setting, count = s.settings[0], len(s.rows)
     for i in range(count):
         if s.bodies[i].mobility == SOFT:
             cover(i, s)
-        if s.bodies[i].mobility != FIXED:
+        if s.bodies[i].mobility == FIXED:
+            cover_hard(s.rows[i], s.outlines[i])
+        else:
             finish(i, s)
     for i in range(count):
         look_around(i, s)

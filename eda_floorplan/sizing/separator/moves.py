@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from math import exp, log
-from random import random
 
 from eda_floorplan.runtime.compiling import inner
+from eda_floorplan.sizing.compiled.geometry import notch_of, random, shift_within
 from eda_floorplan.sizing.compiled.records import whole
+from eda_floorplan.sizing.compiled.rows import CORNER, ORIENTATION, PIECES, RECT
 from eda_floorplan.sizing.separator.bodies import (
     copy_row,
     cover,
@@ -14,20 +15,8 @@ from eda_floorplan.sizing.separator.bodies import (
     fill_notch,
     finish,
     look_around,
-    notch_of,
-    shift,
 )
-from eda_floorplan.sizing.separator.records import (
-    CORNER,
-    FIXED,
-    ORIENTATION,
-    PIECES,
-    RECT,
-    SAVED,
-    SOFT,
-    SPEED,
-    State,
-)
+from eda_floorplan.sizing.separator.records import FIXED, SAVED, SOFT, SPEED, State
 from eda_floorplan.sizing.separator.springs import (
     energy_of,
     relax,
@@ -47,14 +36,14 @@ def seat_notch(i: int, s: State) -> None:
     notch = int(rows[i, PIECES]) - 1
     if not body.kinds >> notch + 1 & 1 or not body.near:
         return
-    j = s.near[i, int(random() * body.near)]
-    q = RECT + 4 * int(random() * rows[j, PIECES])
+    j = s.near[i, int(random(s.settings[0]) * body.near)]
+    q = RECT + 4 * int(random(s.settings[0]) * rows[j, PIECES])
     side, least = 0, 1e30
     for k in range(4):
         deep = (rows[i, edge_of(k)] - rows[j, q + (k ^ 1)]) * (2 * (k & 1) - 1)
         if deep < least:
             side, least = k, deep
-    axis, end = side >> 1, int(random() * 2)
+    axis, end = side >> 1, int(random(s.settings[0]) * 2)
     along = 1 - axis
     corner_at = rows[j, q + 2 * along + 1 - end]
     corner = (side & 1) << axis | end << along
@@ -70,7 +59,7 @@ def seat_notch(i: int, s: State) -> None:
     rows[i, SPEED + 2 + notch] = rows[i, SPEED + 6 + notch] = 0.0
     if notch:
         between = int(int(rows[i, CORNER]) ^ corner == 2)
-        taken = notch_of(rows, i, whole(0), between) + notch_of(rows, i, notch, between)
+        taken = notch_of(rows[i], whole(0), between) + notch_of(rows[i], notch, between)
         if taken > rows[i, 4 * between + 1] - rows[i, 4 * between] - body.arm:
             rows[i, CORNER + notch] = -1
     cover(i, s)
@@ -93,15 +82,15 @@ def _put(i: int, x: float, y: float, width: float, height: float, s: State) -> N
     else:
         turned = int(rows[i, ORIENTATION])
         for _ in range(3):
-            other = int(random() * 8)
+            other = int(random(s.settings[0]) * 8)
             if body.orientations >> other & 1:
                 turned = other
                 if (s.outlines[i, turned, 1] > s.outlines[i, turned, 5]) == (width > height):
                     break
         copy_row(s.outlines[i], turned, rows, i)
-    for k in range(SPEED, RECT):
+    for k in range(SPEED, 0):
         rows[i, k] = 0.0
-    shift(i, x - rows[i, 1] / 2, y - rows[i, 5] / 2, s)
+    shift_within(rows[i], x - rows[i, 1] / 2, y - rows[i, 5] / 2, body)
     finish(i, s)
 
 
@@ -115,7 +104,7 @@ def _take_place(i: int, old: int, s: State) -> None:
         for k in range(PIECES):
             rows[i, k], rows[i, SPEED + k % 8] = work[old, k], 0.0
         cover(i, s)
-        shift(i, 0.0, 0.0, s)
+        shift_within(rows[i], 0.0, 0.0, body)
         finish(i, s)
     else:
         x, y = (work[old, 0] + work[old, 1]) / 2, (work[old, 4] + work[old, 5]) / 2
@@ -125,14 +114,16 @@ def _take_place(i: int, old: int, s: State) -> None:
 @inner
 def _partner(i: int, s: State) -> int:
     """A body whose place may suit `i`: beside it, beside one that it must touch, or any."""
-    body, kind, around = s.bodies[i], random(), i
+    body, kind, around = s.bodies[i], random(s.settings[0]), i
     if kind < 0.25:
-        return int(random() * len(s.rows))
+        return int(random(s.settings[0]) * len(s.rows))
     if kind < 0.65 and body.links < body.links_end:
-        link = s.links[s.lists[body.links + int(random() * (body.links_end - body.links))]]
+        link = s.links[
+            s.lists[body.links + int(random(s.settings[0]) * (body.links_end - body.links))]
+        ]
         around = link.a + link.b - i if link.b >= 0 else i
     count = s.bodies[around].near
-    return int(s.near[around, int(random() * count)]) if count else i
+    return int(s.near[around, int(random(s.settings[0]) * count)]) if count else i
 
 
 @inner
@@ -153,7 +144,7 @@ def _wires(i: int, s: State) -> float:
 def _give_up_notch(i: int, s: State) -> None:
     """By filling it, or by shaving off one of the arms beside it."""
     rows = s.rows
-    notch, axis = int(random() * (rows[i, PIECES] - 1)), int(random() * 3)
+    notch, axis = int(random(s.settings[0]) * (rows[i, PIECES] - 1)), int(random(s.settings[0]) * 3)
     if axis < 2:
         end = int(rows[i, CORNER + notch]) >> axis & 1
         rows[i, 4 * axis + end] = rows[i, 4 * axis + 2 + notch]
@@ -176,7 +167,7 @@ def _energy_of_both(i: int, j: int, s: State) -> float:
 @inner
 def hop(i: int, s: State) -> None:
     """Make a move and let it settle. Keep it if the energy fell by more than the nets grew."""
-    rows, body, kind, partner = s.rows, s.bodies[i], random(), _partner(i, s)
+    rows, body, kind, partner = s.rows, s.bodies[i], random(s.settings[0]), _partner(i, s)
     j = partner if kind < _SWAPS and s.bodies[partner].mobility != FIXED else i
     old_i, old_j, before = whole(SAVED), whole(SAVED + 1), _energy_of_both(i, j, s)
     copy_row(rows, i, s.work, old_i)
@@ -189,12 +180,12 @@ def hop(i: int, s: State) -> None:
     elif kind > _RESHAPES and rows[i, CORNER] >= 0:
         _give_up_notch(i, s)
     else:
-        at, stretch = i if kind > _JUMPS else partner, 2.5 ** (random() - 0.5)
-        x = rows[at, 0] + random() * (rows[at, 1] - rows[at, 0])
-        y = rows[at, 4] + random() * (rows[at, 5] - rows[at, 4])
+        at, stretch = i if kind > _JUMPS else partner, 2.5 ** (random(s.settings[0]) - 0.5)
+        x = rows[at, 0] + random(s.settings[0]) * (rows[at, 1] - rows[at, 0])
+        y = rows[at, 4] + random(s.settings[0]) * (rows[at, 5] - rows[at, 4])
         _put(i, x, y, body.side * stretch, body.side / stretch, s)
     look_around(i, s)
-    before *= 1 - _HEAT * log(random() + 1e-300)
+    before *= 1 - _HEAT * log(random(s.settings[0]) + 1e-300)
     before *= exp(s.settings[0].wire * (wires - _wires(i, s) - _wires(j, s) * (j != i)))
     for step in range(_SETTLING_STEPS):
         relax(i, _SETTLING_MOMENTUM, s)

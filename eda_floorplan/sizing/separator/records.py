@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.model.plan import Ints
+from eda_floorplan.runtime.compiling import by_reference
 from eda_floorplan.sizing.compiled.records import Records, record
 
-CORNER, PIECES, ORIENTATION, HALO, SPEED, RECT = 8, 10, 11, 12, 16, 24
-"""A body's row has its eight coordinates as a placement has them, the corners of its two notches,
-its number of rectangles, its orientation, its halo by side, the speeds of its coordinates, and
-then those rectangles. The sides of a halo or a rectangle are x0, x1, y0, y1."""
+SPEED = -8
+"""A row ends with the speeds of its eight coordinates."""
+
 FORCE, STIFFNESS, SAVED = range(3)
 """Rows of `State.work`: by coordinate, for the body at hand; then two rows to undo a move."""
 
@@ -25,16 +25,16 @@ notches that it may have. `twin` is the next soft body of its master, or itself.
 are ranges of the lists, and `near` counts its row of `State.near`."""
 PAIR = record("gap halo weight")
 """`halo` is 1 if their halos count between the two."""
-LINK = record("length weight", "a b walls walls_end")
-"""A required contact; with `b` below 0, that of `a` with any one of a range of walls."""
 WALL = record("at low high", "side")
+"""An edge of the core."""
 NET = record("weight x0 x1 y0 y1", "pins pins_end")
 """The box of its pads, and a range of the lists."""
-SETTING = record("wire fading worst best")
+SETTING = record("wire fading worst best", "dice")
 """`wire` is the reluctance to lengthen nets, `fading` what an epoch leaves of every weight, and
 `worst` the strain of the worst rule in the last one. `best` is the least strain of all so far."""
 
 
+@by_reference
 class State(NamedTuple):
     rows: Floats
     bodies: Records

@@ -8,24 +8,12 @@ from typing import Any
 
 from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.runtime.compiling import inlined, inner
+from eda_floorplan.sizing.compiled.geometry import clearances, notch_of, shift_within, stretch
 from eda_floorplan.sizing.compiled.records import whole
-from eda_floorplan.sizing.separator.bodies import (
-    fill_notch,
-    finish,
-    notch_of,
-    shift,
-)
-from eda_floorplan.sizing.separator.records import (
-    CORNER,
-    FORCE,
-    HALO,
-    PIECES,
-    RECT,
-    SOFT,
-    SPEED,
-    STIFFNESS,
-    State,
-)
+from eda_floorplan.sizing.compiled.rows import CORNER, PIECES, RECT
+from eda_floorplan.sizing.problem import ANY_SIDE
+from eda_floorplan.sizing.separator.bodies import fill_notch, finish
+from eda_floorplan.sizing.separator.records import FORCE, SOFT, SPEED, STIFFNESS, State
 
 _TOUCHING = 0.02
 """A rule that is this near to being broken already slows the edges that it would push."""
@@ -61,10 +49,7 @@ def _apart(
 def overlap(i: int, j: int, weight: float, s: State) -> float:
     """The squares of how deep `j` cuts into each side of `i`."""
     rows, pair = s.rows, s.pairs[i, j]
-    west = max(pair.gap, pair.halo * max(rows[i, HALO], rows[j, HALO + 1]))
-    east = max(pair.gap, pair.halo * max(rows[i, HALO + 1], rows[j, HALO]))
-    south = max(pair.gap, pair.halo * max(rows[i, HALO + 2], rows[j, HALO + 3]))
-    north = max(pair.gap, pair.halo * max(rows[i, HALO + 3], rows[j, HALO + 2]))
+    west, east, south, north = clearances(rows[i], rows[j], pair.gap, pair.halo)
     deep_x = deep_y = -_TOUCHING
     side_x = side_y = -1
     for p in range(RECT, RECT + 4 * int(rows[i, PIECES]), 4):
@@ -85,14 +70,10 @@ def overlap(i: int, j: int, weight: float, s: State) -> float:
 
 
 @inlined
-def _miss(
-    rows: Floats, i: int, p: int, side: int, at: float, low: float, high: float, length: float
-) -> float:
-    """How far a side of a rectangle is from sharing `length` with a wall, squared."""
-    begin, end = rows[i, p + 2 - (side & 2)], rows[i, p + 3 - (side & 2)]
+def _shortfall(begin: float, end: float, low: float, high: float, length: float) -> float:
+    """How far two stretches are from sharing `length`, squared."""
     return float(
-        (rows[i, p + side] - at) ** 2
-        + max(length - end + low, 0.0) ** 2
+        max(length - end + low, 0.0) ** 2
         + max(length - high + begin, 0.0) ** 2
         + max(length - end + begin, 0.0) ** 2
         + max(length - high + low, 0.0) ** 2
@@ -102,27 +83,32 @@ def _miss(
 @inlined
 def link_miss(i: int, link: Any, s: State) -> float:
     """The nearest way to make a contact pulls."""
-    rows, j, least = s.rows, link.a + link.b - i, 1e30
-    piece, side, at, low, high = RECT, 0, 0.0, 0.0, 0.0
-    options = 4 * int(rows[j, PIECES]) if link.b >= 0 else link.walls_end - link.walls
-    for k in range(options):
+    rows, j, least, is_a = s.rows, link.a + link.b - i, 1e30, i == link.a
+    piece, side, at, before, after = RECT, 0, 0.0, 0.0, 0.0
+    for k in range(4 * int(rows[j, PIECES]) if link.b >= 0 else len(s.walls)):
         if link.b >= 0:
-            facing, q = (k & 3) ^ 1, RECT + (k & ~3) + 2 - (k & 2)
-            line, begin, end = rows[j, RECT + k], rows[j, q], rows[j, q + 1]
+            facing, line = (k & 3) ^ 1, rows[j, RECT + k]
+            low, high = stretch(rows[j], RECT + (k & ~3), facing, link, not is_a)
         else:
-            wall = s.walls[link.walls + k]
-            facing, line, begin, end = wall.side, wall.at, wall.low, wall.high
+            wall = s.walls[k]
+            facing, line, low, high = wall.side, wall.at, wall.low, wall.high
+        if link.side != ANY_SIDE and facing != link.side ^ (not is_a):
+            continue
         for p in range(RECT, RECT + 4 * int(rows[i, PIECES]), 4):
-            if (rows[i, p + facing] - line) ** 2 < least:
-                miss = _miss(rows, i, p, facing, line, begin, end, link.length)
+            miss = (rows[i, p + facing] - line) ** 2
+            if miss < least:
+                begin, end = stretch(rows[i], p, facing, link, is_a)
+                miss += _shortfall(begin, end, low, high, link.length)
                 if miss < least:
-                    least, piece, side, at, low, high = miss, p, facing, line, begin, end
-    away, along = rows[i, piece + side] - at, piece + 2 - (side & 2)
-    first, last = s.slots[i, along - RECT], s.slots[i, along + 1 - RECT]
+                    least, piece, side, at = miss, p, facing, line
+                    before, after = link.length - high + begin, link.length - end + low
+    away, along = rows[i, piece + side] - at, piece + 2 - (side & 2) - RECT
+    first, last = s.slots[i, along], s.slots[i, along + 1]
     slope = 1.0 if away > 0 else -1.0
     _spring(s.work, s.slots[i, piece + side - RECT], abs(away), slope, 1.0, link.weight)
-    _spring(s.work, last, link.length - rows[i, along + 1] + low, -1.0, 1.0, link.weight)
-    _spring(s.work, first, link.length - high + rows[i, along], 1.0, 1.0, link.weight)
+    anchor = link.a_anchor if is_a else link.b_anchor
+    _spring(s.work, first if anchor == 0 else last, after, -1.0, 1.0, link.weight)
+    _spring(s.work, last if anchor == 1 else first, before, 1.0, 1.0, link.weight)
     if s.bodies[i].mobility == SOFT:
         _apart(s.work, rows, i, first, last, link.length, link.weight)
     return least
@@ -135,7 +121,7 @@ def _area(i: int, s: State) -> float:
     width, height, weight = rows[i, 1] - rows[i, 0], rows[i, 5] - rows[i, 4], body.weight
     notches, cut, strain = int(rows[i, PIECES]) - 1, 0.0, 0.0
     for notch in range(notches):
-        cut += notch_of(rows, i, notch, whole(0)) * notch_of(rows, i, notch, whole(1))
+        cut += notch_of(rows[i], notch, whole(0)) * notch_of(rows[i], notch, whole(1))
     span = 2 * (abs(width) + abs(height)) / body.side
     for filling in range(1 + (notches > 0)):
         share = 1 - filling * body.fill
@@ -147,7 +133,7 @@ def _area(i: int, s: State) -> float:
             low = share * max(width if axis else height, body.arm) / body.side
             high = -low
             for notch in range(notches):
-                slope = notch_of(rows, i, notch, 1 - axis) / body.side
+                slope = notch_of(rows[i], notch, 1 - axis) / body.side
                 if int(rows[i, CORNER + notch]) >> axis & 1:
                     high, slope = high + slope, -slope
                 else:
@@ -192,7 +178,7 @@ def _likeness(i: int, twin: int, s: State) -> float:
             low, high = 4 * axis, 4 * axis + 1
             length = rows[twin, high] - rows[twin, low]
             if notch >= 0:
-                length, step = notch_of(rows, twin, notch, axis), low + 2 + notch
+                length, step = notch_of(rows[twin], notch, axis), low + 2 + notch
                 low, high = (
                     (step, high) if int(rows[i, CORNER + notch]) >> axis & 1 else (low, step)
                 )
@@ -252,12 +238,12 @@ def relax(i: int, momentum: float, s: State) -> None:
             rows[i, SPEED + k] = _sped(rows[i, SPEED + k], step, momentum)
             rows[i, k] += rows[i, SPEED + k]
         for notch in range(int(rows[i, PIECES]) - 2, -1, -1):
-            if min(notch_of(rows, i, notch, whole(0)), notch_of(rows, i, notch, whole(1))) < 0:
+            if min(notch_of(rows[i], notch, whole(0)), notch_of(rows[i], notch, whole(1))) < 0:
                 fill_notch(i, notch, s)
     else:
         for low in (0, 4):
             force = work[FORCE, low] + work[FORCE, low + 1]
             step = force / (work[STIFFNESS, low] + work[STIFFNESS, low + 1] + _DRAG)
             rows[i, SPEED + low] = _sped(rows[i, SPEED + low], step, momentum)
-        shift(i, rows[i, SPEED], rows[i, SPEED + 4], s)
+        shift_within(rows[i], rows[i, SPEED], rows[i, SPEED + 4], body)
     finish(i, s)

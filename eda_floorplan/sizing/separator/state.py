@@ -5,27 +5,29 @@ from __future__ import annotations
 import numpy as np
 
 from eda_floorplan.geometry.orientations import ORIENTATIONS
+from eda_floorplan.model.plan import Ints
 from eda_floorplan.sizing.compiled.records import Records, ranges
+from eda_floorplan.sizing.compiled.rows import (
+    RECT,
+    outlines_of,
+    placement_of,
+    rows_of,
+    set_boxes,
+    set_pads,
+)
 from eda_floorplan.sizing.constraints.boundary import barred_corners, bound_bodies
 from eda_floorplan.sizing.constraints.halos import lost_to_halos
 from eda_floorplan.sizing.constraints.masters import next_of_master, with_shared_shapes
 from eda_floorplan.sizing.constraints.outline import free_area
-from eda_floorplan.sizing.constraints.shapes import ARM
+from eda_floorplan.sizing.constraints.penalties import CORE, LINK, Links, in_units, links_of
+from eda_floorplan.sizing.constraints.table import constraints_of
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.placement import NO_CORNER, NOTCH, Placement
+from eda_floorplan.sizing.placement import NOTCH, Placement
 from eda_floorplan.sizing.problem import ANY_SIDE, Floats, Problem
 from eda_floorplan.sizing.separator import kernel, records
-from eda_floorplan.sizing.separator.records import (
-    CORNER,
-    HALO,
-    ORIENTATION,
-    PIECES,
-    RECT,
-    State,
-)
+from eda_floorplan.sizing.separator.records import SPEED, State
 from eda_floorplan.sizing.walls import Walls
 
-_EDGES = ("x0", "x1", "y0", "y1")
 _SLACK_TAKEN = 0.4
 """The most of the spare area that is set aside for rounding."""
 _CLEAR = 0.004
@@ -41,23 +43,22 @@ class Separator:
         problem = objective.problem
         self._objective = objective
         self._start = placement = _with_twin_notches(problem, placement)
-        self._contacts = np.zeros((0, 2), np.int64)
+        self._contacts: Ints | None = None
         self.least = np.inf
         """The strain of the nearest placement so far."""
         self._bodies = bodies = _bodies(problem, placement)
-        outlines = _outlines(problem)
-        rows = _rows(problem, placement, outlines)
+        outlines = outlines_of(problem, -SPEED)
+        rows = rows_of(problem, placement, outlines)
         settings = np.zeros(1, records.SETTING)
         self._setting = settings[0]
         self._setting["wire"], self._setting["fading"], self._setting["worst"] = wire, 1, np.inf
-        self._wall_links, walls = _wall_links(problem, placement)
         nets, self._net_lists = _nets(objective, placement, bodies)
         self._state = State(
             rows=rows,
             bodies=bodies,
             pairs=np.ones((len(rows), len(rows)), records.PAIR),
-            links=self._wall_links[:0],
-            walls=walls,
+            links=np.zeros(0, LINK),
+            walls=_walls(problem, placement),
             nets=nets,
             lists=self._net_lists,
             outlines=outlines,
@@ -71,7 +72,8 @@ class Separator:
     def search(self, epochs: int, enough: float, rng: int) -> bool:
         """Go on for some epochs. Returns whether they gave a new nearest placement."""
         before = self._setting["best"] = self.least
-        kernel.search(self._state, epochs, enough, rng)
+        self._setting["dice"] = rng
+        kernel.search(self._state, epochs, enough)
         self.least = float(self._setting["best"])
         return self.least < before
 
@@ -93,13 +95,15 @@ class Separator:
             extra *= np.clip(_SLACK_TAKEN * slack / extra.sum(), 0, 1)
         side = np.sqrt(area + extra) / problem.unit
         bodies["side"], bodies["area"] = side, side**2
-        bodies["arm"] = np.maximum(problem.thinnest.max() / problem.unit, ARM * side)
+        bodies["arm"] = np.maximum(problem.thinnest.max() / problem.unit, problem.arm * side)
         bodies["arm"] = np.minimum(
             bodies["arm"], np.maximum(side, problem.min_width / problem.unit)
         )
         least, most = problem.aspect.T
         clear, aspect = np.minimum(1 + 3 * _CLEAR, (most / least) ** 0.5), _eased(_ASPECT, ease)
-        room = np.diff(np.clip(problem.within, *placement.core.T[:, :, None]))[..., 0]
+        windows = problem.windows_in(placement.core)
+        set_boxes(bodies, windows / problem.unit)
+        room = np.diff(windows)[..., 0]
         aspect = np.maximum(aspect, 1.5 * area / np.maximum(room.min(axis=1), 1) ** 2)
         longest = np.zeros(problem.bodies)
         np.maximum.at(longest, problem.contacts, problem.length[:, None])
@@ -109,26 +113,23 @@ class Separator:
         bodies["fill"] = max(
             min(problem.fill + 2 * _CLEAR, (1 + problem.fill) / 2), _eased(_FILL, ease)
         )
-        if len(self._state.links) == 0 or not np.array_equal(problem.contacts, self._contacts):
-            self._relink(problem)
-        self._state.links["length"][: len(problem.contacts)] = _lengths(problem, ease)
+        self._relink(_links(problem, placement, ease))
+        if self._contacts is None or not np.array_equal(problem.contacts, self._contacts):
+            self._contacts = problem.contacts
+            self._set_gaps(problem)
 
-    def _relink(self, problem: Problem) -> None:
-        """Take the contacts that the problem has now. Those that stay keep their weights."""
-        old, everyone = self._state.links, np.arange(problem.bodies)
-        self._contacts = problem.contacts
-        links = np.concatenate([np.zeros(len(problem.contacts), records.LINK), self._wall_links])
-        links["a"][: len(problem.contacts)], links["b"][: len(problem.contacts)] = (
-            problem.contacts.T
-        )
-        weights = dict(zip(old[["a", "b", "walls"]].tolist(), old["weight"], strict=True))
-        links["weight"] = [weights.get(key, 1.0) for key in links[["a", "b", "walls"]].tolist()]
+    def _relink(self, links: Links) -> None:
+        """The links that stay keep their weights."""
+        old, key = self._state.links, ["a", "b", "side"]
+        weights = dict(zip(old[key].tolist(), old["weight"], strict=True))
+        links["weight"] = [weights.get(each, 1.0) for each in links[key].tolist()]
         ends = np.concatenate([links["a"], links["b"]])
         order = ranges(self._bodies, "links", ends[ends >= 0], len(self._net_lists))
-        lists = np.concatenate(
-            [self._net_lists, np.tile(np.arange(len(links)), 2)[ends >= 0][order]]
-        )
-        self._state = self._state._replace(links=links, lists=lists)
+        of_bodies = np.tile(np.arange(len(links)), 2)[ends >= 0][order]
+        self._state = self._state._replace(links=links, lists=np.append(self._net_lists, of_bodies))
+
+    def _set_gaps(self, problem: Problem) -> None:
+        everyone = np.arange(problem.bodies)
         gap = problem.gap(everyone[:, None], everyone, 0)
         self._state.pairs["gap"] = (gap + (gap > 0) * problem.step.max() / 2) / problem.unit
         self._state.pairs["halo"] = problem.haloed(everyone[:, None], everyone)
@@ -140,13 +141,7 @@ class Separator:
         return self._placement(self._state.rows)
 
     def _placement(self, rows: Floats) -> Placement:
-        problem, placement = self._objective.problem, self._start.copy()
-        moved, hard = np.flatnonzero(~problem.fixed), np.flatnonzero(~problem.soft)
-        placement.xy[moved] = rows[moved, :CORNER].reshape(-1, 2, 4) * problem.unit
-        placement.corners[:-1] = rows[:, CORNER:PIECES]
-        unused = ~placement.notched[:, None, :]
-        np.copyto(placement.xy[:, :, NOTCH:], placement.xy[:, :, :1], where=unused)
-        placement.orientation[hard] = rows[hard, ORIENTATION]
+        placement = placement_of(self._objective.problem, rows, self._start)
         placement.order_notches()
         return placement
 
@@ -155,7 +150,8 @@ def _eased(ends: tuple[float, float], ease: float) -> float:
     return float(ends[0] * (ends[1] / ends[0]) ** ease)
 
 
-def _lengths(problem: Problem, ease: float) -> Floats:
+def _links(problem: Problem, placement: Placement, ease: float) -> Links:
+    """Contacts, sides of the core, and the links on which a constraint lays down the side."""
     pairs = problem.contacts
     wished = np.minimum(
         np.sqrt(problem.area[pairs]).min(axis=1) * _eased(_CONTACT, ease), problem.wanted_length
@@ -163,7 +159,18 @@ def _lengths(problem: Problem, ease: float) -> Floats:
     clear = (problem.step.max() / 2 + _CLEAR * problem.unit) * problem.soft[pairs].any(axis=1)
     longest = np.where(problem.soft, np.inf, problem.size.max(axis=1))[pairs].min(axis=1)
     lengths = np.minimum(np.maximum(problem.length + clear, wished), longest)
-    return np.array(lengths * ~problem.fixed[pairs].all(axis=1) / problem.unit)
+    lengths *= ~problem.fixed[pairs].all(axis=1)
+    bound, side = bound_bodies(problem)
+    on_wall = _CONTACT[1] * np.sqrt(problem.area[bound])
+    others = np.concatenate(
+        [kind.penalty(problem, placement, False).links for kind in constraints_of(problem)]
+    )
+    links = (
+        links_of(pairs[:, 0], pairs[:, 1], lengths, length=lengths),
+        links_of(bound, CORE, on_wall, side=side, length=on_wall),
+        others[(others["side"] != ANY_SIDE) & np.isin(others["b"], range(len(problem.names)))],
+    )
+    return in_units(np.concatenate(links), problem.unit)
 
 
 def _with_twin_notches(problem: Problem, placement: Placement) -> Placement:
@@ -187,64 +194,26 @@ def _bodies(problem: Problem, placement: Placement) -> Records:
     bodies["barred_corners"] = barred_corners(problem)
     bodies["orientations"] = problem.orientations @ (1 << np.arange(len(ORIENTATIONS)))
     bodies["weight"] = 1
-    windows = np.clip(problem.within, *placement.core.T[:, :, None]) / problem.unit
-    for name, edges in zip(_EDGES, windows.reshape(-1, 4).T, strict=True):
-        bodies[name] = edges
     return bodies
 
 
-def _outlines(problem: Problem) -> Floats:
-    most = max([3, *map(len, problem.pieces.values())])
-    outlines = np.zeros((problem.bodies, len(ORIENTATIONS), RECT + 4 * most))
-    outlines[:, :, CORNER:PIECES], outlines[:, :, PIECES] = NO_CORNER, 1
-    for code in range(len(ORIENTATIONS)):
-        rows = outlines[:, code]
-        rows[:, ORIENTATION] = code
-        halos = problem.placed_halos(np.full(problem.bodies, code))
-        rows[:, HALO : HALO + 4] = halos.reshape(-1, 4) / problem.unit
-        for body in np.flatnonzero(~problem.soft & problem.orientations[:, code]).tolist():
-            boxes = problem.placed_pieces(body, code) / problem.unit
-            rows[body, [1, 5]], rows[body, PIECES] = boxes.max(axis=(0, 2)), len(boxes)
-            rows[body, RECT : RECT + boxes.size] = boxes.ravel()
-    return outlines
-
-
-def _rows(problem: Problem, placement: Placement, outlines: Floats) -> Floats:
-    rows: Floats = outlines[np.arange(problem.bodies), placement.orientation[:-1]]
-    low = placement.xy[:-1, [0, 0, 1, 1], 0] / problem.unit
-    rows[:, RECT:] += np.tile(low, (rows.shape[1] - RECT) // 4)
-    rows[:, :CORNER] = placement.xy[:-1].reshape(-1, CORNER) / problem.unit
-    rows[:, CORNER:PIECES] = placement.corners[:-1]
-    return rows
-
-
-def _wall_links(problem: Problem, placement: Placement) -> tuple[Records, Records]:
-    """The links of the bodies that lie on a side, and the core's walls by their sides."""
+def _walls(problem: Problem, placement: Placement) -> Records:
     given = problem.core_walls or Walls.around(placement.core)
     walls = np.zeros(len(given.at), records.WALL)
     walls["side"], walls["at"] = given.side, given.at / problem.unit
     walls["low"], walls["high"] = given.span.T / problem.unit
-    walls = walls[np.argsort(given.side, kind="stable")]
-    bodies, side = bound_bodies(problem)
-    links = np.zeros(len(bodies), records.LINK)
-    links["a"], links["b"] = bodies, -1
-    links["length"] = _CONTACT[1] * np.sqrt(problem.area[bodies]) / problem.unit
-    links["walls"] = np.searchsorted(walls["side"], side % ANY_SIDE)
-    links["walls_end"] = np.searchsorted(walls["side"], side, side="right")
-    return links, walls
+    return walls
 
 
 def _nets(objective: Objective, placement: Placement, bodies: Records) -> tuple[Records, Records]:
     """The nets; and the start of the lists: their bodies, then each body's nets."""
-    netlist, unit = objective.netlist, objective.problem.unit
+    netlist = objective.netlist
     nets = np.zeros(len(netlist.weight), records.NET)
     nets["weight"], nets["pins"], nets["pins_end"] = (
         netlist.weight,
         netlist.start[:-1],
         netlist.start[1:],
     )
-    low, high = netlist.frames(placement, objective.die(placement))
-    for name, edges in zip(("x0", "y0", "x1", "y1"), (*low.T, *high.T), strict=True):
-        nets[name] = edges / unit
+    set_pads(objective.problem, nets, netlist, placement)
     order = ranges(bodies, "nets", netlist.pins, len(netlist.pins))
     return nets, np.concatenate([netlist.pins, netlist.net_of_pin[order]])

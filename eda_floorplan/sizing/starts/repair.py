@@ -80,7 +80,8 @@ def _coordinates(pieces: Ints, boxes: Floats, side: Floats, axis: int) -> Floats
     node, normal, begin, end = pieces.T
     across, count = normal % 2 == axis, len(side)
     size = int(pieces[:, 2:].max()) + 1
-    joined = sparse.coo_array((np.ones(across.sum()), (begin[across], end[across])), (size, size))
+    ends = begin[across].astype(np.int32), end[across].astype(np.int32)
+    joined = sparse.coo_array((np.ones(across.sum()), ends), (size, size))
     lines, line = connected_components(joined, directed=False)
     rising = ((normal + 1) % 4 < 2)[~across]
     low, high = np.where(rising, [begin[~across], end[~across]], [end[~across], begin[~across]])

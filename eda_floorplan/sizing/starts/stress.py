@@ -5,8 +5,6 @@ from __future__ import annotations
 from cmath import phase, pi
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import shortest_path
 
 from eda_floorplan.graph.edges import neighbour_sets
 from eda_floorplan.model.plan import Ints
@@ -20,8 +18,7 @@ def stress_places(problem: Problem, rng: np.random.Generator) -> Floats:
     side = np.sqrt(problem.area) / problem.unit
     a, b = problem.contacts.T
     lengths = (side[a] + side[b]) / 2 * rng.uniform(0.9, 1.1, len(a))
-    graph = sparse.csr_array((lengths, (a, b)), shape=(problem.bodies,) * 2)
-    distance = shortest_path(graph, directed=False)
+    distance = chain_lengths(problem, lengths)
     joined = np.isfinite(distance)
     distance[~joined] = 0.7 * max(distance[joined].max(), np.sqrt(problem.bodies))
     points = _majorised(_projected(distance, rng), distance)
@@ -29,6 +26,16 @@ def stress_places(problem: Problem, rng: np.random.Generator) -> Floats:
     low, high = (points - side[:, None] / 2).min(axis=0), (points + side[:, None] / 2).max(axis=0)
     places: Floats = (points - low) / (high - low)
     return places
+
+
+def chain_lengths(problem: Problem, lengths: Floats) -> Floats:
+    """By pair of bodies, the shortest chain of contacts of these lengths (Floyd and Warshall)."""
+    distance, (a, b) = np.full((problem.bodies,) * 2, np.inf), problem.contacts.T
+    distance[a, b] = distance[b, a] = lengths
+    np.fill_diagonal(distance, 0)
+    for body in np.unique(problem.contacts).tolist():
+        np.minimum(distance, distance[:, body, None] + distance[body], out=distance)
+    return distance
 
 
 def _projected(distance: Floats, rng: np.random.Generator) -> Floats:

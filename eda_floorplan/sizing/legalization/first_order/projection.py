@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.sizing.legalization.cones import Program, Terms
@@ -99,9 +100,10 @@ class Projection(Program):
         return at if np.isfinite(at).all() else None
 
     def _system(self) -> tuple[Any, kernel.System]:
-        matrix, constant = self._with_cones(self._rows)
+        by_columns, constant = self._with_cones(self._rows)
+        matrix = sparse.csc_array(by_columns[:3], by_columns.shape).tocsr()
         sizes = np.repeat([*map(len, self._cones)], [len(parts[0]) for parts in self._cones])
-        cost = self._stacked(self._linear)[0].sum(axis=0)
+        cost = self._slope(self._linear)
         mobility = np.where(np.arange(self._count) < len(self._starts[0]), 1.0, _LIGHT)
         mobility /= np.maximum(np.abs(cost) / _HEAVY, 1)
         rules = np.concatenate([*self._rules, np.zeros(sizes.sum(), kernel.RULE)])

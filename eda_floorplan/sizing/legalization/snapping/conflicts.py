@@ -14,7 +14,7 @@ from eda_floorplan.geometry.arrays import Bools
 from eda_floorplan.sizing.constraints.rows import Differences
 from eda_floorplan.sizing.legalization.settling import constraint_graph_of
 from eda_floorplan.sizing.legalization.snapping.grids import Grids
-from eda_floorplan.sizing.legalization.snapping.off_grid_steps import jogged
+from eda_floorplan.sizing.legalization.snapping.off_grid_steps import with_steps_at_macros
 from eda_floorplan.sizing.legalization.snapping.rounding import given_sizes
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement import Placement
@@ -28,15 +28,19 @@ _SETTLING, _WATCHING = 100, 20
 def in_conflict(objective: Objective, placement: Placement) -> Bools:
     """By body. Conflicts that a step in an edge resolves do not count."""
     problem = objective.problem
-    placement = jogged(problem, placement, constraint_graph_of(objective, placement)) or placement
-    relations = constraint_graph_of(objective, placement)
-    grids = Grids.of(objective, placement, relations, fine=True)
-    rows = Differences.joined(relations.shape, relations.between, given_sizes(problem, placement))
+    placement = (
+        with_steps_at_macros(problem, placement, constraint_graph_of(objective, placement))
+        or placement
+    )
+    graph = constraint_graph_of(objective, placement)
+    grids = Grids.of(objective, placement, graph, fine=True)
+    rows = Differences.joined(graph.shape, graph.between, given_sizes(problem, placement))
     tight = rows.shortfall(placement) > -_TIGHT * problem.step[rows.low // 4 % 2]
     low, high, gap = rows.low[tight], rows.high[tight], np.ceil(rows.gap[tight] - 1e-7)
     count = placement.xy.size
-    graph = sparse.coo_array((np.ones(len(low)), (low, high)), (count, count))
-    cycle = connected_components(graph, connection="strong")[1]
+    ends = low.astype(np.int32), high.astype(np.int32)
+    holds = sparse.coo_array((np.ones(len(low)), ends), (count, count))
+    cycle = connected_components(holds, connection="strong")[1]
     own = cycle[low] == cycle[high]
     low, high, gap = low[own], high[own], gap[own].astype(np.int64)
 

@@ -52,17 +52,17 @@ class Grids:
 
     @classmethod
     def of(
-        cls, objective: Objective, placement: Placement, relations: ConstraintGraph, fine: bool
+        cls, objective: Objective, placement: Placement, graph: ConstraintGraph, fine: bool
     ) -> Grids:
         problem = objective.problem
         pitch = np.broadcast_to(problem.step[:, None], placement.xy.shape).copy()
         pitch[:-1][~problem.soft] = problem.tech.manufacturing_dbu
-        beside_hard = ~problem.soft[relations.touching // 8].all(axis=1)
-        pitch.flat[relations.touching[beside_hard]] = problem.tech.manufacturing_dbu
-        shifted = shifted_off_grid(problem, placement, relations.touching[beside_hard])
-        beside_shifted = shifted.ravel()[relations.touching].any(axis=1)
+        beside_hard = ~problem.soft[graph.touching // 8].all(axis=1)
+        pitch.flat[graph.touching[beside_hard]] = problem.tech.manufacturing_dbu
+        shifted = shifted_off_grid(problem, placement, graph.touching[beside_hard])
+        beside_shifted = shifted.ravel()[graph.touching].any(axis=1)
         pitch[shifted] = problem.tech.manufacturing_dbu
-        pitch.flat[relations.touching[beside_shifted]] = problem.tech.manufacturing_dbu
+        pitch.flat[graph.touching[beside_shifted]] = problem.tech.manufacturing_dbu
         if not fine:
             pitch[:-1, :, LOW][~problem.soft] = problem.step
         offset, tracked = np.zeros_like(pitch), np.zeros(pitch.shape, bool)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from random import random, seed
 from typing import NamedTuple
 
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.runtime.compiling import entry, inner
+from eda_floorplan.runtime.compiling import by_reference, entry, inner
+from eda_floorplan.sizing.compiled.geometry import random
 from eda_floorplan.sizing.compiled.records import Records, record, whole
 
 LINE = record("", "pitch offset tracked step lowest highest pushes pushes_end")
@@ -14,6 +14,7 @@ LINE = record("", "pitch offset tracked step lowest highest pushes pushes_end")
 PUSH = record("", "other gap way")
 """A coordinate that moves this way keeps the other at least `gap` ahead of it."""
 SHAPE = record("area fill tallest flattest weight fault", "soft master seen")
+SETTING = record("", "dice")
 LONGEST_PUSH = 400
 _BROKEN = 0.1
 """What a broken rule costs beside the length by which it is broken, in grid steps."""
@@ -21,6 +22,7 @@ _TOGETHER, _FOLLOWINGS = 0.75, 6
 """The share of the trials in which shared shapes are kept alike, and how often that is tried."""
 
 
+@by_reference
 class State(NamedTuple):
     flat: Ints
     trial: Ints
@@ -35,6 +37,7 @@ class State(NamedTuple):
     copies: Ints
     """Rows of `Copies`: target, base, low and high."""
     moved: Ints
+    settings: Records
 
 
 @inner
@@ -113,7 +116,7 @@ def _follower(row: Ints, excess: int, body: int, way: int, s: State) -> int:
     for column in range(first, last):
         has_moved = s.trial[row[column]] != s.flat[row[column]]
         onward = (excess * way > 0) == (column % 2 == 1)
-        merit = random() + (2 * onward if has_moved else 2)
+        merit = random(s.settings[0]) + (2 * onward if has_moved else 2)
         moved += has_moved
         if merit > most:
             chosen, most = column, merit
@@ -155,14 +158,14 @@ def _any_faulty(s: State) -> int:
         s.shapes[body].fault, s.shapes[body].seen = _fault(body, s), -1
         if s.shapes[body].fault > 0:
             count += 1
-            chosen = body if random() * count < 1 else chosen
+            chosen = body if random(s.settings[0]) * count < 1 else chosen
     return chosen
 
 
 @entry
 def search(s: State, moves: int, rng: int) -> bool:
     """Whether `flat` breaks no rule after at most this many moves."""
-    seed(rng)
+    s.settings[0].dice = rng
     for _ in range(moves):
         body = _any_faulty(s)
         if body < 0:
@@ -172,13 +175,15 @@ def search(s: State, moves: int, rng: int) -> bool:
             k, way = 8 * body + (option >> 1), 2 * (option & 1) - 1
             if k & 2 and s.corners[body, k & 1] < 0:
                 continue
-            length = 1 + int(s.lines[k].step * 3 * random() ** 4)
-            length += int(s.lines[k].step * random()) * (s.lines[k].pitch < s.lines[k].step)
+            length = 1 + int(s.lines[k].step * 3 * random(s.settings[0]) ** 4)
+            length += int(s.lines[k].step * random(s.settings[0])) * (
+                s.lines[k].pitch < s.lines[k].step
+            )
             count = _push(k, length, way, whole(0), s)
-            if len(s.copies) and random() < _TOGETHER:
+            if len(s.copies) and random(s.settings[0]) < _TOGETHER:
                 count = _follow(count, body, way, s)
             if count > 0:
-                change = _change(count, option, s) + 1e-3 * random()
+                change = _change(count, option, s) + 1e-3 * random(s.settings[0])
                 if change < least:
                     least, found = change, True
                     for m in range(len(s.flat)):

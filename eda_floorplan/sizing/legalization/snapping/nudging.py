@@ -13,6 +13,7 @@ from eda_floorplan.sizing.compiled.records import ranges
 from eda_floorplan.sizing.constraints.halos import lost_to_halos
 from eda_floorplan.sizing.constraints.rows import Differences
 from eda_floorplan.sizing.legalization.constraint_graph import constraint_graph
+from eda_floorplan.sizing.legalization.snapping import kernel
 from eda_floorplan.sizing.legalization.snapping.grids import Grids
 from eda_floorplan.sizing.legalization.snapping.rounding import given_sizes
 from eda_floorplan.sizing.objective import Objective
@@ -26,13 +27,11 @@ _REACH = 0.15
 
 def nudged(objective: Objective, placement: Placement) -> Placement | None:
     """None if the search finds no way."""
-    from eda_floorplan.sizing.legalization.snapping import kernel
-
     problem = objective.problem
     reach = int(_REACH * problem.unit + 2 * problem.step.max())
-    relations = constraint_graph(problem, placement, 2 * reach + problem.step.max())
-    rows = Differences.joined(relations.shape, relations.between, given_sizes(problem, placement))
-    grids = Grids.of(objective, placement, relations, fine=True)
+    graph = constraint_graph(problem, placement, 2 * reach + problem.step.max())
+    rows = Differences.joined(graph.shape, graph.between, given_sizes(problem, placement))
+    grids = Grids.of(objective, placement, graph, fine=True)
     flat = grids.nearest(problem, placement, 0.5)
     for axis in (0, 1):
         if (solved := grids.solve(rows, axis, flat, squeeze=False)) is None:
@@ -62,8 +61,9 @@ def nudged(objective: Objective, placement: Placement) -> Placement | None:
         ),
         pushes=pushes[ranges(lines, "pushes", source)],
         shapes=shapes,
-        copies=np.column_stack([*vars(relations.copies).values()]),
+        copies=np.column_stack([*vars(graph.copies).values()]),
         moved=np.zeros(kernel.LONGEST_PUSH, np.int64),
+        settings=np.zeros(1, kernel.SETTING),
     )
     lost = lost_to_halos(problem, placement)
     for seed in range(4):

@@ -47,10 +47,12 @@ def with_abutments(problem: Problem, placement: Placement) -> Problem | None:
     return replace(problem, contacts=contacts, length=length, chosen=problem.chosen + len(pairs))
 
 
-def jogged(problem: Problem, placement: Placement, relations: ConstraintGraph) -> Placement | None:
+def with_steps_at_macros(
+    problem: Problem, placement: Placement, graph: ConstraintGraph
+) -> Placement | None:
     """Cut a notch for each soft neighbour on such an edge. None if nothing could be changed."""
     placement, changed = placement.copy(), False
-    pairs = np.vstack([relations.touching, relations.touching[:, ::-1]])
+    pairs = np.vstack([graph.touching, graph.touching[:, ::-1]])
     pairs = pairs[problem.soft[pairs[:, 0] // 8] & (pairs[:, 0] % 4 < NOTCH)]
     beside_soft = problem.soft[pairs[:, 1] // 8]
     for edge, macro_edge in pairs[~beside_soft]:
@@ -65,14 +67,14 @@ def jogged(problem: Problem, placement: Placement, relations: ConstraintGraph) -
 
 
 def with_deep_notches(
-    problem: Problem, placement: Placement, relations: ConstraintGraph
+    problem: Problem, placement: Placement, graph: ConstraintGraph
 ) -> Differences:
     """The rules of shape, with every notch so deep that rounding has room to move its edges."""
     body, notch = (column[:, None] for column in np.nonzero(placement.notched))
     axes = np.arange(2)
     end = placement.notch_ends[body, axes, notch]
     outer, inner = position(body, axes, end), position(body, axes, NOTCH + notch)
-    return Differences.joined(relations.shape, inward(outer, inner, end, problem.step))
+    return Differences.joined(graph.shape, inward(outer, inner, end, problem.step))
 
 
 def _cut(problem: Problem, placement: Placement, edge: int, other_edge: int, macro: int) -> bool:

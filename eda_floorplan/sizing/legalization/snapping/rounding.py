@@ -24,7 +24,7 @@ _EXACT = 1e-6
 def rounded(
     objective: Objective,
     placement: Placement,
-    relations: ConstraintGraph,
+    graph: ConstraintGraph,
     first: int,
     threshold: float,
     fine: bool,
@@ -39,8 +39,8 @@ def rounded(
         given_sizes(problem, placement),
         shapes_on_grid(problem, placement, area, first, threshold),
     )
-    demands = Differences.joined(relations.shape, relations.between, *sizes)
-    grids = Grids.of(objective, placement, relations, fine)
+    demands = Differences.joined(graph.shape, graph.between, *sizes)
+    grids = Grids.of(objective, placement, graph, fine)
     target = grids.nearest(problem, placement, threshold)
     done = grids.solve(demands, first, target, squeeze=False)
     if done is None:

@@ -23,7 +23,7 @@ from eda_floorplan.sizing.operators.routability import (
 from eda_floorplan.sizing.operators.trial import Context, Operator, Trial
 from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.problem import Problem
-from eda_floorplan.sizing.search.run import Run, Stage
+from eda_floorplan.sizing.search.run import Batch, Run
 
 _SWEEPS, _MOST_VISITS = 400, 100_000
 _WARMTHS = (0.6, 0.3)
@@ -54,7 +54,7 @@ def applies(problem: Problem, plan: Plan) -> bool:
     return any(review(plan).curable(plan)) or len(upside_down) == 1
 
 
-def stages(run: Run, plan: Plan, start: Placement) -> Iterator[Stage]:
+def batches(plan: Plan, start: Placement, run: Run) -> Iterator[Batch]:
     """`run` has results of its own, with no plan yet."""
 
     def trials(problem: Problem, *operators: Operator) -> list[Trial]:
@@ -86,6 +86,6 @@ def stages(run: Run, plan: Plan, start: Placement) -> Iterator[Stage]:
             yield trials(with_tracks(problem), FaceOpenRoom())
 
     for each in tries():
-        yield Stage("clearing pins", each)
+        yield Batch(each)
         if run.found:
             return

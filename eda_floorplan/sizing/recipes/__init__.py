@@ -1,1 +1,0 @@
-"""Which trials a search makes, and in which order."""
