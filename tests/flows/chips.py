@@ -142,4 +142,4 @@ def corners(text):
     """Where each component lies."""
     items = section(text, "COMPONENTS").items()
     places = ((name, re.search(r"\( (-?\d+) (-?\d+) \)", item)) for name, item in items)
-    return {name: (int(at[1]), int(at[2])) for name, at in places}
+    return {name: (int(at[1]), int(at[2])) for name, at in places if at}

@@ -60,7 +60,7 @@ def handed(tmp_path, cases):
 def test_macros_and_pins_come_back_as_tcl(handed):
     folder = handed(
         "rtl_macro_placer -halo_width 6 -halo_height 4",
-        "exclude_io_pin_region -region left:* -region right:* -region top:*",
+        "blocked left:5-78 right:5-78 top:5-85",
         "set_io_pin_constraint|-group|-pin_names|y z",
     )
     plan, reports, left = place(folder)
@@ -99,7 +99,7 @@ def test_pin_constraints_count_from_the_die_and_yield_to_wishes(handed):
     folder = handed(
         "set_io_pin_constraint -direction input -region left:15-200",
         "set_io_pin_constraint|-mirrored_pins|y b",
-        "exclude_io_pin_region -region top:*-25",
+        "blocked top:5-25",
         "place_pins -hor_layers metal3 -ver_layers metal2 -min_distance 3 -min_distance_in_tracks",
         wishes="pads: {a: east}\nhalo: 5",
     )

@@ -70,7 +70,7 @@ def test_constraints_that_were_set_before_the_hook_was_read(openroad, tmp_path):
     openroad.run(
         "nangate45",
         tmp_path,
-        *opened(openroad, "nangate45", tmp_path),
+        *opened(openroad, "nangate45", tmp_path)[:-1],
         "exclude_io_pin_region -region top:* -region left:* -region bottom:*",
         "set_io_pin_constraint -pin_names q -region right:10-30",
         HOOK,

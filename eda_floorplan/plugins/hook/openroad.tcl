@@ -33,10 +33,12 @@ namespace eval eda_floorplan {
 
   # The database does not give these settings back, so they are noted when they are made.
   variable watched {
-    set_io_pin_constraint exclude_io_pin_region clear_io_pin_constraints set_pin_length
-    set_pin_length_extension set_pin_thick_multiplier set_macro_base_halo set_macro_halo
-    set_macro_guidance_region
+    set_io_pin_constraint clear_io_pin_constraints set_pin_length set_pin_length_extension
+    set_pin_thick_multiplier set_macro_base_halo set_macro_halo set_macro_guidance_region
   }
+
+  # Whether some may have been made before this file was read.
+  variable is_late [expr {[ord::get_db_block] ne "NULL"}]
 
   # Writes the design, its libraries, its slacks and the settings into a folder.
   proc hand_over {folder options} {
@@ -79,6 +81,37 @@ namespace eval eda_floorplan {
         break
       }
     }
+    set die [$block getDieArea]
+    set regions [$block getBlockedRegionsForPins]
+    for {set i 0} {$i < [odb::Rects_size $regions]} {incr i} {
+      set box [odb::Rects_get $regions $i]
+      lassign [expr {[$box dx] == 0 ? {x y left right} : {y x bottom top}}] across along low high
+      set side [expr {[$box ${across}Min] == [$die ${across}Min] ? $low : $high}]
+      set ends [lmap end {Min Max} {ord::dbu_to_microns [$box $along$end]}]
+      note blocked $side:[join $ends -]
+    }
+    variable is_late
+    if {$is_late} {
+      note constrained {*}[constrained_ports]
+    }
+  }
+
+  # A port tells that it has a region only by refusing a second one.
+  proc constrained_ports {} {
+    set block [ord::get_db_block]
+    suppress_message ODB 239
+    set names [lmap port [$block getBTerms] {
+      if {
+        ![$port hasMirroredBTerm]
+        && ![catch {$block addBTermsToConstraint [list $port] [$block getDieArea]}]
+      } {
+        $port resetConstraintRegion
+        continue
+      }
+      $port getName
+    }]
+    unsuppress_message ODB 239
+    return $names
   }
 
   proc run {args} {
@@ -123,7 +156,8 @@ namespace eval eda_floorplan {
   proc rehearse {script} {
     variable watched
     set commands [lmap command [concat $watched {
-      place_pin place_pins define_pin_shape_pattern tapcell cut_rows place_endcaps place_tapcells
+      exclude_io_pin_region place_pin place_pins
+      define_pin_shape_pattern tapcell cut_rows place_endcaps place_tapcells
       add_global_connection global_connect set_voltage_domain define_power_switch_cell
       define_pdn_grid add_pdn_stripe add_pdn_ring add_pdn_connect add_sroute_connect pdngen
       repair_pdn_vias create_obstruction

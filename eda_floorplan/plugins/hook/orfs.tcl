@@ -23,7 +23,7 @@ namespace eval eda_floorplan {
     } {
       append_env_var options $variable $option 1
     }
-    variable program [list $::env(EDA_FLOORPLAN)]
+    variable is_late 0 program [list $::env(EDA_FLOORPLAN)]
     eda_floorplan {*}$options -work $::env(EDA_FLOORPLAN_WORK) \
       -report [file join $::env(REPORTS_DIR) 2_eda_floorplan]
   }

@@ -45,6 +45,8 @@ def pin_rules(settings: Settings, design: Design, tech: Technology) -> PinRules:
         for first, second in zip(pairs[::2], pairs[1::2], strict=False):
             first, second = (second, first) if keys.get(second) else (first, second)
             keys[second] = {"mirror": first}
+    ruled = {each for name, own in keys.items() if own for each in (name, own.get("mirror"))}
+    left.update(set(_names(" ".join(settings.last("constrained").words))) - ruled)
     for name, own in keys.items():
         if {name, own.get("mirror")} & left:
             left |= {name, own.get("mirror", name)}
@@ -83,7 +85,7 @@ def _spacing(placing: Command, tech: Technology) -> float | None:
 def _excluded(settings: Settings, design: Design) -> list[Stretch]:
     placing = settings.last("place_pins")
     regions = placing.every("-exclude")
-    regions += (r for each in settings.each("exclude_io_pin_region") for r in each.every("-region"))
+    regions += (region for each in settings.each("blocked") for region in each.words)
     found = [stretch for region in regions if (stretch := _stretch(region, design))]
     if corner := placing.number("-corner_avoidance"):
         for side in _SIDES.values():
