@@ -22,7 +22,7 @@ def check_block_pins(case: Case, pins: Mapping[str, Sequence[tuple[str, Point]]]
             continue
         points = np.array([at for _, at in own])[:, None]
         boxes = rects.take(rects.owner == rows[name]).boxes()
-        on = ((boxes[:, :2] <= points) & (points <= boxes[:, 2:])).all(axis=2).any(axis=1)
+        on = np.maximum(boxes[:, :2] - points, points - boxes[:, 2:]).max(axis=2).min(axis=1) <= 0
         if name in modules and not modules[name].hard:
             rim = [e for ring in case.shapes.rings_of(rows[name]) for e in edges(ring.tolist())]
             ends = np.array([(*edge.point(edge.low), *edge.point(edge.high)) for edge in rim])

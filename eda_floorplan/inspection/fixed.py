@@ -7,6 +7,7 @@ from dataclasses import replace
 from eda_floorplan.geometry.polygons import corners, rectangles
 from eda_floorplan.inspection.layouts.found import Found
 from eda_floorplan.model.module import NotGiven
+from eda_floorplan.model.netlist import Cell
 from eda_floorplan.model.plan import Box, Plan
 from eda_floorplan.model.space import BySide, Margins
 from eda_floorplan.verify.case import Case
@@ -28,8 +29,15 @@ def with_fixed_things(verdict: Verdict, case: Case, found: Found) -> Verdict:
         return verdict
     from eda_floorplan.readers.defs.judging import case_of
 
-    library, scale = found.library, case.frame.dbu_per_um
-    own = case_of(found.source, lambda k: library.cell(k) if k in library else None, scale, library)
+    library, parts = found.library, {cell.master: cell.part for cell in found.ring}
+
+    def cell_of(master: str) -> Cell | None:
+        cell = library.cell(master) if master in library else None
+        if cell and master in parts:
+            return cell._replace(role="cover" if parts[master] == "bond pad" else "pad")
+        return cell
+
+    own = case_of(found.source, cell_of, case.frame.dbu_per_um, library)
     for rule in _RULES:
         rule(own)
     told = {(v.code, v.box) for v in verdict.violations}

@@ -13,7 +13,7 @@ from eda_floorplan.geometry.metal import macro_metal
 from eda_floorplan.geometry.obstacles import Obstacles, cell_rect
 from eda_floorplan.geometry.polygons import ceil_to, floor_to
 from eda_floorplan.model.pads import PadPin
-from eda_floorplan.model.plan import Ints, Plan
+from eda_floorplan.model.plan import Box, Ints, Plan
 from eda_floorplan.model.power import PowerRules
 from eda_floorplan.pads.tracks import Lane
 
@@ -38,9 +38,12 @@ class Clearance:
         self._centres: defaultdict[tuple[int, int], array[int]] = defaultdict(lambda: array("q"))
         """By axis and coordinate of a line: where pins lie along it, each with its `spacing`."""
 
+    def block(self, layer: str, box: Box) -> None:
+        self._pins[layer].extend(box)
+
     def add(self, pin: PadPin, spacing: int) -> None:
         for layer, box in pin.shapes:
-            self._pins[layer].extend(box)
+            self.block(layer, box)
         for axis in (0, 1):
             along = pin.at[1 - axis]
             self._centres[axis, pin.at[axis]].extend((along, spacing))

@@ -19,7 +19,7 @@ from eda_floorplan.geometry.polygons import Frame, floor_to
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, suggestion
 from eda_floorplan.model.frame import FixedCell
-from eda_floorplan.model.master import MacroPin
+from eda_floorplan.model.master import LayerRect, MacroPin
 from eda_floorplan.model.netlist import Cell, Netlist
 from eda_floorplan.model.pad_ring import PadRing
 from eda_floorplan.model.pads import Pad, Shape
@@ -65,6 +65,7 @@ class IoCells:
         assert design.netlist is not None
         self.design, self.tech, self.ring = design, tech, design.pad_ring or PadRing()
         self.netlist: Netlist = design.netlist
+        self._terminals: dict[str, MacroPin | None] = {}
         self._levels = {layer.name: level for level, layer in enumerate(tech.routing)}
         self._library = {c.name: c for c in self.netlist.cells if c.role in ("pad", "cover")}
         self.numbers = {
@@ -114,7 +115,12 @@ class IoCells:
         return found
 
     def terminal(self, master: Cell) -> MacroPin | None:
-        """The largest signal pin, or on a supply's cell the pin that lies where others have it."""
+        """The largest signal pin; on a supply's cell, the shape that lies where others have it."""
+        if master.name not in self._terminals:
+            self._terminals[master.name] = self._terminal_of(master)
+        return self._terminals[master.name]
+
+    def _terminal_of(self, master: Cell) -> MacroPin | None:
         if own := self._largest_signal(master):
             return own
         pins = master.module.pins if master.module else ()
@@ -123,13 +129,15 @@ class IoCells:
         layer, box = self.top(usual)
         box = geometry.moved(box, ((self.size(master)[0] - self.size(model)[0]) // 2, 0))
 
-        def covered(pin: MacroPin) -> int:
-            shapes = in_units(pin.shapes, self.tech)
-            boxes = geometry.within((s.box for s in shapes if s.layer == layer), box)
-            return max(map(geometry.area, boxes), default=0)
+        def covered(shape: LayerRect) -> int:
+            ((on, own),) = in_units([shape], self.tech)
+            return sum(map(geometry.area, geometry.within([own], box))) * (on == layer)
 
-        best = max(pins, key=covered, default=None)
-        return best if best and 2 * covered(best) > geometry.area(box) else None
+        shapes = [(pin, shape) for pin in pins for shape in pin.shapes]
+        pin, shape = max(shapes, key=lambda each: covered(each[1]), default=(None, None))
+        if pin is None or shape is None or 2 * covered(shape) <= geometry.area(box):
+            return None
+        return pin._replace(layer=shape.layer, rect=shape.rect, more=())
 
     def top(self, pin: MacroPin) -> Shape:
         """The largest shape of a pin on its highest layer."""
@@ -149,8 +157,7 @@ class IoCells:
     def ports(self) -> dict[str, list[str]]:
         """The ports on each cell's terminal. That of a supply is found by the terminal's name."""
         netlist, found = self.netlist, {name: list[str]() for name in self.masters}
-        terminals = {m.name: self.terminal(m) for m in _distinct(self.masters.values())}
-        names = {n: pin.name for n, m in self.masters.items() if (pin := terminals[m.name])}
+        names = {n: pin.name for n, m in self.masters.items() if (pin := self.terminal(m))}
         by_name = {
             names[name].casefold(): name
             for name in reversed(names)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from eda_floorplan.model.pads import PadPin, Pins
 from eda_floorplan.model.plan import Box, Plan, Point
 from eda_floorplan.pads.lanes import NoRoom, PinPlacer, Port
 from eda_floorplan.pads.opposite import Facing, facing_points
+from eda_floorplan.pads.over_blocks import beside_closed_blocks, seams
 from eda_floorplan.pads.rules import PortRules
 from eda_floorplan.pads.tracks import Lane
 
@@ -35,7 +37,9 @@ def with_pins(
     plan = replace(plan, pads={**plan.pads, **(wishes or {})}, pins={})
     try:
         rules = PortRules(plan.design, plan.tech, plan.outline)
-        pins = _placed(plan, rules, facing_points(plan, rules), _earlier_pins(plan, start))
+        facing, earlier = facing_points(plan, rules), _earlier_pins(plan, start)
+        wished = replace(plan, pads={**plan.pads, **beside_closed_blocks(plan, rules)})
+        pins = _placed(wished, rules, facing, earlier, seams(plan))
     except FloorplanError as error:
         if plan.design.netlist or _has_rules(plan.design):
             raise
@@ -74,8 +78,14 @@ def _earlier_pins(plan: Plan, start: Plan | None) -> Pins:
     return {name: pins[name] for name, pad in pads if pad.side and name in pins}
 
 
-def _placed(plan: Plan, rules: PortRules, facing: Mapping[str, Facing], earlier: Pins) -> Pins:
-    """Earlier pins give way only to a pad that finds no other room."""
+def _placed(
+    plan: Plan,
+    rules: PortRules,
+    facing: Mapping[str, Facing],
+    earlier: Pins,
+    avoided: Sequence[Point] = (),
+) -> Pins:
+    """Earlier pins give way only to a pad that finds no other room. New ones keep off `avoided`."""
     if not (plan.tech.routing or _has_rules(plan.design)):
         return _bare_points(plan, rules, earlier)
     kept = dict(earlier)
@@ -86,6 +96,8 @@ def _placed(plan: Plan, rules: PortRules, facing: Mapping[str, Facing], earlier:
     while True:
         placer = PinPlacer(plan, rules)
         _fix_given(placer, kept)
+        for at, layer in product(avoided, plan.tech.routing):
+            placer.clearance.block(layer.name, (*at, *at))
         ports = [
             Port(name, pad, *facing[name])
             if name in facing and name not in earlier
@@ -97,8 +109,10 @@ def _placed(plan: Plan, rules: PortRules, facing: Mapping[str, Facing], earlier:
             placer.place(ports)
             break
         except NoRoom as error:
-            if not (rivals := _rivals(error.name, rules, kept)):
+            rivals = set() if avoided else _rivals(error.name, rules, kept)
+            if not (rivals or avoided):
                 raise
+            avoided = ()
             kept = {name: pins for name, pins in kept.items() if name not in rivals}
     if spare := list(dict.fromkeys(placer.on_spare_layers)):
         layers = {pin.layer or "" for name in spare for pin in placer.pins[name]}

@@ -94,3 +94,12 @@ def test_a_layout_has_the_figures_and_the_pins_of_its_plan(cases, tmp_path, suff
     report = ef.inspect(path, tech="nangate45", lef=lef, against=design, halo=2)
     assert report.ok and report.to_plan().pins == plan.pins
     assert report.metrics.to_json() == plan.metrics.to_json()
+
+
+def test_a_ring_is_known_whatever_classes_its_library_gives(cases, tmp_path):
+    lef = (cases / "layouts" / "io.lef").read_text().replace("CLASS PAD INOUT", "CLASS BLOCK")
+    text = (cases / "layouts" / "pad_ring.def").read_text().replace("130000 5000", "130000 90000")
+    (tmp_path / "io.lef").write_text(lef)
+    (tmp_path / "a.def").write_text(text)
+    report = ef.inspect(tmp_path / "a.def")
+    assert report.ok and set(report.to_json()["pad_ring"].values()) == {1} and not report.modules

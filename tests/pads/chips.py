@@ -17,7 +17,7 @@ def library(upside_down=False):
         return f"{head}{pins}END {name}\n"
 
     bond = "PIN pad PORT LAYER met5 ; RECT 0 0 20 20 ; END END pad\n"
-    rail = pin("vss", "met4", 0, 20, 30, 30, "GROUND")
+    supply = pin("vdd", "met5", 5, 0, 25, 2, "POWER").replace("; END", "; RECT 0 25 30 35 ; END")
     core = "PIN d PORT LAYER met3 ; RECT 0 5 1 5.3 ; END END d\n"
     return "".join(
         [
@@ -28,7 +28,7 @@ def library(upside_down=False):
                 60,
                 pin("pad", "met5", 5, 0, 25, 2) + pin("c", "met2", 14, 59, 15, 60),
             ),
-            macro("supply", "PAD POWER", 30, 60, rail + pin("vdd", "met5", 5, 0, 25, 2, "POWER")),
+            macro("supply", "PAD POWER", 30, 60, supply),
             macro("corner", "ENDCAP BOTTOMLEFT", 60, 60),
             macro("bond", "COVER", 20, 20, bond),
             macro("ram", "BLOCK", 20, 20, core),

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import eda_floorplan as ef
+from eda_floorplan.geometry.polygons import corners
 from eda_floorplan.model.pads import pins_from_data, pins_to_data
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.pads.placing import with_pins
@@ -194,3 +195,13 @@ def test_librelanes_least_distance_is_kept(tmp_path):
     plan = placed(pads, pin_order=tmp_path / "pins.cfg")
     assert plan.pads["n1"][0] - plan.pads["n0"][0] == 2300
     assert [b - a for a, b in pairwise(plan.pads[f"s{k}"][0] for k in range(3))] == [5520] * 2
+
+
+def test_on_an_abutted_chip_a_pin_lies_on_one_block_that_its_wire_may_cross():
+    plan = sketch({"p": "south", "q": "south"}, {"p": (46.23, 0), "q": (70, 0)})
+    boxes = {"a": (0, 0, 46_200, 80_000), "b": (46_200, 0, 100_000, 80_000)}
+    modules = {"a": {"area": 9}, "b": {"area": 9, "feedthrough": False}}
+    design = replace(plan.design, modules=modules, nets=[["a", "q"]])
+    blocks = Polygons.of({name: corners(box) for name, box in boxes.items()})
+    pins = with_pins(replace(plan, design=design, modules=blocks)).pins
+    assert abs(pins["p"][0].at[0] - 46_200) >= 70 + 140 and pins["q"][0].box[2] < 46_200

@@ -59,6 +59,7 @@ def test_corners_and_fillers_close_it_exactly(plan):
 def test_a_port_is_its_bond_pad(plan):
     assert cells_of(plan)["IO_BOND_io1"].box == (113_000, 5000, 133_000, 25_000)
     assert plan.pins["p1"][0][1:3] == ("met5", (113_000, 5000, 133_000, 25_000))
+    assert cells_of(plan)["IO_BOND_u_vdd"].box[1] == 305_000
     assert Bond("IO_BOND_u_vdd", "pad", "u_vdd", "vdd") in bonds(plan.design, plan.tech)
 
 

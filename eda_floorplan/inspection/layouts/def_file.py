@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from pathlib import Path
 
 import klayout.db as db
@@ -13,10 +13,8 @@ import klayout.db as db
 from eda_floorplan.geometry.polygons import (
     Frame,
     Ring,
-    area,
     bounds,
     box_array,
-    clipped,
     corners,
     grown,
     overlapping,
@@ -65,9 +63,9 @@ def read_def(path: Path, lefs: Sequence[Path], design: Design | None, top: str |
         if name in wanted or not name.startswith(inside)
     }
     masters = Masters(source, lefs, design, {each.master for each in components.values()})
-    others = {name: each for name, each in components.items() if name not in wanted}
-    ring = _ring(others, masters, drawing)
-    given = {cell.name for cell in (*ring, *(design.cells if design else ()))}
+    modules = {each.name for name, each in components.items() if name in wanted}
+    ring = [c for c in _ring(components.values(), masters, drawing) if c.name not in modules]
+    given = {cell.name for cell in ring} | {cell.name for cell in (design.cells if design else ())}
     components = {k: each for k, each in components.items() if each.name not in given}
     has_more = bool(regions or ring or (design and design.netlist))
     blocks = _blocks(components, masters, wanted, has_more)
@@ -211,25 +209,36 @@ def _components(source: DefFile, design: Design | None) -> dict[str, Component]:
     return found
 
 
-def _ring(components: dict[str, Component], masters: Masters, drawing: _Drawing) -> list[RingCell]:
+def _ring(components: Iterable[Component], masters: Masters, drawing: _Drawing) -> list[RingCell]:
     """The pad cells that are placed, and the cover cells on them.
 
-    A pad cell that lies wholly on one of twice its area is a bond pad too.
+    Libraries are loose with their classes. So a block that is exactly as deep as a row of fillers,
+    and lies in it, is an I/O cell; and a pad cell on a deeper one is a bond pad.
     """
-    parts = {name: masters.ring_part(name) for name in {c.master for c in components.values()}}
-    ring = [
-        RingCell(c.name, c.master, drawing.box(c, size), c.placement.orientation, part)
-        for c in components.values()
-        if (part := parts[c.master]) and c.placement and (size := masters.size(c.master))
+    placed = [(c, c.placement.orientation) for c in components if c.placement]
+    parts = {name: masters.ring_part(name) for name in {c.master for c, _ in placed}}
+    blocks = masters.blocks(parts) if any(parts.values()) else ()
+    cells = [
+        RingCell(c.name, c.master, drawing.box(c, size), turn, parts[c.master] or "I/O cell")
+        for c, turn in placed
+        if (parts[c.master] or c.master in blocks) and (size := masters.size(c.master))
     ]
-    below = box_array([grown(cell.box, 1) for cell in ring if cell.part == "I/O cell"])
-    for k, cell in enumerate(ring):
-        under = below[overlapping(below, cell.box)].tolist() if cell.part == "I/O cell" else ()
-        if any(
-            clipped(cell.box, box) == cell.box and area(box) > 2 * area(cell.box) for box in under
-        ):
-            ring[k] = cell._replace(part="bond pad")
-    return [cell for cell in ring if cell.part != "bond pad" or overlapping(below, cell.box)]
+
+    def across(box: Box) -> tuple[int, int, int]:
+        axis = int(box[3] - box[1] > box[2] - box[0])
+        return axis, box[axis], box[axis + 2]
+
+    rows = {across(cell.box) for cell in cells if cell.part == "filler"}
+    cells = [cell for cell in cells if parts[cell.master] or across(cell.box) in rows]
+    boxes = box_array([cell.box for cell in cells if cell.part == "I/O cell"])
+    depths, ring = (boxes[:, 2:] - boxes[:, :2]).max(axis=1), []
+    for cell in cells:
+        _, low, high = across(cell.box)
+        if cell.part == "I/O cell" and (depths[overlapping(boxes, cell.box)] > high - low).any():
+            ring.append(cell._replace(part="bond pad"))
+        elif cell.part != "bond pad" or overlapping(boxes, grown(cell.box, 1)):
+            ring.append(cell)
+    return ring
 
 
 def original_name(name: str, item: Item) -> str:
