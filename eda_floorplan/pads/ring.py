@@ -16,7 +16,7 @@ from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.obstacles import cell_rect
 from eda_floorplan.geometry.polygons import Frame, ceil_to, floor_to
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import Fault, InputError, NoPlanError, listing, warn
+from eda_floorplan.model.errors import Fault, FloorplanError, InputError, NoPlanError, listing, warn
 from eda_floorplan.model.frame import FixedCell
 from eda_floorplan.model.module import NotGiven
 from eda_floorplan.model.netlist import Place
@@ -66,7 +66,7 @@ def with_ring(
                 warn("The I/O cells do not all fit round their earlier seats, so they move.")
     try:
         return _Ring(cells, die).design(limit)
-    except NoPlanError as error:
+    except FloorplanError as error:
         if design.pad_ring or not design.netlist_def:
             raise
         warn(
@@ -117,7 +117,7 @@ def with_seats(cells: IoCells, frames: Mapping[str, Frame], more: Sequence[Fixed
         else:
             boxes = [cells.frame(cell.at, cell.size, cell.orientation).box for cell in bond]
             bond = [] if any(geometry.within(covers, box) for box in boxes) else bond
-            ports = {port: pad for port, pad in ports.items() if not design.pad_specs[port].exact}
+            ports = {port: pad for port, pad in ports.items() if design.pad_specs[port].side}
         placed |= {cell.name: cell for cell in bond}
         pads |= ports
     netlist = replace(cells.netlist, fixed=dict(sorted(fixed.items()))) if frames else cells.netlist

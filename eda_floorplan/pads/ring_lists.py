@@ -82,6 +82,7 @@ class RingLists:
             if (cell := cell_of.get(port)) is None:
                 continue
             rules = [f"a '{key}'" for key in ("range", "spacing", "mirror") if getattr(pad, key)]
+            rules += ["a place of its own"] * (pad.at is not None)
             if cell in listed and pad.side and SIDES[listed[cell]] not in pad.sides:
                 rules.append(f"another side than the {SIDES[listed[cell]]}")
             if rules:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from eda_floorplan.geometry import polygons as geometry
@@ -12,7 +11,7 @@ from eda_floorplan.geometry.polygons import Ring, box_array, ceil_to, floor_to, 
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.plan import Box, Plan, Point
+from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.floor import Block, Floor
 from eda_floorplan.physical.names import instance_spelling, plain_instance
@@ -54,23 +53,6 @@ def fences(floor: Floor, rows: Sequence[Row]) -> list[Fence]:
         warn(f"These modules hold no whole site, and get no region: {listing(bare)}.")
     _warn_of_full(floor, found)
     return sorted(found, key=lambda fence: fence.block.instance.count("/"))
-
-
-def with_open_logic(plan: Plan) -> Plan:
-    """The plan with no fence round its largest module, if every gate would lie in a fence.
-
-    OpenROAD's placer takes its density from the cells outside all fences, and puts the buffers
-    that it adds among them. The module keeps its place: the other fences leave it no other.
-    """
-    design, netlist = plan.design, plan.design.netlist
-    soft = {name: module for name, module in design.modules.items() if not module.hard}
-    if netlist is None or not soft or netlist.is_free.any():
-        return plan
-    if any(not m.fence or is_handful(design, m, plan.tech) for m in soft.values() if m.instances):
-        return plan
-    largest = max(soft, key=lambda name: plan.modules[name].area)
-    modules = {**design.modules, largest: replace(soft[largest], fence=False)}
-    return replace(plan, design=replace(design, modules=modules))
 
 
 def members(floor: Floor, block: Block) -> list[str]:

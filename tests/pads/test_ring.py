@@ -131,6 +131,7 @@ def test_a_port_is_the_terminal_of_a_cell_that_a_template_fixes(cases):
         ({"fillers": "fill4"}, {}, "Fillers of 4 µm cannot close"),
         ({}, {"core_margin": 50}, "the pad ring takes 60 µm"),
         ({}, {"pads": {"p0": {"spacing": 3}}}, "cannot have a 'spacing'"),
+        ({}, {"pads": {"p0": [0, 30]}}, "cannot have a place of its own"),
     ],
 )
 def test_a_ring_that_cannot_be_built_is_refused_by_name(tmp_path, ring, keys, words):
