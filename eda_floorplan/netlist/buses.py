@@ -60,7 +60,7 @@ def bus_nets(wires: Iterable[Wire], modules: int, blocks: Container[str], says: 
     names = Names()
     nets = []
     for (pins, name, is_global), bus in buses.items():
-        driver = bus[0].driver if all(w.driver == bus[0].driver for w in bus) else None
+        driver = bus[0].driver if len({wire.driver for wire in bus}) == 1 else None
         for bits, ports in _at_ports(bus, blocks):
             weight = round(bits * GLOBAL_WEIGHT, 3) if is_global else bits
             width = 1 if bus[0].pads else bits
@@ -80,6 +80,9 @@ def _at_ports(wires: list[Wire], blocks: Container[str]) -> Iterator[tuple[int, 
     Wires stay together if they are bits 0, 1, 2 and so on of a macro's ports, and any bits in
     turn of a block's. Others go singly.
     """
+    if len(wires) == 1:
+        yield 1, _by_macro(wires[0].ends) or None
+        return
     groups: defaultdict[tuple[tuple[str, str], ...], list[Wire]] = defaultdict(list)
     for wire in wires:
         groups[tuple(sorted((name, pin.partition("[")[0]) for name, pin in wire.ends))].append(wire)
@@ -121,8 +124,10 @@ def _slice(pin: str, low: int, count: int) -> str:
 
 
 def _by_macro(ends: Iterable[tuple[str, str]]) -> _Ports:
-    groups = groupby(sorted(ends), key=itemgetter(0))
-    return {macro: tuple(pin for _, pin in group) for macro, group in groups}
+    ports: _Ports = {}
+    for macro, pin in sorted(ends):
+        ports[macro] = (*ports.get(macro, ()), pin)
+    return ports
 
 
 def _is_global(wire: Wire, reached: int, modules: int) -> bool:

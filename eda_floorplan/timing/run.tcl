@@ -109,6 +109,7 @@ proc eda_floorplan::write_report {} {
       }
     }
   }
+  puts $file "unit\t[expr {[sta::time_ui_sta 1] * 1e9}]\t"
   puts $file "wns\t[expr {[sta::worst_slack_cmd max] * 1e9}]\t"
   puts $file "tns\t[expr {[sta::total_negative_slack_cmd max] * 1e9}]\t"
   close $file

@@ -51,6 +51,8 @@ class Timing:
     """The worst slack of any path, which may be positive; infinite if none is constrained."""
     tns: float
     """The sum of the endpoints' negative slacks."""
+    unit: float
+    """The ns in one unit of time of the Liberty, and so of the SDC."""
     clocks: tuple[Clock, ...]
     slacks: Reals
     """Infinite where nothing constrains a net."""
@@ -97,6 +99,7 @@ def time_netlist(
     return Timing(
         wns=tables["wns"][""] if slacks.pins else math.inf,
         tns=tables["tns"][""],
+        unit=float(f"{tables['unit']['']:.6g}"),
         clocks=tuple(Clock(k, t, tuple(sorted(clocked[k]))) for k, t in slacks.periods.items()),
         slacks=np.fmin(by_net(slacks.pins, drivers, count), math.inf),
         arrivals=by_net(tables["max"], drivers, count, np.fmax),

@@ -94,6 +94,7 @@ def test_slacks_and_arrivals(read, program, name):
     late = dict.fromkeys(["q[1]", "u/m", "out"], -0.2)
     assert by_name(netlist, timing.slacks) == {"in[0]": 0.75, "in[1]": 0.65, **late}
     assert (timing.wns, timing.tns) == pytest.approx((-0.2, -0.2), abs=1e-3)
+    assert timing.unit == 1
     assert timing.clocks == (("core", 1, (netlist.nets.index("clk"),)),)
     arrivals, early = by_name(netlist, timing.arrivals), by_name(netlist, timing.early_arrivals)
     assert [arrivals[net] for net in ("in[1]", "q[1]", "u/m", "out")] == [0.3, 0.6, 0.7, 0.8]

@@ -10,7 +10,9 @@ from typing import NamedTuple
 from eda_floorplan.model.notation.numbers import DecimalMark, parse_number
 from eda_floorplan.model.schema.reading import shown
 
-MEASURES = frozenset({"area", "width", "height", "x", "y", "halo", "length", "distance"})
+MEASURES = frozenset(
+    {"area", "width", "height", "x", "y", "halo", "length", "max_length", "distance"}
+)
 
 _UNIT = re.compile(r"[(\[]([^()\[\]]*)[)\]]$|[ _/](?:in[ _])?([uµμnmc]m(?:\^?2|²)?)$")
 _POWERS = {"": 0, "um": 0, "micron": 0, "nm": -3, "mm": 3, "cm": 4}

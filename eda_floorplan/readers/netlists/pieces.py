@@ -69,15 +69,24 @@ class Pieces:
         found[self.at_ports[0]] = self.at_ports[1]
         return found
 
-    def signal(self, piece: int) -> Signal:
-        level = self.levels[bisect_right(self.levels, piece, key=lambda each: each.first) - 1]
-        copy, local = divmod(piece - level.first, len(level.body.wire_names))
-        signal = Signal.named(level.body.wire_names[local])
-        return Signal(signal.name and level.prefixes[copy] + signal.name, *signal[1:])
+    @cached_property
+    def _firsts(self) -> list[int]:
+        return [level.first for level in self.levels]
+
+    def signal(self, pieces: list[int]) -> Signal:
+        """A wire has its highest real name, and is a clock or a bus if it is one anywhere."""
+        name, in_bus, clock = "", False, False
+        for piece in pieces:
+            body, prefixes, first = self.levels[bisect_right(self._firsts, piece) - 1]
+            copy, local = divmod(piece - first, len(body.wire_names))
+            if (own := Signal.named(body.wire_names[local])).name:
+                name = name or prefixes[copy] + own.name
+                in_bus, clock = in_bus or own.in_bus, clock or own.clock
+        return Signal(name, in_bus, clock)
 
     def names(self, pieces: Indices) -> list[str]:
         """The full names of pieces, which are sorted."""
-        cuts = np.searchsorted(pieces, [*(level.first for level in self.levels), self.count])
+        cuts = np.searchsorted(pieces, [*self._firsts, self.count])
         found: list[str] = []
         for (body, prefixes, first), (low, high) in zip(self.levels, pairwise(cuts), strict=True):
             copies, wires = np.divmod(pieces[low:high] - first, max(len(body.wire_names), 1))
@@ -143,12 +152,10 @@ class Wires:
         return [pads.get(wire) or highest[position] for wire, position in pairs]
 
     def _signal(self, wire: int) -> Signal:
-        """A wire has its highest real name, and is a clock or a bus if it is one anywhere."""
         order, starts = self._by_wire
-        pieces = order[starts.item(wire) : starts.item(wire + 1)][:_MOST_NAMES].tolist()
-        named = [signal for signal in map(self.pieces.signal, pieces) if signal.name]
-        name = named[0].name if named else ""
-        return Signal(name, any(each.in_bus for each in named), any(each.clock for each in named))
+        first = starts.item(wire)
+        last = min(starts.item(wire + 1), first + _MOST_NAMES)
+        return self.pieces.signal(order[first:last].tolist())
 
     def _constants(self) -> Constants:
         tied = zip(self.of_piece[self._tied[0]].tolist(), self._tied[1].tolist(), strict=True)
