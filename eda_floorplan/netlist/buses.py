@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.nets import Net
+from eda_floorplan.model.notation.numbers import plain
 from eda_floorplan.netlist.gates import Signal
 
 GLOBAL_WEIGHT = 0.001
@@ -62,7 +63,7 @@ def bus_nets(wires: Iterable[Wire], modules: int, blocks: Container[str], says: 
     for (pins, name, is_global), bus in buses.items():
         driver = bus[0].driver if len({wire.driver for wire in bus}) == 1 else None
         for bits, ports in _at_ports(bus, blocks):
-            weight = round(bits * GLOBAL_WEIGHT, 3) if is_global else bits
+            weight = plain(round(bits * GLOBAL_WEIGHT, 3)) if is_global else bits
             width = 1 if bus[0].pads else bits
             own = names.take(name) if name else None
             nets.append(Net(pins, weight, own, width, ports, driver=driver, bundle=True))

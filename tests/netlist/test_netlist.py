@@ -1,5 +1,7 @@
 """The netlist that a design keeps, and the views of it."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -77,6 +79,7 @@ def test_its_source_gives_the_same_netlist_again(read, text):
     for level in read("d.yaml", text).levels:
         netlist = level.netlist
         assert reread_netlist(netlist.source, level.modules, level.cells) == netlist
+        assert replace(level, nets=list(level.nets)).nets == level.nets
         assert set(netlist.modules) == set(level.modules)
 
 

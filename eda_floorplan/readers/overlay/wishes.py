@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 from typing import Any
@@ -13,13 +13,16 @@ from eda_floorplan.model.derived.areas import DEFAULT_UTILIZATION
 from eda_floorplan.model.errors import suggestion
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.netlist import NetlistSource
+from eda_floorplan.model.nets import Net
 from eda_floorplan.model.notation.patterns import is_pattern, matching
 from eda_floorplan.model.schema.blocks import INNER_DESIGN
-from eda_floorplan.model.schema.containers import as_list, keyword
+from eda_floorplan.model.schema.containers import Items, as_list, keyword
 from eda_floorplan.model.schema.design import DESIGN
+from eda_floorplan.model.schema.links import NETS
 from eda_floorplan.model.schema.module import MODULE
 from eda_floorplan.model.schema.pad_patterns import net_keys, net_pins
 from eda_floorplan.model.schema.reading import Reading, is_null, shown
+from eda_floorplan.model.schema.scalars import NAME
 from eda_floorplan.netlist.gates import Gates
 from eda_floorplan.netlist.grouping import Grouping
 from eda_floorplan.netlist.modules import modules_and_nets
@@ -56,7 +59,8 @@ def modules_as_wished(
         nets = [net._replace(ports=None, bundle=False) for net in nets]
     modules = wishes.laid_over(found)
     _expand_links(given, list(modules))
-    keys: _Keys = {"name": chip.gates.name, "modules": modules, "nets": nets}
+    keys: _Keys = {"name": chip.gates.name, "modules": modules}
+    keys["nets"] = _as_checked(nets, modules, given.get("pads") or ())
     keys["spelling"] = {**chip.keys.get("spelling", {}), **_spelling(chip.gates, found)} or None
     if not has_die or not grouping.free.any():
         return keys | {"utilization": DEFAULT_UTILIZATION if chip.sized else None}
@@ -65,6 +69,17 @@ def modules_as_wished(
         if part.name in modules and not part.sealed:
             modules[part.name] = {"utilization": DEFAULT_UTILIZATION} | _keys(modules[part.name])
     return keys
+
+
+def _as_checked(nets: list[Net], modules: Iterable[str], pads: Iterable[str]) -> Sequence[Net]:
+    """Bundles are well formed, so among these modules and pads only a name can be at fault."""
+    reading = Reading()
+    for number, net in enumerate(nets):
+        if net.name is not None and reading.read(NAME, net.name, number) is None:
+            return nets
+    checked = Items(nets)
+    checked.proof = NETS.what, (tuple(modules), tuple(pads))
+    return checked
 
 
 def _fix_pad_cells(gates: Gates, entries: Mapping[str, _Keys], reading: Reading) -> None:
