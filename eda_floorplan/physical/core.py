@@ -20,6 +20,8 @@ _FULLEST = 0.97
 
 def with_core(design: Design, tech: Technology, start: Plan | None = None) -> Design:
     """The first of `core_choices`, or the one that has the core of an earlier plan."""
+    if _takes_halo(design, tech) and (start is None or start.design.halo == tech.halo):
+        design = replace(design, halo=tech.halo)
     choices = list(core_choices(design, tech))
     same = (each for each in choices if start and each.margins == start.design.margins)
     return next(same, choices[0])
@@ -33,6 +35,20 @@ def core_choices(design: Design, tech: Technology) -> Iterator[Design]:
             yield whole
         if each is design or _has_room(each):
             yield each
+
+
+def _takes_halo(design: Design, tech: Technology) -> bool:
+    """A flow cuts the rows round a macro that has no halo too, so fences must not count on them.
+
+    Not if macros may have to touch each other, or lie where they are given.
+    """
+    hard = {name: module for name, module in design.modules.items() if module.hard}
+    fenced = any(not module.hard and module.fence for module in design.modules.values())
+    if not (design.netlist and tech.site and hard and fenced) or design.halo or design.fill:
+        return False
+    touching = any(a in hard and b in hard for a, b, _ in design.contacts) or design.clusters
+    given = [m for m in hard.values() if m.fixed and isinstance(m.halo, NotGiven)]
+    return not touching and len(given) < 2
 
 
 def _takes_default(design: Design, tech: Technology) -> bool:

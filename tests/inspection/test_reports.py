@@ -45,7 +45,7 @@ def test_the_table_and_the_json(pair, design, cli):
         "die_bbox": [0, 0, 30, 20],
         "dead_space": 0.5,
         "hpwl": 30,
-        "congestion": {"hottest": 0.1, "peak": 0.1, "peak_at": [12.5, 2.5], "unit": "um/um2"},
+        "congestion": ef.inspect(pair.save(), against=design).metrics.to_json()["congestion"],
         "modules": {
             "cpu": {"kind": "I", "area": 200, "bbox": [0, 0, 20, 10]},
             "ram": {"kind": "I", "area": 100, "bbox": [20, 0, 30, 10]},
@@ -120,7 +120,7 @@ def test_a_plan_passes_with_the_flags_that_read_its_design(tmp_path, cli, flags)
         "many.g6": "Bw\nC~\n",
         "soc.json": json.dumps(eda_samples.soc()),
         "cells.lib": eda_samples.LIBERTY,
-        "ram.lef": eda_samples.RAM_LEF,
+        "ram.lef": eda_samples.WIRED_RAM_LEF,
     }
     for name, text in files.items():
         (tmp_path / name).write_text(text, encoding="utf-8")

@@ -50,7 +50,7 @@ def recovered(
 
 def _frame(found: Found, modules: dict[str, Module], keep_core: bool) -> dict[str, Any]:
     """Pins, blockages and tracks; and the rows, unless a module that can move lies beside them."""
-    keys = dict(found.frame)
+    keys = {key: value for key, value in found.frame.items() if key != "regions"}
     keys["pads"] = {name: pad for name, pad in keys.get("pads", {}).items() if name not in modules}
     if "core_margin" in keys and keep_core:
         left, bottom, right, top = keys["core_margin"]
