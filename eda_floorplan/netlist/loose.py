@@ -21,7 +21,7 @@ from eda_floorplan.netlist.partition import gate_graph, split
 
 CLUSTER_SIZE = 60
 """Gates in a cluster, by default."""
-MOST_CLUSTERS = 200
+MOST_CLUSTERS = 48
 MOST_WITHOUT_MACROS = 24
 """Only macros that move need a fine model of the logic."""
 
