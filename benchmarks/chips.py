@@ -1,110 +1,165 @@
-"""Print the table of docs/figures.md: macros of real chips, judged by OpenROAD's global placer.
+"""Print the tables of docs/figures.md on the macros of real chips, as OpenROAD judges them.
 
-    python benchmarks/chips.py [CHIP]... [--effort fast|best] [--seed N] [--periphery]
-                               [--keep FOLDER]
+    python benchmarks/chips.py [CHIP]... [--effort fast|best] [--seed N] [--keep FOLDER]
+    python benchmarks/chips.py --ranks [--keep FOLDER]
 
-It needs the public data, and OPENROAD_EXE for the wire lengths. Each chip takes about ten minutes.
+The first form places and routes our plan and its authors' at a density of 0.5, and places both at
+0.4 and 0.7 too. The second holds our estimates against the router's on ten placements of one chip.
+Both need the public data and OPENROAD_EXE.
 """
 
 import argparse
 import gzip
-import json
 import os
 import re
 import subprocess
-import sys
 import tempfile
 import time
+import warnings
+from dataclasses import replace
 from pathlib import Path
-from statistics import geometric_mean
 
+import numpy as np
 from grid import DATA, table
+from scipy.stats import spearmanr
+
+import eda_floorplan as ef
 
 CHIPS = ("ariane133", "mempool_tile")
 FOLDER = DATA / "chips"
 LEFS = sorted(FOLDER.glob("*.lef"), key=lambda path: ("tech" not in path.name, path.name))
-DBU = 2000
+DBU, HALO = 2000, 5
+PITCHES = [(0.19, 0.14)] * 3 + [(0.28, 0.28)] * 3 + [(0.8, 0.8)] * 2 + [(1.6, 1.6)] * 2
+ROUTING = [
+    "detailed_placement",
+    "set_routing_layers -signal metal2-metal10",
+    "set_global_routing_layer_adjustment metal2-metal3 0.5",
+    "set_global_routing_layer_adjustment metal4-metal10 0.25",
+    "global_route -verbose -allow_congestion -congestion_iterations 5 -skip_large_fanout_nets 1000",
+]
 
 
-def planned(folder, chip, flags):
-    """The summary, the seconds and the GB of the whole command."""
-    command = [sys.executable, "-m", "eda_floorplan", "plan", FOLDER / f"{chip}.def.gz", *flags]
-    command += [part for lef in LEFS for part in ("--lef", lef)]
-    command += ["--tech", "nangate45", "--halo", "10", "--json"]
-    command += ["-o", folder / f"{chip}.def", "-o", folder / f"{chip}.svg"]
-    start = time.perf_counter()
-    child = subprocess.Popen(command, stdout=subprocess.PIPE)
-    summary = json.load(child.stdout)
-    usage = os.wait4(child.pid, 0)[2]
-    if not summary["ok"]:
-        sys.exit(f"{chip} got no plan.")
-    return summary, time.perf_counter() - start, usage.ru_maxrss / 2**20
-
-
-def our_places(path):
-    fixed = re.findall(r"^\s*- (\S+) \S+ \+ FIXED (\( \d+ \d+ \) \w+)", path.read_text(), re.M)
-    return {name.replace("\\", ""): place for name, place in fixed}
-
-
-def authors_places(chip):
-    lines = (FOLDER / f"{chip}.macros.txt").read_text().splitlines()
-    rows = (line.split() for line in lines if not line.startswith("#"))
-    return {n: f"( {round(float(x) * DBU)} {round(float(y) * DBU)} ) {o}" for n, x, y, o in rows}
-
-
-def wire_length(folder, chip, name, places):
-    """The HPWL in µm after global placement, with the macros fixed in the chip's own DEF."""
-
-    def fixed(component):
-        place = places.get(component[1].replace("\\", ""))
-        return f"- {component[1]} {component[2]} + FIXED {place} ;" if place else component[0]
-
-    with gzip.open(FOLDER / f"{chip}.def.gz", "rt") as source:
-        text = re.sub(r"^- (\S+) (\S+) ;", fixed, source.read(), flags=re.M)
-    (folder / f"{name}.def").write_text(text)
+def judged(path, density, route):
+    """OpenROAD's figures for a DEF whose macros and pins are fixed. Lengths are µm."""
+    tracks = [
+        f"make_tracks metal{k + 1} -x_offset 0.095 -x_pitch {x} -y_offset 0.07 -y_pitch {y}"
+        for k, (x, y) in enumerate(PITCHES)
+    ]
     commands = [
         *(f"read_lef {{{lef}}}" for lef in LEFS),
-        f"read_def {name}.def",
-        "cut_rows -halo_width_x 2 -halo_width_y 2",
-        "global_placement -density 0.7",
+        f"read_def {{{path}}}",
+        *(tracks if "\nTRACKS " not in path.read_text() else ()),
+        f"cut_rows -halo_width_x {HALO} -halo_width_y {HALO}",
+        f"global_placement -density {density}",
+        *(ROUTING if route else ()),
     ]
-    (folder / f"{name}.tcl").write_text("\n".join(commands))
-    command = [os.environ["OPENROAD_EXE"], "-exit", f"{name}.tcl"]
-    log = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
-    (folder / f"{name}.log").write_text(log)
-    return float(re.findall(r"^\s*\d+ \|\s*[\d.]+ \|\s*(\S+) \|", log, re.M)[-1])
+    script = path.with_name(f"{path.stem}-{density}.tcl")
+    script.write_text("\n".join(commands))
+    with script.with_suffix(".log").open("w") as out:
+        subprocess.run([os.environ["OPENROAD_EXE"], "-exit", script], stdout=out, check=True)
+    log = script.with_suffix(".log").read_text()
+    placing = log.partition("DPL-")[0]
+    found = {"hpwl": float(re.findall(r"^\s*\d+ \|\s*[\d.]+ \|\s*(\S+) \|", placing, re.M)[-1])}
+    if route:
+        layers = re.findall(r"^metal\d+ +\d+ +\d+ +([\d.]+)% .* (\d+)$", log, re.M)
+        found["routed"] = float(re.findall(r"Total wirelength: (\d+)", log)[-1])
+        found["overflow"] = sum(int(overflow) for _, overflow in layers)
+        found["usage"] = max(float(usage) for usage, _ in layers)
+    return found
 
 
-def measure(folder, chips, flags):
-    yield "chip", "HPWL, µm", "the authors'", "ratio", "pins on tracks", "time", "memory"
-    ratios = []
+def with_macros(chip, places, path):
+    """The chip's own DEF, with its macros fixed. A place is a corner in µm and an orientation."""
+
+    def fixed(component):
+        if (place := places.get(component[1].replace("\\", ""))) is None:
+            return component[0]
+        x, y = (round(float(each) * DBU) for each in place[:2])
+        return f"- {component[1]} {component[2]} + FIXED ( {x} {y} ) {place[2]} ;"
+
+    with gzip.open(FOLDER / f"{chip}.def.gz", "rt") as source:
+        path.write_text(re.sub(r"^- (\S+) (\S+) ;", fixed, source.read(), flags=re.M))
+    return path
+
+
+def listed_places(path):
+    rows = (line.split() for line in path.read_text().splitlines() if not line.startswith("#"))
+    return {name: place for name, *place in rows}
+
+
+def against_authors(folder, chips, **options):
+    yield "chip", "routed, µm", "its authors'", "ratio", "overflow", "at 0.4", "at 0.7", "CPU s"
     for chip in chips:
-        summary, seconds, memory = planned(folder, chip, flags)
-        lengths = ["", "", ""]
-        if "OPENROAD_EXE" in os.environ:
-            ours = wire_length(folder, chip, f"{chip}-ours", our_places(folder / f"{chip}.def"))
-            theirs = wire_length(folder, chip, f"{chip}-authors", authors_places(chip))
-            ratios.append(ours / theirs)
-            lengths = [f"{ours:,.0f}", f"{theirs:,.0f}", f"{ratios[-1]:.3f}"]
-        pins = "{on_track:,} of {count:,}".format(**summary["macro_pins"])
-        yield chip, *lengths, pins, f"{seconds:.0f} s", f"{memory:.1f} GB"
-    if ratios:
-        yield "geometric mean", "", "", f"{geometric_mean(ratios):.3f}", "", "", ""
+        start = time.process_time()
+        design = ef.read_design(FOLDER / f"{chip}.def.gz", lef=LEFS)
+        design = replace(design, halos_overlap=False)
+        plan = ef.plan(design, "nangate45", halo=HALO, density=0.5, **options)
+        seconds = time.process_time() - start
+        ef.write(plan, folder / f"{chip}.svg")
+        places = {
+            name: (placed.bbox[0] / DBU, placed.bbox[1] / DBU, placed.orientation)
+            for name, placed in plan.modules.items()
+        }
+        authors = listed_places(FOLDER / f"{chip}.macros.txt")
+        both = [
+            with_macros(chip, each, folder / f"{chip}-{whose}.def")
+            for whose, each in (("ours", places), ("authors", authors))
+        ]
+        ours, theirs = (judged(path, 0.5, route=True) for path in both)
+        others = [[judged(path, d, route=False)["hpwl"] for path in both] for d in (0.4, 0.7)]
+        yield (
+            chip,
+            *(f"{each['routed']:,.0f}" for each in (ours, theirs)),
+            f"{ours['routed'] / theirs['routed']:.3f}",
+            f"{ours['overflow']}",
+            *(f"{a / b:.3f}" for a, b in others),
+            f"{seconds:.0f}",
+        )
+
+
+def random_plans(count):
+    """tinyRocket on a tight die, with its two RAMs wished to random points."""
+    design = ef.read_design(FOLDER / "tinyRocket.v.gz", lef=LEFS)
+    rng, side = np.random.default_rng(0), 290
+    for seed in range(count):
+        corners = rng.uniform(10, side - 10 - 110, (len(design.modules), 2)).tolist()
+        modules = {
+            name: replace(module, within=(x, y, x + 110, y + 110))
+            for (name, module), (x, y) in zip(design.modules.items(), corners, strict=True)
+        }
+        wished = replace(design, modules=modules, core_margin=5, halos_overlap=False)
+        options = {"outline": (side, side), "halo": HALO, "density": 0.8, "effort": "paper"}
+        yield ef.plan(wished, "nangate45", seed=seed, **options)
+
+
+def ranks(folder):
+    rows = []
+    for k, plan in enumerate(random_plans(10)):
+        ef.write(plan, folder / f"rank{k}.def")
+        real, ours = judged(folder / f"rank{k}.def", 0.8, route=True), plan.metrics.congestion
+        rows.append((ours.routed_length, real["routed"], ours.hottest, real["usage"]))
+    yield "estimate", "OpenROAD's figure", "rank correlation"
+    length, routed, hottest, usage = np.transpose(rows)
+    yield "routed length", "routed length", f"{spearmanr(length, routed)[0]:.2f}"
+    yield "fullest 5% of the tiles", "fullest layer", f"{spearmanr(hottest, usage)[0]:.2f}"
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("chips", nargs="*", metavar="CHIP", help=", ".join(CHIPS))
     parser.add_argument("--effort", default="fast")
-    parser.add_argument("--seed", default="0")
-    parser.add_argument("--periphery", action="store_true")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--ranks", action="store_true")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the files there")
     args = parser.parse_args()
-    flags = ["--effort", args.effort, "--seed", args.seed, *["--periphery"] * args.periphery]
+    warnings.simplefilter("ignore", ef.FloorplanWarning)
     with tempfile.TemporaryDirectory() as scratch:
         folder = (args.keep or Path(scratch)).absolute()
         folder.mkdir(parents=True, exist_ok=True)
-        table(measure(folder, args.chips or CHIPS, flags))
+        if args.ranks:
+            table(ranks(folder))
+        else:
+            table(against_authors(folder, args.chips or CHIPS, effort=args.effort, seed=args.seed))
 
 
 if __name__ == "__main__":

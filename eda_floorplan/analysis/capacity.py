@@ -26,8 +26,11 @@ _PLENTY = 1e9
 class Capacity:
     """The cells take the lowest layer. Each other one carries wires in its own direction."""
 
-    def __init__(self, design: Design, tech: Technology, die: Point, names: Sequence[str]) -> None:
-        side = max(max(die) / _TILES, _LEAST_ROWS * tech.placement_dbu[1])
+    def __init__(
+        self, design: Design, tech: Technology, die: Point, names: Sequence[str], least: float = 0
+    ) -> None:
+        """`names` are the modules of the layouts to come. No tile's side is less than `least`."""
+        side = max(max(die) / _TILES, _LEAST_ROWS * tech.placement_dbu[1], least)
         self.tiles = Bins(np.transpose([(0, 0), die]), side)
         layers, metal = tech.routing[1:], Obstacles(design, tech).metal
         modules = [design.modules[name] for name in names]

@@ -24,8 +24,10 @@ _STEINER = 0.9
 """About the length of a Steiner tree over that of the spanning tree."""
 _ESCAPE = 0.25
 """How far before a macro's side its pins' wires begin, in tiles."""
-_INNER_LENGTH = 0.3
-"""Of a connection inside a cluster, in the cluster's sides."""
+_INNER_LENGTH = 1.1
+"""Of each of n connections inside a cluster, in the cluster's side over the root of n."""
+_SCATTER = 0.3
+"""How far a cluster's pins lie from its centre, in its sides."""
 _OVERFLOW_COST = 12.0
 """A wire goes so many tiles further to avoid one edge that is full."""
 _SEARCH_BUDGET = 150
@@ -53,9 +55,14 @@ def route_chip(chip: Chip, spread: Spread, layout: Layout, tiles: Bins, tracks: 
     escapes = (depth <= depth[:, ::-1]) & (depth < tiles.pitch)
     points[pins] += escapes * np.sign(offset) * (depth + _ESCAPE * tiles.pitch)
     logic = slice(chip.first_logic, None)
-    hidden = chip.inner_wires * _INNER_LENGTH * spread.size[logic, 0]
-    boxes = spread.centres[logic, :, None] + tiles.pitch[:, None] * (-0.5, 0.5)
-    local = tiles.summed(boxes, hidden) / (2 * tiles.pitch[:, None, None]) if hidden.any() else 0
+    if chip.inner_wires.any():
+        size = np.vstack([spread.size, [0, 0]])[nets.body]
+        points += size * np.random.default_rng(0).uniform(-_SCATTER, _SCATTER, points.shape)
+    hidden = np.sqrt(chip.inner_wires) * _INNER_LENGTH * spread.size[logic, 0]
+    extent = np.maximum(spread.size[logic], tiles.pitch)
+    boxes = spread.centres[logic, :, None] + extent[:, :, None] * (-0.5, 0.5)
+    each = hidden * tiles.pitch.prod() / extent.prod(axis=1) / 2
+    local = tiles.summed(boxes, each) / tiles.pitch[:, None, None] if hidden.any() else 0
     routes = route(nets, points, chip.wires, tiles, tracks - local)
     return routes._replace(demand=routes.demand + local)
 

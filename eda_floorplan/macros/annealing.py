@@ -25,6 +25,12 @@ _TEMPERATURES, _COLDEST = 30, 0.01
 _BINS = 96
 _USEFUL = 3.0
 """A gap is a sliver unless it is so many times as wide as the narrowest channel that has rows."""
+_LEAST_SHARE = 0.1
+"""Moving all macros by their size is taken to be worth at least this share of the wire length."""
+_BLUR, _CROWDING, _EVEN = 0.5, 0.2, 0.3
+"""Land is priced by its surroundings within so many macro sides, if more than this share of them
+is rows; and by this share of the average wherever there is logic.
+"""
 _SAME_PLACE = 0.6
 """Nets of the same macros count as one if their other pins lie so near, in a macro's sides."""
 
@@ -40,9 +46,9 @@ class Weights:
     sliver: float = 0.3
     facing_edge: float = 3.0
     turned: float = 0.5
-    logic: float = 0.5
-    """Of land that logic has, in shares of its wire length for each unit of its area."""
-    ports: float = 1.0
+    logic: float = 1.2
+    """Of land that logic has, in the length of the wires that a macro would push aside there."""
+    ports: float = 5.0
     """How many macro sides a port's wire is taken to grow if a macro stands before it."""
     depth: float = 0.0
     """Of the distance from the core's edge."""
@@ -66,8 +72,9 @@ def annealed(
 ) -> Annealed:
     """Cool from `heat`, in the unit of the weights, with so many moves in all."""
     count, side = len(start.code), float(np.sqrt(slots.areas.mean()))
-    board, wires = _board(slots, start), _wires(slots, logic, spread.centres, side)
-    load = float(wires.weight[wires.net].sum() / count) or 1.0
+    board, wires = _board(slots, start, rng), _wires(slots, logic, spread.centres, side)
+    least = _LEAST_SHARE * logic.chip.nets.length(spread.centres) / side
+    load = max(float(wires.weight[wires.net].sum()), least) / count or 1.0
     reach = float(np.median(slots.first_size.min(axis=1)))
     useful = _USEFUL * logic.ground.narrowest.max() + slots.needs.clearance.mean()
     prices = kernel.Prices(
@@ -93,14 +100,12 @@ def annealed(
         marked=np.zeros(len(wires.weight), bool),
     )
     for share in np.geomspace(1, _COLDEST, _TEMPERATURES).tolist():
-        temperature, seed = heat * load * side * share, int(rng.integers(2**31))
-        bonds = kernel.anneal(
-            board, wires, prices, scratch, temperature, moves // _TEMPERATURES, seed
-        )
+        temperature = heat * load * side * share
+        bonds = kernel.anneal(board, wires, prices, scratch, temperature, moves // _TEMPERATURES)
     return Annealed(Arrangement(board.box[:count].copy(), board.code), bonds)
 
 
-def _board(slots: Slots, arrangement: Arrangement) -> kernel.Board:
+def _board(slots: Slots, arrangement: Arrangement, rng: np.random.Generator) -> kernel.Board:
     needs, walls = slots.needs, np.tile(slots.region, (4, 1, 1))
     for wall, (axis, end) in zip(walls, np.ndindex(2, 2), strict=True):
         wall[axis] = slots.region[axis, end] + np.array([end - 1, end])
@@ -118,6 +123,7 @@ def _board(slots: Slots, arrangement: Arrangement) -> kernel.Board:
         fronts=slots.fronts.reshape(-1, len(CODES), 4) @ (1 << np.arange(4)),
         apart=needs.apart,
         region=slots.region,
+        dice=rng.integers(1, 2**62, 1),
     )
     return kernel.Board(*(np.array(each, np.int64, order="C") for each in board))
 
@@ -164,10 +170,7 @@ def _land(
 ) -> Floats:
     """Over a grid on the region, the cost of taking all below and to the left of each node."""
     chip, bins = logic.chip, Bins(slots.region, np.diff(slots.region).max() / _BINS)
-    centres, size = spread.centres[chip.first_logic :], spread.size[chip.first_logic :]
-    taken = bins.covered(centres[:, :, None] + size[:, :, None] * (-0.5, 0.5))
-    price = chip.nets.length(spread.centres) / max(size.prod(axis=1).sum(), 1)
-    land = weights.logic * price * taken * bins.pitch.prod()
+    land = weights.logic * _pushed_aside(logic, spread, bins, side)
     is_pad = (chip.first_pad <= chip.nets.body) & (chip.nets.body < chip.first_logic)
     x, y = bins.index(spread.centres[chip.nets.body[is_pad]]).T
     np.add.at(land, (x, y), weights.ports * side * chip.nets.weight[chip.nets.net[is_pad]])
@@ -177,3 +180,25 @@ def _land(
         land += weights.depth * load * depth * bins.pitch.prod() / side**2
     summed: Floats = np.pad(land.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
     return np.ascontiguousarray(summed)
+
+
+def _pushed_aside(logic: Logic, spread: Spread, bins: Bins, side: float) -> Floats:
+    """By bin, the length of the wires over it, as far as the logic has it or would take it."""
+    nets, first = logic.chip.nets, logic.chip.first_logic
+    if not len(nets.weight):
+        return np.zeros(bins.shape)
+
+    def blurred(values: Floats) -> Floats:
+        return np.asarray(ndimage.gaussian_filter(values, _BLUR * side / bins.pitch))
+
+    boxes = spread.centres[:, :, None] + spread.size[:, :, None] * (-0.5, 0.5)
+    taken = bins.covered(boxes[first:])
+    crowding = blurred(taken) / (blurred(1 - bins.covered(spread.blocked)) + _CROWDING)
+    points = nets.points(spread.centres)
+    low, high = (end.reduceat(points, nets.first_pin) for end in (np.minimum, np.maximum))
+    frames = np.stack([low - bins.pitch, high + bins.pitch], axis=2)
+    each = nets.weight * (high - low).sum(axis=1) / np.diff(frames).prod(axis=(1, 2))
+    wires = blurred(bins.summed(frames, each))
+    wires += _EVEN * (wires * taken).sum() / max(taken.sum(), 1e-9)
+    pushed: Floats = wires * np.clip(crowding, taken, 1) * bins.pitch.prod()
+    return pushed

@@ -42,7 +42,7 @@ class Terms(NamedTuple):
 
 def judged(logic: Logic, capacity: Capacity, layout: Layout) -> tuple[Terms, Spread]:
     chip, tiles = logic.chip, capacity.tiles
-    spread = logic.around(layout, FLOW, np.random.default_rng(0))
+    spread = logic.on_rows(layout, logic.around(layout, FLOW, np.random.default_rng(0)))
     tracks = capacity.tracks(layout)
     routes = route_chip(chip, spread, layout, tiles, tracks)
     wires, extra = (

@@ -121,19 +121,20 @@ class _Rules:
         self, design: Design, tech: Technology, ground: Ground, names: Sequence[str]
     ) -> None:
         self._design, self._tech, self._ground, self._names = design, tech, ground, names
-        self._obstacles, self._halos = Obstacles(design, tech), halos_of(design, tech, names)
+        self._obstacles = Obstacles(design, tech)
+        self._halos, self._metals = halos_of(design, tech, names)
         self._owners: list[str] = []
-        self._bodies = self._grown = by_axis([])
+        self._boxes = np.zeros((3, 0, 2, 2), np.int64)
 
     def add(self, k: int, here: PlacedModule) -> None:
-        body, grown = self._boxes(k, here)
-        self._owners += [self._names[k]] * len(body)
-        self._bodies, self._grown = np.vstack([self._bodies, body]), np.vstack([self._grown, grown])
+        boxes = self._grown(k, here)
+        self._owners += [self._names[k]] * boxes.shape[1]
+        self._boxes = np.concatenate([self._boxes, boxes], axis=1)
 
     def broken(self, k: int, here: PlacedModule) -> str | None:
         """What is wrong with a place, as the end of a sentence."""
         name, core = self._names[k], self._ground.core
-        module, (body, grown) = self._design.modules[name], self._boxes(k, here)
+        module, (body, halo, metal) = self._design.modules[name], self._grown(k, here)
         box = by_axis([here.bbox])[0]
         barred = by_axis(self._obstacles.blocked(name, here.orientation))
         on = dict(zip(SIDES, [*(box == core).ravel(), (box == core).any()], strict=True))
@@ -145,20 +146,23 @@ class _Rules:
             return "it lies on a keep-out, a fixed cell or fixed metal, or outside its region"
         if not all(on[side] for side in module.sides):
             return "it is not on its 'boundary'"
-        near = _meeting(body, self._grown) | _meeting(grown, self._bodies)
+        bodies, halos, metals = self._boxes
+        near = _meeting(body, halos) | _meeting(halo, bodies) | _meeting(metal, metals)
         if not self._design.halos_overlap:
-            near |= _meeting(grown, self._grown)
+            near |= _meeting(halo, halos)
         for a, b, distance in self._design.apart:
             if name in (a, b):
                 least = max(math.ceil(self._tech.dbu(distance or 0)), 1)
-                close = _meeting(body + least * OUTWARD, self._bodies)
+                close = _meeting(body + least * OUTWARD, bodies)
                 near |= close & np.isin(self._owners, (a, b))
         return f"it is too near to {self._owners[near.argmax()]}" if near.any() else None
 
-    def _boxes(self, k: int, here: PlacedModule) -> tuple[Ints, Ints]:
+    def _grown(self, k: int, here: PlacedModule) -> Ints:
+        """The boxes of its body; those with its halo; and those with its metal."""
         body = by_axis(rectangles(here.polygon))
-        halo = turned(self._halos[k], np.array(ORIENTATIONS.index(here.orientation)))
-        return body, body + halo * OUTWARD
+        code = np.array(ORIENTATIONS.index(here.orientation))
+        more = (turned(each[k], code) * OUTWARD for each in (self._halos, self._metals))
+        return np.stack([body, *(body + each for each in more)])
 
 
 def _meeting(boxes: Ints, others: Ints) -> Bools:

@@ -7,13 +7,12 @@ a sliver. So arrays grow as crystals do, while the nets and the price of land de
 from __future__ import annotations
 
 from math import log
-from random import random, seed
 from typing import NamedTuple
 
 from eda_floorplan.geometry.arrays import Bools, Floats
 from eda_floorplan.geometry.orientations import TRANSPOSE
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.runtime.compiling import entry, inner
+from eda_floorplan.runtime.compiling import by_reference, entry, inlined, inner
 
 ANY_EDGE = 16
 """Beside a bit `1 << 2 * axis + end` for each edge of the region."""
@@ -21,6 +20,7 @@ _SWAPS, _TURNS, _JUMPS, _SLIDES = 0.3, 0.38, 0.95, 0.995
 """Where each kind of move ends in a draw from 0 to 1. The rest slide a whole array."""
 
 
+@by_reference
 class Board(NamedTuple):
     """The movable slots, and after them obstacles, with a wall beyond each edge of the region."""
 
@@ -45,8 +45,11 @@ class Board(NamedTuple):
     apart: Ints
     """Rows of two slots and their least distance."""
     region: Ints
+    dice: Ints
+    """The state of the random numbers."""
 
 
+@by_reference
 class Wires(NamedTuple):
     """The nets that end on movable slots."""
 
@@ -82,6 +85,7 @@ class Prices(NamedTuple):
     """For each slot that is turned by a quarter: its pins then run across their tracks."""
 
 
+@by_reference
 class Scratch(NamedTuple):
     """The move that is being tried, and what it would change."""
 
@@ -96,18 +100,29 @@ class Scratch(NamedTuple):
     marked: Bools
 
 
-@inner
-def _below(count: int) -> int:
-    return int(random() * count)
+@inlined
+def _random(board: Board) -> float:
+    """From 0 up to 1, by Marsaglia's xorshift."""
+    state = board.dice[0]
+    state ^= state << 13
+    state ^= state >> 7 & (1 << 57) - 1
+    state ^= state << 17
+    board.dice[0] = state
+    return float((state & (1 << 53) - 1) * 2.0**-53)
 
 
-@inner
+@inlined
+def _below(board: Board, count: int) -> int:
+    return int(_random(board) * count)
+
+
+@inlined
 def _gap(box: Ints, i: int, j: int, axis: int) -> int:
     gap: int = max(box[j, axis, 0] - box[i, axis, 1], box[i, axis, 0] - box[j, axis, 1])
     return gap
 
 
-@inner
+@inlined
 def _meet(board: Board, i: int, j: int) -> bool:
     """Whether the movable slot `i` minds the slot or obstacle `j`."""
     return bool(j < len(board.code) or board.zone[j] < 0 or board.zone[j] == board.zone[i])
@@ -131,8 +146,12 @@ def _allowed(board: Board, i: int) -> bool:
             return False
     if board.edges[i] & ~(on | ANY_EDGE if on else 0):
         return False
+    x0, x1, y0, y1 = box[i, 0, 0], box[i, 0, 1], box[i, 1, 0], box[i, 1, 1]
     for j in range(len(box)):
-        if _gap(box, i, j, 0) < 0 and _gap(box, i, j, 1) < 0 and j != i and _meet(board, i, j):
+        meets = (
+            (box[j, 0, 0] < x1) & (x0 < box[j, 0, 1]) & (box[j, 1, 0] < y1) & (y0 < box[j, 1, 1])
+        )
+        if meets and j != i and _meet(board, i, j):
             return False
     for k in range(len(board.apart)):
         a, b = board.apart[k, 0], board.apart[k, 1]
@@ -183,7 +202,7 @@ def _land(board: Board, land: Floats, i: int) -> float:
 @inner
 def _site_cost(board: Board, prices: Prices, scratch: Scratch, count: int) -> float:
     """What the moving slots pay for their land and their neighbours."""
-    total = 0.0
+    total, box, reach = 0.0, board.box, int(prices.reach)
     for k in range(count):
         i = scratch.slots[k]
         total += _land(board, prices.land, i)
@@ -191,13 +210,17 @@ def _site_cost(board: Board, prices: Prices, scratch: Scratch, count: int) -> fl
             total += prices.facing_edge
         if board.code[i] >= TRANSPOSE:
             total += prices.turned
-        for j in range(len(board.box)):
-            if _gap(board.box, i, j, 0) < prices.reach and (j < i or not scratch.moving[j]):
+        x0, x1 = box[i, 0, 0] - reach, box[i, 0, 1] + reach
+        y0, y1 = box[i, 1, 0] - reach, box[i, 1, 1] + reach
+        for j in range(len(box)):
+            is_near = (box[j, 0, 0] < x1) & (x0 < box[j, 0, 1])
+            is_near &= (box[j, 1, 0] < y1) & (y0 < box[j, 1, 1])
+            if is_near and (j < i or not scratch.moving[j]):
                 total += _bond(board, prices, i, j)
     return total
 
 
-@inner
+@inlined
 def _length(board: Board, wires: Wires, net: int) -> float:
     x0, x1 = wires.frame[net, 0, 0], wires.frame[net, 0, 1]
     y0, y1 = wires.frame[net, 1, 0], wires.frame[net, 1, 1]
@@ -263,7 +286,7 @@ def _put(board: Board, scratch: Scratch, k: int, i: int, wish: int, j: int) -> N
     scratch.slots[k], scratch.code[k] = i, code
     for axis in range(2):
         size = board.size[i, code, axis]
-        low = board.box[j, axis, 0] if random() < 0.5 else board.box[j, axis, 1] - size
+        low = board.box[j, axis, 0] if _random(board) < 0.5 else board.box[j, axis, 1] - size
         scratch.box[k, axis, 0], scratch.box[k, axis, 1] = low, low + size
 
 
@@ -271,8 +294,8 @@ def _put(board: Board, scratch: Scratch, k: int, i: int, wish: int, j: int) -> N
 def _near(board: Board, i: int, count: int) -> int:
     """One of the first `count` slots: the nearest to `i` of a few."""
     best, least = i, 1 << 62
-    for _ in range(1 + _below(2 + len(board.code) // 16)):
-        j = _below(count)
+    for _ in range(1 + _below(board, 2 + len(board.code) // 16)):
+        j = _below(board, count)
         distance = max(_gap(board.box, i, j, 0), 0) + max(_gap(board.box, i, j, 1), 0)
         if distance < least and j != i:
             best, least = j, distance
@@ -282,26 +305,28 @@ def _near(board: Board, i: int, count: int) -> int:
 @inner
 def _jump(board: Board, scratch: Scratch, k: int, i: int) -> None:
     """Propose a place beside another slot, or on the slot's own lattice from a corner."""
-    j, across = _near(board, i, len(board.box)), _below(2)
-    _put(board, scratch, k, i, _below(8), j)
+    j, across = _near(board, i, len(board.box)), _below(board, 2)
+    _put(board, scratch, k, i, _below(board, 8), j)
     for axis in range(2):
         size = scratch.box[k, axis, 1] - scratch.box[k, axis, 0]
         low = scratch.box[k, axis, 0]
-        if axis == across and random() < 0.9:
-            gap = _below(size) if random() < 0.15 else 0
+        if axis == across and _random(board) < 0.9:
+            gap = _below(board, size) if _random(board) < 0.15 else 0
             above, below = board.box[j, axis, 1] + gap, board.box[j, axis, 0] - size - gap
-            low = above if random() < 0.5 else below
-        elif random() < (0.7 if board.kind[j] < 0 else 0.05):
-            edge = board.region[axis, _below(2)]
-            low = edge + (board.box[i, axis, 0] - edge) // size * size + (_below(6) - 2) * size
+            low = above if _random(board) < 0.5 else below
+        elif _random(board) < (0.7 if board.kind[j] < 0 else 0.05):
+            edge = board.region[axis, _below(board, 2)]
+            low = (
+                edge + (board.box[i, axis, 0] - edge) // size * size + (_below(board, 6) - 2) * size
+            )
         scratch.box[k, axis, 0], scratch.box[k, axis, 1] = low, low + size
 
 
 @inner
 def _slide(board: Board, scratch: Scratch, i: int, whole: bool) -> int:
     """Propose to slide a slot with its row, or with all that touches it. Gives their number."""
-    box, axis, end, count, k = board.box, _below(2), _below(2), 1, 0
-    line = _below(3)
+    box, axis, end, count, k = board.box, _below(board, 2), _below(board, 2), 1, 0
+    line = _below(board, 3)
     scratch.slots[0], scratch.moving[i] = i, True
     while k < count:
         a = scratch.slots[k]
@@ -320,12 +345,12 @@ def _slide(board: Board, scratch: Scratch, i: int, whole: bool) -> int:
             way = sign * (box[j, axis, 1 - end] - box[a, axis, end])
             if way >= 0 and not scratch.moving[j] and _gap(box, a, j, 1 - axis) < 0:
                 room = min(room, way) if _meet(board, a, j) else room
-    size, draw = box[i, axis, 1] - box[i, axis, 0], random()
+    size, draw = box[i, axis, 1] - box[i, axis, 0], _random(board)
     if draw < 0.15:
-        room = min(room, _below(size))
+        room = min(room, _below(board, size))
     elif draw < 0.8:
         j = _near(board, i, len(box))
-        room = min(room, sign * (box[j, axis, _below(2)] - box[i, axis, 0]) % size or size)
+        room = min(room, sign * (box[j, axis, _below(board, 2)] - box[i, axis, 0]) % size or size)
     for k in range(count):
         a = scratch.slots[k]
         _put(board, scratch, k, a, board.code[a], a)
@@ -343,29 +368,41 @@ def anneal(
     scratch: Scratch,
     temperature: float,
     moves: int,
-    random_seed: int,
 ) -> float:
     """Try moves at one temperature. Gives the cost of all bonds."""
-    seed(random_seed)
     for net in range(len(wires.weight)):
         scratch.length[net] = _length(board, wires, net)
     for _ in range(moves):
-        i, draw, count, first = _below(len(board.code)), random(), 1, _below(1)
+        i, draw, count, first = _below(board, len(board.code)), _random(board), 1, _below(board, 1)
         j = _near(board, i, len(board.code)) if draw < _JUMPS else i
         if draw < _SWAPS and j != i:
             count = 2
-            _put(board, scratch, first, i, board.code[j] if random() < 0.7 else _below(8), j)
-            _put(board, scratch, first + 1, j, board.code[i] if random() < 0.7 else _below(8), i)
+            _put(
+                board,
+                scratch,
+                first,
+                i,
+                board.code[j] if _random(board) < 0.7 else _below(board, 8),
+                j,
+            )
+            _put(
+                board,
+                scratch,
+                first + 1,
+                j,
+                board.code[i] if _random(board) < 0.7 else _below(board, 8),
+                i,
+            )
         elif draw < _TURNS:
-            _put(board, scratch, first, i, _below(8), i)
+            _put(board, scratch, first, i, _below(board, 8), i)
         elif draw < _JUMPS:
             _jump(board, scratch, first, i)
-            if j != i and random() < 0.3:
+            if j != i and _random(board) < 0.3:
                 count = 2
                 _put(board, scratch, first + 1, j, board.code[i], i)
         else:
             count = _slide(board, scratch, i, draw > _SLIDES)
-        _try(board, wires, prices, scratch, count, -temperature * log(1 - random()))
+        _try(board, wires, prices, scratch, count, -temperature * log(1 - _random(board)))
     bonds = 0.0
     for i in range(len(board.code)):
         for j in range(i + 1, len(board.box)):

@@ -66,6 +66,8 @@ class Needs:
     """Positions in `layout`."""
     size: Ints
     halo: Ints
+    metal: Ints
+    """How far its metal reaches beyond it, with half of a spacing."""
     clearance: Ints
     channel: Ints
     """The width that the wires of a side's pins need before it."""
@@ -88,6 +90,7 @@ class Needs:
     staying: Ints
     """The boxes of those that stay."""
     staying_halo: Ints
+    staying_metal: Ints
     staying_channel: Ints
     halos_overlap: bool
     core: Ints
@@ -112,7 +115,7 @@ def needs_of(
     modules, movable = [design.modules[name] for name in names], np.flatnonzero(~stays)
     core = _inward(ground.core, fine)
     power = _power(design, tech, ground.core)
-    halo = halos_of(design, tech, names)
+    halo, metal = halos_of(design, tech, names)
     channel = by_axis([access[module].channels for module in modules])
     own = [modules[k] for k in movable]
     upright = np.rint(np.multiply([each.abstract.size for each in own], tech.dbu_per_um))
@@ -131,6 +134,7 @@ def needs_of(
         movable=movable,
         size=size.astype(np.int64),
         halo=_all_turns(halo[movable]),
+        metal=_all_turns(metal[movable]),
         clearance=_all_turns(clearances(design, tech, order[: len(own)])),
         channel=_all_turns(channel[movable]),
         origins=[origins[key][0] for key in alike],
@@ -145,6 +149,7 @@ def needs_of(
         apart=_apart(design, tech, order, len(own)),
         staying=layout.box[stays],
         staying_halo=turned(halo[stays], layout.code[stays]),
+        staying_metal=turned(metal[stays], layout.code[stays]),
         staying_channel=turned(channel[stays], layout.code[stays]),
         halos_overlap=design.halos_overlap,
         core=core,
@@ -163,12 +168,16 @@ def numbered(keys: Iterable[Hashable]) -> Ints:
     return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
 
 
-def halos_of(design: Design, tech: Technology, names: Sequence[str]) -> Ints:
-    """As N lies, rounded up to the manufacturing grid."""
+def halos_of(design: Design, tech: Technology, names: Sequence[str]) -> tuple[Ints, Ints]:
+    """As N lies: each macro's halo, and what its metal needs beyond its outline."""
     obstacles, fine = Obstacles(design, tech), tech.manufacturing_dbu
-    return by_axis(
-        [[math.ceil(tech.dbu(s) / fine) * fine for s in obstacles.halo(n)] for n in names]
-    )
+    halos = (design.halo_of(design.modules[name]) for name in names)
+    halo = by_axis([[math.ceil(tech.dbu(side) / fine) * fine for side in each] for each in halos])
+    metal = by_axis([obstacles.overhang(name).tolist() for name in names])
+    if metal.any():
+        layers = {layer for name in names for layer, _ in design.modules[name].abstract.metal}
+        metal += math.ceil(max(map(obstacles.spacing, layers), default=0) / (2 * fine)) * fine
+    return halo, metal
 
 
 def window_of(module: Module, tech: Technology, core: Ints) -> Ints:

@@ -16,8 +16,10 @@ _OFF_LATTICE = 1.0
 """The cost of a place that is not on a slot's own lattice, in its lengths."""
 
 
-def packed(slots: Slots, wanted: Floats) -> Arrangement | None:
-    """`wanted` has the centres. None if no way was found to fit them all."""
+def packed(slots: Slots, wanted: Floats | None) -> Arrangement | None:
+    """`wanted` has the centres; by default a corner. None if no way was found to fit them all."""
+    if wanted is None:
+        wanted = np.tile(slots.region[:, 0] * 1.0, (len(slots.size), 1))
     bound = slots.needs.sides.any(axis=1) | (slots.window != slots.region).any(axis=(1, 2))
     middle = slots.region.mean(axis=1)
     towards = np.where(wanted.mean(axis=0) < middle, -1.0, 1.0)

@@ -32,13 +32,13 @@ def least_core_area(design: Design, tech: Technology) -> float:
 
 def roomiest_slots(needs: Needs, logic: Logic) -> tuple[Padding, Slots] | None:
     """Those with the most padding that can be packed, and leave the cells their rows."""
-    cells, wanted = logic.chip.area.sum(), np.tile(needs.core[:, 0] * 1.0, (len(needs.size), 1))
+    cells = logic.chip.area.sum()
     least = (
         needs.size[:, 0].prod(axis=1, dtype=float).sum() + logic.ground.areas(needs.staying).sum()
     )
     for padding in sorted(Padding, reverse=True) if least + cells <= logic.ground.area else ():
         slots = slots_of(needs, padding)
-        arrangement = packed(slots, wanted)
+        arrangement = packed(slots, None)
         if arrangement and logic.rows(slots.layout(arrangement)) >= cells:
             return padding, slots
     return None

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eda_floorplan.analysis.capacity import Capacity
+from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.macros.annealing import Weights, annealed
 from eda_floorplan.macros.judging import Terms, judged
 from eda_floorplan.macros.packing import packed
@@ -17,9 +18,14 @@ from eda_floorplan.placer.ground import Layout
 from eda_floorplan.placer.logic import Logic, Spread
 from eda_floorplan.placer.nesterov import Spreading
 
-_MIXED = Spreading(overflow=0.07, growth=1.06, first_weight=0.01, bins_each=1.0)
-_FIRST_HEAT, _LATER_HEAT = 0.5, 0.25
-_TIDINESS = 0.3
+_MIXED = Spreading(overflow=0.045, growth=1.07, first_weight=0.01, bins_each=1.0)
+_WARM = replace(_MIXED, first_weight=0.3)
+_ROOM = 1.1
+"""Cells that a prototype leaves between the macros need room elsewhere once those close up."""
+_HEAT = 0.3
+_RELEASED = 0.25
+"""The share of the refinements in which macros spread with the logic."""
+_TIDINESS = 0.6
 """How much bonds count between finished layouts. They must count more for arrays to grow."""
 
 
@@ -58,6 +64,9 @@ class Search:
     logic: Logic
     """In few clusters."""
     capacity: Capacity
+    finer: list[Logic]
+    """The models on which finalists are judged."""
+    fine_capacity: Capacity
     bare: Slots
     """With no aprons. The logic that spreads between these will lie in the aprons."""
     moves: int
@@ -65,33 +74,49 @@ class Search:
 
     def prototype(self, task: tuple[int, Style]) -> Candidate | None:
         """Macros, cells and ports spread together from a point; then the macros are legalized."""
-        (number, style), logic, needs = task, self.logic, self.bare.needs
-        rng, core = np.random.default_rng([self.seed, number]), logic.ground.core
-        point = core[:, 0] + np.diff(core)[:, 0] * rng.uniform(0.25, 0.75, 2)
-        start = point + np.diff(core)[:, 0] * rng.normal(0, 0.02, (logic.chip.bodies, 2))
-        size, window = self.bare.first_size * 1.0, self.bare.window
-        spread = logic.with_macros(needs.layout, needs.movable, size, window, _MIXED, rng, start)
-        arrangement = packed(style.slots, spread.centres[needs.movable])
+        (number, style), core = task, self.logic.ground.core
+        rng, extent = np.random.default_rng([self.seed, number]), np.diff(core)[:, 0]
+        point = core[:, 0] + extent * rng.uniform(0.25, 0.75, 2)
+        start = point + extent * rng.normal(0, 0.02, (self.logic.chip.bodies, 2))
+        spread = self._spread_with_macros(_MIXED, rng, start)
+        arrangement = packed(style.slots, spread.centres[self.bare.needs.movable])
         if arrangement is None and style.slots.size is self.bare.size:
-            arrangement = packed(style.slots, np.tile(core[:, 0] * 1.0, (len(size), 1)))
+            arrangement = packed(style.slots, None)
         if arrangement is None:
             return None
         history = f"prototype {number + 1} ({style.name})"
-        return self._annealed(number, history, style, arrangement, spread, _FIRST_HEAT, rng)
+        return self._annealed(number, history, style, arrangement, spread, _HEAT, rng)
 
     def refined(self, task: tuple[int, Candidate]) -> Candidate:
-        """The macros are annealed again, around the logic as it was judged."""
+        """The macros are annealed again, around the logic as it was judged.
+
+        In some trials they first give way to it, by spreading with it once more.
+        """
         number, old = task
         rng, history = np.random.default_rng([self.seed, number, 1]), f"{old.history}, refined"
-        heat = _LATER_HEAT * rng.choice([0.4, 1, 2])
-        return self._annealed(old.line, history, old.style, old.arrangement, old.spread, heat, rng)
+        weights = replace(old.style.weights, logic=old.style.weights.logic * rng.choice([0.4, 1]))
+        arrangement, spread = old.arrangement, old.spread
+        if rng.random() < _RELEASED:
+            spread = self._spread_with_macros(_WARM, rng, spread.centres)
+            wanted = spread.centres[self.bare.needs.movable]
+            arrangement = packed(old.style.slots, wanted) or arrangement
+        style, heat = old.style._replace(weights=weights), _HEAT * rng.choice([0.25, 0.5, 1.5])
+        new = self._annealed(old.line, history, style, arrangement, spread, heat, rng)
+        return new._replace(style=old.style)
 
-    def rejudged(self, task: tuple[list[Logic], Candidate]) -> Candidate:
+    def rejudged(self, old: Candidate) -> Candidate:
         """By its mean terms over finer models of the logic. It keeps the first one's spread."""
-        models, old = task
-        terms, spreads = zip(*(judged(m, self.capacity, old.layout) for m in models), strict=True)
+        each = (judged(model, self.fine_capacity, old.layout) for model in self.finer)
+        terms, spreads = zip(*each, strict=True)
         mean = Terms(*np.mean(terms, axis=0).tolist())._replace(disorder=old.terms.disorder)
         return old._replace(terms=mean, spread=spreads[0])
+
+    def _spread_with_macros(
+        self, spreading: Spreading, rng: np.random.Generator, start: Floats
+    ) -> Spread:
+        logic, bare = replace(self.logic, chip=self.logic.chip.inflated(_ROOM)), self.bare
+        macros = bare.needs.layout, bare.needs.movable, bare.first_size * 1.0, bare.window
+        return logic.with_macros(*macros, spreading, rng, start)
 
     def _annealed(
         self,

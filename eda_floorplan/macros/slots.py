@@ -112,7 +112,7 @@ def slots_of(needs: Needs, padding: Padding, apron: int = 0) -> Slots:
     )
     wide = padding == Padding.CHANNELS
     channel = needs.channel * wide
-    bare = needs.halo - shared
+    bare = np.maximum(needs.halo - shared, needs.metal)
     front = np.where(channel > 0, needs.clearance + apron, 0) * (apron > 0)
     pad = -(-np.maximum(bare, np.maximum(channel, front)) // fine) * fine
     play = [[[each.play(fine) for each in both] for both in turns] for turns in needs.origins]
@@ -128,6 +128,7 @@ def slots_of(needs: Needs, padding: Padding, apron: int = 0) -> Slots:
     staying = np.maximum(
         np.maximum(needs.staying_halo - shared, shared), needs.staying_channel * wide
     )
+    staying = np.maximum(staying, needs.staying_metal)
     barred = [
         boxes - least[needs.zone == zone].min(axis=0)[:, None] * OUTWARD
         for zone, boxes in enumerate(needs.barred)

@@ -27,10 +27,10 @@ from eda_floorplan.model.plan import PlacedModule, Plan, Polygons
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.pads.rules import PortRules
 from eda_floorplan.placer.cells import FLOW
-from eda_floorplan.placer.chip import chip_of
+from eda_floorplan.placer.chip import Chip, chip_of
 from eda_floorplan.placer.clusters import clustered
 from eda_floorplan.placer.ground import Ground, Layout
-from eda_floorplan.placer.logic import Logic
+from eda_floorplan.placer.logic import FULLEST, Logic
 from eda_floorplan.runtime.progress import Effort, Interrupted, Progress, silent
 from eda_floorplan.runtime.workers import Workers, cores
 
@@ -39,14 +39,16 @@ _Task = TypeVar("_Task")
 
 _COARSE, _FINE = 1500, 5000
 """The clusters in which trials and finalists are judged."""
-_BUFFERS = 1.15
+_TILE = 1.3
+"""The side of a tile for routing clusters, in theirs."""
+_BUFFERS = 1.1
 """The flow's buffers and upsizing make the cells so much larger."""
-_FINAL_AREAS = (1.05, 1.3)
+_FINAL_AREAS = (1.0, 1.25)
 """A finalist is judged with the cells so much larger, so that it does not hang on the density."""
-_APRONS = (0.06, 0.12)
+_APRONS = (0.08, 0.14)
 """The widths that are tried, in the side of an average macro."""
 _DEPTH, _PERIPHERY = 0.3, 8.0
-_MOVES_EACH, _FEWEST_MOVES = 2000, 30_000
+_MOVES_EACH, _FEWEST_MOVES = 700, 20_000
 _MOST_TESTS = 60_000_000
 """Of a slot against a box, in one annealing. Each move tests all boxes."""
 
@@ -60,7 +62,7 @@ class _Budget(NamedTuple):
 
 _BUDGETS = {
     "paper": _Budget(2, (1,), 1),
-    "fast": _Budget(8, (3, 2, 2), 3),
+    "fast": _Budget(8, (4, 3, 3, 2, 2), 3),
     "best": _Budget(32, (10, 8, 6, 4, 4), 6),
 }
 
@@ -104,10 +106,14 @@ def place_macros(
             None if given.stays.all() else needs_of(design, tech, logic.ground, names, *given[:2])
         )
         room = needs and roomiest_slots(needs, logic)
-        if room or (needs is None and logic.rows(given.layout) >= logic.chip.area.sum()):
+        if room or needs is None:
             break
     else:
         raise too_small(design, tech, needs, logic)
+    if not room and logic.rows(given.layout) < FULLEST * logic.chip.area.sum():
+        if not design.rows:
+            raise too_small(design, tech, None, logic)
+        warn("The cells have more area than the given rows. The flow will need a larger core.")
     if only_held and not afresh:
         warn("The new macros have no room between the earlier ones, so those have moved too.")
     if room:
@@ -169,7 +175,9 @@ def _layouts(
     boxes = count + len(slots.obstacles)
     search = Search(
         logic=replace(logic, chip=coarse),
-        capacity=Capacity(design, run.tech, run.die, coarse.modules),
+        capacity=run.capacity(coarse, logic.density),
+        finer=models,
+        fine_capacity=run.capacity(fine, logic.density),
         bare=slots,
         moves=min(max(_MOVES_EACH * count, _FEWEST_MOVES), _MOST_TESTS // boxes),
         seed=run.seed,
@@ -180,8 +188,7 @@ def _layouts(
     for done, width in enumerate(budget.refined):
         again = [(done * budget.prototypes + k, each) for k, each in enumerate(found[:width])]
         found = run.stage("refining", search.refined, again, found)
-    finalists = [(models, each) for each in found[: budget.finalists]]
-    found = run.stage("judging", search.rejudged, finalists, [], found[0])
+    found = run.stage("judging", search.rejudged, found[: budget.finalists], [], found[0])
     _log.info("macros: the winner is %s", found[0].history)
     return found
 
@@ -241,6 +248,11 @@ class _Run:
         design, tech = self.design, self.tech
         chip = chip_of(design, tech, soft_as_logic=True)
         return Logic.of(design, tech, chip, Ground.of(design, tech, self.empty.outline), pads)
+
+    def capacity(self, chip: Chip, density: float) -> Capacity:
+        """In tiles that are larger than most of the chip's clusters."""
+        side = np.sqrt((chip.area**2).sum() / max(chip.area.sum(), 1) / density)
+        return Capacity(self.design, self.tech, self.die, chip.modules, _TILE * side)
 
     def modules(self, names: Sequence[str], layout: Layout) -> dict[str, PlacedModule]:
         places = zip(names, layout.box[..., 0].tolist(), layout.code.tolist(), strict=True)

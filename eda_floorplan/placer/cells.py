@@ -9,7 +9,6 @@ import numpy as np
 from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.placer.chip import Chip, chip_of
-from eda_floorplan.placer.circuit import NO_BODY
 from eda_floorplan.placer.clusters import clustered
 from eda_floorplan.placer.ground import Ground, Layout
 from eda_floorplan.placer.logic import Logic, Spread
@@ -60,11 +59,11 @@ def place_cells(plan: Plan) -> PlacedCells | None:
         start, size = spread.centres[cluster[:-1]], spread.size[cluster[:-1]]
         start += size * rng.uniform(-0.5, 0.5, start.shape)
         spread = replace(logic, chip=chip.telling()).around(layout, _UNFOLDING, rng, start)
+    spread = replace(logic, chip=chip).on_rows(layout, spread)
     lengths, is_wired = np.zeros(len(chip.wires)), chip.degree > 1
     lengths[is_wired] = chip.kept(is_wired).turned_nets(layout.code).spans(spread.centres)
     lengths = lengths[: len(design.netlist.nets)] / tech.dbu_per_um
-    centres = spread.centres[chip.instance_bodies] / tech.dbu_per_um
-    centres[chip.instance_bodies == NO_BODY] = np.nan
+    centres = np.vstack([spread.centres, (np.nan, np.nan)])[chip.instance_bodies] / tech.dbu_per_um
     return PlacedCells(
         hpwl=float(lengths.sum()),
         density=spread.density,

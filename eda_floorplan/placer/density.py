@@ -116,13 +116,3 @@ def _read(
                 share = strip * _share(y0, y1, y)
                 across, up = across + share * field[x, y, 0], up + share * field[x, y, 1]
         slope[i, 0], slope[i, 1] = across * pitch[1] / 2, up * pitch[0] / 2
-
-
-class Footprints:
-    """The bins that some boxes cover."""
-
-    def __init__(self, bins: Bins, low: Floats, high: Floats) -> None:
-        self._bins, self._boxes = bins, np.stack([low, high], axis=2)
-
-    def density(self) -> Floats:
-        return self._bins.summed(self._boxes)

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.geometry.obstacles import Obstacles
@@ -14,6 +15,7 @@ from eda_floorplan.model.design import Design
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.pads.rules import PortRules
+from eda_floorplan.placer.bins import Bins
 from eda_floorplan.placer.chip import Chip
 from eda_floorplan.placer.circuit import Circuit, Nets, centres_within
 from eda_floorplan.placer.ground import (
@@ -31,6 +33,7 @@ FULLEST = 0.97
 """Cells take no more than this share of the rows."""
 _LEAST_DENSITY, _SLACK_TAKEN = 0.5, 0.25
 """By default cells are spread to the first, or to their utilization and so much of the rest."""
+_ROW_BINS = 256
 _PORT_STEPS = 8
 """The ports follow their nets once in so many steps."""
 
@@ -44,8 +47,8 @@ class Spread(NamedTuple):
     density: float
     """That which was asked for, or more if the rows are too few for it."""
     overflow: float
-    rows: float
-    """The area that the macros have left."""
+    blocked: Floats
+    """The boxes that had no rows."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,12 +106,24 @@ class Logic:
     ) -> Spread:
         """The modules stay. With no `start` all cells set out from the middle, as a flow's do."""
         blocked = self.ground.blocked(self.cuts(layout))
-        circuit, density, rows = self._circuit(layout, blocked, 0.0)
+        circuit, density = self._circuit(layout, blocked, 0.0)
         ports = self.ports and self.ports.avoiding(by_corner(self.shadows(layout)))
         if start is None:
             start = np.tile(self.ground.core.mean(axis=1), (self.chip.bodies, 1))
         placer = self._run(circuit, spreading, rng, start, ports)
-        return Spread(placer.centres, circuit.size, density, placer.overflow, rows)
+        return Spread(placer.centres, circuit.size, density, placer.overflow, circuit.blocked)
+
+    def on_rows(self, layout: Layout, spread: Spread) -> Spread:
+        """With the logic that lies over macros moved to the nearest rows, as by a legalizer."""
+        core, first = self.ground.core, self.chip.first_logic
+        bins = Bins(core, np.diff(core).max() / _ROW_BINS)
+        closed = bins.covered(self.ground.blocked(self.cuts(layout))) > 0.6
+        if closed.all() or not closed.any():
+            return spread
+        nearest = ndimage.distance_transform_edt(closed, bins.pitch, False, True)
+        centres, at = spread.centres.copy(), bins.index(spread.centres[first:])
+        centres[first:] += (nearest[:, at[:, 0], at[:, 1]].T - at) * bins.pitch
+        return spread._replace(centres=centres)
 
     def with_macros(
         self,
@@ -126,12 +141,12 @@ class Logic:
         """
         staying = np.delete(self.cuts(layout), np.searchsorted(self.is_hard, movable), axis=0)
         blocked = self.ground.blocked(staying)
-        circuit, density, rows = self._circuit(layout, blocked, float(size.prod(axis=1).sum()))
+        circuit, density = self._circuit(layout, blocked, float(size.prod(axis=1).sum()))
         circuit.size[movable] = size
         circuit.within[movable] = centres_within(window * 1.0, size)
         circuit.nets.offset[np.isin(circuit.nets.body, movable)] = 0
         placer = self._run(circuit, spreading, rng, start, self.ports)
-        return Spread(placer.centres, circuit.size, density, placer.overflow, rows)
+        return Spread(placer.centres, circuit.size, density, placer.overflow, circuit.blocked)
 
     def shadows(self, layout: Layout) -> Ints:
         """The hard modules, grown out to the die's edge where they leave no rows before it."""
@@ -141,8 +156,8 @@ class Logic:
         shadows: Ints = np.where(at_edge, die, boxes)
         return shadows
 
-    def _circuit(self, layout: Layout, blocked: Ints, taken: float) -> tuple[Circuit, float, float]:
-        """It comes with the density that can be had, and the area of the rows."""
+    def _circuit(self, layout: Layout, blocked: Ints, taken: float) -> tuple[Circuit, float]:
+        """It comes with the density that can be had."""
         chip, core = self.chip, self.ground.core * 1.0
         rows = self.ground.left(blocked) - taken
         cells, blocks = chip.area[chip.is_cells].sum(), chip.area[~chip.is_cells].sum()
@@ -155,7 +170,7 @@ class Logic:
         within = np.vstack([np.stack([points, points], axis=2), within])
         nets = chip.turned_nets(layout.code)
         circuit = Circuit(size=size, within=within, core=core, nets=nets, blocked=blocked * 1.0)
-        return circuit, density, rows
+        return circuit, density
 
     def _run(
         self,
