@@ -1,10 +1,14 @@
-"""How long the writers take. Run: python benchmarks/export.py [--modules N ...]
+"""How long the writers take. Run: python benchmarks/export.py [--against CHECKOUT]
 
 Times are CPU seconds. The plans are rows of I, L and T tiles, so no planner runs.
 """
 
 import argparse
+import os
 import random
+import re
+import subprocess
+import sys
 import tempfile
 import time
 import warnings
@@ -17,6 +21,8 @@ import eda_floorplan as ef
 from eda_floorplan.export.formats import write_all, write_flow
 from eda_floorplan.export.stream import gds
 from eda_floorplan.model.plan import Polygons
+from eda_floorplan.pads.placing import with_pins
+from eda_floorplan.physical.pins.stage import connected
 
 TILE = [
     [(0, 0), (6, 0), (6, 1), (4, 1), (4, 3), (2, 3), (2, 1), (0, 1)],
@@ -60,6 +66,11 @@ def wired_plan():
     return ef.Plan(design=design, tech=tech, grid=False, die=die, modules=modules, pads=pads)
 
 
+def planned(bare, flow):
+    """The plan as `plan` hands it to a flow's writer: its pins are placed."""
+    return connected(with_pins(bare)) if flow == "blocks" else with_pins(bare)
+
+
 def seconds(work):
     start = time.process_time()
     work()
@@ -70,25 +81,41 @@ def through_gdstk(plan, path):
     gds.to_gdstk(plan).write_gds(path)
 
 
+def flows_of(checkout):
+    """The times that another checkout's own benchmark gives for the same plan."""
+    command = [sys.executable, "benchmarks/export.py", "--modules"]
+    environment = os.environ | {"PYTHONPATH": str(checkout.resolve())}
+    done = subprocess.run(command, cwd=checkout, env=environment, capture_output=True, check=True)
+    rows = re.findall(r"^\| (\w+) \| ([0-9.]+) \|", done.stdout.decode(), re.MULTILINE)
+    return {flow: float(time) for flow, time in rows}
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--modules", type=int, nargs="*", default=[100_000, 1_000_000])
-    sizes = parser.parse_args().modules
+    parser.add_argument("--against", type=Path, help="a checkout of another release")
+    parser.add_argument("--flows", nargs="*", default=["openroad", "orfs", "blocks"])
+    arguments = parser.parse_args()
     warnings.simplefilter("ignore", ef.FloorplanWarning)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         print("| modules | GDSII, s | with gdstk objects, s | ratio | OASIS, s |")
         print("|---|---|---|---|---|")
-        for plan in map(grid_plan, sizes):
+        for plan in map(grid_plan, arguments.modules):
             ours = seconds(partial(write_all, plan, [folder / "a.gds"]))
             theirs = seconds(partial(through_gdstk, plan, folder / "b.gds"))
             oasis = seconds(partial(write_all, plan, [folder / "a.oas"]))
             figures = " | ".join(f"{value:.2f}" for value in (ours, theirs, ours / theirs, oasis))
             print(f"| {len(plan.modules):,} | {figures} |")
-        print("\n| 300 modules, 30,000 pins | s |\n|---|---|")
-        plan = wired_plan()
-        for flow in ("openroad", "orfs", "blocks"):
-            print(f"| {flow} | {seconds(partial(write_flow, plan, flow, folder / flow)):.2f} |")
+        other = flows_of(arguments.against) if arguments.against else {}
+        print("\n| 300 modules, 30,000 pins | s | ratio | with the pins' placing, s | ratio |")
+        print("|---|---|---|---|---|")
+        bare = wired_plan()
+        for flow in arguments.flows:
+            plan = planned(bare, flow)
+            times = [seconds(partial(write_flow, p, flow, folder / flow)) for p in (plan, bare)]
+            cells = (f"{t:.2f} | {f'{t / other[flow]:.2f}' if other else ''}" for t in times)
+            print(f"| {flow} | {' | '.join(cells)} |")
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from eda_floorplan.export.files import Content, check_outputs, write_folder, write_whole
 from eda_floorplan.model.errors import Fault, InputError, suggestion
+from eda_floorplan.readers.text.files import without_collector
 
 if TYPE_CHECKING:
     from eda_floorplan.model.plan import Plan
@@ -39,9 +40,10 @@ class Format(NamedTuple):
             from eda_floorplan.physical.flat import flattened
 
             plan = flattened(plan)
-        if self.gives == "folder":
-            return dict(writer(plan, path))
-        return {path: writer(plan) if self.gives == "text" else partial(writer, plan)}
+        with without_collector():
+            if self.gives == "folder":
+                return dict(writer(plan, path))
+            return {path: writer(plan) if self.gives == "text" else partial(writer, plan)}
 
 
 FORMATS = (

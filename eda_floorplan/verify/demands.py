@@ -57,8 +57,13 @@ class Demands:
 
     def _pad_points(self, die: Point) -> dict[str, Point]:
         specs = self.design.pad_specs
+        if not self.design.scale_pads:
+            scale, given = self.tech.dbu_per_um, ((k, pad.at) for k, pad in specs.items() if pad.at)
+            return {
+                k: (round(round(x * scale, 6)), round(round(y * scale, 6))) for k, (x, y) in given
+            }
         points = {name: [*map(self.tech.dbu, pad.at)] for name, pad in specs.items() if pad.at}
-        for axis, side in enumerate(die if self.design.scale_pads and points else ()):
+        for axis, side in enumerate(die if points else ()):
             first = min(Fraction(0), *(point[axis] for point in points.values()))
             if (span := max(point[axis] for point in points.values()) - first) > 0:
                 for point in points.values():

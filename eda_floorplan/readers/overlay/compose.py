@@ -20,10 +20,9 @@ from eda_floorplan.model.schema.overlay import OVERLAY_KEYS
 from eda_floorplan.model.schema.pad_patterns import expand_pads, split_nets
 from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.netlist.database import netlist_of
-from eda_floorplan.netlist.grouping import Grouping
-from eda_floorplan.netlist.selection import Selection
 from eda_floorplan.readers.formats import FORMATS, open_source
 from eda_floorplan.readers.netlists.chip import Chip
+from eda_floorplan.readers.netlists.connections import reread_gates
 from eda_floorplan.readers.overlay.pin_order import order_pads
 from eda_floorplan.readers.overlay.template import Template
 from eda_floorplan.readers.overlay.wishes import modules_as_wished
@@ -147,15 +146,8 @@ def reread_netlist(
     progress: Progress = silent,
 ) -> Netlist:
     """The netlist of a stored design, which has these `modules` and `cells`."""
-    keys = {key: getattr(source, key) for key in ("lef", "liberty", *_SINGLE_FILES, *_SETTINGS)}
     with quietly(), without_collector():
-        gates = _read_netlist(list(map(Path, source.file)), Options(**keys), progress).gates
-        if source.inside:
-            select = Selection(Grouping(gates))
-            if not (scopes := select.scopes(source.inside[:-1])):
-                message = f"The netlist has no instance {source.inside[:-1]}."
-                raise input_error("unknown-name", message, source.file[0])
-            gates = select.inside(scopes[0])[0]
+        gates = reread_gates(source, progress)
         return _with_given_slacks(netlist_of(gates, _members(modules), fixed_cells, source))
 
 
