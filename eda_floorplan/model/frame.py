@@ -154,4 +154,4 @@ class Frame:
 
         Those of a template are: a flow draws them again, and cuts them in the same way.
         """
-        return bool(self.template_def and not self.netlist_def)
+        return self.template_def is not None

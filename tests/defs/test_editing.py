@@ -175,3 +175,15 @@ def test_a_harness_keeps_its_straps_but_for_the_macro(cases, tmp_path):
         lost = before.own(layer) ^ after.own(layer)
         assert (lost - after.outline("u").sized(3100)).is_empty()
     assert (before.own("met2.PIN") ^ after.own("met2.PIN")).is_empty()
+
+
+def test_a_template_gives_its_power_grid_to_a_planned_def(planned, tmp_path):
+    strap = "- VDD + ROUTED metal2 800 ( 100000 0 ) ( * 200000 ) v + USE POWER ;"
+    via = "- v + RECT metal2 ( -9 -9 ) ( 9 9 ) + RECT metal3 ( -9 -9 ) ( 9 9 ) ;"
+    (tmp_path / "frame.def").write_text(
+        "DESIGN frame ; UNITS DISTANCE MICRONS 2000 ; DIEAREA ( 0 0 ) ( 200000 200000 ) ;\n"
+        f"VIAS 1 ; {via} END VIAS SPECIALNETS 1 ; {strap} END SPECIALNETS END DESIGN"
+    )
+    chip = planned(TIED, keys={"template": str(tmp_path / "frame.def")})
+    assert (chip.own("metal2") ^ box(99600, 0, 100400, 200000)).is_empty()
+    assert via in chip.text and "ROW r67 " in chip.text

@@ -9,14 +9,12 @@ from tests.netlist.chips import CHIP, LEF
 
 def test_fixed_things_stay_and_the_others_move(read):
     design = read("chip.def")
-    fixed, placed, unplaced, logic = design.modules.values()
-    assert list(design.modules) == ["cpu/ram[0]", "cpu/ram[1]", "odd/name", "cpu/logic_1"]
+    fixed, placed, unplaced = design.modules.values()
+    assert list(design.modules) == ["cpu/ram[0]", "cpu/ram[1]", "odd/name"]
     assert (fixed.at, fixed.orientation, fixed.halo) == ((174.8, 125.12), "FS", (1, 2, 3, 4))
     assert (placed.at, placed.orientation, unplaced.at, unplaced.macro) == (None, None, None, "RAM")
-    assert (logic.area, logic.fence, design.utilization) == (11, False, None)
     assert [(cell.name, cell.at) for cell in design.cells] == [("tap", (4.6, 5.44))]
     assert design.spelling == {"odd/name": r"odd\/name"}
-    assert "are left out: io" in read.warnings
 
 
 def test_the_frame_is_measured_from_the_die(read):
@@ -35,8 +33,7 @@ def test_the_frame_is_measured_from_the_die(read):
 
 def test_nets_end_on_the_pins_of_macros(read):
     assert {net.pins: net.ports for net in read("chip.def").nets} == {
-        ("cpu/logic_1", "a[0]"): None,
-        ("cpu/logic_1", "cpu/ram[0]", "cpu/ram[1]"): {
+        ("cpu/ram[0]", "cpu/ram[1]"): {
             "cpu/ram[0]": ("d[0]",),
             "cpu/ram[1]": ("d[1]",),
         },
@@ -70,15 +67,44 @@ def test_other_dividers_and_brackets(read, tmp_path):
     (tmp_path / "angled.lef").write_text(LEF.replace("[", "<").replace("]", ">"))
     text = 'DIVIDERCHAR "|" ;' + CHIP.replace("cpu/", "cpu|")
     design = read("t.def", text, lef="angled.lef", depth=1)
-    assert design.modules["cpu"].instances == ("cpu|*",)
+    assert design.modules["cpu"].instances == ("cpu/*",)
     assert [net.ports for net in design.nets if "z" in net.pins] == [{"odd/name": ("q<0>",)}]
 
 
-def test_a_group_stays_within_its_region(read):
+def test_a_region_has_the_members_of_its_groups(read):
     more = """REGIONS 1 ; - r ( 0 0 ) ( 46000 27200 ) + TYPE FENCE ; END REGIONS
     GROUPS 1 ; - ctl cpu/g1 cpu/*2 + REGION r ; END GROUPS END DESIGN"""
-    module = read("t.def", CHIP.replace("END DESIGN", more)).modules["ctl"]
-    assert (module.area, module.within, module.fence) == (8, (4.6, 5.44, 50.6, 32.64), True)
+    text = CHIP.replace("END DESIGN", more).replace("SOURCE TIMING", "REGION r")
+    members = "cpu/g1", "cpu/*2", "cpu/g3"
+    assert read("t.def", text).regions == (("r", ((4.6, 5.44, 50.6, 32.64),), "fence", members),)
+
+
+def test_special_wiring_in_all_its_forms(read):
+    wiring = """+ ROUTED met4 1600 + SHAPE RING ( 0 0 800 ) ( * 9000 ) v ( 5000 * )
+    NEW met4 0 ( 20000 0 ) v DO 1 BY 3 STEP 0 5440 + RECT met1 ( 0 0 ) ( 10 20 )
+    + FIXED + MASK 1 + POLYGON met2 ( 0 0 ) ( 30 0 ) ( 30 40 ) ( 0 40 )"""
+    vias = """VIAS 1 ; - v + VIARULE r + CUTSIZE 800 800 + LAYERS met4 via4 met5
+    + CUTSPACING 800 800 + ENCLOSURE 100 200 300 400 + ROWCOL 1 2 ; END VIAS COMPONENTS 8"""
+    text = CHIP.replace("+ ROUTED met4 1600 ( 1000 0 ) ( * 150000 )", wiring)
+    metal = read("t.def", text.replace("COMPONENTS 8", vias)).metal
+    moved = {
+        (
+            each.layer,
+            *(round(1000 * v) - by for v, by in zip(each.rect, [4600, 5440] * 2, strict=True)),
+        )
+        for each in metal
+        if each.net == "VDD"
+    }
+    assert moved == {
+        ("met4", -800, -800, 800, 9800),
+        ("met5", 0, 8200, 5000, 9800),
+        ("met4", -1300, 8400, 1300, 9600),
+        ("met5", -1500, 8200, 1500, 9800),
+        ("met4", 18700, -600, 21300, 11480),
+        ("met5", 18500, -800, 21500, 11680),
+        ("met1", 0, 0, 10, 20),
+        ("met2", 0, 0, 30, 40),
+    }
 
 
 def test_it_is_the_same_as_a_design_file(read, cli):

@@ -12,17 +12,15 @@ from typing import TYPE_CHECKING, Literal
 from eda_floorplan.export.lefdef import def_text, prescribed
 from eda_floorplan.export.lefdef.components import PLACEMENT, Components
 from eda_floorplan.export.lefdef.edit import Edit
+from eda_floorplan.export.lefdef.nets import Nets
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame
-from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Box
 from eda_floorplan.physical.names import unescaped
 from eda_floorplan.physical.pins.pin import Pin
 from eda_floorplan.physical.rows import other_rows
-from eda_floorplan.physical.straps import StrapCutter
-from eda_floorplan.readers.defs import records, wiring
+from eda_floorplan.readers.defs import records
 from eda_floorplan.readers.defs.frame import Places
-from eda_floorplan.readers.defs.metal import kind_of
 from eda_floorplan.readers.defs.syntax import DefFile, Item
 
 if TYPE_CHECKING:
@@ -40,7 +38,7 @@ class EditedDef:
         self.floor, self.design = flat.floor, flat.floor.design
         self.edit, self.places = Edit(file), Places(file)
         self.changed_pins: set[str] = set()
-        self._cutter = StrapCutter(self.floor)
+        self._nets = Nets(self.edit, self.floor)
         self.components = Components(self.edit, self.floor, has_gates=origin == "netlist")
         new_rows = self._rows_and_tracks(self._die())
         if origin == "netlist":
@@ -82,14 +80,13 @@ class EditedDef:
     def _rows_and_tracks(self, new_die: bool) -> bool:
         """Returns whether the core's rows are new."""
         design, floor, edit = self.design, self.floor, self.edit
-        theirs = {row.name: row for row in records.rows(self.file)}
-        pad_rows = {row.name for row in design.pad_rows}
-        core = [row for name, row in theirs.items() if name not in pad_rows]
+        theirs, pad_rows = list(records.rows(self.file)), {row.name for row in design.pad_rows}
+        core = [row for row in theirs if row.name not in pad_rows]
         if design.rows:
             x, y = floor.origin
             places = {(row.x0 + x, row.y + y) for row in self.flat.rows}
-            new_rows = not core or any(row.at not in places for row in core if row.counts[1] == 1)
-            new_rows &= not core or design.template_def is not None or new_die
+            new_rows = sum(row.counts[1] for row in core) != len(design.rows)
+            new_rows |= any(row.at not in places for row in core)
         else:
             new_rows = new_die or "rows" in design.drop or (not core and self._needs_rows())
         if new_rows:
@@ -97,11 +94,20 @@ class EditedDef:
                 edit.cut(row.item.position, row.item.end)
             rows = [*self.flat.rows, *(() if design.rows else other_rows(floor, self.flat.rows))]
             edit.add_statements("ROW", def_text.rows(rows, floor.def_zero))
-        edit.add_statements("ROW", prescribed.pad_rows(floor, without=theirs))
-        if new_die or (new_rows and not self.file.statements["TRACKS"]):
+        edit.add_statements("ROW", prescribed.pad_rows(floor, without={row.name for row in theirs}))
+        if new_die or self._other_tracks() or (new_rows and not self.file.statements["TRACKS"]):
             edit.remove_all("TRACKS")
             edit.add_statements("TRACKS", prescribed.tracks(floor))
         return new_rows and (new_die or bool(core))
+
+    def _other_tracks(self) -> bool:
+        """Whether the design prescribes tracks that the file lacks."""
+        theirs = {
+            def_text.track(axis, range(start, start + number * step, step), layer)
+            for axis, start, number, step, layers in records.tracks(self.file)
+            for layer in (layers if step > 0 else ())
+        }
+        return bool(self.design.tracks) and not theirs.issuperset(prescribed.tracks(self.floor))
 
     def _needs_rows(self) -> bool:
         """A file that has none is left so, unless it has gates to be placed."""
@@ -173,11 +179,13 @@ class EditedDef:
 
     def _stays(self, theirs: records.Pin, pin: Pin) -> bool:
         given, asked = self.places.pad(theirs), self.design.pad_specs.get(theirs.name)
-        if asked is None or given.at is None or (asked.at, asked.layer) != (given.at, given.layer):
+        if asked is None or given.at is None or asked.at != given.at:
             return False
+        if given.layer is None:
+            return asked.layer is None or theirs.item.option("VIA") is not None
         if pin.use in ("POWER", "GROUND") and self.design.grid_yields:
-            return all(self._pieces(*shape) == [shape.box] for shape in theirs.shapes)
-        return asked.size == given.size
+            return not any(map(self._nets.is_cut, theirs.shapes))
+        return (asked.layer, asked.size) == (given.layer, given.size)
 
     def _move(self, theirs: records.Pin, pin: Pin, frame: Frame) -> None:
         """A pin that has one rectangle, of the planned size, only gets a place."""
@@ -219,64 +227,13 @@ class EditedDef:
             self.edit.replace(*span, def_text.point(point))
 
     def _wiring(self) -> None:
-        file, edit, drop = self.file, self.edit, self.design.drop
-        if "fills" in drop:
-            edit.remove_all("FILLS")
-        changed = self.components.unplaced | self.changed_pins
-        changed |= {name for name, move in self.components.moves.items() if move.old}
-        gone = self._foreign_nets(changed) if self.origin == "template" else set()
-        void = []
-        for section in (
-            ("SPECIALNETS", "NETS") if drop or changed or self.design.grid_yields else ()
-        ):
-            for net in file.items(section, wiring.HAS_WIRING):
-                use = wiring.use_of(net, section == "SPECIALNETS")
-                if net.position in gone:
-                    continue
-                if kind_of(use) in drop:
-                    edit.set_options(net, wiring.WIRING)
-                elif use != "SIGNAL" and self.design.grid_yields:
-                    self._cut_straps(net)
-                elif use == "SIGNAL" and self._ends_on(net, changed):
-                    void.append(net)
-        if void:
-            message = (
-                f"The plan moves the ends of nets that have wiring: "
-                f"{listing([unescaped(net.words[0]) for net in void])}. Plan with '--drop wiring'."
-            )
-            raise file.error(message, void[0].position, "conflict")
-        if self._cutter.crossed and self.origin == "template":
-            warn(
-                "The template's supply straps are cut at these macros, which cannot lie between "
-                f"them: {listing(sorted(self._cutter.crossed))}."
-            )
-
-    def _ends_on(self, net: Item, names: set[str]) -> bool:
-        ends = (pin if k == "PIN" else k for k, pin in records.connections(self.file, net))
-        return not names.isdisjoint(map(unescaped, ends))
-
-    def _foreign_nets(self, changed: set[str]) -> set[int]:
-        """Remove a template's nets that end on what is no longer there. Returns their positions."""
-        names = changed | self.components.removed
-        nets = [net for net in self.file.items("NETS") if self._ends_on(net, names)]
-        for net in nets:
-            self.edit.remove("NETS", net)
-        if self.components.removed:
-            self.edit.remove_all("SCANCHAINS")
-        return {net.position for net in nets}
-
-    def _cut_straps(self, net: Item) -> None:
-        kept, cut = [], False
-        for route in wiring.routes(self.file, net, wiring.Vias(self.file), special=True):
-            if all(self._pieces(*shape) == [shape.box] for shape in (*route.wires, *route.vias)):
-                kept.append(f"+ {route.text}")
-                continue
-            cut = True
-            for layer, strap in route.wires:
-                kept += (f"+ RECT {layer} {def_text.box(b)}" for b in self._pieces(layer, strap))
-        if cut:
-            self.edit.set_options(net, wiring.WIRING, "\n      ".join(kept))
-
-    def _pieces(self, layer: str, strap: Box) -> list[Box]:
-        pieces = self._cutter.pieces(layer, geometry.moved(strap, self.floor.def_zero))
-        return [geometry.moved(box, self.floor.origin) for box in pieces]
+        nets, removed = self._nets, self.components.removed
+        moved = self.components.unplaced | self.changed_pins
+        moved |= {name for name, move in self.components.moves.items() if move.old}
+        if self.origin == "template":
+            nets.remove_those_on(moved | removed)
+            self.edit.remove_all(*["SCANCHAINS"] * bool(removed))
+        nets.follow(moved)
+        if self.origin == "netlist" and self.design.template_def:
+            nets.take_grid_of(self.design.template_def)
+        nets.tell_of_cuts()

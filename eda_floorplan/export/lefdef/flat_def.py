@@ -16,6 +16,7 @@ from eda_floorplan.export.retarget import in_units
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.model.derived.members import NO_REGION, instance_of, regions_of
+from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, quietly, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.physical.clearances import warn_of_clearances
@@ -24,6 +25,7 @@ from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.names import DEF_OUTLINE_PROPERTY, net_spellings
 from eda_floorplan.physical.pins.pin import Pin
 from eda_floorplan.physical.rows import core_rows
+from eda_floorplan.readers.defs import records
 from eda_floorplan.readers.defs.syntax import DefFile
 
 
@@ -39,6 +41,9 @@ def flat_def(plan: Plan) -> str:
     with quietly():
         file = DefFile(path)
     places = file.statements["UNITS"] or file.statements["DIEAREA"]
+    if design.netlist_def and design.units is None:
+        # A stored plan may have a module for each of the DEF's groups. Their regions stay.
+        plan = _unfenced(plan, {group.name for group in records.groups(file) if group.region})
     origin: Origin = "netlist" if design.netlist_def else "template"
     edited = FlatDesign(in_units(plan, file.units) if places else plan).edited(file, origin)
     require_legal(edited)
@@ -49,7 +54,7 @@ class FlatDesign:
     """What the DEF of a flat flow and the scripts beside it share."""
 
     def __init__(self, plan: Plan) -> None:
-        self.floor = Floor(_unfenced_in_regions(plan))
+        self.floor = Floor(_unfenced(plan, _in_regions(plan.design)))
         self.rows = core_rows(self.floor)
         self.fences = fences(self.floor, self.rows)
 
@@ -116,14 +121,14 @@ class FlatDesign:
             yield def_text.group(fence.block.instance, words)
 
 
-def _unfenced_in_regions(plan: Plan) -> Plan:
-    """A soft module in a region of the user's is held by that, and gets no fence."""
-    design = plan.design
-    if not design.regions:
-        return plan
-    homes = regions_of(design.regions, [instance_of(*item) for item in design.modules.items()])
-    modules = {
-        name: module if module.hard or home == NO_REGION else replace(module, fence=False)
-        for (name, module), home in zip(design.modules.items(), homes.tolist(), strict=True)
-    }
-    return replace(plan, design=replace(design, modules=modules))
+def _in_regions(design: Design) -> set[str]:
+    """The modules that a region of the user's holds. They need no fence."""
+    modules = design.modules if design.regions else {}
+    homes = regions_of(design.regions, [instance_of(*item) for item in modules.items()])
+    return {name for name, home in zip(modules, homes.tolist(), strict=True) if home != NO_REGION}
+
+
+def _unfenced(plan: Plan, names: set[str]) -> Plan:
+    given = plan.design.modules
+    soft = {k: replace(given[k], fence=False) for k in names & given.keys() if not given[k].hard}
+    return replace(plan, design=replace(plan.design, modules={**given, **soft})) if soft else plan

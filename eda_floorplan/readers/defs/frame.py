@@ -247,17 +247,19 @@ class FrameReader(Places):
             if "pins" in self.drop and pad.use not in _SUPPLIES:
                 pad = replace(pad, at=None, layer=None, size=None, more=(), side="any")
             elif pad.at:
-                shapes = (
-                    shape
-                    for via, at in records.pin_vias(self.file, pin)
-                    for shape in self._vias.at(via, at)
-                )
-                net, use = (
-                    pad.net or pin.name,
-                    cast(Any, pad.use if pad.use in _SUPPLIES else "SIGNAL"),
-                )
-                self._metal += (Metal(k, self.rect(box), net, use, True) for k, box in shapes)
+                pad = self._with_vias(pad, pin)
             yield pin.name, pad
+
+    def _with_vias(self, pad: Pad, pin: records.Pin) -> Pad:
+        """Their metal is fixed metal. A pin that is only a via is exact on one of its layers."""
+        use: Any = pad.use if pad.use in _SUPPLIES else "SIGNAL"
+        for via, placement in records.pin_vias(self.file, pin):
+            for layer, box in self._vias.at(via, placement):
+                self._metal.append(Metal(layer, self.rect(box), pad.net or pin.name, use, True))
+                if pad.layer is None and self.point(geometry.centre(box)) == pad.at:
+                    size = self.um(box[2] - box[0]), self.um(box[3] - box[1])
+                    pad = replace(pad, layer=layer, size=size)
+        return pad
 
     def _core_rows(self) -> Iterator[SiteRow]:
         for row in self._rows.core:
