@@ -93,7 +93,8 @@ class Template:
         if isinstance(pads := given.get("pads") or {}, Mapping):
             keys["pads"] = self._pads(reading.read(DESIGN.keys["pads"].kind, pads, "pads"))
         reading.finish()
-        for key in ("origin", "rows", "pad_rows", "tracks", "scale_pads"):
+        same_die = all(given.get(key) == keys.get(key) for key in ("outline", "origin"))
+        for key in ("scale_pads", *(() if same_die else ("origin", "rows", "pad_rows", "tracks"))):
             given.pop(key, None)
         given |= {key: value for key, value in keys.items() if value}
 
