@@ -23,7 +23,7 @@ power_grid:  # grid_strategy-M1-M2-M5-M6.tcl
     - {layer: M5, width: 0.12, pitch: 5.4, offset: 0.3, spacing: 0.072}
     - {layer: M6, width: 0.288, pitch: 5.4, offset: 0.513, spacing: 0.096}
   macros:
-    - {connects: [[M4, M5]]}
+    - {halo: 2, connects: [[M4, M5]]}
 routing:
   M1: {direction: vertical, pitch: 0.036, offset: 0.009, width: 0.018, spacing: 0.018,
        min_area: 0.000666, gds: 19/0, gds_pin: 19/251, gds_label: 19/2}

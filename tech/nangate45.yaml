@@ -25,11 +25,13 @@ power_grid:  # grid_strategy-M1-M4-M7.tcl
     - {layer: metal7, width: 1.4, pitch: 30, offset: 2}
   macros:
     - orientations: [N, S, FN, FS]
+      halo: 2
       straps:
         - {layer: metal5, width: 0.93, pitch: 10, offset: 2}
         - {layer: metal6, width: 0.93, pitch: 10, offset: 2}
       connects: [[metal4, metal5], [metal5, metal6], [metal6, metal7]]
     - orientations: [E, W, FE, FW]
+      halo: 2
       straps: [{layer: metal6, width: 0.93, pitch: 40, offset: 2}]
       connects: [[metal4, metal6], [metal6, metal7]]
 routing:

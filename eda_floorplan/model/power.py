@@ -173,7 +173,7 @@ class PowerRules:
                 found.append(None)
                 continue
             fed = [(self.core[axis], max(self.core[axis + 2] - box[axis + 2], self.core[axis]))]
-            grazed: list[Span] = []
+            grazed = list(self._cut_ends(module, orientation, axis))
             for feed in across:
                 pairs = [(*strap, *landing) for strap in feed.straps for landing in feed.landings]
                 crossed = [(s1 - b, s0 - a) for s0, s1, a, b in pairs if s1 - b <= s0 - a]
@@ -182,6 +182,24 @@ class PowerRules:
                 grazed += ((s0 - end, s1 - end - 1) for s0, s1, _, end in pairs)
             found.append(np.array(_without(fed, grazed) or fed, dtype=np.int64).reshape(-1, 2))
         return found[0], found[1]
+
+    def _cut_ends(self, module: Module, orientation: Orientation, axis: int) -> Iterator[Span]:
+        """The corners at which a lower strap, which the macro cuts, would end under a higher one.
+
+        It ends a halo before the macro's metal, and up to two spacings further before a pin.
+        """
+        halo, size = self._dbu(self._grid(module, orientation).halo), module.abstract.size
+        layers = {layer for _, layer in self._straps}
+        for lower in (layer for layer in layers if self._axis[layer] != axis):
+            level = self._level[lower]
+            rects = {rect for layer, rect in module.abstract.metal if layer == lower}
+            spans = [_span(self._turned(rect, size, orientation), axis) for rect in rects]
+            reach = halo + 2 * self._dbu(self.tech.routing[level].spacing or 0)
+            low, high = min(spans, default=(0, 0))[0], max((end for _, end in spans), default=0)
+            for upper, along, (s0, s1) in self.straps() if spans else ():
+                if along == axis and self._level[upper] > level:
+                    yield s0 - low + halo + 1, s1 - low + reach - 1
+                    yield s0 - high - reach + 1, s1 - high - halo - 1
 
     def _laid(self, straps: Straps, area: Box) -> Iterator[tuple[str, Span]]:
         """The use and the span of each strap over the core or a macro."""

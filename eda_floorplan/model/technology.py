@@ -150,6 +150,8 @@ class MacroGrid:
     """Regular expressions. With none, it serves the macros that no other grid names."""
     orientations: tuple[Orientation, ...] = ()
     """By default all."""
+    halo: float = 0
+    """How far before the macro's metal the core's straps on the same layer end."""
     straps: tuple[Straps, ...] = ()
     """Those that each macro gets over itself."""
     connects: tuple[tuple[str, str], ...] = ()

@@ -47,6 +47,13 @@ def test_a_macro_gets_straps_of_its_own():
     assert len(rules.spans(module, "W")[1]) == 0
 
 
+def test_a_strap_that_the_macro_cuts_does_not_end_under_another():
+    """On sky130, met5 has power from 27.4 to 29 µm here, and met4 ends 2 to 2.6 µm before a pin."""
+    rules = PowerRules(ef.read_technology("sky130"), CORE)
+    _, ys = rules.spans(ram((10, 50), "met4", (1, 0, 2, 50), (4, 0, 5, 50)), "N")
+    assert holds(ys, 29_400) and not holds(ys, 30_920) and holds(ys, 31_600)
+
+
 def test_the_straps_of_a_def_replace_the_technologys():
     wires = [("POWER", "met5", (0, 50_000, 99_000, 52_000))]
     wires += [("GROUND", "met5", (0, 60_000, 99_000, 62_000))]

@@ -45,6 +45,7 @@ _MACRO_GRID = Record(
     MacroGrid,
     masters=Key(Many(Text(), "patterns", bare=True), "Regular expressions; else any macro."),
     orientations=Key(Many(Choice(*get_args(Orientation)), "orientations"), "Else all."),
+    halo=Key(DISTANCE, "How far before a macro's metal the straps end, in µm.", default=0),
     straps=Key(_STRAPS, "The straps that each macro gets over itself."),
     connects=Key(Many(Tuple(NAME, ("lower", "upper")), "pairs"), "The layers that get vias."),
 )

@@ -120,13 +120,23 @@ def _wished(settings: Settings) -> Design:
         reading.finish()
         own = keys["netlist"] if isinstance(keys.get("netlist"), dict) else {}
         depth = {key: own[key] for key in own.keys() & {"depth"}}
-        return checked_design(defaults | keys | {"netlist": netlist | depth}, reading)
+        found = checked_design(defaults | keys | {"netlist": netlist | depth}, reading)
+        entries = keys["modules"].values() if isinstance(keys.get("modules"), dict) else ()
+        is_said = any(isinstance(entry, dict) and "symmetry" in entry for entry in entries)
+        return found if is_said or not settings.last("rtl_macro_placer").words else _mirrored(found)
 
     with without_collector():
         if "-design" not in settings.own:
             return design({})
         file = YamlFile(read_text(path), path)
         return cast(Design, file.checked(lambda wishes: design({} if wishes is None else wishes)))
+
+
+def _mirrored(design: Design) -> Design:
+    """The flow's own macro placer mirrors a macro also if its LEF has no SYMMETRY."""
+    bare = {name: m for name, m in design.modules.items() if m.hard and m.symmetry == ()}
+    free = {name: replace(module, symmetry=("X", "Y")) for name, module in bare.items()}
+    return replace(design, modules={**design.modules, **free}) if free else design
 
 
 def _row_halo(settings: Settings, tech: Technology) -> Margins:

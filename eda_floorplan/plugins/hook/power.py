@@ -41,6 +41,7 @@ def _macro_grid(grid: Sequence[Command], masters: Mapping[str, str]) -> MacroGri
     return MacroGrid(
         masters=tuple(cells),
         orientations=tuple(own for own, odb in ODB_ORIENTATIONS.items() if named & {own, odb}),
+        halo=max(grid[0].numbers("-halo"), default=0),
         straps=_straps(grid),
         connects=tuple((pair[0], pair[1]) for pair in pairs if len(pair) == 2),
     )

@@ -102,6 +102,7 @@ namespace eval eda_floorplan {
       }
       if {1 in [lmap cell $cells {holds [$cell getBBox] $x $y}]} {
         $net setSpecial
+        $port setSpecial
         foreach pin [$net getITerms] {
           $pin setSpecial
         }
