@@ -95,7 +95,7 @@ def _dies(design: Design, tech: Technology, start: Plan | None) -> Iterator[Desi
     if design.outline or not (ringed or design.core_utilization or _sizes_its_die(design)):
         design = with_ring(design, tech, None, start) if ringed else design
         yield (best := with_core(design, tech, start))
-        if best.margins != design.margins:
+        if (best.margins, best.halo) != (design.margins, design.halo):
             yield design
         return
     for room in _ROOMS[:1] if design.core_utilization else _ROOMS:
