@@ -14,6 +14,8 @@ from eda_floorplan.model.schema.design import DESIGN
 from eda_floorplan.model.schema.module import MODULE
 from eda_floorplan.model.schema.reading import shown
 
+_NET_KEYS = "weight", "bits", "name", "driver", "max_length"
+
 
 def graph_data(graph: Any, edges: str | None) -> dict[str, Any]:
     """The plain data of a graph's design. Nodes are named by `str`."""
@@ -60,7 +62,7 @@ def module_data(attributes: Mapping[Any, Any]) -> dict[str, Any] | None:
 def link_data(a: str, b: str, attributes: Mapping[Any, Any], net: bool) -> Any:
     """An edge as a net or as a contact, with those of its attributes that apply."""
     if net:
-        return {"pins": [a, b], **_among(attributes, ("weight", "bits", "name"))}
+        return {"pins": [a, b], **_among(attributes, _NET_KEYS)}
     length = _among(attributes, ("length",))
     return {"between": [a, b], **length} if length else [a, b]
 

@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 
 from eda_floorplan.model.derived.areas import needed_area
 from eda_floorplan.model.derived.nesting import inner_design, upright, with_room_for_pins
@@ -31,7 +30,6 @@ from eda_floorplan.model.technology import Technology
 from eda_floorplan.nesting.connecting import PlanLevel, connectable, mirrored
 from eda_floorplan.nesting.shapes import Wishes, inside_area, require_room
 from eda_floorplan.physical.pins.levels import pad_points
-from eda_floorplan.physical.pins.room import behind_pins
 from eda_floorplan.runtime.progress import Interrupted
 
 
@@ -55,25 +53,7 @@ def plan_levels(
         except Interrupted:
             raise KeyboardInterrupt from None
 
-    return connectable(plan_all, partial(_clear_of_pins, plan_level, tech), start)
-
-
-def _clear_of_pins(
-    plan_level: PlanLevel, tech: Technology, design: Design, start: Plan | None
-) -> Plan:
-    """Macros are kept behind exact pins. That asks more than is needed, so either is tried."""
-    behind = behind_pins(design, tech)
-    if behind is design:
-        return plan_level(design, start)
-    first, second = (behind, design) if start is None else (design, behind)
-    try:
-        try:
-            plan = plan_level(first, start)
-        except NoPlanError:
-            plan = plan_level(second, start)
-    except Interrupted as stop:
-        raise Interrupted(replace(stop.plan, design=design)) from None
-    return replace(plan, design=design)
+    return connectable(plan_all, plan_level, start)
 
 
 class _Planner:

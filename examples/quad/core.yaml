@@ -13,10 +13,10 @@ contacts:
   - [lsu, dcache]
 pads: {axi: any, clk: any}
 nets:
-  - {name: data0, pins: [icache, fetch], bits: 32, weight: 32}
-  - {name: data1, pins: [dcache, lsu], bits: 32, weight: 32}
-  - {name: op, pins: [fetch, execute], bits: 32, weight: 32}
-  - {name: mem, pins: [execute, lsu], bits: 32, weight: 32}
-  - {pins: [axi, lsu], bits: 64, weight: 64}
-  - {pins: [clk, fetch, execute, lsu, icache, dcache], weight: 0.1}
+  - {name: data0, pins: [icache, fetch], bits: 32, driver: icache}
+  - {name: data1, pins: [dcache, lsu], bits: 32, driver: dcache}
+  - {name: op, pins: [fetch, execute], bits: 32, driver: fetch}
+  - {name: mem, pins: [execute, lsu], bits: 32, driver: execute}
+  - {pins: [axi, lsu], bits: 64, driver: lsu}
+  - {pins: [clk, fetch, execute, lsu, icache, dcache], weight: 0.1, driver: clk}
 rules: {min_width: 25}

@@ -20,12 +20,12 @@ contacts:
   - [noc, io]
 pads: {clk: any, gpio: east}
 nets:
-  - {name: axi0, pins: [core0, noc], bits: 64, weight: 64}
-  - {name: axi1, pins: [core1, noc], bits: 64, weight: 64}
-  - {name: axi2, pins: [core2, noc], bits: 64, weight: 64}
-  - {name: axi3, pins: [core3, noc], bits: 64, weight: 64}
-  - {name: line, pins: [noc, l2], bits: 64, weight: 64}
-  - {name: apb, pins: [noc, io], bits: 32, weight: 32}
-  - {pins: [io, gpio], bits: 16, weight: 16}
-  - {pins: [clk, core0, core1, core2, core3, noc, l2, io], weight: 0.1}
+  - {name: axi0, pins: [core0, noc], bits: 64, driver: core0}
+  - {name: axi1, pins: [core1, noc], bits: 64, driver: core1}
+  - {name: axi2, pins: [core2, noc], bits: 64, driver: core2}
+  - {name: axi3, pins: [core3, noc], bits: 64, driver: core3}
+  - {name: line, pins: [noc, l2], bits: 64, driver: noc}
+  - {name: apb, pins: [noc, io], bits: 32, driver: noc}
+  - {pins: [io, gpio], bits: 16, driver: io}
+  - {pins: [clk, core0, core1, core2, core3, noc, l2, io], weight: 0.1, driver: clk}
 rules: {min_width: 40}

@@ -1,12 +1,12 @@
 """Stands in for synthesis: prints a netlist of one block, with a flip-flop for each output bit.
 
-python gates.py BLOCK TECHNOLOGY
+python gates.py WRAPPER.v TECHNOLOGY
 """
 
+import re
 import sys
 from itertools import cycle
-
-import eda_floorplan as ef
+from pathlib import Path
 
 FLIP_FLOPS = {
     "sky130": ("sky130_fd_sc_hd__dfxtp_1", "CLK"),
@@ -15,14 +15,17 @@ FLIP_FLOPS = {
     "nangate45": ("DFF_X1", "CK"),
 }
 
-block, (cell, clock) = sys.argv[1], FLIP_FLOPS[sys.argv[2]]
-module = ef.read_design("design.yaml").modules[block]
-ports = {port: port.partition("[") for port in module.ports}
-print(f"module {block} ({', '.join(name for name, _, _ in ports.values())});")
-for port, (name, bracket, bits) in ports.items():
-    print(f"  {module.ports[port].lower()} {bracket}{bits} {name};")
-inputs = [bit for bit, way in module.port_bits.items() if way == "INPUT" and bit != "clk"]
-outputs = [bit for bit, way in module.port_bits.items() if way == "OUTPUT"]
+wrapper, (cell, clock) = Path(sys.argv[1]).read_text(), FLIP_FLOPS[sys.argv[2]]
+block, own = re.search(r"(\w+) core \((.*?)\);", wrapper, re.DOTALL).groups()
+declared = re.findall(r"(input|output) (?:\[(\d+):(\d+)\] )?(\w+);", wrapper)
+ports = [port for port in declared if f".{port[3]}(" in own]
+print(f"module {block} ({', '.join(name for *_, name in ports)});")
+bits = {"input": [], "output": []}
+for way, high, low, name in ports:
+    print(f"  {way} {f'[{high}:{low}] ' if high else ''}{name};")
+    bits[way] += [f"{name}[{k}]" for k in range(int(low), int(high) + 1)] if high else [name]
+inputs = [bit for bit in bits["input"] if bit != "clk"] or ["clk"]
+outputs = bits["output"] + [f"kept{k}" for k in range(len(inputs) - len(bits["output"]))]
 for number, (q, d) in enumerate(zip(outputs, cycle(inputs))):
     print(f"  {cell} r{number} (.{clock}(clk), .D({d}), .Q({q}));")
 print("endmodule")

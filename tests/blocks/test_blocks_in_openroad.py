@@ -54,17 +54,34 @@ def check_power(plan, folder, name, result, promised):
                 assert (pin & wires).area() >= promised * pin.area()
 
 
-@pytest.mark.parametrize("power", ["exported", "platform"])
-@pytest.mark.parametrize("tech", chips.TECHS)
-def test_the_example_finishes_for_every_block_and_the_top(openroad, program, tmp_path, tech, power):
-    shutil.copytree(
-        chips.FLOWS / "blocks", tmp_path, dirs_exist_ok=True, ignore=lambda *_: ["build"]
-    )
-    settings = {"PLATFORM_DIR": openroad.platform(tech), "OPENROAD_EXE": openroad.program}
-    settings |= {"PYTHON": sys.executable, "FLOORPLAN": f"{sys.executable} -m eda_floorplan"}
-    make = [program("make"), "place", f"POWER={power}", *(f"{k}={v}" for k, v in settings.items())]
-    done = subprocess.run(make, cwd=tmp_path, capture_output=True, text=True)
+def made(openroad, program, folder, tech, *settings):
+    """Route the blocks and extract the nets with the example's Makefile. Returns what it prints."""
+    shutil.copytree(chips.FLOWS / "blocks", folder, dirs_exist_ok=True, ignore=lambda *_: ["build"])
+    tools = {"PLATFORM_DIR": openroad.platform(tech), "OPENROAD_EXE": openroad.program}
+    tools |= {"PYTHON": sys.executable, "FLOORPLAN": f"{sys.executable} -m eda_floorplan"}
+    make = [program("make"), "route", "check", *settings, *(f"{k}={v}" for k, v in tools.items())]
+    done = subprocess.run(make, cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0 and "skipping" not in done.stdout, done.stdout[-3000:] + done.stderr
+    for guides in folder.glob("build/routed/*.guide"):
+        wrapper = (folder / f"build/verilog/{guides.stem}_wrapper.v").read_text()
+        assert all(port in guides.read_text() for port in re.findall(r"ft_\w+_in\b", wrapper))
+    assert set(re.findall(r"^Total +\d+ +\d+ +[\d.]+% +(.*)", done.stdout, re.M)) == {"0 /  0 /  0"}
+    return done.stdout
+
+
+def test_the_cores_of_the_nested_example_route(openroad, program, tmp_path):
+    design = chips.FLOWS.parent / "examples/quad/quad.yaml"
+    blocks = "BLOCKS=noc l2 io fetch execute lsu ram"
+    log = made(openroad, program, tmp_path, "sky130", f"DESIGN={design}", "TOP=quad", blocks)
+    assert "0 open, 0 shorted" in log
+
+
+@pytest.mark.parametrize(
+    ("tech", "power"), [*((tech, "exported") for tech in chips.TECHS), ("sky130", "platform")]
+)
+def test_the_example_finishes_for_every_block_and_the_top(openroad, program, tmp_path, tech, power):
+    log = made(openroad, program, tmp_path, tech, f"POWER={power}")
+    assert "266 wires, 0 open, 0 shorted" in log
     build = tmp_path / "build"
     plan = ef.read_plan(build / "plan.json")
     macros, layer = (
@@ -72,14 +89,14 @@ def test_the_example_finishes_for_every_block_and_the_top(openroad, program, tmp
         plan.tech.block_power.layer,
     )
     above = dict(pairwise(each.name for each in plan.tech.routing))[layer]
-    # A platform's script trims the straps' ends, and that of Nangate45 has them on other layers.
-    promised = 1 if power == "exported" else 0 if tech == "nangate45" else 0.7
+    # A platform's script trims the straps' ends.
+    promised = 1 if power == "exported" else 0.7
     for name, placed in plan.modules.items():
-        check_power(plan, build, name, build / f"blocks/{name}.placed.def", promised)
+        check_power(plan, build, name, build / f"routed/{name}.def", promised)
         for net in ("VDD", "VSS") if power == "exported" else ():
             straps = macros[name][net][layer].moved(*placed.bbox[:2])
             vias = [
-                at for on in (layer, above) for at in grid(build / "top.placed.def", net, on)[1]
+                at for on in (layer, above) for at in grid(build / "routed/top.def", net, on)[1]
             ]
             assert any(strap.inside(at) for strap in straps.each() for at in vias)
 

@@ -1,12 +1,15 @@
 """What the tests read back from written files."""
 
 import re
+import runpy
 from types import SimpleNamespace
 
 import klayout.db as db
 
+import eda_floorplan as ef
 from eda_floorplan.export.pins import checked_levels
-from tests.flows.chips import section
+from eda_floorplan.physical.pins.levels import wired
+from tests.flows.chips import FLOWS, section
 
 STRAPS = {
     "size": [40, 60],
@@ -51,3 +54,10 @@ def wire(floor):
         for name, cell in netlist.cells.items()
     }
     return SimpleNamespace(pins=pins, nets=netlist.nets, pads=netlist.pads, wiring=netlist.wiring)
+
+
+def extracted(plan, folder):
+    """Export a plan, and have KLayout find its wires: how many, the open and the shorted ones."""
+    plan = plan if plan.wiring else wired(plan)
+    ef.export_flow(plan, "blocks", folder)
+    return runpy.run_path(str(FLOWS / "blocks/extract.py"))["compare"](plan, folder)

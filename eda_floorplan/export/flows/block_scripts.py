@@ -11,6 +11,7 @@ from eda_floorplan.export.flows.tcl import beside, word
 from eda_floorplan.export.lefdef.lef import OVERLAP
 from eda_floorplan.geometry.polygons import floor_to
 from eda_floorplan.model.technology import BlockPower, Technology
+from eda_floorplan.physical.blocks.abstracts import block_layers
 from eda_floorplan.physical.blocks.cores import Core
 from eda_floorplan.physical.blocks.power import power_of
 from eda_floorplan.physical.floor import Floor
@@ -54,6 +55,14 @@ def load_tcl(floor: Floor) -> str:
     return "\n".join(
         [head, *masters_tcl(floor).splitlines()[1:], f"read_def {beside('top.def')}\n"]
     )
+
+
+def layers_tcl(tech: Technology) -> str | None:
+    """From the second layer, as the cells have the first, up to the last that a block takes."""
+    if not (layers := [layer.name for layer in block_layers(tech)][1:]):
+        return None
+    head = "# Source this before a block is routed. The layers above belong to the top cell."
+    return f"{head}\nset_routing_layers -signal {word(f'{layers[0]}-{layers[-1]}')}\n"
 
 
 def block_power_tcl(core: Core, tech: Technology) -> str | None:

@@ -6,9 +6,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from eda_floorplan.export.flows import block_scripts
+from eda_floorplan.export.flows import block_scripts, block_verilog
+from eda_floorplan.export.flows.block_report import report_files
 from eda_floorplan.export.lefdef import def_text, lef, prescribed
 from eda_floorplan.export.pins import Level, checked_levels
 from eda_floorplan.geometry import polygons as geometry
@@ -27,6 +28,10 @@ from eda_floorplan.physical.pins.block_pins import TOP, BlockNetlist
 from eda_floorplan.physical.pins.inside import block_tracks
 from eda_floorplan.physical.pins.pin import Shape
 from eda_floorplan.physical.pins.wires import Cell
+from eda_floorplan.readers.text.files import without_collector
+
+if TYPE_CHECKING:
+    from eda_floorplan.readers.netlists.connections import Connections
 
 
 class _Master(NamedTuple):
@@ -45,8 +50,9 @@ def blocks_lef(plan: Plan) -> str:
     return _library(list(_masters(checked_levels(Floor(plan)))), plan.tech)
 
 
+@without_collector()
 def blocks_files(plan: Plan, folder: Path) -> dict[Path, str]:
-    """The abstracts, the top cell, a DEF for each master, and scripts for OpenROAD."""
+    """The abstracts, DEF and Verilog of the top cell and each master, scripts, and the report."""
     level = checked_levels(Floor(plan))
     floor = level.netlist.floor
     core = _own_core(level.netlist)
@@ -58,7 +64,14 @@ def blocks_files(plan: Plan, folder: Path) -> dict[Path, str]:
         "masters.tcl": block_scripts.masters_tcl(floor),
         "load.tcl": block_scripts.load_tcl(floor),
         "power.tcl": block_scripts.top_power_tcl(floor, core, powered),
+        "layers.tcl": block_scripts.layers_tcl(plan.tech),
+        **report_files(floor.plan),
     }
+    top, name = level.netlist, unescaped(floor.top)
+    gates = _gates(top)
+    verilog = block_verilog.level(top, gates)
+    files |= {"top.v": verilog.of_macros(name), "verilog/top.v": verilog.of_wrappers(name)}
+    budgets = _budgets(top, gates)
     owners = dict(owner for master in reversed(masters) for owner in _owners(master))
     wishes = [key for master in masters for key, _ in _owners(master) if owners[key] is master]
     stems = Namespace(fold=str.casefold).assign([name for name, _ in wishes], legal_file)
@@ -66,9 +79,43 @@ def blocks_files(plan: Plan, folder: Path) -> dict[Path, str]:
     for stem, master in zip(stems, map(owners.__getitem__, wishes), strict=True):
         files[f"blocks/{stem}.def"] = _block_def(master)
         files[f"power/{stem}.tcl"] = block_scripts.block_power_tcl(master.core, floor.tech)
+        files[f"sdc/{stem}.sdc"] = budgets.get(master.cell)
+        files |= _verilog(master, stem)
     if not plan.grid:
         _warn_of_room(level.netlist, core, masters)
     return {folder / name: text for name, text in files.items() if text}
+
+
+def _verilog(master: _Master, stem: str) -> dict[str, str]:
+    """A master's wrapper. For one with a design, that is the level inside it."""
+    cell, inside = master.cell, master.inside
+    if inside is None:
+        return {} if cell.given else {f"verilog/{stem}_wrapper.v": block_verilog.wrapper(cell)}
+    level = block_verilog.level(inside, _gates(inside))
+    return {
+        f"verilog/{stem}_wrapper.v": level.of_wrappers(block_verilog.wrapper_name(cell)),
+        f"levels/{stem}.v": level.of_macros(unescaped(cell.name)),
+    }
+
+
+def _gates(level: BlockNetlist) -> Connections | None:
+    """What a netlist has around the blocks of a level, if those are its instances."""
+    if level.floor.design.netlist is None:
+        return None
+    from eda_floorplan.readers.netlists.connections import level_connections
+
+    found = level_connections(level.floor.design)
+    ours = (name for name, cell in level.cells.items() if not cell.given)
+    return found if found and all(name in found.blocks for name in ours) else None
+
+
+def _budgets(top: BlockNetlist, gates: Connections | None) -> dict[Cell, str]:
+    netlist = top.floor.design.netlist
+    if gates is None or netlist is None or not netlist.source.sdc:
+        return {}
+    from eda_floorplan.export.flows.block_timing import block_constraints
+
+    return block_constraints(top, gates)
 
 
 def _masters(level: Level) -> Iterator[_Master]:
@@ -92,8 +139,12 @@ def _own_core(netlist: BlockNetlist) -> Core:
     """The rows that a level has for its own cells."""
     floor = netlist.floor
     core = level_core(floor, netlist.blocks)
-    if loose := [name for name in floor.blocks if name not in netlist.cells]:
-        area = sum(floor.design.modules[name].area or 0 for name in loose)
+    loose, gates = [n for n in floor.blocks if n not in netlist.cells], floor.design.netlist
+    area = sum(floor.design.modules[name].area or 0 for name in loose)
+    if gates and gates.is_free.any():
+        loose.append(f"{gates.is_free.sum():,} cell(s) between the instances")
+        area += float(gates.areas[gates.is_free].sum())
+    if loose:
         room = core.area / floor.tech.dbu_per_um**2
         lack = f" Its rows have {room:,.0f} µm² for their {area:,.0f}: widen its 'core_margin'."
         warn(
@@ -182,7 +233,9 @@ def _warn_of_room(netlist: BlockNetlist, top: Core, masters: Sequence[_Master]) 
     tech = netlist.floor.tech
     if tech.site is None:
         return
-    if not top.rows:
+    joints, gates = netlist.wiring.joints, netlist.floor.design.netlist
+    has_work = any(joint.routed for joint in joints) or bool(gates and gates.is_free.any())
+    if not top.rows and (has_work or not joints):
         room = tech.core_margin + tech.halo + 4 * tech.site.height
         warn(
             "The blocks leave the top cell no rows. A platform's power script and buffers at the "

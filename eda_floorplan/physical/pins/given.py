@@ -11,12 +11,12 @@ from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.metal import in_units, macro_metal
 from eda_floorplan.model.master import LayerRect
 from eda_floorplan.model.pads import Shape
-from eda_floorplan.model.plan import Box
+from eda_floorplan.model.plan import Box, Ints
 from eda_floorplan.model.wiring import PAD
 from eda_floorplan.physical.pins.board import Board
 from eda_floorplan.physical.pins.lanes import Mark
 from eda_floorplan.physical.pins.pin import Pin
-from eda_floorplan.physical.pins.rims import INPUT, OFF_RIM, OUTPUT, Master, Run
+from eda_floorplan.physical.pins.rims import INPUT, OFF_RIM, OUTPUT, Master, Rim, Run
 
 
 def add_given(board: Board, pads: Sequence[Pin], beyond: Iterable[Shape] = ()) -> None:
@@ -40,15 +40,22 @@ def add_given(board: Board, pads: Sequence[Pin], beyond: Iterable[Shape] = ()) -
         boxes[layer].append(box)
     arrays = [(layer, geometry.box_array(some)) for layer, some in boxes.items()]
     for layer, array in (*arrays, *macro_metal(board.floor.plan)):
-        hull = (*array[:, :2].min(axis=0).tolist(), *array[:, 2:].max(axis=0).tolist())
-        for k in geometry.overlapping(board.zones, hull) if layer in board.layers else ():
-            for near in array[np.array(geometry.overlapping(array, board.zones[k]), int)].tolist():
-                if (layer, tuple(near)) not in faced:
-                    board.block(layer, near, [board.rims[k]])
+        for near, rim in _near_rims(board, array) if layer in board.layers else ():
+            if (layer, near) not in faced:
+                board.block(layer, near, [rim])
     outside = Mark(0, 0, there=board.places[PAD].rims[0])
     for layer, box in beyond:
         rims = (board.rims[k] for k in geometry.overlapping(board.zones, box))
         board.block(layer, box, rims, outside)
+
+
+def _near_rims(board: Board, boxes: Ints) -> Iterator[tuple[Box, Rim]]:
+    x0, y0, x1, y1 = np.ascontiguousarray(boxes.T)
+    hull = int(x0.min()), int(y0.min()), int(x1.max()), int(y1.max())
+    for k in geometry.overlapping(board.zones, hull):
+        left, bottom, right, top = board.zones[k]
+        near = boxes[(x0 < right) & (y0 < top) & (x1 > left) & (y1 > bottom)].tolist()
+        yield from ((tuple(box), board.rims[k]) for box in near)
 
 
 def _runs(

@@ -266,7 +266,7 @@ class _Query:
             return False
         if not self.search.seats.seat(self.request, step):
             return False
-        along, guess = step.first + self.count // 2 * step.stride, step.at[1 - axis]
+        along, guess = step.first + (self.count - 1) * step.stride // 2, step.at[1 - axis]
         step.at = step.passage.rim.edge.point(along)
         if before.at:
             dx, dy = abs(step.at[0] - before.at[0]), abs(step.at[1] - before.at[1])

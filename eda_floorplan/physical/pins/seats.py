@@ -14,6 +14,9 @@ from eda_floorplan.physical.pins.limits import Limits
 from eda_floorplan.physical.pins.rims import Passage, Place, Rim, Run
 from eda_floorplan.physical.pins.steps import Request, Step
 
+_FEW = 3
+"""In a passage that holds fewer such buses, one keeps to an end, to leave the rest in one piece."""
+
 
 class _Echo(NamedTuple):
     """Elsewhere, two other instances meet with the same edges. Over some `stretch` of a passage,
@@ -60,6 +63,8 @@ class Seats:
                 low, high = self.shared_with_twins(step, request.count * pitch)[1]
                 tried.insert(0, common(free, [(low + margin, high - margin)]))
                 wish = (low + high - (request.crowd - request.count) * pitch) // 2
+            elif passage.high - passage.low < _FEW * request.count * pitch:
+                wish = passage.low if 2 * wish < passage.low + passage.high else passage.high
             for step.windows in tried:
                 if room := self.board.room(rims, layer, step.windows, request.count, wish):
                     step.layer, (step.first, step.stride) = layer, room

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from eda_floorplan.model.errors import listing, warn
+from eda_floorplan.model.notation.headings import heading
 from eda_floorplan.model.notation.numbers import is_number
 from eda_floorplan.model.schema.reading import shown
 from eda_floorplan.model.schema.scalars import Choice
@@ -32,9 +33,11 @@ _COLUMNS = synonyms(
     bits="",
     name="net netname",
     length="minlength",
+    max_length="maxlength",
     distance="gap",
     kind="",
 )
+_UNDIRECTED = "modulea", "blocka"
 _KIND = Choice("contact", "net", "apart")
 
 
@@ -48,7 +51,7 @@ def read_spreadsheet(source: Source) -> Draft:
     modules, unread = [], []
     for sheet in sheets:
         if table := find_table(sheet, _COLUMNS, {"from", "to"}):
-            _read_pairs(draft, table, edges)
+            _read_pairs(draft, table, edges, _is_directed(sheet, table))
         elif table := find_module_table(sheet):
             modules.append(table)
         elif matrix := find_matrix(sheet.rows):
@@ -111,7 +114,14 @@ def _without_header(sheet: Sheet, draft: Draft) -> Table:
     return Table(path, columns, width, rows)
 
 
-def _read_pairs(draft: Draft, table: Table, edges: str | None) -> None:
+def _is_directed(sheet: Sheet, table: Table) -> bool:
+    """Whether the rows are buses, under headings that say which end drives."""
+    header = next(cells for line, cells in sheet.rows if line == table.line)
+    is_buses = bool(table.columns.keys() & {"bits", "name"})
+    return is_buses and heading(header[table.columns["from"]]).name not in _UNDIRECTED
+
+
+def _read_pairs(draft: Draft, table: Table, edges: str | None, directed: bool = False) -> None:
     weighted = bool(table.columns.keys() & {"weight", "bits"})
     for place, record in table.records(draft):
         ends = [record[key] for key in ("from", "to") if key in record]
@@ -125,6 +135,7 @@ def _read_pairs(draft: Draft, table: Table, edges: str | None) -> None:
         a, b = ends
         if "bits" in record:
             record.setdefault("weight", record["bits"])
+        record |= {"driver": a} if directed else {}
         for kind in _kinds(record, weighted, edges, draft, place):
             if kind == "apart":
                 draft.add("apart", {"between": [a, b], "distance": record.get("distance")}, place)
