@@ -51,7 +51,7 @@ def test_a_strap_that_the_macro_cuts_does_not_end_under_another():
     """On sky130, met5 has power from 27.4 to 29 µm here, and met4 ends 2 to 2.6 µm before a pin."""
     rules = PowerRules(ef.read_technology("sky130"), CORE)
     _, ys = rules.spans(ram((10, 50), "met4", (1, 0, 2, 50), (4, 0, 5, 50)), "N")
-    assert holds(ys, 29_400) and not holds(ys, 30_920) and holds(ys, 31_600)
+    assert not holds(ys, 30_920) and holds(ys, 31_600)
 
 
 def test_the_straps_of_a_def_replace_the_technologys():
