@@ -33,6 +33,8 @@ class Clearance:
         for routing in plan.tech.routing if ring else ():
             found[routing.name].append(np.rint(np.multiply(ring, plan.tech.dbu_per_um)).astype(int))
         self._given = {layer: np.concatenate(boxes) for layer, boxes in found.items()}
+        pads = plan.design.pad_specs.values()
+        self._spaced = not plan.tech.routing or any(pad.spacing for pad in pads)
         self._near: dict[Lane, Ints] = {}
         self._pins: defaultdict[str, array[int]] = defaultdict(lambda: array("q"))
         self._centres: defaultdict[tuple[int, int], array[int]] = defaultdict(lambda: array("q"))
@@ -44,7 +46,7 @@ class Clearance:
     def add(self, pin: PadPin, spacing: int) -> None:
         for layer, box in pin.shapes:
             self.block(layer, box)
-        for axis in (0, 1):
+        for axis in (0, 1) if self._spaced else ():
             along = pin.at[1 - axis]
             self._centres[axis, pin.at[axis]].extend((along, spacing))
             if pin.layer:

@@ -71,6 +71,7 @@ class PinPlacer:
         self.pins: dict[str, tuple[PadPin, ...]] = {}
         self.on_spare_layers: list[str] = []
         self._tracks, self._layers = cache(self._tracks_of), cache(self._layers_for)
+        self._lanes = cache(self._lanes_on)
 
     def fix(self, name: str, pins: Iterable[PadPin]) -> None:
         self.pins[name] = tuple(pins)
@@ -132,18 +133,26 @@ class PinPlacer:
     def _choose_lanes(self, port: Port) -> None:
         pad, point = port.pad, port.point
         openings = sorted(self.rules.openings(port.name), key=lambda o: o.piece.remoteness(point))
-        edges = list(dict.fromkeys(opening.edge for opening in openings))
+        edges = tuple(opening.edge for opening in openings)
         if pad.at and port.name not in self.rules.twins:
             own = min(self.rules.edges, key=lambda edge: edge.remoteness(point))
             if point[own.axis] != own.at:
                 # A pad inside the die keeps its distance from the nearest side.
-                edges.insert(0, own._replace(at=point[own.axis]))
+                edges = own._replace(at=point[own.axis]), *edges
         twin = self.rules.pads[self.rules.twins.get(port.name, port.name)]
-        for edge in edges:
-            usual, spare = self._layers(edge.axis, pad.layer or twin.layer, pad.size or twin.size)
-            usual = sorted(usual, key=lambda layer: layer.name != port.facing)
-            port.lanes += (Lane(edge, layer) for layer in usual)
-            port.spare += (Lane(edge, layer) for layer in spare)
+        layer, size = pad.layer or twin.layer, pad.size or twin.size
+        port.lanes, port.spare = self._lanes(edges, layer, size, port.facing)
+
+    def _lanes_on(
+        self, edges: tuple[Edge, ...], name: str | None, size: Pair | None, facing: str | None
+    ) -> tuple[list[Lane], list[Lane]]:
+        lanes: tuple[list[Lane], list[Lane]] = [], []
+        for edge in dict.fromkeys(edges):
+            usual, spare = self._layers(edge.axis, name, size)
+            usual = sorted(usual, key=lambda layer: layer.name != facing)
+            for some, layers in zip(lanes, (usual, spare), strict=True):
+                some.extend(Lane(edge, layer) for layer in layers)
+        return lanes
 
     def _layers_for(
         self, axis: int, name: str | None, size: Pair | None
@@ -311,8 +320,7 @@ class PinPlacer:
             earliest = bisect_left(places, track + gap)
             port.pins[bit] = lane.pin(track)
             self.clearance.add(port.pins[bit], self.rules.spacing(port.name))
-            if lane in port.spare:
-                self.on_spare_layers.append(port.name)
+        self.on_spare_layers += (port.name for port in dict(wires) if lane in port.spare)
 
     def _no_room(self, port: Port, everyone: list[Port]) -> NoRoom:
         def home(port: Port) -> tuple[Edge, Pair | None]:

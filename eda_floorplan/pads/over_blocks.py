@@ -36,7 +36,8 @@ def beside_closed_blocks(plan: Plan, rules: PortRules) -> dict[str, Point]:
     for k, name in enumerate(rules.names):
         if rules.free[k] and name in own:
             groups[frozenset(own[name])].append(k)
-    points, found = np.array([plan.pads[name] for name in rules.names], float), {}
+    points = np.array([plan.pads[name] for name in rules.names], float)
+    found: dict[str, Point] = {}
     room = 2 * pin_reach(plan.tech)
     for mine, ports in groups.items():
         boxes = (

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import product
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.metal import in_units
@@ -92,7 +92,7 @@ def _placed(
     was = {name: bits[len(bits) // 2].at for name, bits in earlier.items()}
     wished = np.array([was.get(name) or plan.pads[name] for name in rules.names], float)
     wished = np.where(rules.free[:, None], rules.nearest(wished), wished)
-    points = {n: _on_die(plan, at) for n, at in zip(rules.names, wished.tolist(), strict=True)}
+    points = dict(zip(rules.names, _on_die(plan, wished), strict=True))
     while True:
         placer = PinPlacer(plan, rules)
         _fix_given(placer, kept)
@@ -170,9 +170,8 @@ def _rivals(name: str, rules: PortRules, kept: Pins) -> set[str]:
 
 def _bare_points(plan: Plan, rules: PortRules, earlier: Pins) -> Pins:
     """With no routing layers and no rules, a pad's pins are its point."""
-    pins = {}
-    for name, pad in rules.pads.items():
-        at = _on_die(plan, plan.pads[name])
+    pins, points = {}, _on_die(plan, [plan.pads[name] for name in rules.names])
+    for (name, pad), at in zip(rules.pads.items(), points, strict=True):
         for pin in earlier.get(name, ())[:1]:
             if any(o.piece.remoteness(pin.at)[0] == 0 for o in rules.openings(name)):
                 at = pin.at
@@ -182,12 +181,13 @@ def _bare_points(plan: Plan, rules: PortRules, earlier: Pins) -> Pins:
     return pins
 
 
-def _on_die(plan: Plan, point: tuple[float, ...] | list[float]) -> Point:
-    step, ring = plan.tech.manufacturing_dbu, plan.outline
-    x, y = (round(value / step) * step for value in point)
-    boxes = geometry.rectangles(ring) if len(ring) > 4 else [(0, 0, *plan.die)]
-    nearest = ((min(max(x, x0), x1), min(max(y, y0), y1)) for x0, y0, x1, y1 in boxes)
-    return min(nearest, key=lambda at: math.dist(at, (x, y)))
+def _on_die(plan: Plan, points: ArrayLike) -> list[Point]:
+    """The nearest points of the die, on the manufacturing grid."""
+    step, boxes = plan.tech.manufacturing_dbu, np.array(geometry.rectangles(plan.outline))
+    wished = np.rint(np.reshape(points, (-1, 1, 2)) / step) * step
+    inside = np.clip(wished, boxes[:, :2], boxes[:, 2:])
+    nearest = ((inside - wished) ** 2).sum(axis=2).argmin(axis=1)
+    return [(x, y) for x, y in inside[np.arange(len(inside)), nearest].astype(int).tolist()]
 
 
 def _exact_pin(plan: Plan, name: str) -> PadPin:

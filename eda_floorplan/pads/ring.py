@@ -82,7 +82,7 @@ def ring_of(plan: Plan) -> list[RingCell]:
     """
     keys, found = plan.design.pad_ring or PadRing(), []
     for cell in () if plan.grid else plan.design.cells:
-        if cell.kind == "pad":
+        if cell.kind == "pad" or cell.master == keys.bond_pad:
             x0, y0, x1, y1 = (round(plan.tech.dbu(value)) for value in cell_rect(cell))
             narrow, wide = sorted(cell.size)
             corner = cell.master == keys.corner if keys.corner else narrow == wide

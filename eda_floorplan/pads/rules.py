@@ -41,7 +41,7 @@ class Opening(NamedTuple):
 
     @property
     def piece(self) -> Edge:
-        return self.edge._replace(low=self.low, high=self.high)
+        return Edge(self.edge.axis, self.edge.at, self.low, self.high, self.edge.inward)
 
 
 def pad_bits(design: Design) -> dict[str, int]:

@@ -7,6 +7,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from eda_floorplan.model.contacts import Apart, Contact
 from eda_floorplan.model.derived.areas import areas_of, hard_area, needed_in_all
 from eda_floorplan.model.design import Design
@@ -150,11 +152,15 @@ def given_pads(design: Design, tech: Technology, die: Point) -> dict[str, Point]
     With `scale_pads` their frame, from (0, 0) or the lowest pad to the highest, becomes the die.
     """
     points = {name: pad.at for name, pad in design.pad_specs.items() if pad.at}
+    if not design.scale_pads:
+        # Rounding twice takes a half for the half that was typed, as `Technology.dbu` does.
+        units = np.rint(np.round(np.reshape([*points.values()], (-1, 2)) * tech.dbu_per_um, 6))
+        return {name: (int(x), int(y)) for name, (x, y) in zip(points, units.tolist(), strict=True)}
     axes = []
     for axis in (0, 1):
         values = [tech.dbu(at[axis]) for at in points.values()]
         low, high = min([Fraction(0), *values]), max(values, default=Fraction(0))
-        if design.scale_pads and high > low:
+        if high > low:
             values = [(value - low) * die[axis] / (high - low) for value in values]
         axes.append([round(value) for value in values])
     return dict(zip(points, zip(*axes, strict=True), strict=True))
