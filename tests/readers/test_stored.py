@@ -102,3 +102,10 @@ def test_grid_plan(tmp_path, version):
     assert plan.design.embedding["b"] == ("a", "d", "c")
     assert plan.modules["b"].polygon == ((1, 0), (3, 0), (3, 2), (2, 2), (2, 1), (1, 1))
     ef.write(plan, tmp_path / "plan.gds")
+
+
+@pytest.mark.filterwarnings("ignore::eda_floorplan.FloorplanWarning")
+def test_a_plan_with_clusters_exports_the_macros_and_pins_that_its_release_did(tmp_path):
+    folder = STORED.parent / "clusters"
+    ef.write(ef.read_plan(folder / "plan-2.json"), tmp_path / "plan.def")
+    assert (folder / "placed.txt").read_text() in (tmp_path / "plan.def").read_text()
