@@ -3,15 +3,27 @@
 from __future__ import annotations
 
 from collections import Counter
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from eda_floorplan.model.plan import PlacedModule
+from eda_floorplan import floorplan
+from eda_floorplan.model.plan import PlacedModule, Plan
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.verdict import Verdict
 
 _OF_ONE = {"outline", "core", "keepout", "boundary", "within", "orientation"}
 _OF_TWO = {"overlap", "halo", "apart", "missing-contact", "short-contact", "extra-contact"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sketch(floorplan.Plan):
+    """A layout as a plan that may be illegal, and what is known of how it came to be."""
+
+    moved: tuple[str, ...] = ()
+    """The modules that were put somewhere by hand. Planning leaves them as near as it can."""
+    stored: Plan | None = field(default=None, repr=False)
+    """The plan that the layout was drawn from. It knows the blocks' pins and feed-throughs."""
 
 
 def lie_alike(a: PlacedModule, b: PlacedModule) -> bool:
