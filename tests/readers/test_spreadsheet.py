@@ -74,7 +74,7 @@ def test_kinds_of_rows(tmp_path):
     text = "from,to,kind,length,bits,gap\na,b,contact,5,,\nb,c,Net,,32,\na,c,apart,,,9\n"
     design = read(tmp_path, "d.csv", text)
     assert (design.contacts, design.apart) == ((("a", "b", 5),), (("a", "c", 9),))
-    assert design.nets == (ef.Net(("b", "c"), 32, bits=32),)
+    assert design.nets == (ef.Net(("b", "c"), 32, bits=32, driver="b"),)
 
 
 def test_a_column_that_is_not_used_is_named(tmp_path):

@@ -195,6 +195,9 @@ def _traced(reach: Reach, ends: list[Spot], bit: int) -> tuple[list[Leg], list[P
             enters = spot.place.point(link.run, spot.signal + bit)
             start = start or leaves
             new = [Leg(before.place.name, entry, leaves)] if entry else []
+            if not entry and leaves != start:
+                # The driver's block joins its own pins.
+                legs.append(Leg(before.place.name, start, leaves))
             if link.via is not None:
                 new += (Leg(None, *pair) for pair in pairwise((leaves, *link.via, enters)))
             legs += new
