@@ -91,7 +91,7 @@ def test_a_layout_has_the_figures_and_the_pins_of_its_plan(cases, tmp_path, suff
     design = ef.read_design(chips / "top.v.gz", lef=lef)
     plan = ef.plan(design, "nangate45", halo=2, outline=(110, 110), effort="paper", jobs=1)
     ef.write(plan, path := tmp_path / f"a{suffix}")
-    report = ef.inspect(path, tech="nangate45", lef=lef, against=design, halo=2)
+    report = ef.inspect(path, tech="nangate45", against=design, halo=2)
     assert report.ok and report.to_plan().pins == plan.pins
     assert report.metrics.to_json() == plan.metrics.to_json()
 

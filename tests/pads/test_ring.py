@@ -174,7 +174,8 @@ def test_it_comes_back_from_each_file_as_a_ring(plan, folder, suffix):
         assert (counts["I/O cell"], counts["corner"], counts["bond pad"]) == (7, 4, 7)
     assert report.metrics.to_json() == plan.metrics.to_json()
     swapped = replace(design, pad_ring=replace(design.pad_ring, south=("io0", "io1")))
-    found = ef.inspect(path, tech="sky130", lef=lef, against=swapped).violations
+    (away := folder / suffix[1:]).mkdir()
+    found = ef.inspect(path.rename(away / path.name), tech="sky130", against=swapped).violations
     assert [v.code for v in found] == ["ring"]
 
 

@@ -40,6 +40,7 @@ class Masters:
         folder = source.path.parent
         self._beside = sorted([*folder.glob("*.lef"), *folder.glob("*.lef.gz")])
         own = sorted({Path(m.lef) for m in design.modules.values() if m.lef}) if design else []
+        own += map(Path, design.netlist.source.lef) if design and design.netlist else ()
         for path in given:
             self._add(path)
         for path in dict.fromkeys([*own, *([] if given else self._beside)]):
