@@ -31,7 +31,7 @@ def test_each_name_is_text_inside_its_own_polygon():
 
 
 def test_a_sized_plan_shows_all_that_it_has():
-    parts = groups(soc("sky130")._repr_svg_())
+    parts = groups(to_svg(soc("sky130")))
     counts = {
         name: len(parts[name]) for name in ("modules", "contacts", "keepouts", "halos", "nets")
     }

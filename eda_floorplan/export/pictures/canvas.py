@@ -28,7 +28,8 @@ class Canvas:
 
     def __init__(self, picture: Picture) -> None:
         self.picture = picture
-        self.colours = Colours(picture.shapes)
+        self.colours = Colours(picture.shapes, picture.blocks)
+        self.has_fences = any(not s.hard and s.kind != "cluster" for s in picture.shapes)
         self.outlines = (*picture.shapes, *picture.blocks)
         self.die = geometry.bounds(picture.die)
         corners = (point for shape in (*picture.shapes, *picture.ghosts) for point in shape.ring)
@@ -94,11 +95,14 @@ class Canvas:
     def contacts(
         self,
         pairs: Iterable[tuple[str, str]],
-        fill: str = svg.CONTACT,
+        fill: str | None = svg.CONTACT,
         verb: str = "touches",
         instead: Sequence[Shape] = (),
     ) -> Iterator[str]:
-        """A link across each contact's longest piece; if that is upright, above the names."""
+        """A link across each contact's longest piece; clear of the names and the buses.
+
+        With no `fill` it is a cross.
+        """
         if not (pairs := list(pairs)):
             return
         replaced = {shape.name for shape in instead}
@@ -107,9 +111,14 @@ class Canvas:
             edges.setdefault(shape.name, []).extend(geometry.edges(shape.ring))
         for a, b in pairs:
             for edge in geometry.shared_edges(edges.get(a, ()), edges.get(b, ()))[:1]:
-                x, y = self.at(*edge.point(edge.high - edge.length // (2 if edge.axis else 5)))
+                amid = edge.axis and not self.picture.ways
+                x, y = self.at(*edge.point(edge.high - edge.length // (2 if amid else 5)))
                 size = min(self.typical / 16, 6, max(edge.length * self.scale / 2, 2))
-                yield svg.link(x, y, size, edge.axis, f"{a} {verb} {b}", fill)
+                tip = f"{a} {verb} {b}"
+                if fill is None:
+                    yield svg.open_link(x, y, max(size, 4), tip)
+                else:
+                    yield svg.link(x, y, size, edge.axis, tip, fill)
 
     def ghosts(self) -> Iterator[str]:
         now = {shape.name: shape for shape in self.picture.shapes} if self.picture.ghosts else {}
@@ -135,6 +144,31 @@ class Canvas:
                 svg.stroke((x, y), places[pin], clear * (pin not in pads)) for pin in pins
             )
             yield svg.line(path, 1 + 4 * weight / heaviest, f"{', '.join(pins)}: weight {weight:g}")
+
+    def flylines(self) -> Iterator[str]:
+        lines = self.picture.flylines
+        most = max((line.wires for line in lines), default=1)
+        widest = min(max(60 / max(len(lines), 1), 2), 5)
+        for name, start, end, wires in lines:
+            course = svg.course([(self.at(*start), self.at(*end))])
+            yield svg.line(course, 0.6 + widest * wires / most, f"{name}: {wires:,} wires", 0.5)
+
+    def ways(self, routed: bool = False) -> Iterator[str]:
+        """Each bus reaches a little into the modules that it ends on, up to a dot."""
+        most = max((way.bits for way in self.picture.ways), default=1)
+        widest = min(self.typical / 30, 5) * min(math.sqrt(most / 32), 1)
+        for way in self.picture.ways:
+            width = 0.8 + widest * math.sqrt(way.bits / most)
+            tip = f"{way.name}: {way.bits:,} bit{'s' * (way.bits != 1)}"
+            tip += f", through {', '.join(way.through)}" if way.through else ""
+            lines = [[self.at(*at) for at in line] for line in (way.lines, way.routed)[routed]]
+            for (x, y), (u, v) in () if routed else way.ends:
+                reach = (3 + width) / self.scale
+                inner = self.at(x + (u - x) * reach, y + (v - y) * reach)
+                lines.append([self.at(x, y), inner])
+                yield svg.dot(*inner, 0.6 + 0.6 * width)
+            if lines:
+                yield svg.bus(svg.course(lines), width / (1 + routed), tip, routed)
 
     def pads(self) -> Iterator[str]:
         half = 4 if self.named_pads else 2.5

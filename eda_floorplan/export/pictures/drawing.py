@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from eda_floorplan.export.pictures import svg_elements as svg
+from eda_floorplan.export.pictures import underlay
 from eda_floorplan.export.pictures.canvas import MARGIN, Canvas
+from eda_floorplan.export.pictures.colours import logic_tone
 from eda_floorplan.export.pictures.heat_map import heat_map
 from eda_floorplan.export.pictures.picture import Picture
 from eda_floorplan.export.pictures.svg_elements import FAINT, INK
@@ -24,7 +26,17 @@ _CLASSES = dict(zip(_RING, ("fillers", "corners", "io-cells", "bond-pads"), stri
 _KEYS = {
     **{_CLASSES[part]: (svg.swatch(style), part) for part, style in _RING.items()},
     "contacts": (svg.link(0, 0, 6, 0), "required contact"),
+    "open-contacts": (svg.open_link(0, 0, 5), "contact whose wires do not face"),
     "nets": (svg.line("M-7 0H7", 4), "heavy net"),
+    "flylines": (svg.line("M-7 0H7", 3, opacity=0.5), "from pins to their logic"),
+    "buses": (svg.bus("M-7 0H7", 3) + svg.dot(-7, 0, 2.5), "bus, through pins that touch"),
+    "routed": (svg.bus("M-7 0H8", 2, routed=True), "left to the router"),
+    "logic": (svg.swatch(f'fill="{logic_tone(0, dense=True)}"'), "logic, where it is expected"),
+    "core": (svg.swatch(svg.CORE), "core"),
+    "regions": (svg.swatch(svg.REGION), "region"),
+    "cells": (svg.rect(-2, -4, 4, 8, svg.FIXED_CELL), "fixed cell"),
+    "straps": (svg.rect(-2, -7, 4, 14, svg.STRAP), "supply strap"),
+    "blockages": (svg.swatch(svg.BLOCKAGE), "blockage"),
     "pads": (svg.rect(-4, -4, 8, 8, svg.PAD), "pad"),
     "pins": (svg.pin_side((0, -6), (0, 6)), "a macro's pins"),
     "orientations": (svg.polygon([(-7, 5), (8, 5), (-7, -5)], svg.ORIGIN), "a master's origin"),
@@ -41,7 +53,7 @@ _KEYS = {
 
 def draw(picture: Picture) -> str:
     """Return the SVG document. Past 5,000 shapes, names are tooltips and contacts are left out."""
-    canvas = Canvas(picture)
+    canvas, floor = Canvas(picture), picture.floor
     detailed = len(picture.shapes) <= _MOST_DETAILED
     layers = {
         **{
@@ -50,20 +62,31 @@ def draw(picture: Picture) -> str:
             ]
             for part, style in _RING.items()
         },
+        "logic": list(underlay.logic(canvas)),
         "modules": list(canvas.modules()),
         "halos": list(canvas.halos()),
         "keepouts": [canvas.box(box, svg.KEEPOUT) for box in picture.keepouts],
+        "blockages": underlay.boxes(canvas, floor.blockages, svg.BLOCKAGE),
+        "cells": underlay.boxes(canvas, floor.cells, svg.FIXED_CELL),
+        "straps": underlay.boxes(canvas, floor.straps, svg.STRAP),
+        "core": [canvas.polygon(ring, svg.CORE) for ring in floor.core],
         "blocks": list(canvas.blocks()),
         "die": [canvas.polygon(picture.die, f'fill="none" stroke="{INK}" stroke-width="2"')],
+        "regions": list(underlay.named_regions(canvas)),
         "orientations": list(canvas.orientations()) if detailed else [],
         "pins": list(canvas.pins()),
         "nets": list(canvas.wires()),
+        "flylines": list(canvas.flylines()),
         "contacts": list(canvas.contacts(picture.contacts)) if detailed else [],
+        "open-contacts": list(canvas.contacts(picture.open_contacts, None, "is not wired to")),
+        "routed": list(canvas.ways(routed=True)),
+        "buses": list(canvas.ways()),
         "ghosts": list(canvas.ghosts()),
         "gained": list(canvas.contacts(picture.gained, svg.GAINED, "now touches")),
         "lost": list(canvas.contacts(picture.lost, svg.LOST, "touched", picture.ghosts)),
         "pads": list(canvas.pads()),
         "violations": [canvas.box(box, svg.VIOLATION, tip, 2) for box, tip in picture.marks],
+        "logic-names": list(underlay.logic_names(canvas)),
         "names": list(canvas.names()) if detailed else [],
     }
     legend, height = _legend(canvas, layers)

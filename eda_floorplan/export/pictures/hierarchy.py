@@ -21,6 +21,11 @@ def levels(name: str) -> Path:
     return tuple(_LEVEL.findall(name)) or (name,)
 
 
+def stem(name: str) -> str:
+    """What the names of one memory's banks, or of one bus's bits, have in common."""
+    return re.sub(r"\d+", "*", name)
+
+
 def _joined(path: Path) -> str:
     return "".join(path).rstrip(_SEPARATORS) or "".join(path)
 
@@ -47,11 +52,12 @@ def shorter_forms(names: Collection[str]) -> dict[str, list[str]]:
     return {name: [form for form in own if taken[form] == 1] for name, own in forms.items()}
 
 
-def groups(areas: Mapping[str, float]) -> dict[str, str]:
+def groups(areas: Mapping[str, float], alone: bool = False) -> dict[str, str]:
     """The part of the hierarchy that each name is in, for a dozen large parts at most.
 
     The largest part is opened for as long as its own large parts find room. Names that are left
-    over have no group, and neither have any if they hold no hierarchy.
+    over have no group, and neither have any if they hold no hierarchy. With `alone`, a name stands
+    for many, so that parts of one name each are worth telling apart.
     """
     paths = {name: levels(name) for name in areas}
     if all(len(path) == 1 for path in paths.values()):
@@ -79,7 +85,7 @@ def groups(areas: Mapping[str, float]) -> dict[str, str]:
         if len(chosen) + len(inner) - (not rest) > _MOST_GROUPS:
             break
         chosen = {key: names for key, names in (chosen | inner | {part: rest}).items() if names}
-    if len(chosen) < 2 or all(len(names) == 1 for names in chosen.values()):
+    if len(chosen) < 2 or (not alone and all(len(names) == 1 for names in chosen.values())):
         return {}
     return {
         name: _joined(paths[names[0]][: len(part)])

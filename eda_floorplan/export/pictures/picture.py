@@ -6,9 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
+from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.geometry.polygons import Ring
 from eda_floorplan.model.pad_ring import RingCell
-from eda_floorplan.model.plan import Box, Point
+from eda_floorplan.model.plan import Box, Ints, Point
 from eda_floorplan.model.space import Orientation
 
 if TYPE_CHECKING:
@@ -47,6 +48,49 @@ class Wire(NamedTuple):
     weight: float
 
 
+class Flyline(NamedTuple):
+    """From the pins of a macro or of a bus of ports to the cells that they are wired to."""
+
+    name: str
+    start: Point
+    end: Point
+    wires: int
+
+
+class Way(NamedTuple):
+    """Wires of a bus that run side by side."""
+
+    name: str
+    bits: int
+    through: tuple[str, ...]
+    lines: Sequence[Sequence[Point]]
+    """Across each block on the way."""
+    routed: Sequence[Segment]
+    """What is left to a router."""
+    ends: Sequence[Segment]
+    """The pin at each end, and one step from there into its module."""
+
+
+class Logic(NamedTuple):
+    """The cells of a netlist, by column and row of tiles over the die's box."""
+
+    density: Floats
+    part: Ints
+    """The one of `names` that has most of the tile."""
+    names: Sequence[str]
+    """Parts of the hierarchy. The first is "", for the rest."""
+
+
+class Floor(NamedTuple):
+    """What is fixed on the die, besides modules and pads."""
+
+    core: Sequence[Ring] = ()
+    blockages: Sequence[Box] = ()
+    cells: Sequence[Box] = ()
+    straps: Sequence[Box] = ()
+    regions: Sequence[tuple[str, Sequence[Box]]] = ()
+
+
 @dataclass(frozen=True, kw_only=True)
 class Picture:
     """Shapes may share a name."""
@@ -59,10 +103,16 @@ class Picture:
     """Modules that have some of the shapes inside them. Only their outlines are drawn."""
     contacts: Iterable[tuple[str, str]] = ()
     """Required contacts. Those that the shapes have are marked."""
+    open_contacts: Iterable[tuple[str, str]] = ()
+    """Required contacts whose wires do not run through facing pins."""
     pads: Mapping[str, Point] = field(default_factory=dict)
     ring: Sequence[RingCell] = ()
     keepouts: Sequence[Box] = ()
+    floor: Floor = field(default_factory=Floor)
+    logic: Logic | None = None
     wires: Sequence[Wire] = ()
+    flylines: Sequence[Flyline] = ()
+    ways: Sequence[Way] = ()
     marks: Sequence[tuple[Box, str]] = ()
     """Violations, each with its message."""
     ghosts: Sequence[Shape] = ()

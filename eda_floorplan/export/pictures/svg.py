@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from eda_floorplan.analysis.metrics import Metrics
 from eda_floorplan.export.pictures.drawing import draw
+from eda_floorplan.export.pictures.floor import floor_of
+from eda_floorplan.export.pictures.logic import flylines_of, logic_of
 from eda_floorplan.export.pictures.marks import Marks
 from eda_floorplan.export.pictures.picture import Picture, Shape, Wire
+from eda_floorplan.export.pictures.ways import open_contacts, ways_of
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.geometry.regions import placed_ring
 from eda_floorplan.model.plan import Plan
@@ -17,7 +22,11 @@ from eda_floorplan.pads.ring import ring_of
 from eda_floorplan.physical.flat import flattened
 from eda_floorplan.physical.units import outward
 
+if TYPE_CHECKING:
+    from eda_floorplan.analysis.congestion import Congestion
+
 _HEAVY_NETS, _MOST_NETS = 12, 40
+_SCARCE = 0.6
 _KINDS = {4: "I", 6: "L", 8: "T"}
 
 
@@ -29,22 +38,47 @@ def to_svg(plan: Plan) -> str:
     size = f"{tech.um(width):.10g} × {tech.um(height):.10g} µm"
     if plan.grid:
         size = f"{plan.die[0]} × {plan.die[1]} cells"
-    count = f"{len(plan.modules):,} module{'s' * (len(plan.modules) != 1)}"
+    metrics, contacts = Metrics.of(plan), list(_contacts(plan))
+    die = [(x * unit_x, y * unit_y) for x, y in plan.outline]
     picture = Picture(
         title=design.name,
-        subtitle=f"{size} · {count} · {tech.name}",
-        die=[(x * unit_x, y * unit_y) for x, y in plan.outline],
+        subtitle=" · ".join((size, *_counts(plan, metrics), tech.name)),
+        die=die,
         shapes=_shapes(flat),
         blocks=list(_blocks(plan)),
-        contacts=_contacts(plan),
+        contacts=[(a, b) for a, b, is_open in contacts if not is_open],
+        open_contacts=[(a, b) for a, b, is_open in contacts if is_open],
         pads=plan.pads,
         ring=ring_of(plan),
         keepouts=[outward(box, tech) for box in flat.design.keepouts],
-        wires=[] if plan.grid else _heavy_nets(plan),
-        congestion=Metrics.of(plan).congestion,
+        floor=floor_of(flat.design, tech, die),
+        wires=[] if plan.grid or plan.wiring else _heavy_nets(plan),
+        ways=list(ways_of(plan)),
+        congestion=_telling(plan, metrics.congestion),
         dbu_per_um=None if plan.grid else tech.dbu_per_um,
     )
+    if design.netlist and metrics.cells:
+        placed = plan, design.netlist, metrics.cells.centres
+        picture = replace(picture, logic=logic_of(*placed), flylines=flylines_of(*placed))
     return draw(picture)
+
+
+def _counts(plan: Plan, metrics: Metrics) -> list[str]:
+    counts = {"module": len(plan.modules)}
+    if plan.design.netlist:
+        soft = sum(not module.hard for module in plan.design.modules.values())
+        counts = {"module": soft, "macro": metrics.areas.macros, "cell": metrics.areas.cells}
+    facts = [f"{count:,} {what}{'s' * (count != 1)}" for what, count in counts.items() if count]
+    if plan.design.netlist:
+        facts.append(f"utilization {metrics.core_utilization:.0%}")
+    return facts
+
+
+def _telling(plan: Plan, congestion: Congestion | None) -> Congestion | None:
+    """Where the buses' ways are drawn, a map adds something only if tracks get scarce."""
+    if congestion and plan.wiring and not plan.design.netlist:
+        return congestion if congestion.of_tracks and congestion.peak >= _SCARCE else None
+    return congestion
 
 
 def _shapes(plan: Plan) -> list[Shape]:
@@ -71,19 +105,25 @@ def _blocks(plan: Plan) -> Iterator[Shape]:
             yield Shape(f"{name}/{block.name}", placed_ring(block.ring, frame), block.kind)
 
 
-def _contacts(plan: Plan) -> Iterator[tuple[str, str]]:
-    yield from ((a, b) for a, b, _ in plan.design.contacts)
+def _contacts(plan: Plan) -> Iterator[tuple[str, str, bool]]:
+    """Those of every level, each with whether its wires fail to face."""
+    unfaced = open_contacts(plan)
+    for a, b, _ in plan.design.contacts:
+        yield a, b, bool(unfaced) and frozenset((a, b)) in unfaced
     for name, inner in plan.inner.items():
-        yield from ((f"{name}/{a}", f"{name}/{b}") for a, b in _contacts(inner))
+        yield from ((f"{name}/{a}", f"{name}/{b}", is_open) for a, b, is_open in _contacts(inner))
 
 
 def _heavy_nets(plan: Plan) -> list[Wire]:
     """The heaviest sets of pins, with repeated nets added up. A tie is drawn whole or not.
 
     Where a cluster without a fence lies is the placer's choice. The nets that avoid all such
-    clusters are no fair sample, so a chip that has them shows none.
+    clusters are no fair sample, so a chip that has them shows none; nor does one of macros alone.
     """
-    if not all(module.hard or module.fence for module in plan.design.modules.values()):
+    modules = plan.design.modules.values()
+    if not all(module.hard or module.fence for module in modules):
+        return []
+    if plan.design.netlist and all(module.hard for module in modules):
         return []
     weights: defaultdict[tuple[str, ...], float] = defaultdict(float)
     for net in plan.design.nets:

@@ -16,6 +16,13 @@ ORIGIN = f'fill="{INK}"'
 BLOCK = f'fill="none" stroke="{INK}" stroke-width="4" stroke-linejoin="round"'
 HALO = f'fill="none" stroke="{FAINT}" stroke-dasharray="4 3"'
 KEEPOUT = f'fill="url(#keepout)" stroke="{FAINT}"'
+CORE = 'fill="none" stroke="#0369a1" stroke-dasharray="9 3 2 3"'
+BLOCKAGE = 'fill="#b45309" fill-opacity="0.12" stroke="#b45309" stroke-width="0.6"'
+FIXED_CELL = 'fill="#475569"'
+STRAP = 'fill="#0891b2" fill-opacity="0.22"'
+REGION = 'fill="none" stroke="#a21caf" stroke-width="1.8" stroke-dasharray="7 3"'
+REGION_NAME = 'fill="#a21caf"'
+LOGIC_NAME = 'fill="#334155" font-style="italic" text-anchor="middle"'
 GHOST = 'fill="none" stroke="#6d28d9" stroke-width="1.2" stroke-dasharray="6 4"'
 VIOLATION = 'fill="#dc2626" fill-opacity="0.3" stroke="#dc2626" stroke-width="1.5"'
 DEFINITIONS = (
@@ -26,7 +33,7 @@ DEFINITIONS = (
 )
 
 CONTACT, GAINED, LOST = "#be123c", "#15803d", "#dc2626"
-_WIRE, _PIN = "#6d28d9", "#ea580c"
+_WIRE, _PIN, _BUS = "#6d28d9", "#ea580c", "#1d4ed8"
 _NOT_IN_XML = re.compile("[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -85,8 +92,32 @@ def rect(x: float, y: float, width: float, height: float, style: str, tip: str =
     return f"<rect {place} {style}>{tooltip(tip)}</rect>"
 
 
-def line(path: str, width: float, tip: str = "") -> str:
-    style = f'stroke="{_WIRE}" stroke-opacity="0.3" stroke-width="{width:.1f}"'
+def path(course: str, style: str, tip: str = "") -> str:
+    return f'<path d="{course}" {style}>{tooltip(tip)}</path>'
+
+
+def course(lines: Iterable[Iterable[Pixel]]) -> str:
+    return "".join("M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in line) for line in lines)
+
+
+def bus(course: str, width: float, tip: str = "", routed: bool = False) -> str:
+    """What is `routed` has no way yet, and is dotted."""
+    dots = f' stroke-dasharray="0.1 {2 * width + 1:.1f}"' * routed
+    stroke = f'stroke="{_BUS}" stroke-opacity="0.55" stroke-width="{width:.1f}"{dots}'
+    return path(course, f'fill="none" {stroke} stroke-linecap="round" stroke-linejoin="round"', tip)
+
+
+def dot(x: float, y: float, radius: float) -> str:
+    return f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{radius:.1f}" fill="{_BUS}"/>'
+
+
+def open_link(x: float, y: float, size: float, tip: str = "") -> str:
+    cross = course([[(x - size, y + k * size), (x + size, y - k * size)] for k in (-1, 1)])
+    return path(cross, f'stroke="{LOST}" stroke-width="3" stroke-linecap="round"', tip)
+
+
+def line(path: str, width: float, tip: str = "", opacity: float = 0.3) -> str:
+    style = f'stroke="{_WIRE}" stroke-opacity="{opacity}" stroke-width="{width:.1f}"'
     return f'<path d="{path}" fill="none" {style} stroke-linecap="round">{tooltip(tip)}</path>'
 
 

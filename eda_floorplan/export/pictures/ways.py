@@ -1,0 +1,98 @@
+"""The ways that buses take through blocks, and the contacts that fail to carry their wires."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from itertools import chain, pairwise
+
+from eda_floorplan.export.pictures.picture import Way
+from eda_floorplan.geometry import polygons as geometry
+from eda_floorplan.geometry.polygons import Edge, Frame, Ring
+from eda_floorplan.model.derived.ports import net_label
+from eda_floorplan.model.plan import Plan, Point
+from eda_floorplan.model.wiring import Leg
+from eda_floorplan.physical.pins.stage import must_connect
+
+_BENDS = 0.5, 0.3, 0.7, 0.1, 0.9
+
+
+def ways_of(plan: Plan, idle: Collection[str] = ()) -> Iterator[Way]:
+    """Those of all levels, but for feed-throughs that begin at `idle` pins of the block around.
+
+    Only the pins are planned. The bends between them are the drawing's.
+    """
+    for route in plan.wiring.routes if plan.wiring else ():
+        if route.net < 0 and any(all(pin in idle for pin in end.names) for end in route.ends):
+            continue
+        name = net_label(plan.design, route.net) if route.net >= 0 else route.wires[0]
+        ends = [
+            (point, _nearest_edge(plan.modules[end.owner].polygon, point))
+            for end, point in zip(route.ends, route.points, strict=False)
+            if end.owner in plan.modules
+        ]
+        yield Way(
+            name=name,
+            bits=len(route.wires),
+            through=tuple(dict.fromkeys(leg.block for leg in route.legs if leg.block)),
+            lines=[
+                _line(plan, leg) for leg in route.legs if leg.block and leg.block not in plan.inner
+            ],
+            routed=[(leg.start, leg.end) for leg in route.legs if not leg.block],
+            ends=[(point, _inwards(point, edge, 1)) for point, edge in ends],
+        )
+    for block, inner in plan.inner.items():
+        to_die = Frame(plan.modules[block].bbox, plan.modules[block].orientation).to_die
+        tied = (
+            pins.names for pins in (plan.wiring.tied if plan.wiring else ()) if pins.owner == block
+        )
+        for way in ways_of(inner, set(chain(*tied))):
+            yield way._replace(
+                name=f"{block}/{way.name}",
+                lines=[list(map(to_die, line)) for line in way.lines],
+                routed=[(to_die(a), to_die(b)) for a, b in way.routed],
+                ends=[(to_die(a), to_die(b)) for a, b in way.ends],
+            )
+
+
+def open_contacts(plan: Plan) -> set[frozenset[str]]:
+    """The pairs of modules with a wire of their own that does not run through facing pins."""
+    nets = plan.design.nets
+    if plan.wiring is None:
+        unwired = nets if not plan.grid and must_connect(plan.design) else ()
+        return {frozenset(net.pins) for net in unwired if len(net.pins) == 2}
+    detours = (nets[route.net] for route in plan.wiring.routes if route.legs and route.net >= 0)
+    return {frozenset(net.pins) for net in detours if len(net.pins) == 2}
+
+
+def _line(plan: Plan, leg: Leg) -> list[Point]:
+    """From pin to pin along the axes, leaving each edge at a right angle, inside if it can."""
+    ring, start, end = plan.modules[leg.block or ""].polygon, leg.start, leg.end
+    first, last = _nearest_edge(ring, start), _nearest_edge(ring, end)
+    axis, box = first.axis, geometry.bounds(ring)
+    if last.axis != axis:
+        return [start, _with(start, axis, end[axis]), end]
+    low, high = sorted((start[axis], end[axis]))
+    if first.inward == last.inward:
+        depth = min(abs(start[1 - axis] - end[1 - axis]), (box[axis + 2] - box[axis]) // 4)
+        low, high = (high, high + depth) if first.inward > 0 else (low - depth, low)
+    bends = (round(low + share * (high - low)) for share in _BENDS)
+    lines = [[start, _with(start, axis, at), _with(end, axis, at), end] for at in bends]
+    rooms = list(geometry.inner_boxes(ring))
+
+    def is_inside(line: list[Point]) -> bool:
+        spans = map(geometry.bounds, pairwise(line))
+        return all(any(geometry.clipped(span, room) == span for room in rooms) for span in spans)
+
+    return next(filter(is_inside, lines), lines[0])
+
+
+def _nearest_edge(ring: Ring, point: Point) -> Edge:
+    return min(geometry.edges(ring), key=lambda edge: edge.remoteness(point))
+
+
+def _inwards(point: Point, edge: Edge, by: int) -> Point:
+    return _with(point, edge.axis, point[edge.axis] + by * edge.inward)
+
+
+def _with(point: Point, axis: int, value: int) -> Point:
+    return (point[0], value) if axis else (value, point[1])
