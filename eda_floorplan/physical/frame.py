@@ -151,7 +151,13 @@ def _moved_anchors(design: Design, tech: Technology) -> Iterator[Fault]:
     for name, at, orientation, by, _ in design.anchors:
         module = design.modules.get(name)
         kinds = [kind for kind in by if kind != "rows" or design.rows]
-        if module and kinds and (module.at, module.orientation) != (at, orientation):
+        if module is None:
+            message = (
+                f"{name} must stay where the DEF has it, but is inside a block that is planned by "
+                "itself. Take that block's 'design' or 'size' away."
+            )
+            yield Fault("conflict", message)
+        elif kinds and (module.at, module.orientation) != (at, orientation):
             message = (
                 f"{name} is to leave its place, but {_called(kinds)} would then no longer fit it. "
                 f"Leave it at ({at[0]:g}, {at[1]:g}), or add {_flag(kinds)}."

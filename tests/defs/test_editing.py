@@ -187,3 +187,9 @@ def test_a_template_gives_its_power_grid_to_a_planned_def(planned, tmp_path):
     chip = planned(TIED, keys={"template": str(tmp_path / "frame.def")})
     assert (chip.own("metal2") ^ box(99600, 0, 100400, 200000)).is_empty()
     assert via in chip.text and "ROW r67 " in chip.text
+
+
+def test_a_fixed_macro_cannot_go_into_a_block(planned):
+    keys = {"modules": {"u_mem": {"design": {"halo": 1}}}}
+    with pytest.raises(ef.NoPlanError, match="u_mem/ram0 must stay where the DEF has it"):
+        planned("def/base.def", ("ram64x8 + PLACED", "ram64x8 + FIXED"), keys=keys)
