@@ -20,7 +20,6 @@ from eda_floorplan.readers.defs.records import Component, Placement
 PLACEMENT = ("UNPLACED", "PLACED", "FIXED", "COVER")
 
 _PLACED = re.compile(r"\+\s+PLACED\s", re.IGNORECASE)
-_END = re.compile(r"\(\s+(\S+)\s+[^\s()]+\s+\)")
 _WORD = re.compile(r"\S+")
 
 
@@ -69,6 +68,8 @@ class Components:
             self.moves[name] = Move(None, self._frame(block))
         edit.add("COMPONENTS", (def_text.component(floor, block) for block in blocks.values()))
         edit.add("COMPONENTS", prescribed.cells(floor, cells.values()))
+        self.added = {cell.name for cell in cells.values()}
+        """The fixed cells that the file lacked."""
         if self.removed:
             self._forget(("SPECIALNETS", "NETS") if has_gates else ("SPECIALNETS",), has_gates)
 
@@ -135,7 +136,7 @@ class Components:
         """Take the components that are gone out of nets and groups."""
         text = self.file.text
         for section in (section for keyword in nets for section in self.file.sections[keyword]):
-            for end in _END.finditer(text, section.first, section.last):
+            for end in records.NET_END.finditer(text, section.first, section.last):
                 if unescaped(end[1]) in self.removed:
                     self.edit.cut(*end.span())
         for item in self.file.items("PINPROPERTIES"):

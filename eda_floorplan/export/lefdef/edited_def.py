@@ -234,6 +234,7 @@ class EditedDef:
             nets.remove_those_on(moved | removed)
             self.edit.remove_all(*["SCANCHAINS"] * bool(removed))
         nets.follow(moved)
+        nets.connect_bond_pads(self.components.added)
         if self.origin == "netlist" and self.design.template_def:
             nets.take_grid_of(self.design.template_def)
         nets.tell_of_cuts()

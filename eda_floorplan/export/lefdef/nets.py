@@ -7,8 +7,9 @@ from eda_floorplan.export.lefdef.edit import Edit
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.model.errors import listing, quietly, warn
 from eda_floorplan.model.plan import Box
+from eda_floorplan.pads.io_cells import bonds
 from eda_floorplan.physical.floor import Floor
-from eda_floorplan.physical.names import unescaped
+from eda_floorplan.physical.names import instance_spelling, unescaped
 from eda_floorplan.physical.straps import StrapCutter
 from eda_floorplan.readers.defs import records, wiring
 from eda_floorplan.readers.defs.metal import kind_of
@@ -57,6 +58,17 @@ class Nets:
             message = f"The plan moves the ends of nets that have wiring: {names}."
             raise file.error(f"{message} Plan with '--drop wiring'.", void[0].position, "conflict")
 
+    def connect_bond_pads(self, added: set[str]) -> None:
+        """Each that was added joins the net of the I/O cell's pin that it lies on."""
+        every = bonds(self.design, self.floor.tech) if added else ()
+        new = {(bond.cell, bond.cell_pin): bond for bond in every if bond.instance in added}
+        sections = (*self.file.sections["SPECIALNETS"], *self.file.sections["NETS"]) if new else ()
+        for section in sections:
+            for end in records.NET_END.finditer(self.file.text, section.first, section.last):
+                if bond := new.get((unescaped(end[1]), unescaped(end[2]))):
+                    name = instance_spelling(bond.instance, self.design.spelling)
+                    self.edit.replace(end.end(), end.end(), f" ( {name} {bond.pin} )")
+
     def take_grid_of(self, path: str) -> None:
         """Add a template's special wiring and its vias to the DEF of a netlist."""
         with quietly():
@@ -94,7 +106,8 @@ class Nets:
 
     def _wiring(self, file: DefFile, net: Item) -> tuple[str, bool]:
         """A special net's wiring, less what lies across a macro; and whether any does."""
-        kept, is_cut = [], False
+        kept: list[str] = []
+        is_cut = False
         for route in wiring.routes(file, net, wiring.Vias(file), special=True):
             if any(map(self.is_cut, (*route.wires, *route.vias))):
                 is_cut = True

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from eda_floorplan.export.lefdef.edited_def import EditedDef
 from eda_floorplan.model.errors import Fault, NoPlanError, quietly
-from eda_floorplan.model.netlist import Cell
+from eda_floorplan.model.netlist import Cell, Role
 from eda_floorplan.physical.names import unescaped
 from eda_floorplan.readers.defs.judging import case_of
 from eda_floorplan.readers.defs.syntax import DefFile
@@ -21,7 +21,7 @@ def require_legal(edited: EditedDef) -> None:
         return
     cells = {cell.name: cell for cell in floor.design.netlist.cells} if floor.design.netlist else {}
     for each in floor.design.cells:
-        role = "cover" if each.cover else "pad" if each.kind == "pad" else "gate"
+        role: Role = "cover" if each.cover else "pad" if each.kind == "pad" else "gate"
         cells.setdefault(unescaped(each.master), Cell(each.master, role, 0, None, each.size))
     for block in floor.hard:
         module = floor.design.source_of(block.name)

@@ -34,6 +34,7 @@ _TURNS: dict[str, tuple[int, int, int, int]] = {
 """Each orientation's matrix, row by row."""
 ORIENTATIONS: dict[str, Orientation] = {name: name for name in get_args(Orientation)}
 HAS_PLACE = re.compile(r"\+\s+(?:PLACED|FIXED|COVER)\s", re.IGNORECASE)
+NET_END = re.compile(r"\(\s+(\S+)\s+([^\s()]+)\s+\)")
 IS_FIXED = re.compile(r"\+\s+(?:FIXED|COVER)\s", re.IGNORECASE)
 IN_REGION = re.compile(r"\+\s+REGION\s", re.IGNORECASE)
 
@@ -158,7 +159,7 @@ def components(file: DefFile, having: re.Pattern[str] | None = None) -> Iterator
 def component_heads(file: DefFile) -> Iterator[tuple[str, str, re.Match[str]]]:
     """Each one's name and master, which is quick to read, and its entry for `component`."""
     for entry in file.entries("COMPONENTS"):
-        name, master, *_ = *entry[1].split(maxsplit=2), "", ""
+        name, master, *_ = [*str(entry[1]).split(maxsplit=2), "", ""]
         yield unescaped(name), unescaped(master), entry
 
 

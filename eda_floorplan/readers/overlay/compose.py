@@ -181,8 +181,11 @@ def _over_chip(
     framed: bool,
 ) -> dict[str, Any]:
     base = dict(chip.keys)
-    if "outline" in given and (stale := [key for key in ("rows", "tracks") if base.pop(key, None)]):
-        warn(f"The design has an outline, so the netlist's {listing(stale)} are made anew.")
+    kind = DESIGN.keys["outline"].kind
+    dies = [kind.read(keys["outline"], Reading()) for keys in (given, base) if "outline" in keys]
+    is_new = "outline" in given and dies[:1] != dies[1:]
+    if stale := [key for key in ("rows", "tracks") if is_new and base.pop(key, None)]:
+        warn(f"The design has another outline, so the netlist's {listing(stale)} are made anew.")
     if flags.utilization:
         given["utilization"] = flags.utilization
     has_die = framed or "outline" in given or "outline" in base

@@ -17,7 +17,8 @@ def check_solids(case: Case) -> None:
     if not fixtures.solids:
         return
     boxes = fixtures.solid_boxes
-    solids = Rects.of(np.arange(len(boxes)), boxes).take((boxes[:, :2] < boxes[:, 2:]).all(axis=1))
+    rows = np.flatnonzero((boxes[:, :2] < boxes[:, 2:]).all(axis=1))
+    solids = Rects.of(rows, boxes[rows])
     rects = case.shapes.rects.take(~case.is_given[case.shapes.rects.owner])
     i, j = meeting_rects(rects, solids)
     kinds = np.array([fixtures.solids[k].kind for k in solids.owner[j].tolist()], str)
