@@ -55,6 +55,8 @@ class Abutment(NamedTuple):
 
     blocks: tuple[BlockFigures, ...]
     buses: tuple[BusFigures, ...]
+    untied: int
+    """The inputs of idle feed-throughs that no neighbour ties, so that their level has to."""
 
     @property
     def wires(self) -> int:
@@ -80,7 +82,7 @@ class Abutment(NamedTuple):
         return sum(bus.wire for bus in self.buses) / hpwl if hpwl else 1.0
 
     def totals(self) -> dict[str, Any]:
-        keys = "wires", "facing", "fed_through", "routed", "detour"
+        keys = "wires", "facing", "fed_through", "routed", "untied", "detour"
         return {key: getattr(self, key) for key in keys}
 
     def to_json(self) -> dict[str, Any]:
@@ -93,7 +95,8 @@ class Abutment(NamedTuple):
         parts = [(self.facing, "face directly"), (self.fed_through, "cross blocks")]
         told = ", ".join(f"{count:,} {how}" for count, how in parts if count)
         rest = f"{self.routed:,} are left to the router" if self.routed else "none is left to route"
-        return f"{self.wires:,}: {told}{'; ' * bool(told)}{rest}"
+        ties = f", but {self.untied:,} idle inputs need a tie from above" * bool(self.untied)
+        return f"{self.wires:,}: {told}{'; ' * bool(told)}{rest}{ties}"
 
 
 def abutment(plan: Plan) -> Abutment | None:
@@ -104,6 +107,7 @@ def abutment(plan: Plan) -> Abutment | None:
     return Abutment(
         tuple(block for level, prefix in levels for block in _blocks(level, prefix)),
         tuple(bus for level, prefix in levels for bus in _buses(level, prefix)),
+        sum(len(pins.names) for level, _ in levels if level.wiring for pins in level.wiring.tied),
     )
 
 
@@ -148,7 +152,7 @@ def _blocks(plan: Plan, prefix: str) -> Iterator[BlockFigures]:
         carried.update(dict.fromkeys(foreign, len(route.wires)))
     for name in plan.modules:
         module, runs = plan.design.source_of(name), plan.wiring.pins.get(name, ())
-        ports = len({net for run in runs if not run.through for net in run.nets})
+        ports = sum(len(run.names) for run in runs if run.is_port)
         through = len({net for run in runs if run.through for net in run.nets})
         pins = sum(len(run.names) for run in runs)
         if name not in plan.wiring.pins:

@@ -37,6 +37,13 @@ class PinRun(NamedTuple):
     direction: str | None = None
     through: bool = False
     """Whether its nets only cross the block."""
+    tie: bool = False
+    """Whether the block holds these pins low, for a neighbour's idle feed-throughs."""
+
+    @property
+    def is_port(self) -> bool:
+        """Whether these are the pins that have their ports' names."""
+        return self.names == self.nets and not (self.through or self.tie)
 
     @property
     def boxes(self) -> list[Box]:
@@ -97,7 +104,7 @@ class Wiring:
     joints: tuple[Joint, ...] = ()
     routes: tuple[Route, ...] = ()
     tied: tuple[Pins, ...] = ()
-    """The inputs of feed-throughs that an instance does not use."""
+    """The inputs of idle feed-throughs that no neighbour ties low, so that the level must."""
     exposed: tuple[Pins, ...] = ()
     """The pins that the level's router reaches from above."""
     pads: Mapping[str, Names] = field(default_factory=dict)
@@ -180,7 +187,8 @@ def _run(data: Mapping[str, Any]) -> PinRun:
     if len(nets) != len(names) or not names:
         raise ValueError("each pin is on one net")
     place = str(data["layer"]), str(data["side"]), (x0, y0, x1, y1), int(data.get("step", 0))
-    return PinRun(names, nets, *place, data.get("direction"), bool(data.get("through")))
+    through, tie = bool(data.get("through")), bool(data.get("tie"))
+    return PinRun(names, nets, *place, data.get("direction"), through, tie)
 
 
 def _pins_data(pins: Pins) -> list[Any]:

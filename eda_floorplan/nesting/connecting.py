@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import logging
+import math
 from collections import defaultdict
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from itertools import islice
 
+from eda_floorplan.geometry.polygons import ring_area
 from eda_floorplan.model.contacts import Contact
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import FloorplanError, NoPlanError, quietly, warn
@@ -24,6 +26,11 @@ PlanLevel = Callable[[Design, Plan | None], Plan]
 _log = logging.getLogger(__name__)
 _MOST_PLANS = 4
 _MOST_MIRRORS = 24
+_WIRES_TRIED = 100_000
+"""A design of many wires tries fewer mirror images."""
+_MOST_CLOSINGS = 2
+_SLIVER = 0.1
+"""The share of a typical block's side up to which a gap is one."""
 _HEAVIER = 8
 
 
@@ -38,10 +45,12 @@ def connectable(
     touching = True
 
     def pulled(design: Design, earlier: Plan | None) -> Plan:
-        if not (nets := failed.get(tuple(design.modules))):
-            return plan_level(design, earlier)
+        nets = failed.get(tuple(design.modules))
+        asked = _pulled(design, nets, touching) if nets else design
         try:
-            return replace(plan_level(_pulled(design, nets, touching), earlier), design=design)
+            plan = plan_level(asked, earlier)
+            plan = plan if earlier else _without_slivers(plan, plan_level)
+            return plan if plan.design is design else replace(plan, design=design)
         except Interrupted as stop:
             raise Interrupted(replace(stop.plan, design=design)) from None
 
@@ -83,18 +92,41 @@ def mirrored(level: Plan, start: Plan | None) -> Plan:
         best = trial(level, start)
         if not kept and (other := facing_neighbours(level)) is not level:
             best = min(best, trial(other, start), key=lambda each: each.rank)
-        left = _MOST_MIRRORS
-        while best.unconnected and left:
-            names = (name for name in best.unconnected if name not in kept)
+        left = min(_MOST_MIRRORS, 2 + _WIRES_TRIED // sum(net.bits for net in level.design.nets))
+        while best.troubled and left:
+            names = (name for name in best.troubled if name not in kept)
             for other in islice(mirror_images(best.plan, names), left):
                 left -= 1
-                if (found := trial(other, start)).rank[0] < best.rank[0]:
+                if (found := trial(other, start)).rank[:2] < best.rank[:2]:
                     best = found
                     break
             else:
                 break
     except FloorplanError:
         return level
+    return best.plan
+
+
+def _without_slivers(plan: Plan, plan_level: PlanLevel) -> Plan:
+    """Where wires hop a sliver in a die that is to be filled, its two sides are made to touch."""
+    design, tech = plan.design, plan.tech
+    gaps = ring_area(plan.outline) - sum(module.area for module in plan.modules.values())
+    if not (design.fill and design.nets and tech.routing and gaps):
+        return plan
+    sliver = _SLIVER * math.sqrt(ring_area(plan.outline) / len(plan.modules))
+    try:
+        with quietly():
+            best = trial(plan)
+            for _ in range(_MOST_CLOSINGS):
+                if not (pairs := [pair for pair, gap in best.hops.items() if gap < sliver]):
+                    break
+                _log.info("closing the slivers between %s", pairs)
+                found = trial(plan_level(_touching(best.plan.design, pairs), best.plan))
+                if found.rank[:2] >= best.rank[:2]:
+                    break
+                best = found
+    except FloorplanError:
+        return plan
     return best.plan
 
 
@@ -110,12 +142,19 @@ def _fault(plan: Plan, start: Plan | None) -> Unconnected | None:
 
 
 def _pulled(design: Design, failed: Collection[int], touching: bool) -> Design:
-    nets, contacts = list(design.nets), list(design.contacts)
-    settled = {frozenset(pair[:2]) for pair in (*contacts, *design.apart)}
+    nets = list(design.nets)
     for number in failed:
-        net = nets[number] = nets[number]._replace(weight=_HEAVIER * max(nets[number].weight, 1))
-        pair = frozenset(net.pins)
-        if touching and len(pair) == 2 and pair <= design.modules.keys() and pair not in settled:
-            settled.add(pair)
-            contacts.append(Contact(net.pins[0], net.pins[1]))
-    return replace(design, nets=nets, contacts=contacts)  # type: ignore[arg-type]
+        nets[number] = nets[number]._replace(weight=_HEAVIER * max(nets[number].weight, 1))
+    pairs = (nets[number].pins for number in failed if touching)
+    return _touching(replace(design, nets=tuple(nets)), pairs)
+
+
+def _touching(design: Design, pairs: Iterable[Sequence[str]]) -> Design:
+    """The design with contacts for those pairs of modules of which it says nothing yet."""
+    contacts = list(design.contacts)
+    settled = {frozenset(pair[:2]) for pair in (*contacts, *design.apart)}
+    for pair in pairs:
+        if len(pair) == 2 and frozenset(pair) not in settled and set(pair) <= design.modules.keys():
+            settled.add(frozenset(pair))
+            contacts.append(Contact(pair[0], pair[1]))
+    return replace(design, contacts=contacts)

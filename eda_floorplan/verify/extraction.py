@@ -38,7 +38,7 @@ class _Part:
             pins = range(len(self.names), len(self.names) + len(run.names))
             self.names += run.names
             self.nets += map(self._first.setdefault, run.nets, pins) if joined else pins
-            is_port = not joined or (run.names == run.nets and not run.through)
+            is_port = not joined or run.is_port
             self.is_port += [is_port] * len(pins)
         for layer in {run.layer for run in runs}:
             chosen = np.repeat([run.layer == layer for run in runs], [len(r.names) for r in runs])

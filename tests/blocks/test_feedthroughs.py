@@ -101,7 +101,11 @@ def test_instances_share_a_feedthrough_and_tie_it_off_where_it_is_idle(tmp_path)
     plan = tiles(["ghi", "def", "abc"], nets, modules={k: {"master": "m"} for k in "beh"})
     assert extracted(plan, tmp_path) == (16, [], [])
     assert len(def_pins(tmp_path / "blocks/m.def")) == 16
-    assert [(pins.owner, len(pins.names)) for pins in wired(plan).wiring.tied] == [("h", 8)]
+    assert "( g tie_low[7] ) ( h ft_far_in[7] )" in (tmp_path / "top.def").read_text()
+    assert "assign tie_low[7:0] = 8'b0;" in (tmp_path / "verilog/g_wrapper.v").read_text()
+    closed = {k: {"feedthrough": False} for k in "gi"} | {k: {"master": "m"} for k in "bh"}
+    closed |= {k: {"size": True} for k in "def"}
+    assert abutment(wired(tiles(["ghi", "def", "abc"], [FAR], modules=closed))).untied == 8
 
 
 def test_a_master_gets_a_second_set_where_one_cannot_face(tmp_path):

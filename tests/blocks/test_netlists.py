@@ -101,7 +101,7 @@ def test_a_design_with_no_directions_gets_wrappers_that_are_equivalent(program, 
     boxes = {"a": (0, 0, 1, 2), "m0": (1, 0, 2, 1), "m1": (1, 1, 2, 2), "c": (2, 0, 3, 2)}
     ef.export_flow(by_hand(design, boxes, "io"), "blocks", tmp_path)
     assert "tran " in (tmp_path / "verilog/m_wrapper.v").read_text()
-    assert "tied_low" in (tmp_path / "verilog/top.v").read_text()
+    assert "tie_low" in (tmp_path / "verilog/top.v").read_text()
     assert equivalent(program, tmp_path, "top")
 
 

@@ -133,7 +133,7 @@ def test_shorts_that_a_def_brings_are_kept_with_a_warning(pins, told):
     tracks = [{"layer": "met3", "axis": "y", "start": 0.34, "number": 80, "step": 0.68}]
     design = ef.Design(outline=[60, 60], modules={"a": {"area": 300}}, pads=pads, tracks=tracks)
     found = pins(ef.plan(design, "sky130", effort="paper", jobs=1))
-    assert found["p"] == found["q"] and "The given DEF has 1 short(s), which are kept" in told()
+    assert found["p"] == found["q"] and "The given DEF has shorts, which are kept" in told()
 
 
 def test_pins_lie_on_the_edges_of_a_polygon_die(pins):

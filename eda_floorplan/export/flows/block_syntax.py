@@ -141,6 +141,8 @@ class Module:
 
     def _bits(self, bits: Sequence[Bit]) -> str:
         """Bits in turn become a range."""
+        if set(bits) == {LOW}:
+            return f"{len(bits)}'b0"
         runs: list[list[Any]] = []
         for bus, at in bits:
             last = runs[-1] if runs else None

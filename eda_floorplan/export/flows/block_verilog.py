@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from eda_floorplan.export.flows.block_syntax import HIGH, LOW, Bit, Bus, Module, buses_of
+from eda_floorplan.model.wiring import PAD
 from eda_floorplan.netlist import gates
 from eda_floorplan.physical.blocks.power import SUPPLIES
 from eda_floorplan.physical.names import pin_spelling, unescaped
@@ -37,6 +38,8 @@ def wrapper(cell: Cell) -> str:
     for pin in (pin for pin in cell.pins.values() if pin.net != pin.name):
         if pin.net:
             _join(module, pin, Bit.of(pin.net), both_ways=pin.direction not in _ONE_WAY)
+    for name in cell.ties:
+        module.join(Bit.of(name), LOW)
     return module.text(wrapper_name(cell))
 
 
@@ -62,9 +65,11 @@ def level(netlist: BlockNetlist, connections: Connections | None) -> Level:
     glue = _Glue(netlist, module, wire_at, connections) if connections else None
     tie = Bit(module.names.claim("tied_low"))
     for pins in netlist.wiring.tied:
-        known = netlist.cells[pins.owner].pins
         for end in netlist.ends(pins):
-            wire_at[end] = LOW if known[end[1]].direction == "INPUT" else tie
+            both_ways = pins.owner != PAD and not netlist.cells[pins.owner].pins[end[1]].direction
+            wire_at[end] = wire_at.get(end, tie) if both_ways else LOW
+            if both_ways and wire_at[end] != tie:
+                module.join(wire_at[end], LOW)
     if tie in wire_at.values():
         module.join(tie, LOW)
     for block in netlist.blocks:

@@ -39,6 +39,8 @@ class BlockNetlist:
         wiring, cells = floor.plan.wiring or Wiring({}), cells_of(floor)
         for cell in dict.fromkeys(cell for cell in cells.values() if not cell.given):
             cell.pins = {pin.name: pin for pin in pins_in(wiring.pins.get(cell.lead.name, ()))}
+            runs = wiring.pins.get(cell.lead.name, ())
+            cell.ties = [name for run in runs if run.tie for name in run.names]
         if wiring.around is not None:
             return cls(floor, cells, pins_in(wiring.around), wiring)
         asked = floor.design.nets or any(cell.ports and not cell.given for cell in cells.values())

@@ -22,6 +22,7 @@ from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.pins.bundles import Bundle
 from eda_floorplan.physical.pins.lanes import Lane, Mark, without
 from eda_floorplan.physical.pins.rims import (
+    FIRST_TIE,
     INPUT,
     OFF_RIM,
     OUTPUT,
@@ -75,6 +76,8 @@ class Board:
         self.reach = max(layer.depth + 2 * layer.margin for layer in self.layers.values())
         self.zones = geometry.box_array([self._zone(rim) for rim in self.rims])
         self.tracks = cache(self._tracks)
+        self.tie_pads: set[int] = set()
+        """The pads that the block around this level holds low."""
         self.wrong_contact: Passage | None = None
         """Where the last run that was refused would have joined two wires."""
         self._near = cache(self._rims_near)
@@ -200,6 +203,10 @@ class Board:
                             queue.append(other)
         return reach, count
 
+    def is_port(self, spot: Spot) -> bool:
+        place, signal = spot
+        return place.master.own(signal) and not (place.name == PAD and signal in self.tie_pads)
+
     def link_at(self, place: Place, run: Run, signal: int, count: int) -> list[Link]:
         """The links of a run's instance that some of its nets are on."""
         links = self.links.get((place, run), ())
@@ -264,9 +271,9 @@ class Board:
         while done < link.count:
             mine, theirs = Spot(place, link.signal + done), Spot(link.place, link.theirs + done)
             reach, count = self.spread(mine, link.count - done)
-            ports = [spot for spot in reach if spot.place.master.own(spot.signal)]
+            ports = list(filter(self.is_port, reach))
             wires = {self.wire_at[each].get(signal) for each, signal in ports}
-            if len(wires) > 1:
+            if len(wires) > 1 or (ports and any(spot.signal >= FIRST_TIE for spot in reach)):
                 return False
             if wire := next(iter(wires), None):
                 count = min(count, len(wire[0].wires) - wire[1])

@@ -28,7 +28,8 @@ def add_given(board: Board, pads: Sequence[Pin], beyond: Iterable[Shape] = ()) -
     for master in (master for master in board.masters if master.given):
         pins = master.cell.pins if master.cell else {pin.name: pin for pin in pads}
         wired = sorted({signal for place in master.places for signal in board.wire_at[place]})
-        for run in _runs(board, master, wired, pins):
+        ties = [] if master.cell else sorted(board.tie_pads)
+        for run in (*_runs(board, master, wired, pins), *_runs(board, master, ties, pins)):
             master.add(run)
             faced.update(_mark(board, run) if run.edge != OFF_RIM else ())
     fixed = [LayerRect(metal.layer, metal.rect) for metal in board.floor.design.metal]

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from eda_floorplan.geometry.polygons import ceil_to
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.frame import TrackPattern
-from eda_floorplan.model.plan import Plan
+from eda_floorplan.model.plan import Plan, Point
 from eda_floorplan.model.technology import RoutingLayer
+from eda_floorplan.model.wiring import PAD, Leg, Route, Wiring
 from eda_floorplan.pads.tracks import track_runs
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.pins.pads import pad_wires
-from eda_floorplan.physical.pins.pin import Pin
+from eda_floorplan.physical.pins.pin import Pin, pins_in
 from eda_floorplan.physical.pins.wires import Cell
 
 _FINE_TRACKS = 20_000
@@ -23,6 +24,33 @@ def inner_pads(inside: Design, pins: Iterable[Pin]) -> dict[str, list[Pin]]:
     """The pins of a block that are the pads of its design."""
     named = {pin.name: pin for pin in pins}
     return {pad: [named[w] for w in bits if w in named] for pad, bits in pad_wires(inside).items()}
+
+
+def with_inner_lengths(floor: Floor, wiring: Wiring, inner: Mapping[str, Plan]) -> Wiring:
+    """A wire that crosses a block with a design is as long as its way in there."""
+    known: dict[int, dict[Point, int]] = {}
+
+    def detour(leg: Leg) -> int:
+        if leg.block is None or (plan := inner.get(leg.block)) is None or plan.wiring is None:
+            return 0
+        if id(plan) not in known:
+            at = {pin.name: pin.at for pin in pins_in(plan.wiring.around or ())}
+            known[id(plan)] = {
+                at[name]: length
+                - sum(abs(a - b) for a, b in zip(point, route.points[0], strict=True))
+                for route in plan.wiring.routes
+                for end, point, length in zip(route.ends, route.points, route.lengths, strict=True)
+                for name in end.names
+                if end.owner == PAD and route.ends[0].owner == PAD
+            }
+        frame = floor.blocks[leg.block].frame
+        return max(known[id(plan)].get(frame.to_master(end), 0) for end in leg[1:])
+
+    def longer(route: Route) -> Route:
+        more = sum(map(detour, route.legs))
+        return route._replace(lengths=tuple(each and each + more for each in route.lengths))
+
+    return replace(wiring, routes=tuple(map(longer, wiring.routes))) if inner else wiring
 
 
 def inner_floor(floor: Floor, cell: Cell) -> Floor:

@@ -14,10 +14,13 @@ from eda_floorplan.physical.pins.limits import Limits
 from eda_floorplan.physical.pins.rims import INPUT, OUTPUT, Master, Place, Run
 
 
-def keep_pins(board: Board, limits: Limits, earlier: Plan, afresh: Collection[str]) -> list[str]:
+def keep_pins(
+    board: Board, limits: Limits, earlier: Plan, afresh: Collection[str], *, ties: bool = False
+) -> list[str]:
     """Set the earlier pins that are still legal, but for those of the modules named `afresh`.
 
-    Returns the pins of held blocks that are not.
+    Returns the pins of held blocks that are not. Other blocks' `ties` are set apart, once the
+    wires have their ways, and only where they still tie something.
     """
     assert earlier.wiring
     lost = []
@@ -27,10 +30,20 @@ def keep_pins(board: Board, limits: Limits, earlier: Plan, afresh: Collection[st
             continue
         master.spare, place = True, known[0]
         through: dict[str, int] = {}
-        for pins in earlier.wiring.pins[place.name]:
+        for pins in (
+            pins
+            for pins in earlier.wiring.pins[place.name]
+            if (pins.tie and not master.held) == ties
+        ):
             for run in _runs(board, place, _moved(pins, place, earlier), through):
                 if not (_is_allowed(limits, run) and board.add(run)) and master.held:
                     lost.append(f"{run.label} of '{place.name}'")
+                elif (
+                    ties
+                    and run in master.runs
+                    and not any(board.links[p, run] for p in master.places)
+                ):
+                    board.remove(run)
     return lost
 
 
@@ -51,8 +64,7 @@ def drop_unused(board: Board) -> None:
     for master in (master for master in board.masters if not master.held):
         for run in [run for run in master.runs if run.earlier and run not in used]:
             assert run.earlier
-            is_port = run.earlier.names == run.earlier.nets and not run.earlier.through
-            if not is_port or not used.isdisjoint(master.runs_on[run.signal]):
+            if not run.earlier.is_port or not used.isdisjoint(master.runs_on[run.signal]):
                 board.remove(run)
 
 
@@ -70,12 +82,15 @@ def _moved(pins: PinRun, place: Place, earlier: Plan) -> PinRun:
 def _runs(board: Board, place: Place, pins: PinRun, through: dict[str, int]) -> Iterator[Run]:
     """The parts of a run that lie on an edge, and whose nets still exist in turn."""
     master, size = place.master, board.layers.get(pins.layer)
-    if size is None or (pins.through and not master.crossable):
+    if size is None or ((pins.through or pins.tie) and not master.crossable):
         return
     for net in pins.nets if pins.through else ():
         if net not in through:
             through[net], master.signals = master.signals, master.signals + 1
     numbers = through if pins.through else master.numbers
+    if pins.tie:
+        numbers = {net: number for number, net in enumerate(pins.nets, master.ties)}
+        master.ties += len(numbers)
     for index, (axis, at, low, high, inward) in enumerate(master.edges):
         inset = (pins.box[axis + 2 * (inward < 0)] - at) * inward
         if master.edges[index].side != pins.side or inset not in (0, size.spacing):
@@ -94,7 +109,7 @@ def _runs(board: Board, place: Place, pins: PinRun, through: dict[str, int]) -> 
             run.direction = pins.direction if pins.direction in (INPUT, OUTPUT) else None
             run.inset, run.depth = inset, pins.box[axis + 2] - pins.box[axis]
             run.earlier = pins._replace(names=pins.names[bit:end], nets=pins.nets[bit:end])
-            run.label, run.terminal = pins.names[bit], pins.names == pins.nets and not pins.through
+            run.label, run.terminal = pins.names[bit], pins.is_port
             if not run.terminal or pins.direction == master.directions[signal]:
                 yield run
 

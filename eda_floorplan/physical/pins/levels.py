@@ -12,7 +12,7 @@ from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, NoPlanError, listing, quietly, warn
 from eda_floorplan.model.pads import Shape
 from eda_floorplan.model.plan import Plan, Point
-from eda_floorplan.model.wiring import Names, PinRun, Wiring
+from eda_floorplan.model.wiring import PAD, Names, PinRun, Wiring
 from eda_floorplan.pads.placing import pins_of
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.names import unescaped
@@ -20,14 +20,20 @@ from eda_floorplan.physical.pins.board import Board
 from eda_floorplan.physical.pins.bundles import bundles_of
 from eda_floorplan.physical.pins.failures import Unconnected, explained, too_long, unconnected
 from eda_floorplan.physical.pins.given import add_given
-from eda_floorplan.physical.pins.inside import finely_routed, inner_floor, inner_pads
+from eda_floorplan.physical.pins.inside import (
+    finely_routed,
+    inner_floor,
+    inner_pads,
+    with_inner_lengths,
+)
 from eda_floorplan.physical.pins.kept import drop_unused, keep_pins
 from eda_floorplan.physical.pins.limits import Limits
 from eda_floorplan.physical.pins.pads import place_pads
 from eda_floorplan.physical.pins.pin import pins_in
 from eda_floorplan.physical.pins.records import wiring_of
 from eda_floorplan.physical.pins.rims import Master, places_of
-from eda_floorplan.physical.pins.router import Failure, Router
+from eda_floorplan.physical.pins.router import Failure, Router, distance
+from eda_floorplan.physical.pins.ties import tie_off
 from eda_floorplan.physical.pins.wires import cells_of, wires_of
 
 _ROUNDS = 4
@@ -37,10 +43,12 @@ class Trial(NamedTuple):
     """How one level would be wired."""
 
     plan: Plan
-    rank: tuple[int, int]
-    """The nets that fail, and the pins of all instances."""
-    unconnected: list[str]
-    """The modules on which those nets end."""
+    rank: tuple[int, int, int]
+    """The nets that fail; the wires in gaps, if the die is to be filled; and the pins."""
+    troubled: list[str]
+    """The modules on which those nets and wires end."""
+    hops: dict[tuple[str, str], int]
+    """The pairs of blocks between which wires take a gap, and how far that is at most."""
 
 
 def wired(
@@ -72,7 +80,17 @@ def trial(plan: Plan, earlier: Plan | None = None) -> Trial:
         board, failures, _ = level.once((), ())
     pins = sum(run.count * len(master.places) for master in board.masters for run in master.runs)
     ends = (end for each in failures for end in (each.bundle.ends if each.bundle else [each.goal]))
-    return Trial(plan, (len(failures), pins), list(dict.fromkeys(end.place.name for end in ends)))
+    hops: dict[tuple[str, str], int] = {}
+    in_gaps = 0
+    for (place, run), links in board.links.items() if plan.design.fill else ():
+        for link in (link for link in links if link.via is not None):
+            if not (place.master.given or link.place.master.given):
+                pair = min(place.name, link.place.name), max(place.name, link.place.name)
+                way = place.point(run, link.signal), link.place.point(link.run, link.theirs)
+                hops[pair] = max(hops.get(pair, 0), distance(*way))
+                in_gaps += link.count
+    troubled = [*(end.place.name for end in ends), *(name for pair in hops for name in pair)]
+    return Trial(plan, (len(failures), in_gaps, pins), list(dict.fromkeys(troubled)), hops)
 
 
 def pad_points(plan: Plan, earlier: Plan | None = None) -> dict[str, dict[str, Point]]:
@@ -92,13 +110,15 @@ class _Level:
     beyond: Sequence[Shape] = ()
     lenient: bool = False
     """Whether to go on without the wires that have no way."""
+    final: bool = False
+    """Whether the result is kept, so that idle feed-throughs are tied."""
     careful: set[str] = field(default_factory=set)
     closed: set[str] = field(default_factory=set)
     squeezed: list[str] = field(default_factory=list)
 
     def planned(self) -> Plan:
         """If the wires find no way inside a block, they come in elsewhere, and then go round it."""
-        plan = self.floor.plan
+        plan, self.final = self.floor.plan, True
         while True:
             board, wiring = self.routed()
             inner: dict[str, Plan] = {}
@@ -117,9 +137,13 @@ class _Level:
                     break
                 inner |= dict.fromkeys((place.name for place in master.places), inside)
             else:
-                return replace(
-                    plan, wiring=wiring, inner={name: inner[name] for name in plan.inner}
-                )
+                wiring = with_inner_lengths(self.floor, wiring, inner)
+                if not (long := too_long(self.floor, wiring)):
+                    inner = {name: inner[name] for name in plan.inner}
+                    return replace(plan, wiring=wiring, inner=inner)
+                if self.closed >= inner.keys():
+                    raise unconnected(self.floor, list(long.values()), list(long))
+                self.closed.update(inner)
 
     def routed(self) -> tuple[Board, Wiring]:
         """Wires that fail go first in the next round, and their blocks forget earlier pins."""
@@ -141,10 +165,7 @@ class _Level:
         if failures and not self.lenient:
             faults = [explained(board, failure) for failure in failures]
             raise unconnected(floor, faults, [f.bundle.number for f in failures if f.bundle])
-        wiring = wiring_of(board, pads, self.around)
-        if not self.lenient and (long := too_long(floor, wiring)):
-            raise unconnected(floor, list(long.values()), list(long))
-        return board, wiring
+        return board, wiring_of(board, pads, self.around)
 
     def once(
         self, first: Collection[tuple[int, int]], afresh: Collection[str]
@@ -165,6 +186,8 @@ class _Level:
         for name, place in places.items():
             place.master.held |= name in self.held
             place.master.crossable &= name not in self.closed
+        ties = (name for run in self.around or () if run.tie for name in run.names)
+        board.tie_pads.update(places[PAD].master.numbers[name] for name in ties)
         add_given(board, pads, self.beyond)
         limits = Limits(board, self.careful)
         keeps = bool(earlier and earlier.wiring and earlier.tech == floor.tech)
@@ -181,6 +204,10 @@ class _Level:
         router.feed_stubs()
         self.squeezed[:] = (unescaped(bundle.wires[0]) for bundle in router.squeezed)
         idle = router.place_idle()
+        if self.final and not (failures or idle):
+            if earlier and keeps:
+                keep_pins(board, limits, earlier, afresh, ties=True)
+            tie_off(router)
         ends = {pin for net in floor.design.nets for pin in net.pins if pin in by_pad}
         names = {pad: tuple(pin.name for pin in by_pad[pad]) for pad in by_pad if pad in ends}
         return board, failures or idle, names

@@ -60,7 +60,7 @@ def pins_in(runs: Iterable[PinRun], *, both_ways: bool = False) -> list[Pin]:
         (x0, y0, x1, y1), layer = run.box, run.layer
         x = {"west": x0, "east": x1}.get(run.side, (x0 + x1) // 2) - x0
         y = {"south": y0, "north": y1}.get(run.side, (y0 + y1) // 2) - y0
-        further = run.through or run.names != run.nets
+        further = not run.is_port
         way = run.direction or ("INOUT" if both_ways and further else None)
         pins += [
             Pin(name, (box[0] + x, box[1] + y), layer, box, "SIGNAL", way, net if further else None)

@@ -7,12 +7,23 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from eda_floorplan.model.plan import Point
-from eda_floorplan.model.wiring import Joint, Leg, Names, PinRun, Pins, Route, Wiring, bus_bit
+from eda_floorplan.model.wiring import PAD, Joint, Leg, Names, PinRun, Pins, Route, Wiring, bus_bit
 from eda_floorplan.physical.names import Namespace, unescaped
 from eda_floorplan.physical.pins.board import Board, Reach
 from eda_floorplan.physical.pins.bundles import Bundle
-from eda_floorplan.physical.pins.rims import INPUT, OFF_RIM, OUTPUT, Master, Place, Rim, Run, Spot
+from eda_floorplan.physical.pins.rims import (
+    FIRST_TIE,
+    INPUT,
+    OFF_RIM,
+    OUTPUT,
+    Master,
+    Place,
+    Rim,
+    Run,
+    Spot,
+)
 from eda_floorplan.physical.pins.router import distance
+from eda_floorplan.physical.pins.ties import floating
 
 _NOT_IN_NAME = re.compile(r"\W+", re.ASCII)
 
@@ -24,12 +35,13 @@ def wiring_of(board: Board, pads: dict[str, Names], around: tuple[PinRun, ...] |
     for master in board.masters:
         runs = records.named(master)
         pins |= {} if master.given else dict.fromkeys((p.name for p in master.places), runs)
+    tied = tuple(records.tied())
     return Wiring(
         pins,
         tuple(records.joints()),
         tuple(route for bundle in board.bundles for route in records.routes(bundle)),
-        tuple(records.tied()),
-        tuple(records.exposed()),
+        tied,
+        (*records.exposed(), *(each for each in tied if each.owner != PAD)),
         pads,
         around,
     )
@@ -100,24 +112,7 @@ class _Records:
             bit += count
 
     def tied(self) -> Iterator[Pins]:
-        """The free inputs of the feed-throughs that carry nothing in an instance."""
-        board, done = self.board, set[Spot]()
-        for master in (m for m in board.masters if m.spare and not m.given):
-            inputs = [r for r in master.runs if not master.own(r.signal) and r.direction != OUTPUT]
-            for place, run in ((place, run) for place in master.places for run in inputs):
-                signal, end = run.signal, run.signal + run.count
-                while signal < end:
-                    reach, count = board.spread(spot := Spot(place, signal), end - signal)
-                    idle = not any(each.master.own(number) for each, number in reach)
-                    fed = any(
-                        board.link_at(place, other, signal, count)
-                        for other in master.runs_on[signal]
-                        if other is run or other.direction == INPUT
-                    )
-                    if idle and not fed and (run.direction or spot not in done):
-                        done.update(reach)
-                        yield self._pins(place, run, signal, count)
-                    signal += count
+        return (self._pins(s.place, run, s.signal, n) for s, run, n, _ in floating(self.board))
 
     def exposed(self) -> Iterator[Pins]:
         """The pins that the level's router must come down to, as no gap lies in front of them."""
@@ -152,8 +147,9 @@ class _Records:
             if edge.axis
             else (near, centre - half, far, centre + half)
         )
-        through = not run.master.own(signal)
-        return PinRun(names, nets, run.layer, edge.side, box, run.step, way, through)
+        through, tie = run.master.is_through(signal), signal >= FIRST_TIE
+        place = run.layer, edge.side, box, run.step
+        return PinRun(names, nets, *place, OUTPUT if tie else way, through, tie)
 
 
 def _buses(ports: list[str]) -> set[str]:
@@ -162,12 +158,14 @@ def _buses(ports: list[str]) -> set[str]:
 
 def _new_names(run: Run, skipped: int, count: int, is_first: bool, stems: Namespace) -> Names:
     """`ft_axi_in` and `ft_axi_out`; `axi_alt` for a second set; `axi_out` to pass a port on."""
-    if run.earlier and (run.earlier.through or run.earlier.names != run.earlier.nets):
+    if run.earlier and not run.earlier.is_port:
         return run.earlier.names[skipped : skipped + count]
     own = run.master.own(run.signal)
     bus, bit = bus_bit(run.master.ports[run.signal] if own else run.label)
     word = _NOT_IN_NAME.sub("_", unescaped(bus)).strip("_")
-    if own:
+    if run.signal >= FIRST_TIE:
+        stem = stems.claim("tie_low")
+    elif own:
         stem = stems.claim(f"{word}_{'alt' if run.terminal else 'out'}")
     else:
         enters = run.direction == INPUT or (run.direction is None and is_first)

@@ -21,6 +21,8 @@ from eda_floorplan.physical.pins.wires import Cell
 
 INPUT, OUTPUT = "INPUT", "OUTPUT"
 OFF_RIM = -1
+FIRST_TIE = 1 << 40
+"""The nets that a block holds low for its neighbours are numbered from here."""
 
 
 class Master:
@@ -35,7 +37,7 @@ class Master:
         self.edges, self.cell, self.given = edges, cell, cell is None or cell.given
         self.ports, self.directions = list(ports), list(ports.values())
         self.numbers = {port: number for number, port in enumerate(ports)}
-        self.signals = len(ports)
+        self.signals, self.ties = len(ports), FIRST_TIE
         self.places: list[Place] = []
         """The instance whose tracks it has is the first."""
         self.lanes: list[dict[str, Lane]] = [{} for _ in edges]
@@ -49,6 +51,9 @@ class Master:
 
     def own(self, signal: int) -> bool:
         return 0 <= signal < len(self.ports)
+
+    def is_through(self, signal: int) -> bool:
+        return len(self.ports) <= signal < FIRST_TIE
 
     def alike(self, signal: int, count: int) -> int:
         """How many of some nets in turn are on the same runs as the first."""

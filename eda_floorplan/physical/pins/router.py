@@ -5,6 +5,7 @@ Bits that find no way together go in halves. A net of many ends grows from its d
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from functools import partial
@@ -118,6 +119,7 @@ class Router:
         roots = ends[: bundle.drivers or 1]
         for root in roots:
             loads = ends[len(roots) :]
+            away, known = dict.fromkeys(loads, math.inf), set[Spot]()
             while loads:
                 reach, count = self.board.spread(root, count, bool(bundle.drivers))
                 if bundle.required:
@@ -126,11 +128,12 @@ class Router:
                     reach = reach if faces else {root: None}
                 if not (loads := [load for load in loads if load not in reach]):
                     break
-                goal = (
-                    min(loads, key=lambda load: self._remoteness(load, reach))
-                    if loads[1:]
-                    else loads[0]
-                )
+                for spot in reach.keys() - known if loads[1:] else ():
+                    at = self._point(spot)
+                    away |= {k: min(away[k], distance(at, self._point(k))) for k in loads}
+                known.update(reach)
+                # Ends whose pins are given come first, as they leave the least choice.
+                goal = min(loads, key=lambda load: (not load.place.master.given, away[load]))
                 loads.remove(goal)
                 shared = not bundle.required and goal.place.master.spare and bundle.drivers
                 if shared and self._feed(bundle, bit, count, root, goal):
@@ -148,7 +151,7 @@ class Router:
         def tried(**how: bool) -> bool:
             request = Request(bundle, bit, count, starts, goal, directed, crowd=self._crowd[places])
             vars(request).update(how)
-            return self._route(request)
+            return self.route(request)
 
         if len(bundle.ends) == len(places) == 2 and _touch(*places) and tried(direct=True):
             return True
@@ -169,11 +172,11 @@ class Router:
         fed = False
         for spot in self.board.spread(goal or root, count)[0]:
             place, signal = spot
-            runs = [] if place.master.own(signal) else place.master.runs_on[signal]
+            runs = place.master.runs_on[signal] if place.master.is_through(signal) else []
             linked = {r.direction for r in runs if self.board.link_at(place, r, signal, count)}
             if linked == {OUTPUT} and place.master.alike(signal, count) == count:
                 starts = self._starts(self.board.spread(root, count, True)[0], count)
-                fed |= self._route(Request(bundle, bit, count, starts, spot, True))
+                fed |= self.route(Request(bundle, bit, count, starts, spot, True))
         return fed
 
     def _starts(self, reach: Reach, count: int) -> list[Step]:
@@ -188,7 +191,8 @@ class Router:
                 step.length = before.length + distance(start, step.at)
         return list(steps.values())
 
-    def _route(self, request: Request) -> bool:
+    def route(self, request: Request) -> bool:
+        """Find a way and set its pins."""
         for _ in range(_MOST_TRIES):
             if (last := self.search.find(request)) is None:
                 return False
@@ -360,11 +364,6 @@ class Router:
             if place.master.given
             else place.centre
         )
-
-    def _remoteness(self, load: Spot, reach: Reach) -> tuple[bool, int]:
-        """Ends whose pins are given come first, as they leave the least choice."""
-        at = self._point(load)
-        return not load.place.master.given, min(distance(at, self._point(spot)) for spot in reach)
 
 
 def _least_part(bundle: Bundle) -> int:

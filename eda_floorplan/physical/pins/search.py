@@ -210,7 +210,7 @@ class _Query:
             runs = master.runs_on.get(signal, ())
             yield from ((run, signal) for run in runs if run.edge == rim.index)
         for run in master.runs_at[rim.index] if foreign else ():
-            if run.count >= self.count and not master.own(run.signal):
+            if run.count >= self.count and master.is_through(run.signal):
                 links = self.board.links.get((rim.place, run), ())
                 yield run, max((link.signal + link.count for link in links), default=run.signal)
 
@@ -262,7 +262,12 @@ class _Query:
         assert step.before and step.at
         place, before, axis = step.place, step.before, step.passage.rim.axis
         foreign = place and step.into and not place.master.own(step.signal)
-        if place and foreign and not self._is_idle(Spot(place, step.signal)):
+        if (
+            place
+            and foreign
+            and not self.request.direct
+            and not self._is_idle(Spot(place, step.signal))
+        ):
             return False
         if not self.search.seats.seat(self.request, step):
             return False
@@ -284,7 +289,7 @@ class _Query:
         """Whether a feed-through leads to no port but those of these wires."""
         reach, count = self.board.spread(spot, self.count)
         return count == self.count and all(
-            signal in self.ends.get(place, ()) or not place.master.own(signal)
+            signal in self.ends.get(place, ()) or place.master.is_through(signal)
             for place, signal in reach
         )
 

@@ -42,6 +42,8 @@ class Cell:
     """The direction of each port, if it is known."""
     pins: dict[str, Pin] = field(default_factory=dict)
     """As the master lies in orientation N."""
+    ties: list[str] = field(default_factory=list)
+    """The pins that it holds low for its neighbours."""
     specs: dict[str, Port] = field(default_factory=dict)
     """The ports that ask for a side or a layer."""
 

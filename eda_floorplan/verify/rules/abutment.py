@@ -16,7 +16,7 @@ import numpy as np
 from eda_floorplan.model.derived.buses import may_cross
 from eda_floorplan.model.module import Port
 from eda_floorplan.model.plan import Box, Ints, Plan, Point
-from eda_floorplan.model.wiring import PAD, PinRun, Route, Wiring
+from eda_floorplan.model.wiring import PAD, PinRun, Pins, Route, Wiring
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.extraction import Extraction, upright
 from eda_floorplan.verify.shapes import Shapes
@@ -171,7 +171,9 @@ def _check_wires(case: Case, metal: Extraction, plan: Plan, wiring: Wiring) -> N
         if metal.ours[wire_of == wire_of[pin]].any():
             message = f"The wire {carried[int(wire_of[pin])]} is joined to the {metal.called(pin)}."
             _report(case, metal, "short", pin, message)
-    for pin in (pin for pins in wiring.tied for pin in metal.pins(pins)):
+    ties = [Pins(name, run.names) for name, runs in wiring.pins.items() for run in runs if run.tie]
+    ties += (Pins(PAD, run.names) for run in wiring.around or () if run.tie)
+    for pin in (pin for pins in (*wiring.tied, *ties) for pin in metal.pins(pins)):
         if wire := carried.get(int(wire_of[pin])):
             _report(
                 case, metal, "short", pin, f"The {metal.called(pin)} is tied, but carries {wire}."
