@@ -82,11 +82,11 @@ def _planned(
     lenient = but_for_gaps(checker) if design.fill else checker
     earlier = earlier_of(objective, start, held, lenient)
 
-    def filled(reached: Problem, placement: Placement) -> Plan:
+    def filled(reached: Problem, placement: Placement, *others: Placement) -> Plan:
         """The modules grow from their own areas, and need not stay compact to close a hole."""
         given = replace(objective, problem=replace(reached, area=problem.area, fill=problem.fill))
         pulse = partial(search.progress, "filling", 0, 1)
-        return filled_plan(given, placement, checker, earlier is not None, pulse)
+        return filled_plan(given, placement, checker, earlier is not None, pulse, others)
 
     if earlier and earlier.legal:
         if not design.fill or (
@@ -102,7 +102,8 @@ def _planned(
     terms = ", ".join(f"{name} {cost:.4g}" for name, cost in objective.terms(placement).items())
     _log.info("The stage '%s' won. Its costs: %s", run.results.winner, terms)
     if design.fill:
-        plan = filled(run.objective.problem, placement)
+        others = () if earlier or stopped else run.results.runners_up()
+        plan = filled(run.objective.problem, placement, *others)
     if stopped:
         raise Interrupted(plan)
     return plan

@@ -32,6 +32,7 @@ _FLUSH = 0.25
 """Partners whose corners are nearer than this share of the shorter edge get one corner."""
 _ALIKE = 1e-3
 """Offsets that differ by less than this many units are the same but for the solver's tolerance."""
+_LARGEST_GROUP = 6
 _GIVEN, _PASSES = 100.0, 3
 
 
@@ -98,6 +99,40 @@ class Facing(Constraint):
         return Rows(
             between=rows.only(~(problem.fixed[rows.low // 8] & problem.fixed[rows.high // 8]))
         )
+
+
+def repeated_groups(problem: Problem) -> list[Ints]:
+    """For each kind of group, its copies by member, the largest member first.
+
+    These are all the instances of a few soft masters, which no rule ties to a place.
+    """
+    if _NAME not in problem.data:
+        return []
+    ends: _Ends = problem.data[_NAME]
+    group = np.arange(problem.bodies)
+    for a, b in ends.pairs[ends.group != _NONE]:
+        group[group == group[a]] = group[b]
+    kinds: defaultdict[tuple[int, ...], list[Ints]] = defaultdict(list)
+    for each in np.flatnonzero(np.isin(np.bincount(group), range(2, _LARGEST_GROUP + 1))):
+        members = np.flatnonzero(group == each)
+        members = members[np.lexsort((problem.master[members], -problem.area[members]))]
+        kinds[tuple(problem.master[members].tolist())].append(members)
+    loose = problem.soft & ~problem.boundary.any(axis=1) & np.isinf(problem.window).all(axis=(1, 2))
+    instances = np.bincount(problem.master)
+    return [
+        np.array(copies)
+        for masters, copies in kinds.items()
+        if (instances[list(masters)] == len(copies)).all() and loose[np.array(copies)].all()
+    ]
+
+
+def without_ends_on(problem: Problem, bodies: Ints) -> Problem:
+    ends: _Ends = problem.data[_NAME]
+    kept, data = ~np.isin(ends.pairs, bodies).any(axis=1), dict(problem.data)
+    data[_NAME] = _Ends(**{name: values[kept] for name, values in vars(ends).items()})
+    if not kept.any():
+        del data[_NAME]
+    return replace(problem, data=data)
 
 
 class _View:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,10 +13,10 @@ from eda_floorplan.model.errors import Fault, NoPlanError
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.sizing.filling.absorbing import absorbed
 from eda_floorplan.sizing.filling.growing import (
+    dead_share,
     fillings,
     flaw,
     in_given_core,
-    is_tight,
 )
 from eda_floorplan.sizing.filling.shares import growing, shares
 from eda_floorplan.sizing.objective import Objective
@@ -24,9 +25,19 @@ from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.search.results import Checker, Violation, plan_of
 
 _MOST_SHOWN = 8
-_COST = 0.3
+_COST = 1.0
 """What a share more of the objective costs, beside the flaws of a filling."""
+_FULL, _FULL_ENOUGH = 0.001, 0.005
+"""Shares of the core that may stay empty before other trials are filled, and before modules are
+rearranged."""
+_OTHERS, _NEARLY_AS_GOOD = 2, 1.1
 _REARRANGEMENTS, _MOST_REARRANGED, _BATCHES, _VISITS, _SPARED = 3, 150, 6, 8000, 0.003
+
+
+class _Filling(NamedTuple):
+    score: float
+    dead: float
+    placement: Placement
 
 
 def but_for_gaps(checker: Checker) -> Checker:
@@ -48,35 +59,48 @@ def filled_plan(
     checker: Checker,
     stay: bool,
     pulse: Callable[[], None],
+    others: Sequence[Placement] = (),
 ) -> Plan:
-    """With `stay`, the modules move little, and grow from the areas that they have."""
+    """With `stay`, the modules move little, and grow from the areas that they have.
+
+    `others` are legal placements too, the best first, which are filled if this one leaves holes.
+    """
     problem = objective.problem
     if not growing(problem).any():
         return plan_of(objective, placement)
-    # Macros with pins have been put on their tracks.
-    pinned = np.zeros(problem.bodies, bool)
-    pinned[: len(problem.names)] = [
-        m.hard and bool(m.pins) for m in problem.design.modules.values()
-    ]
-    given = in_given_core(objective.decided(placement), placement)
-    still = with_still(given.problem, placement, pinned & ~problem.fixed)
-    given = replace(given, problem=still, anchor=placement if stay else None)
+    cost, small = max(objective.cost(placement), 1e-9), problem.bodies <= _MOST_REARRANGED
     base = np.maximum(problem.area, placement.area[:-1] * problem.soft * stay)
-    at_once, cost = absorbed(still, placement, neat=False), max(objective.cost(placement), 1e-9)
+    found: list[_Filling] = []
 
-    def best_plan(found: list[Placement]) -> Plan | None:
-        found.sort(key=lambda each: flaw(still, each, base) + _COST * objective.cost(each) / cost)
-        plans = (plan_of(objective, each) for each in found)
+    def add(given: Objective, filled: Iterable[Placement]) -> bool:
+        before = len(found)
+        for each in filled:
+            score = flaw(given.problem, each, base) + _COST * objective.cost(each) / cost
+            found.append(_Filling(score, dead_share(given.problem, each), each))
+        found.sort(key=lambda filling: filling.score)
+        return len(found) > before
+
+    def best_plan() -> Plan | None:
+        plans = (plan_of(objective, filling.placement) for filling in found)
         return next((plan for plan in plans if not checker(plan)), None)
 
-    found = [at_once, *fillings(given, placement, base, pulse)]
-    for seed in range(_REARRANGEMENTS * (not stay and problem.bodies <= _MOST_REARRANGED)):
-        if not any(is_tight(still, each) for each in found):
-            found += fillings(given, _rearranged(given, placement, seed, pulse), base, pulse)
-    if plan := best_plan(found):
+    given = _as_it_lies(objective, placement, stay)
+    at_once = absorbed(given.problem, placement, neat=False)
+    add(given, [at_once, *fillings(given, placement, base, pulse)])
+    for other in others[: _OTHERS * small]:
+        if found[0].dead > _FULL and objective.cost(other) < _NEARLY_AS_GOOD * cost:
+            own = _as_it_lies(objective, other, stay)
+            add(own, fillings(own, other, base, pulse))
+    for seed in range(_REARRANGEMENTS * (small and not stay)):
+        if found[0].dead <= _FULL_ENOUGH and best_plan():
+            break
+        if not add(given, fillings(given, _rearranged(given, placement, seed, pulse), base, pulse)):
+            break
+    if plan := best_plan():
         return plan
     for tiling in _tilings(given, placement):
-        if plan := best_plan([*fillings(given, tiling, base, pulse)]):
+        found.clear()
+        if add(given, fillings(given, tiling, base, pulse)) and (plan := best_plan()):
             return plan
     gaps = checker(plan_of(objective, at_once))[:_MOST_SHOWN]
     raise NoPlanError(
@@ -84,6 +108,18 @@ def filled_plan(
         *(Fault(gap.code, gap.message) for gap in gaps),
         Fault("advice", "What may help: enlarge the outline; drop 'fill'; try another --seed."),
     )
+
+
+def _as_it_lies(objective: Objective, placement: Placement, stay: bool) -> Objective:
+    """With the placement's die and choices. Macros with pins stay on their tracks."""
+    problem = objective.problem
+    pinned = np.zeros(problem.bodies, bool)
+    pinned[: len(problem.names)] = [
+        m.hard and bool(m.pins) for m in problem.design.modules.values()
+    ]
+    given = in_given_core(objective.decided(placement), placement)
+    still = with_still(given.problem, placement, pinned & ~problem.fixed)
+    return replace(given, problem=still, anchor=placement if stay else None)
 
 
 def _rearranged(

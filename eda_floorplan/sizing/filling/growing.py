@@ -39,7 +39,7 @@ _ROUNDS = (
     _Round(0.2, 0.8),
     _Round(0),
 )
-_SOLVES, _MOST_SOLVES = 2, 10
+_SOLVES, _MOST_SOLVES, _STALLED, _MOST_FRUITLESS = 2, 10, 0.95, 2
 _SLIGHT = 0.05
 """A notch of less than this share of a side is a mere step."""
 _EVEN = 0.03
@@ -56,25 +56,29 @@ def fillings(
     The core is given, and the areas are to be in proportion to `base`. The start need not be legal.
     """
     problem = objective.problem
-    due = shares(problem, base)
+    due, fruitless = shares(problem, base), 0
     for widest, overshoot in _ROUNDS[: 5 if is_large(objective) else None]:
         if widest > 0:
             placement = without_notches(objective, placement, _slight(placement))
+        breach = np.inf
         for solves in range(1, _MOST_SOLVES + 1):
             closing = _closing(problem, placement, widest * problem.unit)
             growth = Growth(area=due, overshoot=overshoot, closing=closing)
             if not (solved := grown(objective, placement, growth, pulse)):
                 return
-            placement = solved.placement
-            if solves >= _SOLVES and not solved.breach:
+            stalled, placement = solved.breach > _STALLED * breach, solved.placement
+            breach = solved.breach
+            if solves >= _SOLVES and (not breach or (stalled and solves > _SOLVES + 1)):
                 break
         if (whole := _on_grid(objective, placement, pulse)) is None:
+            if (fruitless := fruitless + bool(breach)) == _MOST_FRUITLESS:
+                return
             continue
         neat = absorbed(problem, whole, neat=True)
-        full = absorbed(problem, neat, neat=False)
-        yield full
+        tight = not dead_share(problem, neat)
+        yield neat if tight else absorbed(problem, neat, neat=False)
         plain = widest > 0 or not _slight(neat).any()
-        if plain and is_tight(problem, neat) and _unevenness(problem, neat, due) < _EVEN:
+        if plain and tight and _unevenness(problem, neat, due) < _EVEN:
             return
         placement = neat
 
@@ -92,16 +96,17 @@ def _on_grid(
     return found.placement if found else nudged(objective, placement)
 
 
-def is_tight(problem: Problem, placement: Placement) -> bool:
-    """Whether no more is left than the slivers beside macros that are off the grid."""
+def dead_share(problem: Problem, placement: Placement) -> float:
+    """What is left of the core, besides the slivers beside macros that are off the grid."""
     size = problem.size[: len(problem.names)]
     slivers = ((size % problem.step > 0) * problem.step * size[:, ::-1]).sum() / 2
-    return bool(sum(map(polygons.area, dead_boxes(problem, placement))) <= slivers)
+    dead = sum(map(polygons.area, dead_boxes(problem, placement)))
+    return float(max(dead - slivers, 0) / placement.extent[-1].prod())
 
 
 def flaw(problem: Problem, placement: Placement, base: Floats) -> float:
     """Dead space, unequal shares and corners; those of slight steps count most."""
-    dead = sum(map(polygons.area, dead_boxes(problem, placement))) / placement.extent[-1].prod()
+    dead = dead_share(problem, placement)
     corners = (placement.notched + 4 * _slight(placement)).sum() / problem.bodies
     uneven = _unevenness(problem, placement, shares(problem, base))
     return float(_DEAD * dead + uneven + _CORNERS * corners)

@@ -7,11 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from eda_floorplan.geometry.arrays import Bools, Floats
+from eda_floorplan.sizing.constraints.masters import sharing
 from eda_floorplan.sizing.constraints.outline import free_area
 from eda_floorplan.sizing.problem import Problem
 
 _LEFT_BY_SOFT, _LEFT_BY_HARD = 0.03, 0.1
 """What a search needs to spare, as shares of the soft modules' area and of the others'."""
+
+
+_SHARED = 0.5
+"""How far a shape that is shared counts as hard."""
 
 
 def growing(problem: Problem) -> Bools:
@@ -48,5 +53,6 @@ def nearly_filled(problem: Problem) -> Problem:
         rounding = problem.step.max() * np.sqrt(problem.area) * growing(problem)
         return replace(problem, area=problem.area + rounding)
     hard = problem.area[~problem.soft].clip(0, problem.area[problem.soft].sum()).sum()
+    hard += _SHARED * problem.area[sharing(problem)].sum()
     spared = _LEFT_BY_SOFT * free_area(problem) + _LEFT_BY_HARD * hard
     return replace(problem, area=np.floor(shares(problem, problem.area, spared)))

@@ -87,6 +87,10 @@ class Results:
         costs = sorted(outcome.cost for outcome in self.offered if outcome.legal)
         return self.annealed() and len(costs) > 1 and costs[1] <= _SAME * costs[0]
 
+    def runners_up(self) -> list[Placement]:
+        legal = (outcome for outcome in self.offered if outcome.legal and outcome is not self.best)
+        return [outcome.placement for outcome in sorted(legal, key=lambda outcome: outcome.cost)]
+
     def failure(self) -> NoPlanError:
         """Which rules the nearest placement still breaks, by how much, and what to relax."""
         faults = []

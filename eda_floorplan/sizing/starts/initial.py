@@ -47,20 +47,34 @@ def best_turned(objective: Objective, places: Floats, rng: np.random.Generator) 
 def sliced(objective: Objective) -> Placement:
     """The core cut in halves again and again, into a box for each movable module."""
     problem = objective.problem
-    boxes, movable = {}, np.flatnonzero(~problem.fixed)
-    core = _first_core(objective)
-    pending = [(movable[np.argsort(-problem.area[movable], kind="stable")], np.zeros(2), core)]
-    while len(movable) and pending:
-        bodies, low, high = pending.pop()
-        if len(bodies) == 1:
-            boxes[problem.names[bodies[0]]] = _box(low, high) + problem.margins[:, 0]
-            continue
-        before = np.cumsum(objective.roomy_area[bodies]) / objective.roomy_area[bodies].sum()
-        count = int(np.abs(before[:-1] - 0.5).argmin()) + 1
-        cut, along = low + (high - low) * before[count - 1], np.arange(2) == (high - low).argmax()
-        pending.append((bodies[:count], low, np.where(along, cut, high)))
-        pending.append((bodies[count:], np.where(along, cut, low), high))
-    return copied(objective, boxes, core)
+    movable, core = np.flatnonzero(~problem.fixed), _first_core(objective)
+    movable = movable[np.argsort(-problem.area[movable], kind="stable")]
+    boxes = halves(objective.roomy_area[movable], core) + problem.margins[:, :1]
+    polygons = {problem.names[body]: _box(*box.T) for body, box in zip(movable, boxes, strict=True)}
+    return copied(objective, polygons, core)
+
+
+def halves(areas: Floats, extent: Floats, axis: int | None = None) -> Floats:
+    """Boxes by axis and end that tile an extent, in proportion to the areas and in their order.
+
+    Each cut is across the longer side; or across a given axis first, and then in turn.
+    """
+    boxes = np.zeros((len(areas), 2, 2))
+    boxes[:, :, 1] = extent
+    pending = [(0, len(areas), axis)]
+    while pending:
+        first, end, axis = pending.pop()
+        if end - first > 1:
+            before = np.cumsum(areas[first:end]) / areas[first:end].sum()
+            count = int(np.abs(before[:-1] - 0.5).argmin()) + 1
+            along = int(np.diff(boxes[first]).argmax()) if axis is None else axis
+            (low, high), middle = boxes[first, along], first + count
+            boxes[first:middle, along, 1] = boxes[middle:end, along, 0] = (
+                low + (high - low) * before[count - 1]
+            )
+            axis = None if axis is None else 1 - axis
+            pending += (first, middle, axis), (middle, end, axis)
+    return boxes
 
 
 def stretched(objective: Objective, shares: Mapping[str, Floats]) -> Placement:
