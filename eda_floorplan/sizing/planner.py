@@ -21,13 +21,14 @@ from eda_floorplan.sizing.constraints.feasibility import require_feasible
 from eda_floorplan.sizing.filling.finishing import but_for_gaps, filled_plan, is_filled
 from eda_floorplan.sizing.incremental.earlier import Earlier, earlier_of
 from eda_floorplan.sizing.incremental.locks import with_fixed, without_locks
+from eda_floorplan.sizing.legalization.abutting import abutted
 from eda_floorplan.sizing.legalization.settling import Outcome
 from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.problem import Problem
 from eda_floorplan.sizing.search import routable
-from eda_floorplan.sizing.search.results import Checker, Results, Violation
+from eda_floorplan.sizing.search.results import Checker, Results, Violation, plan_of
 from eda_floorplan.sizing.search.run import Run, Stage
 from eda_floorplan.sizing.search.running import Search as Search
 from eda_floorplan.sizing.stages import goals, kept_wishes
@@ -104,6 +105,10 @@ def _planned(
     if design.fill:
         others = () if earlier or stopped else run.results.runners_up()
         plan = filled(run.objective.problem, placement, *others)
+    elif not earlier:
+        slid = abutted(run.objective.decided(placement), placement)
+        if slid is not placement and not checker(closer := plan_of(objective, slid)):
+            plan = closer
     if stopped:
         raise Interrupted(plan)
     return plan

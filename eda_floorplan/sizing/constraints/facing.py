@@ -32,6 +32,8 @@ _FLUSH = 0.25
 """Partners whose corners are nearer than this share of the shorter edge get one corner."""
 _ALIKE = 1e-3
 """Offsets that differ by less than this many units are the same but for the solver's tolerance."""
+_ROOMY = 2
+"""A port gets so many times the length that it needs, as others' pins may have to pass it."""
 _LARGEST_GROUP = 6
 _GIVEN, _PASSES = 100.0, 3
 
@@ -306,7 +308,14 @@ def _ends_with_ports(problem: Problem) -> Iterator[tuple[int, int, int, Hashable
             boxy = problem.notches[body, 0] and body not in problem.rings
             if (boxy if own else side) and not problem.orientations[body, 4:].any():
                 key = (design.modules[name].master, frozenset(own)) if own else (name, other)
-                yield body, partner, length, key, SIDES.index(side) if side else NO_SIDE
+                roomy = min(_ROOMY * length, np.sqrt(problem.area[bodies].min()) / 2)
+                yield (
+                    body,
+                    partner,
+                    max(length, int(roomy)),
+                    key,
+                    SIDES.index(side) if side else NO_SIDE,
+                )
 
 
 def _numbers(keys: Iterable[Hashable]) -> Ints:

@@ -19,7 +19,7 @@ from eda_floorplan.sizing.constraints.rows import Pieces
 from eda_floorplan.sizing.filling.shares import growing
 from eda_floorplan.sizing.nearness import near_pairs
 from eda_floorplan.sizing.placement import Placement
-from eda_floorplan.sizing.problem import Problem
+from eda_floorplan.sizing.problem import Floats, Problem
 
 _PASSES = 8
 _DEEPEST = 1.0
@@ -28,12 +28,17 @@ _GANGLY = 1.45
 """A perimeter ratio that a neat module does not grow past."""
 
 
-def absorbed(problem: Problem, placement: Placement, neat: bool) -> Placement:
-    """Edges move out first, and only then do modules get more corners: if `neat`, for good arms."""
+def absorbed(
+    problem: Problem, placement: Placement, neat: bool, most: Floats | None = None
+) -> Placement:
+    """Edges move out first, and only then do modules get more corners: if `neat`, for good arms.
+
+    No module grows past its area in `most`.
+    """
     placement = placement.copy()
     for corners in (False, True):
         for _ in range(_PASSES):
-            if not _Pass(problem, placement, corners, neat).run():
+            if not _Pass(problem, placement, corners, neat, most).run():
                 break
     return placement
 
@@ -66,9 +71,11 @@ class _Surroundings:
 class _Pass:
     """Each module beside dead space takes what it can, the least grown first."""
 
-    def __init__(self, problem: Problem, placement: Placement, corners: bool, neat: bool) -> None:
+    def __init__(
+        self, problem: Problem, placement: Placement, corners: bool, neat: bool, most: Floats | None
+    ) -> None:
         self._problem, self._placement = problem, placement
-        self._corners, self._neat = corners, neat
+        self._corners, self._neat, self._most = corners, neat, most
         self._dead = dead_boxes(problem, placement)
         pieces = Pieces.of(problem, placement)
         self._boxes: list[list[Box]] = [[] for _ in range(problem.bodies)]
@@ -180,6 +187,8 @@ class _Pass:
         width, height, area = x1 - x0, y1 - y0, polygons.ring_area(larger)
         least, most = problem.aspect[body]
         if area < problem.fill * width * height or not least <= width / height <= most:
+            return False
+        if self._most is not None and area > self._most[body]:
             return False
         if len(larger) > len(ring):
             thin = min(added[2] - added[0], added[3] - added[1]) < problem.arm * area**0.5

@@ -11,6 +11,7 @@ import numpy as np
 
 from eda_floorplan.model.errors import Fault, NoPlanError
 from eda_floorplan.model.plan import Plan
+from eda_floorplan.sizing.constraints.masters import sharing
 from eda_floorplan.sizing.filling.absorbing import absorbed
 from eda_floorplan.sizing.filling.growing import (
     dead_share,
@@ -75,7 +76,7 @@ def filled_plan(
     def add(given: Objective, filled: Iterable[Placement]) -> bool:
         before = len(found)
         for each in filled:
-            score = flaw(given.problem, each, base) + _COST * objective.cost(each) / cost
+            score = flaw(given, each, base) + _COST * objective.cost(each) / cost
             found.append(_Filling(score, dead_share(given.problem, each), each))
         found.sort(key=lambda filling: filling.score)
         return len(found) > before
@@ -91,8 +92,10 @@ def filled_plan(
         if found[0].dead > _FULL and objective.cost(other) < _NEARLY_AS_GOOD * cost:
             own = _as_it_lies(objective, other, stay)
             add(own, fillings(own, other, base, pulse))
+    # Copies of a master leave holes however they are arranged.
+    mostly_shared = problem.area[sharing(problem)].sum() > problem.area[problem.soft].sum() / 2
     for seed in range(_REARRANGEMENTS * (small and not stay)):
-        if found[0].dead <= _FULL_ENOUGH and best_plan():
+        if (found[0].dead <= _FULL_ENOUGH or mostly_shared) and best_plan():
             break
         if not add(given, fillings(given, _rearranged(given, placement, seed, pulse), base, pulse)):
             break

@@ -10,15 +10,14 @@ import numpy as np
 
 from eda_floorplan.geometry import polygons
 from eda_floorplan.geometry.arrays import Bools, Floats
-from eda_floorplan.sizing.constraints.rows import Differences, Pieces, inward, position
+from eda_floorplan.sizing.constraints.rows import Differences
 from eda_floorplan.sizing.filling.absorbing import absorbed, dead_boxes
 from eda_floorplan.sizing.filling.shares import growing, shares
+from eda_floorplan.sizing.legalization.abutting import abutted, closing_rows, slivers
 from eda_floorplan.sizing.legalization.cone_program import Growth
-from eda_floorplan.sizing.legalization.constraint_graph import separations
 from eda_floorplan.sizing.legalization.legalize import on_grid
 from eda_floorplan.sizing.legalization.settling import grown, is_large, without_notches
 from eda_floorplan.sizing.legalization.snapping.nudging import nudged
-from eda_floorplan.sizing.nearness import near_pairs
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.problem import Problem
@@ -42,10 +41,12 @@ _ROUNDS = (
 _SOLVES, _MOST_SOLVES, _STALLED, _MOST_FRUITLESS = 2, 10, 0.95, 2
 _SLIGHT = 0.05
 """A notch of less than this share of a side is a mere step."""
+_FAR_MORE = 1.5
+"""A hole may rather stay empty than make a module so many times as large as it is due to be."""
 _EVEN = 0.03
 """Shares that differ by less than this from what is due are not worth another round."""
-_DEAD, _CORNERS = 50.0, 0.05
-"""What a share of dead space and a notch in each module cost, beside a share of unevenness."""
+_DEAD, _CORNERS, _SLIVERS = 50.0, 0.05, 2.0
+"""What a share of dead space, and a notch or a sliver at each module, cost beside unevenness."""
 
 
 def fillings(
@@ -62,7 +63,7 @@ def fillings(
             placement = without_notches(objective, placement, _slight(placement))
         breach = np.inf
         for solves in range(1, _MOST_SOLVES + 1):
-            closing = _closing(problem, placement, widest * problem.unit)
+            closing = closing_rows(problem, placement, widest * problem.unit)
             growth = Growth(area=due, overshoot=overshoot, closing=closing)
             if not (solved := grown(objective, placement, growth, pulse)):
                 return
@@ -74,13 +75,17 @@ def fillings(
             if (fruitless := fruitless + bool(breach)) == _MOST_FRUITLESS:
                 return
             continue
+        whole = abutted(objective, whole)
         neat = absorbed(problem, whole, neat=True)
+        if bloated := (neat.area[:-1] > _FAR_MORE * due).any():
+            fair = absorbed(problem, whole, neat=True, most=_FAR_MORE * due)
+            yield absorbed(problem, fair, neat=False, most=_FAR_MORE * due)
         tight = not dead_share(problem, neat)
         yield neat if tight else absorbed(problem, neat, neat=False)
         plain = widest > 0 or not _slight(neat).any()
         if plain and tight and _unevenness(problem, neat, due) < _EVEN:
             return
-        placement = neat
+        placement = fair if bloated else neat
 
 
 def _on_grid(
@@ -88,7 +93,7 @@ def _on_grid(
 ) -> Placement | None:
     """Macros stay against each other and the core: no soft module could take such a sliver."""
     problem = objective.problem
-    rows = _closing(problem, placement, 0)
+    rows = closing_rows(problem, placement, 0)
     hard = ~np.append(problem.soft, False)[np.stack([rows.low, rows.high]) // 8].any(axis=0)
     macros = Differences(rows.low[hard], rows.high[hard], rows.gap[hard])
     found = on_grid(objective, placement, pulse, macros) if hard.any() else None
@@ -99,17 +104,19 @@ def _on_grid(
 def dead_share(problem: Problem, placement: Placement) -> float:
     """What is left of the core, besides the slivers beside macros that are off the grid."""
     size = problem.size[: len(problem.names)]
-    slivers = ((size % problem.step > 0) * problem.step * size[:, ::-1]).sum() / 2
+    off_grid = ((size % problem.step > 0) * problem.step * size[:, ::-1]).sum() / 2
     dead = sum(map(polygons.area, dead_boxes(problem, placement)))
-    return float(max(dead - slivers, 0) / placement.extent[-1].prod())
+    return float(max(dead - off_grid, 0) / placement.extent[-1].prod())
 
 
-def flaw(problem: Problem, placement: Placement, base: Floats) -> float:
-    """Dead space, unequal shares and corners; those of slight steps count most."""
+def flaw(objective: Objective, placement: Placement, base: Floats) -> float:
+    """Dead space, unequal shares, corners, and slivers that buses would have to cross."""
+    problem = objective.problem
+    gaps = slivers(problem, placement) / problem.bodies if objective.netlist.buses.pull.any() else 0
     dead = dead_share(problem, placement)
     corners = (placement.notched + 4 * _slight(placement)).sum() / problem.bodies
     uneven = _unevenness(problem, placement, shares(problem, base))
-    return float(_DEAD * dead + uneven + _CORNERS * corners)
+    return float(_DEAD * dead + uneven + _CORNERS * corners + _SLIVERS * gaps)
 
 
 def _slight(placement: Placement) -> Bools:
@@ -125,26 +132,6 @@ def _unevenness(problem: Problem, placement: Placement, due: Floats) -> float:
     share = placement.area[:-1][grows] / due[grows]
     off = np.abs(share / np.median(share) - 1) - 0.7 * problem.step.max() / np.sqrt(due[grows])
     return float(off.max(initial=0))
-
-
-def _closing(problem: Problem, placement: Placement, widest: float) -> Differences:
-    """Wishes that edges lie on each other which face each other, or the core, over a narrow gap."""
-    pieces, touching = Pieces.of(problem, placement), 1e-3 * problem.unit
-    box, owner, widest = pieces.box, pieces.owner, widest + touching
-    p, q = near_pairs(box, max(widest, 0) + problem.reach[owner])
-    low, high = np.maximum(box[p, ::2], box[q, ::2]), np.minimum(box[p, 1::2], box[q, 1::2])
-    facing = (high - low).max(axis=1) > -touching
-    # An edge inside a notch does not face what lies before the arm.
-    middle = ((low + high) / 2)[:, None]
-    for own in (box[pieces.of_bodies(owner[p])], box[pieces.of_bodies(owner[q])]):
-        inside = np.minimum(middle - own[..., ::2], own[..., 1::2] - middle).min(axis=2)
-        facing &= inside.max(axis=1, initial=0) < touching
-    apart = separations(problem, placement, pieces, np.stack([p, q])[:, facing])
-    body, axis, end = np.indices((problem.bodies, 2, 2))[:, ~problem.fixed].reshape(3, -1)
-    within = inward(position(problem.bodies, axis, end), position(body, axis, end), end, 0)
-    gaps = Differences.joined(apart, within)
-    narrow = gaps.shortfall(placement) > -widest
-    return Differences(gaps.high[narrow], gaps.low[narrow], -gaps.gap[narrow])
 
 
 def in_given_core(objective: Objective, placement: Placement) -> Objective:

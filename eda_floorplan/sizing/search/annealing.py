@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
+from eda_floorplan.sizing.constraints.facing import repeated_groups
 from eda_floorplan.sizing.operators.analytical import PlaceGlobally
 from eda_floorplan.sizing.operators.basic import (
     FOR_NETS,
@@ -16,6 +17,7 @@ from eda_floorplan.sizing.operators.basic import (
     Legalize,
     RepairAdjacencies,
 )
+from eda_floorplan.sizing.operators.groups import InGroups
 from eda_floorplan.sizing.operators.reheating import ReheatFaults
 from eda_floorplan.sizing.operators.separate import Separate
 from eda_floorplan.sizing.operators.trial import IfIllegal, Operator, Trial
@@ -23,7 +25,8 @@ from eda_floorplan.sizing.search import budgets
 from eda_floorplan.sizing.search.run import Batch, Run
 from eda_floorplan.sizing.search.separating import HEEDING_NETS
 
-_WARM_ANALYTICAL, _WARM_DRAWING, _WARM_LARGE, _REHEAT = 0.2, 0.35, 0.45, 0.5
+_WARM_ANALYTICAL, _WARM_DRAWING, _WARM_LARGE = 0.2, 0.35, 0.45
+_WARM_GROUPS, _REHEAT = 0.7, 0.5
 """How far into the cooling the annealer begins."""
 _LOOSE = 1.12
 """The room in a free die that lets modules reach their contacts without crossing others."""
@@ -117,10 +120,14 @@ def _from_hot(
     sweeps = (
         budgets.SWEEPS_OF_A_DRAWING.each(run.movable) if web else budgets.sweeps_for(run.movable)
     )
+    grouped = not web and bool(repeated_groups(objective.problem))
     for k in range(count):
         anneal = Anneal(sweeps * longer, cautious=retry and k % 4 < 2)
         start: Operator = AtRandom()
-        if web or (objective.led_by_contacts and k % 2 == 0):
+        if grouped and k % 4 < 3:
+            start = InGroups((start, anneal))
+            anneal = replace(anneal, sweeps=anneal.sweeps // 4, begin=_WARM_GROUPS, work=0.25)
+        elif web or (objective.led_by_contacts and k % 2 == 0):
             start, anneal = FromContacts(), replace(anneal, begin=_WARM_DRAWING, ordered=True)
         elif objective.wired and not objective.led_by_contacts:
             anneal = replace(anneal, temperatures=FOR_RECTANGLES if _stiff(run) else FOR_NETS)

@@ -10,12 +10,15 @@ from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecu
 from concurrent.futures import TimeoutError as StillRunning
 from dataclasses import dataclass
 from functools import partial
+from typing import TYPE_CHECKING
 
 from eda_floorplan.runtime.progress import Effort, Progress, compilation
 from eda_floorplan.runtime.workers import cores, lost_workers_told
-from eda_floorplan.sizing.legalization.legalize import Outcome
-from eda_floorplan.sizing.search.results import Results
-from eda_floorplan.sizing.search.run import Batch, Run, Stage
+
+if TYPE_CHECKING:
+    from eda_floorplan.sizing.legalization.legalize import Outcome
+    from eda_floorplan.sizing.search.results import Results
+    from eda_floorplan.sizing.search.run import Batch, Run, Stage
 
 _POLL_SECONDS = 0.2
 _STEPS = 1000
