@@ -9,7 +9,7 @@ export PDN_TCL = $(CHIP_DIR)/pdn.tcl
 
 export ADDITIONAL_LEFS = $(patsubst %,$(PLATFORM_DIR)/lef/%.lef,$(RAM) sg13g2_io bondpad_70x70)
 export ADDITIONAL_GDS = $(patsubst %,$(PLATFORM_DIR)/gds/%.gds,$(RAM) sg13g2_io bondpad_70x70)
-export ADDITIONAL_TYP_LIBS = $(patsubst %,$(PLATFORM_DIR)/lib/%.lib,$(RAM)_typ_1p20V_25C sg13g2_io_typ_1p2V_3p3V_25C)
+export ADDITIONAL_TYP_LIBS = $(CHIP_DIR)/build/ram.lib $(PLATFORM_DIR)/lib/sg13g2_io_typ_1p2V_3p3V_25C.lib
 
 # Around the core lie its power ring, the I/O cells and the bond pads.
 export DIE_AREA = 0 0 860 1010
