@@ -79,9 +79,12 @@ def test_orfs_to_gdsii(openroad, program, tmp_path):
 
 def test_the_chip_to_gdsii(openroad, program, tmp_path):
     program("klayout")
-    has_pads = (openroad.platform("ihp-sg13g2") / "gds/sg13g2_io.gds").exists()
-    stage = "all" if has_pads else "build/logs/ihp-sg13g2/chip/base/6_report.log"
-    target = f"STAGE={stage if has_pads else tmp_path / stage}"
-    log = make_in(tmp_path, "chip")(f"ORFS={openroad.flow.parent}", target)
+    layouts, settings = openroad.platform("ihp-sg13g2") / "gds", [f"ORFS={openroad.flow.parent}"]
+    if not (layouts / "sg13g2_io.gds").exists():
+        others = (*layouts.glob("RM_IHPSG13_1P_1024x8_*"), *layouts.glob("bondpad_*"))
+        settings += [f"ADDITIONAL_GDS={' '.join(map(str, others))}"]
+        settings += ["GDS_ALLOW_EMPTY=RM_IHPSG13_.*|sg13g2_IOPad.*|sg13g2_Filler.*|sg13g2_Corner"]
+    log = make_in(tmp_path, "chip")(*settings)
+    assert (tmp_path / "build/results/ihp-sg13g2/chip/base/6_final.gds").exists()
     assert "PDN-0110" not in log and log.count("All shapes on net") >= 2
     assert (tmp_path / "build/reports/ihp-sg13g2/chip/base/5_route_drc.rpt").read_text() == ""

@@ -31,7 +31,7 @@ def write_pdk(root, name="sky130A", site="unithd", **more):
 
 
 def write_real_pdk(root, openroad):
-    """sky130A's settings for floorplan, power grid and placement, on the platform's files."""
+    """sky130A's settings for the steps up to global routing, on the platform's files."""
     tech, cells = openroad.lefs("sky130")
     lib = openroad.platform("sky130") / "lib" / "sky130_fd_sc_hd__tt_025C_1v80.lib"
     layers = ef.read_technology("sky130").routing
@@ -59,6 +59,15 @@ def write_real_pdk(root, openroad):
         WELLTAP_CELL="sky130_fd_sc_hd__tapvpwrvgnd_1",
         ENDCAP_CELL="sky130_fd_sc_hd__decap_3",
         FP_TAPCELL_DIST=13,
+        IO_PIN_H_LAYER="met3",
+        IO_PIN_V_LAYER="met2",
+        CTS_ROOT_BUFFER="sky130_fd_sc_hd__clkbuf_16",
+        CTS_CLK_BUFFERS="sky130_fd_sc_hd__clkbuf_8",
+        GRT_LAYER_ADJUSTMENTS="0.99 0 0 0 0 0",
+        MAX_FANOUT_CONSTRAINT=10,
+        OUTPUT_CAP_LOAD=33,
+        CLOCK_UNCERTAINTY_CONSTRAINT=0.25,
+        CLOCK_TRANSITION_CONSTRAINT=0.15,
         RT_MIN_LAYER="met1",
         RT_MAX_LAYER="met5",
         CELL_PAD_EXCLUDE="sky130_fd_sc_hd__tap*",

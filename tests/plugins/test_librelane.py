@@ -8,10 +8,8 @@ import sys
 import pytest
 
 import eda_floorplan as ef
-from eda_floorplan.export.flows.tcl import word
 from tests.export import plans
 from tests.flows import chips
-from tests.openroad import BUFFERS, PLATFORMS
 from tests.plugins.librelane_pdk import write_pdk, write_real_pdk
 
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -136,55 +134,66 @@ def test_the_fence_steps_work_between_reading_and_writing(
     assert sum(line.endswith("/*}") for line in lines) == 4
 
 
-def test_in_openroad_with_a_macro_below_the_top(openroad, package, tmp_path, monkeypatch):
-    """From a netlist to a legal placement. The steps that need OpenROAD's Python are imitated."""
+@pytest.fixture
+def classic(openroad, package, tmp_path, monkeypatch):
+    """Run steps on a netlist with the real sky130 cells, and return the last DEF's text."""
     package("librelane")
     from librelane.common import Path
     from librelane.flows import SequentialFlow
     from librelane.state import State
-    from librelane.steps import OpenROADStep, Step
 
-    def tcl_step(name, *commands):
-        head = "source $::env(SCRIPTS_DIR)/openroad/common/io.tcl\nread_current_odb"
-        script = tmp_path / f"{name}.tcl"
-        script.write_text("\n".join([head, *commands, "write_views"]))
-        fields = {"id": f"Test.{name}", "get_script_path": lambda _: str(script)}
-        return Step.factory.register()(type(name, (OpenROADStep,), fields)).id
-
-    soft = {"a": (110, 10, 160, 120), "b": (160, 10, 210, 120)}
-    plan = chips.chip("sky130", (220, 130), soft, {"cpu/ram": (16, 30)}, core_margin=9, halo=5)
-    ef.write(plan, tmp_path / "plan.json")
-    ef.export_flow(plan, "librelane", tmp_path)
-    config = json.loads((tmp_path / "librelane.json").read_text())
-    [(name, macro)] = config["MACROS"]["ram64x8"]["instances"].items()
-    (tmp_path / "top.v").write_text(chips.netlist("sky130", {"a": 90, "b": 90}, ["cpu.ram"], "."))
-    place = f"-location {{{' '.join(map(str, macro['location']))}}} -status FIRM"
-    buffers, buffer = f"source {word(str(BUFFERS))}", " ".join(PLATFORMS["sky130"].buffer)
-    steps = [
-        "OpenROAD.Floorplan",
-        tcl_step("Macros", f"place_inst -name {name} {place}"),
-        *(f"OpenROAD.{step}" for step in ("CutRows", "TapEndcapInsertion", "GeneratePDN")),
-        tcl_step("Pins", f"read_def -incremental {word(config['FP_DEF_TEMPLATE'])}"),
-        "EdaFloorplan.Fences",
-        "OpenROAD.GlobalPlacement",
-        "EdaFloorplan.ReleaseFences",
-        tcl_step("Buffers", buffers, f"add_port_buffers {buffer}", f"add_clock_buffers {buffer}"),
-        "OpenROAD.DetailedPlacement",
-    ]
     write_real_pdk(tmp_path / "pdks", openroad)
     monkeypatch.setenv("_LLN_OVERRIDE_OPENROAD", str(openroad.program))
-    settings = {"DESIGN_NAME": "top", "CLOCK_PORT": "clk", "EDA_FLOORPLAN_PLAN": "dir::plan.json"}
-    flow = SequentialFlow.Make(steps)(
-        [str(tmp_path / "librelane.json"), settings | {"PL_TARGET_DENSITY_PCT": 60}],
-        design_dir=str(tmp_path),
-        pdk="sky130A",
-        pdk_root=str(tmp_path / "pdks"),
+
+    def run(netlist, steps, *files, **settings):
+        (tmp_path / "top.v").write_text(netlist)
+        settings |= {"DESIGN_NAME": "top", "CLOCK_PORT": "clk", "PL_TARGET_DENSITY_PCT": 60}
+        flow = SequentialFlow.Make([s if "." in s else f"OpenROAD.{s}" for s in steps])(
+            [*map(str, files), settings],
+            design_dir=str(tmp_path),
+            pdk="sky130A",
+            pdk_root=str(tmp_path / "pdks"),
+        )
+        state = flow.start(with_initial_state=State({"nl": Path(tmp_path / "top.v")}))
+        return (tmp_path / state["def"]).read_text()
+
+    return run
+
+
+POWER = ["CutRows", "TapEndcapInsertion", "GeneratePDN", "GlobalPlacementSkipIO", "IOPlacement"]
+ROUTING = ["RepairDesignPostGPL", "DetailedPlacement", "CTS", "GlobalRouting"]
+
+
+def test_one_step_places_the_macros(classic, tmp_path):
+    rams, lef = ["cpu.ram", "io"], str(chips.ram_lef("sky130"))
+    text = classic(
+        chips.netlist("sky130", {"a": 60}, rams, "."),
+        ["Floorplan", "EdaFloorplan.PlaceMacros", *POWER, "GlobalPlacement", *ROUTING],
+        MACROS={"ram64x8": {"lef": [lef], "gds": [lef], "instances": {name: {} for name in rams}}},
+        FP_SIZING="absolute",
+        DIE_AREA=[0, 0, 260, 200],
+        EDA_FLOORPLAN_EFFORT="paper",
     )
-    state = flow.start(with_initial_state=State({"nl": Path(tmp_path / "top.v")}))
-    cells = chips.corners((tmp_path / state["def"]).read_text())
-    assert cells["cpu.ram"] == (16_000, 30_000)
-    for prefix, low, high in (("a.", 109_000, 161_000), ("b.", 159_000, 211_000)):
-        xs = sorted(x for cell, (x, _) in cells.items() if cell.startswith(prefix))
+    plan = ef.read_plan(next(tmp_path.glob("runs/*/*placemacros/plan.json")))
+    assert all(chips.corners(text)[name] == plan.modules[name].bbox[:2] for name in rams)
+    assert (plan.design.density, plan.tech.power_grid.straps[0].pitch) == (0.6, 30)
+
+
+def test_the_fence_steps_keep_modules_in_their_places(classic, tmp_path):
+    soft = {"a": (10, 10, 80, 120), "b": (80, 10, 150, 120)}
+    plan = chips.chip("sky130", (160, 130), soft, core_margin=9)
+    ef.write(plan, tmp_path / "plan.json")
+    ef.export_flow(plan, "librelane", tmp_path)
+    fenced = ["EdaFloorplan.Fences", "GlobalPlacement", "EdaFloorplan.ReleaseFences"]
+    text = classic(
+        chips.netlist("sky130", {"a": 90, "b": 90}, divider="."),
+        ["Floorplan", *POWER, *fenced, *ROUTING],
+        tmp_path / "librelane.json",
+        EDA_FLOORPLAN_PLAN="dir::plan.json",
+        FP_DEF_TEMPLATE=None,
+    )
+    for prefix, low, high in (("a.", 9_000, 81_000), ("b.", 79_000, 151_000)):
+        xs = sorted(x for cell, (x, _) in chips.corners(text).items() if cell.startswith(prefix))
         assert len(xs) == 180 and low < xs[5] and xs[-5] < high
 
 
@@ -196,5 +205,5 @@ def test_librelane_finds_the_steps_and_does_not_load_the_engine(package, tmp_pat
         "print(*sorted(name for name in sys.modules if name.startswith('eda_floorplan')))"
     )
     found = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path, text=True)
-    light = ("", ".model", ".model.services", ".plugins", ".plugins.librelane")
+    light = ("", ".plugins", ".plugins.librelane")
     assert found.split() == [f"eda_floorplan{name}" for name in light]
