@@ -24,7 +24,7 @@ from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.planner import Search, plan_sized
 from eda_floorplan.sizing.search import separating
 from eda_floorplan.sizing.search.results import Results
-from eda_floorplan.sizing.search.run import Run
+from eda_floorplan.sizing.search.run import Run, Stage
 from eda_floorplan.verify.checker import check_plan
 
 
@@ -55,8 +55,7 @@ def _separate(design, tech, search, checker):
     problem = require_feasible(design, tech)
     objective = Objective(problem, netlist_of(problem))
     run = Run(objective, search.effort, search.seed, Results(objective, checker))
-    for stage in separating.batches(run):
-        search.run(stage, run.results)
+    search.through([Stage("separating", lambda run: True, separating.batches)], run)
     return run.found
 
 

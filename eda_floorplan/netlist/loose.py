@@ -17,7 +17,6 @@ from eda_floorplan.model.netlist import Indices, Netlist
 from eda_floorplan.model.nets import Net
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.netlist.buses import Names
-from eda_floorplan.netlist.partition import gate_graph, split
 
 CLUSTER_SIZE = 60
 """Gates in a cluster, by default."""
@@ -31,6 +30,8 @@ def with_loose_logic(design: Design) -> Design:
     netlist = design.netlist
     if netlist is None or not len(free := np.flatnonzero(netlist.is_free & (netlist.areas > 0))):
         return design
+    from eda_floorplan.netlist.partition import gate_graph, split
+
     graph = gate_graph(
         netlist.pin_nets, netlist.pin_instances, netlist.has_role("gate"), len(netlist.nets)
     )

@@ -35,8 +35,10 @@ class Weights:
     wire: float = 1.0
     crossing: float = 0.5
     """Of the way that a bus goes between its two blocks, by the bus's own weight."""
-    inner_wire: float = 0.5
-    """Of a block's half perimeter, by the weight of its buses, which go on inside it."""
+    inner_wire: float = 1.0
+    """Of a block's half perimeter, by the weight of its buses, which go on inside it. With
+    less, a block would grow an arm only to bring its centre nearer to its partner's.
+    """
     perimeter: float
     """Of a soft module's perimeter ratio: its perimeter over that of a square of its area."""
     perimeter_ratio_limit: float = 1.2

@@ -14,7 +14,7 @@ from eda_floorplan.sizing.legalization import cone_program
 from eda_floorplan.sizing.legalization.cones import Program
 from eda_floorplan.sizing.legalization.constraint_graph import constraint_graph
 from eda_floorplan.sizing.netlist import netlist_of
-from eda_floorplan.sizing.objective import Objective, Weights
+from eda_floorplan.sizing.objective import TERMS, Objective, Weights
 from eda_floorplan.sizing.operators.basic import Anneal, AtRandom, Legalize
 from eda_floorplan.sizing.operators.flipping import flipped
 from eda_floorplan.sizing.operators.trial import Trial
@@ -60,14 +60,14 @@ def test_the_annealer_counts_each_term_as_it_is_reported(annealed):
 
 
 def test_the_cone_program_minimises_the_reported_cost(annealed):
-    class Priced(Program):
+    class Costed(Program):
         def solve(self):
             solution = super().solve()
             self.cost = sum(terms.value(solution).sum() for terms in self._linear)
             self.cost += sum((terms.value(solution) ** 2).sum() for terms in self._squares)
             return solution
 
-    (objective, placement), program = annealed, Priced()
+    (objective, placement), program = annealed, Costed()
     problem = objective.problem
     graph = constraint_graph(problem, placement.copy(), np.inf)
     solved = cone_program.resized(objective, placement, graph, problem.area, 0, True, program)
@@ -80,6 +80,27 @@ def test_the_reported_wires_are_the_checkers(annealed):
     scale = sum(net.weight for net in DESIGN.nets) / objective.netlist.weight.sum() / 1000
     length = objective.netlist.hpwl(placement, objective.die(placement)) * scale
     assert length == pytest.approx(ef.Metrics(plan_of(objective, placement)).hpwl, rel=1e-4)
+
+
+def test_a_new_term_moves_modules_once_it_has_a_weight(monkeypatch):
+    def corner_of_a(weight):
+        def towards_north_east(objective, placement):
+            return -weight * placement.centre[0].sum() / objective.problem.unit
+
+        monkeypatch.setitem(TERMS, "north-east", towards_north_east)
+        keys = {"pads": {"p": [0, 0]}, "nets": [["a", "p"]], "outline": [100, 100]}
+        return ef.plan(ef.Design(modules=soft("ab", 400), **keys), jobs=1).modules["a"].bbox
+
+    assert corner_of_a(0)[:2] == (0, 0)
+    assert corner_of_a(10)[2:] == (100_000, 100_000)
+
+
+def test_the_log_names_the_stage_that_won_and_each_term(caplog):
+    with caplog.at_level("INFO", "eda_floorplan"):
+        ef.plan(ef.Design(modules=soft("abc"), nets=[["a", "b"]]), jobs=1)
+    (line,) = (message for message in caplog.messages if "won" in message)
+    assert "'annealing'" in line
+    assert all(f"{term} " in line for term in TERMS)
 
 
 def test_a_net_too_large_to_go_through_at_each_move_still_draws_its_modules_together():

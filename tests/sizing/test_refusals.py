@@ -31,6 +31,10 @@ IMPOSSIBLE = {
         "modules": {"a": FIXED, "b": {**FIXED, "at": [10, 0]}},
         "apart": [("a", "b")],
     },
+    "a, b, c need 1,800 µm of the south edge, which is 1,500 µm long": {
+        "modules": {k: {"size": [600, 140], "boundary": "south", "rotate": False} for k in "abc"},
+        "outline": [1500, 1200],
+    },
     "a is fixed 10 µm from its boundary": {
         "modules": {"a": {**FIXED, "boundary": "north"}},
         "outline": [20, 20],

@@ -16,6 +16,7 @@ from eda_floorplan.sizing.constraints.masters import Masters
 from eda_floorplan.sizing.constraints.max_length import MaxLength
 from eda_floorplan.sizing.constraints.outline import Outline
 from eda_floorplan.sizing.constraints.pads import Pads
+from eda_floorplan.sizing.constraints.power_grid import PowerGrid
 from eda_floorplan.sizing.constraints.shapes import Shapes
 from eda_floorplan.sizing.constraints.within import Within
 from eda_floorplan.sizing.problem import Problem
@@ -28,6 +29,7 @@ CONSTRAINTS: tuple[Constraint, ...] = (
     Boundary(),
     Within(),
     FixedThings(),
+    PowerGrid(),
     Masters(),
     Facing(),
     MaxLength(),

@@ -118,7 +118,9 @@ def _from_hot(
     """Of the trials that are a retry, half are cautious."""
     objective, web, trials = run.objective, _webbed(run), []
     sweeps = (
-        budgets.SWEEPS_OF_A_DRAWING.each(run.movable) if web else budgets.sweeps_for(run.movable)
+        budgets.SWEEPS_OF_A_DRAWING.each(run.movable)
+        if web
+        else budgets.sweeps_for(run.movable, len(run.objective.problem.contacts))
     )
     grouped = not web and bool(repeated_groups(objective.problem))
     for k in range(count):

@@ -71,9 +71,10 @@ SEARCH_LENGTH, LAST_TRY_LENGTH = 5, 3
 """How many times longer than the first trials these are."""
 
 
-def sweeps_for(movable: int) -> int:
-    """A few modules have found their places long before many would have."""
-    return min(_SWEEPS_BY_MODULE * max(movable, 4), SWEEPS.each(movable))
+def sweeps_for(movable: int, contacts: int) -> int:
+    """A few modules have soon found their places, and sooner if contacts tie them together."""
+    each = _SWEEPS_BY_MODULE * (1 if 2 * contacts > movable or movable < 10 else 2)
+    return min(each * max(movable, 4), SWEEPS.each(movable))
 
 
 def epochs_for(movable: int) -> int:

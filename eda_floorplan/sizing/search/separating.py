@@ -59,7 +59,10 @@ def batches(run: Run) -> Iterator[Batch]:
     if run.effort == "best":
         yield from _rearranging(run, epochs)
     if run.found and results.best:
-        sweeps, start = budgets.sweeps_for(run.movable) // 3, results.best.placement
+        sweeps, start = (
+            budgets.sweeps_for(run.movable, len(run.objective.problem.contacts)) // 3,
+            results.best.placement,
+        )
         again = Flip(), Separate(epochs // 4, HEEDING_NETS)
         yield Batch([run.trials([Anneal(sweeps, at), *again], 1, start)[0] for at in _WARM])
 
