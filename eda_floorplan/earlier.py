@@ -6,6 +6,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
+from eda_floorplan.inspection.edits import Sketch
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, suggestion
 from eda_floorplan.model.notation.patterns import is_pattern, matching
@@ -18,8 +19,13 @@ from eda_floorplan.readers.text.files import FileName
 class Earlier(NamedTuple):
     plan: Plan | None = None
     held: Collection[str] = ()
+    """The modules that stay exactly as they are."""
     replan: bool = False
-    """Whether all but the held modules are planned afresh."""
+    """Whether all but the held and the moved modules are planned afresh."""
+    moved: Collection[str] = ()
+    """The modules that were put somewhere by hand. They stay as near to that as they can."""
+    before: Plan | None = None
+    """The legal plan behind `plan`, with its pins: itself, or the one that a layout came from."""
 
 
 def earlier_of(
@@ -29,7 +35,7 @@ def earlier_of(
     hold: Collection[str] | None,
     replan: bool,
 ) -> Earlier:
-    """From the keywords of `plan`. In a layout, what was moved by hand is held by default."""
+    """From the keywords of `plan`. `hold` overrules what a layout says was moved by hand."""
     if start is None:
         if hold or replan:
             message = f"--{'hold' if hold else 'replan'} needs a plan or a layout: add --from."
@@ -40,15 +46,26 @@ def earlier_of(
     elif not isinstance(start, Plan):
         from eda_floorplan.inspection.inspect import inspect
 
-        layout = inspect(start, tech=tech, against=design)
-        start, hold = layout.to_sketch(), layout.edits() if hold is None else hold
-    if start.tech != tech and _grids(start.tech) == _grids(tech):
-        start = _for(start, tech)
-    if replan and (start.grid or start.tech != tech):
-        raise InputError(Fault("usage", "--replan needs a sized plan of the same technology."))
+        start = inspect(start, tech=tech, against=design).to_sketch()
+    moved, before = (start.moved, start.stored) if isinstance(start, Sketch) else ((), start)
+    start, before = _for(start, tech), before and _for(before, tech)
+    if (replan and (start.grid or start.tech != tech)) or (hold and start.grid):
+        message = f"--{'replan' if replan else 'hold'} needs a sized plan of the same technology."
+        raise InputError(Fault("usage", message))
+    if before and (before.grid or before.tech != tech):
+        before = None
+    if (
+        before
+        and before.wiring
+        and start.wiring is None
+        and before.modules.keys() <= start.modules.keys()
+    ):
+        start = replace(start, wiring=before.wiring)
     there = dict.fromkeys(name for name in design.modules if name in start.modules)
     words = [hold] if isinstance(hold, str) else hold or ()
-    return Earlier(start, {name for word in words for name in _named(word, there)}, replan)
+    held = {name for word in words for name in _named(word, there)}
+    by_hand = [name for name in moved if name in there and hold is None]
+    return Earlier(start, held, replan, by_hand, before)
 
 
 def _named(word: str, there: Collection[str]) -> Collection[str]:
@@ -65,4 +82,6 @@ def _grids(tech: Technology) -> tuple[object, ...]:
 
 
 def _for(plan: Plan, tech: Technology) -> Plan:
+    if plan.tech == tech or _grids(plan.tech) != _grids(tech):
+        return plan
     return replace(plan, tech=tech, inner={k: _for(each, tech) for k, each in plan.inner.items()})

@@ -21,7 +21,7 @@ class Plan(model.Plan):
         if type(plan) is cls:
             return plan
         inner = {id(each): cls.of(each) for each in plan.inner.values()}
-        parts = {field.name: getattr(plan, field.name) for field in fields(plan)}
+        parts = {field.name: getattr(plan, field.name) for field in fields(model.Plan)}
         parts["inner"] = {name: inner[id(each)] for name, each in plan.inner.items()}
         return cls(**parts)
 

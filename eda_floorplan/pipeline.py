@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from itertools import islice
 
 from eda_floorplan import floorplan
 from eda_floorplan.analysis.congestion import warn_of_overflow
 from eda_floorplan.earlier import Earlier
+from eda_floorplan.macros.review import warn_of_pin_access
+from eda_floorplan.mending import held_in_the_way, mended, prepared
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, NoPlanError, quietly, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.nesting.planner import plan_levels
-from eda_floorplan.netlist.loose import with_loose_logic, without_loose_logic
 from eda_floorplan.pads.io_cells import io_cells
 from eda_floorplan.pads.placing import with_pins
 from eda_floorplan.pads.reseating import reseated
@@ -24,13 +28,14 @@ from eda_floorplan.physical.die import core_size, with_die
 from eda_floorplan.physical.frame import keeping_fixed
 from eda_floorplan.physical.pins.stage import connected
 from eda_floorplan.runtime.progress import Interrupted
-from eda_floorplan.sizing.planner import Search as Search
-from eda_floorplan.sizing.planner import plan_sized
+from eda_floorplan.sizing.search.running import Search as Search
 from eda_floorplan.verify.checker import check_plan, check_prescribed
+from eda_floorplan.verify.rules.held import check_held
 from eda_floorplan.verify.verdict import Violation
 
 _log = logging.getLogger(__name__)
-_MOST_SHORTS = 20
+_MOST_SHOWN = 20
+_MOST_MENDED = 3
 _ROOMS = 1.15, 1.4, 1.8, 2.5
 """The cores that are tried for a netlist with no outline, over the area that it needs."""
 
@@ -38,13 +43,24 @@ _ROOMS = 1.15, 1.4, 1.8, 2.5
 def sized_plan(
     design: Design, tech: Technology, earlier: Earlier, search: Search, whitespace: float | None
 ) -> floorplan.Plan:
-    """Time the netlist, size the die, place the modules and the pins, and connect the blocks."""
+    """Time the netlist, size the die, place the modules and the pins, and connect the blocks.
+
+    An earlier plan is first mended where it breaks the design, which needs no search.
+    """
     _require_no_shorts(design, tech)
     design = timed(design)
-    plan, stopped = _on_a_die(design, tech, earlier, search, whitespace)
-    if plan.design.aspect_ratio:
-        plan = replace(plan, design=replace(plan.design, aspect_ratio=None))
-    plan = connected(plan, earlier=earlier.plan, held=earlier.held)
+    plan, stopped = None, False
+    if earlier.plan:
+        framed = next(_dies(design, tech, earlier.plan))
+        earlier = prepared(framed, tech, earlier)
+        if not (design.nested and whitespace is not None) and not _has_only_macros(design):
+            plan = _mended(framed, tech, earlier, search)
+    if plan is None:
+        try:
+            plan, stopped = _on_a_die(design, tech, earlier, search, whitespace)
+            plan = _wired(plan, earlier)
+        except NoPlanError as error:
+            raise held_in_the_way(error, earlier) from None
     result = floorplan.Plan.of(plan)
     if stopped:
         raise Interrupted(result)
@@ -61,6 +77,40 @@ def timed(design: Design) -> Design:
     from eda_floorplan.timing.sta import with_slacks
 
     return replace(design, netlist=with_slacks(design.netlist))
+
+
+def _mended(design: Design, tech: Technology, earlier: Earlier, search: Search) -> Plan | None:
+    """The nearest of the mended plans whose wires connect, if those of the earlier one did."""
+    kept, was_wired = earlier.plan, bool(earlier.before and earlier.before.wiring)
+    found: list[tuple[Plan, list[str]]] = []
+    for plan in islice(mended(design, tech, earlier, search.effort), _MOST_MENDED):
+        try:
+            with quietly() as warnings:
+                warn_of_pin_access(plan)
+                plan = _wired(with_pins(reseated(plan, kept), start=kept), earlier)
+        except NoPlanError as failure:
+            _log.info("a mended plan fails: %s", failure.faults[0].message)
+            continue
+        found.insert(0 if plan.wiring else len(found), (plan, warnings))
+        if plan.wiring or not was_wired:
+            break
+    for message in found[0][1] if found else ():
+        warn(message)
+    return found[0][0] if found else None
+
+
+def _wired(plan: Plan, earlier: Earlier) -> Plan:
+    """With its blocks' pins. Raises `NoPlanError` if what is held has moved."""
+    if plan.design.aspect_ratio:
+        plan = replace(plan, design=replace(plan.design, aspect_ratio=None))
+    plan = connected(plan, earlier=earlier.before or earlier.plan, held=earlier.held)
+    moved = (
+        list(check_held(plan, earlier.plan, earlier.held, earlier.before)) if earlier.plan else []
+    )
+    if moved:
+        head = Fault("held", "No plan was found in which all that is held stays. Hold less.")
+        raise NoPlanError(head, *(Fault(each.code, each.message) for each in moved[:_MOST_SHOWN]))
+    return plan
 
 
 def _on_a_die(
@@ -125,20 +175,46 @@ def _placed(
     design: Design, tech: Technology, earlier: Earlier, search: Search, whitespace: float | None
 ) -> Plan:
     if _has_only_macros(design):
-        from eda_floorplan.macros.stages import place_macros
+        return _with_macros(design, tech, earlier, search)
+    from eda_floorplan.netlist.loose import with_loose_logic, without_loose_logic
+    from eda_floorplan.sizing.planner import plan_sized
 
-        start, held, afresh = earlier
-        return place_macros(design, tech, **vars(search), start=start, held=held, afresh=afresh)
+    held_inside = _held_inside(earlier.plan, earlier.held) if earlier.plan else {}
 
     def plan_level(level: Design, start: Plan | None) -> Plan:
-        edit = (earlier.held, earlier.replan) if start is earlier.plan else ((), False)
+        is_top = start is earlier.plan
+        held = earlier.held if is_top else held_inside.get(id(start), ())
+        edit = (earlier.moved, earlier.replan) if is_top else ((), False)
         try:
-            plan = plan_sized(with_loose_logic(level), tech, start, search, _violations, *edit)
+            plan = plan_sized(
+                with_loose_logic(level), tech, start, search, _violations, held, *edit
+            )
         except Interrupted as stop:
             raise Interrupted(without_loose_logic(stop.plan, level)) from None
         return without_loose_logic(plan, level)
 
     return plan_levels(design, tech, earlier.plan, plan_level, whitespace)
+
+
+def _with_macros(design: Design, tech: Technology, earlier: Earlier, search: Search) -> Plan:
+    """Macros that were moved by hand are held, unless that leaves no plan."""
+    from eda_floorplan.macros.stages import place_macros
+
+    place = partial(
+        place_macros, design, tech, **vars(search), start=earlier.plan, afresh=earlier.replan
+    )
+    if earlier.moved:
+        with suppress(NoPlanError):
+            return place(held={*earlier.held, *earlier.moved})
+    return place(held=earlier.held)
+
+
+def _held_inside(plan: Plan, held: Collection[str]) -> dict[int, Collection[str]]:
+    """All that lies in a held block is held, by the identity of the plan that has it."""
+    found: dict[int, Collection[str]] = {}
+    for inner in (plan.inner[name] for name in held if name in plan.inner):
+        found |= {id(inner): inner.modules.names} | _held_inside(inner, inner.modules.names)
+    return found
 
 
 def _violations(plan: Plan) -> Sequence[Violation]:
@@ -151,5 +227,5 @@ def _require_no_shorts(design: Design, tech: Technology) -> None:
         warn(f"The given DEF has shorts, which are kept. {shorts[0].message}")
     elif shorts:
         head = "No legal plan exists: fixed pins or macros make a short. Move one of them."
-        faults = (Fault(short.code, short.message) for short in shorts[:_MOST_SHORTS])
+        faults = (Fault(short.code, short.message) for short in shorts[:_MOST_SHOWN])
         raise NoPlanError(Fault("infeasible", head), *faults)

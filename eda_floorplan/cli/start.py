@@ -65,7 +65,10 @@ class Start(NamedTuple):
             return None
         from eda_floorplan.inspection.inspect import report_of
 
-        return Change(self.layout.compare(report_of(plan, self.layout.corner)), self.held or ())
+        return Change(
+            self.layout.compare(report_of(plan, self.layout.corner)),
+            self.held or self.layout.edits(),
+        )
 
 
 def start_from(args: argparse.Namespace) -> Start:
@@ -87,7 +90,7 @@ def start_from(args: argparse.Namespace) -> Start:
         against=stored if stored and stored.design == design else design,
         **options.design_changes(args),
     )
-    return Start(design, tech, layout.to_sketch(), args.hold or layout.edits(), layout)
+    return Start(design, tech, layout.to_sketch(), args.hold, layout)
 
 
 def _stored(path: Path) -> Plan | None:

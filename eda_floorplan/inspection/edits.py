@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from eda_floorplan import floorplan
-from eda_floorplan.model.plan import PlacedModule, Plan
+from eda_floorplan.model.plan import Plan
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.verdict import Verdict
 
@@ -26,8 +26,12 @@ class Sketch(floorplan.Plan):
     """The plan that the layout was drawn from. It knows the blocks' pins and feed-throughs."""
 
 
-def lie_alike(a: PlacedModule, b: PlacedModule) -> bool:
-    return set(a.polygon) == set(b.polygon) and a.orientation == b.orientation
+def edited(stored: Plan, sketch: Plan) -> list[str]:
+    """The modules that lie otherwise than in the plan that a layout was drawn from."""
+    pairs = ((k, m, stored.modules[k]) for k, m in sketch.modules.items() if k in stored.modules)
+    return [
+        k for k, a, b in pairs if {*a.polygon} != {*b.polygon} or a.orientation != b.orientation
+    ]
 
 
 def likely_edits(case: Case, verdict: Verdict) -> list[str]:

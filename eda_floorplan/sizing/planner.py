@@ -44,13 +44,17 @@ def plan_sized(
     search: Search,
     checker: Checker,
     held: Collection[str] = (),
+    moved: Collection[str] = (),
     afresh: bool = False,
 ) -> Plan:
     """The best plan that `checker` finds no fault with. Raises `NoPlanError` if there is none.
 
-    The `held` modules stay where `start` has them. The others give way, or are planned `afresh`.
+    The `held` modules stay exactly where `start` has them, and the `moved` ones as near as they
+    can. The others give way, or are planned `afresh`.
     """
-    searched = without_locks(with_fixed(design, start, held) if start and afresh else design)
+    fixed = {*held, *(moved if afresh else ())}
+    searched = with_fixed(design, start, fixed) if start and (fixed or afresh) else design
+    searched = without_locks(searched, start)
 
     def own(plan: Plan) -> Plan:
         return plan if searched is design else replace(plan, design=design)
@@ -59,7 +63,7 @@ def plan_sized(
         return checker(own(plan))
 
     try:
-        plan = own(_planned(searched, tech, None if afresh else start, held, search, checked))
+        plan = own(_planned(searched, tech, None if afresh else start, moved, search, checked))
     except Interrupted as stop:
         raise Interrupted(own(stop.plan)) from None
     _warn_of_pads_outside(plan)
@@ -72,7 +76,7 @@ def _planned(
     design: Design,
     tech: Technology,
     start: Plan | None,
-    held: Collection[str],
+    moved: Collection[str],
     search: Search,
     checker: Checker,
 ) -> Plan:
@@ -81,7 +85,7 @@ def _planned(
     _warn_of_ignored_keys(design)
     objective = Objective(problem, netlist_of(problem))
     lenient = but_for_gaps(checker) if design.fill else checker
-    earlier = earlier_of(objective, start, held, lenient)
+    earlier = earlier_of(objective, start, moved, lenient)
 
     def filled(reached: Problem, placement: Placement, *others: Placement) -> Plan:
         """The modules grow from their own areas, and need not stay compact to close a hole."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -14,7 +14,7 @@ import numpy as np
 from eda_floorplan import floorplan
 from eda_floorplan.analysis.metrics import Metrics
 from eda_floorplan.export.files import Content, check_outputs, write_whole
-from eda_floorplan.inspection.edits import lie_alike, likely_edits
+from eda_floorplan.inspection.edits import Sketch, edited, likely_edits
 from eda_floorplan.inspection.fitting import Fitted
 from eda_floorplan.inspection.fixed import with_found_core
 from eda_floorplan.inspection.layouts.found import Found
@@ -210,12 +210,14 @@ class Report:
         )
         return floorplan.Plan.of(sketch if whole else replace(sketch, pins={}))
 
-    def to_sketch(self) -> Plan:
+    def to_sketch(self) -> Sketch:
         """The layout as a plan that may be illegal, to be given to `plan` as its `start`."""
         if self._case.design is None:
             raise InputError(NEEDS_A_DESIGN)
         sketch, known = self._sketch(), self._found.pins or self._stored
-        return floorplan.Plan.of(sketch if known else replace(sketch, pads={}))
+        plan = floorplan.Plan.of(sketch if known else replace(sketch, pads={}))
+        parts = {field.name: getattr(plan, field.name) for field in fields(plan)}
+        return Sketch(**parts, moved=tuple(self.edits()), stored=self._stored)
 
     def edits(self) -> list[str]:
         """The modules that were changed by hand: those that differ from the plan that the layout
@@ -225,8 +227,7 @@ class Report:
             raise InputError(NEEDS_A_DESIGN)
         if self._stored is None or self._stored.tech != self._tech:
             return [] if self._case.grid else likely_edits(self._case, self._verdict)
-        then, now = self._stored.modules, self.to_sketch().modules
-        return [name for name in now if name in then and not lie_alike(then[name], now[name])]
+        return edited(self._stored, self._sketch())
 
     def to_design(self) -> Design:
         """A design with the areas, contacts and outline that the layout has."""

@@ -13,8 +13,8 @@ import numpy as np
 
 from eda_floorplan.geometry.arrays import Bools
 from eda_floorplan.sizing.incremental.earlier import Earlier, anchored
-from eda_floorplan.sizing.incremental.held import OntoTracks, with_the_covered_moved
 from eda_floorplan.sizing.incremental.restoring import Restore
+from eda_floorplan.sizing.incremental.tracks import OntoTracks
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.operators.among import Among, nearby
 from eda_floorplan.sizing.operators.analytical import PlaceGlobally
@@ -29,7 +29,6 @@ from eda_floorplan.sizing.search.run import Batch, Run
 _REACHES = (0.5, 3.0)
 """How far from a fault modules may move at first, in sides of an average one."""
 _SWEEPS = Allowance(16_000, 100, 1200)
-_AFTER_A_JUMP = 1.5
 _MOST_AT_ONCE = 150
 """More modules than this are moved only if fewer do not do."""
 _MANY_NEW = 20
@@ -65,17 +64,14 @@ def batches(earlier: Earlier, run: Run) -> Iterator[Batch]:
     def done() -> bool:
         return run.found and _held_in_place(run, objective, earlier)
 
-    def trials(operators: Sequence[Operator], count: int = 1, at: Placement = start) -> list[Trial]:
+    def trials(operators: Sequence[Operator], count: int = 1) -> list[Trial]:
         sound = earlier.known[:-1] & ~earlier.troubled & ~earlier.held
         last = Restore(sound), OntoTracks(earlier.held)
-        return run.trials([*first, *operators, *last], count, at, objective)
+        return run.trials([*first, *operators, *last], count, start, objective)
 
     for moving in circles:
         if not run.found or (not done() and moving.sum() <= _MOST_AT_ONCE):
             yield Batch(trials([Among(moving, [Legalize(rounds=4)])]))
-    if jumped := with_the_covered_moved(objective.problem, start, earlier.held):
-        around = nearby(objective.problem, jumped, earlier.troubled | earlier.held, _AFTER_A_JUMP)
-        yield Batch(trials([Among(around, [Legalize(rounds=4)])], at=jumped))
     if done() and not _worth_more(run, objective, earlier, new):
         return
     # Hard modules are legalized many times faster than soft ones.

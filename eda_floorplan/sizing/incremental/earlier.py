@@ -12,7 +12,6 @@ from eda_floorplan.model.errors import warn
 from eda_floorplan.model.plan import Plan, Point
 from eda_floorplan.model.space import Orientation
 from eda_floorplan.sizing.bodies import problem_of
-from eda_floorplan.sizing.incremental.held import seat
 from eda_floorplan.sizing.netlist import Netlist, netlist_of, placed_pads
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.operators.among import without_turns
@@ -111,7 +110,6 @@ def anchored(objective: Objective, earlier: Earlier) -> tuple[Objective, Placeme
     """
     placement, known = earlier.placement.copy(), earlier.known[:-1]
     problem = without_turns(objective.problem, placement, known & ~objective.problem.soft)
-    seat(problem, placement, earlier.held)
     if problem.outline is None:
         far = placement.xy[:-1][earlier.held, :, HIGH].max(axis=0, initial=0)
         placement.core[:, HIGH] = np.maximum(placement.core[:, HIGH], far)

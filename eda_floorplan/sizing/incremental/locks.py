@@ -9,8 +9,10 @@ from eda_floorplan.geometry.polygons import Ring, ceil_to, edges, floor_to
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.plan import PlacedModule, Plan
-from eda_floorplan.model.space import Corners, extent
+from eda_floorplan.model.space import Corners, Orientation, extent
 from eda_floorplan.model.technology import Technology, exact
+
+_MIRRORS: tuple[Orientation, ...] = "N", "FN", "FS", "S"
 
 
 def fixed_as(module: Module, placed: PlacedModule, tech: Technology) -> Module:
@@ -28,7 +30,7 @@ def unfixed(module: Module) -> Module:
 def with_fixed(design: Design, sketch: Plan, names: Collection[str]) -> Design:
     """The design in which these modules stay where a plan has them, and the others start anew."""
     modules = {
-        name: fixed_as(module, on_grid(module, sketch.modules[name], sketch), sketch.tech)
+        name: fixed_as(module, sketch.modules[name], sketch.tech)
         if name in names and not (module.fixed or module.locked)
         else replace(module, start=module.start if module.locked else None)
         for name, module in design.modules.items()
@@ -74,19 +76,34 @@ def in_um(ring: Ring, tech: Technology) -> Corners:
     return tuple((tech.um(x), tech.um(y)) for x, y in ring)
 
 
-def without_locks(design: Design) -> Design:
-    """The design as the search sees it: each locked module is a fixed, hard polygon."""
-    locked = {name: _as_hard(module) for name, module in design.modules.items() if module.locked}
-    if not locked:
-        return design
-    return replace(design, modules={**design.modules, **locked})
+def without_locks(design: Design, start: Plan | None = None) -> Design:
+    """The design as the search sees it: each locked module is a fixed, hard polygon.
+
+    Those of one master are mirror images of one polygon, and lie as in `start` if they can.
+    """
+    locked, outlines = {}, dict[str, Corners]()
+    for name, module in design.modules.items():
+        if module.locked:
+            was = start.modules.orientations.get(name, "N") if start and module.master else "N"
+            images = {turn: _upright(module, turn) for turn in sorted(_MIRRORS, key=was.__ne__)}
+            outline = outlines.setdefault(module.master or f" {name}", next(iter(images.values())))
+            turn = next((turn for turn in images if {*images[turn]} == {*outline}), "N")
+            xs, ys = zip(*module.start or (), strict=True)
+            locked[name] = Module(
+                size=extent(images[turn]),
+                polygon=images[turn],
+                at=(min(xs), min(ys)),
+                orientation=turn,
+                halo=0,
+                master=module.master,
+            )
+    return replace(design, modules={**design.modules, **locked}) if locked else design
 
 
-def _as_hard(module: Module) -> Module:
-    xs, ys = zip(*module.start or (), strict=True)
-    x0, y0 = min(xs), min(ys)
-    ring = tuple(
-        (float(exact(x) - exact(x0)), float(exact(y) - exact(y0)))
-        for x, y in zip(xs, ys, strict=True)
-    )
-    return Module(size=extent(ring), polygon=ring, at=(x0, y0), halo=0, master=module.master)
+def _upright(module: Module, turn: Orientation) -> Corners:
+    """The corners of a locked module in orientation N, if it lies in this mirror image."""
+    xs, ys = ([exact(at) for at in axis] for axis in zip(*module.start or (), strict=True))
+    xs = [max(xs) - x if turn in ("FN", "S") else x - min(xs) for x in xs]
+    ys = [max(ys) - y if turn in ("FS", "S") else y - min(ys) for y in ys]
+    ring = tuple((float(x), float(y)) for x, y in zip(xs, ys, strict=True))
+    return ring[::-1] if turn.startswith("F") else ring

@@ -1,0 +1,111 @@
+"""Makes one level of an earlier plan legal by changing a few modules, with no global search."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+from eda_floorplan.geometry import regions
+from eda_floorplan.geometry.polygons import area, grown, overlap
+from eda_floorplan.model.plan import Box, Plan
+from eda_floorplan.runtime.progress import Effort
+from eda_floorplan.sizing.incremental.blocks import Level
+from eda_floorplan.sizing.incremental.faults import Kind, Rules
+from eda_floorplan.sizing.incremental.moves import flips
+from eda_floorplan.sizing.incremental.repair import Repair
+from eda_floorplan.sizing.incremental.shapes import Shape, shared_area
+
+if TYPE_CHECKING:
+    from eda_floorplan.sizing.search.results import Violation
+
+_WORK = {"paper": 5_000, "fast": 12_000, "best": 100_000}
+"""The layouts that one search may judge."""
+_MOST_FAULTS = 40
+_MOST_CHECKED = 4
+_AS_GOOD_AS_KEPT = 0.5
+"""A module that was put by hand may give way while it keeps this share of its place."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Edit:
+    """What is known of how a sketch came to be illegal."""
+
+    before: Plan | None
+    """The legal plan that it was made from."""
+    held: Collection[str] = ()
+    moved: Collection[str] = ()
+    """By hand."""
+    areas: Mapping[str, int] = field(default_factory=dict)
+    """What blocks need for their insides. The other blocks with an inside keep their shape."""
+    tight: bool = False
+    """Whether `fill` may leave no gap at all."""
+
+
+def repaired(
+    sketch: Plan, edit: Edit, checker: Callable[[Plan], Sequence[Violation]], effort: Effort
+) -> Iterator[Plan]:
+    """Legal plans near a sketch, the nearest first; none if the change is too wide."""
+    level = Level(sketch)
+    index = level.index
+    held, moved = ({index[name] for name in names} for names in (edit.held, edit.moved))
+    start = _start(level, held, moved)
+    if 2 * len(start) < len(index):
+        return
+    violations = checker(first := replace(sketch, modules=level.polygons(start)))
+    gaps = _gaps(level, start, edit)
+    if not (violations or gaps or edit.areas):
+        yield first
+        return
+    blamed = {index[name] for each in violations for name in each.modules if name in index}
+    areas = {index[name]: size for name, size in edit.areas.items()}
+    rules = Rules(level, start, edit.before or sketch, blamed | moved | areas.keys(), areas)
+    if sum(fault.kind != Kind.PARTED for fault in rules.first) > _MOST_FAULTS:
+        return
+    pinned = held | {k for k, block in enumerate(level.blocks) if block.pinned}
+    stiff = {k for k, block in enumerate(level.blocks) if block.rigid}
+    stiff |= {index[name] for name in sketch.design.nested.keys() - edit.areas.keys()}
+    for still in [pinned | moved, pinned][: 1 + bool(moved - pinned)]:
+        shaped = stiff | still | {twin for k in still for twin in level.blocks[k].twins}
+        repair = Repair(rules, still, shaped, moved, gaps, edit.tight, _WORK[effort])
+        for state in repair.layouts()[:_MOST_CHECKED]:
+            shapes = {**start, **state.changes}
+            plan = replace(sketch, modules=level.polygons(shapes))
+            if all(_is_near(start[k], shapes[k]) for k in moved) and not checker(plan):
+                yield plan
+
+
+def _start(level: Level, held: Collection[int], moved: Collection[int]) -> dict[int, Shape]:
+    """Each module as it lay. Those of a master take the shape of the one that counts most."""
+    blocks = level.blocks
+    start = {k: shape for k, block in enumerate(blocks) if (shape := block.start())}
+    for twins in {tuple(block.twins) for block in blocks if block.twins and not block.rigid}:
+        there = [k for k in twins if k in start]
+        there.sort(key=lambda k: (not blocks[k].pinned, k not in held, k not in moved))
+        for k in (k for k in there[1:] if k not in held and not blocks[k].pinned):
+            model, box = start[there[0]], start[k].box
+            image = model.mirrored(
+                model.box, *flips(blocks[there[0]].orientation, blocks[k].orientation)
+            )
+            start[k] = image.moved(box[0] - model.box[0], box[1] - model.box[1])
+    return start
+
+
+def _gaps(level: Level, start: Mapping[int, Shape], edit: Edit) -> list[Box]:
+    """The dead space that is new. Without the plan before, what the moved modules likely left."""
+    if not level.design.fill:
+        return []
+    taken = [rect for shape in start.values() for rect in shape.rects]
+    free = regions.difference(level.room, [*taken, *level.unusable])
+    if edit.before:
+        then = Level(edit.before)
+        rects = (rect for block in then.blocks if (shape := block.start()) for rect in shape.rects)
+        return regions.difference(free, regions.difference(then.room, rects))
+    boxes = [grown(start[level.index[name]].box, 1) for name in edit.moved]
+    if free and not any(overlap(gap, box) for gap in free for box in boxes):
+        boxes = [grown(max(free, key=area), 1)]
+    return [gap for gap in free if any(overlap(gap, box) for box in boxes)]
+
+
+def _is_near(put: Shape, now: Shape) -> bool:
+    return shared_area(put.rects, now.rects) >= _AS_GOOD_AS_KEPT * min(put.area, now.area)

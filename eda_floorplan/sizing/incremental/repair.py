@@ -1,0 +1,248 @@
+"""A beam search for the legal layout that changes the fewest modules.
+
+Each step mends the most urgent fault in every way that `Moves` knows. A way may pass the fault on,
+as when a module takes area that its neighbour needs, so the circle widens only as far as it must.
+"""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from typing import NamedTuple
+
+from eda_floorplan.geometry import regions
+from eda_floorplan.geometry.polygons import area, centre
+from eda_floorplan.model.plan import Box
+from eda_floorplan.sizing.incremental.faults import Changes, Fault, Faults, Kind, Rules
+from eda_floorplan.sizing.incremental.moves import Move, Moves
+from eda_floorplan.sizing.incremental.shapes import Shape, shared_area
+
+_log = logging.getLogger("eda_floorplan")
+
+# Costs, in modules that change.
+_PER_SIDE = 0.6
+"""Of a module that moves by the side of an average one."""
+_NOTCH, _PERIMETER, _THIN_ARM = 0.15, 3.0, 1.5
+_PARTED = 0.4
+_BY_HAND, _BY_HAND_PER_SIDE = 3.0, 40.0
+_GAP_LEFT = 1.3
+_EACH = {
+    Kind.MISSING: 2.0,
+    Kind.OUTSIDE: 1.2,
+    Kind.OVERLAP: 1.2,
+    Kind.CONTACT: 1.2,
+    Kind.AREA: 0.7,
+    Kind.OFF_GRID: 0.3,
+    Kind.PARTED: 0.0,
+}
+"""What is expected for mending a fault, however small."""
+_OVERLAP, _GAP = 2.5, 1.0
+"""And for its size, in units of `Repair._scale`."""
+
+_THINNEST = 0.2
+"""An arm that is thinner, in its module's side, is of little use."""
+_DONORS = 14
+_WIDTHS = 2, 6, 18
+_PATIENCE = 8
+"""The steps for which a beam goes on while it comes no nearer to a legal layout."""
+_GOOD_ENOUGH = 3.5
+
+
+class State(NamedTuple):
+    rank: float
+    """The cost so far, and that which is expected."""
+    cost: float
+    changes: Changes
+    faults: Faults
+    dead: int
+    """About the area of the gaps that are still to be filled."""
+    left: tuple[Box, ...] = ()
+    """The gaps that stay."""
+    served: frozenset[int] = frozenset()
+    """The modules that have taken area. None gives it back."""
+
+
+@dataclass
+class Repair:
+    rules: Rules
+    still: Collection[int]
+    """The modules that stay exactly as they are."""
+    stiff: Collection[int]
+    """Those that keep their shape. It includes the still ones."""
+    by_hand: Collection[int]
+    """Those that were put in their place by hand, and leave it last."""
+    gaps: Sequence[Box]
+    """The dead space that `fill` has yet to take."""
+    tight: bool
+    """Whether none of that may stay."""
+    work: int
+    """How many layouts may still be judged."""
+    _found: list[State] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        rules = self.rules
+        first = sum(size for fault, size in rules.first.items() if fault.kind != Kind.PARTED)
+        self._scale = min(max(first / 3, rules.unit**2 / 50), rules.unit**2 / 2)
+        self._cost, self._donors = cache(self._cost_), cache(self._donors_)
+
+    def layouts(self) -> list[State]:
+        """The legal ones that were found, the cheapest first."""
+        start = self._state({}, self.rules.first, sum(map(area, self.gaps)), (), frozenset())
+        for width in _WIDTHS:
+            had, before = min((s.cost for s in self._found), default=math.inf), self.work
+            self._search(start, width)
+            best = min((state.cost for state in self._found), default=math.inf)
+            _log.info("repair, %d wide: cost %.2f in %d steps", width, best, before - self.work)
+            if best < _GOOD_ENOUGH or best == had < math.inf:
+                break
+            if self._found and self.work < 6 * (before - self.work):
+                break
+        return sorted(self._found, key=lambda state: state.cost)
+
+    def _search(self, start: State, width: int) -> None:
+        beam, seen, nearest, idle = [start], set[object](), math.inf, 0
+        while beam and idle < _PATIENCE:
+            left = min(state.rank - state.cost for state in beam)
+            nearest, idle = (left, 0) if left < nearest - 0.05 else (nearest, idle + 1)
+            bound = min((state.cost for state in self._found), default=math.inf)
+            following = []
+            for state in (state for state in beam if state.cost < bound and self.work > 0):
+                following += self._following(state, seen)
+            following.sort(key=lambda state: state.rank)
+            beam, alike = [], Counter[object]()
+            for state in following:
+                alike[key := (frozenset(state.changes), frozenset(state.faults))] += 1
+                if state.cost < bound and alike[key] <= 1 + width // 6:
+                    beam.append(state)
+                    if len(beam) == width:
+                        break
+
+    def _following(self, state: State, seen: set[object]) -> Iterator[State]:
+        """The layouts one step on. One that has no fault left is kept as found."""
+        moves = Moves(self.rules, state.changes, self.still, self.stiff)
+        urgent = (fault for fault in state.faults if fault.kind != Kind.PARTED)
+        fault = min(urgent, key=lambda f: (f.kind, -state.faults[f], f), default=None)
+        gaps = self._gaps(state, moves) if fault is None or fault.kind > Kind.CONTACT else []
+        if gaps:
+            state, fault = state._replace(dead=sum(map(area, gaps))), None
+            if not self.tight:
+                left = *state.left, gaps[0]
+                rest = state.dead - area(gaps[0])
+                yield self._state(state.changes, state.faults, rest, left, state.served)
+        elif fault is None:
+            self._found.append(state)
+            return
+        for move in moves.against(fault, state.faults[fault]) if fault else moves.filling(gaps[0]):
+            changes = {**state.changes, **move}
+            if (key := (frozenset(changes.items()), state.left)) not in seen:
+                seen.add(key)
+                if after := self._after(state, changes, move, fault):
+                    yield after
+
+    def _after(self, state: State, changes: Move, move: Move, fault: Fault | None) -> State | None:
+        """None for a move that does not help, or that takes back what an earlier one did."""
+        rules, blocks = self.rules, self.rules.blocks
+        olds = {k: state.changes.get(k) or rules.start.get(k) for k in move}
+        for k, old in olds.items():
+            missed = blocks[k].sides_missed
+            if blocks[k].module.sides and missed(move[k]) > (missed(old) if old else 0):
+                return None
+            if move[k] == rules.start.get(k):
+                del changes[k]
+        self.work -= 1
+        faults, served = rules.after(state.faults, changes, olds), state.served
+        if fault and faults.get(fault, 0) >= state.faults[fault]:
+            return None
+        for k in served.intersection(move):
+            if faults.get(lack := Fault(Kind.AREA, k, k), 0) > state.faults.get(lack, 0):
+                return None
+        if fault and fault.kind == Kind.AREA:
+            served |= {fault.a}
+        gained = sum(move[k].area - (old.area if old else 0) for k, old in olds.items())
+        dead = state.dead - gained + _lost(faults) - _lost(state.faults)
+        return self._state(changes, faults, dead, state.left, served)
+
+    def _gaps(self, state: State, moves: Moves) -> list[Box]:
+        start = self.rules.start
+        vacated = [rect for k in state.changes if k in start for rect in start[k].rects]
+        if not self.rules.level.design.fill or not (vacated or self.gaps):
+            return []
+        return moves.free(regions.difference([*self.gaps, *vacated], state.left))
+
+    def _state(
+        self,
+        changes: Changes,
+        faults: Faults,
+        dead: int,
+        left: tuple[Box, ...],
+        served: frozenset[int],
+    ) -> State:
+        cost = sum(self._cost(k, shape) for k, shape in changes.items())
+        for gap in left:
+            sliver = min(gap[2] - gap[0], gap[3] - gap[1]) < max(self.rules.level.step)
+            cost += 0 if sliver else _GAP_LEFT + _GAP * area(gap) / self._scale
+        expected, taken = 0.0, Counter[int]()
+        for (kind, k, _), size in faults.items():
+            expected += _EACH[kind]
+            if kind == Kind.PARTED:
+                cost += _PARTED
+            elif kind == Kind.AREA:
+                expected += self._carriage(k, size, changes, taken) / self._scale
+            else:
+                expected += _OVERLAP * size / self._scale
+        if dead > 0 and self.rules.level.design.fill:
+            expected += 0.5 + _GAP * dead / self._scale
+        return State(cost + expected, cost, changes, faults, dead, left, served)
+
+    def _carriage(self, k: int, lack: int, changes: Changes, taken: Counter[int]) -> float:
+        """The area that a module lacks, times how far it is from the nearest spare area."""
+        rules, total = self.rules, 0.0
+        x, y = (side * 2 // rules.unit for side in centre(rules.shape(k, changes).box))
+        for distance, j in self._donors(x, y):
+            spare = rules.shape(j, changes).area - rules.areas[j] - taken[j]
+            if spare > 0:
+                taken[j] += (part := min(spare, lack))
+                total += part * max(distance, 1)
+                if not (lack := lack - part):
+                    break
+        return total + lack * (3 if rules.level.design.fill else 1.5)
+
+    def _donors_(self, x: int, y: int) -> list[tuple[float, int]]:
+        """The soft modules around a point, which is in half sides of an average module."""
+        rules, unit = self.rules, self.rules.unit
+        x, y = (2 * x + 1) * unit // 4, (2 * y + 1) * unit // 4
+        around = rules.near((x - 3 * unit, y - 3 * unit, x + 3 * unit, y + 3 * unit), {})
+        soft = ((k, centre(shape.box)) for k, shape in around if k not in self.stiff)
+        found = (
+            (math.dist(at, (x, y)) / unit, k) for k, at in soft if len(rules.blocks[k].twins) < 2
+        )
+        return sorted(found)[:_DONORS]
+
+    def _cost_(self, k: int, shape: Shape) -> float:
+        rules, old = self.rules, self.rules.start.get(k)
+        if old is None:
+            ends = (rules.start[j] for j in rules.level.wired_to(k)[:3] if j in rules.start)
+            away = [math.dist(centre(end.box), centre(shape.box)) / rules.unit for end in ends]
+            return _PER_SIDE * sum(away) / max(len(away), 1) + _ugliness(shape)
+        way = sum(abs(a - b) for a, b in zip(old.box, shape.box, strict=True)) / 2 / rules.unit
+        worse = max(_ugliness(shape) - _ugliness(old), 0)
+        if k in self.by_hand:
+            lost = 1 - shared_area(old.rects, shape.rects) / old.area
+            return _BY_HAND + _BY_HAND_PER_SIDE * max(way, lost) + worse
+        return 1 + _PER_SIDE * min(way, 1 + way / 10) + worse
+
+
+def _ugliness(shape: Shape) -> float:
+    side = math.sqrt(shape.area)
+    thin = max(1 - shape.narrowest / side / _THINNEST, 0)
+    notches = len(shape.points) / 2 - 2
+    return _NOTCH * notches + _PERIMETER * (sum(shape.size) / side / 2 - 1) + _THIN_ARM * thin
+
+
+def _lost(faults: Faults) -> int:
+    """The area that modules have on top of each other, or where they may not be."""
+    return sum(size for fault, size in faults.items() if fault.kind in (Kind.OUTSIDE, Kind.OVERLAP))
