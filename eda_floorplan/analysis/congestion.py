@@ -17,6 +17,7 @@ from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Plan, Point
+from eda_floorplan.model.wiring import Wiring
 from eda_floorplan.placer.bins import Bins
 from eda_floorplan.placer.ground import OUTWARD, Layout, gaps
 
@@ -90,7 +91,7 @@ def congestion(plan: Plan, cells: PlacedCells | None = None) -> Congestion | Non
 
         routes = route_chip(cells.chip, cells.spread, layout, tiles, tracks)
         demand, length = routes.demand, routes.detour + (routes.lengths * cells.chip.wires).sum()
-    elif nets := _nets(plan):
+    elif nets := _legs(plan.wiring) if plan.wiring else _nets(plan):
         demand, length = _rudy(nets, tiles), ((nets.high - nets.low).T * nets.wires).sum()
     else:
         return None
@@ -142,6 +143,14 @@ class _Nets:
     blur: Floats
     """How far apart its wires may run, as they end all over its soft modules."""
     wires: Floats
+
+
+def _legs(wiring: Wiring) -> _Nets:
+    """The ways of connected wires. One between pins that face each other needs no track."""
+    legs = [(leg, len(route.wires)) for route in wiring.routes for leg in route.legs]
+    ends = np.reshape([(leg.start, leg.end) for leg, _ in legs], (-1, 2, 2)) * 1.0
+    wires = np.array([count for _, count in legs], float)
+    return _Nets(low=ends.min(axis=1), high=ends.max(axis=1), blur=0 * ends[:, 0], wires=wires)
 
 
 def _nets(plan: Plan) -> _Nets | None:

@@ -25,8 +25,8 @@ _TEMPERATURES, _COLDEST = 30, 0.01
 _BINS = 96
 _USEFUL = 3.0
 """A gap is a sliver unless it is so many times as wide as the narrowest channel that has rows."""
-_LEAST_SHARE = 0.1
-"""Moving all macros by their size is taken to be worth at least this share of the wire length."""
+_SHARES = 0.08, 0.2
+"""The least and the most that moving all macros by their size is worth, of the wire length."""
 _BLUR, _CROWDING, _EVEN = 0.5, 0.2, 0.3
 """Land is priced by its surroundings within so many macro sides, if more than this share of them
 is rows; and by this share of the average wherever there is logic.
@@ -73,8 +73,9 @@ def annealed(
     """Cool from `heat`, in the unit of the weights, with so many moves in all."""
     count, side = len(start.code), float(np.sqrt(slots.areas.mean()))
     board, wires = _board(slots, start, rng), _wires(slots, logic, spread.centres, side)
-    least = _LEAST_SHARE * logic.chip.nets.length(spread.centres) / side
-    load = max(float(wires.weight[wires.net].sum()), least) / count or 1.0
+    whole = logic.chip.nets.length(spread.centres) / (side * count) or 1.0
+    pull = max(float(wires.weight[wires.net].sum()) / count, _SHARES[0] * whole)
+    load = min(pull, _SHARES[1] * whole)
     reach = float(np.median(slots.first_size.min(axis=1)))
     useful = _USEFUL * logic.ground.narrowest.max() + slots.needs.clearance.mean()
     prices = kernel.Prices(
@@ -86,8 +87,8 @@ def annealed(
         sliver=weights.sliver * load,
         sliver_width=max(min(float(useful), reach), 1.0),
         reach=reach,
-        facing_edge=weights.facing_edge * load * side,
-        turned=weights.turned * load * side,
+        facing_edge=weights.facing_edge * pull * side,
+        turned=weights.turned * pull * side,
     )
     scratch = kernel.Scratch(
         slots=np.zeros(count + 1, np.int64),
@@ -100,7 +101,7 @@ def annealed(
         marked=np.zeros(len(wires.weight), bool),
     )
     for share in np.geomspace(1, _COLDEST, _TEMPERATURES).tolist():
-        temperature = heat * load * side * share
+        temperature = heat * pull * side * share
         bonds = kernel.anneal(board, wires, prices, scratch, temperature, moves // _TEMPERATURES)
     return Annealed(Arrangement(board.box[:count].copy(), board.code), bonds)
 

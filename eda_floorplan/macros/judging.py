@@ -16,6 +16,8 @@ from eda_floorplan.placer.logic import Logic, Spread
 
 _OVERFLOW = 4.0
 """A wire that has no track in a tile costs as much as crossing so many tiles."""
+_TRACKS = 0.9
+"""The share that is planned with. The clock tree and the power grid will take the rest."""
 _ISLANDS = 0.1
 """The share of the wire length that it would cost to have all logic apart from its main piece."""
 _BINS = 96
@@ -43,7 +45,7 @@ class Terms(NamedTuple):
 def judged(logic: Logic, capacity: Capacity, layout: Layout) -> tuple[Terms, Spread]:
     chip, tiles = logic.chip, capacity.tiles
     spread = logic.on_rows(layout, logic.around(layout, FLOW, np.random.default_rng(0)))
-    tracks = capacity.tracks(layout)
+    tracks = _TRACKS * capacity.tracks(layout)
     routes = route_chip(chip, spread, layout, tiles, tracks)
     wires, extra = (
         (routes.lengths * chip.wires).sum(),

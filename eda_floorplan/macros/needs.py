@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from eda_floorplan.geometry.arrays import Bools
-from eda_floorplan.geometry.obstacles import SUPPLIES, Obstacles
+from eda_floorplan.geometry.obstacles import Obstacles
 from eda_floorplan.geometry.orientations import ORIENTATIONS, transposed
+from eda_floorplan.geometry.polygons import bounds
 from eda_floorplan.macros.access import MasterAccess, PinAccess
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.module import Module
@@ -114,7 +115,7 @@ def needs_of(
     )
     modules, movable = [design.modules[name] for name in names], np.flatnonzero(~stays)
     core = _inward(ground.core, fine)
-    power = _power(design, tech, ground.core)
+    power = PowerRules.of(design, tech, bounds(ground.outline)[2:])
     halo, metal = halos_of(design, tech, names)
     channel = by_axis([access[module].channels for module in modules])
     own = [modules[k] for k in movable]
@@ -187,14 +188,6 @@ def window_of(module: Module, tech: Technology, core: Ints) -> Ints:
     x0, y0, x1, y1 = map(tech.dbu, module.within)
     box = np.array([[math.ceil(x0), math.floor(x1)], [math.ceil(y0), math.floor(y1)]])
     return _inward(np.clip(box, core[:, :1], core[:, 1:]), tech.manufacturing_dbu)
-
-
-def _power(design: Design, tech: Technology, core: Ints) -> PowerRules:
-    (x0, x1), (y0, y1) = core.tolist()
-    straps = [each for each in design.metal if each.use in SUPPLIES and not each.via]
-    boxes = np.rint(np.multiply([each.rect for each in straps], tech.dbu_per_um)).astype(int)
-    wires = [(s.use, s.layer, tuple(box)) for s, box in zip(straps, boxes.tolist(), strict=True)]
-    return PowerRules(tech, (x0, y0, x1, y1), wires)
 
 
 def _inward(box: Ints, step: int) -> Ints:

@@ -11,6 +11,7 @@ from eda_floorplan.geometry.regions import cutouts, turned_sides
 from eda_floorplan.macros.access import SIDES, PinAccess
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Plan
+from eda_floorplan.pads.io_cells import io_cells
 
 _MOST_NAMED = 4
 _FAR = 2**40
@@ -43,7 +44,10 @@ class Review(NamedTuple):
 
 
 def review(plan: Plan) -> Review:
-    hard = {name: module for name, module in plan.design.modules.items() if module.hard}
+    in_ring = set(io_cells(plan.design))
+    hard = {
+        n: module for n, module in plan.design.modules.items() if module.hard and n not in in_ring
+    }
     if plan.grid or not any(module.pins for module in hard.values()):
         return Review(0, 0, [], {}, [])
     access = PinAccess(plan.design, plan.tech)
@@ -119,7 +123,10 @@ def warn_of_symmetry(plan: Plan) -> None:
     stiff = {
         module.macro or name: None
         for name, module in plan.design.modules.items()
-        if module.pins and module.symmetry == () and not (module.fixed or module.orientation)
+        if module.pins
+        and module.symmetry == ()
+        and len(module.orientations) == 1
+        and not (module.fixed or module.orientation)
     }
     if stiff:
         warn(

@@ -23,7 +23,7 @@ _WARM = replace(_MIXED, first_weight=0.3)
 _ROOM = 1.1
 """Cells that a prototype leaves between the macros need room elsewhere once those close up."""
 _HEAT = 0.3
-_RELEASED = 0.25
+_RELEASED = 0.35
 """The share of the refinements in which macros spread with the logic."""
 _TIDINESS = 0.6
 """How much bonds count between finished layouts. They must count more for arrays to grow."""
@@ -78,7 +78,7 @@ class Search:
         rng, extent = np.random.default_rng([self.seed, number]), np.diff(core)[:, 0]
         point = core[:, 0] + extent * rng.uniform(0.25, 0.75, 2)
         start = point + extent * rng.normal(0, 0.02, (self.logic.chip.bodies, 2))
-        spread = self._spread_with_macros(_MIXED, rng, start)
+        spread = self._spread_with_macros(rng, start)
         arrangement = packed(style.slots, spread.centres[self.bare.needs.movable])
         if arrangement is None and style.slots.size is self.bare.size:
             arrangement = packed(style.slots, None)
@@ -97,7 +97,7 @@ class Search:
         weights = replace(old.style.weights, logic=old.style.weights.logic * rng.choice([0.4, 1]))
         arrangement, spread = old.arrangement, old.spread
         if rng.random() < _RELEASED:
-            spread = self._spread_with_macros(_WARM, rng, spread.centres)
+            spread = self._spread_with_macros(rng, spread.centres, old)
             wanted = spread.centres[self.bare.needs.movable]
             arrangement = packed(old.style.slots, wanted) or arrangement
         style, heat = old.style._replace(weights=weights), _HEAT * rng.choice([0.25, 0.5, 1.5])
@@ -112,11 +112,15 @@ class Search:
         return old._replace(terms=mean, spread=spreads[0])
 
     def _spread_with_macros(
-        self, spreading: Spreading, rng: np.random.Generator, start: Floats
+        self, rng: np.random.Generator, start: Floats, old: Candidate | None = None
     ) -> Spread:
         logic, bare = replace(self.logic, chip=self.logic.chip.inflated(_ROOM)), self.bare
-        macros = bare.needs.layout, bare.needs.movable, bare.first_size * 1.0, bare.window
-        return logic.with_macros(*macros, spreading, rng, start)
+        layout, size, spreading = bare.needs.layout, bare.first_size, _MIXED
+        if old:
+            layout, spreading = old.layout, _WARM
+            size = bare.size[np.arange(len(size)), old.arrangement.code]
+        macros = layout, bare.needs.movable, size * 1.0, bare.window
+        return logic.with_macros(*macros, spreading, rng, start, oriented=bool(old))
 
     def _annealed(
         self,

@@ -37,8 +37,10 @@ from eda_floorplan.runtime.workers import Workers, cores
 _log = logging.getLogger("eda_floorplan")
 _Task = TypeVar("_Task")
 
-_COARSE, _FINE = 1500, 5000
-"""The clusters in which trials and finalists are judged."""
+_CELLS_EACH, _FEWEST_CLUSTERS, _MOST_CLUSTERS = 20, 400, 1500
+"""Of the clusters in which trials are judged."""
+_FINER = 3
+"""Finalists are judged in so many times as many."""
 _TILE = 1.3
 """The side of a tile for routing clusters, in theirs."""
 _BUFFERS = 1.1
@@ -47,6 +49,8 @@ _FINAL_AREAS = (1.0, 1.25)
 """A finalist is judged with the cells so much larger, so that it does not hang on the density."""
 _APRONS = (0.08, 0.14)
 """The widths that are tried, in the side of an average macro."""
+_FEW, _SMALL = 16, 5000
+"""Few macros are annealed in no time. They get more prototypes, unless the cells are few too."""
 _DEPTH, _PERIPHERY = 0.3, 8.0
 _MOVES_EACH, _FEWEST_MOVES = 700, 20_000
 _MOST_TESTS = 60_000_000
@@ -123,7 +127,7 @@ def place_macros(
             raise Interrupted(run.plan(logic, stop.best.layout, stop.best.spread.centres)) from None
         plan = run.plan(logic, best.layout, best.spread.centres)
     elif ports.free.any():
-        logic = replace(logic, chip=clustered(logic.chip, _COARSE).inflated(_BUFFERS))
+        logic = replace(logic, chip=clustered(logic.chip, _clusters(logic.chip)).inflated(_BUFFERS))
         spread = logic.around(given.layout, FLOW, np.random.default_rng(seed))
         plan = run.plan(logic, given.layout, spread.centres)
     else:
@@ -168,9 +172,14 @@ def _layouts(
     """The finalists, the best first."""
     design, budget, count = run.design, _BUDGETS[run.effort], len(slots.size)
     if given.stays.any() and count <= 2:
-        budget = _BUDGETS["paper"]._replace(prototypes=budget.prototypes // 2)
-    fine = clustered(with_timing(logic.chip, design), _FINE)
-    coarse = with_wishes(clustered(fine, _COARSE), given.near).inflated(_BUFFERS)
+        budget = _Budget(budget.prototypes // 2, (1,), 1)
+    elif count <= _FEW and run.effort != "paper" and len(logic.chip.area) > _SMALL:
+        budget = _Budget(
+            2 * budget.prototypes, (budget.prototypes, *budget.refined), budget.finalists + 1
+        )
+    clusters = _clusters(logic.chip)
+    fine = clustered(with_timing(logic.chip, design), _FINER * clusters)
+    coarse = with_wishes(clustered(fine, clusters), given.near).inflated(_BUFFERS)
     models = [replace(logic, chip=with_wishes(fine, given.near).inflated(a)) for a in _FINAL_AREAS]
     boxes = count + len(slots.obstacles)
     search = Search(
@@ -191,6 +200,10 @@ def _layouts(
     found = run.stage("judging", search.rejudged, found[: budget.finalists], [], found[0])
     _log.info("macros: the winner is %s", found[0].history)
     return found
+
+
+def _clusters(chip: Chip) -> int:
+    return min(max(len(chip.area) // _CELLS_EACH, _FEWEST_CLUSTERS), _MOST_CLUSTERS)
 
 
 def _styles(design: Design, padding: Padding, slots: Slots) -> list[Style]:

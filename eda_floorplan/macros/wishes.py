@@ -25,7 +25,7 @@ _ORDER, _NEAR = 0.1, 1.5
 def with_timing(chip: Chip, design: Design) -> Chip:
     """With heavier nets where the timer found little slack."""
     factors = np.ones(len(chip.wires))
-    if design.netlist is not None and design.netlist.slacks is not None:
+    if design.netlist is not None:
         factors[: len(design.netlist.nets)] += _CRITICAL * design.netlist.criticality
     return chip.reweighted(factors)
 

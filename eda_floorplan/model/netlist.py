@@ -178,18 +178,16 @@ class Netlist:
 
     @cached_property
     def criticality(self) -> Reals:
-        """For each net: 1 at the worst slack, and 0 from half a clock period above it.
+        """For each net: 1 at the worst slack, falling by rank to 0 over the worst fifth of them.
 
-        Where the worst slack is far below zero, 0 is where the slack is. Where it is above a fifth
-        of the period, or the netlist was not timed, all are 0.
+        Slacks from before buffering are far off, and only their order is trusted. A net whose
+        slack is a third of the period or more has 0, and so have all if they were not timed.
         """
         if self.slacks is None or self.clock_period is None:
             return np.zeros(len(self.nets))
-        worst, period = float(self.slacks.min(initial=math.inf)), self.clock_period
-        if worst > period / 5:
-            return np.zeros(len(self.nets))
-        relaxed = max(worst + period / 2, 0)
-        return np.clip((relaxed - self.slacks) / (relaxed - worst), 0, 1)
+        rank = np.searchsorted(np.sort(self.slacks), self.slacks)
+        is_tight = self.slacks < self.clock_period / 3
+        return np.clip(1 - rank / max(len(rank) / 5, 10), 0, 1) * is_tight
 
     @cached_property
     def net_starts(self) -> Indices:

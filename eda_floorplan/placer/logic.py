@@ -34,7 +34,7 @@ FULLEST = 0.97
 _LEAST_DENSITY, _SLACK_TAKEN = 0.5, 0.25
 """By default cells are spread to the first, or to their utilization and so much of the rest."""
 _ROW_BINS = 256
-_PORT_STEPS = 8
+_PORT_STEPS = 12
 """The ports follow their nets once in so many steps."""
 
 
@@ -134,17 +134,18 @@ class Logic:
         spreading: Spreading,
         rng: np.random.Generator,
         start: Floats,
+        oriented: bool,
     ) -> Spread:
         """The `movable` modules spread with the cells, each with a size and in a window.
 
-        They may yet be mirrored, so their nets end at their centres.
+        Unless they are `oriented` as in the layout, their nets end at their centres.
         """
         staying = np.delete(self.cuts(layout), np.searchsorted(self.is_hard, movable), axis=0)
         blocked = self.ground.blocked(staying)
         circuit, density = self._circuit(layout, blocked, float(size.prod(axis=1).sum()))
         circuit.size[movable] = size
         circuit.within[movable] = centres_within(window * 1.0, size)
-        circuit.nets.offset[np.isin(circuit.nets.body, movable)] = 0
+        circuit.nets.offset[np.isin(circuit.nets.body, movable)] *= oriented
         placer = self._run(circuit, spreading, rng, start, self.ports)
         return Spread(placer.centres, circuit.size, density, placer.overflow, circuit.blocked)
 

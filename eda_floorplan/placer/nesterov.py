@@ -17,8 +17,12 @@ from eda_floorplan.placer.wirelength import SmoothWires
 from eda_floorplan.runtime.compiling import entry
 
 _FEWEST_BINS = 64**2
+_MOST_BINS_EACH = 12
+"""However empty the core is, the bodies are taken to fill one part in so many."""
 _WEIGHT_RANGE = 1e8
 """The energy's weight rises by no more than this factor."""
+_LONGEST_STEP = 1.6
+"""In the reciprocal of a body's stiffness. Longer ones set the cells swinging."""
 _STALL = 8.0
 """A run ends when the weight has risen by this factor, and the overflow has hardly fallen."""
 
@@ -68,7 +72,8 @@ class Placer:
         size, core_area = circuit.size[self._free], circuit.extent.prod()
         area = size.prod(axis=1)
         count = spreading.bins_each * core_area * len(area) / (area.sum() or 1)
-        self._side = math.sqrt(core_area / np.clip(count, _FEWEST_BINS, spreading.most_bins))
+        count = min(count, spreading.most_bins, _MOST_BINS_EACH * spreading.bins_each * len(area))
+        self._side = math.sqrt(core_area / max(count, _FEWEST_BINS))
         self.bins = Bins(circuit.core, self._side)
         room = 1 - self.bins.covered(circuit.obstacles)
         spare = spreading.filler_share * max(room.mean() * core_area - area.sum(), 0)
@@ -108,7 +113,9 @@ class Placer:
             way = _advance(at, ahead, slope, self._within, step_length, (before - 1) / momentum)
             pull, push, gamma = self._gradients(ahead)
             if bend := _renew(pull, push, self._load, self._area, self._weight, gamma, slope):
-                step_length = min(math.sqrt(way / bend), 2 * step_length) or step_length
+                step_length = (
+                    min(math.sqrt(way / bend), 2 * step_length, _LONGEST_STEP) or step_length
+                )
             self._weight *= spreading.growth
             # A start that is spread already first draws together.
             most = max(most, self.overflow)

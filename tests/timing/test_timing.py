@@ -149,7 +149,7 @@ def test_slacks_from_a_file(read):
     assert by_name(netlist, netlist.slacks) == {"q[1]": -0.2, "u/m": 0.05, "in[0]": 0.9}
     assert {k: v for k, v in by_name(netlist, netlist.criticality).items() if v} == {
         "q[1]": 1,
-        "u/m": 0.5,
+        "u/m": 0.9,
     }
     assert not read(slacks="clock 1 core\npin 0.5 u/g/Y").criticality.any()
 
