@@ -5,6 +5,7 @@ design. A new key fails the first test until it has a case here.
 """
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -45,6 +46,11 @@ RULES = {
     "halo": (
         {"halo": 5, "a": RAM, "b": CORNER} | pulled(to="b"),
         {"a": RAM, "b": CORNER} | TOUCH,
+        "halo",
+    ),
+    "halos_overlap": (
+        {"halos_overlap": False, "halo": 5, "a": RAM, "b": CORNER} | pulled(to="b"),
+        {"a": RAM | {"at": [0, 16]}, "b": CORNER},
         "halo",
     ),
     "utilization": ({"utilization": 0.25}, {}, "area"),
@@ -210,6 +216,19 @@ COMPONENTS 1 ; - u r + FIXED ( 0 0 ) N ; END COMPONENTS END DESIGN
 """
 OTHERS = "version", "outer", "embedding", "pin_order", "netlist_def", "modules.fence"
 """Each has a test of its own below."""
+ELSEWHERE = {
+    "cli/test_explore.py": "core_utilization aspect_ratio",
+    "flows/test_hook.py": "density",
+    "netlist/test_netlist.py": "gates",
+    "defs/test_obstacles.py": "drop metal pad_rows regions",
+    "defs/test_editing.py": "units",
+    "blocks/test_feedthroughs.py": "feedthrough modules.feedthrough nets.driver nets.max_length",
+    "pads/test_pin_rules.py": "no_pads pads.mirror pads.spacing",
+    "pads/test_ring.py": "pad_ring",
+}
+"""Keys that need a netlist, a DEF or connected blocks, by the file that tests them."""
+NEVER_TYPED = "anchors", "def_die", "template_def", "nets.bundle"
+"""A reader fills them in."""
 
 
 @pytest.fixture(autouse=True)
@@ -232,9 +251,12 @@ def test_every_key_has_a_case():
     for key in ("rules", "modules", "pads", "nets"):
         kind = DESIGN.keys[key].kind
         keys |= {f"{key}.{inner}" for inner in getattr(kind, "item", kind).keys}
-    cases = {*RULES, *WISHES, *WRITTEN, *READ, *OTHERS}
+    cases = {*RULES, *WISHES, *WRITTEN, *READ, *OTHERS, *NEVER_TYPED}
+    for file, named in ELSEWHERE.items():
+        text = (Path(__file__).parent / file).read_text("utf-8")
+        cases |= {key for key in named.split() if key.rpartition(".")[2] in text}
     assert keys - cases - {case.split(".")[0] for case in cases} == set()
-    ruled = {case.rpartition(".")[2] for case in (*RULES, *WISHES, *WRITTEN)} | {"pads"}
+    ruled = {case.rpartition(".")[2] for case in cases} | {"pads"}
     assert {key for kind in CONSTRAINTS for key in kind.keys} <= ruled
 
 

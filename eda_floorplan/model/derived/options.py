@@ -191,6 +191,7 @@ def _without_sizes(design: Design, whitespace: bool) -> Design:
         "the outline": design.outline is not None or whitespace,
         "the core's utilization": design.core_utilization or design.aspect_ratio,
         "the density": design.density,
+        "the gates": design.netlist_def is not None,
         "pads": bool(design.pads),
         "lengths": bool(design.contact_lengths) or any(pair.distance for pair in design.apart),
         "boundary": any(m.boundary for m in modules),
