@@ -31,6 +31,7 @@ from eda_floorplan.model.arguments import checks_arguments
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.model.plan import Plan
+from eda_floorplan.model.power import default_margin
 from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import GdsLayer, Technology
 from eda_floorplan.physical.core import core_choices
@@ -248,7 +249,7 @@ def _with_likely_core(design: Design, tech: Technology, found: Found) -> Design:
         return own
     room = -beyond(found.shapes.boxes[movable], bounds(found.die)).max(axis=0) * found.dbu
     for choice in choices:
-        is_wider = min(choice.margins) >= tech.core_margin > max(own.margins)
+        is_wider = min(choice.margins) >= default_margin(design, tech) > max(own.margins)
         if (room < np.subtract(choice.margins, 1e-6)).sum() <= is_wider:
             return choice
     return own

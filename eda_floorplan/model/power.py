@@ -32,6 +32,17 @@ _MIRRORED = {"FN": "x", "FS": "y", "S": "xy", "W": "x", "E": "y", "FE": "xy"}
 """The axes that an orientation reverses, once a quarter turn has swapped them."""
 
 
+def default_margin(design: Design, tech: Technology) -> float:
+    """The margin that the power grid needs round the core.
+
+    A rail on the die's edge sticks out of it and may get no vias, so gates stay a row away. Blocks
+    that are to fill the die or have designs of their own keep their pins on its edge.
+    """
+    is_flat = design.netlist is not None and not design.fill and not design.nested
+    rail = tech.site.height if is_flat and tech.site and tech.power_grid else 0
+    return max(tech.core_margin, rail)
+
+
 class Feed(NamedTuple):
     """A supply pin is fed if one of `straps` lies within one of its `landings`."""
 

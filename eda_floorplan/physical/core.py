@@ -11,6 +11,7 @@ from eda_floorplan.model.derived.areas import needed_in_all
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.module import NotGiven
 from eda_floorplan.model.plan import Plan
+from eda_floorplan.model.power import default_margin
 from eda_floorplan.model.space import QUARTER_TURNED
 from eda_floorplan.model.technology import Technology
 
@@ -29,7 +30,8 @@ def with_core(design: Design, tech: Technology, start: Plan | None = None) -> De
 
 def core_choices(design: Design, tech: Technology) -> Iterator[Design]:
     """The design with each margin that it may be planned with: the best first, its own last."""
-    wider = [replace(design, core_margin=tech.core_margin)] if _takes_default(design, tech) else []
+    margin = default_margin(design, tech)
+    wider = [replace(design, core_margin=margin)] if margin and _takes_default(design) else []
     for each in (*wider, design):
         if (whole := _on_sites(each, tech)) is not each and _has_room(whole):
             yield whole
@@ -51,9 +53,9 @@ def _takes_halo(design: Design, tech: Technology) -> bool:
     return not touching and len(given) < 2
 
 
-def _takes_default(design: Design, tech: Technology) -> bool:
+def _takes_default(design: Design) -> bool:
     """Not if its blocks have places, or are to fill a given die."""
-    if not tech.core_margin or not isinstance(design.core_margin, NotGiven) or design.rows:
+    if not isinstance(design.core_margin, NotGiven) or design.rows:
         return False
     modules = design.modules.values()
     if any(m.within or m.start or (m.fixed and design.netlist is None) for m in modules):

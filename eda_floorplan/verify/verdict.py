@@ -45,6 +45,7 @@ CODES = {
     "pin": "A block's pin is not on its edge",
     "ring": "The pad ring has a cell out of place, an overlap or a gap",
     "nested": "A module with a design has no plan inside it",
+    "unfed": "No strap of the power grid crosses a movable macro's supply pin",
     "short": "A pin or a macro's metal touches metal of another net, or an obstruction",
     "blockage": "A pin lies in a routing blockage",
     "open": "A wire is not connected, or does not face on a required contact",

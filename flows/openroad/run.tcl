@@ -30,4 +30,5 @@ if {$env(STAGE) eq "route"} {
   check_placement -verbose
   global_route -verbose -guide_file build/route.guide
   write_def build/routed.def
+  write_db build/routed.odb
 }

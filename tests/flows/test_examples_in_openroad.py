@@ -46,6 +46,11 @@ def test_make_route(openroad, tmp_path, tech, example):
     placed, routed = ((tmp_path / f"build/{n}.def").read_text() for n in ("placed", "routed"))
     assert chips.regions(placed).keys() == soft_modules(tmp_path)
     assert "REGIONS" not in routed and (tmp_path / "build/route.guide").stat().st_size
+    has_no_macro_grid = tech in ("ihp-sg13g2", "gf180mcu")
+    if example == "openroad" or not has_no_macro_grid:
+        checks = "".join(f"check_power_grid -net {net}\n" for net in ("VDD", "VSS"))
+        (tmp_path / "power.tcl").write_text(f"read_db build/routed.odb\n{checks}")
+        openroad.source("power.tcl", tmp_path, {})
 
 
 @on_every_platform

@@ -8,8 +8,7 @@ from eda_floorplan.model.master import MacroPin
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.model.power import PowerRules
 from eda_floorplan.model.space import QUARTER_TURNED
-from eda_floorplan.verify.checker import _case_of
-from eda_floorplan.verify.rules.power import check_fed
+from eda_floorplan.verify.checker import check_plan
 
 CORE = (1000, 1000, 101_000, 101_000)
 
@@ -105,8 +104,6 @@ def test_the_checker_refuses_where_the_planner_does_not_go(tech, module):
         plan = Plan(design=design, tech=tech, grid=False, die=die, modules=modules)
         spans = zip(rules.spans(module, orientation), (x, y), strict=True)
         is_allowed = all(some is None or holds(some, at) for some, at in spans)
-        case = _case_of(plan)
-        check_fed(case)
-        outcomes.append((is_allowed, bool(case.violations)))
+        outcomes.append((is_allowed, "unfed" in {v.code for v in check_plan(plan).violations}))
     assert (True, True) not in outcomes and (True, False) in outcomes
     assert outcomes.count((False, True)) > outcomes.count((False, False))

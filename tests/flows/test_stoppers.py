@@ -92,3 +92,11 @@ def test_a_bus_of_one_bit_keeps_its_name(openroad, program, cases, tmp_path):
         'puts "placed [all_pins_placed]"',
     )
     assert "ODB-024" not in log and "placed 1" in log
+
+
+def test_a_netlists_rows_keep_off_the_dies_edge(cases, tmp_path):
+    """On Nangate45, pdngen gives the rail at y = 0 no vias, and its row no ground."""
+    design = ef.read_design(cases / "flows/template.v", lef=cases / "def-small/lib.lef")
+    plan = exported(tmp_path, design)
+    rows = chips.rows((tmp_path / "top.def").read_text(), plan.tech).bbox()
+    assert rows.bottom > 0 and rows.top < plan.die[1]

@@ -36,7 +36,7 @@ class _Crossing(NamedTuple):
 def check_fed(case: Case) -> None:
     """A macro that no place would feed is the grid's fault, and not the plan's."""
     movable = [h for h in case.demands.hard if h.at is None and h.module.pins]
-    if case.plan is None or not movable or not (grid := _Grid(case)).straps:
+    if not movable or not (grid := _Grid(case)).straps:
         return
     for hard in movable:
         corner = case.shapes.boxes[hard.row, :2]
