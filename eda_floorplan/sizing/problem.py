@@ -86,6 +86,8 @@ class Problem:
     """Where they are demanded: by body, axis and end in N, the room that its pins need."""
     origins: Origins | None = None
     """Where they are demanded: the places that put the pins of macros on tracks."""
+    filled: bool = False
+    """Whether the areas include shares of the spare area."""
     arm: float = 0.1
     """Where it has a choice, no arm is thinner than this share of a module's side."""
     data: Mapping[str, Any] = field(default_factory=dict)

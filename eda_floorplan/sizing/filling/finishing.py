@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -26,12 +27,12 @@ from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.search.results import Checker, Violation, plan_of
 
 _MOST_SHOWN = 8
-_COST = 1.0
+_COST = 1.5
 """What a share more of the objective costs, beside the flaws of a filling."""
 _FULL, _FULL_ENOUGH = 0.001, 0.005
 """Shares of the core that may stay empty before other trials are filled, and before modules are
 rearranged."""
-_OTHERS, _NEARLY_AS_GOOD = 2, 1.1
+_OTHERS, _NEARLY_AS_GOOD, _PROMISING = 3, 1.15, 1.2
 _REARRANGEMENTS, _MOST_REARRANGED, _BATCHES, _VISITS, _SPARED = 3, 150, 6, 8000, 0.003
 
 
@@ -91,7 +92,10 @@ def filled_plan(
     for other in others[: _OTHERS * small]:
         if found[0].dead > _FULL and objective.cost(other) < _NEARLY_AS_GOOD * cost:
             own = _as_it_lies(objective, other, stay)
-            add(own, fillings(own, other, base, pulse))
+            rounds = fillings(own, other, base, pulse)
+            first = list(islice(rounds, 1))
+            if first and dead_share(own.problem, first[0]) < _PROMISING * found[0].dead:
+                add(own, chain(first, rounds))
     # Copies of a master leave holes however they are arranged.
     mostly_shared = problem.area[sharing(problem)].sum() > problem.area[problem.soft].sum() / 2
     for seed in range(_REARRANGEMENTS * (small and not stay)):

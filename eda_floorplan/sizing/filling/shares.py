@@ -55,4 +55,4 @@ def nearly_filled(problem: Problem) -> Problem:
     hard = problem.area[~problem.soft].clip(0, problem.area[problem.soft].sum()).sum()
     hard += _SHARED * problem.area[sharing(problem)].sum()
     spared = _LEFT_BY_SOFT * free_area(problem) + _LEFT_BY_HARD * hard
-    return replace(problem, area=np.floor(shares(problem, problem.area, spared)))
+    return replace(problem, area=np.floor(shares(problem, problem.area, spared)), filled=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import product
 
@@ -185,12 +185,12 @@ def on_grid(
         graph = replace(graph, between=Differences.joined(graph.between, kept))
     axes = np.flatnonzero(problem.step == problem.step.max()).tolist()
     for fine in (False, True) if (~problem.soft & ~problem.fixed).any() else (True,):
-        found = []
-        for first, threshold in product(axes, _THRESHOLDS):
-            pulse()
-            if whole := rounded(objective, placement, graph, first, threshold, fine):
-                found.append(Outcome(whole, True, 0.0, objective.cost(whole)))
-        for outcome in sorted(found, key=lambda outcome: outcome.cost):
-            if shortfall_of(objective, outcome.placement).max(initial=0) <= 0:
-                return outcome
+        pulse()
+        ways = product(axes, _THRESHOLDS)
+        wholes = (rounded(objective, placement, graph, *way, fine) for way in ways)
+        found: Iterable[Placement] = filter(None, wholes)
+        # Filling moves the edges again, so then any rounding will do.
+        for whole in found if problem.design.fill else sorted(found, key=objective.cost):
+            if shortfall_of(objective, whole).max(initial=0) <= 0:
+                return Outcome(whole, True, 0.0, objective.cost(whole))
     return None

@@ -37,6 +37,8 @@ class Outcome:
     cost: float
     redrawn: bool = False
     """Whether it was redrawn for its contacts, and not annealed since."""
+    promise: float = -np.inf
+    """A cost that its trial could hardly have beaten, as was seen before legalizing."""
 
     @property
     def rank(self) -> tuple[bool, float, float]:

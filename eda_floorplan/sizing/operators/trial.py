@@ -14,6 +14,9 @@ from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.starts import initial
 
+_GAIN = 0.9
+"""Legalizing seldom leaves less than this share of an annealed placement's cost."""
+
 Tick = Callable[[float], None]
 """Hears the share of the work that is done, and may raise to stop it."""
 
@@ -29,6 +32,9 @@ class Context:
     outcomes: list[Outcome] = field(default_factory=list)
     given_up: bool = False
     """Set by an operator that finds the trial hopeless, to skip the others."""
+    to_beat: Callable[[], float] = lambda: np.inf
+    """The cost of the best plan of earlier trials, as far as that is known yet."""
+    promise: float = -np.inf
 
     def record(self, outcome: Outcome) -> None:
         self.outcomes.append(outcome)
@@ -75,14 +81,25 @@ class Trial:
     """By default, all that can move lies in the middle of the core."""
     seed: tuple[int, ...] = ()
 
-    def run(self, tick: Tick = _unheard) -> Outcome:
+    def run(self, tick: Tick = _unheard, to_beat: Callable[[], float] = lambda: np.inf) -> Outcome:
         """The best outcome that an operator has recorded."""
         objective = self.objective
-        context = Context(objective, np.random.default_rng(self.seed), tick)
+        context = Context(objective, np.random.default_rng(self.seed), tick, to_beat=to_beat)
         start = self.start or initial.around(objective, np.full((objective.problem.bodies, 2), 0.5))
         last = context.through(self.operators, start)
         nothing = Outcome(last, False, np.inf, np.inf)
-        return min(context.outcomes, key=lambda outcome: outcome.rank, default=nothing)
+        best = min(context.outcomes, key=lambda outcome: outcome.rank, default=nothing)
+        return replace(best, promise=context.promise)
+
+
+@dataclass(frozen=True)
+class StopIfBeaten:
+    """Spares a placement the legalizer if it is far worse than a plan that is known."""
+
+    def __call__(self, placement: Placement, context: Context) -> Placement:
+        context.promise = _GAIN * context.objective.cost(placement)
+        context.given_up |= context.promise > context.to_beat()
+        return placement
 
 
 @dataclass(frozen=True)

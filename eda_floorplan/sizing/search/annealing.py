@@ -20,7 +20,7 @@ from eda_floorplan.sizing.operators.basic import (
 from eda_floorplan.sizing.operators.groups import InGroups
 from eda_floorplan.sizing.operators.reheating import ReheatFaults
 from eda_floorplan.sizing.operators.separate import Separate
-from eda_floorplan.sizing.operators.trial import IfIllegal, Operator, Trial
+from eda_floorplan.sizing.operators.trial import IfIllegal, Operator, StopIfBeaten, Trial
 from eda_floorplan.sizing.search import budgets
 from eda_floorplan.sizing.search.run import Batch, Run
 from eda_floorplan.sizing.search.separating import HEEDING_NETS
@@ -62,7 +62,7 @@ def first(run: Run) -> Iterator[Batch]:
 
 def needs_help(run: Run) -> bool:
     """Whether the annealer alone has left too few legal plans to choose from."""
-    legal = sum(outcome.legal for outcome in run.results.offered)
+    legal = sum(outcome.legal for outcome in run.results.offered) + run.results.beaten
     return _separated(run, retry=False) and legal < min(2, len(run.results.offered))
 
 
@@ -75,7 +75,7 @@ def helped(run: Run) -> Iterator[Batch]:
 
 
 def may_be_lucky(run: Run) -> bool:
-    return not run.found and not is_large(run) and _only_nets(run)
+    return not (run.found or is_large(run) or run.objective.problem.filled) and _only_nets(run)
 
 
 def again(run: Run) -> Iterator[Batch]:
@@ -136,6 +136,8 @@ def _from_hot(
             if run.budget.analytical[k % 2]:
                 start, anneal = PlaceGlobally(), replace(anneal, begin=_WARM_ANALYTICAL)
         operators = [start, *cooling(anneal, run.budget.repairs * _repaired(run, retry))]
+        if objective.problem.outline is not None:
+            operators.insert(3, StopIfBeaten())
         if helped and _separated(run, retry):
             operators.append(IfIllegal((_separate(run, longer),)))
         trials += run.trials(operators)
@@ -160,7 +162,9 @@ def _good_enough(run: Run) -> bool:
 
 
 def _struggling(run: Run) -> bool:
-    return _separated(run, retry=False) and not run.found and len(run.results.misses) >= _PATIENCE
+    """Whether the separator could help, or the modules could ask for less."""
+    other_way = _separated(run, retry=False) or (run.objective.problem.filled and _only_nets(run))
+    return other_way and not run.found and len(run.results.misses) >= _PATIENCE
 
 
 def _repaired(run: Run, retry: bool) -> bool:

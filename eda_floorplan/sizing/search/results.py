@@ -49,6 +49,7 @@ class Results:
         self.misses: list[Outcome] = []
         self.offered: list[Outcome] = []
         """Every outcome, in the order of the trials."""
+        self.beaten, self._least = 0, math.inf
         self.stage = self.winner = ""
         """The stage that is running, and the one that found the plan."""
         self._rejected: Sequence[Violation] = ()
@@ -67,7 +68,14 @@ class Results:
         """Whether there is a plan, and it was not merely redrawn for its contacts."""
         return self.best is not None and self.best.legal and not self.best.redrawn
 
+    def to_beat(self) -> float:
+        return self._least
+
     def offer(self, outcome: Outcome) -> None:
+        """A beaten trial does not count, whether or not it has heard of that in time to stop."""
+        if outcome.promise > self.to_beat():
+            self.beaten += 1
+            return
         self.offered.append(outcome)
         if not outcome.legal or outcome.redrawn:
             self.misses.append(outcome)
@@ -79,6 +87,7 @@ class Results:
         plan = plan_of(self._objective, outcome.placement)
         if not (violations := self._checker(plan)):
             self.best, self.plan, self.winner = outcome, plan, self.stage
+            self._least = self._least if outcome.redrawn else outcome.cost
         elif not self._rejected or len(violations) < len(self._rejected):
             self._rejected = violations
 

@@ -81,7 +81,7 @@ class Search:
                     futures.append(
                         self.executor.submit(trial.run)
                         if self.executor
-                        else threads.submit(trial.run, partial(tick, k))
+                        else threads.submit(trial.run, partial(tick, k), results.to_beat)
                     )
                 for k, future in enumerate(futures):
                     while (outcome := _soon(future)) is None:
