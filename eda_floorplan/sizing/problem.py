@@ -252,6 +252,9 @@ class Problem:
         gap = np.maximum(gap, self.distance_of(a, b))
         gap = np.where(self.in_contact(a, b), 0, gap)
         halo = np.maximum(self.halo[a], self.halo[b]) if halo is None else halo
+        if not self.design.halos_overlap:
+            both = modules & ~self.soft[a] & ~self.soft[b]
+            halo = np.maximum(halo, both * (self.halo[a] + self.halo[b]))
         return np.array(np.maximum(gap, halo * self.haloed(a, b)), np.int64)
 
     def in_contact(self, a: Ints, b: Ints) -> Bools:
@@ -270,7 +273,8 @@ class Problem:
     @cached_property
     def reach(self) -> Ints:
         """The largest gap that each body asks of any other."""
-        reach: Ints = np.maximum(self.halo, self.design.exact_contacts * self.step.min())
+        halo = self.halo * (1 if self.design.halos_overlap else 2)
+        reach: Ints = np.maximum(halo, self.design.exact_contacts * self.step.min())
         if self.channels is not None:
             reach = np.maximum(reach, 2 * self.channels.max(axis=(1, 2)))
         np.maximum.at(reach, self.apart.ravel(), np.repeat(self.distance, 2))

@@ -53,6 +53,8 @@ def check_halos(case: Case) -> None:
     counts = (a != b) & ~(demands.fixed[a] & demands.fixed[b] & np.isin(b, by_default))
     counts &= ~(case.is_given[a] & case.is_given[b])
     if not counts.any():
+        if not demands.design.halos_overlap:
+            _check_halos_apart(case, halos)
         return
     for body, owner, _, box in shared(case, "halo", bodies.take(i[counts]), halos.take(j[counts])):
         message = (
@@ -60,6 +62,17 @@ def check_halos(case: Case) -> None:
             f"the {case.length(demands.halos[owner])} halo of {case.name(owner)}."
         )
         case.report("halo", (body, owner), message, box)
+
+
+def _check_halos_apart(case: Case, halos: Rects) -> None:
+    i, j = meeting_rects(halos, halos)
+    a, b, stays = halos.owner[i], halos.owner[j], case.demands.fixed | case.is_given
+    if (counts := (a < b) & ~(stays[a] & stays[b])).any():
+        for one, other, _, box in shared(
+            case, "halo", halos.take(i[counts]), halos.take(j[counts])
+        ):
+            message = f"The halos of {case.name(one)} and {case.name(other)} overlap."
+            case.report("halo", (one, other), message, box)
 
 
 def _has_its_shape(case: Case, hard: Hard, found: tuple[int, int]) -> bool:
