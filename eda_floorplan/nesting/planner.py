@@ -53,7 +53,7 @@ def plan_levels(
         except Interrupted:
             raise KeyboardInterrupt from None
 
-    return connectable(plan_all, plan_level, start)
+    return connectable(plan_all, plan_level, tech, start)
 
 
 class _Planner:

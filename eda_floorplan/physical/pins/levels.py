@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -30,9 +29,9 @@ from eda_floorplan.physical.pins.kept import drop_unused, keep_pins
 from eda_floorplan.physical.pins.limits import Limits
 from eda_floorplan.physical.pins.pads import place_pads
 from eda_floorplan.physical.pins.pin import pins_in
-from eda_floorplan.physical.pins.records import wiring_of
+from eda_floorplan.physical.pins.records import pins_of_blocks, wiring_of
 from eda_floorplan.physical.pins.rims import Master, places_of
-from eda_floorplan.physical.pins.router import Failure, Router, distance
+from eda_floorplan.physical.pins.router import Failure, Router, touch
 from eda_floorplan.physical.pins.ties import tie_off
 from eda_floorplan.physical.pins.wires import cells_of, wires_of
 
@@ -40,15 +39,13 @@ _ROUNDS = 4
 
 
 class Trial(NamedTuple):
-    """How one level would be wired."""
+    """How the buses between blocks that touch would face."""
 
     plan: Plan
     rank: tuple[int, int, int]
-    """The nets that fail; the wires in gaps, if the die is to be filled; and the pins."""
+    """The required buses that do not face, the wires of all that do not, and the pins."""
     troubled: list[str]
-    """The modules on which those nets and wires end."""
-    hops: dict[tuple[str, str], int]
-    """The pairs of blocks between which wires take a gap, and how far that is at most."""
+    """The modules on which those end."""
 
 
 def wired(
@@ -73,32 +70,51 @@ def wired(
     return result
 
 
-def trial(plan: Plan, earlier: Plan | None = None) -> Trial:
-    """Wire a level without those inside it, and leave out what fails."""
+def trial(plan: Plan) -> Trial:
+    """For one level. No wire takes a detour, so this is quick."""
     with quietly():
-        level = _Level(Floor(replace(plan, inner={})), earlier, ())
-        board, failures, _ = level.once((), ())
+        router, _ = _Level(Floor(replace(plan, inner={})), None, (), lenient=True).router(())
+    board = router.board
+    pairs = (
+        b
+        for b in board.bundles
+        if len(b.ends) == 2 and not any(e.place.master.given for e in b.ends)
+    )
+    direct = [bundle for bundle in pairs if touch(*(end.place for end in bundle.ends))]
+    required = [bundle for bundle in direct if bundle.required]
+    for bundle in direct:
+        bundle.required = True
+    failed = [failure.bundle for failure in router.connect(direct, required) if failure.bundle]
+    failed.sort(key=lambda bundle: (bundle not in required, -len(bundle.wires)))
     pins = sum(run.count * len(master.places) for master in board.masters for run in master.runs)
-    ends = (end for each in failures for end in (each.bundle.ends if each.bundle else [each.goal]))
-    hops: dict[tuple[str, str], int] = {}
-    in_gaps = 0
-    for (place, run), links in board.links.items() if plan.design.fill else ():
-        for link in (link for link in links if link.via is not None):
-            if not (place.master.given or link.place.master.given):
-                pair = min(place.name, link.place.name), max(place.name, link.place.name)
-                way = place.point(run, link.signal), link.place.point(link.run, link.theirs)
-                hops[pair] = max(hops.get(pair, 0), distance(*way))
-                in_gaps += link.count
-    troubled = [*(end.place.name for end in ends), *(name for pair in hops for name in pair)]
-    return Trial(plan, (len(failures), in_gaps, pins), list(dict.fromkeys(troubled)), hops)
+    rank = sum(b in required for b in failed), sum(len(b.wires) for b in failed), pins
+    return Trial(plan, rank, list(dict.fromkeys(e.place.name for b in failed for e in b.ends)))
 
 
 def pad_points(plan: Plan, earlier: Plan | None = None) -> dict[str, dict[str, Point]]:
-    """Where the pads of each module's design will lie, before that design is planned."""
+    """About where the pads of each module's design will lie, before that design is planned."""
+    nested = plan.design.nested
     with quietly():
         bare = replace(plan if plan.tech.routing else finely_routed(plan), inner={})
-        wiring = _Level(Floor(bare), earlier, (), lenient=True).routed()[1]
-    return {name: _points(inner, wiring.pins[name]) for name, inner in plan.design.nested.items()}
+        router, _ = _Level(Floor(bare), earlier, (), lenient=True).router(())
+    board = router.board
+    router.connect(b for b in board.bundles if any(end.place.name in nested for end in b.ends))
+    router.place_idle(nested)
+    pins = pins_of_blocks(board)
+    return {name: _points(inner, pins[name]) for name, inner in nested.items()}
+
+
+class _Round(NamedTuple):
+    """One attempt at all wires of a level."""
+
+    router: Router
+    failures: list[Failure]
+    pads: dict[str, Names]
+    afresh: Collection[str]
+
+    @property
+    def rank(self) -> tuple[int, int]:
+        return len(self.failures), sum(len(bundle.wires) for bundle in self.router.in_gaps)
 
 
 @dataclass
@@ -109,16 +125,14 @@ class _Level:
     around: tuple[PinRun, ...] | None = None
     beyond: Sequence[Shape] = ()
     lenient: bool = False
-    """Whether to go on without the wires that have no way."""
-    final: bool = False
-    """Whether the result is kept, so that idle feed-throughs are tied."""
+    """Whether a net that finds no port is left open there."""
     careful: set[str] = field(default_factory=set)
     closed: set[str] = field(default_factory=set)
     squeezed: list[str] = field(default_factory=list)
 
     def planned(self) -> Plan:
         """If the wires find no way inside a block, they come in elsewhere, and then go round it."""
-        plan, self.final = self.floor.plan, True
+        plan = self.floor.plan
         while True:
             board, wiring = self.routed()
             inner: dict[str, Plan] = {}
@@ -146,31 +160,49 @@ class _Level:
                 self.closed.update(inner)
 
     def routed(self) -> tuple[Board, Wiring]:
-        """Wires that fail go first in the next round, and their blocks forget earlier pins."""
+        """Wires that fail or take a gap go first in the next round, and the best round counts.
+
+        The blocks of those that fail forget their earlier pins, and then their neighbours too.
+        """
         floor, first, afresh = self.floor, set[tuple[int, int]](), set[str]()
-        counts = [math.inf]
-        for _ in range(_ROUNDS):
-            board, failures, pads = self.once(first, afresh)
-            before = len(first), len(afresh)
-            for bundle, _, goal in failures:
-                first |= {(bundle.number, bundle.first)} if bundle else set()
+        best = last = self.once(first, afresh)
+        for _ in range(_ROUNDS - 1):
+            before, troubled = (len(first), len(afresh)), [f.bundle for f in last.failures]
+            first |= {
+                (each.number, each.first) for each in (*troubled, *last.router.in_gaps) if each
+            }
+            for bundle, _, goal in last.failures if self.earlier else ():
                 for place, _ in bundle.ends if bundle else [goal]:
                     near = (p.other.place for p in place.passages if p.other and before[1])
-                    twins = (twin for each in (place, *near) for twin in each.master.places)
-                    afresh.update(twin.name for twin in twins if self.earlier)
-            counts.append(len(failures))
-            hopeless = len(failures) > _ROUNDS and len(failures) >= counts[-2] and not self.earlier
-            if hopeless or before == (len(first), len(afresh)):
+                    afresh.update(t.name for each in (place, *near) for t in each.master.places)
+            if before == (len(first), len(afresh)):
                 break
-        if failures and not self.lenient:
+            if (last := self.once(first, afresh)).rank < best.rank:
+                best = last
+            elif len(last.failures) > _ROUNDS or not last.failures:
+                break
+        (router, failures, pads, forgotten), board = best, best.router.board
+        if failures:
             faults = [explained(board, failure) for failure in failures]
             raise unconnected(floor, faults, [f.bundle.number for f in failures if f.bundle])
+        if earlier := self._kept:
+            keep_pins(board, router.limits, earlier, forgotten, ties=True)
+        tie_off(router)
+        self.squeezed = [unescaped(bundle.wires[0]) for bundle in router.squeezed]
         return board, wiring_of(board, pads, self.around)
 
-    def once(
-        self, first: Collection[tuple[int, int]], afresh: Collection[str]
-    ) -> tuple[Board, list[Failure], dict[str, Names]]:
-        floor, earlier, inner = self.floor, self.earlier, self.around is not None
+    def once(self, first: Collection[tuple[int, int]], afresh: Collection[str]) -> _Round:
+        router, pads = self.router(afresh)
+        bundles = router.board.bundles
+        failures = router.connect(bundles, {b for b in bundles if (b.number, b.first) in first})
+        if self._kept:
+            drop_unused(router.board)
+        router.feed_stubs()
+        return _Round(router, failures or router.place_idle(self.floor.blocks), pads, set(afresh))
+
+    def router(self, afresh: Collection[str]) -> tuple[Router, dict[str, Names]]:
+        """The level with what is given and what is kept; and the names of its wired pads."""
+        floor, earlier = self.floor, self._kept
         if self.around is None:
             by_pad = place_pads(floor)
             pads = [
@@ -190,27 +222,21 @@ class _Level:
         board.tie_pads.update(places[PAD].master.numbers[name] for name in ties)
         add_given(board, pads, self.beyond)
         limits = Limits(board, self.careful)
-        keeps = bool(earlier and earlier.wiring and earlier.tech == floor.tech)
-        if earlier and keeps and (lost := keep_pins(board, limits, earlier, afresh)):
+        if earlier and (lost := keep_pins(board, limits, earlier, afresh)):
             message = (
                 f"These pins of held blocks cannot stay, as other metal or the design's keys are "
                 f"in their way: {listing(map(unescaped, lost))}. Hold fewer blocks."
             )
             raise NoPlanError(Fault("held", message))
-        router = Router(board, limits, inner)
-        failures = router.connect({b for b in board.bundles if (b.number, b.first) in first})
-        if keeps:
-            drop_unused(board)
-        router.feed_stubs()
-        self.squeezed[:] = (unescaped(bundle.wires[0]) for bundle in router.squeezed)
-        idle = router.place_idle()
-        if self.final and not (failures or idle):
-            if earlier and keeps:
-                keep_pins(board, limits, earlier, afresh, ties=True)
-            tie_off(router)
         ends = {pin for net in floor.design.nets for pin in net.pins if pin in by_pad}
         names = {pad: tuple(pin.name for pin in by_pad[pad]) for pad in by_pad if pad in ends}
-        return board, failures or idle, names
+        return Router(board, limits, inner=self.around is not None), names
+
+    @property
+    def _kept(self) -> Plan | None:
+        """The earlier plan, if its pins can be kept."""
+        earlier = self.earlier
+        return earlier if earlier and earlier.wiring and earlier.tech == self.floor.tech else None
 
     def _inside(self, board: Board, master: Master, runs: tuple[PinRun, ...]) -> Plan:
         assert master.cell

@@ -31,10 +31,7 @@ _NOT_IN_NAME = re.compile(r"\W+", re.ASCII)
 def wiring_of(board: Board, pads: dict[str, Names], around: tuple[PinRun, ...] | None) -> Wiring:
     """`around` are the pins of the block that the level lies in."""
     records = _Records(board)
-    pins = {}
-    for master in board.masters:
-        runs = records.named(master)
-        pins |= {} if master.given else dict.fromkeys((p.name for p in master.places), runs)
+    pins = records.pins()
     tied = tuple(records.tied())
     return Wiring(
         pins,
@@ -47,10 +44,18 @@ def wiring_of(board: Board, pads: dict[str, Names], around: tuple[PinRun, ...] |
     )
 
 
+def pins_of_blocks(board: Board) -> dict[str, tuple[PinRun, ...]]:
+    return _Records(board).pins()
+
+
 class _Records:
     def __init__(self, board: Board) -> None:
         self.board = board
         self.names: dict[Run, Names] = {}
+
+    def pins(self) -> dict[str, tuple[PinRun, ...]]:
+        named = {master: self.named(master) for master in self.board.masters}
+        return {p.name: runs for m, runs in named.items() if not m.given for p in m.places}
 
     def named(self, master: Master) -> tuple[PinRun, ...]:
         """A port's first pins have its name. Further ones, and feed-throughs, get new names."""

@@ -1,4 +1,4 @@
-"""Connects the wires of one level: those that must face first, and wide buses before narrow ones.
+"""Connects the wires of one level: those that must face first, and then those with the least room.
 
 Bits that find no way together go in halves. A net of many ends grows from its driver, end by end.
 """
@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -47,25 +47,30 @@ class Router:
         self.search = Search(board, limits)
         self.squeezed: dict[Bundle, None] = {}
         """Those that run in a gap that may be too narrow."""
+        self.in_gaps: set[Bundle] = set()
+        """Those that take a gap though the die is to be filled."""
         self._crowd: Counter[frozenset[Place]] = Counter()
         for bundle in (bundle for bundle in board.bundles if len(bundle.ends) == 2):
             self._crowd[frozenset(place for place, _ in bundle.ends)] += len(bundle.wires)
 
-    def connect(self, first: Collection[Bundle] = ()) -> list[Failure]:
-        """Route all bundles, with some `first`. Returns one failure for each net that has any."""
+    def connect(self, bundles: Iterable[Bundle], first: Collection[Bundle] = ()) -> list[Failure]:
+        """Route bundles, with some `first`. Returns one failure for each net that has any."""
 
-        def rank(bundle: Bundle) -> tuple[int, ...]:
+        room = {place: _room(place) for place in self.board.places.values()}
+
+        def rank(bundle: Bundle) -> tuple[float, ...]:
             places = [place for place, _ in bundle.ends]
             forced = any(p.master.given for p in places) and any(
                 p.master.places[1:] for p in places
             )
-            touch = len(places) == 2 and _touch(*places)
+            facing = len(places) == 2 and touch(*places)
             short = bundle.net.max_length is not None
-            wanted = bundle in first, bundle.required, forced, touch, short, len(bundle.wires)
+            need = len(bundle.wires) / min(room[place] for place in places)
+            wanted = bundle.required, bundle in first, forced, facing, short, need
             return tuple(-each for each in wanted)
 
         failures: dict[object, Failure] = {}
-        for bundle in sorted(self.board.bundles, key=rank):
+        for bundle in sorted(bundles, key=rank):
             failed = bundle.number in failures
             if not failed and (failure := self._connect(bundle, 0, len(bundle.wires))):
                 failures[bundle.number] = failure
@@ -82,10 +87,10 @@ class Router:
                     self._feed(bundle, bit, count, driver)
                     bit += count
 
-    def place_idle(self) -> list[Failure]:
+    def place_idle(self, blocks: Collection[str]) -> list[Failure]:
         """The ports that no wire has given a pin get one that touches nothing."""
         failures = []
-        for master in (master for master in self.board.masters if not master.given):
+        for master in (m for m in self.board.masters if not m.given and m.places[0].name in blocks):
             wishes, lead = _wishes(master, self.board), master.places[0]
             idle = (s for s in range(len(master.ports)) if not master.runs_on.get(s))
             for _, run in groupby(enumerate(idle), partial(_kind, master)):
@@ -104,6 +109,9 @@ class Router:
             for place, signal in bundle.ends:
                 count = place.master.alike(signal + bit, count)
             count, failure = self._tree(bundle, bit, count)
+            if failure and count <= _least_part(bundle) and not self._takes_gaps(bundle):
+                self.in_gaps.add(bundle)
+                continue
             if failure and count > _least_part(bundle):
                 half = count // 2
                 failure = self._connect(bundle, bit, half)
@@ -112,6 +120,13 @@ class Router:
                 return failure
             bit += count
         return None
+
+    def _takes_gaps(self, bundle: Bundle) -> bool:
+        """In a die that is to be filled, a bus between blocks is first split to do without."""
+        given = any(place.master.given for place, _ in bundle.ends)
+        return (
+            given or bundle.required or bundle in self.in_gaps or not self.board.floor.design.fill
+        )
 
     def _tree(self, bundle: Bundle, bit: int, count: int) -> tuple[int, Failure | None]:
         """Connect as many of some bits as are alike. Returns their number."""
@@ -150,10 +165,10 @@ class Router:
 
         def tried(**how: bool) -> bool:
             request = Request(bundle, bit, count, starts, goal, directed, crowd=self._crowd[places])
-            vars(request).update(how)
+            vars(request).update(how, gaps=self._takes_gaps(bundle))
             return self.route(request)
 
-        if len(bundle.ends) == len(places) == 2 and _touch(*places) and tried(direct=True):
+        if len(bundle.ends) == len(places) == 2 and touch(*places) and tried(direct=True):
             return True
         if bundle.required:
             return False
@@ -176,7 +191,9 @@ class Router:
             linked = {r.direction for r in runs if self.board.link_at(place, r, signal, count)}
             if linked == {OUTPUT} and place.master.alike(signal, count) == count:
                 starts = self._starts(self.board.spread(root, count, True)[0], count)
-                fed |= self.route(Request(bundle, bit, count, starts, spot, True))
+                fed |= self.route(
+                    Request(bundle, bit, count, starts, spot, True, gaps=self._takes_gaps(bundle))
+                )
         return fed
 
     def _starts(self, reach: Reach, count: int) -> list[Step]:
@@ -376,7 +393,13 @@ def distance(a: Point, b: Point) -> int:
     return abs(a[0] - b[0]) + abs(a[1] - b[1])
 
 
-def _touch(a: Place, b: Place) -> bool:
+def _room(place: Place) -> int:
+    """The length of edge by which wires can leave a block for another."""
+    near = (p for p in place.passages if p.other and p.other.place.master.crossable)
+    return 1 + sum(passage.high - passage.low for passage in near)
+
+
+def touch(a: Place, b: Place) -> bool:
     return any(passage.other and passage.other.place is b for passage in a.passages)
 
 

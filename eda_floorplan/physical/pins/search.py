@@ -7,8 +7,8 @@ of a master has brought about where that is no long detour.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from heapq import heappop, heappush
+from collections.abc import Iterable, Iterator
+from heapq import heappop, heappush, nsmallest
 from itertools import count as numbers
 
 from eda_floorplan.geometry import polygons as geometry
@@ -36,6 +36,8 @@ _GREED = 1.2
 """The search overrates what remains by this, so that it tries few of the ways of equal length."""
 _THRIFT = 0.05
 """The share of the cost of pins that counts for a net with a `max_length`."""
+_ENTRANCES = 3
+"""The idle feed-throughs that are tried at one passage: the nearest."""
 _USABLE = 0.5
 """The share of a gap's tracks that wires can have."""
 
@@ -162,11 +164,11 @@ class _Query:
         other = passage.other
         if self.request.direct and (other is None or other.place is not self.goal.place):
             return
-        if other is None:
+        if other:
+            self._enter(step, passage, other, out, at, toll)
+        elif self.request.gaps:
             new = Step(step, None, NEW, at, passage, out, gap=passage.gap)
             self._go(step, new, toll + self.to_gap)
-        else:
-            self._enter(step, passage, other, out, at, toll)
 
     def _from_gap(self, step: Step, gap: Gap) -> None:
         for (axis, line, low, high, _), other in gap.borders:
@@ -182,7 +184,7 @@ class _Query:
     def _enter(
         self, step: Step, passage: Passage, rim: Rim, out: Run | None, at: Point, toll: float
     ) -> None:
-        place, count, request = rim.place, self.count, self.request
+        place, request = rim.place, self.request
         master, ends = place.master, self.ends.get(place, ())
         crossable = master.crossable and not request.direct
         for signal in () if master.given else (*ends, NEW) if crossable else ends:
@@ -192,24 +194,34 @@ class _Query:
                 self._go(step, new, toll + self._toll(place, signal))
         if out or not (master.spare or step.gap):
             return
-        for run, signal in self._entrances(rim, ends, crossable and master.spare):
-            low, high = rim.to_die(*run.span(signal, count))
+        own = ((run, s) for s in ends for run in master.runs_on.get(s, ()) if run.edge == rim.index)
+        found = list(self._entrances(passage, rim, own))
+        if crossable and master.spare:
+            foreign, along = self._entrances(passage, rim, self._throughs(rim)), at[1 - rim.axis]
+            found += nsmallest(_ENTRANCES, foreign, key=lambda each: abs(each[2] - along))
+        for run, signal, along in found:
+            self._go(
+                step, Step(step, place, signal, rim.edge.point(along), passage, into=run), toll
+            )
+
+    def _entrances(
+        self, passage: Passage, rim: Rim, runs: Iterable[tuple[Run, int]]
+    ) -> Iterator[tuple[Run, int, int]]:
+        """Those of some runs, each from a net on, by which the wires can come in, and where."""
+        for run, signal in runs:
+            low, high = rim.to_die(*run.span(signal, self.count))
             if (
                 passage.low <= low
                 and high <= passage.high
-                and self._suits(run, place, signal, False)
-                and not self.board.link_at(place, run, signal, count)
+                and self._suits(run, rim.place, signal, False)
+                and not self.board.link_at(rim.place, run, signal, self.count)
             ):
-                at = place.point(run, signal + count // 2)
-                self._go(step, Step(step, place, signal, at, passage, into=run), toll)
+                yield run, signal, (low + high) // 2
 
-    def _entrances(self, rim: Rim, ends: Sequence[int], foreign: bool) -> Iterator[tuple[Run, int]]:
-        """The runs on a rim that the wires might come in by, each with the first net to use."""
+    def _throughs(self, rim: Rim) -> Iterator[tuple[Run, int]]:
+        """The feed-throughs on a rim, each with the first net past those that are in use there."""
         master = rim.place.master
-        for signal in ends:
-            runs = master.runs_on.get(signal, ())
-            yield from ((run, signal) for run in runs if run.edge == rim.index)
-        for run in master.runs_at[rim.index] if foreign else ():
+        for run in master.runs_at[rim.index]:
             if run.count >= self.count and master.is_through(run.signal):
                 links = self.board.links.get((rim.place, run), ())
                 yield run, max((link.signal + link.count for link in links), default=run.signal)

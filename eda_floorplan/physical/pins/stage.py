@@ -22,6 +22,9 @@ def connected(plan: Plan, *, earlier: Plan | None = None, held: Collection[str] 
     A design that `must_connect` gets no plan otherwise. Any other may be meant for a flat flow,
     so it goes without, and is refused only by the export of its blocks.
     """
+    if plan.wiring and earlier is None and not plan.design.pads:
+        # The search has wired it, and no pad has been placed since.
+        return plan
     design, plan = plan.design, replace(plan, wiring=None)
     strict = must_connect(design)
     if plan.grid or not any(takes_pins(design, name) for name in design.modules):

@@ -68,6 +68,8 @@ class Request:
     """Whether the pins of the two ends must face."""
     crowd: int = 0
     """How many wires will cross the same contact."""
+    gaps: bool = True
+    """Whether the way may lead through a gap."""
     squeeze: bool = False
     """Whether a gap will do that is too narrow for the wires."""
     barred: set[object] = field(default_factory=set)
