@@ -27,6 +27,8 @@ from eda_floorplan.runtime.progress import compilation
 
 _jit: Any = numba.njit
 _Compiler: Any = compiler.Compiler
+_Model: Any = extending.models.PrimitiveModel
+_Attributes: Any = AttributeTemplate
 
 _OPTIONS = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
 _NO_ALLOCATION = {"_nrt": False}
@@ -89,20 +91,20 @@ class _Pointer(numba.types.Type):
 
 
 @extending.register_model(_Pointer)
-class _PointerModel(extending.models.PrimitiveModel):
+class _PointerModel(_Model):  # type: ignore[misc]
     def __init__(self, models: Any, kind: _Pointer) -> None:
         super().__init__(models, kind, models.lookup(kind.fields).get_value_type().as_pointer())
 
 
 @extending.infer_getattr
-class _FieldTypes(AttributeTemplate):
+class _FieldTypes(_Attributes):  # type: ignore[misc]
     key = _Pointer
 
     def generic_resolve(self, kind: _Pointer, name: str) -> Any:
         return kind.fields[kind.fields.fields.index(name)]
 
 
-@extending.lower_getattr_generic(_Pointer)
+@extending.lower_getattr_generic(_Pointer)  # type: ignore[untyped-decorator]
 def _field(context: Any, builder: Any, kind: _Pointer, pointer: Any, name: str) -> Any:
     value = builder.load(cgutils.gep_inbounds(builder, pointer, 0, kind.fields.fields.index(name)))
     value.set_metadata("invariant.load", builder.module.add_metadata([]))
@@ -115,8 +117,8 @@ def _type_of(value: Any) -> Any:
 
 
 def _format(returned: Any) -> str:
-    if isinstance(returned, numba.types.BaseTuple):
-        return "".join(map(_format, returned))
+    if hasattr(returned, "types"):
+        return "".join(map(_format, returned.types))
     return (
         "" if returned == numba.types.none else np.dtype(str(numba.types.unliteral(returned))).char
     )

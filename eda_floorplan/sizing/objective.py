@@ -118,7 +118,9 @@ class Objective:
     def crossing_links(self) -> Links:
         buses, scale = self.netlist.buses, _FIRST_CROSSING * self.problem.unit
         wish, scales = self.weights.crossing * buses.weight, np.full(len(buses.weight), scale)
-        links = links_of(*buses.pairs.T, scales, length=buses.length, wish=wish)
+        links = links_of(
+            buses.pairs[:, 0], buses.pairs[:, 1], scales, length=buses.length, wish=wish
+        )
         return links[wish > 0]
 
     def crossing_rows(self, placement: Placement) -> Differences:

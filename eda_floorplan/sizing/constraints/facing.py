@@ -192,7 +192,7 @@ class _View:
         other = np.sort((other - own.mean(axis=1, keepdims=True)) * along[:, None], axis=1)
 
         scale = np.sqrt(self.problem.area[ends.pairs].min(axis=1))
-        plain = links_of(*ends.pairs.T, scale, side=side, length=ends.length)
+        plain = links_of(ends.pairs[:, 0], ends.pairs[:, 1], scale, side=side, length=ends.length)
         windows, ties, grouped = plain.copy(), plain.copy(), ends.group != _NONE
         for port in np.unique(ends.port[ends.windowed]):
             k = np.flatnonzero(ends.port == port)
@@ -241,8 +241,8 @@ def _signs(ends: _Ends, towards: Floats, across: Bools, now: Ints, free: Bools) 
         if normal and side != NO_SIDE:
             total[port] = _GIVEN * (2 * (side & 1) - 1)
         if not normal and group != _NONE:
-            votes[a].append((key := frozenset((port, theirs)), 0.6, b))
-            total[key] = _GIVEN * (port == theirs)
+            votes[a].append((pair := frozenset((port, theirs)), 0.6, b))
+            total[pair] = _GIVEN * (port == theirs)
     signs = dict.fromkeys(sorted(votes, key=free.item), 0)
     for _ in range(_PASSES):
         for body, sign in signs.items():

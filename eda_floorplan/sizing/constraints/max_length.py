@@ -57,4 +57,4 @@ class MaxLength(Constraint):
 
 def _links(problem: Problem) -> Links:
     links: Links = problem.data[_NAME]
-    return links[~(problem.fixed[links["a"]] & problem.fixed[links["b"]])]
+    return np.compress(~(problem.fixed[links["a"]] & problem.fixed[links["b"]]), links)

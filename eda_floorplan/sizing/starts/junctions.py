@@ -71,7 +71,9 @@ def _cheapest(
     def sums(groups: Ints, first: int) -> sparse.csr_array:
         columns = first + np.arange(len(groups))
         shape = (max(len(degree), len(a) // 3), len(a) + len(convex))
-        return sparse.csr_array((np.ones(len(groups)), np.int32([groups, columns])), shape)
+        return sparse.csr_array(
+            (np.ones(len(groups)), np.array([groups, columns], np.int32)), shape
+        )
 
     notches = sums(concave, len(a))[inner]
     spare_corners = sums(a, 0)[inner] - sums(convex, len(a))[inner] + notches
