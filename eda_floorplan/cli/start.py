@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from eda_floorplan.cli import options
 from eda_floorplan.cli.design_input import design_from
+from eda_floorplan.earlier import earlier_of
+from eda_floorplan.inspection.reports.changes import Changes, Snapshot
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import listing
 from eda_floorplan.model.plan import Plan
@@ -20,37 +22,33 @@ from eda_floorplan.readers.stored.technology import read_technology
 from eda_floorplan.runtime.inputs import forget_input
 
 if TYPE_CHECKING:
-    from eda_floorplan.inspection.reports.comparison import Comparison
     from eda_floorplan.inspection.reports.report import Report
 
 
-class Change(NamedTuple):
-    """What planning did to a layout."""
+class Outcome(NamedTuple):
+    """What planning did to the plan or layout that it started from."""
 
-    comparison: Comparison
+    changes: Changes
+    """Since the last plan, if that is known; else since the layout."""
     held: Sequence[str]
+    layout: Report | None
+    to_layout: Changes
 
     def to_json(self) -> dict[str, object]:
-        before = self.comparison.before
-        return {
-            "from": {
-                "hpwl": before.hpwl,
-                "violations": before.broken,
-                "held": list(self.held),
-                "moved": list(self.comparison.modules),
-                "movement": self.comparison.movement,
-            }
-        }
+        layout, steps = self.layout, self.to_layout
+        told = {"hpwl": layout.hpwl, "violations": layout.broken} if layout else {}
+        moves = {"held": list(self.held), "moved": list(steps.modules), "movement": steps.movement}
+        return {"from": self.changes.to_json() | told | moves}
 
     def rows(self) -> list[tuple[str, str]]:
-        before, moved = self.comparison.before, len(self.comparison.modules)
-        wires = f", HPWL {before.hpwl:,.1f} µm" * bool(before.hpwl)
-        rows = {
-            "before": f"{before.broken:,} violation(s){wires}",
-            "held": listing(self.held),
-            "moved": f"{moved:,} module(s), by {self.comparison.movement:,.1f} µm in all",
-        }
-        return [row for row in rows.items() if row[1]]
+        rows, steps = {}, self.to_layout
+        if layout := self.layout:
+            wires = f", HPWL {layout.hpwl:,.1f} µm" * bool(layout.hpwl)
+            rows["before"] = f"{layout.broken:,} violation(s){wires}"
+        rows["held"] = listing(self.held)
+        count = f"{len(steps.modules):,} of {len(steps.modules) + steps.unchanged:,} module(s)"
+        rows["changed"] = count + f", by {steps.movement:,.1f} µm in all" * bool(steps.movement)
+        return [row for row in (rows | self.changes.facts()).items() if row[1]]
 
 
 class Start(NamedTuple):
@@ -60,15 +58,16 @@ class Start(NamedTuple):
     held: Sequence[str] | None
     layout: Report | None = None
 
-    def change_to(self, plan: Plan) -> Change | None:
-        if self.layout is None or plan.grid:
+    def change_to(self, plan: Plan) -> Outcome | None:
+        if self.plan is None or plan.grid:
             return None
-        from eda_floorplan.inspection.inspect import report_of
-
-        return Change(
-            self.layout.compare(report_of(plan, self.layout.corner)),
-            self.held or self.layout.edits(),
-        )
+        earlier = earlier_of(self.plan, plan.design, plan.tech, self.held, False)
+        start, now = Snapshot.of(self.plan), Snapshot.of(plan)
+        changes = steps = Changes(start, now)
+        if self.layout and earlier.before:
+            changes = Changes(Snapshot.of(earlier.before), now)
+        held = [name for name in plan.modules if name in earlier.held or name in earlier.moved]
+        return Outcome(changes, held, self.layout, steps)
 
 
 def start_from(args: argparse.Namespace) -> Start:

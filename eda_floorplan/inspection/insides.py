@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from eda_floorplan.model.derived.nesting import inner_design, upright
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import FloorplanError, quietly
-from eda_floorplan.model.plan import Plan
+from eda_floorplan.model.plan import Plan, Point
 from eda_floorplan.physical.pins.levels import pad_points
 
 Reader = Callable[[str, Design], Plan | None]
@@ -18,10 +19,10 @@ Reader = Callable[[str, Design], Plan | None]
 def insides(sketch: Plan, stored: Plan | None, read: Reader) -> dict[str, Plan]:
     """Each block's own, as the layout draws it; if it draws none, that of the stored plan."""
     design, found = sketch.design, dict[str, Plan]()
-    try:
-        points = pad_points(sketch) if len(sketch.modules) == len(design.modules) else {}
-    except FloorplanError:
-        points = {}
+    points: dict[str, dict[str, Point]] = {}
+    if len(sketch.modules) == len(design.modules) and not (stored and _has_pads(stored, sketch)):
+        with suppress(FloorplanError):
+            points = pad_points(sketch)
     for members in design.blocks.values():
         there = [name for name in members if name in sketch.modules]
         if not there:
@@ -34,3 +35,13 @@ def insides(sketch: Plan, stored: Plan | None, read: Reader) -> dict[str, Plan]:
         if inner is not None:
             found |= dict.fromkeys(there, inner if inner.pads else replace(inner, pads=pads))
     return found
+
+
+def _has_pads(stored: Plan, sketch: Plan) -> bool:
+    """Whether the pads inside the blocks of a stored plan still hold."""
+    return all(
+        name in stored.inner
+        and upright(stored.modules[name]) == upright(sketch.modules[name])
+        and stored.inner[name].pads.keys() == inner.pads.keys()
+        for name, inner in sketch.design.nested.items()
+    )

@@ -6,22 +6,18 @@ import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
-
-import numpy as np
+from typing import TYPE_CHECKING, Any, Protocol
 
 from eda_floorplan.export.files import check_outputs, write_whole
 from eda_floorplan.inspection.reports import tables
-from eda_floorplan.model.space import Orientation, Pair, Rect
+from eda_floorplan.inspection.reports.changes import Change, Changes, Snapshot
+from eda_floorplan.model.space import Pair, Rect
 from eda_floorplan.readers.text.files import FileName
-from eda_floorplan.verify.orientation import MATRIX, figure
 
 if TYPE_CHECKING:
     from eda_floorplan.inspection.reports.picture import View
 
 EXTENSIONS = (".svg", ".json")
-_PER_UM = 10**6
-_MIRRORS = {"FN", "FS", "FW", "FE"}
 
 
 class Inspected(Protocol):
@@ -33,65 +29,31 @@ class Inspected(Protocol):
     broken: int
     die: Pair
     dead_space: float
-    orientations: Mapping[str, Orientation]
 
     @property
     def hpwl(self) -> float: ...
     @property
-    def pads(self) -> Mapping[str, Pair]: ...
-    @property
     def modules(self) -> Mapping[str, tuple[str, float, Rect]]: ...
     @property
     def contacts(self) -> Sequence[tuple[str, str, float, float]]: ...
-    def corners(self, name: str) -> np.ndarray: ...
+    def _snapshot(self) -> Snapshot: ...
     def _view(self) -> View: ...
 
 
-class State(NamedTuple):
-    """A module in one of the two floorplans."""
-
-    kind: str
-    area: float
-    bbox: Rect
-    orientation: Orientation
-
-
-class Change(NamedTuple):
-    """A module that differs. `shift` is that of its bounding box's centre, in µm."""
-
-    what: tuple[str, ...]
-    """`added` or `removed`; or some of `moved`, `grew`, `shrank`, `reshaped`, `turned` and
-    `mirrored`.
-    """
-    shift: Pair
-    before: State | None
-    after: State | None
-
-
-class Comparison:
+class Comparison(Changes):
     """How the floorplan `before` became `after`. Lengths are µm, in the layouts' coordinates."""
 
     def __init__(self, before: Inspected, after: Inspected) -> None:
+        super().__init__(before._snapshot(), after._snapshot())
         self.before, self.after = before, after
         self.ok = before.ok and after.ok
-        names = dict.fromkeys([*before.modules, *after.modules])
-        changes = {name: _change(before, after, name) for name in names}
-        self.modules = {name: change for name, change in changes.items() if change.what}
-        """Those that differ."""
-        self.unchanged = len(changes) - len(self.modules)
-        old, new = ({(min(c[:2]), max(c[:2])) for c in r.contacts} for r in (before, after))
+        old, new = (self._contacts(report) for report in (before, after))
         self.contacts_gained, self.contacts_lost = sorted(new - old), sorted(old - new)
-        self.pads = {
-            name: _difference(at, after.pads[name])
-            for name, at in before.pads.items()
-            if after.pads.get(name, at) != at
-        }
-        """The shift of each pad that moved."""
 
-    @property
-    def movement(self) -> float:
-        """The sum of the modules' shifts along x and y."""
-        return round(sum(abs(x) + abs(y) for x, y in (c.shift for c in self.modules.values())), 9)
+    def _contacts(self, report: Inspected) -> set[tuple[str, str]]:
+        pairs = {(min(contact[:2]), max(contact[:2])) for contact in report.contacts}
+        clusters = {k for k in report.modules if self._old.is_cluster(k) or self._new.is_cluster(k)}
+        return {pair for pair in pairs if clusters.isdisjoint(pair)}
 
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -100,12 +62,9 @@ class Comparison:
             "before": _measures(self.before),
             "after": _measures(self.after),
             "hpwl_change": self.after.hpwl - self.before.hpwl,
-            "movement": self.movement,
-            "modules": {name: _plain(change) for name, change in self.modules.items()},
-            "unchanged": self.unchanged,
+            **super().to_json(),
             "contacts_gained": list(map(list, self.contacts_gained)),
             "contacts_lost": list(map(list, self.contacts_lost)),
-            "pads": {name: list(shift) for name, shift in self.pads.items()},
         }
 
     def to_text(self) -> str:
@@ -142,6 +101,7 @@ class Comparison:
             "HPWL": f"{_arrow(f'{old.hpwl:,.1f}', f'{new.hpwl:,.1f}')} µm{share}"
             * bool(old.hpwl or new.hpwl),
             "violations": _arrow(f"{old.broken:,}", f"{new.broken:,}"),
+            **super().facts(),
         }
 
     def write(self, *paths: FileName) -> None:
@@ -173,41 +133,6 @@ class Comparison:
         return f"<Comparison {self.title}: {len(self.modules)} modules differ>"
 
 
-def _change(before: Inspected, after: Inspected, name: str) -> Change:
-    old, new = _state(before, name), _state(after, name)
-    if old is None or new is None:
-        return Change(("added" if old is None else "removed",), (0, 0), old, new)
-    shift = _difference(_centre(old.bbox), _centre(new.bbox))
-    then, now = (np.rint(r.corners(name) * _PER_UM).astype(np.int64) for r in (before, after))
-    what = []
-    if old.orientation != new.orientation:
-        turn = MATRIX[new.orientation] @ MATRIX[old.orientation].T
-        how = next(k for k, matrix in MATRIX.items() if (matrix == turn).all())
-        if figure(then, turn) != figure(now):
-            what.append("reshaped")
-    else:
-        how = next((k for k, m in MATRIX.items() if figure(then, m) == figure(now)), "")
-        what += ["reshaped"] * (not how)
-    if abs(new.area - old.area) > 1e-9 * old.area:
-        what = ["grew" if new.area > old.area else "shrank"]
-    if how not in ("", "N"):
-        what.append("mirrored" if how in _MIRRORS else "turned")
-    return Change((*["moved"] * any(shift), *what), shift, old, new)
-
-
-def _state(report: Inspected, name: str) -> State | None:
-    module = report.modules.get(name)
-    return module and State(*module, report.orientations.get(name, "N"))
-
-
-def _centre(box: Rect) -> Pair:
-    return (box[0] + box[2]) / 2, (box[1] + box[3]) / 2
-
-
-def _difference(old: Pair, new: Pair) -> Pair:
-    return round(new[0] - old[0], 9) + 0.0, round(new[1] - old[1], 9) + 0.0
-
-
 def _measures(report: Inspected) -> dict[str, Any]:
     return {
         "top": report.top,
@@ -215,13 +140,6 @@ def _measures(report: Inspected) -> dict[str, Any]:
         "dead_space": report.dead_space,
         "hpwl": report.hpwl,
         "violations": report.broken,
-    }
-
-
-def _plain(change: Change) -> dict[str, Any]:
-    states = {"before": change.before, "after": change.after}
-    return {"what": list(change.what), "shift": list(change.shift)} | {
-        key: state and state._asdict() | {"bbox": list(state.bbox)} for key, state in states.items()
     }
 
 

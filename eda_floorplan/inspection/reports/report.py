@@ -19,6 +19,7 @@ from eda_floorplan.inspection.fitting import Fitted
 from eda_floorplan.inspection.fixed import with_found_core
 from eda_floorplan.inspection.layouts.found import Found
 from eda_floorplan.inspection.pads import in_units_of
+from eda_floorplan.inspection.reports.changes import Snapshot, State
 from eda_floorplan.inspection.reports.comparison import Comparison
 from eda_floorplan.inspection.reports.tables import report_text
 from eda_floorplan.inspection.sketch import sketch_of
@@ -139,6 +140,14 @@ class Report:
             usage = f"compare() takes a Report, not a {type(later).__name__}. Use inspect()."
             raise InputError(Fault("usage", usage))
         return Comparison(self, later)
+
+    def _snapshot(self) -> Snapshot:
+        turns, stored = self.orientations, self._stored
+        modules = {k: State(*module, turns.get(k, "N")) for k, module in self.modules.items()}
+        # Only a report of the plan itself has the very pins of that plan.
+        plan = stored if stored and self._found.pad_pins is stored.pins else None
+        macros, design = self._found.macros, self._case.design
+        return Snapshot(modules, self.corners, self.pads, macros, design, plan)
 
     @cached_property
     def _rows(self) -> dict[str, int]:
