@@ -80,7 +80,7 @@ def start_from(args: argparse.Namespace) -> Start:
         return Start(design_from(args), tech, plan, args.hold)
     from eda_floorplan.inspection.inspect import inspect
 
-    design, stored = design_from(args), _stored(Path(args.design))
+    design, stored = design_from(args), stored_in(Path(args.design))
     tech = read_technology(args.tech or (stored.tech if stored else "generic"))
     layout = inspect(
         args.start,
@@ -92,6 +92,7 @@ def start_from(args: argparse.Namespace) -> Start:
     return Start(design, tech, layout.to_sketch(), args.hold, layout)
 
 
-def _stored(path: Path) -> Plan | None:
+def stored_in(path: Path, gates: bool = True) -> Plan | None:
+    """The plan in a design's file, if it is a stored plan."""
     source = open_source(path) if path.suffix.lower() == ".json" and path.is_file() else None
-    return stored_plan(source.json) if source and source.format == "plan" else None
+    return stored_plan(source.json, gates) if source and source.format == "plan" else None

@@ -91,6 +91,7 @@ class Rules:
         }
         halos = [max(block.halo) for block in self.blocks]
         self._reach = max(1, 2 * max(halos), *self._apart.values())
+        self._has_gaps = self._reach > 1 or bool(self._apart) or level.design.exact_contacts
         self._lines = [
             {box[k] for box in level.off_core for k in (axis, axis + 2)} for axis in (0, 1)
         ]
@@ -98,6 +99,7 @@ class Rules:
         for (a, b), bond in self._bonds().items():
             self.bonds[a][b] = self.bonds[b][a] = bond
         self._in_bins, self.barriers = cache(self._in_bins_), cache(self._barriers)
+        self._lack = cache(self._lack_)
         self._at_start = cache(lambda k: dict(self._faults_of(k, {})))
         self.first: Faults = {
             fault: size
@@ -130,11 +132,14 @@ class Rules:
 
     def near(self, box: Box, changes: Changes) -> list[tuple[int, Shape]]:
         """The modules that touch a box, or are near enough to it for a rule to apply."""
-        x0, y0, x1, y1 = box = grown(box, self._reach)
-        side, start = self.unit // 2 + 1, self.start
+        x0, y0, x1, y1 = grown(box, self._reach)
+        side = self.unit // 2 + 1
         bins = self._in_bins((x0 // side, y0 // side, x1 // side + 1, y1 // side + 1), side)
-        found = [(k, start[k]) for k in bins if k not in changes and overlap(start[k].box, box)]
-        return found + [(k, shape) for k, shape in changes.items() if overlap(shape.box, box)]
+        return [
+            (k, shape)
+            for k, shape in {**bins, **changes}.items()
+            if (b := shape.box)[0] < x1 and x0 < b[2] and b[1] < y1 and y0 < b[3]
+        ]
 
     def clearance(self, a: int, b: int) -> Sides | None:
         """How far `b` must stay from each side of `a`."""
@@ -150,7 +155,7 @@ class Rules:
 
     def claimed(self, a: int, shape: Shape, b: int) -> list[Box]:
         """The boxes that `a` keeps `b` out of."""
-        sides = self.clearance(a, b)
+        sides = self.clearance(a, b) if self._has_gaps else None
         return [padded(rect, sides) for rect in shape.rects] if sides else shape.rects
 
     def off_grid(self, k: int, changes: Changes) -> list[Edge]:
@@ -187,7 +192,7 @@ class Rules:
         for j, bond in self.bonds[k].items():
             if j in changes or j in self.start:
                 a, b = min(j, k), max(j, k)
-                if size := self._lack(a, b, bond, changes):
+                if size := self._lack(a, b, self.shape(a, changes), self.shape(b, changes)):
                     yield Fault(Kind.CONTACT if bond.required else Kind.PARTED, a, b), size
         if not block.rigid and (off := self.off_grid(k, changes)):
             yield Fault(Kind.OFF_GRID, k, k), sum(e.length * self.level.step[e.axis] for e in off)
@@ -199,10 +204,9 @@ class Rules:
             return 0, 0
         return other.box[0] - one.box[0] - offset[0], other.box[1] - one.box[1] - offset[1]
 
-    def _lack(self, a: int, b: int, bond: Bond, changes: Changes) -> int:
-        one, other = self.shape(a, changes), self.shape(b, changes)
-        side = min(*one.size, *other.size)
-        if drift := sum(map(abs, self.drift(a, b, changes))):
+    def _lack_(self, a: int, b: int, one: Shape, other: Shape) -> int:
+        bond, side = self.bonds[a][b], min(*one.size, *other.size)
+        if drift := sum(map(abs, self.drift(a, b, {a: one, b: other}))):
             return drift * side
         if length := contact_length(one, other):
             return max(bond.length - length, 0) * side // 8
@@ -262,9 +266,10 @@ class Rules:
         a, b = sorted((self.level.index[first], self.level.index[second]))
         return a, b
 
-    def _in_bins_(self, bins: Box, side: int) -> list[int]:
+    def _in_bins_(self, bins: Box, side: int) -> Changes:
         x0, y0, x1, y1 = (each * side for each in bins)
-        return [self._placed[row] for row in overlapping(self._boxes, (x0, y0, x1, y1))]
+        found = (self._placed[row] for row in overlapping(self._boxes, (x0, y0, x1, y1)))
+        return {k: self.start[k] for k in found}
 
     def _barriers(self, k: int, box: Box) -> list[Box]:
         """What a module must keep out of, within a box."""

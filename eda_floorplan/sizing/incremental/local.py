@@ -19,8 +19,8 @@ from eda_floorplan.sizing.incremental.shapes import Shape, shared_area
 if TYPE_CHECKING:
     from eda_floorplan.sizing.search.results import Violation
 
-_WORK = {"paper": 5_000, "fast": 12_000, "best": 100_000}
-"""The layouts that one search may judge."""
+_WORK = {"paper": 1_000, "fast": 1_500, "best": 25_000}
+"""The layouts that one search may judge, for each fault at its start up to the eighth."""
 _MOST_FAULTS = 40
 _MOST_CHECKED = 4
 _AS_GOOD_AS_KEPT = 0.5
@@ -60,14 +60,15 @@ def repaired(
     blamed = {index[name] for each in violations for name in each.modules if name in index}
     areas = {index[name]: size for name, size in edit.areas.items()}
     rules = Rules(level, start, edit.before or sketch, blamed | moved | areas.keys(), areas)
-    if sum(fault.kind != Kind.PARTED for fault in rules.first) > _MOST_FAULTS:
+    if (count := sum(fault.kind != Kind.PARTED for fault in rules.first)) > _MOST_FAULTS:
         return
+    work = _WORK[effort] * min(max(count, 2), 8)
     pinned = held | {k for k, block in enumerate(level.blocks) if block.pinned}
     stiff = {k for k, block in enumerate(level.blocks) if block.rigid}
     stiff |= {index[name] for name in sketch.design.nested.keys() - edit.areas.keys()}
     for still in [pinned | moved, pinned][: 1 + bool(moved - pinned)]:
         shaped = stiff | still | {twin for k in still for twin in level.blocks[k].twins}
-        repair = Repair(rules, still, shaped, moved, gaps, edit.tight, _WORK[effort])
+        repair = Repair(rules, still, shaped, moved, gaps, edit.tight, work)
         for state in repair.layouts()[:_MOST_CHECKED]:
             shapes = {**start, **state.changes}
             plan = replace(sketch, modules=level.polygons(shapes))

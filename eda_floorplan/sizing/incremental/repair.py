@@ -50,6 +50,8 @@ _WIDTHS = 2, 6, 18
 _PATIENCE = 8
 """The steps for which a beam goes on while it comes no nearer to a legal layout."""
 _GOOD_ENOUGH = 3.5
+_PLENTY = 20_000
+"""With more work left than this, the widest beam looks for a better layout too."""
 
 
 class State(NamedTuple):
@@ -82,6 +84,7 @@ class Repair:
     work: int
     """How many layouts may still be judged."""
     _found: list[State] = field(default_factory=list)
+    _bound: float = math.inf
 
     def __post_init__(self) -> None:
         rules = self.rules
@@ -92,14 +95,12 @@ class Repair:
     def layouts(self) -> list[State]:
         """The legal ones that were found, the cheapest first."""
         start = self._state({}, self.rules.first, sum(map(area, self.gaps)), (), frozenset())
+        good = _GOOD_ENOUGH + _BY_HAND * any(k not in self.still for k in self.by_hand)
         for width in _WIDTHS:
-            had, before = min((s.cost for s in self._found), default=math.inf), self.work
             self._search(start, width)
-            best = min((state.cost for state in self._found), default=math.inf)
-            _log.info("repair, %d wide: cost %.2f in %d steps", width, best, before - self.work)
-            if best < _GOOD_ENOUGH or best == had < math.inf:
-                break
-            if self._found and self.work < 6 * (before - self.work):
+            _log.info("repair, %d wide: cost %.2f, work left %d", width, self._bound, self.work)
+            is_enough = width > _WIDTHS[0] and self.work < _PLENTY
+            if self._bound < good or (self._found and is_enough):
                 break
         return sorted(self._found, key=lambda state: state.cost)
 
@@ -108,7 +109,7 @@ class Repair:
         while beam and idle < _PATIENCE:
             left = min(state.rank - state.cost for state in beam)
             nearest, idle = (left, 0) if left < nearest - 0.05 else (nearest, idle + 1)
-            bound = min((state.cost for state in self._found), default=math.inf)
+            bound = self._bound
             following = []
             for state in (state for state in beam if state.cost < bound and self.work > 0):
                 following += self._following(state, seen)
@@ -135,6 +136,7 @@ class Repair:
                 yield self._state(state.changes, state.faults, rest, left, state.served)
         elif fault is None:
             self._found.append(state)
+            self._bound = min(self._bound, state.cost)
             return
         for move in moves.against(fault, state.faults[fault]) if fault else moves.filling(gaps[0]):
             changes = {**state.changes, **move}
@@ -153,6 +155,8 @@ class Repair:
                 return None
             if move[k] == rules.start.get(k):
                 del changes[k]
+        if sum(self._cost(k, shape) for k, shape in changes.items()) > self._bound:
+            return None
         self.work -= 1
         faults, served = rules.after(state.faults, changes, olds), state.served
         if fault and faults.get(fault, 0) >= state.faults[fault]:
