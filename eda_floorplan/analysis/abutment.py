@@ -86,10 +86,8 @@ class Abutment(NamedTuple):
         return {key: getattr(self, key) for key in keys}
 
     def to_json(self) -> dict[str, Any]:
-        tables = {"blocks": self.blocks, "buses": self.buses}
-        return self.totals() | {
-            key: [row._asdict() for row in rows] for key, rows in tables.items()
-        }
+        blocks, buses = [b._asdict() for b in self.blocks], [b._asdict() for b in self.buses]
+        return self.totals() | {"blocks": blocks, "buses": buses}
 
     def __str__(self) -> str:
         parts = [(self.facing, "face directly"), (self.fed_through, "cross blocks")]

@@ -71,7 +71,9 @@ class Extraction:
                 known[key] = _macro(plan, module) if runs is None else _block(plan, name, runs)
             self._parts[name] = known[key]
         counts = [len(part.names) for part in self._parts.values()]
-        self._first = dict(zip(self._parts, np.cumsum([0, *counts]).tolist(), strict=False))
+        self._first: dict[str, int] = dict(
+            zip(self._parts, np.cumsum([0, *counts]).tolist(), strict=False)
+        )
         parts = self._parts.items()
         self.owners = np.repeat(np.array(list(self._parts), object), counts)
         self.nets = np.concatenate([np.array(p.nets, np.int64) + self._first[n] for n, p in parts])

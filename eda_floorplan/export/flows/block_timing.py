@@ -44,7 +44,7 @@ class _Budgets:
         """From the driver to each port, in µm."""
         self.crossings: defaultdict[tuple[str, str], list[tuple[int, float]]] = defaultdict(list)
         cells = Metrics.of(plan).cells
-        lengths = np.array(cells.net_lengths) if cells else np.zeros(len(netlist.nets))
+        lengths: Reals = np.array(cells.net_lengths if cells else [0] * len(netlist.nets), float)
         for route in level.wiring.routes:
             self._measure(route, lengths)
         self.timing: Timing = time_netlist(netlist, lengths, self.tech)
@@ -114,15 +114,16 @@ class _Budgets:
 
     def _measure(self, route: Route, lengths: Reals) -> None:
         level, whole = self.level, self.tech.um(max(route.lengths))
-        for pins, length in zip(route.ends, route.lengths, strict=True):
-            self.distances |= dict.fromkeys(level.ends(pins), self.tech.um(length))
+        for ports, length in zip(route.ends, route.lengths, strict=True):
+            self.distances |= dict.fromkeys(level.ends(ports), self.tech.um(length))
         nets = [self.net_at.get(end, -1) for end in level.ends(route.ends[0])]
         for net in (net for net in nets if net >= 0):
             lengths[net] = max(lengths[net], self.tech.um(leg_length(route.legs)))
         for block, _, end in (leg for leg in route.legs if leg.block not in (None, PAD)):
             assert block
             frame, pins = level.floor.blocks[block].frame, list(level.cells[block].pins.values())
-            middle = next(k for k, pin in enumerate(pins) if pin.at == frame.to_master(end))
+            places, x_y = [pin.at for pin in pins], frame.to_master(end)
+            middle = places.index(x_y) if x_y in places else len(pins) + len(nets)
             for net, pin in zip(nets, pins[middle - len(nets) // 2 :], strict=False):
                 self.crossings[block, pin.name] += [(net, whole)] * (net >= 0)
 

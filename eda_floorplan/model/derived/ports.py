@@ -47,7 +47,7 @@ def _roles(design: Design, nets: Mapping[str, Sequence[int]]) -> dict[tuple[int,
     numbers that tell the instances apart. A number that all of them have is part of the role.
     """
     reach = Counter(number for numbers in nets.values() for number in numbers)
-    kinds: defaultdict[object, dict[str, list[tuple[int, str]]]] = defaultdict(dict)
+    kinds: defaultdict[int | tuple[str, int], dict[str, list[tuple[int, str]]]] = defaultdict(dict)
     for name, numbers in nets.items():
         for number in numbers:
             label, bits = net_label(design, number), design.nets[number].bits

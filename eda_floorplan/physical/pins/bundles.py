@@ -10,7 +10,7 @@ from eda_floorplan.model.nets import Net
 from eda_floorplan.model.wiring import PAD
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.pins.pin import Pin
-from eda_floorplan.physical.pins.rims import INPUT, OUTPUT, Place, Spot
+from eda_floorplan.physical.pins.rims import INPUT, OUTPUT, Master, Place, Spot
 from eda_floorplan.physical.pins.wires import Wire
 
 _PASSING = Net(())
@@ -124,16 +124,12 @@ def _driven(ends: list[Spot], net: Net) -> tuple[list[Spot], int]:
 
 
 def _give_directions(bundles: Sequence[Bundle]) -> None:
-    ways: defaultdict[tuple[object, int], set[str | None]] = defaultdict(set)
-    masters = {}
+    ways: defaultdict[tuple[Master, int], set[str | None]] = defaultdict(set)
     for bundle in bundles:
         for k, (place, first) in enumerate(bundle.ends):
             if not place.master.given and place.master.directions[first] is None:
                 way = (OUTPUT if k < bundle.drivers else INPUT) if bundle.drivers else None
-                masters[place.master] = None
                 for signal in range(first, first + len(bundle.wires)):
                     ways[place.master, signal].add(way)
-    for master in masters:
-        for signal in range(len(master.ports)):
-            if len(found := ways.get((master, signal), ())) == 1:
-                [master.directions[signal]] = found
+    for (master, signal), found in ways.items():
+        master.directions[signal] = None if len(found) > 1 else found.pop()

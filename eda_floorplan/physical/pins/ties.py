@@ -21,7 +21,7 @@ class Floating(NamedTuple):
 
     spot: Spot
     run: Run
-    count: int
+    bits: int
     reach: list[Spot]
 
 
