@@ -90,4 +90,6 @@ def _combined(inner: Orientation, outer: Orientation) -> Orientation:
 
 def _renamed(net: Net, stand_in: dict[str, str]) -> Net:
     ports = {name: pins for name, pins in (net.ports or {}).items() if name not in stand_in}
-    return net._replace(pins=tuple(stand_in.get(pin, pin) for pin in net.pins), ports=ports or None)
+    pins = tuple(stand_in.get(pin, pin) for pin in net.pins)
+    driver = net.driver and stand_in.get(net.driver, net.driver)
+    return net._replace(pins=pins, ports=ports or None, driver=driver)

@@ -11,7 +11,7 @@ import eda_floorplan as ef
 from eda_floorplan.model.plan import Polygons
 from eda_floorplan.nesting.planner import plan_levels
 from eda_floorplan.verify.checker import check_plan
-from tests.blocks.written import STRAPS, def_pins, lef_macros
+from tests.blocks.written import STRAPS, def_pins, extracted, lef_macros
 from tests.export import consumers
 from tests.flows.chips import section
 
@@ -173,9 +173,9 @@ def test_a_file_that_includes_itself_is_an_error(tmp_path):
         ef.read_design(tmp_path / "a.yaml")
 
 
-def test_the_example_has_four_cores_whose_buses_abut(tmp_path, told):
+def test_the_example_has_four_cores_whose_buses_abut(tmp_path):
     design = ef.read_design(Path(__file__).parents[2] / "examples/quad/quad.yaml")
     plan = ef.plan(design, "sky130", jobs=1)
-    ef.export_flow(plan, "blocks", tmp_path)
+    assert extracted(plan, tmp_path)[1:] == ([], [])
+    ef.write(plan, tmp_path / "a.def")
     assert len({id(inner) for inner in plan.inner.values()}) == 1 and len(plan.inner) == 4
-    assert "and noc" not in told()
