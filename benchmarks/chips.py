@@ -28,6 +28,8 @@ import eda_floorplan as ef
 CHIPS = ("ariane133", "mempool_tile")
 FOLDER = DATA / "chips"
 LEFS = sorted(FOLDER.glob("*.lef"), key=lambda path: ("tech" not in path.name, path.name))
+SMALL = Path(__file__).parents[1] / "tests" / "cases" / "chips"
+SMALL_LEFS = SMALL / "cells.lef", SMALL / "ram.lef"
 DBU, HALO = 2000, 5
 PITCHES = [(0.19, 0.14)] * 3 + [(0.28, 0.28)] * 3 + [(0.8, 0.8)] * 2 + [(1.6, 1.6)] * 2
 ROUTING = [
@@ -39,19 +41,22 @@ ROUTING = [
 ]
 
 
-def judged(path, density, route):
-    """OpenROAD's figures for a DEF whose macros and pins are fixed. Lengths are µm."""
+def judged(path, density, route=(), lefs=LEFS, halo=HALO):
+    """OpenROAD's figures for a DEF whose macros and pins are fixed. Lengths are µm.
+
+    If `route` routes twice, the length is of the first time and the overflow of the second.
+    """
     tracks = [
         f"make_tracks metal{k + 1} -x_offset 0.095 -x_pitch {x} -y_offset 0.07 -y_pitch {y}"
         for k, (x, y) in enumerate(PITCHES)
     ]
     commands = [
-        *(f"read_lef {{{lef}}}" for lef in LEFS),
+        *(f"read_lef {{{lef}}}" for lef in lefs),
         f"read_def {{{path}}}",
         *(tracks if "\nTRACKS " not in path.read_text() else ()),
-        f"cut_rows -halo_width_x {HALO} -halo_width_y {HALO}",
+        f"cut_rows -halo_width_x {halo} -halo_width_y {halo}",
         f"global_placement -density {density}",
-        *(ROUTING if route else ()),
+        *route,
     ]
     script = path.with_name(f"{path.stem}-{density}.tcl")
     script.write_text("\n".join(commands))
@@ -61,10 +66,10 @@ def judged(path, density, route):
     placing = log.partition("DPL-")[0]
     found = {"hpwl": float(re.findall(r"^\s*\d+ \|\s*[\d.]+ \|\s*(\S+) \|", placing, re.M)[-1])}
     if route:
-        layers = re.findall(r"^metal\d+ +\d+ +\d+ +([\d.]+)% .* (\d+)$", log, re.M)
-        found["routed"] = float(re.findall(r"Total wirelength: (\d+)", log)[-1])
-        found["overflow"] = sum(int(overflow) for _, overflow in layers)
-        found["usage"] = max(float(usage) for usage, _ in layers)
+        last = log.rpartition("Final congestion report")[2]
+        layers = re.findall(r"^metal\d+ +\d+ +\d+ +[\d.]+% .* (\d+)$", last, re.M)
+        found["routed"] = float(re.findall(r"Total wirelength: (\d+)", log)[0])
+        found["overflow"] = sum(map(int, layers))
     return found
 
 
@@ -105,8 +110,8 @@ def against_authors(folder, chips, **options):
             with_macros(chip, each, folder / f"{chip}-{whose}.def")
             for whose, each in (("ours", places), ("authors", authors))
         ]
-        ours, theirs = (judged(path, 0.5, route=True) for path in both)
-        others = [[judged(path, d, route=False)["hpwl"] for path in both] for d in (0.4, 0.7)]
+        ours, theirs = (judged(path, 0.5, ROUTING) for path in both)
+        others = [[judged(path, d)["hpwl"] for path in both] for d in (0.4, 0.7)]
         yield (
             chip,
             *(f"{each['routed']:,.0f}" for each in (ours, theirs)),
@@ -118,30 +123,34 @@ def against_authors(folder, chips, **options):
 
 
 def random_plans(count):
-    """tinyRocket on a tight die, with its two RAMs wished to random points."""
-    design = ef.read_design(FOLDER / "tinyRocket.v.gz", lef=LEFS)
-    rng, side = np.random.default_rng(0), 290
+    """A small chip, whose four RAMs are wished to random points."""
+    rng = np.random.default_rng(0)
+    netlist = {"file": str(SMALL / "top.v.gz"), "lef": list(map(str, SMALL_LEFS))}
     for seed in range(count):
-        corners = rng.uniform(10, side - 10 - 110, (len(design.modules), 2)).tolist()
-        modules = {
-            name: replace(module, within=(x, y, x + 110, y + 110))
-            for (name, module), (x, y) in zip(design.modules.items(), corners, strict=True)
-        }
-        wished = replace(design, modules=modules, core_margin=5, halos_overlap=False)
-        options = {"outline": (side, side), "halo": HALO, "density": 0.8, "effort": "paper"}
-        yield ef.plan(wished, "nangate45", seed=seed, **options)
+        modules = {f"ram{k}": {"near": rng.uniform(10, 100, 2).round().tolist()} for k in range(4)}
+        design = ef.Design(netlist=netlist, modules=modules, core_margin=3, halos_overlap=False)
+        options = {"outline": (120, 120), "halo": 2, "density": 0.6, "effort": "paper"}
+        yield ef.plan(design, "nangate45", seed=seed, jobs=1, **options)
 
 
 def ranks(folder):
-    rows = []
+    """The router's congestion is its overflow on fewer tracks: on the usual ones it has none."""
+    rows, lefs = [], [LEFS[0], *SMALL_LEFS]
+    scarce = [
+        "set_global_routing_layer_adjustment metal2-metal10 0.85",
+        "global_route -verbose -allow_congestion -congestion_iterations 1",
+    ]
     for k, plan in enumerate(random_plans(10)):
-        ef.write(plan, folder / f"rank{k}.def")
-        real, ours = judged(folder / f"rank{k}.def", 0.8, route=True), plan.metrics.congestion
-        rows.append((ours.routed_length, real["routed"], ours.hottest, real["usage"]))
-    yield "estimate", "OpenROAD's figure", "rank correlation"
-    length, routed, hottest, usage = np.transpose(rows)
-    yield "routed length", "routed length", f"{spearmanr(length, routed)[0]:.2f}"
-    yield "fullest 5% of the tiles", "fullest layer", f"{spearmanr(hottest, usage)[0]:.2f}"
+        ef.write(plan, path := folder / f"rank{k}.def")
+        real, ours = judged(path, 0.6, [*ROUTING, *scarce], lefs, 2), plan.metrics.congestion
+        rows.append((ours.routed_length, real["routed"], ours.hottest, real["overflow"]))
+    length, routed, hottest, overflow = np.transpose(rows)
+    yield "our estimate", "OpenROAD's figure", "its range", "rank correlation"
+    for ours, theirs, a, b in (
+        ("routed length", "routed length", length, routed),
+        ("fullest 5% of the tiles", "overflow", hottest, overflow),
+    ):
+        yield ours, theirs, f"{b.min():,.0f} to {b.max():,.0f}", f"{spearmanr(a, b)[0]:.2f}"
 
 
 def main():

@@ -58,6 +58,8 @@ class Annealed(NamedTuple):
     arrangement: Arrangement
     bonds: float
     """What its contacts and slivers cost; below 0 if it is tidy."""
+    depth: float
+    """What the slots' distance from the core's edge costs."""
 
 
 def annealed(
@@ -79,7 +81,7 @@ def annealed(
     reach = float(np.median(slots.first_size.min(axis=1)))
     useful = _USEFUL * logic.ground.narrowest.max() + slots.needs.clearance.mean()
     prices = kernel.Prices(
-        land=_land(slots, logic, spread, weights, load, side),
+        land=_land(slots, logic, spread, weights, pull, side),
         contact=weights.contact * load,
         flush=weights.flush * load * side,
         family=weights.family * load * side,
@@ -103,7 +105,9 @@ def annealed(
     for share in np.geomspace(1, _COLDEST, _TEMPERATURES).tolist():
         temperature = heat * pull * side * share
         bonds = kernel.anneal(board, wires, prices, scratch, temperature, moves // _TEMPERATURES)
-    return Annealed(Arrangement(board.box[:count].copy(), board.code), bonds)
+    box = board.box[:count].copy()
+    depth = weights.depth * pull * np.abs(box - slots.region).min(axis=(1, 2)).sum()
+    return Annealed(Arrangement(box, board.code), bonds, float(depth))
 
 
 def _board(slots: Slots, arrangement: Arrangement, rng: np.random.Generator) -> kernel.Board:
@@ -167,7 +171,7 @@ def _wires(slots: Slots, logic: Logic, centres: Floats, side: float) -> kernel.W
 
 
 def _land(
-    slots: Slots, logic: Logic, spread: Spread, weights: Weights, load: float, side: float
+    slots: Slots, logic: Logic, spread: Spread, weights: Weights, pull: float, side: float
 ) -> Floats:
     """Over a grid on the region, the cost of taking all below and to the left of each node."""
     chip, bins = logic.chip, Bins(slots.region, np.diff(slots.region).max() / _BINS)
@@ -178,7 +182,7 @@ def _land(
     if weights.depth:
         inside = np.pad(bins.covered(logic.ground.off_core) < 0.5, 1)
         depth = ndimage.distance_transform_edt(inside, bins.pitch)[1:-1, 1:-1]
-        land += weights.depth * load * depth * bins.pitch.prod() / side**2
+        land += weights.depth * pull * depth * bins.pitch.prod() / side**2
     summed: Floats = np.pad(land.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
     return np.ascontiguousarray(summed)
 

@@ -18,10 +18,8 @@ from eda_floorplan.placer.ground import Layout
 from eda_floorplan.placer.logic import Logic, Spread
 from eda_floorplan.placer.nesterov import Spreading
 
-_MIXED = Spreading(overflow=0.045, growth=1.07, first_weight=0.01, bins_each=1.0)
+_MIXED = Spreading(overflow=0.045, growth=1.06, first_weight=0.01, bins_each=1.0)
 _WARM = replace(_MIXED, first_weight=0.3)
-_ROOM = 1.1
-"""Cells that a prototype leaves between the macros need room elsewhere once those close up."""
 _HEAT = 0.3
 _RELEASED = 0.35
 """The share of the refinements in which macros spread with the logic."""
@@ -35,6 +33,8 @@ class Style(NamedTuple):
     name: str
     slots: Slots
     weights: Weights
+    room: float
+    """By how much the cells are enlarged while they spread with the macros."""
 
 
 class Candidate(NamedTuple):
@@ -71,19 +71,18 @@ class Search:
     """With no aprons. The logic that spreads between these will lie in the aprons."""
     moves: int
     seed: int
+    periphery: bool
 
-    def prototype(self, task: tuple[int, Style]) -> Candidate | None:
+    def prototype(self, task: tuple[int, Style]) -> Candidate:
         """Macros, cells and ports spread together from a point; then the macros are legalized."""
         (number, style), core = task, self.logic.ground.core
         rng, extent = np.random.default_rng([self.seed, number]), np.diff(core)[:, 0]
         point = core[:, 0] + extent * rng.uniform(0.25, 0.75, 2)
         start = point + extent * rng.normal(0, 0.02, (self.logic.chip.bodies, 2))
-        spread = self._spread_with_macros(rng, start)
+        spread = self._spread_with_macros(style, rng, start)
         arrangement = packed(style.slots, spread.centres[self.bare.needs.movable])
-        if arrangement is None and style.slots.size is self.bare.size:
-            arrangement = packed(style.slots, None)
-        if arrangement is None:
-            return None
+        arrangement = arrangement or packed(style.slots, None)
+        assert arrangement, "A style's slots can be packed from a corner."
         history = f"prototype {number + 1} ({style.name})"
         return self._annealed(number, history, style, arrangement, spread, _HEAT, rng)
 
@@ -97,7 +96,7 @@ class Search:
         weights = replace(old.style.weights, logic=old.style.weights.logic * rng.choice([0.4, 1]))
         arrangement, spread = old.arrangement, old.spread
         if rng.random() < _RELEASED:
-            spread = self._spread_with_macros(rng, spread.centres, old)
+            spread = self._spread_with_macros(old.style, rng, spread.centres, old)
             wanted = spread.centres[self.bare.needs.movable]
             arrangement = packed(old.style.slots, wanted) or arrangement
         style, heat = old.style._replace(weights=weights), _HEAT * rng.choice([0.25, 0.5, 1.5])
@@ -112,9 +111,9 @@ class Search:
         return old._replace(terms=mean, spread=spreads[0])
 
     def _spread_with_macros(
-        self, rng: np.random.Generator, start: Floats, old: Candidate | None = None
+        self, style: Style, rng: np.random.Generator, start: Floats, old: Candidate | None = None
     ) -> Spread:
-        logic, bare = replace(self.logic, chip=self.logic.chip.inflated(_ROOM)), self.bare
+        logic, bare = replace(self.logic, chip=self.logic.chip.inflated(style.room)), self.bare
         layout, size, spreading = bare.needs.layout, bare.first_size, _MIXED
         if old:
             layout, spreading = old.layout, _WARM
@@ -136,10 +135,10 @@ class Search:
         # A net of many pins is longer than its half perimeter (Cheng, 1994).
         steiner = np.maximum(0.25 + 0.38 * np.sqrt(chip.degree), 1)
         logic = replace(self.logic, chip=chip.reweighted(steiner))
-        arrangement, bonds = annealed(
+        arrangement, bonds, depth = annealed(
             style.slots, start, logic, spread, style.weights, heat, self.moves, rng
         )
         layout = style.slots.layout(arrangement)
         terms, spread = judged(self.logic, self.capacity, layout)
-        terms = terms._replace(disorder=_TIDINESS * bonds)
+        terms = terms._replace(disorder=_TIDINESS * bonds + depth * self.periphery)
         return Candidate(line, history, style, arrangement, layout, terms, spread)

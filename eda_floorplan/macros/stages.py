@@ -16,6 +16,7 @@ from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.macros.annealing import Weights
 from eda_floorplan.macros.keeping import Kept, kept, placed
 from eda_floorplan.macros.needs import needs_of
+from eda_floorplan.macros.packing import packed
 from eda_floorplan.macros.review import warn_of_pin_access, warn_of_symmetry
 from eda_floorplan.macros.room import roomiest_slots, too_small
 from eda_floorplan.macros.search import Candidate, Search, Style
@@ -45,12 +46,13 @@ _TILE = 1.3
 """The side of a tile for routing clusters, in theirs."""
 _BUFFERS = 1.1
 """The flow's buffers and upsizing make the cells so much larger."""
-_FINAL_AREAS = (1.0, 1.25)
+_FINAL_AREAS = (1.0, 1.2)
 """A finalist is judged with the cells so much larger, so that it does not hang on the density."""
 _APRONS = (0.08, 0.14)
 """The widths that are tried, in the side of an average macro."""
-_FEW, _SMALL = 16, 5000
-"""Few macros are annealed in no time. They get more prototypes, unless the cells are few too."""
+_ROOM = 1.15
+"""The cells that a prototype has between its macros need room elsewhere; with aprons, half."""
+_FEW_MACROS, _FEW_CELLS, _MANY_CELLS = 16, 100, 5000
 _DEPTH, _PERIPHERY = 0.3, 8.0
 _MOVES_EACH, _FEWEST_MOVES = 700, 20_000
 _MOST_TESTS = 60_000_000
@@ -66,7 +68,7 @@ class _Budget(NamedTuple):
 
 _BUDGETS = {
     "paper": _Budget(2, (1,), 1),
-    "fast": _Budget(8, (4, 3, 3, 2, 2), 3),
+    "fast": _Budget(12, (4, 3, 2), 3),
     "best": _Budget(32, (10, 8, 6, 4, 4), 6),
 }
 
@@ -170,13 +172,8 @@ def _layouts(
     run: _Run, logic: Logic, given: Kept, padding: Padding, slots: Slots
 ) -> list[Candidate]:
     """The finalists, the best first."""
-    design, budget, count = run.design, _BUDGETS[run.effort], len(slots.size)
-    if given.stays.any() and count <= 2:
-        budget = _Budget(budget.prototypes // 2, (1,), 1)
-    elif count <= _FEW and run.effort != "paper" and len(logic.chip.area) > _SMALL:
-        budget = _Budget(
-            2 * budget.prototypes, (budget.prototypes, *budget.refined), budget.finalists + 1
-        )
+    design, count = run.design, len(slots.size)
+    budget = _budget(run.effort, count, len(logic.chip.area), bool(given.stays.any()))
     clusters = _clusters(logic.chip)
     fine = clustered(with_timing(logic.chip, design), _FINER * clusters)
     coarse = with_wishes(clustered(fine, clusters), given.near).inflated(_BUFFERS)
@@ -190,10 +187,14 @@ def _layouts(
         bare=slots,
         moves=min(max(_MOVES_EACH * count, _FEWEST_MOVES), _MOST_TESTS // boxes),
         seed=run.seed,
+        periphery=design.periphery,
     )
     styles = _styles(design, padding, slots)
-    tasks = [(k, styles[k % len(styles)]) for k in range(budget.prototypes)]
-    found = run.stage("placing macros", search.prototype, tasks, [])
+    found: list[Candidate] = []
+    for numbers in np.array_split(np.arange(budget.prototypes), 1 + (budget.prototypes > 4)):
+        tasks = [(k, styles[k % len(styles)]) for k in numbers.tolist()]
+        found = run.stage("placing macros", search.prototype, tasks, found)
+        styles = [each.style for each in found[:2]]
     for done, width in enumerate(budget.refined):
         again = [(done * budget.prototypes + k, each) for k, each in enumerate(found[:width])]
         found = run.stage("refining", search.refined, again, found)
@@ -206,15 +207,33 @@ def _clusters(chip: Chip) -> int:
     return min(max(len(chip.area) // _CELLS_EACH, _FEWEST_CLUSTERS), _MOST_CLUSTERS)
 
 
+def _budget(effort: Effort, macros: int, cells: int, some_stay: bool) -> _Budget:
+    """Few macros are annealed in no time. Among many cells, much then depends on the prototype."""
+    prototypes, refined, finalists = budget = _BUDGETS[effort]
+    if effort == "paper":
+        return budget
+    if cells < _FEW_CELLS or (some_stay and macros <= 2):
+        return _Budget(prototypes // 3, refined[-2:], 2)
+    if macros <= _FEW_MACROS and cells > _MANY_CELLS:
+        return _Budget(
+            3 * prototypes // 2, (prototypes // 2, *refined, *refined[-2:]), finalists + 1
+        )
+    return budget
+
+
 def _styles(design: Design, padding: Padding, slots: Slots) -> list[Style]:
     """Macros lie back to back or with rows between them, and near the logic or near the edge."""
     needs = slots.needs
     if design.periphery:
-        return [Style("at the periphery", slots, Weights(depth=_PERIPHERY, logic=0.1))]
-    styles = [Style("packed", slots, Weights()), Style("outward", slots, Weights(depth=_DEPTH))]
-    for share in _APRONS if padding == Padding.CHANNELS and needs.channel.any() else ():
-        apron = round(share * np.sqrt(slots.areas.mean()))
-        styles.append(Style("with aprons", slots_of(needs, padding, apron), Weights()))
+        return [Style("at the periphery", slots, Weights(depth=_PERIPHERY, logic=0.1), _ROOM)]
+    styles = [
+        Style("outward", slots, Weights(depth=_DEPTH), _ROOM),
+        Style("packed", slots, Weights(), _ROOM),
+    ]
+    for k, share in enumerate(_APRONS if padding == Padding.CHANNELS else ()):
+        wider = slots_of(needs, padding, round(share * np.sqrt(slots.areas.mean())))
+        if needs.channel.any() and packed(wider, None):
+            styles.insert(2 * k, Style("with aprons", wider, Weights(), _ROOM**0.5))
     return styles
 
 
@@ -284,7 +303,7 @@ class _Run:
     def stage(
         self,
         name: str,
-        trial: Callable[[_Task], Candidate | None],
+        trial: Callable[[_Task], Candidate],
         tasks: Sequence[_Task],
         before: list[Candidate],
         best: Candidate | None = None,
@@ -299,9 +318,8 @@ class _Run:
             outcomes = Workers(self.jobs, self.executor or threads).map(trial, tasks)
             for done, outcome in enumerate(outcomes):
                 self.progress(name, done + 1, len(tasks))
-                if outcome is not None:
-                    found.append(outcome)
-                    _log.info("macros, %s: %s", name, outcome.described(self.tech))
+                found.append(outcome)
+                _log.info("macros, %s: %s", name, outcome.described(self.tech))
         except KeyboardInterrupt:
             if best or found:
                 raise _Stopped(best or min(found, key=attrgetter("cost"))) from None

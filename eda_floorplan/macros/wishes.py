@@ -18,8 +18,8 @@ from eda_floorplan.placer.circuit import Nets
 
 _CRITICAL = 3.0
 """What the most critical net weighs more than one with slack."""
-_ORDER, _NEAR = 0.1, 1.5
-"""The weights of a tie to the next bank and of one to a point, in those of a macro's own nets."""
+_ORDER, _NEAR = 0.25, 1.5
+"""The weights of a bank's ties to the next and of a tie to a point, in that of its own nets."""
 
 
 def with_timing(chip: Chip, design: Design) -> Chip:
@@ -38,7 +38,8 @@ def with_wishes(chip: Chip, near: Mapping[str, Floats]) -> Chip:
     pairs = successive_banks(chip.modules)
     drawn = np.array([k for k, name in enumerate(chip.modules) if name in near], np.int64)
     points = np.reshape([near[chip.modules[k]] for k in drawn], (-1, 2))
-    order = Nets.between(pairs, _ORDER * load[pairs].min(axis=1))
+    ties = np.maximum(np.bincount(pairs.ravel(), minlength=count), 2)
+    order = Nets.between(pairs, _ORDER * (load / ties)[pairs].min(axis=1))
     return chip.joined(Nets.joined(order, Nets.towards(drawn, points, _NEAR * load[drawn])))
 
 
