@@ -90,9 +90,9 @@ class Abutment(NamedTuple):
         return self.totals() | {"blocks": blocks, "buses": buses}
 
     def __str__(self) -> str:
-        parts = [(self.facing, "face directly"), (self.fed_through, "cross blocks")]
+        parts = [(self.facing, "facing directly"), (self.fed_through, "across blocks")]
         told = ", ".join(f"{count:,} {how}" for count, how in parts if count)
-        rest = f"{self.routed:,} are left to the router" if self.routed else "none is left to route"
+        rest = f"{self.routed:,} left to the router" if self.routed else "none left to route"
         ties = f", but {self.untied:,} idle inputs need a tie from above" * bool(self.untied)
         return f"{self.wires:,}: {told}{'; ' * bool(told)}{rest}{ties}"
 

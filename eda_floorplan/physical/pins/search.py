@@ -78,7 +78,8 @@ class _Query:
         self.search, self.request, self.board = search, request, search.board
         self.count, self.goal = request.count, request.goal
         self.ends: dict[Place, list[int]] = {}
-        for place, signal in dict.fromkeys((*request.bundle.spots(request.bit), self.goal)):
+        others = () if request.alone else request.bundle.spots(request.bit)
+        for place, signal in dict.fromkeys((*others, self.goal)):
             self.ends.setdefault(place, []).append(signal)
         self.target = self._box_of(self.goal)
         limit = request.bundle.net.max_length
@@ -91,6 +92,8 @@ class _Query:
         self.heap: list[tuple[float, int, Step]] = []
         self.order = numbers()
         self.done: set[object] = {(start.place, start.signal) for start in request.starts}
+        # A block that has the wires can pass them on, and needs no feed-through for them.
+        self.done.update((start.place, NEW) for start in request.starts if start.at)
 
     def run(self) -> Step | None:
         if self.goal.place.master.given and not self._can_enter():

@@ -68,6 +68,8 @@ class Request:
     """Whether the pins of the two ends must face."""
     crowd: int = 0
     """How many wires will cross the same contact."""
+    alone: bool = False
+    """Whether the way must keep off the nets of the other ends."""
     gaps: bool = True
     """Whether the way may lead through a gap."""
     squeeze: bool = False
