@@ -2,7 +2,9 @@
 
     xvfb-run -s "-screen 0 1400x820x24" klayout -e -rm klayout_user.py -rd folder=FOLDER
 
-FOLDER holds the files of soc/, bad.yaml and slow.edges, and gets seen.json and pictures.
+FOLDER holds the files of soc/, bad.yaml and slow.edges, blocks.json and ring.json. It
+gets seen.json and pictures.
+`-rd parts=blocks,pad_ring` runs only those parts of the sitting.
 """
 
 import json
@@ -95,11 +97,17 @@ def choose(action, cancel=False, **values):
 
 def place(name):
     cell = window.current_view().active_cellview().cell
-    return next(instance for instance in cell.each_inst() if instance.cell.name == name)
+    return next(
+        instance
+        for instance in cell.each_inst()
+        if name in (instance.cell.name, instance.property(1))
+    )
 
 
 def markers():
     view = window.current_view()
+    if not view.num_rdbs():
+        return {"databases": 0, "items": []}
     database = view.rdb(view.num_rdbs() - 1)
     return {
         "databases": view.num_rdbs(),
@@ -139,14 +147,17 @@ def mouse(*words):
 
 def boxes():
     cell = window.current_view().active_cellview().cell
-    placed = {instance.cell.name: instance.bbox() for instance in cell.each_inst()}
+    placed = {
+        instance.property(1) or instance.cell.name: instance.bbox() for instance in cell.each_inst()
+    }
     return {name: [box.left, box.bottom, box.right, box.top] for name, box in placed.items()}
 
 
 def label_of(name):
     instance = place(name)
     layers = instance.cell.layout().layer_indexes()
-    (text,) = (s for k in layers for s in instance.cell.each_shape(k) if s.is_text())
+    texts = (s for k in layers for s in instance.cell.each_shape(k) if s.is_text())
+    (text,) = (text for text in texts if text.text_string == name)
     return instance.dcplx_trans * text.text_dpos.to_p()
 
 
@@ -169,6 +180,18 @@ def state():
 def photograph(name):
     settle()
     pya.QGuiApplication.primaryScreen().grabWindow(0).save(str(FOLDER / name))
+
+
+def save(name):
+    window.current_view().active_cellview().layout().write(str(FOLDER / name))
+
+
+def shift(name, x, y):
+    """As a drag does, in a step that can be undone."""
+    view = window.current_view()
+    view.transaction("Move")
+    place(name).transform(pya.DTrans(pya.DVector(x, y)))
+    view.commit()
 
 
 def close_browser():
@@ -208,7 +231,7 @@ def drag_and_legalize():
     close_browser()
     seen["legalize_said"] = choose("legalize")
     seen["legalized"] = state()
-    photograph("klayout.png")
+    photograph("legalized.png")
     window.menu().action("edit_menu.undo").trigger()
     seen["undone"] = state()
     choose("legalize")
@@ -236,7 +259,7 @@ def fix_and_replan():
     seen["exported"] = choose("export", browse_output=FOLDER / "last.json")
     choose("export", output=FOLDER / "flow", flow="openroad")
     seen["markers_at_last"] = markers()
-    window.current_view().active_cellview().layout().write(str(FOLDER / "saved.gds"))
+    save("saved.gds")
 
 
 def saved_file_and_netlist():
@@ -250,11 +273,61 @@ def saved_file_and_netlist():
     seen["netlist"] = state()
 
 
+def blocks():
+    """An abutted chip with masters, blocks inside them, pins and feed-throughs."""
+    seen["opened_said"] = choose("open", design=FOLDER / "blocks.json")
+    save("blocks-opened.gds")
+    if "wire" in overlay():
+        choose("wires")
+    choose("buses")
+    seen["opened"] = state()
+    photograph("opened.png")
+    note = place("io").cell
+    note.shapes(note.layout().layer(70, 20)).insert(pya.DBox(20, 20, 40, 21))
+    shift("io", 0, 3)
+    seen["nudged"] = state()
+    photograph("nudged.png")
+    seen["blocks_said"] = choose("legalize")
+    seen["blocks_legal"] = state()
+    save("blocks-legal.gds")
+    photograph("klayout.png")
+    choose("export", output=FOLDER / "blocks-legal-exported.gds")
+    choose("replan")
+    save("blocks-replanned.gds")
+    seen["blocks_replanned"] = state()
+    choose("export", output=FOLDER / "blocks-replanned-exported.gds")
+    for _ in range(2):
+        window.menu().action("edit_menu.undo").trigger()
+    seen["blocks_undone"] = state()
+    window.menu().action("edit_menu.undo").trigger()
+    seen["blocks_as_opened"] = state()
+    choose("buses")
+
+
+def pad_ring():
+    """A netlist with a pad ring and no macro, so with no module."""
+    choose("open", design=FOLDER / "ring.json")
+    choose("congestion")
+    seen["ring"] = state()
+    photograph("ring.png")
+    shift("u_pad_clk", 0, 30)
+    seen["ring_edited"] = state()
+    choose("check")
+    seen["ring_markers"] = markers()
+    close_browser()
+    seen["ring_said"] = choose("legalize")
+    seen["ring_legal"] = state()
+    save("ring.gds")
+    choose("export", output=FOLDER / "ring-exported.gds")
+    choose("congestion")
+
+
 def session():
     window.move(0, 0)
     window.resize(1400, 820)
-    for part in (first_steps, drag_and_legalize, fix_and_replan, saved_file_and_netlist):
-        part()
+    parts = "first_steps,drag_and_legalize,fix_and_replan,saved_file_and_netlist,blocks,pad_ring"
+    for part in globals().get("parts", parts).split(","):
+        globals()[part]()
 
 
 def main():

@@ -1,11 +1,13 @@
 """The installer, and the macro in the real KLayout: in batch, and in its window under xvfb."""
 
+import ast
 import json
 import os
 import re
 import shutil
 import subprocess
 import sys
+from collections import Counter
 from pathlib import Path
 
 import gdstk
@@ -13,8 +15,13 @@ import numpy as np
 import pytest
 
 import eda_floorplan as ef
+from tests.pads.chips import CLOSED, library
 
 FAULTY = "modules:\n  a: {aera: 3}\n"
+INVERTER = """MACRO inv CLASS CORE ; SIZE 1.38 BY 2.72 ;
+PIN a DIRECTION INPUT ; PORT LAYER li1 ; RECT 0 0 0.2 0.2 ; END END a
+PIN y DIRECTION OUTPUT ; PORT LAYER li1 ; RECT 1 0 1.2 0.2 ; END END y END inv
+"""
 
 
 @pytest.fixture
@@ -88,16 +95,41 @@ def test_the_installed_macro_leaves_other_scripts_alone(program, package_folder,
     assert (result.returncode, result.stdout, result.stderr) == (0, "mine ran\n", "")
 
 
+def test_an_old_python_is_named_only_when_the_macro_is_asked_for(program, package_folder, batch):
+    (source,) = (package_folder / "python").iterdir()
+    for name in ("__init__.py", "needs.py"):
+        text = (source / name).read_text()
+        assert ast.parse(text, feature_version=(3, 6)) and "__future__" not in text
+    for path in source.glob("*.py"):
+        ast.parse(path.read_text(), feature_version=(3, 9))
+    (source / "needs.py").write_text(text.replace("(3, 9)", "(3, 99)"))
+    (source / "start.py").write_text("raise SyntaxError")
+    result = batch(design="soc.yaml")
+    assert result.returncode == 2 and "built with Python 3.99 or later" in result.stderr
+    result = subprocess.run([program("klayout"), "-zz"], capture_output=True, text=True)
+    assert (result.returncode, result.stdout, result.stderr) == (0, "", "")
+
+
 def test_the_form_has_every_input_of_plan(package_folder, cli):
     form = json.loads((package_folder / "installation.json").read_text())["form"]
     flags = set(re.findall(r"^  (?:-\w.*)?(--[\w-]+)", cli("plan", "--help").stdout, re.M))
-    outputs = {"--help", "--output", "--json", "--no-fences"}
+    outputs = {"--help", "--output", "--json", "--no-fences", "--verbose"}
     assert {field["flag"] for field in form} == flags - outputs | {""}
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     return tmp_path_factory.mktemp("window")
+
+
+def ring_with_gates(folder):
+    gates = "".join(f"wire n{k + 1}; inv g{k} (.a(n{k}), .y(n{k + 1}));\n" for k in range(200))
+    ring = "io u_pad_clk (.pad(clk), .c(n0)); io u_pad_q (.pad(q), .c(n200)); supply u_vdd ();"
+    text = f"module ring(inout clk, inout q); wire n0;\n{gates}{ring}\nendmodule\n"
+    (folder / "ring.v").write_text(text)
+    (folder / "io.lef").write_text(library() + INVERTER)
+    netlist = {"file": folder / "ring.v", "lef": folder / "io.lef"}
+    return ef.Design(netlist=netlist, outline=(300, 300), pad_ring=CLOSED | {"offset": 25})
 
 
 @pytest.fixture(scope="module")
@@ -110,6 +142,9 @@ def seen(program, folder):
     shutil.copytree(script.with_name("soc"), folder, dirs_exist_ok=True)
     (folder / "bad.yaml").write_text(FAULTY)
     (folder / "last.json").write_text("stale")
+    designs = {"blocks": ef.read_design(folder / "blocks.yaml"), "ring": ring_with_gates(folder)}
+    for name, design in designs.items():
+        ef.write(ef.plan(design, "sky130", jobs=1), folder / f"{name}.json")
     ours = [sys.executable, "-m", "eda_floorplan"]
     environment = os.environ | {"KLAYOUT_HOME": str(folder / "home"), "TMPDIR": str(folder)}
     for command in (
@@ -126,8 +161,16 @@ def seen(program, folder):
 
 def row(state, label):
     """The panel's figures in one row."""
-    cells = re.search(f"<td>{label}</td>(.*?)</tr>", state["figures"])[1]
+    cells = re.search(f">{label}</nobr></td>(.*?)</tr>", state["figures"])[1]
     return [float(number.replace(",", "")) for number in re.findall(r">([\d,.]+)", cells)]
+
+
+def drawn(path):
+    """All shapes and texts, as they lie in the top cell."""
+    (top,) = gdstk.read_gds(path).top_level()
+    shapes = [(p.layer, p.datatype, p.points) for p in top.get_polygons()]
+    shapes += [(t.layer, t.text, np.array([t.origin])) for t in top.get_labels()]
+    return Counter((*key, *sorted(map(tuple, xy.round(3).tolist()))) for *key, xy in shapes)
 
 
 def test_errors_and_cancelling(seen):
@@ -168,7 +211,7 @@ def test_legalize_keeps_the_edit(seen):
     before, after = seen["edited"], seen["legalized"]
     assert np.abs(np.subtract(before["boxes"]["dma"], after["boxes"]["dma"])).max() <= 2 * 2720
     assert after["overlay"]["pins"] != seen["planned"]["overlay"]["pins"]
-    violations, wires = row(after, "Violations"), row(after, "Wire length")
+    violations, wires = row(after, "Violations"), row(after, "HPWL")
     assert violations[0] > violations[1] == 0 and len(wires) == 2
     assert "missing" not in after["overlay"]
 
@@ -184,6 +227,7 @@ def test_legalize_is_undone_in_one_step(seen):
     assert seen["undone"]["boxes"] == seen["edited"]["boxes"] != seen["legalized"]["boxes"]
     for style in ("soft", "name", "pins", "missing"):
         assert sorted(seen["undone"]["overlay"][style]) == sorted(seen["edited"]["overlay"][style])
+    assert row(seen["undone"], "Violations") == row(seen["legalized"], "Violations")[:1]
     assert seen["again"]["boxes"] == seen["legalized"]["boxes"]
     assert seen["legal"][0].startswith("No violations. 8 modules in 414 × 326.4 µm")
 
@@ -201,23 +245,54 @@ def test_fixed_modules_stay_and_the_design_file_has_them(seen, folder):
         assert set(again.modules[name].polygon) == set(module.polygon)
         assert again.modules[name].orientation == module.orientation
     assert list((folder / "flow").glob("*.def"))
-    assert seen["markers_at_last"] == {"databases": 1, "items": []}
+    assert seen["markers_at_last"] == {"databases": 0, "items": []}
 
 
 def test_no_decoration_reaches_a_saved_file(seen, folder):
     ef.write(ef.read_plan(folder / "last.json"), folder / "plain.gds")
 
-    def drawn(name):
-        (top,) = gdstk.read_gds(folder / name).top_level()
-        polygons = top.get_polygons()
-        return sorted((p.layer, p.datatype, sorted(p.points.round(3).tolist())) for p in polygons)
-
-    assert drawn("saved.gds") == drawn("plain.gds")
+    assert drawn(folder / "saved.gds") == drawn(folder / "plain.gds")
 
 
 def test_a_file_that_is_opened_and_a_netlist_with_its_lef(seen):
     assert seen["reopened"][0].startswith("No violations. 8 modules")
     assert seen["no_design"][0].startswith("No violations")
     shown = seen["netlist"]["overlay"]
-    assert (len(shown["halo"]), len(shown["pins"]), len(shown["wire"])) == (2, 12, 1)
+    assert (len(shown["halo"]), len(shown["pins"]), len(shown["wire"])) == (2, 12, 2)
     assert all("data_cache" not in text and "bank" in text for text, _ in shown["name"])
+
+
+def test_a_stored_plan_opens_as_it_is(seen, folder):
+    plan = ef.read_plan(folder / "blocks.json")
+    ef.write(plan, folder / "blocks.gds")
+    assert drawn(folder / "blocks-opened.gds") == drawn(folder / "blocks.gds")
+    assert row(seen["opened"], "HPWL") == [round(plan.metrics.hpwl, 1)]
+    assert str(plan.metrics.abutment) in seen["opened"]["figures"]
+
+
+@pytest.mark.parametrize("step", ["legal", "replanned"])
+def test_what_is_saved_is_what_export_writes_and_the_user_s_own_metal(seen, folder, step):
+    saved, exported = (drawn(folder / f"blocks-{step}{end}.gds") for end in ("", "-exported"))
+    assert not exported - saved and [key[:2] for key in saved - exported] == [(70, 20)]
+    assert sum(isinstance(key[1], str) for key in exported) > 200, "the blocks have no pins"
+    assert exported != drawn(folder / "blocks-opened.gds") or step == "replanned"
+    assert ef.inspect(folder / f"blocks-{step}.gds", against=folder / "blocks.json").ok
+    assert row(seen[f"blocks_{step}"], "Dead space")[1] < 1
+
+
+def test_an_edit_makes_figures_stale_and_wires_open_until_it_is_undone(seen):
+    opened, nudged, legal = (seen[k] for k in ("opened", "nudged", "blocks_legal"))
+    assert [("Out of date" in k["figures"]) for k in (opened, nudged, legal)] == [False, True, False]
+    assert [len(k["overlay"]["contact"]) for k in (opened, nudged, legal)] == [4, 3, 4]
+    assert len(nudged["overlay"]["open"]) == 1
+    assert len(nudged["overlay"]["bus"]) < len(opened["overlay"]["bus"])
+    assert seen["blocks_undone"]["overlay"] == nudged["overlay"]
+    assert row(seen["blocks_undone"], "HPWL") == row(legal, "HPWL")[:1]
+    assert seen["blocks_as_opened"] == opened
+
+
+def test_a_ring_with_no_module_is_shown_checked_and_mended(seen, folder):
+    assert {"logic", "core"} <= seen["ring"]["overlay"].keys()
+    assert "Out of date" in seen["ring_edited"]["figures"]
+    assert seen["ring_markers"]["items"] and row(seen["ring_legal"], "Violations")[1] == 0
+    assert drawn(folder / "ring.gds") == drawn(folder / "ring-exported.gds")

@@ -6,17 +6,25 @@ import argparse
 import json
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from eda_floorplan.cli import options
 from eda_floorplan.cli.commands import plan
 from eda_floorplan.cli.console import print_json, progress_display
 from eda_floorplan.cli.design_input import design_from
-from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError
 
+if TYPE_CHECKING:
+    from eda_floorplan.model.design import Design
+    from eda_floorplan.model.plan import Plan
+    from eda_floorplan.plugins.editing.session import Session
+    from eda_floorplan.plugins.editing.steps import Steps
+    from eda_floorplan.runtime.progress import Progress
+
 _SEARCH = ("effort", "seed", "jobs")
-STEPS = ("plan", "check", "fix", "unfix", "legalize", "replan", "save")
+_NOT_THE_DESIGN = (*_SEARCH, "start", "hold", "replan")
+_ASKED = {"plan", "finding", "names", "output"}
+STEPS = ("plan", "check", "fix", "unfix", "legalize", "replan", "save", "export")
 
 
 def form() -> list[dict[str, Any]]:
@@ -42,38 +50,89 @@ def form() -> list[dict[str, Any]]:
 
 
 def run(args: argparse.Namespace) -> int:
-    from eda_floorplan import api
-    from eda_floorplan.cli.start import start_from
     from eda_floorplan.plugins.editing.session import Session
-    from eda_floorplan.plugins.editing.steps import Request, Steps
-    from eda_floorplan.readers.flags import as_planned
-    from eda_floorplan.readers.stored.technology import read_technology
 
     try:
         asked = json.loads((args.folder / "request.json").read_bytes())
         given = _parser().parse_args(asked.pop("arguments"))
-        request = Request(step=args.step, folder=args.folder, **asked)
+        if not asked.keys() <= _ASKED:
+            raise KeyError
     except (OSError, ValueError, KeyError, TypeError):
         message = "This is not from this version's macro. Run 'eda-floorplan klayout install'."
         raise InputError(Fault("usage", message, str(args.folder))) from None
-    flags = {key: str(value) for key, value in vars(given).items() if key not in _SEARCH}
+    flags = {key: str(value) for key, value in vars(given).items() if key not in _NOT_THE_DESIGN}
     session = Session(args.folder, flags)
-    search = {flag: getattr(given, flag) for flag in _SEARCH}
     with progress_display() as progress:
-        planner = partial(api.plan, **search, progress=progress)
-        if request.step == "plan":
-            made = plan.planned(given, start_from(given), progress)
-            steps = Steps(request, session, session.keep(made.design), made.tech, planner)
-            print_json(steps.opened(made))
-            return 0
-        tech, changes = read_technology(given.tech or "generic"), options.design_changes(given)
-
-        def read() -> Design:
-            return as_planned(design_from(given), tech, **changes)
-
-        design = session.design(read) if given.design else None
-        print_json(getattr(Steps(request, session, design, tech, planner), request.step)())
+        if args.step == "plan":
+            print_json(_opened(given, session, args.folder, progress))
+        else:
+            print_json(getattr(_steps(given, session, args.folder, progress, **asked), args.step)())
     return 0
+
+
+def _opened(given: argparse.Namespace, session: Session, folder: Path, progress: Progress) -> Any:
+    """A stored plan opens as it is, unless a flag asks for another."""
+    from eda_floorplan.cli.start import start_from
+    from eda_floorplan.plugins.editing import answers
+
+    defaults = vars(_parser().parse_args(["--", given.design]))
+    flags = {key for key, value in vars(given).items() if value != defaults[key]}
+    made = _stored(given.design) if flags <= {"tech", "jobs"} else None
+    if made is None or given.tech not in (None, made.tech.name):
+        made = plan.planned(given, start_from(given), progress)
+    session.keep(made.design)
+    return answers.of_plan(made, folder)
+
+
+def _steps(
+    given: argparse.Namespace,
+    session: Session,
+    folder: Path,
+    progress: Progress,
+    plan: str | None = None,
+    **asked: Any,
+) -> Steps:
+    from eda_floorplan import api
+    from eda_floorplan.physical.frame import for_units
+    from eda_floorplan.plugins.editing.steps import Steps
+    from eda_floorplan.readers.flags import as_planned
+    from eda_floorplan.readers.plan import read_plan
+    from eda_floorplan.readers.stored.technology import read_technology
+    from eda_floorplan.runtime.inputs import forget_input
+
+    stored = None
+    if plan and given.design:
+        stored = read_plan(folder / plan, gates=False)
+        forget_input(folder / plan)
+    stored = stored or _stored(given.design, gates=False)
+    tech = read_technology(given.tech or (stored.tech if stored else "generic"))
+
+    def read() -> Design:
+        return as_planned(design_from(given), tech, **options.design_changes(given))
+
+    design = session.design(read) if given.design else None
+    if design is not None:
+        tech = for_units(tech, design.units)
+    search = {flag: getattr(given, flag) for flag in _SEARCH}
+    planner = partial(api.plan, **search, progress=progress)
+    return Steps(
+        folder=folder,
+        session=session,
+        design=design,
+        tech=tech,
+        stored=stored,
+        planner=planner,
+        **asked,
+    )
+
+
+def _stored(name: str, gates: bool = True) -> Plan | None:
+    from eda_floorplan.readers.design import stored_plan
+    from eda_floorplan.readers.formats import open_source
+
+    path = Path(name)
+    source = open_source(path) if path.suffix.lower() == ".json" and path.is_file() else None
+    return stored_plan(source.json, gates) if source and source.format == "plan" else None
 
 
 def _parser() -> options.Parser:

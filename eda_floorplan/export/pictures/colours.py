@@ -22,7 +22,7 @@ _BY_KIND = {
 _UNGROUPED = {"cluster": "#e9ebef", "hard": "#c5cbd6", "fixed": "#9fa9b9"}
 _HUES = (212, 135, 45, 285, 178, 335, 80, 248, 20, 195, 308, 108)
 _LIGHTNESS = {"cluster": 0.88, "hard": 0.72, "fixed": 0.6}
-_SOFT_LIGHTNESS, _SATURATION = 0.84, 0.58
+_SOFT_LIGHTNESS, _OWN_LIGHTNESS, _SATURATION = 0.84, 0.9, 0.58
 _MOST_KEYS = 24
 
 
@@ -39,10 +39,17 @@ class Colours:
         self._hues = {
             group: _hue(k) for k, group in enumerate(dict.fromkeys(self._groups.values()))
         }
+        singles = [s.name for s in shapes if not s.hard and s.name not in self._groups]
+        self._own: dict[str, int] = {}
+        """Where hues are left for all, a soft module in no group has one to itself."""
+        if shapes and shapes[0].group is None and 0 < len(self._hues) <= len(_HUES) - len(singles):
+            self._own = dict(zip(singles, _HUES[len(self._hues) :], strict=False))
 
     def fill(self, shape: Shape) -> str:
         if not self._groups:
             return _BY_KIND.get(shape.kind, _BY_KIND["other"])[0]
+        if shape.name in self._own:
+            return _colour(self._own[shape.name], _OWN_LIGHTNESS, _SATURATION)
         return self._tone(self._groups.get(shape.name), shape.kind)
 
     def keys(self) -> list[tuple[str, str]]:
@@ -54,7 +61,7 @@ class Colours:
                 for kind, (fill, caption) in _BY_KIND.items()
                 if kinds[kind]
             ]
-        counts = Counter(self._groups.get(shape.name) for shape in self._shapes)
+        counts = Counter(self._groups.get(s.name) for s in self._shapes if s.name not in self._own)
         with_macros = {self._groups.get(shape.name) for shape in self._shapes if shape.hard}
         largest = sorted(self._hues, key=lambda group: -counts[group])[:_MOST_KEYS]
         return [

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from itertools import groupby
 from typing import TYPE_CHECKING
 
 from eda_floorplan.export.pictures import svg_elements as svg
+from eda_floorplan.export.pictures import tiles
 from eda_floorplan.export.pictures.canvas import MARGIN, Canvas
 from eda_floorplan.export.pictures.svg_elements import FAINT, INK
 
@@ -19,26 +19,13 @@ _MOST_OUTLINES, _LINE = 600, 20
 
 
 def heat_map(canvas: Canvas, congestion: Congestion, top: int) -> tuple[list[str], int]:
-    """Its elements, which begin at `top`, and the picture's new height.
-
-    The last colour is for a bin that has too few tracks; with no tracks, for the fullest.
-    """
-    scale, values = canvas.scale * _SHARE, congestion.values
+    """Its elements, which begin at `top`, and the picture's new height."""
+    scale, full = canvas.scale * _SHARE, tiles.hottest_value(congestion)
     width, height = (side * scale for side in congestion.die)
-    full = 1 if congestion.of_tracks else congestion.peak or 1
-    levels = (values / full * (len(_FILLS) - 1)).astype(int).clip(0, len(_FILLS) - 1)
-    across, up = width / values.shape[0], height / values.shape[1]
-    paths = [""] * len(_FILLS)
-    for row, line in enumerate(levels.T[::-1].tolist()):
-        x = float(MARGIN)
-        for level, run in groupby(line):
-            length = len(list(run)) * across
-            paths[level] += f"M{x:.1f} {top + row * up:.1f}h{length:.1f}v{up:.1f}h{-length:.1f}z"
-            x += length
+    window = MARGIN, top, MARGIN + width, top + height
     elements = [
-        f'<path d="{path}" fill="{fill}" stroke="{fill}" stroke-width="0.4"/>'
-        for path, fill in zip(paths, _FILLS, strict=True)
-        if path
+        svg.tiled(boxes, congestion.values.shape, window, _FILLS[level])
+        for level, boxes in tiles.runs(tiles.heat(congestion)).items()
     ]
     solid = [shape.ring for shape in canvas.picture.shapes if shape.kind != "cluster"]
     outlines = "".join(

@@ -63,6 +63,8 @@ class Way(NamedTuple):
     name: str
     bits: int
     through: tuple[str, ...]
+    modules: tuple[str, ...]
+    """Those of the top level that it crosses, ends on or lies in."""
     lines: Sequence[Sequence[Point]]
     """Across each block on the way."""
     routed: Sequence[Segment]

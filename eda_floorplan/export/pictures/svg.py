@@ -75,10 +75,10 @@ def _counts(plan: Plan, metrics: Metrics) -> list[str]:
 
 
 def _telling(plan: Plan, congestion: Congestion | None) -> Congestion | None:
-    """Where the buses' ways are drawn, a map adds something only if tracks get scarce."""
-    if congestion and plan.wiring and not plan.design.netlist:
-        return congestion if congestion.of_tracks and congestion.peak >= _SCARCE else None
-    return congestion
+    """Where all wires run through pins that touch, their ways say more than an estimate."""
+    routes = plan.wiring.routes if plan.wiring and not plan.design.netlist else ()
+    abutted = routes and all(leg.block for route in routes for leg in route.legs)
+    return None if abutted or (routes and congestion and congestion.peak < _SCARCE) else congestion
 
 
 def _shapes(plan: Plan) -> list[Shape]:

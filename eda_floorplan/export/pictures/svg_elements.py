@@ -96,6 +96,21 @@ def path(course: str, style: str, tip: str = "") -> str:
     return f'<path d="{course}" {style}>{tooltip(tip)}</path>'
 
 
+def tiled(
+    boxes: Iterable[Sequence[int]],
+    grid: Sequence[int],
+    window: Sequence[float],
+    fill: str,
+    tip: str = "",
+) -> str:
+    """Boxes that count the columns and rows of a `grid`, which fills a window from its bottom."""
+    left, top, right, bottom = window
+    scales = f"{(right - left) / grid[0]:.4f} 0 0 {(top - bottom) / grid[1]:.4f}"
+    style = f'transform="matrix({scales} {left:.2f} {bottom:.2f})" shape-rendering="crispEdges"'
+    outlines = "".join(f"M{x0} {y0}H{x1}V{y1}H{x0}z" for x0, y0, x1, y1 in boxes)
+    return path(outlines, f'fill="{fill}" {style}', tip)
+
+
 def course(lines: Iterable[Iterable[Pixel]]) -> str:
     return "".join("M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in line) for line in lines)
 

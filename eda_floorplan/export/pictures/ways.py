@@ -30,10 +30,12 @@ def ways_of(plan: Plan, idle: Collection[str] = ()) -> Iterator[Way]:
             for end, point in zip(route.ends, route.points, strict=False)
             if end.owner in plan.modules
         ]
+        through = tuple(dict.fromkeys(leg.block for leg in route.legs if leg.block))
         yield Way(
             name=name,
             bits=len(route.wires),
-            through=tuple(dict.fromkeys(leg.block for leg in route.legs if leg.block)),
+            through=through,
+            modules=(*through, *(end.owner for end in route.ends if end.owner)),
             lines=[
                 _line(plan, leg) for leg in route.legs if leg.block and leg.block not in plan.inner
             ],
@@ -48,6 +50,7 @@ def ways_of(plan: Plan, idle: Collection[str] = ()) -> Iterator[Way]:
         for way in ways_of(inner, set(chain(*tied))):
             yield way._replace(
                 name=f"{block}/{way.name}",
+                modules=(block,),
                 lines=[list(map(to_die, line)) for line in way.lines],
                 routed=[(to_die(a), to_die(b)) for a, b in way.routed],
                 ends=[(to_die(a), to_die(b)) for a, b in way.ends],

@@ -12,10 +12,9 @@ from typing import TYPE_CHECKING
 
 import gdstk
 
-from eda_floorplan.export.pins import Level
 from eda_floorplan.export.stream.cells import Batch, Cells, Home
 from eda_floorplan.export.stream.gds_stream import END_OF_CELL, END_OF_LIBRARY, insert_modules
-from eda_floorplan.export.stream.pin_shapes import draw_pins, pins_to_draw
+from eda_floorplan.export.stream.pin_shapes import draw_pins, draw_runs, pins_to_draw
 from eda_floorplan.geometry.polygons import TURNS, Frame, corners
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Plan
@@ -45,7 +44,7 @@ def to_gdstk(plan: Plan) -> gdstk.Library:
 def write_gds(plan: Plan, path: Path) -> None:
     cells = Cells(plan, "GDSII")
     streamed = len(plan.modules) >= STREAM_FROM and not (
-        cells.frames or plan.inner or plan.design.cells or _has_macros(plan)
+        cells.frames or plan.inner or plan.wiring or plan.design.cells or _has_macros(plan)
     )
     library = _library(plan, cells, modules=not streamed)
     library.write_gds(path, max_points=_MOST_POINTS, timestamp=_TIMESTAMP)
@@ -84,13 +83,13 @@ def _library(
     ring = corners((0, 0, width, height)) if plan.grid else plan.outline
     top = library.new_cell(cells.top)
     top.add(gdstk.Polygon([(tech.um(x), tech.um(y)) for x, y in ring], *tech.layers.die))
-    pads, level = pins_to_draw(plan)
+    pads, wired = pins_to_draw(plan)
     draw_pins(top, pads, tech)
     if modules:
         drawing = _Drawing(
             library, tech, oasis, Namespace([cells.top, *cells.names] if plan.inner else ())
         )
-        drawing.add_level(top, cells, level)
+        drawing.add_level(top, cells, wired)
         drawing.add_ring(top, plan)
         if drawing.macros:
             drawing.layouts.place(drawing.macros)
@@ -105,17 +104,17 @@ class _Drawing:
     names: Namespace
     macros: list[Home] = field(default_factory=list)
 
-    def add_level(self, parent: gdstk.Cell, cells: Cells, level: Level | None) -> None:
-        """Add a level's cells to the library, with all that is in them, and place them."""
-        plan = cells.plan
+    def add_level(self, parent: gdstk.Cell, cells: Cells, plan: Plan) -> None:
+        """Add a level's cells to the library, with all that is in them, and place them.
+
+        `plan` is that of the cells, with the blocks' pins if they have any.
+        """
         made = [pair for batch in cells.batches() for pair in self._add(parent, cells, batch)]
         for name, cell in () if plan.grid else made:
-            master = level.netlist.cells.get(name) if level else None
-            if master and not master.given:
-                draw_pins(cell, master.pins.values(), self.tech)
+            if plan.wiring:
+                draw_runs(cell, plan.wiring.pins.get(name, ()), self.tech)
             if inner := plan.inner.get(name):
-                below = level.below[master] if level and master else None
-                self.add_level(cell, Cells(inner, "GDSII", self.names), below)
+                self.add_level(cell, Cells(inner, "GDSII", self.names), inner)
             elif (module := plan.design.source_of(name)).gds:
                 self.macros.append(Home(name, module, cell))
 

@@ -1,188 +1,181 @@
-"""The steps of the Floorplan menu. Each answers with the plain data that the macro shows."""
+"""The steps of the Floorplan menu on a layout that is open."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from eda_floorplan import api
+from eda_floorplan.analysis.metrics import Metrics
 from eda_floorplan.export.files import check_outputs, write_whole
 from eda_floorplan.export.stored.design_yaml import design_yaml
-from eda_floorplan.geometry.polygons import area, centre, rectangles
-from eda_floorplan.inspection.inspect import inspect, report_of
-from eda_floorplan.inspection.reports.comparison import Comparison
+from eda_floorplan.geometry.polygons import centre
+from eda_floorplan.inspection.edits import Sketch, lie_alike
+from eda_floorplan.inspection.inspect import inspect
 from eda_floorplan.inspection.reports.report import Report
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.plugins.editing.scene import places_in, scene_of
+from eda_floorplan.pads.placing import with_pins
+from eda_floorplan.physical.pins.stage import connected
+from eda_floorplan.plugins.editing import answers
+from eda_floorplan.plugins.editing.answers import Answer
+from eda_floorplan.plugins.editing.scene import Scene, places_in
 from eda_floorplan.plugins.editing.session import Session, as_it_lies
-
-Answer = dict[str, Any]
-_MOST_MESSAGES = 50
+from eda_floorplan.plugins.editing.stored import as_stored
+from eda_floorplan.verify.checker import check_plan
 
 
 @dataclass(frozen=True, kw_only=True)
-class Request:
-    """What the macro asks for. The folder has the layout, and gets the plan and the markers."""
+class Steps:
+    """`design` is as its files give it, with its flags applied; None if there is none.
 
-    step: str
+    The folder has the layout, and gets the plan and the markers.
+    """
+
     folder: Path
+    session: Session
+    design: Design | None
+    tech: Technology
+    stored: Plan | None
+    """The plan that the layout was last drawn from. Its pins stay where they can."""
+    planner: Callable[..., Plan]
+    """`api.plan` with the user's effort, seed and jobs."""
     finding: Mapping[str, Any] = field(default_factory=dict)
     """Keywords of `inspect` that say how the modules are found."""
     names: Sequence[str] | None = None
     """The modules that are selected; for legalizing those that were moved, if that is known."""
     output: str = ""
 
-
-@dataclass(frozen=True)
-class Steps:
-    """`design` is as its files give it, with its flags applied; None if there is none."""
-
-    request: Request
-    session: Session
-    design: Design | None
-    tech: Technology
-    planner: Callable[..., Plan]
-    """`api.plan` with the user's effort, seed and jobs."""
-
-    def opened(self, plan: Plan) -> Answer:
-        api.write(plan, self.request.folder / "plan.gds")
-        return self._answer(None, report_of(plan), plan.design)
-
     def check(self) -> Answer:
-        design = self._decided() if self.design else None
-        report = self._inspected(design)
-        if self.request.output:
-            self._export(report, Path(self.request.output))
-        edits = report.edits() if design else []
-        return self._answer(None, report, design) | {"edits": edits}
+        if self.output:
+            self._layout.write(self.output)
+        return self._told(self._layout)
 
     def fix(self) -> Answer:
-        before = self._inspected(self._decided())
-        self.session.fix(before.to_sketch(), self._selected(before))
-        return self._after_deciding(before)
+        self.session.fix(self._editable(), self._selected())
+        return self._told(self._inspected()) | {"before": answers.measures(self._layout)}
 
     def unfix(self) -> Answer:
-        before = self._inspected(self._decided())
-        self.session.unfix(self._selected(before))
-        return self._after_deciding(before)
+        self._editable()
+        self.session.unfix(self._selected())
+        return self._told(self._inspected()) | {"before": answers.measures(self._layout)}
 
     def legalize(self) -> Answer:
-        design = self._decided()
-        before = self._inspected(design)
-        sketch, moved = before.to_sketch(), self.request.names
-        held = [k for k in (before.edits() if moved is None else moved) if k in sketch.modules]
-        plan = self.planner(sketch.design, self.tech, start=sketch, hold=held)
-        return self._changed(before, plan, held)
+        sketch = self._editable()
+        if self._layout.ok and (kept := self._unedited()):
+            return self._changed(kept)
+        known = self.stored is not None or self.names is None
+        edits = self._layout.edits() if known else self.names or ()
+        moved = tuple(name for name in edits if name in sketch.modules)
+        start = replace(sketch, moved=moved, stored=self.stored)
+        return self._changed(self.planner(sketch.design, self.tech, start=start), moved)
 
     def replan(self) -> Answer:
-        design = self._decided()
-        before = self._inspected(design)
-        sketch = before.to_sketch()
-        plan = self.planner(sketch.design, self.tech, start=sketch, replan=True)
-        return self._changed(before, plan, ())
+        sketch = self._editable()
+        start = replace(sketch, moved=(), stored=self.stored)
+        return self._changed(self.planner(sketch.design, self.tech, start=start, replan=True))
+
+    def export(self) -> Answer:
+        """A legal layout becomes a whole plan: no module moves, but pins and wires follow."""
+        self._require_design()
+        if not self._layout.ok:
+            return self._told(self._layout)
+        plan = self._unedited()
+        if plan is None:
+            plan = self._layout.to_plan()
+            plan = plan if plan.pins else with_pins(plan, start=self.stored)
+            plan = connected(plan, earlier=self.stored)
+        return self._changed(plan)
 
     def save(self) -> Answer:
-        design, path = self._decided(), Path(self.request.output)
+        path = Path(self.output)
         check_outputs([path], (".yaml", ".yml"))
-        report = self._inspected(design)
-        write_whole({path: design_yaml(as_it_lies(report.to_sketch()), path.parent)})
-        return self._answer(None, report, design)
+        write_whole({path: design_yaml(as_it_lies(self._editable()), path.parent)})
+        return self._told(self._layout)
 
-    def _decided(self) -> Design:
+    @cached_property
+    def _layout(self) -> Report:
+        """As it is before the step."""
+        return self._inspected()
+
+    def _inspected(self) -> Report:
+        against: Design | Plan | None = self.design and self.session.decided(self.design, self.tech)
+        if isinstance(against, Design) and self.stored and self.stored.tech == self.tech:
+            against = replace(self.stored, design=against)
+        layout = self.folder / "layout.gds"
+        return inspect(layout, tech=self.tech, against=against, **self.finding)
+
+    def _require_design(self) -> Design:
         if self.design is None:
             raise _usage("This needs the layout's design. Give it with Check Against.")
-        if not self.design.sized and self.request.step != "check":
+        return self.design
+
+    def _editable(self) -> Sketch:
+        if not self._require_design().sized:
             raise _usage("This is a grid plan. Give its modules areas to edit it by hand.")
-        return self.session.decided(self.design, self.tech)
+        return Sketch.of(self._layout.to_sketch())
 
-    def _inspected(self, design: Design | None) -> Report:
-        layout = self.request.folder / "layout.gds"
-        return inspect(layout, tech=self.tech, against=design, **self.request.finding)
+    def _unedited(self) -> Plan | None:
+        kept = as_stored(self._layout.to_sketch(), self.stored)
+        return kept if kept and not check_plan(kept).violations else None
 
-    def _selected(self, report: Report) -> list[str]:
-        known = report.modules.keys() & (self.design.modules if self.design else ())
-        if names := [name for name in self.request.names or () if name in known]:
+    def _selected(self) -> list[str]:
+        known = self._layout.modules.keys() & self._require_design().modules
+        if names := [name for name in self.names or () if name in known]:
             return names
         raise _usage("Select the modules first: click one, or drag a box around several.")
 
-    def _export(self, report: Report, path: Path) -> None:
-        if report.ok or path.suffix != ".json":
-            report.write(path)
+    def _told(self, report: Report) -> Answer:
+        """The wires of the stored plan are still shown, and `edits` tells which are out of date."""
+        if report.metrics is None:
+            return answers.of_layout(report, self.tech, self.folder, None)
+        sketch, stored = report.to_sketch(), self.stored
+        if stored and stored.wiring and (kept := as_stored(sketch, stored)):
+            scene = Scene(kept, Metrics.of(kept), report.corner)
+        else:
+            scene = Scene(sketch, report.metrics, report.corner)
+            if stored and stored.design.nets == sketch.design.nets:
+                scene = replace(scene, wired=stored)
+        return answers.of_layout(report, self.tech, self.folder, scene) | {"edits": report.edits()}
 
-    def _after_deciding(self, before: Report) -> Answer:
-        design = self._decided()
-        return self._answer(before, self._inspected(design), design)
-
-    def _changed(self, before: Report, plan: Plan, held: Collection[str]) -> Answer:
-        after = report_of(plan, before.corner)
-        comparison = before.compare(after)
-        _warn_of_the_unheeded(comparison, plan, held)
-        api.write(plan, self.request.folder / "plan.gds")
-        changes = {name: _change(plan, name, comparison) for name in plan.modules}
-        return self._answer(before, after, plan.design) | {
+    def _changed(self, plan: Plan, moved: Collection[str] = ()) -> Answer:
+        before = self._layout
+        then, um = before.to_sketch().modules, plan.tech.um
+        shifts = {
+            name: [
+                um(abs(a - b))
+                for a, b in zip(centre(then[name].bbox), centre(now.bbox), strict=True)
+            ]
+            if name in then
+            else [0.0]
+            for name, now in plan.modules.items()
+            if name not in then or not lie_alike(then[name], now)
+        }
+        _warn_of_the_unheeded(plan, shifts, moved)
+        if extra := [name for name in before.modules if name not in plan.modules]:
+            warn(f"The design has no {listing(extra)}. Delete these from the layout.")
+        return answers.of_plan(plan, self.folder, before.corner) | {
+            "before": answers.measures(before),
             "start": places_in(before),
-            "changes": {name: change for name, change in changes.items() if change},
-            "moved": sum(name in comparison.modules for name in plan.modules),
-            "movement": comparison.movement,
-        }
-
-    def _answer(self, before: Report | None, after: Report, design: Design | None) -> Answer:
-        after.write(self.request.folder / "Floorplan.lyrdb")
-        layers = self.tech.layers
-        return {
-            "ok": True,
-            "before": before and _measures(before),
-            "after": _measures(after),
-            "messages": [violation.message for violation in after.violations[:_MOST_MESSAGES]],
-            "layers": {"die": layers.die, "module": layers.module, "label": layers.label},
-            "scene": design and scene_of(after, design, self.tech),
+            "changed": list(shifts),
+            "movement": sum(map(sum, shifts.values())),
         }
 
 
-def _measures(report: Report) -> dict[str, Any]:
-    return {
-        "modules": len(report.modules),
-        "die": report.die,
-        "dead_space": report.dead_space,
-        "hpwl": report.hpwl,
-        "violations": report.broken,
-    }
-
-
-def _change(plan: Plan, name: str, comparison: Comparison) -> dict[str, Any] | None:
-    """How the macro brings a module up to date: it moves its cell, redraws the outline in that,
-    or replaces the cell by the plan's.
-    """
-    module, change = plan.design.modules[name], comparison.modules.get(name)
-    what = set(change.what if change else ())
-    rigid = what <= ({"moved", "turned", "mirrored"} if module.hard else {"moved"})
-    block = name in plan.inner or bool(module.master and not module.hard)
-    if (block and comparison.modules) or "added" in what or (module.hard and not rigid):
-        return {"how": "replace"}
-    if rigid:
-        return {"how": "move"} if what else None
-    ring = plan.modules[name].polygon
-    label = centre(max(rectangles(ring), key=area))
-    (x0, y0), um = comparison.before.corner, plan.tech.um
-    points = [(um(x) + x0, um(y) + y0) for x, y in (label, *ring)]
-    return {"how": "redraw", "label": points[0], "corners": points[1:]}
-
-
-def _warn_of_the_unheeded(comparison: Comparison, plan: Plan, held: Collection[str]) -> None:
-    modules, changed = plan.design.modules, comparison.modules
+def _warn_of_the_unheeded(
+    plan: Plan, shifts: Mapping[str, list[float]], moved: Collection[str]
+) -> None:
+    modules = plan.design.modules
     reach = 2 * max(map(plan.tech.um, plan.tech.placement_dbu))
-    far = [k for k, change in changed.items() if max(map(abs, change.shift)) > reach]
-    if back := [k for k in far if k in modules and (modules[k].fixed or modules[k].locked)]:
+    far = [name for name, shift in shifts.items() if max(shift) > reach]
+    if back := [name for name in far if modules[name].fixed or modules[name].locked]:
         warn(f"These are fixed, and went back to their places: {listing(back)}. Unfix them first.")
-    if driven := [name for name in far if name in held and name not in back]:
+    if driven := [name for name in far if name in moved and name not in back]:
         warn(f"No legal place was found for {listing(driven)} nearer to where it was put.")
-    if extra := [name for name in changed if name not in modules]:
-        warn(f"The design has no {listing(extra)}. Delete these from the layout.")
 
 
 def _usage(message: str) -> InputError:

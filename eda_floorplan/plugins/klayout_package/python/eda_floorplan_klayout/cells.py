@@ -1,15 +1,17 @@
-"""The modules of an open layout: which placed cell each one is, and bringing them up to date."""
+"""The modules of an open layout: which placed cell each one is."""
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping
-from pathlib import Path
+from collections.abc import Mapping
+from itertools import islice
 from typing import Any
 
 from . import pya
 
-_NAME_PROPERTY = 1
+NAME_PROPERTY = 1
+_ROLES = "die", "module", "label"
+_MOST_PARTS = 500
 _ROTATIONS = {"N": 0, "W": 1, "S": 2, "E": 3, "FS": 4, "FW": 5, "FN": 6, "FE": 7}
 """KLayout's code for each of DEF's orientations."""
 
@@ -33,7 +35,7 @@ def _is_mirror(place: Mapping[str, Any]) -> bool:
 
 def key_of(instance: Any) -> Key:
     """What stays of a placement when it is moved, or deleted and brought back."""
-    name = instance.property(_NAME_PROPERTY) if instance.has_prop_id() else None
+    name = instance.property(NAME_PROPERTY) if instance.has_prop_id() else None
     return instance.cell.name, str(name or "")
 
 
@@ -42,7 +44,7 @@ class Cells:
 
     def __init__(self, top: Any, layers: Mapping[str, Any], places: Places) -> None:
         self.top, self.layout = top, top.layout()
-        self.layers = {role: self.layout.layer(*layer) for role, layer in layers.items()}
+        self.layers = {role: self.layout.layer(*layers[role]) for role in _ROLES}
         self.names: dict[Key, str] = {}
         by_box = defaultdict(list)
         for name, place in places.items():
@@ -61,12 +63,27 @@ class Cells:
         return {name: instance for name, instance in keyed if name is not None}
 
     def states(self) -> dict[str, str]:
-        """For each module, a text that changes when it is edited."""
-        layer = self.layers["module"]
-        return {
-            name: f"{each.cplx_trans} {[str(s) for s in each.cell.each_shape(layer)][:4]}"
-            for name, each in self.instances().items()
-        }
+        """For each module, a text that changes when it is edited.
+
+        The die and the other placements have one too, under keys that no module can have.
+        """
+        outlines: dict[int, str] = {}
+        states = {"": f"{self._drawn(self.top, 'die')}"}
+        for each in self.top.each_inst():
+            if each.cell_index not in outlines:
+                parts = islice(each.cell.each_inst(), _MOST_PARTS)
+                inside = sorted(f"{part.cplx_trans} {self._drawn(part.cell)}" for part in parts)
+                outlines[each.cell_index] = f"{self._drawn(each.cell)} {inside}"
+            key = key_of(each)
+            name = self.names.get(key) or f"\n{key}"
+            states[name] = states.get(name, "") + f"{each.cplx_trans} {outlines[each.cell_index]}"
+        return states
+
+    def _drawn(self, cell: Any, role: str = "module") -> list[str]:
+        return [str(shape.polygon) for shape in islice(cell.each_shape(self.layers[role]), 4)]
+
+    def labels(self, cell: Any) -> list[Any]:
+        return list(islice(cell.each_shape(self.layers["label"], pya.Shapes.STexts), 2))
 
     def outline(self, instance: Any) -> Any:
         """Its polygon in the top cell, or else its box."""
@@ -78,100 +95,8 @@ class Cells:
 
     def label_point(self, instance: Any) -> Any:
         """Where its cell has its label, if it has one."""
-        label = next(iter(instance.cell.each_shape(self.layers["label"], pya.Shapes.STexts)), None)
-        return label and instance.dcplx_trans * label.text_dpos.to_p()
+        labels = self.labels(instance.cell)
+        return instance.dcplx_trans * labels[0].text_dpos.to_p() if labels else None
 
     def _rounded(self, box: Any) -> str:
         return str(box.to_itype(self.layout.dbu))
-
-
-class Result:
-    """A plan that the program wrote, beside the open layout. `corner` is where its die belongs."""
-
-    def __init__(self, path: Path, layers: Mapping[str, Any], scene: Mapping[str, Any]) -> None:
-        self.layout = pya.Layout()
-        self.layout.read(str(path))
-        top = max(self.layout.top_cells(), key=lambda cell: cell.child_instances())
-        top.transform(pya.DCplxTrans(pya.DVector(*scene["corner"])))
-        self.cells, self.places = Cells(top, layers, scene["places"]), scene["places"]
-
-
-def update(cells: Cells, result: Result, answer: Mapping[str, Any], drawn: set[str]) -> None:
-    """Make the layout the result, and touch nothing else in it.
-
-    `drawn` has the top cell's shapes that came from earlier results, and gets those of this one.
-    """
-    instances, theirs = cells.instances(), result.cells.instances()
-    replaced: set[int] = set()
-    for name, change in answer["changes"].items():
-        instance: Any = instances.get(name)
-        if change["how"] == "move":
-            instance.transform(frame(result.places[name]) * frame(answer["start"][name]).inverted())
-        elif change["how"] == "redraw":
-            _redraw(cells, instance, change)
-        else:
-            _replace(cells, instance, theirs[name], replaced)
-    _update_top(cells, result.cells, drawn)
-
-
-def _redraw(cells: Cells, instance: Any, change: Mapping[str, Any]) -> None:
-    cell, inward = instance.cell, instance.dcplx_trans.inverted()
-    outline = pya.DPolygon([pya.DPoint(*corner) for corner in change["corners"]])
-    cell.shapes(cells.layers["module"]).clear()
-    cell.shapes(cells.layers["module"]).insert(outline.transformed(inward))
-    point = inward * pya.DPoint(*change["label"])
-    for label in list(cell.each_shape(cells.layers["label"], pya.Shapes.STexts))[:1]:
-        label.text_dpos = point.to_v()
-
-
-def _replace(cells: Cells, instance: Any, theirs: Any, replaced: set[int]) -> None:
-    layout, name = cells.layout, theirs.cell.name
-    cell = instance.cell if instance else layout.cell(name) or layout.create_cell(name)
-    if cell.cell_index() not in replaced:
-        replaced.add(cell.cell_index())
-        cell.prune_subcells()
-        cell.clear()
-        cell.copy_tree(theirs.cell)
-    if instance:
-        instance.dcplx_trans = theirs.dcplx_trans
-        return
-    instance = cells.top.insert(pya.DCellInstArray(cell.cell_index(), theirs.dcplx_trans))
-    if key_of(theirs)[1]:
-        instance.set_property(_NAME_PROPERTY, key_of(theirs)[1])
-
-
-def own_shapes(cells: Cells) -> dict[str, Any]:
-    """The top cell's die and pins, each under a text that describes it."""
-    return {
-        f"{cells.layout.get_info(layer).layer}/{cells.layout.get_info(layer).datatype} "
-        f"{shape.dtext if shape.is_text() else shape.dpolygon}": shape
-        for layer in cells.layout.layer_indexes()
-        if layer not in (cells.layers["label"], cells.layers["module"])
-        for shape in cells.top.each_shape(layer)
-    }
-
-
-def _update_top(cells: Cells, theirs: Cells, drawn: set[str]) -> None:
-    """In a layout that the macro did not open, the die alone is known to be the plan's."""
-    die = cells.layers["die"]
-    if not drawn:
-        if cells.top.shapes(die).size() == 1:
-            (old,), (new,) = cells.top.each_shape(die), theirs.top.each_shape(theirs.layers["die"])
-            if old.dpolygon != new.dpolygon:
-                old.dpolygon = new.dpolygon
-        return
-    now, wanted = own_shapes(cells), own_shapes(theirs)
-    for text in (now.keys() & drawn) - wanted.keys():
-        now[text].delete()
-    for text in wanted.keys() - now.keys():
-        shape = wanted[text]
-        shapes = cells.top.shapes(cells.layout.layer(shape.layer_info))
-        shapes.insert(shape.dtext if shape.is_text() else shape.dpolygon)
-    drawn.update(wanted)
-
-
-def drop_loose_labels(cells: Cells, names: Collection[str]) -> None:
-    """A name in the top cell would stay behind when its module is dragged; the overlay has it."""
-    for label in list(cells.top.each_shape(cells.layers["label"], pya.Shapes.STexts)):
-        if label.text_string in names:
-            label.delete()

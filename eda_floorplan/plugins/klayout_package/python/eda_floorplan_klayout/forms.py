@@ -10,7 +10,7 @@ from . import pya
 from .settings import Field, Settings
 
 _FIRST_PAGE = ("design", "lef", "tech", "effort")
-_LABELS = {"lef": "LEF files", "liberty": "Liberty files", "start": "Start from"}
+_LABELS = {"lef": "LEF files", "liberty": "Liberty files", "sdc": "SDC file", "start": "Start from"}
 
 Reader = Callable[[], Any]
 

@@ -7,13 +7,16 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from . import cells, dialogs, forms, panel, pya, views
+from . import dialogs, forms, panel, pya, views
+from .cells import Cells
 from .overlay import SWITCHES
 from .program import Cancelled, ProgramError, Result
 from .sessions import Session, session_of, switches, watch
 from .settings import FINDING, ONLY_FOR_PLANNING, Field, Settings, plan_fields
+from .updating import Update
 
 _STATUS_MS = 30_000
+_MARKERS = "Floorplan.lyrdb"
 _FLOWS = ["openroad", "orfs", "librelane", "blocks"]
 _ONE_FILE = "one file, in the format of its extension"
 _FROM_INSPECT = (".yaml", ".yml", ".lyrdb")
@@ -28,6 +31,7 @@ _EXPORT: list[Field] = [
     {"name": "no_fences", "switch": True, "help": "no regions for the soft modules"},
 ]
 _SAVE: list[Field] = [{"name": "output", "label": "Write to", "file": True, "help": "a .yaml file"}]
+_OPEN: list[Field] = [{"name": "design", "label": "Plan", "file": True, "help": "a .json file"}]
 _BUTTONS = ("legalize", "replan", "fix", "unfix", "check", "export")
 
 
@@ -39,7 +43,8 @@ class Menu:
         self._actions: dict[str, Any] = {}
         window.menu().insert_menu("help_menu", "floorplan_menu", "Floorplan")
         for group in (
-            {"plan": "Plan…", "check": "Check", "check_against": "Check Against…"},
+            {"plan": "Plan…", "open": "Open Plan…"},
+            {"check": "Check", "check_against": "Check Against…"},
             {"legalize": "Legalize", "fix": "Fix", "unfix": "Unfix", "replan": "Re-plan"},
             SWITCHES,
             {"save": "Save Design…", "export": "Export…"},
@@ -54,17 +59,15 @@ class Menu:
     def plan(self) -> None:
         settings = self._ask("Plan", plan_fields(), views.last_settings())
         views.remember(settings)
-        if not settings["design"]:
-            raise ProgramError("Choose the design to plan.")
-        session = Session(settings)
-        result = session.run(self._window, "Planning", "plan")
-        self._open(session, result.data)
-        self._conclude(session, "Plan", result)
+        self._start("Plan", "Planning", settings)
+
+    def open(self) -> None:
+        self._start("Open", "Opening", self._ask("Open", _OPEN, {}))
 
     def check(self) -> None:
         """Check with the layout's own settings; ask only if it has none."""
         session = self._session()
-        result = self._step(session, "Checking", "check")
+        result = session.run(self._window, "Checking", "check")
         self._conclude(session, "Check", result)
         if not result.data["after"]["violations"] and not result.warnings:
             dialogs.tell(self._window, f"No violations. {_measures(result.data['after'])}")
@@ -85,37 +88,48 @@ class Menu:
 
     def fix(self) -> None:
         session = self._session(checked=True)
-        result = self._step(session, "Fixing", "fix", names=session.selected())
+        result = session.run(self._window, "Fixing", "fix", names=session.selected())
         self._conclude(session, "Fix", result)
 
     def unfix(self) -> None:
         session = self._session(checked=True)
-        result = self._step(session, "Unfixing", "unfix", names=session.selected())
+        result = session.run(self._window, "Unfixing", "unfix", names=session.selected())
         self._conclude(session, "Unfix", result)
 
     def save(self) -> None:
         session = self._session()
         output = self._confirmed(self._ask("Save Design", _SAVE, {})["output"])
-        result = self._step(session, "Saving", "save", output=output)
+        result = session.run(self._window, "Saving", "save", output=output)
         self._conclude(session, "Save Design", result, f"Wrote {output}.")
 
     def export(self) -> None:
-        """The open layout becomes a plan afresh each time, and only if it is legal."""
-        session = self._session()
+        """Only a legal layout becomes a plan. It then gets that plan's pins, so that both agree."""
+        session = self._session(checked=True)
         answers = self._ask("Export", _EXPORT, {})
         output, flow = self._confirmed(answers["output"]), answers["flow"] in _FLOWS
         direct = (*_FROM_INSPECT, *([] if session.settings.get("design") else [".svg"]))
-        by_export = flow or not output.lower().endswith(direct)
-        first = str(session.folder / "plan.json") if by_export else output
-        result = self._step(session, "Checking", "check", output=first)
-        if by_export and result.data["messages"]:
+        if not flow and output.lower().endswith(direct):
+            result = session.run(self._window, "Checking", "check", output=output)
+            self._conclude(session, "Export", result, f"Wrote {output}.")
+            return
+        result = session.run(self._window, "Checking", "export")
+        if result.data["messages"]:
+            self._conclude(session, "Export", result._replace(warnings=[]))
             refusal = "The layout breaks its design, so nothing is written."
             raise ProgramError("\n".join([refusal, *result.data["messages"]]))
-        if by_export:
-            flags = [f"--flow={answers['flow']}"] * flow + ["--no-fences"] * answers["no_fences"]
-            words = ["export", first, f"--output={output}", *flags]
-            result.warnings.extend(dialogs.run(self._window, "Exporting", words).warnings)
+        flags = [f"--flow={answers['flow']}"] * flow + ["--no-fences"] * answers["no_fences"]
+        words = ["export", str(session.folder / result.data["plan"]), f"--output={output}", *flags]
+        result.warnings.extend(dialogs.run(self._window, "Exporting", words).warnings)
+        self._updated(session, "Export", result.data)
         self._conclude(session, "Export", result, f"Wrote {output}.")
+
+    def _start(self, title: str, doing: str, settings: Settings) -> None:
+        if not settings["design"]:
+            raise ProgramError(f"Choose the file to {title.lower()}.")
+        session = Session(settings)
+        result = session.run(self._window, doing, "plan")
+        self._show(session, result.data)
+        self._conclude(session, title, result)
 
     def _add(self, name: str, title: str) -> None:
         action = self._actions[name] = pya.Action()
@@ -141,7 +155,8 @@ class Menu:
         if session is None:
             session = Session(self._ask_for_design(views.last_settings()))
             if checked:
-                session.attach(self._view, session.run(self._window, "Checking", "check").data)
+                answer = session.run(self._window, "Checking", "check").data
+                session.attach(self._view, "Check", answer)
         return session
 
     def _ask_for_design(self, known: Settings) -> Settings:
@@ -169,53 +184,45 @@ class Menu:
     def _view(self) -> Any:
         return self._window.current_view()
 
-    def _step(self, session: Session, title: str, step: str, **more: Any) -> Result:
-        """One that leaves the layout as it is."""
-        result = session.run(self._window, title, step, **more)
-        session.attach(self._view, result.data)
-        views.show_markers(self._view, session.folder / "Floorplan.lyrdb")
-        return result
-
-    def _open(self, session: Session, answer: Mapping[str, Any]) -> None:
-        scene, layers = answer["scene"], answer["layers"]
-        cellview = views.open_plan(
-            self._window, session.folder / "plan.gds", layers, scene["corner"]
-        )
-        opened = cells.Cells(cellview.cell, layers, scene["places"])
-        if cellview.layout().is_editable():
-            cells.drop_loose_labels(opened, scene["places"])
-        session.drawn.update(cells.own_shapes(opened))
-        session.attach(self._view, answer)
+    def _show(self, session: Session, answer: Mapping[str, Any]) -> None:
+        path, corner = session.folder / "plan.gds", answer["scene"]["corner"]
+        views.open_plan(self._window, path, answer["layers"], corner)
 
     def _apply(self, session: Session, title: str, result: Result) -> None:
-        """One step of Undo takes it back. What cannot be edited in place opens in a new tab."""
-        answer, view = result.data, self._view
-        assert session.cells is not None
-        now = cells.Cells(session.cells.top, answer["layers"], answer["start"])
-        changed = answer["changes"].keys() & answer["start"].keys()
-        if now.layout.is_editable() and changed <= set(now.names.values()):
-            made = cells.Result(session.folder / "plan.gds", answer["layers"], answer["scene"])
-            view.clear_selection()
-            view.transaction(title)
-            try:
-                cells.update(now, made, answer, session.drawn)
-            finally:
-                view.commit()
-            session.attach(view, answer)
-        else:
+        """What cannot be edited in place opens in a new tab."""
+        answer = result.data
+        if not self._updated(session, title, answer):
             session = session.copy()
-            self._open(session, answer)
-        views.show_markers(self._view, session.folder / "Floorplan.lyrdb")
-        moved = (
-            f"{answer['moved']:,} module(s) changed, moving {answer['movement']:,.1f} µm in all."
-        )
-        self._conclude(session, title, result, moved)
+            self._show(session, answer)
+        count, movement = len(answer["changed"]), answer["movement"]
+        text = f"{count:,} module(s) changed, moving {movement:,.1f} µm in all."
+        self._conclude(session, title, result, text)
+
+    def _updated(self, session: Session, title: str, answer: Mapping[str, Any]) -> bool:
+        """Make the layout the answer's plan, if it can be. One step of Undo takes that back."""
+        assert session.cells is not None
+        now, view = Cells(session.cells.top, answer["layers"], answer["start"]), self._view
+        changed = answer["start"].keys() & answer["changed"]
+        if not now.layout.is_editable() or not changed <= set(now.names.values()):
+            return False
+        update, layers = Update(now, session.folder / "plan.gds", answer), now.layout.layers()
+        session.note_before(answer["before"])
+        view.clear_selection()
+        view.transaction(title)
+        try:
+            update.run()
+            if now.layout.layers() > layers:
+                view.add_missing_layers()
+        finally:
+            view.commit()
+        return True
 
     def _conclude(self, session: Session, title: str, result: Result, text: str = "") -> None:
-        before, after = result.data["before"] or session.after, result.data["after"]
-        session.after, session.figures = after, panel.figures(title, before, after)
-        self._panel.show(session.figures, reopen=True)
-        text = f"{text} {panel.sentence(before, after)}".strip()
+        answer = result.data
+        before = session.attach(self._view, title, answer)
+        views.show_markers(self._view, None if "plan" in answer else session.folder / _MARKERS)
+        self._panel.show(session.figures, session.styles, reopen=True)
+        text = f"{text} {panel.sentence(before, answer['after'])}".strip()
         self._window.message(text, _STATUS_MS)
         if result.warnings:
             dialogs.tell(self._window, "\n".join([text, *dict.fromkeys(result.warnings)]))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from . import pya
@@ -20,22 +20,41 @@ class Style(NamedTuple):
 
 
 STYLES = {
+    "logic": Style("logic, where it is expected", 0x94A3B8, 3, 0),
     "soft": Style("soft", 0x7DB4EA, 3, 0),
     "cluster": Style("", 0xC9DDF2, 3, 0),
     "hard": Style("hard", 0x64748B, 3, 2),
     "fixed": Style("fixed", 0x9F1239, 13, 3),
     "halo": Style("halo", 0x64748B, dashes=2),
     "keepout": Style("keep-out", 0xB45309, 9),
+    "core": Style("core", 0x0369A1, dashes=3),
+    "region": Style("region", 0xA21CAF, width=2, dashes=2),
+    "cell": Style("fixed cell", 0x475569, 0),
+    "heat1": Style("", 0xFEF3C7, 2, 0),
+    "heat2": Style("congestion from 40%", 0xFCD34D, 2, 0),
+    "heat3": Style("from 60%", 0xFB923C, 2, 0),
+    "heat4": Style("from 80%", 0xDC2626, 2, 0),
+    "heat5": Style("too few tracks", 0x7F1D1D, 2, 0),
     "origin": Style("a macro's origin", 0x111827, 0),
     "pins": Style("pins", 0xEA580C, 0, 3),
     "pad": Style("pad", 0x0F766E, 0, vertex=9),
     "name": Style("", 0x111827),
     "wire": Style("flyline", 0x8B5CF6),
+    "bus": Style("bus", 0x1D4ED8),
     "contact": Style("required contact", 0x16A34A, width=5),
+    "open": Style("contact whose wires do not face", 0xF59E0B, width=5),
     "missing": Style("missing contact", 0xDC2626, width=3, dashes=2),
 }
-SWITCHES = {"macros": "Pins, Halos and Pads", "wires": "Flylines", "contacts": "Required Contacts"}
+SWITCHES = {
+    "macros": "Pins, Halos and Pads",
+    "contacts": "Required Contacts",
+    "wires": "Flylines",
+    "buses": "Ways of Buses",
+    "congestion": "Congestion",
+}
 
+_FIXED_SIZE_FONT = 0
+_NOT_UNDONE = "modules", "masters", "places"
 _MOST_WIRES, _MOST_PINS, _MOST_NAMED_PADS, _WIDEST_WIRE = 250, 2000, 40, 6
 
 
@@ -50,7 +69,8 @@ class Placed(NamedTuple):
 
 class Overlay:
     def __init__(self, view: Any, cells: Cells, scene: Mapping[str, Any]) -> None:
-        self._view, self._cells, self._scene = view, cells, scene
+        self._view, self._cells = view, cells
+        self._scene = self._latest = scene
         instances = cells.instances()
         self._inward = {
             name: instances[name].dcplx_trans.inverted() * frame(scene["places"][name])
@@ -59,21 +79,42 @@ class Overlay:
         self.markers: list[tuple[str, Any, Any]] = []
         """Each with the name of its style, and its shape."""
 
-    def draw(self, switches: Mapping[str, bool], selected: Collection[str]) -> None:
+    @property
+    def styles(self) -> set[str]:
+        return {style for style, _, _ in self.markers}
+
+    def draw(
+        self,
+        scene: Mapping[str, Any],
+        switches: Mapping[str, bool],
+        selected: Collection[str],
+        edited: set[str],
+    ) -> None:
+        """`scene` is from before the modules were `edited`, so what it says of them is left out.
+
+        What is fixed is no part of the layout, so Undo does not change it.
+        """
         self.clear()
+        self._scene = {**scene, **{key: self._latest[key] for key in _NOT_UNDONE}}
         placed = self._placed()
         modules = {name: self._scene["modules"][name] for name in placed}
+        self._draw_area("logic", scene["logic"].get("1", ()))
         for name, module in modules.items():
             self._mark("fixed" if module["fixed"] else module["kind"], placed[name].outline)
-        for box in self._scene["keepouts"]:
-            self._mark("keepout", pya.DBox(*box))
+        for style, shapes in scene["floor"].items():
+            for shape in shapes:
+                self._mark(style, _polygon(shape) if style == "core" else pya.DBox(*shape))
+        for level, boxes in scene["congestion"].items() if switches["congestion"] else ():
+            self._draw_area(f"heat{level}", boxes)
+        if switches["buses"]:
+            self._draw_buses(selected, edited)
         if switches["macros"]:
             self._draw_macros(placed)
             self._draw_pads()
         if switches["wires"]:
             self._draw_wires(placed, selected)
         if switches["contacts"]:
-            self._draw_contacts(placed)
+            self._draw_contacts(placed, edited)
         for name, (outline, _, label) in placed.items():
             if modules[name]["kind"] != "cluster" or name in selected:
                 self._mark("name", _text(modules[name]["label"], label or outline.bbox().center()))
@@ -106,10 +147,29 @@ class Overlay:
         for name, master in masters.items():
             there = placed[name].frame
             for style in ("halo", "origin"):
-                if corners := [pya.DPoint(*corner) for corner in master[style]]:
-                    self._mark(style, there * pya.DPolygon(corners))
+                if master[style]:
+                    self._mark(style, there * _polygon(master[style]))
             for pins in master["pins" if few else "pin_sides"]:
                 self._mark("pins", there * (pya.DBox if few else pya.DEdge)(*pins))
+
+    def _draw_area(self, style: str, boxes: Sequence[Any]) -> None:
+        dbu, area = self._cells.layout.dbu, pya.Region()
+        for box in boxes:
+            area.insert(pya.DBox(*box).to_itype(dbu))
+        for polygon in area.each_merged():
+            self._mark(style, polygon.to_dtype(dbu))
+
+    def _draw_buses(self, selected: Collection[str], edited: set[str]) -> None:
+        """While modules are selected, only the buses that cross them or end there."""
+        most = max((bus["bits"] for bus in self._scene["buses"]), default=1)
+        for bus in self._scene["buses"]:
+            modules = set(bus["modules"])
+            if modules.isdisjoint(edited) and (not selected or modules.intersection(selected)):
+                width = 1 + round(min(most // 8, _WIDEST_WIRE - 2) * bus["bits"] / most)
+                for line in bus["lines"]:
+                    self._mark("bus", pya.DPath([pya.DPoint(*at) for at in line], 0), width=width)
+                for x, y in bus["ends"]:
+                    self._mark("bus", pya.DText("", x, y), vertex=4 + width)
 
     def _draw_pads(self) -> None:
         pads = self._scene["pads"]
@@ -122,6 +182,7 @@ class Overlay:
         wires = [w for w in self._scene["wires"] if not selected or w["ends"].keys() & selected]
         for wire in reversed(wires[:_MOST_WIRES]):
             ends = list(self._ends(wire["ends"], placed))
+            ends += (pya.DPoint(*point) for point in wire.get("points", ()))
             if len(ends) > 1:
                 width = 1 + round((_WIDEST_WIRE - 1) * wire["weight"] / wires[0]["weight"])
                 width = width if wires[0]["weight"] > wires[-1]["weight"] else 1
@@ -138,16 +199,19 @@ class Overlay:
             elif name in self._scene["pads"]:
                 yield pya.DPoint(*self._scene["pads"][name])
 
-    def _draw_contacts(self, placed: Mapping[str, Placed]) -> None:
+    def _draw_contacts(self, placed: Mapping[str, Placed], edited: set[str]) -> None:
+        """Pins move with their block, so those of one that was edited no longer face."""
         dbu = self._cells.layout.dbu
-        for a, b, length in self._scene["contacts"]:
+        for contact in self._scene["contacts"]:
+            (a, b), length = contact["between"], contact["length"]
+            is_open = contact["open"] or (contact["wired"] and not edited.isdisjoint((a, b)))
             if a in placed and b in placed:
                 both = placed[a].outline, placed[b].outline
                 mine, theirs = (pya.Region(outline.to_itype(dbu)) for outline in both)
                 shared = [edge.to_dtype(dbu) for edge in (mine.edges() & theirs.edges()).each()]
                 longest = max(shared, key=lambda edge: edge.length(), default=None)
                 if longest and longest.length() >= length - dbu / 2 and (mine & theirs).is_empty():
-                    self._mark("contact", longest)
+                    self._mark("open" if is_open else "contact", longest)
                 else:
                     self._mark("missing", pya.DEdge(*(each.bbox().center() for each in both)))
 
@@ -160,8 +224,14 @@ class Overlay:
             style.vertex,
             int(name == "name"),
         )
+        if isinstance(shape, pya.DText):
+            shape.font = _FIXED_SIZE_FONT
         marker.set(shape)
         self.markers.append((name, shape, marker))
+
+
+def _polygon(corners: Sequence[Any]) -> Any:
+    return pya.DPolygon([pya.DPoint(*corner) for corner in corners])
 
 
 def _text(words: str, centre: Any) -> Any:

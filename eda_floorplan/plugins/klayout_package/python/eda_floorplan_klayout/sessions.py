@@ -5,26 +5,33 @@ from __future__ import annotations
 import json
 import shutil
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from . import dialogs, pya, views
+from . import dialogs, panel, pya, views
 from .cells import Cells, key_of
 from .overlay import SWITCHES, Overlay
+from .pins import without_pins
 from .program import ProgramError, Result
 from .settings import ONLY_FOR_PLANNING, Settings, arguments, finding
 
 _POLL_MS = 200
+_RENEWING_PINS = "legalize", "replan"
 _KEY = "eda-floorplan-session"
 
 
-class Baseline(NamedTuple):
-    """A state of the layout, from which edits are told."""
+class Snapshot(NamedTuple):
+    """The layout as a step found or left it. Undo may bring any of them back."""
 
     states: Mapping[str, str]
-    edits: list[str]
+    edits: Sequence[str]
     """What had been moved by hand even then."""
+    plan: str | None
+    """The file of the plan whose pins it has."""
+    scene: Mapping[str, Any]
+    measures: Mapping[str, Any]
+    figures: str
 
 
 class Session:
@@ -35,19 +42,26 @@ class Session:
         self.view: Any = None
         self.cells: Cells | None = None
         self.overlay: Overlay | None = None
-        self.after: Mapping[str, Any] | None = None
+        self.layers: Mapping[str, Any] = {}
         self.figures = ""
-        self.drawn: set[str] = set()
-        self._baselines: list[Baseline] = []
+        self._snapshots: list[Snapshot] = []
         self._shown: object = None
 
     def run(self, window: Any, title: str, step: str, **more: Any) -> Result:
         """Have the program take a step on the layout as it is now."""
         request = {"arguments": arguments(self.settings), **more}
         if step != "plan":
-            cellview = views.active(window)
-            views.save_copy(cellview, self.folder / "layout.gds")
-            request["finding"] = {**finding(self.settings), "top": self._top(cellview).name}
+            cellview, snapshot = views.active(window), self.nearest()[0]
+            layout, top = cellview.layout(), self._top(cellview).name
+            request["finding"] = {**finding(self.settings), "top": top}
+            request["plan"] = snapshot and snapshot.plan
+            if (
+                step in _RENEWING_PINS
+                and request["plan"]
+                and not any(finding(self.settings).values())
+            ):
+                layout = without_pins(layout, top, self.layers)
+            views.save_copy(layout, self.folder / "layout.gds")
         (self.folder / "request.json").write_text(json.dumps(request), encoding="utf-8")
         try:
             result = dialogs.run(window, title, ["klayout", "step", step, str(self.folder)])
@@ -56,35 +70,57 @@ class Session:
         self.settings = {k: v for k, v in self.settings.items() if k not in ONLY_FOR_PLANNING}
         return result
 
-    def attach(self, view: Any, answer: Mapping[str, Any]) -> None:
-        """Take the layout as the answer describes it."""
-        scene, cellview = answer["scene"], view.active_cellview()
+    def attach(self, view: Any, title: str, answer: Mapping[str, Any]) -> Mapping[str, Any] | None:
+        """Take the layout as the answer describes it. Return the measures to compare it with."""
+        scene, cellview, (last, _) = answer["scene"], view.active_cellview(), self.nearest()
+        before: Mapping[str, Any] | None = answer.get("before") or (last.measures if last else None)
+        earlier = self._edits_since(last) if last else []
         if self.overlay:
             self.overlay.clear()
-        self.view, self.overlay, self._shown = view, None, None
+        top = self._top(cellview)
+        self.view, self.cells, self.overlay, self._shown = view, None, None, None
+        self.layers, self.figures = answer["layers"], panel.figures(title, before, answer["after"])
         sessions[self.folder.name] = self
         views.note(cellview, _KEY, self.folder.name)
-        if scene is None:
-            return
-        self.cells = Cells(self._top(cellview), answer["layers"], scene["places"])
-        self.overlay = Overlay(view, self.cells, scene)
-        if not self._baselines:
-            views.prepare_for_editing(view, answer["layers"])
-        if not self._baselines or "changes" in answer:
-            self._baselines.append(Baseline(self.cells.states(), answer.get("edits", [])))
-        self.follow()
+        if scene is not None:
+            self.cells = Cells(top, self.layers, scene["places"])
+            self.overlay = Overlay(view, self.cells, scene)
+            if not self._snapshots:
+                views.prepare_for_editing(view, self.layers)
+            plan, edits = answer.get("plan") or (last and last.plan), answer.get("edits", ())
+            if last and "plan" not in answer:
+                edits = [*(edits if plan else ()), *earlier]
+            noted = edits, plan or None, scene, answer["after"], self.figures
+            self._snapshots.append(Snapshot(self.cells.states(), *noted))
+            self.follow()
+        return before
+
+    def note_before(self, measures: Mapping[str, Any]) -> None:
+        """Keep the figures of the edited layout that a step is about to change, for Undo."""
+        last, changed = self.nearest()
+        if self.cells and last and changed:
+            figures = panel.figures("Edited", None, measures)
+            states, edits = self.cells.states(), self._edits_since(last)
+            self._snapshots.append(
+                Snapshot(states, edits, last.plan, last.scene, measures, figures)
+            )
+
+    def nearest(self) -> tuple[Snapshot | None, list[str]]:
+        """The latest of the snapshots that differ least from the layout, and in what it does."""
+        if self.cells is None or self.cells.top._destroyed() or not self._snapshots:
+            return None, []
+        now = self.cells.states()
+        since = ((each, _differing(each.states, now)) for each in reversed(self._snapshots))
+        return min(since, key=lambda each: len(each[1]))
 
     def edits(self) -> list[str] | None:
         """The modules that were changed by hand since the last step that is not undone."""
-        if self.cells is None or not self.cells.names:
-            return None
-        now = self.cells.states()
-        since = (
-            ([name for name in now if now[name] != states.get(name)], earlier)
-            for states, earlier in reversed(self._baselines)
-        )
-        changed, earlier = min(since, key=lambda each: len(each[0]))
-        return [*changed, *earlier]
+        last, _ = self.nearest()
+        return self._edits_since(last) if last and self.cells and self.cells.names else None
+
+    def _edits_since(self, last: Snapshot) -> list[str]:
+        now = self.cells.states() if self.cells else {}
+        return list(dict.fromkeys([*_differing(last.states, now), *last.edits]))
 
     def selected(self) -> list[str]:
         """The modules that are selected, or of which a part is."""
@@ -106,7 +142,15 @@ class Session:
         shown = self.cells.states(), dict(switches), selected
         if shown != self._shown:
             self._shown = shown
-            self.overlay.draw(switches, selected)
+            last, changed = self.nearest()
+            assert last is not None
+            self.figures = panel.stale(last.figures) if changed else last.figures
+            self.overlay.draw(last.scene, switches, selected, {*changed, *last.edits})
+
+    @property
+    def styles(self) -> set[str]:
+        """Those that the overlay shows."""
+        return self.overlay.styles if self.overlay else set()
 
     def _top(self, cellview: Any) -> Any:
         """The floorplan's cell, also while the user looks into one of its modules."""
@@ -124,14 +168,18 @@ class Session:
 
 
 sessions: dict[str, Session] = {}
-switches = {name: name != "wires" for name in SWITCHES}
+switches = {name: name in ("macros", "contacts") for name in SWITCHES}
+
+
+def _differing(then: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
+    return [name for name in {**then, **now} if then.get(name) != now.get(name)]
 
 
 def session_of(cellview: Any) -> Session | None:
     return sessions.get(views.noted(cellview, _KEY))
 
 
-def watch(window: Any, panel: Any) -> Any:
+def watch(window: Any, dock: panel.Panel) -> Any:
     """Start the timer, which is returned to be kept."""
 
     def look() -> None:
@@ -141,7 +189,7 @@ def watch(window: Any, panel: Any) -> Any:
         session = view and view.cellviews() and session_of(view.active_cellview())
         if session and session.view is view and not pya.QApplication.activeModalWidget():
             session.follow()
-        panel.show(session.figures if session else "")
+        dock.show(session.figures if session else "", session.styles if session else ())
 
     timer = pya.QTimer(window)
     timer.timeout = look

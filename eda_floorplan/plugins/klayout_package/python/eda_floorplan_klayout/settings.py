@@ -23,7 +23,7 @@ def plan_fields() -> list[Field]:
     """One for each input of `eda-floorplan plan`, as the installer found them."""
     fields: list[Field] = installation().get("form", [])
     choices = installation().get("technologies", ["generic"])
-    tech = {"label": "Technology", "choices": choices, "file": True, "default": "generic"}
+    tech = {"label": "Technology", "choices": choices, "file": True}
     return [{**field, **tech} if field["name"] == "tech" else field for field in fields]
 
 

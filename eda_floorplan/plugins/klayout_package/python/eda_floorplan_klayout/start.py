@@ -8,6 +8,7 @@ import sys
 from collections.abc import Mapping
 
 from . import pya
+from .needs import is_the_script
 from .program import ProgramError, command, environment
 
 _USAGE = """Give the design, and the file to write:
@@ -31,18 +32,11 @@ def start(variables: Mapping[str, object]) -> None:
 
         menus.append(Menu(window))
     # Other scripts have variables called design and out too.
-    if _is_the_script() and (window is None or "out" in given):
+    if is_the_script() and (window is None or "out" in given):
         if "batch" not in _done:
             _done["batch"] = _batch(given)
         if _done["batch"]:
             sys.exit(_done["batch"])
-
-
-def _is_the_script() -> bool:
-    application = pya.Application.instance()
-    if not hasattr(application, "arguments"):
-        return application.main_window() is None
-    return any(word.endswith("floorplan.lym") for word in application.arguments())
 
 
 def _batch(given: Mapping[str, str]) -> int:

@@ -11,6 +11,7 @@ from typing import Any
 from . import pya
 from .program import ProgramError
 from .settings import Settings, usable
+from .updating import read_plan
 
 _KEY = "eda-floorplan"
 _MARKERS = "Floorplan"
@@ -23,6 +24,11 @@ _STYLES = {
 _EDITING = {
     "edit-top-level-selection": "false",
     "text-visible": "true",
+    # Texts are as small as the pins that they name, and so show only from nearby.
+    "text-font": "1",
+    "apply-text-trans": "true",
+    "default-text-size": "0.1",
+    "text-lazy-rendering": "true",
     "rdb-marker-color": "#dc2626",
     "rdb-marker-line-width": "3",
 }
@@ -32,10 +38,7 @@ def open_plan(window: Any, path: Path, layers: Mapping[str, Any], corner: Sequen
     """Show a plan in a new tab, as a layout that has no file yet."""
     cellview = window.create_layout(1)
     layout, view = cellview.layout(), window.current_view()
-    layout.read(str(path))
-    top = max(layout.top_cells(), key=lambda cell: cell.child_instances())
-    if any(corner):
-        top.transform(pya.DCplxTrans(pya.DVector(*corner)))
+    top = read_plan(layout, path, corner)
     cellview.name = top.name
     view.select_cell(top.cell_index(), cellview.index())
     view.clear_layers()
@@ -47,9 +50,6 @@ def open_plan(window: Any, path: Path, layers: Mapping[str, Any], corner: Sequen
         style.dither_pattern, style.width = pattern, width
         view.insert_layer(view.end_layers(), style)
     view.add_missing_layers()
-    for style in view.each_layer():
-        shapes = [] if style.name else list(top.each_shape(style.layer_index()))
-        style.visible = not (shapes and all(shape.is_text() for shape in shapes))
     view.set_config("grid-visible", "false")
     view.zoom_fit()
     return cellview
@@ -106,19 +106,21 @@ def active(window: Any) -> Any:
     return cellview
 
 
-def save_copy(cellview: Any, path: Path) -> None:
+def save_copy(layout: Any, path: Path) -> None:
     """Write the layout as it is now. It stays unsaved, and its file stays as it is."""
     options = pya.SaveLayoutOptions()
     options.format = "GDS2"
     options.write_context_info = False
-    cellview.layout().write(str(path), options)
+    layout.write(str(path), options)
 
 
-def show_markers(view: Any, path: Path) -> None:
+def show_markers(view: Any, path: Path | None) -> None:
     """Replace the markers of the last check, and open the browser if there are any."""
     for index in reversed(range(view.num_rdbs())):
         if view.rdb(index).generator.startswith(_KEY):
             view.remove_rdb(index)
+    if path is None:
+        return
     index = view.create_rdb(_MARKERS)
     markers = view.rdb(index)
     markers.load(str(path))
