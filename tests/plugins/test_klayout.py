@@ -282,7 +282,11 @@ def test_what_is_saved_is_what_export_writes_and_the_user_s_own_metal(seen, fold
 
 def test_an_edit_makes_figures_stale_and_wires_open_until_it_is_undone(seen):
     opened, nudged, legal = (seen[k] for k in ("opened", "nudged", "blocks_legal"))
-    assert [("Out of date" in k["figures"]) for k in (opened, nudged, legal)] == [False, True, False]
+    assert [("Out of date" in k["figures"]) for k in (opened, nudged, legal)] == [
+        False,
+        True,
+        False,
+    ]
     assert [len(k["overlay"]["contact"]) for k in (opened, nudged, legal)] == [4, 3, 4]
     assert len(nudged["overlay"]["open"]) == 1
     assert len(nudged["overlay"]["bus"]) < len(opened["overlay"]["bus"])
@@ -292,7 +296,11 @@ def test_an_edit_makes_figures_stale_and_wires_open_until_it_is_undone(seen):
 
 
 def test_a_ring_with_no_module_is_shown_checked_and_mended(seen, folder):
-    assert {"logic", "core"} <= seen["ring"]["overlay"].keys()
+    assert {"logic", "core", "io"} <= seen["ring"]["overlay"].keys()
     assert "Out of date" in seen["ring_edited"]["figures"]
     assert seen["ring_markers"]["items"] and row(seen["ring_legal"], "Violations")[1] == 0
+    before, after = seen["ring"]["boxes"], seen["ring_legal"]["boxes"]
+    for name in ("u_pad_clk", "IO_BOND_u_pad_clk"):
+        assert np.subtract(after[name], before[name]).tolist() == [0, 30_000] * 2
+    assert seen["ring_legal"]["overlay"]["pad"] != seen["ring"]["overlay"]["pad"]
     assert drawn(folder / "ring.gds") == drawn(folder / "ring-exported.gds")

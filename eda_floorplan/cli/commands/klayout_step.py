@@ -113,6 +113,8 @@ def _steps(
     design = session.design(read) if given.design else None
     if design is not None:
         tech = for_units(tech, design.units)
+    if stored and stored.tech != tech:
+        stored = None
     search = {flag: getattr(given, flag) for flag in _SEARCH}
     planner = partial(api.plan, **search, progress=progress)
     return Steps(

@@ -31,7 +31,7 @@ def of_plan(plan: Plan, folder: Path, corner: Pair = (0, 0)) -> Answer:
     return {
         "ok": True,
         "plan": stored.name,
-        "after": counts | {"violations": 0, "hpwl": metrics.hpwl, "more": _more(metrics)},
+        "after": counts | {"violations": 0, "hpwl": metrics.hpwl, **_more(metrics)},
         "messages": [],
         "layers": _layers(plan.tech),
         "scene": Scene(plan, metrics, corner).to_data(),
@@ -41,10 +41,9 @@ def of_plan(plan: Plan, folder: Path, corner: Pair = (0, 0)) -> Answer:
 def of_layout(report: Report, tech: Technology, folder: Path, scene: Scene | None) -> Answer:
     """Its violations are left in the folder, as markers. With no design it has no `scene`."""
     report.write(folder / "Floorplan.lyrdb")
-    more = _more(scene.metrics) if scene else []
     return {
         "ok": True,
-        "after": measures(report) | {"more": more},
+        "after": measures(report) | (_more(scene.metrics) if scene else {}),
         "messages": [violation.message for violation in report.violations[:_MOST_MESSAGES]],
         "layers": _layers(tech),
         "scene": scene and scene.to_data(report),
@@ -61,8 +60,10 @@ def measures(report: Report) -> dict[str, Any]:
     }
 
 
-def _more(metrics: Metrics) -> list[tuple[str, str]]:
-    return [(label, text) for label, text in metrics.rows() if label != "HPWL"]
+def _more(metrics: Metrics) -> dict[str, Any]:
+    """A netlist has its utilization in place of a dead space."""
+    rows = [(label, text) for label, text in metrics.rows() if label != "HPWL"]
+    return {"more": rows} | ({"dead_space": None} if metrics.cells else {})
 
 
 def _layers(tech: Technology) -> dict[str, Any]:

@@ -25,6 +25,7 @@ from eda_floorplan.model.nets import Net
 from eda_floorplan.model.plan import Ints, Plan
 from eda_floorplan.model.space import Pair
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.pads.ring import ring_of
 
 if TYPE_CHECKING:
     from eda_floorplan.inspection.reports.report import Report
@@ -68,6 +69,7 @@ class Scene:
             "places": places_in(report) if report else self._places(),
             "pads": report.pads if report else pads,
             **self._modules(),
+            "io_cells": [cell.name for cell in ring_of(plan) if cell.part == "I/O cell"],
             "floor": self._floor(),
             "contacts": contacts,
             "buses": self._buses(),

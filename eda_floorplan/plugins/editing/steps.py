@@ -12,13 +12,15 @@ from eda_floorplan.analysis.metrics import Metrics
 from eda_floorplan.export.files import check_outputs, write_whole
 from eda_floorplan.export.stored.design_yaml import design_yaml
 from eda_floorplan.geometry.polygons import centre
-from eda_floorplan.inspection.edits import Sketch, lie_alike
+from eda_floorplan.inspection.edits import Sketch, edited
 from eda_floorplan.inspection.inspect import inspect
 from eda_floorplan.inspection.reports.report import Report
+from eda_floorplan.model.derived.options import given_pads
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.pads.dragging import with_cells_as_in
 from eda_floorplan.pads.placing import with_pins
 from eda_floorplan.physical.pins.stage import connected
 from eda_floorplan.plugins.editing import answers
@@ -69,15 +71,13 @@ class Steps:
         if self._layout.ok and (kept := self._unedited()):
             return self._changed(kept)
         known = self.stored is not None or self.names is None
-        edits = self._layout.edits() if known else self.names or ()
-        moved = tuple(name for name in edits if name in sketch.modules)
-        start = replace(sketch, moved=moved, stored=self.stored)
-        return self._changed(self.planner(sketch.design, self.tech, start=start), moved)
+        moved = sketch.moved if known else tuple(k for k in self.names or () if k in sketch.modules)
+        start = self._start(moved)
+        return self._changed(self.planner(start.design, self.tech, start=start), moved)
 
     def replan(self) -> Answer:
-        sketch = self._editable()
-        start = replace(sketch, moved=(), stored=self.stored)
-        return self._changed(self.planner(sketch.design, self.tech, start=start, replan=True))
+        start = self._start(())
+        return self._changed(self.planner(start.design, self.tech, start=start, replan=True))
 
     def export(self) -> Answer:
         """A legal layout becomes a whole plan: no module moves, but pins and wires follow."""
@@ -103,11 +103,25 @@ class Steps:
         return self._inspected()
 
     def _inspected(self) -> Report:
-        against: Design | Plan | None = self.design and self.session.decided(self.design, self.tech)
-        if isinstance(against, Design) and self.stored and self.stored.tech == self.tech:
+        against: Design | Plan | None = self.design and self._decided()
+        if isinstance(against, Design) and self.stored:
             against = replace(self.stored, design=against)
         layout = self.folder / "layout.gds"
         return inspect(layout, tech=self.tech, against=against, **self.finding)
+
+    def _decided(self) -> Design:
+        """With what was fixed and unfixed, and with the pad ring as the last step left it."""
+        design = self.session.decided(self._require_design(), self.tech)
+        return with_cells_as_in(design, self.tech, self.stored) if self.stored else design
+
+    def _start(self, moved: tuple[str, ...]) -> Sketch:
+        """The layout, with its pad ring made whole."""
+        start = replace(self._editable(), moved=moved, stored=self.stored)
+        if start.design.pad_ring is None:
+            return start
+        design = with_cells_as_in(self._decided(), self.tech, start)
+        pads = {**start.pads, **given_pads(design, self.tech, start.die)}
+        return replace(start, design=design, pads=pads)
 
     def _require_design(self) -> Design:
         if self.design is None:
@@ -117,7 +131,7 @@ class Steps:
     def _editable(self) -> Sketch:
         if not self._require_design().sized:
             raise _usage("This is a grid plan. Give its modules areas to edit it by hand.")
-        return Sketch.of(self._layout.to_sketch())
+        return self._layout.to_sketch()
 
     def _unedited(self) -> Plan | None:
         kept = as_stored(self._layout.to_sketch(), self.stored)
@@ -144,17 +158,11 @@ class Steps:
 
     def _changed(self, plan: Plan, moved: Collection[str] = ()) -> Answer:
         before = self._layout
-        then, um = before.to_sketch().modules, plan.tech.um
-        shifts = {
-            name: [
-                um(abs(a - b))
-                for a, b in zip(centre(then[name].bbox), centre(now.bbox), strict=True)
-            ]
-            if name in then
-            else [0.0]
-            for name, now in plan.modules.items()
-            if name not in then or not lie_alike(then[name], now)
-        }
+        sketch = before.to_sketch()
+        shifts = {name: [0.0] for name in plan.modules if name not in sketch.modules}
+        for name in edited(sketch, plan):
+            then, now = (centre(each.modules[name].bbox) for each in (sketch, plan))
+            shifts[name] = [plan.tech.um(abs(a - b)) for a, b in zip(then, now, strict=True)]
         _warn_of_the_unheeded(plan, shifts, moved)
         if extra := [name for name in before.modules if name not in plan.modules]:
             warn(f"The design has no {listing(extra)}. Delete these from the layout.")

@@ -15,7 +15,9 @@ def new_plan_file(folder: Path) -> Path:
 
 def as_stored(sketch: Plan, stored: Plan | None) -> Plan | None:
     """The stored plan with the sketch's design, if the layout and the nets are still its own."""
-    if stored is None or stored.tech != sketch.tech or stored.design.nets != sketch.design.nets:
+    if stored is None or stored.design.nets != sketch.design.nets:
+        return None
+    if set(stored.design.cells) != set(sketch.design.cells):
         return None
     if stored.pads != sketch.pads or not _lie_alike(sketch, stored):
         return None

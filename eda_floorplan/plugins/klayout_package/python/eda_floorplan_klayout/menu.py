@@ -230,8 +230,6 @@ class Menu:
 
 def _measures(after: Mapping[str, Any]) -> str:
     width, height = after["die"]
+    space = f", {after['dead_space']:.1%} dead space" if after["dead_space"] is not None else ""
     wires = f", HPWL {after['hpwl']:,.1f} µm" if after["hpwl"] else ""
-    return (
-        f"{after['modules']:,} modules in {width:.12g} × {height:.12g} µm, "
-        f"{after['dead_space']:.1%} dead space{wires}."
-    )
+    return f"{after['modules']:,} modules in {width:.12g} × {height:.12g} µm{space}{wires}."

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from . import pya
-from .cells import Cells, frame
+from .cells import Cells, frame, key_of
 
 
 class Style(NamedTuple):
@@ -25,6 +25,7 @@ STYLES = {
     "cluster": Style("", 0xC9DDF2, 3, 0),
     "hard": Style("hard", 0x64748B, 3, 2),
     "fixed": Style("fixed", 0x9F1239, 13, 3),
+    "io": Style("I/O cell", 0xD97706, 3, 2),
     "halo": Style("halo", 0x64748B, dashes=2),
     "keepout": Style("keep-out", 0xB45309, 9),
     "core": Style("core", 0x0369A1, dashes=3),
@@ -101,6 +102,7 @@ class Overlay:
         self._draw_area("logic", scene["logic"].get("1", ()))
         for name, module in modules.items():
             self._mark("fixed" if module["fixed"] else module["kind"], placed[name].outline)
+        self._draw_io_cells(set(scene["io_cells"]))
         for style, shapes in scene["floor"].items():
             for shape in shapes:
                 self._mark(style, _polygon(shape) if style == "core" else pya.DBox(*shape))
@@ -151,6 +153,13 @@ class Overlay:
                     self._mark(style, there * _polygon(master[style]))
             for pins in master["pins" if few else "pin_sides"]:
                 self._mark("pins", there * (pya.DBox if few else pya.DEdge)(*pins))
+
+    def _draw_io_cells(self, names: set[str]) -> None:
+        for instance in self._cells.top.each_inst() if names else ():
+            if (name := key_of(instance)[1]) in names:
+                self._mark("io", outline := self._cells.outline(instance))
+                if len(names) <= _MOST_NAMED_PADS:
+                    self._mark("name", _text(name, outline.bbox().center()))
 
     def _draw_area(self, style: str, boxes: Sequence[Any]) -> None:
         dbu, area = self._cells.layout.dbu, pya.Region()

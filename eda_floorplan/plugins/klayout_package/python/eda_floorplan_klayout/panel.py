@@ -13,7 +13,7 @@ _WIDTH, _HEIGHT = 320, 240
 _ROWS: dict[str, Callable[[Mapping[str, Any]], str]] = {
     "HPWL": lambda m: f"{m['hpwl']:,.1f} µm" if m["hpwl"] else "",
     "Violations": lambda m: f"{m['violations']:,}",
-    "Dead space": lambda m: f"{m['dead_space']:.1%}",
+    "Dead space": lambda m: "" if m["dead_space"] is None else f"{m['dead_space']:.1%}",
 }
 
 
@@ -23,7 +23,7 @@ def figures(step: str, before: Mapping[str, Any] | None, after: Mapping[str, Any
     heads = ["before", "after"] if before else [""]
     rows = [f"<th align=left>{escape(step)}</th>" + "".join(f"<th>{h}</th>" for h in heads)]
     for label, shown in _ROWS.items():
-        if any(map(shown, columns)):
+        if shown(after):
             cells = (f"<td align=right><nobr>{shown(each)}</nobr></td>" for each in columns)
             rows.append(f"<td><nobr>{label}</nobr></td>{''.join(cells)}")
     if before and before["hpwl"] and before["hpwl"] != after["hpwl"]:
