@@ -1,3 +1,5 @@
+import re
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import klayout.db as db
@@ -6,6 +8,7 @@ import pytest
 import eda_floorplan as ef
 from eda_floorplan.export.pictures.drawing import draw
 from eda_floorplan.export.pictures.hierarchy import shorter_forms
+from eda_floorplan.export.pictures.logic import logic_of
 from eda_floorplan.export.pictures.picture import Picture, Shape
 from eda_floorplan.export.pictures.svg import to_svg
 from eda_floorplan.geometry.polygons import corners
@@ -146,3 +149,51 @@ def test_a_polygon_die_and_a_polygon_macro_s_halo_keep_their_corners():
     plan = laid_out({"adc": {"polygon": ell, "halo": 2}}, {"adc": (5, 5, 95, 65)}, outline=outline)
     parts = groups(to_svg(plan))
     assert len(pixels(parts["die"][0])) == len(pixels(parts["halos"][0])) == 6
+
+
+def by_name(elements, attribute="fill"):
+    return {element[0].text.split()[0]: element.get(attribute) for element in elements}
+
+
+def test_banks_of_a_memory_and_copies_of_a_master_have_one_colour():
+    modules = {f"{kind}{k}": {"size": [9, 9]} for kind in ("data", "tag") for k in range(2)}
+    modules |= {name: {"area": 81, "master": "tile"} for name in ("north", "south")}
+    modules |= {"noc": {"area": 81}, "rom1": {"size": [9, 9]}}
+    boxes = {name: (10 * k, 0, 10 * k + 9, 9) for k, name in enumerate(modules)}
+    fills = by_name(groups(to_svg(laid_out(modules, boxes)))["modules"])
+    pairs = ("data0", "data1"), ("tag0", "tag1"), ("north", "south")
+    assert all(fills[a] == fills[b] for a, b in pairs) and len(set(fills.values())) == 5
+
+
+def test_a_bus_is_drawn_across_the_block_that_it_crosses():
+    modules = {name: {"size": [60, 60], "at": [60 * k, 0]} for k, name in enumerate("abc")}
+    modules["b"] = {"area": 3600, "start": corners((60, 0, 120, 60)), "locked": True}
+    nets = [{"name": "far", "pins": ["a", "c"], "bits": 8}, {"name": "near", "pins": ["a", "b"]}]
+    design = ef.Design(
+        modules=modules, nets=nets, outline=(180, 60), contacts=[("a", "b"), ("b", "c")], fill=True
+    )
+    plan = ef.plan(design, "nangate45", jobs=1)
+    parts = groups(to_svg(plan))
+    (far,) = (e for e in parts["buses"] if len(e) and e[0].text == "far: 8 bits, through b")
+    xs = [float(x) for x in re.findall(r"[ML]([\d.]+)", far.get("d"))]
+    across = [x for x, _ in pixels(parts["modules"][1])]
+    assert min(xs) < min(across) and max(across) < max(xs)
+    assert len(parts["contacts"]) == 2 and "open-contacts" not in parts
+    unwired = groups(to_svg(replace(plan, wiring=None)))
+    assert [e[0].text for e in unwired["open-contacts"]] == ["a is not wired to b"]
+    assert [e[0].text for e in unwired["contacts"]] == ["b touches c"]
+
+
+@pytest.mark.filterwarnings("ignore::eda_floorplan.FloorplanWarning")
+def test_a_netlist_shows_its_logic_core_regions_and_flylines(cases, data):
+    lefs = [*(cases / "def").glob("*.lef"), data / "chips/NangateOpenCellLibrary.macro.mod.lef"]
+    design = ef.read_design(cases / "def" / "regions.def", lef=lefs)
+    plan = ef.plan(design, "nangate45", effort="paper", jobs=1)
+    parts = groups(to_svg(plan))
+    assert [e.text for e in parts["regions"] if e.text] == [r.name for r in design.regions]
+    assert parts["logic"] and len(parts["core"]) == 1
+    assert {e[0].text.split(":")[0] for e in parts["flylines"]} >= set(plan.modules)
+    centres = plan.metrics.cells.centres
+    logic = logic_of(plan, design.netlist, centres)
+    tile = 100 * 70 / logic.density.size
+    assert logic.density.sum() * tile == pytest.approx(plan.metrics.areas.cell_area, rel=0.05)
