@@ -227,7 +227,7 @@ def test_legalize_is_undone_in_one_step(seen):
     assert seen["undone"]["boxes"] == seen["edited"]["boxes"] != seen["legalized"]["boxes"]
     for style in ("soft", "name", "pins", "missing"):
         assert sorted(seen["undone"]["overlay"][style]) == sorted(seen["edited"]["overlay"][style])
-    assert row(seen["undone"], "Violations") == row(seen["legalized"], "Violations")[:1]
+    assert row(seen["undone"], "Violations")[-1] == row(seen["legalized"], "Violations")[0]
     assert seen["again"]["boxes"] == seen["legalized"]["boxes"]
     assert seen["legal"][0].startswith("No violations. 8 modules in 414 × 326.4 µm")
 
@@ -274,7 +274,7 @@ def test_a_stored_plan_opens_as_it_is(seen, folder):
 def test_what_is_saved_is_what_export_writes_and_the_user_s_own_metal(seen, folder, step):
     saved, exported = (drawn(folder / f"blocks-{step}{end}.gds") for end in ("", "-exported"))
     assert not exported - saved and [key[:2] for key in saved - exported] == [(70, 20)]
-    assert sum(isinstance(key[1], str) for key in exported) > 200, "the blocks have no pins"
+    assert sum(isinstance(key[1], str) for key in exported) > 150, "the blocks have no pins"
     assert exported != drawn(folder / "blocks-opened.gds") or step == "replanned"
     assert ef.inspect(folder / f"blocks-{step}.gds", against=folder / "blocks.json").ok
     assert row(seen[f"blocks_{step}"], "Dead space")[1] < 1

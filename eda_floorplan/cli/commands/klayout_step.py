@@ -16,7 +16,6 @@ from eda_floorplan.model.errors import Fault, InputError
 
 if TYPE_CHECKING:
     from eda_floorplan.model.design import Design
-    from eda_floorplan.model.plan import Plan
     from eda_floorplan.plugins.editing.session import Session
     from eda_floorplan.plugins.editing.steps import Steps
     from eda_floorplan.runtime.progress import Progress
@@ -72,12 +71,12 @@ def run(args: argparse.Namespace) -> int:
 
 def _opened(given: argparse.Namespace, session: Session, folder: Path, progress: Progress) -> Any:
     """A stored plan opens as it is, unless a flag asks for another."""
-    from eda_floorplan.cli.start import start_from
+    from eda_floorplan.cli.start import start_from, stored_in
     from eda_floorplan.plugins.editing import answers
 
     defaults = vars(_parser().parse_args(["--", given.design]))
     flags = {key for key, value in vars(given).items() if value != defaults[key]}
-    made = _stored(given.design) if flags <= {"tech", "jobs"} else None
+    made = stored_in(Path(given.design)) if flags <= {"tech", "jobs"} else None
     if made is None or given.tech not in (None, made.tech.name):
         made = plan.planned(given, start_from(given), progress)
     session.keep(made.design)
@@ -93,6 +92,7 @@ def _steps(
     **asked: Any,
 ) -> Steps:
     from eda_floorplan import api
+    from eda_floorplan.cli.start import stored_in
     from eda_floorplan.physical.frame import for_units
     from eda_floorplan.plugins.editing.steps import Steps
     from eda_floorplan.readers.flags import as_planned
@@ -104,7 +104,7 @@ def _steps(
     if plan and given.design:
         stored = read_plan(folder / plan, gates=False)
         forget_input(folder / plan)
-    stored = stored or _stored(given.design, gates=False)
+    stored = stored or stored_in(Path(given.design), gates=False)
     tech = read_technology(given.tech or (stored.tech if stored else "generic"))
 
     def read() -> Design:
@@ -126,15 +126,6 @@ def _steps(
         planner=planner,
         **asked,
     )
-
-
-def _stored(name: str, gates: bool = True) -> Plan | None:
-    from eda_floorplan.readers.design import stored_plan
-    from eda_floorplan.readers.formats import open_source
-
-    path = Path(name)
-    source = open_source(path) if path.suffix.lower() == ".json" and path.is_file() else None
-    return stored_plan(source.json, gates) if source and source.format == "plan" else None
 
 
 def _parser() -> options.Parser:

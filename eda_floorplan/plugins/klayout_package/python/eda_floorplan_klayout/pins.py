@@ -18,7 +18,8 @@ def renew_pins(
     dbu = cell.layout().dbu
     trans = pya.CplxTrans(dbu).inverted() * inward * pya.CplxTrans(model.layout().dbu)
     pairs = [(_shapes(cell, number), _shapes(model, number)) for number in layers["pins"]]
-    if all(_listed(old, pya.ICplxTrans()) == _listed(new, trans) for old, new in pairs):
+    same = [_listed(old, pya.ICplxTrans()) == _listed(new, trans) for old, new in pairs]
+    if all(same):
         return
     names = {s.text_string for _, new in pairs if only_named for s in new.each(pya.Shapes.STexts)}
     texts = [pya.Texts(old) for old, _ in pairs]
@@ -36,9 +37,8 @@ def renew_pins(
         boxes.append(region.with_bbox_max(0, round(longest / dbu) + 1, False).interacting(labels))
         metal += boxes[-1]
     metal.merged_semantics = False
-    for number, (old, new), own, named in zip(layers["pins"], pairs, boxes, texts):  # noqa: B905
-        if old.is_empty() and new.is_empty():
-            continue
+    for k in (k for k, is_same in enumerate(same) if not is_same):
+        number, (_, new), own, named = layers["pins"][k], pairs[k], boxes[k], texts[k]
         named = named if only_named or named.is_empty() else named.interacting(metal)
         shapes = cell.shapes(cell.layout().layer(*number))
         if own.count() + named.count() == shapes.size():
