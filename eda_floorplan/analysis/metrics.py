@@ -35,7 +35,7 @@ class Metrics:
     @cached_property
     def cells(self) -> PlacedCells | None:
         """Where a flow is expected to put the cells, if there is a netlist."""
-        if self._plan.design.netlist is None:
+        if self._plan.design.netlist is None or not self._is_whole:
             return None
         from eda_floorplan.placer.cells import place_cells
 
@@ -90,7 +90,7 @@ class Metrics:
         """Where wires will crowd. None for a grid plan, and for one with no nets."""
         from eda_floorplan.analysis.congestion import congestion
 
-        return congestion(self._plan, self.cells)
+        return congestion(self._plan, self.cells) if self._is_whole else None
 
     @cached_property
     def abutment(self) -> Abutment | None:
@@ -102,7 +102,7 @@ class Metrics:
         plan, found = self._plan, []
         if plan.design.netlist is not None:
             found += self._of_the_netlist()
-        wired = plan.design.nets or plan.design.netlist
+        wired = self.cells if plan.design.netlist else plan.design.nets
         found.append(Figure("HPWL", f"{self.hpwl:,.1f} µm" if wired else "", {"hpwl": self.hpwl}))
         if wired and not plan.grid and self.congestion:
             found.append(self._of_congestion(self.congestion))
@@ -124,6 +124,11 @@ class Metrics:
     def to_json(self) -> dict[str, object]:
         """The figures as plain data, under the keys that `--json` prints."""
         return {key: value for figure in self.figures() for key, value in figure.data.items()}
+
+    @property
+    def _is_whole(self) -> bool:
+        """A layout may lack modules, and then has no place for their wires."""
+        return len(self._plan.modules) == len(self._plan.design.modules)
 
     def _of_the_netlist(self) -> list[Figure]:
         areas = self.areas
