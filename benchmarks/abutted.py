@@ -47,7 +47,7 @@ def gets_a_plan(design, tech, effort, jobs=None, alone=False):
         return True
     except ef.NoPlanError:
         return False
-    raise AssertionError("A plan was returned that was never judged.")
+    raise AssertionError("A plan was returned that was never checked.")
 
 
 def _separate(design, tech, search, checker):

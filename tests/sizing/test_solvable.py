@@ -38,7 +38,7 @@ def test_the_separator_alone_fits_modules_into_a_tight_die(path):
     assert not check_plan(plan_of(objective, outcome.placement)).violations
 
 
-def attempts_on_a_stuck_miss(effort, rejected=False, breach=0.05):
+def trials_on_a_stuck_miss(effort, rejected=False, breach=0.05):
     """By stage, the first operators of the trials on a near miss that never comes nearer."""
     witness = hidden_layout("soft", 20, "generic", 5, seed=0)
     objective = objective_of(witness.design, witness.tech)
@@ -56,15 +56,15 @@ def attempts_on_a_stuck_miss(effort, rejected=False, breach=0.05):
 
 @pytest.mark.parametrize("rejected", [False, True], ids=["illegal", "rejected by the checker"])
 def test_the_nearest_miss_is_resumed(rejected):
-    assert list(attempts_on_a_stuck_miss("fast", rejected)) == [[Separate]] * 5
+    assert list(trials_on_a_stuck_miss("fast", rejected)) == [[Separate]] * 5
 
 
 def test_a_resumed_miss_that_comes_no_nearer_gives_way_to_others():
-    assert list(attempts_on_a_stuck_miss("fast", breach=0.25)) == [[Separate]] * 2 + [[]] * 3
+    assert list(trials_on_a_stuck_miss("fast", breach=0.25)) == [[Separate]] * 2 + [[]] * 3
 
 
 def test_best_rearranges_the_nearest_miss_until_it_has_long_come_no_nearer():
-    stages = list(attempts_on_a_stuck_miss("best"))
+    stages = list(trials_on_a_stuck_miss("best"))
     assert stages[:5] == [[Separate]] * 5
     assert {operator for stage in stages[5:] for operator in stage} == {Graft, Melt}
     assert len(stages[5]) == 5

@@ -34,6 +34,8 @@ _ALIKE = 1e-3
 """Offsets that differ by less than this many units are the same but for the solver's tolerance."""
 _ROOMY = 2
 """A port gets so many times the length that it needs, as others' pins may have to pass it."""
+_WINDOW = (0.15, 0.5)
+"""The least and the most of that, as shares of the smaller block's side."""
 _LARGEST_GROUP = 6
 _GIVEN, _PASSES = 100.0, 3
 
@@ -308,7 +310,8 @@ def _ends_with_ports(problem: Problem) -> Iterator[tuple[int, int, int, Hashable
             boxy = problem.notches[body, 0] and body not in problem.rings
             if (boxy if own else side) and not problem.orientations[body, 4:].any():
                 key = (design.modules[name].master, frozenset(own)) if own else (name, other)
-                roomy = min(_ROOMY * length, np.sqrt(problem.area[bodies].min()) / 2)
+                least, most = np.multiply(_WINDOW, np.sqrt(problem.area[bodies].min()))
+                roomy = np.clip(_ROOMY * length, least, most)
                 yield (
                     body,
                     partner,
