@@ -125,6 +125,18 @@ class PowerRules:
             self._known[key] = found if any(is_fed) else {}
         return self._known[key].get(orientation, (None, None))
 
+    def open_pins(self, module: Module, orientation: Orientation, corner: Point) -> list[str]:
+        """The supply pins that no strap crosses where the macro lies."""
+        return [
+            pin
+            for pin, _, axis, straps, landings in self.feeds(module, orientation)
+            if not any(
+                a <= s0 - corner[axis] and s1 - corner[axis] <= b
+                for s0, s1 in straps
+                for a, b in landings
+            )
+        ]
+
     def feeds(self, module: Module, orientation: Orientation) -> list[Feed]:
         """One for each supply pin that the grid is meant to reach."""
         if module.size is None or not self._straps:
@@ -143,8 +155,8 @@ class PowerRules:
 
     def _feed(self, pin: str, use: str, shapes: _Shapes, grid: MacroGrid, box: Box) -> Feed | None:
         """The lowest layer of the core's straps that runs across something of the pin's net."""
-        hull = np.array([each for boxes in shapes.values() for each in boxes])
-        x0, y0, x1, y1 = (*hull[:, :2].min(axis=0).tolist(), *hull[:, 2:].max(axis=0).tolist())
+        sides = list(zip(*(each for boxes in shapes.values() for each in boxes), strict=True))
+        x0, y0, x1, y1 = min(sides[0]), min(sides[1]), max(sides[2]), max(sides[3])
         for straps in grid.straps:
             is_vertical = self._axis[straps.layer] == 0
             shapes[straps.layer] += (
@@ -177,7 +189,8 @@ class PowerRules:
 
     def _spans(self, module: Module, orientation: Orientation) -> Spans:
         feeds = self.feeds(module, orientation)
-        box = self._turned((0, 0, *(module.size or (0, 0))), module.size or (0, 0), orientation)
+        size = module.size or (0, 0)
+        box = self._turned((0, 0, size[0], size[1]), size, orientation)
         found: list[Ints | None] = []
         for axis in (0, 1):
             if not (across := [feed for feed in feeds if feed.axis == axis]):

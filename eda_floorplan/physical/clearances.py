@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from eda_floorplan.model.errors import listing, warn
+from eda_floorplan.model.power import PowerRules
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.rows import Row
 
@@ -21,4 +22,19 @@ def warn_of_clearances(floor: Floor, rows: Sequence[Row]) -> None:
         warn(
             f"The power grid of {tech.name} needs a halo of {tech.halo:g} µm on every side of a "
             f"macro, and these have less: {listing(narrow)}. Widen their 'halo'."
+        )
+
+
+def warn_of_open_supplies(floor: Floor) -> None:
+    """The checker lets a macro pass that is fixed, or that no place would feed."""
+    rules = PowerRules.of(floor.design, floor.tech, floor.die[2:])
+    open_pins = [
+        f"{pin} of {block.name}"
+        for block in floor.hard
+        for pin in rules.open_pins(block.module, block.frame.orientation, block.frame.box[:2])
+    ]
+    if open_pins:
+        warn(
+            f"No strap of the power grid crosses {listing(open_pins)}. Let a fixed macro move, or "
+            "give the grid more straps there."
         )

@@ -1,5 +1,7 @@
 """Where a power grid feeds a macro. The figures are worked out from the platforms' scripts."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -59,6 +61,13 @@ def test_the_straps_of_a_def_replace_the_technologys():
     rules = PowerRules(ef.read_technology("sky130"), CORE, wires)
     module = ram((10, 20), "met4", (1, 0, 2, 20), (4, 0, 5, 20))
     assert rules.spans(module, "N")[1].tolist() == [[42_000, 50_000]]
+
+
+def test_a_fixed_macro_that_is_not_fed_is_named(tmp_path):
+    module = replace(ram((30, 20), "met4", (1, 0, 2.6, 20), (4, 0, 5.6, 20)), at=(10, 15))
+    plan = ef.plan(ef.Design(modules={"ram": module}, outline=(90, 90)), "sky130", effort="paper")
+    with pytest.warns(ef.FloorplanWarning, match="crosses VSS of ram"):
+        ef.export_flow(plan, "orfs", tmp_path)
 
 
 def test_a_macro_that_no_place_feeds_is_free():

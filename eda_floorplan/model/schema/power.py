@@ -72,7 +72,7 @@ def check_power(tech: Technology, reading: Reading) -> None:
             message = "block_power.pitch must exceed two straps with their spacing."
             reading.fault("bad-value", message, "block_power", "pitch")
     if grid := tech.power_grid:
-        for straps in (each for owner in (grid, *grid.macros) for each in owner.straps):
+        for straps in (*grid.straps, *(each for macros in grid.macros for each in macros.straps)):
             if straps.pitch < 2 * straps.width + (straps.spacing or 0):
                 message = f"The pitch on {straps.layer} is less than a pair of its straps."
                 reading.fault("bad-value", message, "power_grid")

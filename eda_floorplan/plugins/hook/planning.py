@@ -13,14 +13,15 @@ from eda_floorplan.export.files import write_folder
 from eda_floorplan.export.flows import tcl
 from eda_floorplan.export.flows.openroad import later_steps
 from eda_floorplan.export.lefdef.flat_def import FlatDesign
+from eda_floorplan.floorplan import Plan
 from eda_floorplan.model.design import Design, checked_design
 from eda_floorplan.model.errors import Fault, InputError
 from eda_floorplan.model.master import Master
 from eda_floorplan.model.module import NotGiven
-from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.schema.containers import keyword
 from eda_floorplan.model.space import Margins
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.physical.clearances import warn_of_open_supplies
 from eda_floorplan.plugins.hook.pins import pin_layers, pin_rules
 from eda_floorplan.plugins.hook.power import POWER_COMMANDS, power_grid
 from eda_floorplan.plugins.hook.settings import Command, Settings
@@ -64,6 +65,7 @@ def place(folder: Path) -> Placed:
     write_folder(stem.parent, {})
     api.write(plan, *reports)
     flat = FlatDesign(plan)
+    warn_of_open_supplies(flat.floor)
     script = tcl.placement_tcl(flat, task.left, task.row_halo)
     write_folder(folder, later_steps(flat, folder) | {folder / "placement.tcl": script})
     return Placed(plan, reports, task.left)

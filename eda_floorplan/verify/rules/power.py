@@ -62,11 +62,11 @@ class _Grid:
         self.macro_grids: tuple[MacroGrid, ...] = ()
         self._known: dict[object, list[_Crossing]] = {}
         for metal in design.metal:
-            layer, use = metal.layer, metal.use
-            if use in ("POWER", "GROUND") and layer in self.axes and not metal.via:
+            layer = metal.layer
+            if metal.use in ("POWER", "GROUND") and layer in self.axes and not metal.via:
                 box, axis = self._units(metal.rect).reshape(2, 2), self.axes[layer]
                 if 2 * np.ptp(box[:, 1 - axis]) >= np.ptp(self.core[:, 1 - axis]):
-                    self.straps.setdefault((layer, use), []).append(tuple(box[:, axis]))
+                    self.straps.setdefault((layer, metal.use), []).append(tuple(box[:, axis]))
         if not self.straps and self.tech.power_grid:
             self.macro_grids = self.tech.power_grid.macros
             for straps in self.tech.power_grid.straps:
