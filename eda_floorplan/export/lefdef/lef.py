@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, partial
 from itertools import chain, groupby
 
 from eda_floorplan.export.lefdef.def_text import PREAMBLE, USES, keyword
@@ -33,8 +34,9 @@ def library(abstracts: Sequence[Abstract], tech: Technology) -> str:
     lines = [*PREAMBLE, "", "UNITS", f"  DATABASE MICRONS {tech.dbu_per_um} ;", "END UNITS", ""]
     if tech.overlap_layer is None and any(map(_has_outline, abstracts)):
         lines += [f"LAYER {OVERLAP}", "  TYPE OVERLAP ;", f"END {OVERLAP}", ""]
+    um = cache(partial(microns, tech=tech))
     for abstract in abstracts:
-        lines += _macro(abstract, tech)
+        lines += _macro(abstract, tech, um)
     return "\n".join([*lines, "END LIBRARY\n"])
 
 
@@ -42,8 +44,8 @@ def _has_outline(abstract: Abstract) -> bool:
     return len(abstract.ring) > 4 or not abstract.turns
 
 
-def _macro(abstract: Abstract, tech: Technology) -> Iterator[str]:
-    width, height = (microns(side, tech) for side in geometry.bounds(abstract.ring)[2:])
+def _macro(abstract: Abstract, tech: Technology, um: Callable[[int], str]) -> Iterator[str]:
+    width, height = map(um, geometry.bounds(abstract.ring)[2:])
     yield f"MACRO {abstract.name}"
     yield "  CLASS BLOCK ;"
     yield "  ORIGIN 0 0 ;"
@@ -55,17 +57,17 @@ def _macro(abstract: Abstract, tech: Technology) -> Iterator[str]:
         yield f"  PIN {def_word(pin.name, 'pin')}"
         yield f"    DIRECTION {direction} ;"
         yield f"    USE {use if use in USES[:5] else 'SIGNAL'} ;"
-        yield from ("    PORT", *_rects(pin.shapes, tech, "      "), "    END")
+        yield from ("    PORT", *_rects(pin.shapes, um, "      "), "    END")
         yield f"  END {pin.name}"
     parts = geometry.rectangles(abstract.ring) if _has_outline(abstract) else []
     outline = [Shape(tech.overlap_layer or OVERLAP, box) for box in parts]
     if shapes := [*outline, *abstract.obstructions]:
-        yield from ("  OBS", *_rects(shapes, tech, "    "), "  END")
+        yield from ("  OBS", *_rects(shapes, um, "    "), "  END")
     yield f"END {abstract.name}\n"
 
 
-def _rects(shapes: Iterable[Shape], tech: Technology, indent: str) -> Iterator[str]:
+def _rects(shapes: Iterable[Shape], um: Callable[[int], str], indent: str) -> Iterator[str]:
     for layer, some in groupby(shapes, lambda shape: shape.layer):
         yield f"{indent}LAYER {def_word(layer, 'layer')} ;"
-        for _, box in some:
-            yield f"{indent}  RECT {' '.join(microns(value, tech) for value in box)} ;"
+        for _, (x0, y0, x1, y1) in some:
+            yield f"{indent}  RECT {um(x0)} {um(y0)} {um(x1)} {um(y1)} ;"

@@ -50,16 +50,17 @@ class PadMetal:
 
     def __init__(self, pads: Iterable[Pin]) -> None:
         self._shapes = [shape for pad in pads for shape in pad.shapes]
-        self._corners = np.reshape([shape.box for shape in self._shapes], (-1, 2, 2))
+        self._sides = geometry.box_array([shape.box for shape in self._shapes]).T.copy()
 
     def over(self, cell: Cell) -> list[Shape]:
         """What lies over any instance of a master, but for what lies on its own pins."""
-        own = {shape for pin in cell.pins.values() for shape in pin.shapes}
         found = []
         for frame in (block.frame for block in cell.instances):
-            inside = (self._corners[:, 0] < frame.box[2:]) & (self._corners[:, 1] > frame.box[:2])
-            shapes = (self._shapes[k] for k in np.flatnonzero(inside.all(axis=1)))
+            (x0, y0, x1, y1), (left, bottom, right, top) = self._sides, frame.box
+            inside = (x0 < right) & (y0 < top) & (x1 > left) & (y1 > bottom)
+            shapes = (self._shapes[k] for k in np.flatnonzero(inside).tolist())
             found += [Shape(layer, frame.box_to_master(box)) for layer, box in shapes]
+        own = {shape for pin in cell.pins.values() for shape in pin.shapes} if found else ()
         return [shape for shape in found if shape not in own]
 
 
@@ -125,11 +126,15 @@ def _supply_pins(
 
 def _obstructions(ring: Ring, tech: Technology, metal: list[Shape]) -> Iterator[Shape]:
     """They stay a spacing away from all pins, and from the edge, where a neighbour has its own."""
-    for layer in block_layers(tech):
-        boxes = regions.shrunk_boxes(ring, [_spacing(layer.name, tech)] * 4)
-        if holes := _kept_clear(metal, layer.name, tech):
-            boxes = regions.difference(boxes, holes)
-        yield from (Shape(layer.name, box) for box in boxes)
+    by_layer, inside = _by_layer(metal), dict[int, list[Box]]()
+    for name in (layer.name for layer in block_layers(tech)):
+        spacing = _spacings(tech)[name]
+        if spacing not in inside:
+            inside[spacing] = regions.shrunk_boxes(ring, [spacing] * 4)
+        boxes = inside[spacing]
+        if name in by_layer:
+            boxes = regions.difference(boxes, _grown(by_layer[name], spacing))
+        yield from [Shape(name, box) for box in boxes]
 
 
 def _shaft(pin: Pin, tech: Technology) -> Iterator[Shape]:
@@ -140,14 +145,30 @@ def _shaft(pin: Pin, tech: Technology) -> Iterator[Shape]:
 
 
 def _kept_clear(shapes: Iterable[Shape], layer: str, tech: Technology) -> list[Box]:
-    boxes = [box for name, box in shapes if name == layer]
-    spacing = _spacing(layer, tech) if boxes else 0
-    return [geometry.grown(box, spacing) for box in boxes]
+    return _grown([box for name, box in shapes if name == layer], _spacings(tech).get(layer, 0))
 
 
-def _spacing(name: str, tech: Technology) -> int:
-    layers = (pin_layer(tech, layer, 0).spacing for layer in tech.routing if layer.name == name)
-    return geometry.ceil_to(next(layers, 0), tech.manufacturing_dbu)
+def _grown(boxes: Iterable[Box], by: int) -> list[Box]:
+    """Those of a row of pins become one."""
+    found: list[Box] = []
+    for x0, y0, x1, y1 in sorted(boxes):
+        x0, y0, x1, y1 = x0 - by, y0 - by, x1 + by, y1 + by
+        if found:
+            left, bottom, right, top = found[-1]
+            if (x0, x1) == (left, right) and bottom <= y0 <= top:
+                found[-1] = x0, bottom, x1, max(y1, top)
+                continue
+            if (y0, y1) == (bottom, top) and x0 <= right:
+                found[-1] = left, y0, max(x1, right), y1
+                continue
+        found.append((x0, y0, x1, y1))
+    return found
+
+
+@lru_cache(maxsize=8)
+def _spacings(tech: Technology) -> dict[str, int]:
+    step = tech.manufacturing_dbu
+    return {r.name: geometry.ceil_to(pin_layer(tech, r, 0).spacing, step) for r in tech.routing}
 
 
 def _by_layer(shapes: Iterable[Shape]) -> dict[str, list[Box]]:
