@@ -10,11 +10,15 @@ import random
 import tempfile
 import time
 import warnings
+from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
+import export
+
 import eda_floorplan as ef
 from eda_floorplan.analysis.abutment import abutment
+from eda_floorplan.export.formats import write_flow
 from eda_floorplan.geometry.polygons import corners, edges, shared_edges
 from eda_floorplan.model.plan import Polygons
 from eda_floorplan.physical.pins.levels import wired
@@ -143,13 +147,27 @@ def measured(name, design, tech, **flags):
     return found
 
 
+def export_speed(checkout):
+    """The other release has no feed-throughs, so its 30,000 pins are those of more wires."""
+    bare = export.wired_plan()
+    plan = wired(replace(bare, design=replace(bare.design, nets=bare.design.nets[:535])))
+    pins = len(plan.pads) + sum(block.pins for block in abutment(plan).blocks)
+    with tempfile.TemporaryDirectory() as folder:
+        ours = export.seconds(lambda: write_flow(plan, "blocks", Path(folder)))
+    theirs = export.flows_of(checkout)["blocks"]
+    print(f"Export of {pins:,} pins: {ours:.2f} s, {ours / theirs:.2f} times {checkout}'s.\n")
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--chips", type=int, default=100)
     parser.add_argument("--first", type=int, default=0, help="the number of the first chip")
     parser.add_argument("--server", action="store_true", help="also the two forms of the server")
+    parser.add_argument("--against", type=Path, help="a checkout to compare the export with")
     options = parser.parse_args()
     warnings.simplefilter("ignore", ef.FloorplanWarning)
+    if options.against:
+        export_speed(options.against)
     row("chip", "blocks", "wires", "cross", "in gaps", "length over HPWL", "plan, s", "export, s")
     row(*["---"] * 8)
     if options.server:

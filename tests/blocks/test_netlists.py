@@ -72,8 +72,8 @@ def test_yosys_proves_the_wrappers_and_the_top_equivalent(program, tmp_path):
     boxes |= {"u3": (0, 1, 1, 2), "u1": (2, 1, 3, 2), "glue": (1, 1, 2, 2)}
     plan = by_hand(replace(design, fill=True), boxes, design.pads)
     ef.export_flow(plan, "blocks", tmp_path)
-    top = tmp_path / "verilog/top.v"
-    assert "ft_" in top.read_text() and "half u0" in (tmp_path / "top.v").read_text()
+    top = tmp_path / "verilog/top.wrappers.v"
+    assert "ft_" in top.read_text() and "half u0" in (tmp_path / "top.macros.v").read_text()
     assert equivalent(program, tmp_path, "chip")
     top.write_text(top.read_text().replace(".e(1'b1)", ".e(1'b0)"))
     assert not equivalent(program, tmp_path, "chip")
@@ -101,7 +101,7 @@ def test_a_design_with_no_directions_gets_wrappers_that_are_equivalent(program, 
     boxes = {"a": (0, 0, 1, 2), "m0": (1, 0, 2, 1), "m1": (1, 1, 2, 2), "c": (2, 0, 3, 2)}
     ef.export_flow(by_hand(design, boxes, "io"), "blocks", tmp_path)
     assert "tran " in (tmp_path / "verilog/m_wrapper.v").read_text()
-    assert "tie_low" in (tmp_path / "verilog/top.v").read_text()
+    assert "tie_low" in (tmp_path / "verilog/top.wrappers.v").read_text()
     assert equivalent(program, tmp_path, "top")
 
 

@@ -5,7 +5,7 @@ A wrapper holds the block as it was, and joins the pins that the plan has added 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from eda_floorplan.export.flows.block_syntax import HIGH, LOW, Bit, Bus, Module, buses_of
@@ -48,6 +48,8 @@ class Level(NamedTuple):
 
     module: Module
     wrappers: Mapping[str, str]
+    taps: Collection[End]
+    """The pins that the level must come down to, for those gates and for constants."""
 
     def of_wrappers(self, name: str) -> str:
         return self.module.text(name, self.wrappers)
@@ -83,7 +85,11 @@ def level(netlist: BlockNetlist, connections: Connections | None) -> Level:
         if (wire := wire_at.get((TOP, pad.name))) not in (None, Bit.of(pad.name)):
             _join(module, pad, wire, both_ways=False)
     ours = (cell for cell in netlist.masters if not cell.given)
-    return Level(module, {unescaped(cell.name): wrapper_name(cell) for cell in ours})
+    return Level(
+        module,
+        {unescaped(cell.name): wrapper_name(cell) for cell in ours},
+        glue.taps if glue else (),
+    )
 
 
 def _wires(netlist: BlockNetlist, module: Module) -> dict[End, Bit]:
@@ -105,7 +111,7 @@ def _wires(netlist: BlockNetlist, module: Module) -> dict[End, Bit]:
 
 
 class _Glue:
-    """A netlist's cells and constants outside the blocks. They tap a wire at its driver."""
+    """A netlist's cells and constants outside the blocks. They tap a wire at one of its ends."""
 
     def __init__(
         self, netlist: BlockNetlist, module: Module, wire_at: dict[End, Bit], given: Connections
@@ -113,13 +119,20 @@ class _Glue:
         self.module, self.wires = module, {gates.LOW: LOW, gates.HIGH: HIGH}
         placed = {name for b in netlist.blocks for name in b.module.instances or ()}
         self.cells = [cell for cell in given.cells if cell[0] not in placed]
-        ends = ends_of(netlist, given)
-        for end, wire in sorted(ends.items(), key=lambda item: item[0][0] != TOP):
-            if end in wire_at:
-                self.wires.setdefault(wire, wire_at[end])
+        ends = {netlist.used(end): wire for end, wire in ends_of(netlist, given).items()}
+        tapped = {wire for _, _, pins in self.cells for wire in pins.values()}
+        joints = (joint for joint in netlist.wiring.joints if not joint.routed)
+        abutting = {end for joint in joints for pins in joint[:2] for end in netlist.ends(pins)}
+        self.taps: list[End] = []
+        # A pad or a pin at a gap is the easiest to reach.
+        for end in sorted(ends, key=lambda end: (end[0] != TOP, end in abutting)):
+            if end in wire_at and ends[end] not in self.wires:
+                self.wires[ends[end]] = wire_at[end]
+                self.taps += [end] * (end in abutting and ends[end] in tapped)
         for end, wire in ends.items():
             if wire < 0 or end not in wire_at:
                 wire_at[end] = self.wire(wire)
+                self.taps += [end] * (wire < 0)
 
     def wire(self, number: int) -> Bit:
         if number not in self.wires:

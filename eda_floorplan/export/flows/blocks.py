@@ -43,20 +43,25 @@ class _Master(NamedTuple):
     core: Core
     abstract: Abstract
     inside: BlockNetlist | None
+    verilog: block_verilog.Level | None
+    """That of the level inside it."""
 
 
 def blocks_lef(plan: Plan) -> str:
     """An abstract for each master that has no LEF file of its own."""
-    return _library(list(_masters(checked_levels(Floor(plan)))), plan.tech)
+    level = checked_levels(Floor(plan))
+    verilog = block_verilog.level(level.netlist, _gates(level.netlist))
+    return _library(list(_masters(level, verilog)), plan.tech)
 
 
 @without_collector()
 def blocks_files(plan: Plan, folder: Path) -> dict[Path, str]:
     """The abstracts, DEF and Verilog of the top cell and each master, scripts, and the report."""
     level = checked_levels(Floor(plan))
-    floor = level.netlist.floor
-    core = _own_core(level.netlist)
-    masters = list(_masters(level))
+    top, floor = level.netlist, level.netlist.floor
+    core, gates, name = _own_core(top), _gates(top), unescaped(floor.top)
+    verilog = block_verilog.level(top, gates)
+    masters = list(_masters(level, verilog))
     powered = [m.cell.name for m in masters if m.floor is floor and _has_straps(m.abstract, floor)]
     files = {
         "blocks.lef": _library(masters, plan.tech),
@@ -67,10 +72,10 @@ def blocks_files(plan: Plan, folder: Path) -> dict[Path, str]:
         "layers.tcl": block_scripts.layers_tcl(plan.tech),
         **report_files(floor.plan),
     }
-    top, name = level.netlist, unescaped(floor.top)
-    gates = _gates(top)
-    verilog = block_verilog.level(top, gates)
-    files |= {"top.v": verilog.of_macros(name), "verilog/top.v": verilog.of_wrappers(name)}
+    files |= {
+        "top.macros.v": verilog.of_macros(name),
+        "verilog/top.wrappers.v": verilog.of_wrappers(name),
+    }
     budgets = _budgets(top, gates)
     owners = dict(owner for master in reversed(masters) for owner in _owners(master))
     wishes = [key for master in masters for key, _ in _owners(master) if owners[key] is master]
@@ -88,10 +93,9 @@ def blocks_files(plan: Plan, folder: Path) -> dict[Path, str]:
 
 def _verilog(master: _Master, stem: str) -> dict[str, str]:
     """A master's wrapper. For one with a design, that is the level inside it."""
-    cell, inside = master.cell, master.inside
-    if inside is None:
+    cell, level = master.cell, master.verilog
+    if level is None:
         return {} if cell.given else {f"verilog/{stem}_wrapper.v": block_verilog.wrapper(cell)}
-    level = block_verilog.level(inside, _gates(inside))
     return {
         f"verilog/{stem}_wrapper.v": level.of_wrappers(block_verilog.wrapper_name(cell)),
         f"levels/{stem}.v": level.of_macros(unescaped(cell.name)),
@@ -118,21 +122,24 @@ def _budgets(top: BlockNetlist, gates: Connections | None) -> dict[Cell, str]:
     return block_constraints(top, gates)
 
 
-def _masters(level: Level) -> Iterator[_Master]:
+def _masters(level: Level, verilog: block_verilog.Level) -> Iterator[_Master]:
     """Those of a level, each after all that are inside it."""
     netlist, floor = level.netlist, level.netlist.floor
     pads = PadMetal(netlist.pads)
     for cell in netlist.masters:
         below, raised = level.below.get(cell), []
-        for master in _masters(below) if below else ():
+        inner = below and block_verilog.level(below.netlist, _gates(below.netlist))
+        for master in _masters(below, inner) if below and inner else ():
             yield master
             if below and master.floor is below.netlist.floor:
                 supplies = [pin for pin in master.abstract.pins if pin.use in SUPPLIES]
                 raised += [pin.to_die(b.frame) for b in master.cell.instances for pin in supplies]
         core = _own_core(below.netlist) if below else block_core(floor, cell)
-        buried = netlist.buried.get(cell, ())
+        instances = {block.instance for block in cell.instances if not cell.given}
+        tapped = (pin for owner, pin in verilog.taps if owner in instances)
+        buried = netlist.buried[cell] | dict.fromkeys(tapped)
         abstract = abstract_of(cell, floor.tech, core, pads, buried, raised)
-        yield _Master(floor, cell, core, abstract, below and below.netlist)
+        yield _Master(floor, cell, core, abstract, below and below.netlist, inner)
 
 
 def _own_core(netlist: BlockNetlist) -> Core:
@@ -203,7 +210,7 @@ def _level_def(netlist: BlockNetlist, core: Core, reserved: Sequence[Shape] = ()
 
 def _block_def(master: _Master) -> str:
     """A block keeps the die's rows and tracks. A macro has its outline and pins alone."""
-    floor, cell, core, abstract, inside = master
+    floor, cell, core, abstract, inside, _ = master
     if inside:
         return _level_def(inside, core, abstract.reserved)
     pins, bare = cell.pins.values(), cell.given or cell.lead.frame.orientation in QUARTER_TURNED

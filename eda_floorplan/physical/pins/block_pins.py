@@ -57,12 +57,12 @@ class BlockNetlist:
         return list(dict.fromkeys(self.cells.values()))
 
     @cached_property
-    def buried(self) -> dict[Cell, list[str]]:
+    def buried(self) -> defaultdict[Cell, dict[str, None]]:
         """The pins that a router must come down to."""
         found: defaultdict[Cell, dict[str, None]] = defaultdict(dict)
         for owner, names in self.wiring.exposed:
             found[self.cells[owner]] |= dict.fromkeys(names)
-        return {cell: list(names) for cell, names in found.items()}
+        return found
 
     @cached_property
     def nets(self) -> dict[str, list[End]]:
@@ -82,7 +82,7 @@ class BlockNetlist:
         inner = self.wiring.around is not None
         for route in self.wiring.routes:
             owner = next((end for end in route.ends if end.owner == PAD), route.ends[0])
-            for wire, end in zip(route.wires, self.ends(owner), strict=True):
+            for wire, end in zip(route.wires, map(self.used, self.ends(owner)), strict=True):
                 if id(ends := group.setdefault(end, [end])) not in named and wire not in nets:
                     named.add(id(nets.setdefault(wire, ends)))
         names, given = Namespace(nets), dict[str, str]()
@@ -105,6 +105,22 @@ class BlockNetlist:
                     stems[key] = buses.claim(re.sub(r"\W", "_", unescaped(f"{owner_name}_{bus}")))
                 nets[stems[key] + bracket + bit] = ends
         return nets
+
+    def used(self, port: End) -> End:
+        """The pin by which an instance's port is wired: its own, or one of a further set."""
+        return self._used.get(port, port)
+
+    @cached_property
+    def _used(self) -> dict[End, End]:
+        found: dict[End, End] = {}
+        for pins in (pins for joint in self.wiring.joints for pins in joint[:2]):
+            if pins.owner != PAD and not (cell := self.cells[pins.owner]).given:
+                for end in self.ends(pins):
+                    if (port := cell.pins[end[1]].net) is None:
+                        found[end] = end
+                    else:
+                        found.setdefault((end[0], port), end)
+        return found
 
     def ends(self, pins: Pins) -> Iterator[End]:
         owner = TOP if pins.owner == PAD else self.floor.blocks[pins.owner].instance
