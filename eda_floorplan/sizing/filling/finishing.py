@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import chain, islice
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -27,13 +27,15 @@ from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.search.results import Checker, Violation, plan_of
 
 _MOST_SHOWN = 8
-_COST = 1.5
+_COST = 2.0
 """What a share more of the objective costs, beside the flaws of a filling."""
 _FULL, _FULL_ENOUGH = 0.001, 0.005
 """Shares of the core that may stay empty before other trials are filled, and before modules are
 rearranged."""
 _OTHERS, _NEARLY_AS_GOOD, _PROMISING = 3, 1.15, 1.2
-_REARRANGEMENTS, _MOST_REARRANGED, _BATCHES, _VISITS, _SPARED = 3, 150, 6, 8000, 0.003
+_RELUCTANCES = (4.0, 2.0, 1.0)
+"""Of the separator to lengthen the nets, in one rearrangement after the other."""
+_MOST_REARRANGED, _BATCHES, _VISITS, _SPARED = 150, 4, 8000, 0.003
 
 
 class _Filling(NamedTuple):
@@ -92,17 +94,14 @@ def filled_plan(
     for other in others[: _OTHERS * small]:
         if found[0].dead > _FULL and objective.cost(other) < _NEARLY_AS_GOOD * cost:
             own = _as_it_lies(objective, other, stay)
-            rounds = fillings(own, other, base, pulse)
-            first = list(islice(rounds, 1))
-            if first and dead_share(own.problem, first[0]) < _PROMISING * found[0].dead:
-                add(own, chain(first, rounds))
+            add(own, _if_promising(own, fillings(own, other, base, pulse), found[0].dead))
     # Copies of a master leave holes however they are arranged.
     mostly_shared = problem.area[sharing(problem)].sum() > problem.area[problem.soft].sum() / 2
-    for seed in range(_REARRANGEMENTS * (small and not stay)):
+    for seed in range(len(_RELUCTANCES) * (small and not stay)):
         if (found[0].dead <= _FULL_ENOUGH or mostly_shared) and best_plan():
             break
-        if not add(given, fillings(given, _rearranged(given, placement, seed, pulse), base, pulse)):
-            break
+        rounds = fillings(given, _rearranged(given, placement, seed, pulse), base, pulse)
+        add(given, _if_promising(given, rounds, found[0].dead) if best_plan() else rounds)
     if plan := best_plan():
         return plan
     for tiling in _tilings(given, placement):
@@ -115,6 +114,16 @@ def filled_plan(
         *(Fault(gap.code, gap.message) for gap in gaps),
         Fault("advice", "What may help: enlarge the outline; drop 'fill'; try another --seed."),
     )
+
+
+def _if_promising(
+    objective: Objective, rounds: Iterator[Placement], dead: float
+) -> Iterable[Placement]:
+    """Later rounds close little, so the first tells whether they could leave less than `dead`."""
+    first = next(rounds, None)
+    if first is None or dead_share(objective.problem, first) > _PROMISING * dead:
+        return ()
+    return chain([first], rounds)
 
 
 def _as_it_lies(objective: Objective, placement: Placement, stay: bool) -> Objective:
@@ -137,7 +146,9 @@ def _rearranged(
 
     problem = objective.problem
     area = shares(problem, problem.area, _SPARED * placement.extent[-1].prod())
-    separator = Separator(replace(objective, problem=replace(problem, area=area)), placement, 1.0)
+    separator = Separator(
+        replace(objective, problem=replace(problem, area=area)), placement, _RELUCTANCES[seed]
+    )
     separator.aim(ease=0, spare=0)
     for batch in range(_BATCHES):
         pulse()

@@ -141,7 +141,8 @@ def _tidied(
     objective: Objective, best: Outcome, spare: float, pulse: Callable[[], None]
 ) -> Outcome:
     """Do without the notches that are empty or shallow, if they gain less than corners cost."""
-    for share in (0.0, 0.06, 0.02):
+    # Filling does without the shallow ones anyway.
+    for share in (0.0,) if objective.problem.design.fill else (0.0, 0.06, 0.02):
         placement = best.placement
         shallow = (placement.notch_extent < share * placement.extent[:, :, None]).any(axis=1)
         spared = placement.notched & (shallow if share else _empty_notches(placement))
