@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
-from itertools import chain, pairwise
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from itertools import pairwise
 
 from eda_floorplan.export.pictures.picture import Way
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Edge, Frame, Ring
 from eda_floorplan.model.derived.ports import net_label
 from eda_floorplan.model.plan import Plan, Point
-from eda_floorplan.model.wiring import Leg
+from eda_floorplan.model.wiring import Leg, PinRun, Pins, Wiring
 from eda_floorplan.physical.pins.stage import must_connect
 
 _BENDS = 0.5, 0.3, 0.7, 0.1, 0.9
@@ -42,12 +43,10 @@ def ways_of(plan: Plan, idle: Collection[str] = ()) -> Iterator[Way]:
             routed=[(leg.start, leg.end) for leg in route.legs if not leg.block],
             ends=[(point, _inwards(point, edge, 1)) for point, edge in ends],
         )
+    idle_pins = _idle(plan.wiring if plan.inner else None)
     for block, inner in plan.inner.items():
         to_die = Frame(plan.modules[block].bbox, plan.modules[block].orientation).to_die
-        tied = (
-            pins.names for pins in (plan.wiring.tied if plan.wiring else ()) if pins.owner == block
-        )
-        for way in ways_of(inner, set(chain(*tied))):
+        for way in ways_of(inner, idle_pins[block]):
             yield way._replace(
                 name=f"{block}/{way.name}",
                 modules=(block,),
@@ -65,6 +64,37 @@ def open_contacts(plan: Plan) -> set[frozenset[str]]:
         return {frozenset(net.pins) for net in unwired if len(net.pins) == 2}
     detours = (nets[route.net] for route in plan.wiring.routes if route.legs and route.net >= 0)
     return {frozenset(net.pins) for net in detours if len(net.pins) == 2}
+
+
+def _idle(wiring: Wiring | None) -> defaultdict[str, set[str]]:
+    """By block, the pins of its feed-throughs that are tied, from above or through others."""
+    idle: defaultdict[str, set[str]] = defaultdict(set)
+    if wiring is None:
+        return idle
+    beyond: defaultdict[tuple[str, str], list[Pins]] = defaultdict(list)
+    for a, b, _ in wiring.joints:
+        beyond[a.owner, a.names[0]].append(b)
+        beyond[b.owner, b.names[0]].append(a)
+    ties = (Pins(name, run.names) for name, runs in wiring.pins.items() for run in runs if run.tie)
+    reached = [*wiring.tied, *ties]
+    masters = {id(runs): runs for runs in wiring.pins.values()}
+    joined = {key: _joined(runs) for key, runs in masters.items()}
+    for owner, names in reached:
+        if owner in wiring.pins:
+            nets = joined[id(wiring.pins[owner])]
+            new = {pin for name in names for pin in nets.get(name, (name,))} - idle[owner]
+            idle[owner] |= new
+            reached += (pins for name in new for pins in beyond.get((owner, name), ()))
+    return idle
+
+
+def _joined(runs: Sequence[PinRun]) -> dict[str, list[str]]:
+    """For each pin of a feed-through, all that are on its net."""
+    nets: defaultdict[str, list[str]] = defaultdict(list)
+    for run in (run for run in runs if run.through):
+        for name, net in zip(run.names, run.nets, strict=True):
+            nets[net].append(name)
+    return {name: names for names in nets.values() for name in names}
 
 
 def _line(plan: Plan, leg: Leg) -> list[Point]:

@@ -67,12 +67,15 @@ def _more(metrics: Metrics) -> dict[str, Any]:
 
 
 def _layers(tech: Technology) -> dict[str, Any]:
-    """`pins` are those that pins and their names are drawn on; no pin is longer than `reach`."""
-    numbers = (each for r in tech.routing for each in (r.gds, r.gds_pin, r.gds_label) if each)
+    """`pins` has those of each routing layer, its names' last. No pin is longer than `reach`."""
+    pins = []
+    for layer in tech.routing:
+        if label := layer.gds_label or layer.gds_pin or layer.gds:
+            pins.append([*sorted(filter(None, {layer.gds, layer.gds_pin} - {label})), label])
     return {
         "die": tech.layers.die,
         "module": tech.layers.module,
         "label": tech.layers.label,
-        "pins": sorted(set(numbers)),
+        "pins": pins,
         "reach": tech.um(pin_reach(tech)),
     }

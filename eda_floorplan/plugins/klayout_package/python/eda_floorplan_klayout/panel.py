@@ -9,7 +9,7 @@ from typing import Any
 from . import pya
 from .overlay import STYLES
 
-_WIDTH, _HEIGHT = 320, 240
+_WIDTH, _HEIGHT = 340, 280
 _ROWS: dict[str, Callable[[Mapping[str, Any]], str]] = {
     "HPWL": lambda m: f"{m['hpwl']:,.1f} µm" if m["hpwl"] else "",
     "Violations": lambda m: f"{m['violations']:,}",
@@ -65,17 +65,19 @@ class Panel:
             button.clicked = lambda *_, action=action: action.trigger()
             grid.addWidget(button, k // 3, k % 3)
         column.addLayout(grid)
-        self._figures, self._legend = pya.QLabel(body), pya.QLabel(body)
-        self._figures.setObjectName("floorplan_figures")
-        self._figures.setWordWrap(True)
-        self._figures.setAlignment(pya.Qt.AlignTop)
-        self._legend.setWordWrap(True)
         scrolled = pya.QScrollArea(body)
         scrolled.setWidgetResizable(True)
         scrolled.setMinimumSize(_WIDTH, _HEIGHT)
-        scrolled.setWidget(self._figures)
-        column.addWidget(scrolled, 1)
-        column.addWidget(self._legend)
+        page = pya.QWidget(scrolled)
+        texts = pya.QVBoxLayout(page)
+        self._figures, self._legend = pya.QLabel(page), pya.QLabel(page)
+        self._figures.setObjectName("floorplan_figures")
+        for label in (self._figures, self._legend):
+            label.setWordWrap(True)
+            texts.addWidget(label)
+        texts.addStretch(1)
+        scrolled.setWidget(page)
+        column.addWidget(scrolled)
         self._dock.setWidget(body)
         window.addDockWidget(pya.Qt.RightDockWidgetArea, self._dock)
         self._dock.hide()

@@ -17,43 +17,38 @@ def renew_pins(
     """
     dbu = cell.layout().dbu
     trans = pya.CplxTrans(dbu).inverted() * inward * pya.CplxTrans(model.layout().dbu)
-    pairs = [(_shapes(cell, number), _shapes(model, number)) for number in layers["pins"]]
-    same = [_listed(old, pya.ICplxTrans()) == _listed(new, trans) for old, new in pairs]
-    if all(same):
-        return
-    names = {s.text_string for _, new in pairs if only_named for s in new.each(pya.Shapes.STexts)}
-    texts = [pya.Texts(old) for old, _ in pairs]
-    if only_named:
-        texts = [pya.Texts([t for t in each.each() if t.string in names]) for each in texts]
-    labels, metal = pya.Texts(), pya.Region()
-    for each in texts:
-        labels += each
-    boxes = []
-    for old, new in pairs:
-        sides = (s.dbbox() for s in new.each()) if only_named else ()
-        longest = max([layers["reach"], *(max(box.width(), box.height()) for box in sides)])
-        region = pya.Region(old)
-        region.merged_semantics = False
-        boxes.append(region.with_bbox_max(0, round(longest / dbu) + 1, False).interacting(labels))
-        metal += boxes[-1]
-    metal.merged_semantics = False
-    for k in (k for k, is_same in enumerate(same) if not is_same):
-        number, (_, new), own, named = layers["pins"][k], pairs[k], boxes[k], texts[k]
-        named = named if only_named or named.is_empty() else named.interacting(metal)
-        shapes = cell.shapes(cell.layout().layer(*number))
-        if own.count() + named.count() == shapes.size():
-            shapes.clear()
-            shapes.insert(new, trans)
-        else:
-            _exchange(
-                shapes, {str(pin) for pins in (own, named) for pin in pins.each()}, new, trans
-            )
+    is_alike = trans.is_unity() and not only_named and _alike(cell, model)
+    for numbers in () if is_alike else layers["pins"]:
+        mine, theirs = ([_shapes(each, number) for number in numbers] for each in (cell, model))
+        if all(shapes.is_empty() for shapes in (*mine, *theirs)):
+            continue
+        labels, longest = pya.Texts(mine[-1]), layers["reach"]
+        if only_named:
+            names = {text.string for text in pya.Texts(theirs[-1]).each()}
+            labels = pya.Texts([text for text in labels.each() if text.string in names])
+            boxes = [shape.dbbox() for shapes in theirs for shape in shapes.each()]
+            longest = max([longest, *(max(box.width(), box.height()) for box in boxes)])
+        metal = [_small(shapes, round(longest / dbu)) for shapes in mine]
+        counts = [each.count() for each in metal]
+        # With a name for each box, and nothing else, no geometry is needed to tell what is a pin.
+        only_pins = set(counts) <= {0, labels.count()} and any(counts)
+        only_pins &= sum(shapes.size() for shapes in mine) == sum(counts) + labels.count()
+        if only_pins and not only_named:
+            for number, new in zip(numbers, theirs):  # noqa: B905
+                shapes = cell.shapes(cell.layout().layer(*number))
+                shapes.clear()
+                shapes.insert(new, trans)
+            continue
+        found = [(boxes.interacting(labels), labels.interacting(boxes)) for boxes in metal]
+        pins = {str(pin) for both in found for kind in both for pin in kind.each()}
+        for number, new in zip(numbers, theirs):  # noqa: B905
+            _exchange(cell.shapes(cell.layout().layer(*number)), pins, new, trans)
 
 
 def without_pins(layout: Any, top: str, layers: Mapping[str, Any]) -> Any:
     """A copy in which only the top cell has pins. Blocks may have tens of thousands."""
     copy = layout.dup()
-    indices = [copy.find_layer(*number) for number in layers["pins"]]
+    indices = [copy.find_layer(*number) for numbers in layers["pins"] for number in numbers]
     for cell in copy.each_cell():
         for index in indices if cell.name != top else ():
             if index is not None:
@@ -61,10 +56,27 @@ def without_pins(layout: Any, top: str, layers: Mapping[str, Any]) -> Any:
     return copy
 
 
-def _listed(shapes: Any, trans: Any) -> list[str]:
-    """Equal for equal shapes. KLayout spells them, which is far quicker than a loop here."""
-    kinds = pya.Region(shapes).transformed(trans), pya.Texts(shapes).transformed(trans)
-    return sorted(one for kind in kinds for one in kind.to_s(shapes.size())[1:-1].split(");("))
+def _alike(cell: Any, model: Any) -> bool:
+    """Whether two cells have the same shapes, but for the cells that they hold."""
+    if cell.child_instances() or model.child_instances():
+        copies = pya.Layout(), pya.Layout()
+        for copy, source in zip(copies, (cell, model)):  # noqa: B905
+            copy.dbu = source.layout().dbu
+            copy.create_cell("own").copy_shapes(source)
+        cell, model = (copy.top_cell() for copy in copies)
+    return bool(
+        pya.LayoutDiff().compare(
+            cell, model, pya.LayoutDiff.Silent | pya.LayoutDiff.BoxesAsPolygons
+        )
+    )
+
+
+def _small(shapes: Any, longest: int) -> Any:
+    region = pya.Region(shapes)
+    region.merged_semantics = False
+    small = region.with_bbox_max(0, longest + 1, False)
+    small.merged_semantics = False
+    return small
 
 
 def _exchange(shapes: Any, pins: set[str], new: Any, trans: Any) -> None:
@@ -75,7 +87,7 @@ def _exchange(shapes: Any, pins: set[str], new: Any, trans: Any) -> None:
         if wanted.pop(key, None) is None and key in pins:
             shape.delete()
     for own in wanted.values():
-        shapes.insert(own)
+        shapes.insert(own.bbox() if isinstance(own, pya.Polygon) and own.is_box() else own)
 
 
 def _geometry(shape: Any) -> Any:

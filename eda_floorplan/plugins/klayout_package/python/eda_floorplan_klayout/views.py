@@ -16,6 +16,8 @@ from .updating import read_plan
 _KEY = "eda-floorplan"
 _MARKERS = "Floorplan"
 _HOLLOW = 1
+_PINS = 0xEA580C
+_REACH_OVER_TEXT = 25
 _STYLES = {
     "die": ("Die", 0x64748B, _HOLLOW, 3),
     "module": ("Modules", 0x1E3A5F, _HOLLOW, 1),
@@ -27,7 +29,7 @@ _EDITING = {
     # Texts are as small as the pins that they name, and so show only from nearby.
     "text-font": "1",
     "apply-text-trans": "true",
-    "default-text-size": "0.1",
+    "min-inst-label-size": "80",
     "text-lazy-rendering": "true",
     "rdb-marker-color": "#dc2626",
     "rdb-marker-line-width": "3",
@@ -50,6 +52,9 @@ def open_plan(window: Any, path: Path, layers: Mapping[str, Any], corner: Sequen
         style.dither_pattern, style.width = pattern, width
         view.insert_layer(view.end_layers(), style)
     view.add_missing_layers()
+    for style in view.each_layer():
+        if any([style.source_layer, style.source_datatype] in each for each in layers["pins"]):
+            style.fill_color = style.frame_color = _PINS
     view.set_config("grid-visible", "false")
     view.zoom_fit()
     return cellview
@@ -64,6 +69,7 @@ def prepare_for_editing(view: Any, layers: Mapping[str, Any]) -> None:
     view.min_hier_levels, view.max_hier_levels = 0, 2
     for name, value in _EDITING.items():
         view.set_config(name, value)
+    view.set_config("default-text-size", str(layers["reach"] / _REACH_OVER_TEXT or 0.1))
     view.commit_config()
     view.on_selection_changed += partial(_select_whole_modules, view)
     for layer in view.each_layer():
