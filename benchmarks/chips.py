@@ -2,14 +2,16 @@
 
     python benchmarks/chips.py [CHIP]... [--effort fast|best] [--seed N] [--keep FOLDER]
     python benchmarks/chips.py --ranks [--keep FOLDER]
+    python benchmarks/chips.py --resynthesized
 
 The first form places and routes our plan and its authors' at a density of 0.5, and places both at
 0.4 and 0.7 too. The second holds our estimates against the router's on ten placements of one chip.
-Both need the public data and OPENROAD_EXE.
+Both need OPENROAD_EXE. The third times `--from` after a small change. All need the public data.
 """
 
 import argparse
 import gzip
+import itertools
 import os
 import re
 import subprocess
@@ -41,7 +43,7 @@ ROUTING = [
 ]
 
 
-def judged(path, density, route=(), lefs=LEFS, halo=HALO):
+def judged(path, density, route=(), lefs=LEFS, halo=HALO, verilog=None):
     """OpenROAD's figures for a DEF whose macros and pins are fixed. Lengths are µm.
 
     If `route` routes twice, the length is of the first time and the overflow of the second.
@@ -52,7 +54,8 @@ def judged(path, density, route=(), lefs=LEFS, halo=HALO):
     ]
     commands = [
         *(f"read_lef {{{lef}}}" for lef in lefs),
-        f"read_def {{{path}}}",
+        *((f"read_verilog {{{verilog}}}", "link_design top") if verilog else ()),
+        f"read_def {'-floorplan_initialize' if verilog else ''} {{{path}}}",
         *(tracks if "\nTRACKS " not in path.read_text() else ()),
         f"cut_rows -halo_width_x {halo} -halo_width_y {halo}",
         f"global_placement -density {density}",
@@ -122,6 +125,32 @@ def against_authors(folder, chips, **options):
         )
 
 
+def after_synthesis(folder, chip="ariane133"):
+    """Every hundredth gate gets a stronger cell, and the chip is planned from its earlier plan."""
+    with gzip.open(FOLDER / f"{chip}.def.gz", "rt") as source:
+        text = source.read()
+    step = (
+        len(re.findall(r" (?:INV|NAND2)_X1 ;", text))
+        * 100
+        // text.count(" ;\n- ", 0, text.index("END COMPONENTS"))
+    )
+    turns = itertools.count()
+    changed = re.sub(
+        r"(?<= )(INV|NAND2)_X1(?= ;)", lambda m: m[0] if next(turns) % step else f"{m[1]}_X2", text
+    )
+    yield "run", "CPU s", "macros that moved", "HPWL, µm"
+    earlier = None
+    for name, netlist in (("fresh", text), ("from", changed)):
+        (folder / f"{name}.def").write_text(netlist)
+        start = time.process_time()
+        design = replace(ef.read_design(folder / f"{name}.def", lef=LEFS), halos_overlap=False)
+        plan = ef.plan(design, "nangate45", halo=HALO, density=0.5, start=earlier)
+        seconds = time.process_time() - start
+        moved = sum(plan.modules[n] != earlier.modules[n] for n in plan.modules) if earlier else ""
+        yield name, f"{seconds:.1f}", f"{moved}", f"{plan.metrics.hpwl:,.0f}"
+        earlier = plan
+
+
 def random_plans(count):
     """A small chip, whose four RAMs are wished to random points."""
     rng = np.random.default_rng(0)
@@ -142,7 +171,8 @@ def ranks(folder):
     ]
     for k, plan in enumerate(random_plans(10)):
         ef.write(plan, path := folder / f"rank{k}.def")
-        real, ours = judged(path, 0.6, [*ROUTING, *scarce], lefs, 2), plan.metrics.congestion
+        real = judged(path, 0.6, [*ROUTING, *scarce], lefs, 2, SMALL / "top.v.gz")
+        ours = plan.metrics.congestion
         rows.append((ours.routed_length, real["routed"], ours.hottest, real["overflow"]))
     length, routed, hottest, overflow = np.transpose(rows)
     yield "our estimate", "OpenROAD's figure", "its range", "rank correlation"
@@ -159,6 +189,7 @@ def main():
     parser.add_argument("--effort", default="fast")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--ranks", action="store_true")
+    parser.add_argument("--resynthesized", action="store_true")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the files there")
     args = parser.parse_args()
     warnings.simplefilter("ignore", ef.FloorplanWarning)
@@ -167,6 +198,8 @@ def main():
         folder.mkdir(parents=True, exist_ok=True)
         if args.ranks:
             table(ranks(folder))
+        elif args.resynthesized:
+            table(after_synthesis(folder))
         else:
             table(against_authors(folder, args.chips or CHIPS, effort=args.effort, seed=args.seed))
 

@@ -15,6 +15,7 @@ import numpy as np
 from eda_floorplan.analysis.capacity import Capacity
 from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.geometry.polygons import Frame
+from eda_floorplan.model.derived.buses import pin_layers
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Plan, Point
 from eda_floorplan.model.wiring import Wiring
@@ -91,7 +92,7 @@ def congestion(plan: Plan, cells: PlacedCells | None = None) -> Congestion | Non
 
         routes = route_chip(cells.chip, cells.spread, layout, tiles, tracks)
         demand, length = routes.demand, routes.detour + (routes.lengths * cells.chip.wires).sum()
-    elif nets := _legs(plan.wiring) if plan.wiring else _nets(plan):
+    elif nets := _legs(plan, plan.wiring) if plan.wiring else _nets(plan):
         demand, length = _rudy(nets, tiles), ((nets.high - nets.low).T * nets.wires).sum()
     else:
         return None
@@ -145,12 +146,14 @@ class _Nets:
     wires: Floats
 
 
-def _legs(wiring: Wiring) -> _Nets:
-    """The ways of connected wires. One between pins that face each other needs no track."""
+def _legs(plan: Plan, wiring: Wiring) -> _Nets:
+    """The ways of connected wires, each as wide as its pins. Facing pins need no track."""
     legs = [(leg, len(route.wires)) for route in wiring.routes for leg in route.legs]
     ends = np.reshape([(leg.start, leg.end) for leg, _ in legs], (-1, 2, 2)) * 1.0
     wires = np.array([count for _, count in legs], float)
-    return _Nets(low=ends.min(axis=1), high=ends.max(axis=1), blur=0 * ends[:, 0], wires=wires)
+    pitch = [max((each.pitch for each in pin_layers(plan.tech, k)[:1]), default=0) for k in (1, 0)]
+    blur = wires[:, None] * pitch
+    return _Nets(low=ends.min(axis=1), high=ends.max(axis=1), blur=blur, wires=wires)
 
 
 def _nets(plan: Plan) -> _Nets | None:

@@ -35,7 +35,7 @@ class Terms(NamedTuple):
     wishes: float
     """The order of banks, and `near`."""
     rows: float
-    """For having too few of them to spread the cells to their density."""
+    """For having too few of them, in the core or in a region, to spread the cells."""
     islands: float
     hidden_ports: float
     disorder: float = 0.0
@@ -57,7 +57,7 @@ def judged(logic: Logic, capacity: Capacity, layout: Layout) -> tuple[Terms, Spr
         overflow=_OVERFLOW * np.maximum(routes.demand - tracks, 0).sum() * tiles.pitch.mean(),
         timing=extra[chip.wires > 0].sum(),
         wishes=extra[chip.wires == 0].sum(),
-        rows=wires * (spread.density / logic.density - 1),
+        rows=wires * (spread.density / logic.density - 1 + max(spread.overflow - FLOW.overflow, 0)),
         islands=_ISLANDS * wires * _stranded(logic, layout, spread),
         hidden_ports=_hidden(logic, layout, spread),
     )

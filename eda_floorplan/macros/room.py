@@ -12,9 +12,9 @@ from eda_floorplan.macros.packing import packed
 from eda_floorplan.macros.slots import Padding, Slots, slots_of
 from eda_floorplan.model.derived.areas import areas_of
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import Fault, NoPlanError
+from eda_floorplan.model.errors import Fault, NoPlanError, warn
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.placer.ground import clearances
+from eda_floorplan.placer.ground import Layout, clearances
 from eda_floorplan.placer.logic import FULLEST, Logic
 
 _GROWTH = (1.01, 1.02, 1.04, 1.06, 1.09, 1.12, 1.16, 1.2, 1.3, 1.4, 1.6, 2, 3, 5, 10, 30, 100)
@@ -42,6 +42,18 @@ def roomiest_slots(needs: Needs, logic: Logic) -> tuple[Padding, Slots] | None:
         if arrangement and logic.rows(slots.layout(arrangement)) >= cells:
             return padding, slots
     return None
+
+
+def require_rows(design: Design, tech: Technology, logic: Logic, layout: Layout) -> None:
+    """Refuse a layout that leaves the cells too few rows, unless those rows were given."""
+    used = logic.chip.area.sum() / max(logic.rows(layout), 1)
+    if used * FULLEST > 1 and not design.rows:
+        raise too_small(design, tech, None, logic)
+    if used > (design.density or 1 / FULLEST):
+        warn(
+            f"The cells take {used:.0%} of the rows that the macros leave, so the flow cannot "
+            f"spread them to a density of {design.density or 1:g}. Raise it, or enlarge the core."
+        )
 
 
 def too_small(design: Design, tech: Technology, needs: Needs | None, logic: Logic) -> NoPlanError:
