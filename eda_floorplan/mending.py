@@ -6,6 +6,8 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from eda_floorplan.earlier import Earlier
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.inspection.edits import edited
@@ -13,7 +15,7 @@ from eda_floorplan.model.derived.areas import needed_in_all
 from eda_floorplan.model.derived.nesting import inner_design, upright
 from eda_floorplan.model.derived.options import apply_options, given_pads
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import Fault, NoPlanError, listing, quietly
+from eda_floorplan.model.errors import Fault, NoPlanError, listing, quietly, warn
 from eda_floorplan.model.plan import Plan, Point, Polygons
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.pins.levels import pad_points
@@ -61,6 +63,25 @@ def held_in_the_way(error: NoPlanError, earlier: Earlier) -> NoPlanError:
         return error
     message = f"These are held, so they cannot give way: {listing(sorted(earlier.held))}."
     return NoPlanError(*error.faults, Fault("held", message))
+
+
+def warn_of_the_displaced(plan: Plan, earlier: Earlier) -> None:
+    """Name the modules that were put by hand, and have gone farther than to their grid."""
+    start, reach = earlier.plan, 2 * max(plan.tech.placement_dbu)
+    if start is None or start.tech != plan.tech:
+        return
+    shifts = ((k, np.subtract(plan.modules[k].bbox, start.modules[k].bbox)) for k in earlier.moved)
+    far = [name for name, shift in shifts if np.abs(shift).max() > reach]
+    pinned = [k for k in far if plan.design.modules[k].fixed or plan.design.modules[k].locked]
+    if pinned:
+        warn(
+            f"These are fixed, and went back to their places: {listing(pinned)}. Unfix them first."
+        )
+    if driven := [name for name in far if name not in pinned]:
+        warn(
+            f"No legal place was found for {listing(driven)} nearer to where it was put. "
+            "--effort best moves more of the others."
+        )
 
 
 def mended(design: Design, tech: Technology, earlier: Earlier, effort: Effort) -> Iterator[Plan]:

@@ -13,7 +13,7 @@ from eda_floorplan import floorplan
 from eda_floorplan.analysis.congestion import warn_of_overflow
 from eda_floorplan.earlier import Earlier
 from eda_floorplan.macros.review import warn_of_pin_access
-from eda_floorplan.mending import held_in_the_way, mended, prepared
+from eda_floorplan.mending import held_in_the_way, mended, prepared, warn_of_the_displaced
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, NoPlanError, quietly, warn
 from eda_floorplan.model.plan import Plan
@@ -49,7 +49,7 @@ def sized_plan(
     """
     _require_no_shorts(design, tech)
     design = timed(design)
-    plan, stopped = None, False
+    plan, stopped, given = None, False, earlier
     if earlier.plan:
         framed = next(_dies(design, tech, earlier.plan))
         earlier = prepared(framed, tech, earlier)
@@ -61,6 +61,7 @@ def sized_plan(
             plan = _wired(plan, earlier)
         except NoPlanError as error:
             raise held_in_the_way(error, earlier) from None
+    warn_of_the_displaced(plan, given)
     result = floorplan.Plan.of(plan)
     if stopped:
         raise Interrupted(result)

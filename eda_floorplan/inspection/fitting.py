@@ -37,7 +37,7 @@ class Fitted(NamedTuple):
     case: Case
     pins: Pins
     """Those of the design's pads."""
-    block_pins: dict[str, list[tuple[str, Point]]]
+    block_pins: dict[str, tuple[list[str], Ints]]
     ring: list[RingCell]
 
 
@@ -89,7 +89,7 @@ def fitted(found: Found, design: Design | None, tech: Technology, stored: Plan |
     if found.source:
         case.pins = pin_metal(pins)
         case.metal = list(macro_metal(case, found, case.pins))
-    inside = {k: [(pin, moved(at)) for pin, at in some] for k, some in found.block_pins.items()}
+    inside = {k: (pins, xy * scale - (x0, y0)) for k, (pins, xy) in found.block_pins.items()}
     return Fitted(case, own, inside, ring)
 
 

@@ -13,7 +13,7 @@ from eda_floorplan.inspection.layouts.outlines import Moves
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.pad_ring import RingCell
 from eda_floorplan.model.pads import Pins
-from eda_floorplan.model.plan import Box, Point
+from eda_floorplan.model.plan import Box, Ints, Point
 from eda_floorplan.model.space import Orientation
 from eda_floorplan.verify.shapes import Shapes
 
@@ -61,8 +61,8 @@ class Found:
     """The ports of the top cell, by the names of their wires."""
     pad_pins: Pins = field(default_factory=dict)
     """The same by pad, from the die's corner, if the file is a plan."""
-    block_pins: Mapping[str, Sequence[tuple[str, Point]]] = field(default_factory=dict)
-    """By module, the labels of the pins in its cell."""
+    block_pins: Mapping[str, tuple[list[str], Ints]] = field(default_factory=dict)
+    """By module, the labels of the pins in its cell, and their places."""
     ring: Sequence[RingCell] = ()
     permeable: Collection[str] = ()
     """The regions that are no fences."""

@@ -29,7 +29,7 @@ from eda_floorplan.inspection.layouts.sorting import without_ring, without_wirin
 from eda_floorplan.inspection.layouts.source import read_layers
 from eda_floorplan.model.errors import listing, suggestion, warn
 from eda_floorplan.model.pad_ring import RingCell
-from eda_floorplan.model.plan import Ints, Point
+from eda_floorplan.model.plan import Ints
 from eda_floorplan.model.technology import GdsLayer, Layers
 from eda_floorplan.physical.names import legal_cell, unescaped
 from eda_floorplan.readers.text.files import input_error
@@ -147,17 +147,20 @@ def _whole_cell(path: Path, top: str, shapes: Shapes) -> Ring | None:
 
 def _block_pins(
     layout: db.Layout, modules: Modules, shapes: Shapes, request: Request
-) -> dict[str, list[tuple[str, Point]]]:
+) -> dict[str, Labels]:
     """The labels of signals that the modules' own cells have on the layers of pins."""
     layers = [layout.layer(*each) for each in request.pin_layers]
     top = layout.cell(int(modules.opened.cell[0]))
     if not (layers := [layer for layer in layers if not top.bbox(layer).empty()]):
         return {}
-    found = {}
-    for row, name in enumerate(shapes.names[: len(modules.shapes)]):
-        texts, xy = labels_in(layout, modules.placed.take(np.array([row])), layers)
-        pins = zip(texts, map(tuple, xy.tolist()), strict=True)
-        found[name] = [(text, at) for text, at in pins if not _SUPPLY.fullmatch(text)]
+    found, cells = {}, modules.placed.cell[: len(modules.shapes)]
+    for rows in (np.flatnonzero(cells == cell) for cell in np.unique(cells)):
+        texts, xy = labels_in(layout, modules.placed.take(rows), layers)
+        own = texts[: len(texts) // len(rows)]
+        signals = [k for k, text in enumerate(own) if not _SUPPLY.fullmatch(text)]
+        own = [own[k] for k in signals]
+        for row, points in zip(rows.tolist(), np.split(xy, len(rows)), strict=True):
+            found[shapes.names[row]] = Labels(own, points[signals])
     return found
 
 

@@ -159,6 +159,13 @@ class Board:
             Link(link.theirs, link.count, place, run, link.signal, back)
         )
 
+    def try_joining(self, place: Place, run: Run, link: Link) -> None:
+        """Join pins unless that joins two wires."""
+        self.join(place, run, link)
+        if not self._harmless(place, run, link):
+            self.links[place, run].pop()
+            self.links[link.place, link.run].pop()
+
     def touches(self, run: Run) -> list[_Touch] | None:
         """The pins that a run faces in all instances, or None if other metal is too near."""
         lane = self.lane(run.master.places[0].rims[run.edge], run.layer)
@@ -265,7 +272,8 @@ class Board:
 
     def _harmless(self, place: Place, run: Run, link: Link) -> bool:
         """Whether a joint leaves each wire to itself, and with no driver against another."""
-        if run.direction == link.run.direction == OUTPUT:
+        kept_ties = all(each.earlier and each.earlier.tie for each in (run, link.run))
+        if run.direction == link.run.direction == OUTPUT and not kept_ties:
             return False
         done = 0
         while done < link.count:

@@ -25,7 +25,7 @@ from eda_floorplan.physical.pins.inside import (
     inner_pads,
     with_inner_lengths,
 )
-from eda_floorplan.physical.pins.kept import drop_unused, keep_pins
+from eda_floorplan.physical.pins.kept import drop_unused, intact, keep_joints, keep_pins
 from eda_floorplan.physical.pins.limits import Limits
 from eda_floorplan.physical.pins.pads import place_pads
 from eda_floorplan.physical.pins.pin import pins_in
@@ -36,6 +36,8 @@ from eda_floorplan.physical.pins.ties import tie_off
 from eda_floorplan.physical.pins.wires import cells_of, wires_of
 
 _ROUNDS = 4
+_INTACT = 0.7
+"""The detour, in sides of a block, that is worth leaving one block's pins as they were."""
 
 
 class Trial(NamedTuple):
@@ -166,7 +168,7 @@ class _Level:
         """
         floor, first, afresh = self.floor, set[tuple[int, int]](), set[str]()
         best = last = self.once(first, afresh)
-        for _ in range(_ROUNDS - 1):
+        for _ in range(_ROUNDS - 1 if last.failures or not self._kept else 0):
             before, troubled = (len(first), len(afresh)), [f.bundle for f in last.failures]
             first |= {
                 (each.number, each.first) for each in (*troubled, *last.router.in_gaps) if each
@@ -187,7 +189,7 @@ class _Level:
             raise unconnected(floor, faults, [f.bundle.number for f in failures if f.bundle])
         if earlier := self._kept:
             keep_pins(board, router.limits, earlier, forgotten, ties=True)
-        tie_off(router)
+        tie_off(router, earlier.wiring.tied if earlier and earlier.wiring else ())
         self.squeezed = [unescaped(bundle.wires[0]) for bundle in router.squeezed]
         return board, wiring_of(board, pads, self.around)
 
@@ -195,8 +197,8 @@ class _Level:
         router, pads = self.router(afresh)
         bundles = router.board.bundles
         failures = router.connect(bundles, {b for b in bundles if (b.number, b.first) in first})
-        if self._kept:
-            drop_unused(router.board)
+        if earlier := self._kept:
+            drop_unused(router.board, earlier)
         router.feed_stubs()
         return _Round(router, failures or router.place_idle(self.floor.blocks), pads, set(afresh))
 
@@ -228,9 +230,14 @@ class _Level:
                 f"in their way: {listing(map(unescaped, lost))}. Hold fewer blocks."
             )
             raise NoPlanError(Fault("held", message))
+        router = Router(board, limits, inner=self.around is not None)
+        if earlier:
+            keep_joints(board, earlier)
+            for master in intact(board, earlier):
+                router.search.run_costs[master] += _INTACT * router.search.unit * len(master.places)
         ends = {pin for net in floor.design.nets for pin in net.pins if pin in by_pad}
         names = {pad: tuple(pin.name for pin in by_pad[pad]) for pad in by_pad if pad in ends}
-        return Router(board, limits, inner=self.around is not None), names
+        return router, names
 
     @property
     def _kept(self) -> Plan | None:

@@ -122,11 +122,10 @@ class Router:
         return None
 
     def _takes_gaps(self, bundle: Bundle) -> bool:
-        """In a die that is to be filled, a bus between blocks is first split to do without."""
-        given = any(place.master.given for place, _ in bundle.ends)
-        return (
-            given or bundle.required or bundle in self.in_gaps or not self.board.floor.design.fill
-        )
+        """In a die that is to be filled, a bus is first split to do without them."""
+        if bundle.required or bundle in self.in_gaps or not self.board.floor.design.fill:
+            return True
+        return not all(_faces_a_block(end) for end in bundle.ends if end.place.master.given)
 
     def _tree(self, bundle: Bundle, bit: int, count: int) -> tuple[int, Failure | None]:
         """Connect as many of some bits as are alike. Returns their number."""
@@ -134,6 +133,8 @@ class Router:
         roots = ends[: bundle.drivers or 1]
         for root in roots:
             loads = ends[len(roots) :]
+            if root is not roots[0]:
+                self._join_first_set(bundle, bit, count, root)
             away, known = dict.fromkeys(loads, math.inf), set[Spot]()
             while loads:
                 reach, count = self.board.spread(root, count, bool(bundle.drivers))
@@ -157,6 +158,15 @@ class Router:
                     return count, Failure(bundle, bit, goal)
         return count, None
 
+    def _join_first_set(self, bundle: Bundle, bit: int, count: int, root: Spot) -> None:
+        """A second set of pins drives the net that the first does, and so all that follows it."""
+        for goal in list(self.board.spread(bundle.spots(bit)[0], count, True)[0])[1:2]:
+            reach = self.board.spread(root, count, True)[0]
+            if goal not in reach and not goal.place.master.given:
+                request = Request(bundle, bit, count, self._starts(reach, count), goal, True)
+                request.gaps, request.alone = self._takes_gaps(bundle), True
+                self.route(request)
+
     def _reach(self, bundle: Bundle, bit: int, count: int, reach: Reach, goal: Spot) -> bool:
         """Face the goal, or else cross blocks or gaps. What is given may be reached from above."""
         starts, directed = self._starts(reach, count), bool(bundle.drivers)
@@ -178,7 +188,8 @@ class Router:
         if not self.board.floor.design.fill and tried(squeeze=True):
             self.squeezed[bundle] = None
             return True
-        return count == 1 and self._from_above(bundle, bit, reach, goal)
+        last_resort = count == 1 and self._takes_gaps(bundle)
+        return last_resort and self._from_above(bundle, bit, reach, goal)
 
     def _feed(
         self, bundle: Bundle, bit: int, count: int, root: Spot, goal: Spot | None = None
@@ -391,6 +402,14 @@ def _least_part(bundle: Bundle) -> int:
 
 def distance(a: Point, b: Point) -> int:
     return abs(a[0] - b[0]) + abs(a[1] - b[1])
+
+
+def _faces_a_block(spot: Spot) -> bool:
+    """Whether a given pin has a block before it that can take its wire."""
+    place, signal = spot
+    run = place.master.runs_on[signal][0]
+    passage = run.edge != OFF_RIM and place.rims[run.edge].passage_at(*run.span(signal, 1))
+    return bool(passage and passage.other and not passage.other.place.master.given)
 
 
 def _room(place: Place) -> int:

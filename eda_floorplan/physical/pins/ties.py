@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from eda_floorplan.model.nets import Net
+from eda_floorplan.model.wiring import Pins
 from eda_floorplan.physical.pins.board import Board
 from eda_floorplan.physical.pins.bundles import Bundle
 from eda_floorplan.physical.pins.rims import FIRST_TIE, INPUT, OUTPUT, Run, Spot
@@ -25,16 +26,30 @@ class Floating(NamedTuple):
     reach: list[Spot]
 
 
-def tie_off(router: Router) -> None:
-    """Where the direction is not known, a tie on any of the joined feed-throughs will do."""
+def tie_off(router: Router, from_above: Iterable[Pins] = ()) -> None:
+    """Where the direction is not known, a tie on any of the joined feed-throughs will do.
+
+    Pins that an earlier plan tied `from_above` stay so.
+    """
+    left = {(owner, name) for owner, names in from_above for name in names}
     for most in (None, _MOST_PARTS):
+        failed = False
         for spot, run, count, reach in floating(router.board):
+            if (
+                run.earlier
+                and (spot.place.name, run.earlier.names[spot.signal - run.signal]) in left
+            ):
+                continue
             part = max(count // most, 1) if most else count
             for first in range(0, count, part):
                 goals = (
                     Spot(place, at + first) for place, at in ([spot] if run.direction else reach)
                 )
-                any(_tie(router, goal, min(part, count - first), run) for goal in goals)
+                failed |= not any(
+                    _tie(router, goal, min(part, count - first), run) for goal in goals
+                )
+        if not failed:
+            break
 
 
 def floating(board: Board) -> Iterator[Floating]:

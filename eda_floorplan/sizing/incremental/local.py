@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
@@ -13,7 +14,7 @@ from eda_floorplan.runtime.progress import Effort
 from eda_floorplan.sizing.incremental.blocks import Level
 from eda_floorplan.sizing.incremental.faults import Kind, Rules
 from eda_floorplan.sizing.incremental.moves import flips
-from eda_floorplan.sizing.incremental.repair import Repair
+from eda_floorplan.sizing.incremental.repair import Repair, State
 from eda_floorplan.sizing.incremental.shapes import Shape, shared_area
 
 if TYPE_CHECKING:
@@ -23,6 +24,8 @@ _WORK = {"paper": 1_000, "fast": 1_500, "best": 25_000}
 """The layouts that one search may judge, for each fault at its start up to the eighth."""
 _MOST_FAULTS = 40
 _MOST_CHECKED = 4
+_USUAL_COST, _COST_PER_FAULT = 22, 2
+"""In modules that change."""
 _AS_GOOD_AS_KEPT = 0.5
 """A module that was put by hand may give way while it keeps this share of its place."""
 
@@ -66,14 +69,25 @@ def repaired(
     pinned = held | {k for k, block in enumerate(level.blocks) if block.pinned}
     stiff = {k for k, block in enumerate(level.blocks) if block.rigid}
     stiff |= {index[name] for name in sketch.design.nested.keys() - edit.areas.keys()}
-    for still in [pinned | moved, pinned][: 1 + bool(moved - pinned)]:
-        shaped = stiff | still | {twin for k in still for twin in level.blocks[k].twins}
-        repair = Repair(rules, still, shaped, moved, gaps, edit.tight, work)
-        for state in repair.layouts()[:_MOST_CHECKED]:
+    usual = math.inf if effort == "best" else _USUAL_COST + _COST_PER_FAULT * count
+    dear: list[State] = []
+
+    def plans(states: list[State]) -> Iterator[Plan]:
+        for state in sorted(states, key=lambda state: state.cost):
             shapes = {**start, **state.changes}
             plan = replace(sketch, modules=level.polygons(shapes))
             if all(_is_near(start[k], shapes[k]) for k in moved) and not checker(plan):
                 yield plan
+
+    # What was moved by hand gives way itself only if that saves many others from changing.
+    for still in [pinned | moved, pinned][: 1 + bool(moved - pinned)]:
+        shaped = stiff | still | {twin for k in still for twin in level.blocks[k].twins}
+        found = Repair(rules, still, shaped, moved, gaps, edit.tight, work).layouts()[
+            :_MOST_CHECKED
+        ]
+        yield from plans([state for state in found if state.cost <= usual])
+        dear += (state for state in found if state.cost > usual)
+    yield from plans(dear)
 
 
 def _start(level: Level, held: Collection[int], moved: Collection[int]) -> dict[int, Shape]:

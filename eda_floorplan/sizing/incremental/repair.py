@@ -27,6 +27,8 @@ _log = logging.getLogger("eda_floorplan")
 _PER_SIDE = 0.6
 """Of a module that moves by the side of an average one."""
 _NOTCH, _PERIMETER, _THIN_ARM = 0.15, 3.0, 1.5
+_MASTER = 1.0
+"""For each instance of a master that is reshaped, as its pins meet many others."""
 _PARTED = 0.4
 _BY_HAND, _BY_HAND_PER_SIDE = 3.0, 40.0
 _GAP_LEFT = 1.3
@@ -237,6 +239,8 @@ class Repair:
         if k in self.by_hand:
             lost = 1 - shared_area(old.rects, shape.rects) / old.area
             return _BY_HAND + _BY_HAND_PER_SIDE * max(way, lost) + worse
+        if len(rules.blocks[k].twins) > 1 and (old.size, old.area) != (shape.size, shape.area):
+            worse += _MASTER
         return 1 + _PER_SIDE * min(way, 1 + way / 10) + worse
 
 
