@@ -33,6 +33,10 @@ class _Part:
     def numbers(self) -> dict[str, int]:
         return {name: number for number, name in enumerate(self.names)}
 
+    @cached_property
+    def is_named(self) -> Mask:
+        return np.fromiter(map(bool, self.names), bool, len(self.names))
+
     def add_runs(self, runs: Sequence[PinRun], joined: bool) -> None:
         for run in runs:
             pins = range(len(self.names), len(self.names) + len(run.names))
@@ -42,8 +46,8 @@ class _Part:
             self.is_port += [is_port] * len(pins)
         for layer in {run.layer for run in runs}:
             chosen = np.repeat([run.layer == layer for run in runs], [len(r.names) for r in runs])
-            boxes = [box for run in runs if run.layer == layer for box in run.boxes]
-            self.metal.append((layer, np.array(boxes), np.flatnonzero(chosen)))
+            boxes = np.vstack([_boxes(run) for run in runs if run.layer == layer])
+            self.metal.append((layer, boxes, np.flatnonzero(chosen)))
 
     def add_pins(self, pins: Sequence[tuple[str, Sequence[tuple[str, Sequence[int]]]]]) -> None:
         layers: defaultdict[str, list[tuple[int, ...]]] = defaultdict(list)
@@ -76,6 +80,7 @@ class Extraction:
         )
         parts = self._parts.items()
         self.owners = np.repeat(np.array(list(self._parts), object), counts)
+        self._owner_numbers = np.repeat(np.arange(len(counts)), counts)
         self.nets = np.concatenate([np.array(p.nets, np.int64) + self._first[n] for n, p in parts])
         self.is_port = np.concatenate([np.array(part.is_port, bool) for _, part in parts])
         self.ours = np.repeat([name in wiring.pins for name in self._parts], counts)
@@ -100,25 +105,28 @@ class Extraction:
     def pin(self, owner: str, name: str) -> int:
         return self._first[owner] + self._parts[owner].numbers[name]
 
-    def pins(self, pins: Pins) -> list[int]:
-        first, numbers = self._first[pins.owner], self._parts[pins.owner].numbers
-        return [first + numbers[name] for name in pins.names]
+    def pins(self, pins: Pins) -> Ints:
+        numbers = map(self._parts[pins.owner].numbers.__getitem__, pins.names)
+        return np.fromiter(numbers, np.int64, len(pins.names)) + self._first[pins.owner]
 
     def joints(self, joints: Sequence[Joint]) -> Ints:
-        pairs = [
-            pair for a, b, _ in joints for pair in zip(self.pins(a), self.pins(b), strict=False)
-        ]
-        return np.array(pairs, np.int64).reshape(-1, 2)
+        pairs = [np.zeros((0, 2), np.int64)]
+        for a, b in ((self.pins(a), self.pins(b)) for a, b, _ in joints):
+            pairs.append(np.column_stack([a[: len(b)], b[: len(a)]]))
+        return np.vstack(pairs)
 
     def groups(self, pairs: Ints) -> Ints:
-        """For each pin, a number that it shares with all that some pairs join it to."""
-        from scipy.sparse import coo_matrix
-        from scipy.sparse.csgraph import connected_components
+        """For each pin, the first of all that some pairs join it to.
 
-        size = len(self.nets)
-        graph = coo_matrix((np.ones(len(pairs), bool), pairs.T), shape=(size, size))
-        groups: Ints = connected_components(graph, directed=False)[1]
-        return groups
+        Each group's first pin is hooked to that of an earlier neighbour, until none has one.
+        """
+        first = np.arange(len(self.nets))
+        while len(pairs := pairs[pairs[:, 0] != pairs[:, 1]]):
+            np.minimum.at(first, np.maximum(*pairs.T), np.minimum(*pairs.T))
+            while (first != (further := first[first])).any():
+                first = further
+            pairs = first[pairs]
+        return first
 
     def face(self, a: Ints, b: Ints) -> Mask:
         """Whether the nets of two pins, row by row, have pins that touch."""
@@ -162,13 +170,16 @@ class Extraction:
 
     def _touching(self, metal: Sequence[tuple[Ints, Ints]]) -> Ints:
         boxes, pins = (np.concatenate(column) for column in zip(*metal, strict=True))
-        named = np.flatnonzero(self.ours[pins] | self.is_port[pins])
-        i, j = touching_boxes(boxes[named], boxes)
-        pairs = np.column_stack([pins[named[i]], pins[j]])
+        named = self.ours[pins] | self.is_port[pins]
+        own_boxes, own_pins = boxes[named], pins[named]
+        i, j = touching_boxes(own_boxes, own_boxes)
+        k, other = touching_boxes(own_boxes, boxes[~named])
+        ends = np.append(own_pins[j], pins[~named][other])
+        pairs = np.column_stack([own_pins[np.append(i, k)], ends])
         a, b = pairs.T
         # What is given may touch as it likes, unless both are pins. A block's unnamed metal is
         # that of the modules inside it, and lies under its pins.
-        own = (self.owners[a] == self.owners[b]) & ~(
+        own = (self._owner_numbers[a] == self._owner_numbers[b]) & ~(
             self._is_named[a] & self._is_named[b] & self.ours[a]
         )
         counts = self.ours[a] | self.ours[b] | self.is_port[b]
@@ -177,7 +188,7 @@ class Extraction:
 
     @cached_property
     def _is_named(self) -> Mask:
-        return np.array([bool(name) for part in self._parts.values() for name in part.names], bool)
+        return np.concatenate([part.is_named for part in self._parts.values()])
 
 
 def upright(plan: Plan, name: str) -> list[Point]:
@@ -244,15 +255,26 @@ def _spare_pins(plan: Plan) -> Iterator[tuple[str, Box]]:
         spare = [
             (run.layer, box)
             for run in runs
+            if _at_edge(plan, _placed(plan, name, _boxes(run)[[0, -1]])).any()
             for pin, box in zip(run.names, run.boxes, strict=True)
             if (name, pin) not in under
         ]
         spare += _spare_pins(plan.inner[name]) if name in plan.inner else ()
-        boxes = _placed(plan, name, np.array([box for _, box in spare], np.int64)).tolist()
-        at_edge = len(plan.outline) > 4
-        for (layer, _), (x0, y0, x1, y1) in zip(spare, boxes, strict=True):
-            if at_edge or min(x0, y0, plan.die[0] - x1, plan.die[1] - y1) <= 0:
-                yield layer, (x0, y0, x1, y1)
+        boxes = _placed(plan, name, np.array([box for _, box in spare], np.int64))
+        for k in np.flatnonzero(_at_edge(plan, boxes)).tolist():
+            x0, y0, x1, y1 = boxes[k].tolist()
+            yield spare[k][0], (x0, y0, x1, y1)
+
+
+def _at_edge(plan: Plan, boxes: Ints) -> Mask:
+    """On a die that is no rectangle, any box may be."""
+    reach = np.hstack([boxes[:, :2] <= 0, boxes[:, 2:] >= plan.die])
+    return np.asarray(reach.any(axis=1) | (len(plan.outline) > 4))
+
+
+def _boxes(run: PinRun) -> Ints:
+    along = (1, 0, 1, 0) if run.side in ("north", "south") else (0, 1, 0, 1)
+    return np.add(run.box, np.outer(run.step * np.arange(len(run.names)), along))
 
 
 def _in_units(plan: Plan, rect: Sequence[float]) -> list[int]:

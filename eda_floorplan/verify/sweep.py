@@ -111,7 +111,8 @@ def meeting_rects(a: Rects, b: Rects) -> tuple[Ints, Ints]:
 
 def touching_boxes(a: Ints, b: Ints) -> tuple[Ints, Ints]:
     """The rows of two arrays of boxes that share as much as a point."""
-    return meeting_rects(*(Rects.of(np.arange(len(k)), 2 * k + (0, 0, 1, 1)) for k in (a, b)))
+    mine, theirs = (Rects.of(np.arange(len(k)), 2 * k + (0, 0, 1, 1)) for k in (a, b))
+    return meeting_rects(mine, mine if a is b else theirs)
 
 
 def common(a: Rects, b: Rects) -> Rects:

@@ -125,8 +125,9 @@ def _against_port(plan: Plan, run: PinRun, specs: dict[str, Port]) -> str | None
 
 def _check_joints(case: Case, metal: Extraction, wiring: Wiring) -> None:
     """The nets that the level is written with are those that the metal makes."""
-    claimed = metal.joints(wiring.joints)
     abutting = metal.joints([joint for joint in wiring.joints if not joint.routed])
+    routed = metal.joints([joint for joint in wiring.joints if joint.routed])
+    claimed = np.vstack([abutting, routed])
     by_metal, by_claim = metal.groups(metal.touching), metal.groups(claimed)
     for a, b in abutting[by_metal[abutting[:, 0]] != by_metal[abutting[:, 1]]][:100].tolist():
         _report(
@@ -173,11 +174,10 @@ def _check_wires(case: Case, metal: Extraction, plan: Plan, wiring: Wiring) -> N
             _report(case, metal, "short", pin, message)
     ties = [Pins(name, run.names) for name, runs in wiring.pins.items() for run in runs if run.tie]
     ties += (Pins(PAD, run.names) for run in wiring.around or () if run.tie)
-    for pin in (pin for pins in (*wiring.tied, *ties) for pin in metal.pins(pins)):
-        if wire := carried.get(int(wire_of[pin])):
-            _report(
-                case, metal, "short", pin, f"The {metal.called(pin)} is tied, but carries {wire}."
-            )
+    tied = np.concatenate([np.zeros(0, np.int64), *map(metal.pins, (*wiring.tied, *ties))])
+    for pin in tied[np.isin(wire_of[tied], list(carried))].tolist():
+        message = f"The {metal.called(pin)} is tied, but carries {carried[int(wire_of[pin])]}."
+        _report(case, metal, "short", pin, message)
     for fault in _left_out(metal, plan, wiring, reached, wire_of):
         case.report("open", (), fault, case.die_box)
 
