@@ -7,6 +7,7 @@ import pytest
 
 import eda_floorplan as ef
 from eda_floorplan.export.flows.tcl import word
+from eda_floorplan.verify.checker import check_prescribed
 from tests.flows import chips
 
 pytestmark = pytest.mark.filterwarnings("ignore::eda_floorplan.FloorplanWarning")
@@ -100,3 +101,22 @@ def test_a_netlists_rows_keep_off_the_dies_edge(cases, tmp_path):
     plan = exported(tmp_path, design)
     rows = chips.rows((tmp_path / "top.def").read_text(), plan.tech).bbox()
     assert rows.bottom > 0 and rows.top < plan.die[1]
+
+
+def test_a_port_on_its_io_cell_by_a_special_net_is_no_short(tmp_path):
+    """So `place_bondpad` leaves it."""
+    (tmp_path / "io.lef").write_text(
+        "MACRO IO CLASS PAD INPUT ; SIZE 20 BY 30 ;\n"
+        "PIN pad PORT LAYER metal3 ; RECT 5 0 15 4 ; END END pad\n"
+        "PIN y DIRECTION OUTPUT ; PORT LAYER metal3 ; RECT 9 29 10 30 ; END END y END IO\n"
+    )
+    (tmp_path / "ring.def").write_text(
+        "DESIGN top ; UNITS DISTANCE MICRONS 2000 ; DIEAREA ( 0 0 ) ( 200000 200000 ) ;\n"
+        "COMPONENTS 1 ; - io IO + FIXED ( 40000 0 ) N ; END COMPONENTS\n"
+        "PINS 2 ; - b + NET n ; - a + NET a + SPECIAL + USE SIGNAL + LAYER metal3 ( 0 0 ) ( 40 40 )\n"
+        "+ FIXED ( 56000 0 ) N ; END PINS\n"
+        "SPECIALNETS 1 ; - a ( PIN a ) ( io pad ) + USE SIGNAL ; END SPECIALNETS\n"
+        "NETS 1 ; - n ( PIN b ) ( io y ) ; END NETS END DESIGN\n"
+    )
+    design = ef.read_design(tmp_path / "ring.def", lef=tmp_path / "io.lef")
+    assert not check_prescribed(design, ef.read_technology("nangate45"))

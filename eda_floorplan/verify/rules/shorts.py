@@ -74,6 +74,8 @@ def _touching(
 
 def _one_net(design: Design | None, pin: PinMetal, other: PinMetal) -> bool:
     """By their nets' names, or else by a net of the design that joins the two."""
+    if design is not None and pin.owner is None and _is_terminal(design, pin.name, other):
+        return True
     if (pin.net is not None and pin.net == other.net) or not other.name:
         return bool(other.name)
     if design is None or (pin.owner is not None and other.net is not None):
@@ -86,6 +88,15 @@ def _one_net(design: Design | None, pin: PinMetal, other: PinMetal) -> bool:
         return False
     mine = {pin.owner} if pin.owner else {pin.name, _bus(pin.name)}
     return any(_ends_on(design, net, other) for net in design.nets if mine.intersection(net.pins))
+
+
+def _is_terminal(design: Design, port: str, metal: PinMetal) -> bool:
+    """OpenROAD joins a port to its I/O cell by a special net, which is not in the netlist."""
+    netlist = design.netlist
+    number = netlist.instance_numbers.get(metal.owner or "") if netlist else None
+    if netlist is None or number is None or port in netlist.ports:
+        return False
+    return netlist.cell(number).role in ("pad", "cover")
 
 
 def _ends_on(design: Design, net: Net, metal: PinMetal) -> bool:
