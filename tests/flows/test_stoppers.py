@@ -113,7 +113,7 @@ def test_a_port_on_its_io_cell_by_a_special_net_is_no_short(tmp_path):
     (tmp_path / "ring.def").write_text(
         "DESIGN top ; UNITS DISTANCE MICRONS 2000 ; DIEAREA ( 0 0 ) ( 200000 200000 ) ;\n"
         "COMPONENTS 1 ; - io IO + FIXED ( 40000 0 ) N ; END COMPONENTS\n"
-        "PINS 2 ; - b + NET n ; - a + NET a + SPECIAL + USE SIGNAL + LAYER metal3 ( 0 0 ) ( 40 40 )\n"
+        "PINS 2 ; - b + NET n ; - a + NET a + SPECIAL + LAYER metal3 ( 0 0 ) ( 40 40 )\n"
         "+ FIXED ( 56000 0 ) N ; END PINS\n"
         "SPECIALNETS 1 ; - a ( PIN a ) ( io pad ) + USE SIGNAL ; END SPECIALNETS\n"
         "NETS 1 ; - n ( PIN b ) ( io y ) ; END NETS END DESIGN\n"
