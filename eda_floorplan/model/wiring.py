@@ -7,8 +7,9 @@ record, so that a chip of many wires stays small.
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 Point = tuple[int, int]
@@ -150,7 +151,10 @@ def bus_bit(name: str) -> tuple[str, int | None]:
     return (bit[1], int(bit[2])) if bit and not bit[1].endswith("\\") else (name, None)
 
 
-def _packed(names: Iterable[str]) -> list[Any]:
+def _packed(names: Names) -> list[Any]:
+    bus, first = bus_bit(names[0]) if names else ("", None)
+    if first is not None and names == _bits(bus, first, first + len(names) - 1):
+        return [[bus, first, first + len(names) - 1]]
     items: list[Any] = []
     for name in names:
         last = items[-1] if items else None
@@ -171,8 +175,13 @@ def _unpacked(items: Sequence[Any]) -> Names:
         bus, first, last = item
         if not 0 <= last - first < _MOST_BITS - len(names):
             raise ValueError(f"{bus} cannot have the bits {first} to {last}")
-        names += [f"{bus}[{bit}]" for bit in range(first, last + 1)]
+        names += _bits(bus, first, last)
     return tuple(names)
+
+
+@lru_cache(maxsize=4096)
+def _bits(bus: str, first: int, last: int) -> Names:
+    return tuple(f"{bus}[{bit}]" for bit in range(first, last + 1))
 
 
 def _run_data(run: PinRun) -> dict[str, Any]:

@@ -159,7 +159,7 @@ def test_the_checker_trusts_the_metal_alone():
     assert codes("b", nets=[*plan.design.nets, ["a", "b"]]) == {"open"}
 
 
-def test_earlier_pins_stay_and_unused_ones_go():
+def test_earlier_pins_stay_and_unused_ones_go_from_a_block_that_changes():
     nets = [FAR, {"name": "up", "pins": ["a", "e"], "bits": 4}]
     before = wired(tiles(["def", "abc"], nets))
     more = wired(tiles(["def", "abc"], [FAR | {"name": "wide", "bits": 20}, *nets]), before)
@@ -167,8 +167,9 @@ def test_earlier_pins_stay_and_unused_ones_go():
     shifted = wired(tiles(["def", "abc"], nets, widths=[20, 22, 18]), before)
     assert shifted.wiring.pins["a"] == before.wiring.pins["a"] and not check_connections(shifted)
     fewer = tiles(["def", "abc"], nets[1:])
-    assert not [run for run in wired(fewer, before).wiring.pins["b"] if "far" in run.names[0]]
-    assert wired(fewer, before, ["b"]).wiring.pins["b"] == before.wiring.pins["b"]
+    assert wired(fewer, before).wiring.pins["b"] == before.wiring.pins["b"]
+    wider = wired(tiles(["def", "abc"], nets[1:], widths=[20, 22, 18]), before)
+    assert not [run for run in wider.wiring.pins["b"] if "far" in run.names[0]]
 
 
 def test_a_wire_crosses_a_block_with_a_design_of_its_own(tmp_path):
