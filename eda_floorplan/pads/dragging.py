@@ -25,7 +25,7 @@ def with_cells_as_in(design: Design, tech: Technology, start: Plan) -> Design:
     if not (design.pad_ring and io_cells(design)):
         return design
     if IoCells(design, tech).movable:
-        outline = design.outline or tuple(map(tech.um, start.die))
+        outline = design.outline or (tech.um(start.die[0]), tech.um(start.die[1]))
         with quietly():
             design = with_ring(replace(design, outline=outline), tech, None, start)
     cells, own = IoCells(design, tech), set(design.cells)

@@ -274,7 +274,8 @@ def _at_edge(plan: Plan, boxes: Ints) -> Mask:
 
 def _boxes(run: PinRun) -> Ints:
     along = (1, 0, 1, 0) if run.side in ("north", "south") else (0, 1, 0, 1)
-    return np.add(run.box, np.outer(run.step * np.arange(len(run.names)), along))
+    boxes: Ints = np.add(run.box, np.outer(run.step * np.arange(len(run.names)), along))
+    return boxes
 
 
 def _in_units(plan: Plan, rect: Sequence[float]) -> list[int]:

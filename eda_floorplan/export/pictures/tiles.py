@@ -32,7 +32,8 @@ def runs(values: Ints) -> dict[int, list[Box]]:
 def shades(logic: Logic) -> Ints:
     """0 for a tile with next to no cells, 1 for a sparse one and 2 for a full one."""
     typical = np.square(logic.density).sum() / logic.density.sum()
-    return np.digitize(logic.density / typical, (_SPARSE, _DENSE))
+    found: Ints = np.digitize(logic.density / typical, (_SPARSE, _DENSE))
+    return found
 
 
 def hottest_value(congestion: Congestion) -> float:

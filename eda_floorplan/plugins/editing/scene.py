@@ -69,6 +69,7 @@ class Scene:
             "places": places_in(report) if report else self._places(),
             "pads": report.pads if report else pads,
             **self._modules(),
+            "nested": bool(plan.inner),
             "io_cells": [cell.name for cell in ring_of(plan) if cell.part == "I/O cell"],
             "floor": self._floor(),
             "contacts": contacts,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -73,7 +73,7 @@ class Steps:
         known = self.stored is not None or self.names is None
         moved = sketch.moved if known else tuple(k for k in self.names or () if k in sketch.modules)
         start = self._start(moved)
-        return self._changed(self.planner(start.design, self.tech, start=start), moved)
+        return self._changed(self.planner(start.design, self.tech, start=start))
 
     def replan(self) -> Answer:
         start = self._start(())
@@ -156,34 +156,21 @@ class Steps:
                 scene = replace(scene, wired=stored)
         return answers.of_layout(report, self.tech, self.folder, scene) | {"edits": report.edits()}
 
-    def _changed(self, plan: Plan, moved: Collection[str] = ()) -> Answer:
+    def _changed(self, plan: Plan) -> Answer:
         before = self._layout
         sketch = before.to_sketch()
-        shifts = {name: [0.0] for name in plan.modules if name not in sketch.modules}
-        for name in edited(sketch, plan):
-            then, now = (centre(each.modules[name].bbox) for each in (sketch, plan))
-            shifts[name] = [plan.tech.um(abs(a - b)) for a, b in zip(then, now, strict=True)]
-        _warn_of_the_unheeded(plan, shifts, moved)
+        changed, movement = edited(sketch, plan), 0
+        for name in changed:
+            (x, y), (u, v) = (centre(each.modules[name].bbox) for each in (sketch, plan))
+            movement += abs(u - x) + abs(v - y)
         if extra := [name for name in before.modules if name not in plan.modules]:
             warn(f"The design has no {listing(extra)}. Delete these from the layout.")
         return answers.of_plan(plan, self.folder, before.corner) | {
             "before": answers.measures(before),
             "start": places_in(before),
-            "changed": list(shifts),
-            "movement": sum(map(sum, shifts.values())),
+            "changed": [*changed, *(name for name in plan.modules if name not in sketch.modules)],
+            "movement": plan.tech.um(movement),
         }
-
-
-def _warn_of_the_unheeded(
-    plan: Plan, shifts: Mapping[str, list[float]], moved: Collection[str]
-) -> None:
-    modules = plan.design.modules
-    reach = 2 * max(map(plan.tech.um, plan.tech.placement_dbu))
-    far = [name for name, shift in shifts.items() if max(shift) > reach]
-    if back := [name for name in far if modules[name].fixed or modules[name].locked]:
-        warn(f"These are fixed, and went back to their places: {listing(back)}. Unfix them first.")
-    if driven := [name for name in far if name in moved and name not in back]:
-        warn(f"No legal place was found for {listing(driven)} nearer to where it was put.")
 
 
 def _usage(message: str) -> InputError:

@@ -9,7 +9,7 @@ from typing import Any
 from . import pya
 from .overlay import STYLES
 
-_WIDTH, _HEIGHT = 340, 280
+_WIDTH, _HEIGHT = 360, 280
 _ROWS: dict[str, Callable[[Mapping[str, Any]], str]] = {
     "HPWL": lambda m: f"{m['hpwl']:,.1f} µm" if m["hpwl"] else "",
     "Violations": lambda m: f"{m['violations']:,}",

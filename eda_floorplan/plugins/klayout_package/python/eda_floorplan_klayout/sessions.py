@@ -86,7 +86,7 @@ class Session:
             self.cells = Cells(top, self.layers, scene["places"])
             self.overlay = Overlay(view, self.cells, scene)
             if not self._snapshots:
-                views.prepare_for_editing(view, self.layers)
+                views.prepare_for_editing(view, self.layers, scene["nested"])
             plan, edits = answer.get("plan") or (last and last.plan), answer.get("edits", ())
             if last and "plan" not in answer:
                 edits = [*(edits if plan else ()), *earlier]

@@ -29,7 +29,6 @@ _EDITING = {
     # Texts are as small as the pins that they name, and so show only from nearby.
     "text-font": "1",
     "apply-text-trans": "true",
-    "min-inst-label-size": "80",
     "text-lazy-rendering": "true",
     "rdb-marker-color": "#dc2626",
     "rdb-marker-line-width": "3",
@@ -60,13 +59,13 @@ def open_plan(window: Any, path: Path, layers: Mapping[str, Any], corner: Sequen
     return cellview
 
 
-def prepare_for_editing(view: Any, layers: Mapping[str, Any]) -> None:
+def prepare_for_editing(view: Any, layers: Mapping[str, Any], nested: bool) -> None:
     """A click picks a whole module by its true outline, and never the die.
 
     The overlay shows the names, shortened and above its tints, in place of the labels.
     """
-    # Down to the modules' own shapes; a real macro inside one stays a box.
-    view.min_hier_levels, view.max_hier_levels = 0, 2
+    # Down to the modules' own shapes, also in blocks. A real macro inside one stays a box.
+    view.min_hier_levels, view.max_hier_levels = 0, 2 + nested
     for name, value in _EDITING.items():
         view.set_config(name, value)
     view.set_config("default-text-size", str(layers["reach"] / _REACH_OVER_TEXT or 0.1))
