@@ -1,104 +1,175 @@
-"""Legalizing after an edit by hand: how well the edit stays, how much else moves, and the time.
+"""How much a change disturbs a plan. Run: python benchmarks/changes.py [areas] [edits] [server]
 
-    python benchmarks/legalize.py [--modules 50] [--edits 6] [KIND...]
+`areas`   One block's area changes by up to 10%, in filled designs of 20 to 100 blocks.
+`edits`   One module is nudged by a tenth of its size, or dropped anywhere.
+`server`  The program is run on server.yaml, with its start. `--plan FILE` saves planning that.
 
-Each design is planned once. Then one module at a time is nudged by a third of its size, dropped
-anywhere, or turned. The baseline is planning the design afresh, in the same run.
+Times are CPU seconds. `chips.py` times `--from` after a new synthesis run.
 """
 
-from __future__ import annotations
-
 import argparse
+import json
+import resource
+import subprocess
+import sys
+import tempfile
 import time
 import warnings
-from dataclasses import replace
+from dataclasses import fields, replace
+from pathlib import Path
+from statistics import median
 
+import klayout.db as db
 import numpy as np
+from grid import table
 
 import eda_floorplan as ef
-from eda_floorplan.geometry.polygons import Frame
-from eda_floorplan.geometry.regions import placed_ring
+from eda_floorplan.inspection.edits import Sketch
+from eda_floorplan.inspection.reports.changes import Changes, Snapshot
 from eda_floorplan.model.plan import Polygons
 
-KINDS = {"soft": (0.0, 12), "mixed": (0.3, 20), "hard": (1.0, 30)}
-"""The share of hard modules, and the whitespace in percent."""
-EDITS = ("nudge", "drop", "turn")
+SERVER = Path(__file__).parents[1] / "tests/cases/blocks/server.yaml"
+KINDS = {"filled": (0.0, 5, True), "mixed": (0.25, 20, False), "hard": (1.0, 30, False)}
+"""The share of hard modules, the whitespace in percent, and whether the die is filled."""
 
 
-def planned(kind: str, count: int) -> tuple[ef.Plan, float]:
-    """A random design's plan, and its CPU time. `mixed` requires a tenth of its contacts."""
-    rng, (share, whitespace) = np.random.default_rng(count), KINDS[kind]
-    names, sizes = [f"m{k}" for k in range(count)], rng.uniform(40, 110, (count, 2)).round(1)
+def planned(kind, count, contacts=True):
+    """A random design's plan and its time. Half of its modules must touch another, if soft."""
+    rng, (share, whitespace, fill) = np.random.default_rng(count), KINDS[kind]
+    names, sizes = [f"m{k}" for k in range(count)], rng.uniform(140, 400, (count, 2)).round(1)
     modules = {
         name: {"size": size} if rng.random() < share else {"area": round(size[0] * size[1])}
         for name, size in zip(names, sizes.tolist(), strict=True)
     }
-    nets = [rng.choice(names, rng.integers(2, 4), replace=False).tolist() for _ in names * 3]
-    pairs = [names[k : k + 2] for k in range(0, count - 1, 4)] if kind == "mixed" else []
-    design = ef.Design(modules=modules, nets=nets, contacts=pairs, rules={"aspect": [0.3, 3.3]})
+    design = ef.Design(
+        modules=modules,
+        nets=[rng.choice(names, 2, replace=False).tolist() for _ in names * 2],
+        contacts=[names[k : k + 2] for k in range(0, count - 1, 4) if contacts and share < 1],
+        rules={"aspect": [0.3, 3.3], "min_width": 40, "min_fill": 0.7},
+        fill=fill,
+    )
     began = time.process_time()
     plan = ef.plan(design, "sky130", whitespace=whitespace, jobs=1)
     return plan, time.process_time() - began
 
 
-def edited(plan: ef.Plan, edit: str, rng: np.random.Generator) -> tuple[ef.Plan, str]:
-    name = str(rng.choice(plan.modules.names))
-    ring, turns = np.array(plan.modules[name].polygon), dict(plan.modules.orientations)
-    low, size = ring.min(axis=0), np.ptp(ring, axis=0)
-    ring -= low
-    if edit == "turn":
-        frame = Frame((0, 0, int(size[1]), int(size[0])), "W")
-        ring, low, size = (
-            np.array(placed_ring(ring.tolist(), frame)),
-            low + (size - size[::-1]) // 2,
-            size[::-1],
-        )
-        if plan.design.modules[name].hard:
-            turns[name] = "N" if turns.get(name, "N")[-1] in "EW" else "W"
-    elif edit == "nudge":
-        low = low + (size * rng.choice([-0.33, 0.33], 2)).astype(int)
-    else:
-        low = rng.integers(0, plan.die - size)
-    corners = {k: module.polygon for k, module in plan.modules.items()}
-    corners[name] = (ring + np.clip(low, 0, plan.die - size)).tolist()
-    return replace(plan, modules=Polygons.of(corners, turns)), name
-
-
-def measure(plan: ef.Plan, edit: str, seed: int) -> list[float]:
-    """CPU seconds, the edit's move in µm, and the number and the summed move of the others."""
-    sketch, name = edited(plan, edit, np.random.default_rng(seed))
+def replanned(design, start, before):
+    """The new plan, what has changed, and the time."""
     began = time.process_time()
-    result = ef.plan(plan.design, plan.tech, start=sketch, hold=[name], jobs=1)
+    plan = ef.plan(design, before.tech, start=start, jobs=1)
     seconds = time.process_time() - began
-    moves = {
-        k: np.subtract(m.bbox, result.modules[k].bbox) / 1000 for k, m in sketch.modules.items()
-    }
-    own = np.abs(moves.pop(name)).max()
-    others = np.abs(np.reshape(list(moves.values()), (-1, 2, 2)).mean(axis=1)).sum(axis=1)
-    return [seconds, own, (others > 0).sum(), others.sum()]
+    return plan, Changes(Snapshot.of(before), Snapshot.of(plan)), seconds
 
 
-def main() -> None:
+def spread(values, form="g"):
+    return f"{median(values):{form}}, {max(values):{form}}"
+
+
+def areas(args):
+    """Only growth is drawn: a block that needs less changes nothing."""
+    yield "blocks", "changes", "blocks changed: median, most", "void", "s", "a fresh plan, s"
+    every = []
+    for count in args.sizes:
+        plan, fresh = planned("filled", count)
+        rng, modules, rows = np.random.default_rng(count), plan.design.modules, []
+        for name in rng.choice(list(modules), 50 // len(args.sizes)).tolist():
+            module = replace(modules[name], area=round(modules[name].area * rng.uniform(1, 1.1)))
+            design = replace(plan.design, modules={**modules, name: module})
+            _, changes, seconds = replanned(design, plan, plan)
+            rows.append((len(changes.modules), len(changes.void), round(seconds, 1)))
+        every += rows
+        yield count, len(rows), *map(spread, zip(*rows, strict=True)), f"{fresh:.1f}"
+    yield "all", len(every), *map(spread, zip(*every, strict=True)), ""
+
+
+def dragged(plan, edit, rng):
+    name = str(rng.choice(plan.modules.names))
+    ring, angle = np.array(plan.modules[name].polygon), rng.uniform(0, 2 * np.pi)
+    low, size = ring.min(axis=0), np.ptp(ring, axis=0)
+    to = low + (0.1 * size * (np.cos(angle), np.sin(angle))).astype(int)
+    to = rng.integers(0, plan.die - size) if edit == "drop" else np.clip(to, 0, plan.die - size)
+    rings = {k: module.polygon for k, module in plan.modules.items()} | {name: ring - low + to}
+    parts = {field.name: getattr(plan, field.name) for field in fields(plan)}
+    parts["modules"] = Polygons.of(rings, plan.modules.orientations)
+    return Sketch(**parts, moved=(name,), stored=plan)
+
+
+def edits(args):
+    yield "design", "edit", "stayed", "others changed: median, most", "s", "a fresh plan, s"
+    for kind in KINDS:
+        plan, fresh = planned(kind, 40, contacts=False)
+        for edit in ("nudge", "drop"):
+            rng, rows, stayed = np.random.default_rng(0), [], 0
+            for _ in range(args.edits):
+                sketch = dragged(plan, edit, rng)
+                after, changes, seconds = replanned(plan.design, sketch, plan)
+                (name,) = sketch.moved
+                off = np.subtract(after.modules[name].bbox, sketch.modules[name].bbox)
+                stayed += np.abs(off).max() <= 2 * max(plan.tech.placement_dbu)
+                rows.append((len(changes.modules.keys() - {name}), round(seconds, 1)))
+            others, seconds = map(spread, zip(*rows, strict=True))
+            yield kind, edit, f"{stayed} of {args.edits}", others, seconds, f"{fresh:.1f}"
+
+
+def run(*words):
+    """What the program prints with --json, and its time."""
+    began = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    command = [sys.executable, "-m", "eda_floorplan", *map(str, words), "--json"]
+    told = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+    return told, f"{sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - began:.1f}"
+
+
+def server(args):
+    yield "work", "blocks changed", "void", "s"
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        stored, design, layout = args.plan or folder / "a.json", folder / "d.json", folder / "a.gds"
+        if not args.plan:
+            yield (
+                "a fresh plan",
+                "",
+                "",
+                run("plan", SERVER, "--tech", "nangate45", "-o", stored)[1],
+            )
+        plan = ef.read_plan(stored)
+        data, sii = plan.design.to_data(), plan.design.modules["sii"]
+        got = plan.modules["sii"].area / plan.tech.dbu_per_um**2
+
+        def row(work, *words):
+            told, seconds = run(*words)
+            told = told.get("from", told)
+            return work, len(told["modules"]), sum("/" not in k for k in told["void"]), seconds
+
+        for work, area in (("asks for 10% more", sii.area), ("needs 10% more than it got", got)):
+            data["modules"]["sii"]["area"] = round(1.1 * area)
+            design.write_text(json.dumps(data))
+            yield row(f"`sii` {work}", "plan", design, "--from", stored, "-o", folder / "b.json")
+        yield row("comparing those two plans", "inspect", stored, "--compare", folder / "b.json")
+        for block, (dx, dy) in (
+            ("sii", (0, 50)),
+            ("sii", (50, 0)),
+            ("rtx", (0, 50)),
+            ("dmu", (50, 0)),
+        ):
+            drawn = ef.to_klayout(plan)
+            cell = next(each for each in drawn.top_cell().each_inst() if each.cell.name == block)
+            cell.transform(db.DTrans(float(dx), float(dy)))
+            drawn.write(str(layout))
+            words = "plan", stored, "--from", layout, "-o", folder / "c.json"
+            yield row(f"`{block}` nudged by ({dx}, {dy}) µm in GDSII", *words)
+
+
+def main():
+    parts = {"areas": areas, "edits": edits, "server": server}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kinds", nargs="*", default=list(KINDS))
-    parser.add_argument("--modules", type=int, default=50)
+    parser.add_argument("parts", nargs="*", default=list(parts))
+    parser.add_argument("--sizes", type=int, nargs="+", default=[20, 35, 50, 75, 100])
     parser.add_argument("--edits", type=int, default=6)
+    parser.add_argument("--plan", type=Path)
     args = parser.parse_args()
     warnings.simplefilter("ignore", ef.FloorplanWarning)
-    planned("mixed", 6)
-    print("| design | edit | CPU s: median, most | of planning | edit moved, most | others moved |")
-    print("|---|---|---|---|---|---|")
-    for kind in args.kinds:
-        plan, baseline = planned(kind, args.modules)
-        for edit in EDITS:
-            rows = np.array([measure(plan, edit, seed) for seed in range(args.edits)])
-            seconds, _, count, total = np.median(rows, axis=0)
-            print(
-                f"| {kind} | {edit} | {seconds:.1f}, {rows[:, 0].max():.1f} | "
-                f"{seconds / baseline:.2f}× | {rows[:, 1].max():.1f} µm | "
-                f"{count:.0f}, by {total:.0f} µm in all |",
-                flush=True,
-            )
+    for part in args.parts:
+        table(parts[part](args))
 
 
 if __name__ == "__main__":

@@ -26,8 +26,9 @@ from eda_floorplan.verify.checker import check_plan
 from eda_floorplan.verify.demands import demands_of
 from eda_floorplan.verify.verdict import Violation
 
-_ROOMIER = 1.0, 1.04, 1.12
-"""A block whose inside no longer fits grows by as much as that did, and then by more."""
+_ROOMIER = (0.5, 0.01), (1, 0.02), (1.5, 0.08)
+"""A block whose inside no longer fits grows by a share of what that gained, and of its own area."""
+_MOST_DEAD = 0.15
 _MOST_SHOWN = 8
 
 
@@ -89,10 +90,9 @@ def mended(design: Design, tech: Technology, earlier: Earlier, effort: Effort) -
     start, before = earlier.plan, earlier.before
     if start is None or start.grid or start.tech != tech or earlier.replan:
         return
-    is_filled = before.design.fill if before else bool(earlier.moved)
-    if design.fill and not is_filled:
-        return
     sketch = _sketch(design, tech, start)
+    if design.fill and not (before.design.fill if before else _looks_filled(sketch, earlier)):
+        return
     if needed_in_all(design) * tech.dbu_per_um**2 > math.prod(sketch.die):
         return
     tight = demands_of(design, tech, tuple(design.modules)).partitioned
@@ -103,20 +103,30 @@ def mended(design: Design, tech: Technology, earlier: Earlier, effort: Effort) -
         yield from _with_insides(sketch, earlier, edit, effort)
 
 
+def _looks_filled(sketch: Plan, earlier: Earlier) -> bool:
+    """Whether a layout is likely an edit of a filled plan, rather than one that is to be filled."""
+    verdict = check_plan(sketch)
+    is_edited = earlier.moved or any(each.code != "nested" for each in verdict.violations)
+    return bool(is_edited) and verdict.dead_space < _MOST_DEAD
+
+
 def _with_insides(sketch: Plan, earlier: Earlier, edit: Edit, effort: Effort) -> Iterator[Plan]:
     """Blocks keep their shape if their insides can be mended in it. The others grow."""
     design, before = sketch.design, earlier.before or earlier.plan
     assert before is not None
     insides = _insides(sketch, earlier, effort)
     growth = {
-        name: needed_in_all(design.nested[name]) / needed_in_all(before.inner[name].design)
+        name: max(needed_in_all(design.nested[name]) - needed_in_all(before.inner[name].design), 0)
+        * sketch.tech.dbu_per_um**2
         for name, inside in insides.items()
         if inside is None and name in before.inner
     }
     short = [k for each in _violations(sketch) if each.code == "area" for k in each.modules]
-    for more in _ROOMIER if growth else (1,):
+    for gained, own in _ROOMIER if growth else _ROOMIER[:1]:
         areas = {k: sketch.modules[k].area for k in short if k in design.nested}
-        areas |= {k: int(sketch.modules[k].area * max(by, 1) * more) for k, by in growth.items()}
+        areas |= {
+            k: int(sketch.modules[k].area * (1 + own) + gained * by) for k, by in growth.items()
+        }
         for level in repaired(sketch, replace(edit, areas=areas), _violations, effort):
             same = all(upright(level.modules[k]) == upright(sketch.modules[k]) for k in insides)
             found = insides if same else _insides(level, earlier, effort)

@@ -53,7 +53,8 @@ def plan_sized(
     can. The others give way, or are planned `afresh`.
     """
     fixed = {*held, *(moved if afresh else ())}
-    searched = with_fixed(design, start, fixed) if start and (fixed or afresh) else design
+    stays = fixed or afresh or any(module.locked for module in design.modules.values())
+    searched = with_fixed(design, start, fixed) if start and not start.grid and stays else design
     searched = without_locks(searched, start)
 
     def own(plan: Plan) -> Plan:

@@ -36,7 +36,7 @@ from eda_floorplan.physical.pins.ties import tie_off
 from eda_floorplan.physical.pins.wires import cells_of, wires_of
 
 _ROUNDS = 4
-_INTACT = 0.7
+_INTACT, _HELD = 0.7, 100
 """The detour, in sides of a block, that is worth leaving one block's pins as they were."""
 
 
@@ -234,7 +234,8 @@ class _Level:
         if earlier:
             keep_joints(board, earlier)
             for master in intact(board, earlier):
-                router.search.run_costs[master] += _INTACT * router.search.unit * len(master.places)
+                detour = _HELD if master.held else _INTACT * len(master.places)
+                router.search.run_costs[master] += detour * router.search.unit
         ends = {pin for net in floor.design.nets for pin in net.pins if pin in by_pad}
         names = {pad: tuple(pin.name for pin in by_pad[pad]) for pad in by_pad if pad in ends}
         return router, names

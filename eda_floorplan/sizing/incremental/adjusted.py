@@ -1,7 +1,7 @@
-"""Makes an earlier plan legal with the least movement: first near its faults, then ever wider.
+"""Makes an earlier plan legal where no local repair does: first near its faults, then ever wider.
 
 Pushing neighbours aside takes one cone program. Where that leaves no room, or drives away a
-module that is held, the separator and a cool annealer let the others find their way around it.
+module that was put by hand, the separator and a cool annealer lead the others around it.
 """
 
 from __future__ import annotations
@@ -59,14 +59,14 @@ def batches(earlier: Earlier, run: Run) -> Iterator[Batch]:
     first: list[Operator] = []
     if new.sum() > _MANY_NEW:
         first = [Among(new, [PlaceGlobally()])]
-    circles = _circles(objective, start, earlier.troubled | earlier.held | new)
+    circles = _circles(objective, start, earlier.troubled | earlier.by_hand | new)
 
     def done() -> bool:
-        return run.found and _held_in_place(run, objective, earlier)
+        return run.found and _edits_in_place(run, objective, earlier)
 
     def trials(operators: Sequence[Operator], count: int = 1) -> list[Trial]:
-        sound = earlier.known[:-1] & ~earlier.troubled & ~earlier.held
-        last = Restore(sound), OntoTracks(earlier.held)
+        sound = earlier.known[:-1] & ~earlier.troubled & ~earlier.by_hand
+        last = Restore(sound), OntoTracks(earlier.by_hand)
         return run.trials([*first, *operators, *last], count, start, objective)
 
     for moving in circles:
@@ -81,7 +81,7 @@ def batches(earlier: Earlier, run: Run) -> Iterator[Batch]:
         if k and (done() or (run.found and k > 1 and run.effort != "best")):
             break
         moving = few[-1] if k < 2 else circles[-1]
-        free = moving & ~earlier.held if boldness.holds else moving
+        free = moving & ~earlier.by_hand if boldness.holds else moving
         separating = Among(free, [Separate(boldness.epochs, boldness.tether)])
         sweeps = _SWEEPS.each(int(free.sum())) * (1 + k)
         cooling = (
@@ -115,17 +115,17 @@ def _shifts(run: Run, objective: Objective) -> np.ndarray:
     return shifts
 
 
-def _held_in_place(run: Run, objective: Objective, earlier: Earlier) -> bool:
+def _edits_in_place(run: Run, objective: Objective, earlier: Earlier) -> bool:
     """A macro may have gone as far as its nearest tracks."""
     origins = with_tracks(objective.problem).origins
     assert origins is not None
     tracks = origins.pitch.max(axis=(1, 2)) / objective.problem.step.max()
-    return bool((_shifts(run, objective) <= _NEAR_ENOUGH + tracks)[earlier.held].all())
+    return bool((_shifts(run, objective) <= _NEAR_ENOUGH + tracks)[earlier.by_hand].all())
 
 
 def _worth_more(run: Run, objective: Objective, earlier: Earlier, new: Bools) -> bool:
     """Whether new modules could lie better, or a push has run on through many others."""
     if run.effort != "fast":
         return run.effort == "best"
-    pushed = (_shifts(run, objective) > _NEAR_ENOUGH) & ~earlier.held
+    pushed = (_shifts(run, objective) > _NEAR_ENOUGH) & ~earlier.by_hand
     return bool(0 < new.sum() <= _MANY_NEW or pushed.sum() > 2 * earlier.troubled.sum() + 2)

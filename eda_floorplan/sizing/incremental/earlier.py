@@ -22,8 +22,8 @@ from eda_floorplan.sizing.starts import initial
 
 _WIRE_SHARE = 0.02
 """How much the nets count beside staying in place: enough to place what is new."""
-_HELD = 40.0
-"""How many other modules move before one that is held does."""
+_BY_HAND = 40.0
+"""How many other modules move before one that was put by hand does."""
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Earlier:
     placement: Placement
     known: Bools
     """By row of the placement, whether the body was there."""
-    held: Bools
+    by_hand: Bools
     """By body, whether it is to stay in preference to all others."""
     troubled: Bools
     """By body, whether it breaks a rule where it lies."""
@@ -42,7 +42,7 @@ class Earlier:
 
 
 def earlier_of(
-    objective: Objective, plan: Plan | None, held: Collection[str], checker: Checker
+    objective: Objective, plan: Plan | None, by_hand: Collection[str], checker: Checker
 ) -> Earlier | None:
     """From the plan if there is one, else from the modules' `start` keys."""
     problem = objective.problem
@@ -72,7 +72,9 @@ def earlier_of(
     troubled = _among(problem, {name for names in old for name in names})
     movable = known[:-1] & ~problem.fixed
     legal = now if whole and not faults else None
-    return Earlier(placement, known, _among(problem, held) & movable, troubled & known[:-1], legal)
+    return Earlier(
+        placement, known, _among(problem, by_hand) & movable, troubled & known[:-1], legal
+    )
 
 
 def _among(problem: Problem, names: Container[str]) -> Bools:
@@ -111,11 +113,11 @@ def anchored(objective: Objective, earlier: Earlier) -> tuple[Objective, Placeme
     placement, known = earlier.placement.copy(), earlier.known[:-1]
     problem = without_turns(objective.problem, placement, known & ~objective.problem.soft)
     if problem.outline is None:
-        far = placement.xy[:-1][earlier.held, :, HIGH].max(axis=0, initial=0)
+        far = placement.xy[:-1][earlier.by_hand, :, HIGH].max(axis=0, initial=0)
         placement.core[:, HIGH] = np.maximum(placement.core[:, HIGH], far)
     anchor = placement.copy()
     anchor.xy[:-1][~known] = np.nan
-    firmness = np.append(np.where(earlier.held, _HELD, 1.0), 1.0)
+    firmness = np.append(np.where(earlier.by_hand, _BY_HAND, 1.0), 1.0)
     netlist = _tethered(objective, placement, firmness[:-1] * (known & ~problem.fixed))
     return Objective(problem, netlist, anchor, firmness), placement
 

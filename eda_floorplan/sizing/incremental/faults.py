@@ -17,7 +17,7 @@ from eda_floorplan.geometry.polygons import Edge, box_array, grown, overlap, ove
 from eda_floorplan.geometry.regions import Sides, padded
 from eda_floorplan.model.derived.buses import bus_lengths, length_needed, pin_layers
 from eda_floorplan.model.plan import Box, Plan, Point
-from eda_floorplan.sizing.incremental.blocks import Level, shape_in
+from eda_floorplan.sizing.incremental.demands import Level, shape_in
 from eda_floorplan.sizing.incremental.shapes import Shape, contact_length, shared_area, strip
 
 Changes = Mapping[int, Shape]

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 from eda_floorplan.geometry import regions
-from eda_floorplan.geometry.polygons import area, grown, overlap
+from eda_floorplan.geometry.polygons import area, bounds, grown, overlap
 from eda_floorplan.model.plan import Box, Plan
 from eda_floorplan.runtime.progress import Effort
-from eda_floorplan.sizing.incremental.blocks import Level
+from eda_floorplan.sizing.incremental.demands import Level
 from eda_floorplan.sizing.incremental.faults import Kind, Rules
 from eda_floorplan.sizing.incremental.moves import flips
 from eda_floorplan.sizing.incremental.repair import Repair, State
@@ -112,12 +112,18 @@ def _gaps(level: Level, start: Mapping[int, Shape], edit: Edit) -> list[Box]:
         return []
     taken = [rect for shape in start.values() for rect in shape.rects]
     free = regions.difference(level.room, [*taken, *level.unusable])
+    if edit.tight:
+        return free
     if edit.before:
         then = Level(edit.before)
-        rects = (rect for block in then.blocks if (shape := block.start()) for rect in shape.rects)
-        return regions.difference(free, regions.difference(then.room, rects))
-    boxes = [grown(start[level.index[name]].box, 1) for name in edit.moved]
-    if free and not any(overlap(gap, box) for gap in free for box in boxes):
+        rects = [rect for block in then.blocks if (shape := block.start()) for rect in shape.rects]
+        room = then.room
+        if rects and then.plan.die != level.plan.die:
+            # The inside of a block that has grown may have been shifted in its new die.
+            room = [bounds(corner for rect in rects for corner in (rect[:2], rect[2:]))]
+        return regions.difference(free, regions.difference(room, rects))
+    boxes = [grown(start[level.index[name]].box, 1) for name in edit.moved or edit.held]
+    if free and edit.moved and not any(overlap(gap, box) for gap in free for box in boxes):
         boxes = [grown(max(free, key=area), 1)]
     return [gap for gap in free if any(overlap(gap, box) for box in boxes)]
 

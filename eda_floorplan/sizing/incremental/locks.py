@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from dataclasses import replace
 
-from eda_floorplan.geometry.polygons import Ring, ceil_to, edges, floor_to
+from eda_floorplan.geometry.polygons import Ring, ceil_to, edges, floor_to, shared_edges
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.plan import PlacedModule, Plan
@@ -28,7 +28,22 @@ def unfixed(module: Module) -> Module:
 
 
 def with_fixed(design: Design, sketch: Plan, names: Collection[str]) -> Design:
-    """The design in which these modules stay where a plan has them, and the others start anew."""
+    """The design in which these modules stay where a plan has them, and the others start anew.
+
+    So does a macro that such a soft module touches, as it must: no search would bring that back
+    through its halo.
+    """
+    given, placed = design.modules, sketch.modules
+    soft = {
+        k for k in placed if k in given and (given[k].locked or (k in names and not given[k].hard))
+    }
+    pairs = (pair for a, b, _ in design.contacts for pair in ((a, b), (b, a)) if pair[0] in soft)
+    names = {*names} | {
+        b
+        for a, b in pairs
+        if b in placed and any(design.halo_of(given[b]))
+        if shared_edges(edges(placed[a].polygon), edges(placed[b].polygon))
+    }
     modules = {
         name: fixed_as(module, sketch.modules[name], sketch.tech)
         if name in names and not (module.fixed or module.locked)

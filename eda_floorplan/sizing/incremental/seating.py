@@ -10,7 +10,7 @@ import numpy as np
 from eda_floorplan.geometry.polygons import box_array, ceil_to, floor_to
 from eda_floorplan.geometry.regions import padded
 from eda_floorplan.model.plan import Box, Plan
-from eda_floorplan.sizing.incremental.blocks import SIDES, Block, Lattice, Level
+from eda_floorplan.sizing.incremental.demands import SIDES, Block, Lattice, Level
 from eda_floorplan.sizing.incremental.locks import on_grid
 from eda_floorplan.sizing.incremental.shapes import Shape, shape_of
 
