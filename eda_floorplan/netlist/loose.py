@@ -20,7 +20,7 @@ from eda_floorplan.netlist.buses import Names
 
 CLUSTER_SIZE = 60
 """Gates in a cluster, by default."""
-MOST_CLUSTERS = 48
+_FEWEST_CLUSTERS, MOST_CLUSTERS = 14, 48
 MOST_WITHOUT_MACROS = 24
 """Only macros that move need a fine model of the logic."""
 
@@ -46,7 +46,8 @@ def with_loose_logic(design: Design) -> Design:
     owners[free] = len(design.modules) + labels
     modules = {**design.modules, **clusters}
     nets = _nets(netlist, owners, modules, len(design.modules))
-    return replace(design, modules=modules, nets=(*design.nets, *nets))
+    fill = design.fill and not all(module.hard for module in design.modules.values())
+    return replace(design, modules=modules, nets=(*design.nets, *nets), fill=fill)
 
 
 def without_loose_logic(plan: Plan, design: Design) -> Plan:
@@ -60,15 +61,17 @@ def without_loose_logic(plan: Plan, design: Design) -> Plan:
     )
     own = {name: plan.design.modules[name] for name in design.modules}
     nets = plan.design.nets[: len(design.nets)]
-    return replace(plan, design=replace(plan.design, modules=own, nets=nets), modules=modules)
+    return replace(
+        plan, design=replace(plan.design, modules=own, nets=nets, fill=design.fill), modules=modules
+    )
 
 
 def _count(design: Design, netlist: Netlist, gates: int) -> int:
     if size := netlist.source.cluster_size:
         return gates // size
-    moves = any(module.hard and not module.fixed for module in design.modules.values())
-    if moves:
-        return min(gates // 10, MOST_CLUSTERS)
+    macros = sum(module.hard and not module.fixed for module in design.modules.values())
+    if macros:
+        return min(gates // 10, _FEWEST_CLUSTERS + 2 * macros, MOST_CLUSTERS)
     return min(gates // CLUSTER_SIZE, MOST_WITHOUT_MACROS)
 
 

@@ -54,5 +54,6 @@ def nearly_filled(problem: Problem) -> Problem:
         return replace(problem, area=problem.area + rounding)
     hard = problem.area[~problem.soft].clip(0, problem.area[problem.soft].sum()).sum()
     hard += _SHARED * problem.area[sharing(problem)].sum()
-    spared = _LEFT_BY_SOFT * free_area(problem) + _LEFT_BY_HARD * hard
+    rounding = problem.step.max() * np.sqrt(shares(problem, problem.area))[problem.soft].sum() / 2
+    spared = max(_LEFT_BY_SOFT * free_area(problem), rounding) + _LEFT_BY_HARD * hard
     return replace(problem, area=np.floor(shares(problem, problem.area, spared)), filled=True)
