@@ -127,9 +127,10 @@ def needs_of(
     origins = {key: _origins(tech, power, access[each], each) for key, each in by_master.items()}
     merit = np.array([origins[key][1] for key in alike]) * allowed
     kind = numbered(zip(alike, (h.tobytes() for h in halo[movable]), strict=True))
-    barred = [np.vstack([by_axis(obstacles.blocked(names[k])), ground.off_core]) for k in movable]
+    order = [names[k] for k in np.argsort(stays, kind="stable").tolist()]
+    blocked = (by_axis(obstacles.blocked(name)) for name in order[: len(own)])
+    barred = [np.vstack([boxes, ground.off_core]) for boxes in blocked]
     barred = [boxes[ground.areas(boxes) > 0] for boxes in barred]
-    order = [names[k] for k in (*movable, *np.flatnonzero(stays))]
     return Needs(
         layout=layout,
         movable=movable,

@@ -145,9 +145,9 @@ def _with_netlist(
             fixed[instance], codes[instance] = True, ORIENTATIONS.index(orientation)
             centres[instance] = at + np.abs(oriented(netlist.sizes[instance], codes[instance])) / 2
     pins = np.flatnonzero((fixed | (bodies != NO_BODY))[netlist.pin_instances])
-    instance = netlist.pin_instances[pins]
-    offset, exact = np.zeros((len(pins), 2)), (itself | fixed)[instance]
-    on = instance[exact]
+    ends = netlist.pin_instances[pins]
+    offset, exact = np.zeros((len(pins), 2)), (itself | fixed)[ends]
+    on = ends[exact]
     offset[exact] = (oriented(netlist.pin_offsets[pins[exact]], codes[on]) + centres[on]) * scale
     pads = {name: chip.first_pad + k for k, name in enumerate(chip.pads)}
     ports = np.array([pads.get(name, NO_BODY) for name in netlist.ports], np.int64)
@@ -155,7 +155,7 @@ def _with_netlist(
     net = np.append(netlist.pin_nets[pins], netlist.port_nets[wired])
     order = np.argsort(net, kind="stable")
     offset = np.vstack([offset, np.zeros((wired.sum(), 2))])
-    body, ones = np.append(bodies[instance], ports[wired]), np.ones(len(netlist.nets))
+    body, ones = np.append(bodies[ends], ports[wired]), np.ones(len(netlist.nets))
     homes = regions_of(design.regions, netlist.instances)
     fence = np.where(soft, owner_body, np.where(homes < 0, NO_FENCE, chip.first_pad + homes))
     return replace(

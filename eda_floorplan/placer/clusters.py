@@ -98,10 +98,10 @@ def _merged(chip: Chip, labels: Ints) -> Chip:
     member[labels] = np.arange(len(labels))
     chip = replace(
         chip,
-        area=np.bincount(labels, chip.area),
+        area=np.bincount(labels, chip.area).astype(float),
         is_cells=chip.is_cells[member],
         fence=chip.fence[member],
-        inner_wires=np.bincount(labels, chip.inner_wires) + inner,
+        inner_wires=(np.bincount(labels, chip.inner_wires) + inner).astype(float),
         nets=replace(nets, net=net[~hidden], body=body[~hidden], offset=offset[~hidden]),
         instance_bodies=renumbered[chip.instance_bodies],
     )
@@ -119,6 +119,8 @@ def _without_repeats(chip: Chip) -> Chip:
     mixed = (mixed ^ mixed >> 29) * 0x369DEA0F31A53F85
     digest = np.add.reduceat(mixed ^ mixed >> 32, nets.first_pin)
     _, firsts, same = np.unique(digest, return_index=True, return_inverse=True)
-    weight, wires = (np.bincount(firsts[same], v, len(digest)) for v in (nets.weight, chip.wires))
+    weight, wires = (
+        np.bincount(firsts[same], v, len(digest)).astype(float) for v in (nets.weight, chip.wires)
+    )
     summed = Nets(net=nets.net, body=nets.body, offset=nets.offset, weight=weight)
     return replace(chip, nets=summed, wires=wires).kept(firsts[same] == np.arange(len(digest)))

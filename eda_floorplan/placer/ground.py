@@ -5,6 +5,7 @@ Lengths are database units. A box is given by axis and end, as [[x0, x1], [y0, y
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -75,7 +76,7 @@ class Ground:
 
     @classmethod
     def of(cls, design: Design, tech: Technology, outline: Ring) -> Ground:
-        margins = [int(np.ceil(tech.dbu(side))) for side in design.margins]
+        margins = [math.ceil(tech.dbu(side)) for side in design.margins]
         inside = shrunk_boxes(outline, margins) or rectangles(outline)
         core = _hull(by_axis(inside))
         rows = _row_boxes(design, tech)

@@ -23,7 +23,8 @@ class SmoothWires:
         self._first = np.searchsorted(net, np.arange(len(nets.weight) + 1))
         degree = np.diff(self._first)
         self._scratch = np.zeros((3, degree.max(initial=0) + 2))
-        self.load = np.bincount(self._body, (self._weight * (degree > 1))[net], bodies + 1)[:-1]
+        load = np.bincount(self._body, (self._weight * (degree > 1))[net], bodies + 1)
+        self.load = load[:-1].astype(float)
         """By body, the weight of its nets."""
 
     def gradient(self, centres: Floats, gamma: float) -> Floats:
