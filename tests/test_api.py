@@ -14,7 +14,7 @@ import eda_floorplan as ef
 from eda_floorplan.model.schema.design import DESIGN
 from eda_floorplan.model.schema.frame import FRAME_KEYS
 
-ADDED = "Fault Layers RoutingLayer Site Pad"
+ADDED = "Fault Layers RoutingLayer Site Pad Metrics Port"
 RELEASED = """
 Apart Contact Design FloorplanError FloorplanWarning InputError Interrupted Module Net NoPlanError
 Plan Rules Technology export_flow inspect plan read_design read_plan read_technology to_gdstk
@@ -93,8 +93,8 @@ def test_a_path_may_be_of_any_class(tmp_path):
 
 
 def test_a_design_names_its_keywords():
-    named = inspect.signature(ef.Design).parameters.keys() - {"more"}
-    assert named == DESIGN.keys.keys() - FRAME_KEYS.keys() - {"version"}
+    named = inspect.signature(ef.Design).parameters.keys() - {"more", "digests"}
+    assert named == DESIGN.keys.keys() - FRAME_KEYS.keys() - {"version", "gates"}
     with pytest.raises(ef.InputError, match="Did you mean 'modules'"):
         ef.Design(moduls=["a"])
 

@@ -7,11 +7,12 @@ file lacks is added.
 from __future__ import annotations
 
 import re
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from eda_floorplan.export.lefdef import def_text, prescribed
 from eda_floorplan.export.lefdef.components import PLACEMENT, Components
 from eda_floorplan.export.lefdef.edit import Edit
+from eda_floorplan.export.lefdef.flat_parts import FlatParts
 from eda_floorplan.export.lefdef.nets import Nets
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame
@@ -23,9 +24,6 @@ from eda_floorplan.readers.defs import records
 from eda_floorplan.readers.defs.frame import Places
 from eda_floorplan.readers.defs.syntax import DefFile, Item
 
-if TYPE_CHECKING:
-    from eda_floorplan.export.lefdef.flat_def import FlatDesign
-
 Origin = Literal["netlist", "template", "empty"]
 
 _GEOMETRY = ("PORT", "LAYER", "POLYGON", "VIA", *PLACEMENT)
@@ -33,7 +31,7 @@ _POINT = re.compile(r"\(\s*[^\s()]+\s+[^\s()]+\s*\)")
 
 
 class EditedDef:
-    def __init__(self, flat: FlatDesign, file: DefFile, origin: Origin) -> None:
+    def __init__(self, flat: FlatParts, file: DefFile, origin: Origin) -> None:
         self.flat, self.file, self.origin = flat, file, origin
         self.floor, self.design = flat.floor, flat.floor.design
         self.edit, self.places = Edit(file), Places(file)
