@@ -265,17 +265,9 @@ class Problem:
         """What `apart` asks of pairs of bodies."""
         return self._looked_up(self.apart, self.distance, a, b)
 
-    @cached_property
-    def of_logic(self) -> Bools:
-        """The soft bodies, and the fixed ones that stand for locked modules and keep `start`."""
-        locked = np.zeros(self.bodies, bool)
-        modules = self.design.modules.values()
-        locked[: len(self.names)] = [bool(m.fixed and m.start and not m.is_macro) for m in modules]
-        return self.soft | locked
-
     def haloed(self, a: Ints, b: Ints) -> Bools:
         """Whether halos part two bodies. A soft module crosses one to touch its macro."""
-        crossing = self.in_contact(a, b) & (self.of_logic[a] | self.of_logic[b])
+        crossing = self.in_contact(a, b) & (self.soft[a] | self.soft[b])
         return (a < len(self.names)) & (b < len(self.names)) & ~crossing
 
     @cached_property
