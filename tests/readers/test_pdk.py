@@ -170,5 +170,6 @@ def test_ihp_has_the_gds_layers_of_its_map(data):
     lefs = [data / "lef" / file for file in PDKS["ihp-sg13g2"]]
     tech, missing = import_technology(lefs, data / "lef" / "sg13g2.map", name=bundled.name)
     keys = "description", "core_margin", "min_row_length", "min_channel_rows", "block_power"
+    keys += "power_grid", "wire_resistance", "wire_capacitance"
     flow = {key: getattr(bundled, key) for key in keys}
     assert (replace(tech, **flow), missing) == (bundled, [])
