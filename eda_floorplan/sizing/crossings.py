@@ -23,19 +23,22 @@ class Buses:
     length: Floats
     """Of an edge that holds their tracks."""
     pull: Floats
-    """By body, the weight of all its buses."""
+    """By body, the weight of the buses to its heaviest partner."""
 
 
 def buses_of(problem: Problem, scale: float) -> Buses:
     """`scale` turns the nets' weights into the objective's."""
     design, index = problem.design, {name: k for k, name in enumerate(problem.names)}
     totals: defaultdict[tuple[int, ...], Floats] = defaultdict(lambda: np.zeros(2))
-    pull = np.zeros(problem.bodies)
+    pulls: defaultdict[tuple[int, ...], float] = defaultdict(float)
     for net in (net for net in design.nets if net.bits > 1 and net.weight > 0):
         bodies = sorted({index[name] for name in net.pins if name in index})
-        pull[bodies] += scale * net.weight
+        pulls[tuple(bodies)] += scale * net.weight
         if len(bodies) == 2 and all(takes_pins(design, problem.names[k]) for k in bodies):
             totals[tuple(bodies)] += scale * net.weight, net.bits
+    pull = np.zeros(problem.bodies)
+    for ends, total in pulls.items():
+        np.maximum.at(pull, np.array(ends, np.int64), total)
     pairs = np.array(list(totals), np.int64).reshape(-1, 2)
     weight, bits = np.reshape(list(totals.values()), (-1, 2)).T
     length = np.array([track_length(problem.tech, int(count)) for count in bits], float)

@@ -36,7 +36,7 @@ class Weights:
     crossing: float = 0.5
     """Of the way that a bus goes between its two blocks, by the bus's own weight."""
     inner_wire: float = 1.0
-    """Of a block's half perimeter, by the weight of its buses, which go on inside it. With
+    """Of a block's half perimeter, by the weight of its main buses, which go on inside it. With
     less, a block would grow an arm only to bring its centre nearer to its partner's.
     """
     perimeter: float

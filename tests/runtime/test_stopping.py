@@ -111,7 +111,7 @@ def test_the_cache_follows_other_files_and_may_be_full_or_damaged(tmp_path):
 
     (tmp_path / "kernel.py").write_text(KERNEL)
     (tmp_path / "part.py").write_text(PART)
-    assert run(1, most_bytes=2000) == ["2", "compiled"]
+    assert run(1, most_bytes=100) == ["2", "compiled"]
     assert run(1) == ["2", "compiled"]
     (tmp_path / "part.py").write_text(f"# Other code changes nothing.\nOTHER = 1{PART}")
     assert run(1) == ["2", "loaded"]

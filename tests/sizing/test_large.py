@@ -8,7 +8,7 @@ import pytest
 import eda_floorplan as ef
 from benchmarks.slicing import hidden_slicing, wired_slicing
 from eda_floorplan.readers.stored.technology import read_technology
-from eda_floorplan.sizing.bodies import problem_of
+from eda_floorplan.sizing.constraints.feasibility import require_feasible
 from eda_floorplan.sizing.legalization.cone_program import resized
 from eda_floorplan.sizing.legalization.first_order.projection import Projection
 from eda_floorplan.sizing.legalization.settling import at_fault, constraint_graph_of
@@ -27,7 +27,7 @@ from tests.sizing.designs import legal, planted
 
 
 def objective_of(design):
-    problem = problem_of(design, read_technology("generic"))
+    problem = require_feasible(design, read_technology("generic"))
     return Objective(problem, netlist_of(problem))
 
 

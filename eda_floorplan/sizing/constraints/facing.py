@@ -71,7 +71,7 @@ class Facing(Constraint):
         return replace(problem, data={**problem.data, _NAME: ends})
 
     def applies(self, problem: Problem) -> bool:
-        return _NAME in problem.data
+        return must_face(problem)
 
     def chooses(self, problem: Problem) -> bool:
         return True
@@ -105,12 +105,16 @@ class Facing(Constraint):
         )
 
 
+def must_face(problem: Problem) -> bool:
+    return _NAME in problem.data
+
+
 def repeated_groups(problem: Problem) -> list[Ints]:
     """For each kind of group, its copies by member, the largest member first.
 
     These are all the instances of a few soft masters, which no rule ties to a place.
     """
-    if _NAME not in problem.data:
+    if not must_face(problem):
         return []
     ends: _Ends = problem.data[_NAME]
     group = np.arange(problem.bodies)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from eda_floorplan.sizing.constraints.facing import repeated_groups
+from eda_floorplan.sizing.constraints.facing import must_face, repeated_groups
 from eda_floorplan.sizing.operators.analytical import PlaceGlobally
 from eda_floorplan.sizing.operators.basic import (
     FOR_NETS,
@@ -75,11 +75,14 @@ def helped(run: Run) -> Iterator[Batch]:
 
 
 def may_be_lucky(run: Run) -> bool:
-    return not (run.found or is_large(run) or run.objective.problem.filled) and _only_nets(run)
+    """Pins that cannot face may cost the user the plan, so that wish is not given up lightly."""
+    problem = run.objective.problem
+    hopeful = _only_nets(run) or must_face(problem)
+    return hopeful and not (run.found or is_large(run) or problem.filled)
 
 
 def again(run: Run) -> Iterator[Batch]:
-    yield Batch(_from_hot(run, 2 * run.budget.trials), lambda: run.found)
+    yield Batch(_from_hot(run, 2 * run.budget.trials, helped=True), lambda: run.found)
 
 
 def needs_caution(run: Run) -> bool:

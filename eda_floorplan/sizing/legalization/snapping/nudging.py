@@ -65,11 +65,16 @@ def nudged(objective: Objective, placement: Placement) -> Placement | None:
         moved=np.zeros(kernel.LONGEST_PUSH, np.int64),
         settings=np.zeros(1, kernel.SETTING),
     )
-    lost = lost_to_halos(problem, placement)
+    first, lost = flat.copy(), lost_to_halos(problem, placement)
     for seed in range(4):
         shapes["area"][:-1] = problem.area + lost
         if not kernel.search(state, _MOVES * (int(problem.soft.sum()) + 10), seed):
-            return None
+            if not len(graph.copies.target):
+                return None
+            # Copies that have come apart seldom find together again.
+            flat[:] = state.trial[:] = first
+            shapes["weight"] = 1
+            continue
         whole = placement.moved_to(flat)
         lost = np.maximum(lost, lost_to_halos(problem, whole))
         if (whole.area[:-1] >= problem.area + lost)[problem.soft].all():
