@@ -67,12 +67,12 @@ def held_in_the_way(error: NoPlanError, earlier: Earlier) -> NoPlanError:
 
 
 def warn_of_the_displaced(plan: Plan, earlier: Earlier) -> None:
-    """Name the modules that were put by hand, and have gone farther than to their grid."""
+    """Name the modules that were put by hand, and have left that place by more than a grid step."""
     start, reach = earlier.plan, 2 * max(plan.tech.placement_dbu)
     if start is None or start.tech != plan.tech:
         return
     shifts = ((k, np.subtract(plan.modules[k].bbox, start.modules[k].bbox)) for k in earlier.moved)
-    far = [name for name, shift in shifts if np.abs(shift).max() > reach]
+    far = [name for name, shift in shifts if (shift * (1, 1, -1, -1)).max() > reach]
     pinned = [k for k in far if plan.design.modules[k].fixed or plan.design.modules[k].locked]
     if pinned:
         warn(
@@ -116,11 +116,11 @@ def _with_insides(sketch: Plan, earlier: Earlier, edit: Edit, effort: Effort) ->
     assert before is not None
     insides = _insides(sketch, earlier, effort)
     growth = {
-        name: max(needed_in_all(design.nested[name]) - needed_in_all(before.inner[name].design), 0)
-        * sketch.tech.dbu_per_um**2
+        name: float(needed_in_all(design.nested[name]) - needed_in_all(before.inner[name].design))
         for name, inside in insides.items()
         if inside is None and name in before.inner
     }
+    growth = {name: max(by, 0) * sketch.tech.dbu_per_um**2 for name, by in growth.items()}
     short = [k for each in _violations(sketch) if each.code == "area" for k in each.modules]
     for gained, own in _ROOMIER if growth else _ROOMIER[:1]:
         areas = {k: sketch.modules[k].area for k in short if k in design.nested}
@@ -160,7 +160,11 @@ def _insides(level: Plan, earlier: Earlier, effort: Effort) -> dict[str, Plan | 
             inner = apply_options(inner_design(design, name, tech, ring, pads), tech)
         held = [k for k in inside.modules if k in inner.modules and {*members} & {*earlier.held}]
         moved = [k for k in moved if k in inner.modules and k not in held]
-        below = prepared(inner, tech, Earlier(inside, held, False, moved, before))
+        try:
+            below = prepared(inner, tech, Earlier(inside, held, False, moved, before))
+        except NoPlanError as error:
+            faults = (replace(f, message=f"In '{name}': {f.message}") for f in error.faults)
+            raise NoPlanError(*faults) from None
         found |= dict.fromkeys(members, next(mended(inner, tech, below, effort), None))
     return {name: found[name] for name in design.modules if name in found}
 

@@ -107,6 +107,13 @@ def test_a_nudge_moves_only_neighbours_and_leaves_no_gap(chip):
     assert check_plan(after).dead_space == 0
 
 
+def test_a_block_takes_back_the_strip_that_no_neighbour_can():
+    fixed = {k: {"size": (W, H), "at": (x, H)} for k, x in (("a", 0), ("c", 2 * W))}
+    before = tiled(["abc", "def"], fixed, spare=0.2)
+    after = planned(before.design, dragged(before, "b", 0, -5440))
+    assert after.modules["b"].bbox == (92_000, 76_160, 184_000, 163_200)
+
+
 def test_a_block_that_is_dropped_far_away_is_put_in_there(chip):
     after = planned(chip.design, dragged(chip, "g", 2 * 92_000 + 920, -2 * 81_600))
     assert after.modules["g"].bbox[:2] == (3 * 92_000 + 920, 81_600)

@@ -71,7 +71,7 @@ class Snapshot(NamedTuple):
         scale = np.divide(plan.tech.dbu_per_um, plan.unit_dbu)
 
         def corners(name: str) -> np.ndarray:
-            return np.array(plan.modules[name].polygon) / scale
+            return np.asarray(np.divide(plan.modules[name].polygon, scale))
 
         modules = {}
         for name, placed in plan.modules.items():
@@ -134,7 +134,7 @@ class Changes:
         """
         names = {k for k, change in self.modules.items() if not {*change.what} <= _AS_A_WHOLE}
         names |= self.pins.keys() | self.feedthroughs.keys() | self.inside.keys()
-        found = []
+        found: list[str] = []
         for name in (k for k in self._new.modules if k in names and k in self._old.modules):
             if not self._new.is_macro(name):
                 parts = self.inside[name].void if name in self.inside else ()

@@ -155,7 +155,7 @@ def _is_linked(board: Board, run: Run) -> bool:
 
 def _pins_by_name(master: Master) -> dict[str, tuple[Run, int]]:
     """The run and the net of each pin that is given or kept."""
-    pins = {}
+    pins: dict[str, tuple[Run, int]] = {}
     for run in master.runs:
         ports = master.ports[run.signal : run.signal + run.count]
         names = run.earlier.names if run.earlier else ports

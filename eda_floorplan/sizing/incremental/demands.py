@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +51,7 @@ class Level:
         """The core, as disjoint boxes."""
         self.core = regions.padded((0, 0, *plan.die), [-side for side in margins])
         self.min_width = self.at_least(self.design.rules.min_width)
+        self.wired_to = cache(self._wired_to)
         self.index = {name: k for k, name in enumerate(self.design.modules)}
         self.blocks = [Block(self, name) for name in self.index]
 
@@ -70,7 +71,7 @@ class Level:
         """The keep-outs, which are no dead space."""
         return [(*self.point(box[:2]), *self.point(box[2:])) for box in self.design.keepouts]
 
-    def wired_to(self, k: int) -> list[int]:
+    def _wired_to(self, k: int) -> list[int]:
         """The modules that share nets with one, by the heaviest first."""
         name, weights = self.blocks[k].name, defaultdict[int, float](float)
         for net in (net for net in self.design.nets if name in net.pins):

@@ -98,8 +98,8 @@ class Rules:
         self.bonds: defaultdict[int, dict[int, Bond]] = defaultdict(dict)
         for (a, b), bond in self._bonds().items():
             self.bonds[a][b] = self.bonds[b][a] = bond
-        self._in_bins, self.barriers = cache(self._in_bins_), cache(self._barriers)
-        self._lack = cache(self._lack_)
+        self._in_bins, self.barriers = cache(self._modules_in), cache(self._barriers)
+        self._lack = cache(self._contact_lack)
         self._at_start = cache(lambda k: dict(self._faults_of(k, {})))
         self.first: Faults = {
             fault: size
@@ -204,7 +204,7 @@ class Rules:
             return 0, 0
         return other.box[0] - one.box[0] - offset[0], other.box[1] - one.box[1] - offset[1]
 
-    def _lack_(self, a: int, b: int, one: Shape, other: Shape) -> int:
+    def _contact_lack(self, a: int, b: int, one: Shape, other: Shape) -> int:
         bond, side = self.bonds[a][b], min(*one.size, *other.size)
         if drift := sum(map(abs, self.drift(a, b, {a: one, b: other}))):
             return drift * side
@@ -266,7 +266,7 @@ class Rules:
         a, b = sorted((self.level.index[first], self.level.index[second]))
         return a, b
 
-    def _in_bins_(self, bins: Box, side: int) -> Changes:
+    def _modules_in(self, bins: Box, side: int) -> Changes:
         x0, y0, x1, y1 = (each * side for each in bins)
         found = (self._placed[row] for row in overlapping(self._boxes, (x0, y0, x1, y1)))
         return {k: self.start[k] for k in found}

@@ -102,7 +102,7 @@ def without_locks(design: Design, start: Plan | None = None) -> Design:
             was = start.modules.orientations.get(name, "N") if start and module.master else "N"
             images = {turn: _upright(module, turn) for turn in sorted(_MIRRORS, key=was.__ne__)}
             outline = outlines.setdefault(module.master or f" {name}", next(iter(images.values())))
-            turn = next((turn for turn in images if {*images[turn]} == {*outline}), "N")
+            turn = next((turn for turn in images if {*images[turn]} == {*outline}), _MIRRORS[0])
             xs, ys = zip(*module.start or (), strict=True)
             locked[name] = Module(
                 size=extent(images[turn]),

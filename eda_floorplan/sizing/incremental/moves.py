@@ -61,10 +61,10 @@ class Moves:
             else:
                 yield from self._aligning(k)
 
-    def filling(self, gap: Box) -> Iterator[Move]:
-        """A module beside the gap moves an edge across it."""
+    def filling(self, gap: Box, willing: Collection[int]) -> Iterator[Move]:
+        """A module beside the gap moves an edge across it: a pliable one, or one that is `willing`."""
         for k, shape in self.rules.near(gap, self.changes):
-            for edge in shape.edges if self._is_pliable(k) else ():
+            for edge in shape.edges if self._is_pliable(k) or k in willing else ():
                 axis = edge.axis
                 low, high = max(edge.low, gap[1 - axis]), min(edge.high, gap[3 - axis])
                 if low < high and edge.at == gap[axis + 1 + edge.inward]:
@@ -152,7 +152,7 @@ class Moves:
 
     def _wall(self, edge: Edge, way: int) -> list[int]:
         """Beyond one end of an edge, the ends of the edges on either side that go on in line."""
-        stops, end = [], edge.high if way > 0 else edge.low
+        stops, end = list[int](), edge.high if way > 0 else edge.low
         while len(stops) < 3 * _MOST_STOPS:
             point = edge.point(end)
             further = [
@@ -172,7 +172,9 @@ class Moves:
             return
         box, move = strip(span, depth), Move()
         near = self.rules.near(box, self.changes)
-        solid = [r for j, s in near if j in self.still for r in s.rects if overlap(r, box)]
+        solid = [
+            r for j, s in near if j in self.still and j != k for r in s.rects if overlap(r, box)
+        ]
         is_long = span.low < edge.low or span.high > edge.high
         for j, shape in sorted(near, key=lambda each: each[0] != k):
             if j != k and not self._is_pliable(j):

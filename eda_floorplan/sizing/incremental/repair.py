@@ -31,7 +31,7 @@ _MASTER = 1.0
 """For each instance of a master that is reshaped, as its pins meet many others."""
 _PARTED = 0.4
 _BY_HAND, _BY_HAND_PER_SIDE = 3.0, 40.0
-_GAP_LEFT = 1.3
+_BY_HAND_GROWS, _GAP_LEFT = 2.5, 2.5
 _EACH = {
     Kind.MISSING: 2.0,
     Kind.OUTSIDE: 1.2,
@@ -92,7 +92,11 @@ class Repair:
         rules = self.rules
         first = sum(size for fault, size in rules.first.items() if fault.kind != Kind.PARTED)
         self._scale = min(max(first / 3, rules.unit**2 / 50), rules.unit**2 / 2)
-        self._cost, self._donors = cache(self._cost_), cache(self._donors_)
+        alone = (
+            k for k in self.by_hand if len(rules.blocks[k].twins) < 2 and rules.blocks[k].is_soft
+        )
+        self._growers = {k for k in alone if rules.blocks[k].name not in rules.level.design.nested}
+        self._cost, self._donors = cache(self._cost_of), cache(self._donors_around)
 
     def layouts(self) -> list[State]:
         """The legal ones that were found, the cheapest first."""
@@ -112,7 +116,7 @@ class Repair:
             left = min(state.rank - state.cost for state in beam)
             nearest, idle = (left, 0) if left < nearest - 0.05 else (nearest, idle + 1)
             bound = self._bound
-            following = []
+            following: list[State] = []
             for state in (state for state in beam if state.cost < bound and self.work > 0):
                 following += self._following(state, seen)
             following.sort(key=lambda state: state.rank)
@@ -140,7 +144,12 @@ class Repair:
             self._found.append(state)
             self._bound = min(self._bound, state.cost)
             return
-        for move in moves.against(fault, state.faults[fault]) if fault else moves.filling(gaps[0]):
+        ways = (
+            moves.against(fault, state.faults[fault])
+            if fault
+            else moves.filling(gaps[0], self._growers)
+        )
+        for move in ways:
             changes = {**state.changes, **move}
             if (key := (frozenset(changes.items()), state.left)) not in seen:
                 seen.add(key)
@@ -217,7 +226,7 @@ class Repair:
                     break
         return total + lack * (3 if rules.level.design.fill else 1.5)
 
-    def _donors_(self, x: int, y: int) -> list[tuple[float, int]]:
+    def _donors_around(self, x: int, y: int) -> list[tuple[float, int]]:
         """The soft modules around a point, which is in half sides of an average module."""
         rules, unit = self.rules, self.rules.unit
         x, y = (2 * x + 1) * unit // 4, (2 * y + 1) * unit // 4
@@ -228,7 +237,7 @@ class Repair:
         )
         return sorted(found)[:_DONORS]
 
-    def _cost_(self, k: int, shape: Shape) -> float:
+    def _cost_of(self, k: int, shape: Shape) -> float:
         rules, old = self.rules, self.rules.start.get(k)
         if old is None:
             ends = (rules.start[j] for j in rules.level.wired_to(k)[:3] if j in rules.start)
@@ -238,7 +247,9 @@ class Repair:
         worse = max(_ugliness(shape) - _ugliness(old), 0)
         if k in self.by_hand:
             lost = 1 - shared_area(old.rects, shape.rects) / old.area
-            return _BY_HAND + _BY_HAND_PER_SIDE * max(way, lost) + worse
+            return worse + (
+                _BY_HAND + _BY_HAND_PER_SIDE * max(way, lost) if lost else _BY_HAND_GROWS
+            )
         if len(rules.blocks[k].twins) > 1 and (old.size, old.area) != (shape.size, shape.area):
             worse += _MASTER
         return 1 + _PER_SIDE * min(way, 1 + way / 10) + worse

@@ -83,7 +83,7 @@ def _shifts(block: Block, shape: Shape, axis: int, boxes: np.ndarray) -> np.ndar
     lattice = block.lattice(axis, shape)
     if not block.rigid and len(block.twins) > 1:
         lattice = Lattice(0, lattice.pitch)
-    sides = {*block.module.sides}
+    sides: set[str] = {*block.module.sides}
     if "any" in sides and len(sides) == 1:
         sides = {SIDES[int(np.abs(np.subtract(shape.box, core)).argmin())]}
     is_exact = not block.is_soft or len(block.twins) > 1
@@ -96,7 +96,7 @@ def _shifts(block: Block, shape: Shape, axis: int, boxes: np.ndarray) -> np.ndar
     places = {lattice.nearest(low)}
     places.update(lattice.beyond(at - size, -1) for at in boxes[:, axis].tolist())
     places.update(lattice.beyond(at, 1) for at in boxes[:, axis + 2].tolist())
-    return np.array(sorted(places)) - low
+    return np.array([place - low for place in sorted(places)])
 
 
 def _flush(block: Block, shape: Shape) -> Shape:
