@@ -62,7 +62,7 @@ class Moves:
                 yield from self._aligning(k)
 
     def filling(self, gap: Box, willing: Collection[int]) -> Iterator[Move]:
-        """A module beside the gap moves an edge across it: a pliable one, or one that is `willing`."""
+        """A module beside the gap, if it is pliable or `willing`, moves an edge across it."""
         for k, shape in self.rules.near(gap, self.changes):
             for edge in shape.edges if self._is_pliable(k) or k in willing else ():
                 axis = edge.axis
