@@ -11,7 +11,7 @@ modules:
   dma: {area: 28000}
   ddr: {area: 50000, boundary: south}
   usb: {area: 28000, boundary: east}
-  pll: {area: 14000, feedthrough: false}
+  pll: {area: 14000, aspect: [0.2, 5], feedthrough: false}
 contacts: [[cpu0, noc], [cpu1, noc], [noc, l2], [noc, npu], [l2, ddr], [dma, usb]]
 apart: [{between: [npu, ddr], distance: 100}, {between: [usb, noc], distance: 100}]
 pads: {clk: any, dq: south, dp: east}

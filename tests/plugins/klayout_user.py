@@ -8,6 +8,7 @@ gets seen.json and pictures.
 """
 
 import json
+import math
 import os
 import subprocess
 import time
@@ -182,6 +183,11 @@ def photograph(name):
     pya.QGuiApplication.primaryScreen().grabWindow(0).save(str(FOLDER / name))
 
 
+def outline_of(name):
+    cells = session_of(window.current_view().active_cellview()).cells
+    return pya.Region(cells.outline(place(name)).to_itype(cells.layout.dbu))
+
+
 def save(name):
     window.current_view().active_cellview().layout().write(str(FOLDER / name))
 
@@ -284,7 +290,13 @@ def blocks():
     photograph("opened.png")
     note = place("io").cell
     note.shapes(note.layout().layer(70, 20)).insert(pya.DBox(20, 20, 40, 21))
-    shift("io", 0, 3)
+    shared = outline_of("io").edges() & outline_of("noc").edges()
+    edge = max(shared.each(), key=lambda each: each.length())
+    inwards = (
+        window.current_view().active_cellview().cell.dbbox().center() - place("io").dbbox().center()
+    )
+    x, y = (math.copysign(8, each) for each in (inwards.x, inwards.y))
+    shift("io", *((x, 0) if edge.dx() else (0, y)))
     seen["nudged"] = state()
     photograph("nudged.png")
     seen["blocks_said"] = choose("legalize")
@@ -297,7 +309,8 @@ def blocks():
     seen["blocks_replanned"] = state()
     choose("export", output=FOLDER / "blocks-replanned-exported.gds")
     for _ in range(2):
-        window.menu().action("edit_menu.undo").trigger()
+        if boxes() != seen["nudged"]["boxes"]:
+            window.menu().action("edit_menu.undo").trigger()
     seen["blocks_undone"] = state()
     window.menu().action("edit_menu.undo").trigger()
     seen["blocks_as_opened"] = state()

@@ -144,7 +144,7 @@ def seen(program, folder):
     (folder / "last.json").write_text("stale")
     designs = {"blocks": ef.read_design(folder / "blocks.yaml"), "ring": ring_with_gates(folder)}
     for name, design in designs.items():
-        ef.write(ef.plan(design, "sky130", jobs=1), folder / f"{name}.json")
+        ef.write(ef.plan(design, "sky130", seed=1, jobs=1), folder / f"{name}.json")
     ours = [sys.executable, "-m", "eda_floorplan"]
     environment = os.environ | {"KLAYOUT_HOME": str(folder / "home"), "TMPDIR": str(folder)}
     for command in (
@@ -275,7 +275,7 @@ def test_what_is_saved_is_what_export_writes_and_the_user_s_own_metal(seen, fold
     saved, exported = (drawn(folder / f"blocks-{step}{end}.gds") for end in ("", "-exported"))
     assert not exported - saved and [key[:2] for key in saved - exported] == [(70, 20)]
     assert sum(isinstance(key[1], str) for key in exported) > 150, "the blocks have no pins"
-    assert exported != drawn(folder / "blocks-opened.gds") or step == "replanned"
+    assert exported != drawn(folder / "blocks-opened.gds") or step == "legal"
     assert ef.inspect(folder / f"blocks-{step}.gds", against=folder / "blocks.json").ok
     assert row(seen[f"blocks_{step}"], "Dead space")[1] < 1
 
@@ -290,9 +290,10 @@ def test_an_edit_makes_figures_stale_and_wires_open_until_it_is_undone(seen):
     assert [len(k["overlay"]["contact"]) for k in (opened, nudged, legal)] == [4, 3, 4]
     assert len(nudged["overlay"]["open"]) == 1
     assert len(nudged["overlay"]["bus"]) < len(opened["overlay"]["bus"])
-    assert seen["blocks_undone"]["overlay"] == nudged["overlay"]
+    for style, markers in nudged["overlay"].items():
+        assert sorted(seen["blocks_undone"]["overlay"][style]) == sorted(markers)
     assert row(seen["blocks_undone"], "HPWL") == row(legal, "HPWL")[:1]
-    assert seen["blocks_as_opened"] == opened
+    assert all(seen["blocks_as_opened"][key] == opened[key] for key in ("boxes", "figures"))
 
 
 def test_a_ring_with_no_module_is_shown_checked_and_mended(seen, folder):

@@ -17,16 +17,17 @@ def renew_pins(
     """
     dbu = cell.layout().dbu
     trans = pya.CplxTrans(dbu).inverted() * inward * pya.CplxTrans(model.layout().dbu)
-    is_alike = trans.is_unity() and not only_named and _alike(cell, model)
-    for numbers in () if is_alike else layers["pins"]:
+    named = (_shapes(model, numbers[-1]) for numbers in layers["pins"] if only_named)
+    names = {text.string for shapes in named for text in pya.Texts(shapes).each()}
+    for numbers in layers["pins"]:
         mine, theirs = ([_shapes(each, number) for number in numbers] for each in (cell, model))
-        if all(shapes.is_empty() for shapes in (*mine, *theirs)):
+        if _alike(mine, theirs, trans):
             continue
         labels, longest = pya.Texts(mine[-1]), layers["reach"]
         if only_named:
-            names = {text.string for text in pya.Texts(theirs[-1]).each()}
             labels = pya.Texts([text for text in labels.each() if text.string in names])
-            boxes = [shape.dbbox() for shapes in theirs for shape in shapes.each()]
+            everywhere = (_shapes(model, k) for each in layers["pins"] for k in each)
+            boxes = [shape.dbbox() for shapes in everywhere for shape in shapes.each()]
             longest = max([longest, *(max(box.width(), box.height()) for box in boxes)])
         metal = [_small(shapes, round(longest / dbu)) for shapes in mine]
         counts = [each.count() for each in metal]
@@ -56,19 +57,18 @@ def without_pins(layout: Any, top: str, layers: Mapping[str, Any]) -> Any:
     return copy
 
 
-def _alike(cell: Any, model: Any) -> bool:
-    """Whether two cells have the same shapes, but for the cells that they hold."""
-    if cell.child_instances() or model.child_instances():
-        copies = pya.Layout(), pya.Layout()
-        for copy, source in zip(copies, (cell, model)):  # noqa: B905
-            copy.dbu = source.layout().dbu
-            copy.create_cell("own").copy_shapes(source)
-        cell, model = (copy.top_cell() for copy in copies)
-    return bool(
-        pya.LayoutDiff().compare(
-            cell, model, pya.LayoutDiff.Silent | pya.LayoutDiff.BoxesAsPolygons
-        )
-    )
+def _alike(mine: list[Any], theirs: list[Any], trans: Any) -> bool:
+    """Whether some layers need no change. Undo then has no step for them."""
+    sizes = [shapes.size() for shapes in mine]
+    if sizes != [shapes.size() for shapes in theirs] or not any(sizes):
+        return not any(shapes.size() for shapes in (*mine, *theirs))
+    copies = pya.Layout(), pya.Layout()
+    for copy, sources, move in ((copies[0], mine, pya.ICplxTrans()), (copies[1], theirs, trans)):
+        cell = copy.create_cell("pins")
+        for number, shapes in enumerate(sources):
+            cell.shapes(copy.layer(number, 0)).insert(shapes, move)
+    flags = pya.LayoutDiff.Silent | pya.LayoutDiff.BoxesAsPolygons
+    return bool(pya.LayoutDiff().compare(*copies, flags))
 
 
 def _small(shapes: Any, longest: int) -> Any:

@@ -20,7 +20,7 @@ _PINS = 0xEA580C
 _REACH_OVER_TEXT = 25
 _STYLES = {
     "die": ("Die", 0x64748B, _HOLLOW, 3),
-    "module": ("Modules", 0x1E3A5F, _HOLLOW, 1),
+    "module": ("Modules", 0x1E3A5F, _HOLLOW, 2),
     "label": ("Names", 0x111827, _HOLLOW, 1),
 }
 _EDITING = {
