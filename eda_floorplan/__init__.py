@@ -42,7 +42,7 @@ if TYPE_CHECKING:
     from eda_floorplan.readers.stored.technology import read_technology as read_technology
     from eda_floorplan.runtime.progress import Interrupted as Interrupted
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _EXPORTS = {
     "analysis.metrics": ("Metrics",),
