@@ -36,7 +36,7 @@ from eda_floorplan.physical.pins.ties import tie_off
 from eda_floorplan.physical.pins.wires import cells_of, wires_of
 
 _ROUNDS = 4
-_INTACT, _HELD = 0.7, 100
+_INTACT, _EACH_COPY, _HELD = 0.7, 7, 100
 """The detour, in sides of a block, that is worth leaving one block's pins as they were."""
 
 
@@ -187,9 +187,12 @@ class _Level:
         if failures:
             faults = [explained(board, failure) for failure in failures]
             raise unconnected(floor, faults, [f.bundle.number for f in failures if f.bundle])
-        if earlier := self._kept:
+        if (earlier := self._kept) and earlier.wiring:
+            as_before = intact(board, earlier)
             keep_pins(board, router.limits, earlier, forgotten, ties=True)
-        tie_off(router, earlier.wiring.tied if earlier and earlier.wiring else ())
+            tie_off(router, earlier.wiring.tied, as_before)
+        else:
+            tie_off(router)
         self.squeezed = [unescaped(bundle.wires[0]) for bundle in router.squeezed]
         return board, wiring_of(board, pads, self.around)
 
@@ -234,7 +237,7 @@ class _Level:
         if earlier:
             keep_joints(board, earlier)
             for master in intact(board, earlier):
-                detour = _HELD if master.held else _INTACT * len(master.places)
+                detour = _HELD if master.held else _INTACT + _EACH_COPY * (len(master.places) - 1)
                 router.search.run_costs[master] += detour * router.search.unit
         ends = {pin for net in floor.design.nets for pin in net.pins if pin in by_pad}
         names = {pad: tuple(pin.name for pin in by_pad[pad]) for pad in by_pad if pad in ends}

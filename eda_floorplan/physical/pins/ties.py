@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from eda_floorplan.model.nets import Net
 from eda_floorplan.model.wiring import Pins
 from eda_floorplan.physical.pins.board import Board
 from eda_floorplan.physical.pins.bundles import Bundle
-from eda_floorplan.physical.pins.rims import FIRST_TIE, INPUT, OUTPUT, Run, Spot
+from eda_floorplan.physical.pins.rims import FIRST_TIE, INPUT, OUTPUT, Master, Run, Spot
 from eda_floorplan.physical.pins.router import Router
 from eda_floorplan.physical.pins.steps import Request, Step
 
@@ -26,10 +26,13 @@ class Floating(NamedTuple):
     reach: list[Spot]
 
 
-def tie_off(router: Router, from_above: Iterable[Pins] = ()) -> None:
+def tie_off(
+    router: Router, from_above: Iterable[Pins] = (), intact: Collection[Master] = ()
+) -> None:
     """Where the direction is not known, a tie on any of the joined feed-throughs will do.
 
-    Pins that an earlier plan tied `from_above` stay so.
+    Pins that an earlier plan tied `from_above` stay so, and the blocks that are `intact` get no
+    new ties.
     """
     left = {(owner, name) for owner, names in from_above for name in names}
     for most in (None, _MOST_PARTS):
@@ -46,7 +49,7 @@ def tie_off(router: Router, from_above: Iterable[Pins] = ()) -> None:
                     Spot(place, at + first) for place, at in ([spot] if run.direction else reach)
                 )
                 failed |= not any(
-                    _tie(router, goal, min(part, count - first), run) for goal in goals
+                    _tie(router, goal, min(part, count - first), run, intact) for goal in goals
                 )
         if not failed:
             break
@@ -78,8 +81,9 @@ def floating(board: Board) -> Iterator[Floating]:
                 signal += count
 
 
-def _tie(router: Router, goal: Spot, count: int, run: Run) -> bool:
+def _tie(router: Router, goal: Spot, count: int, run: Run, intact: Collection[Master]) -> bool:
     near = dict.fromkeys(p.other.place for p in goal.place.passages if p.other)
+    near = {place: None for place in near if place.master not in intact}
     starts = []
     for place in (place for place in near if place.master.crossable and not place.master.held):
         starts.append(Step(None, place, place.master.ties))

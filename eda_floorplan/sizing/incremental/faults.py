@@ -99,6 +99,8 @@ class Rules:
         for (a, b), bond in self._bonds().items():
             self.bonds[a][b] = self.bonds[b][a] = bond
         self._in_bins, self.barriers = cache(self._modules_in), cache(self._barriers)
+        self.interlocked = self._interlocked(before)
+        """The instances of masters that cannot move unless pins change in all instances."""
         self._lack = cache(self._contact_lack)
         self._at_start = cache(lambda k: dict(self._faults_of(k, {})))
         self.first: Faults = {
@@ -242,6 +244,16 @@ class Rules:
                 (x0, y0), (x1, y1) = self._before[a].box[:2], self._before[b].box[:2]
                 bonds[pair] = bonds[pair]._replace(offset=(x1 - x0, y1 - y0))
         return bonds
+
+    def _interlocked(self, before: Plan) -> set[int]:
+        """Those whose pins face another master's, and that no contact takes along."""
+        index, found = self.level.index, set[int]()
+        for one, other, routed in before.wiring.joints if before.wiring else ():
+            if not routed and one.owner in index and other.owner in index:
+                a, b = pair = index[one.owner], index[other.owner]
+                is_bound = b in self.bonds[a] and self.bonds[a][b].offset
+                found.update(pair if self._share_pins(pair) and not is_bound else ())
+        return found
 
     def _share_pins(self, modules: Iterable[int]) -> bool:
         """Whether each has the pins of a master that other modules have too."""

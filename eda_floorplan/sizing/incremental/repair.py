@@ -252,6 +252,7 @@ class Repair:
             )
         if len(rules.blocks[k].twins) > 1 and (old.size, old.area) != (shape.size, shape.area):
             worse += _MASTER
+        worse += len(rules.blocks[k].twins) * (k in rules.interlocked)
         return 1 + _PER_SIDE * min(way, 1 + way / 10) + worse
 
 
