@@ -48,7 +48,9 @@ def renew_pins(
 
 def without_pins(layout: Any, top: str, layers: Mapping[str, Any]) -> Any:
     """A copy in which only the top cell has pins. Blocks may have tens of thousands."""
-    copy = layout.dup()
+    # A copy by `dup` shares the view's history of Undo, and clears it when it goes.
+    copy = pya.Layout()
+    copy.assign(layout)
     indices = [copy.find_layer(*number) for numbers in layers["pins"] for number in numbers]
     for cell in copy.each_cell():
         for index in indices if cell.name != top else ():
