@@ -29,8 +29,8 @@ def timed(*words):
     return min(times), printed
 
 
-def step(name, folder, plan, **request):
-    request["arguments"] = ["--jobs=1", "--", str(plan.absolute())]
+def step(name, folder, design, **request):
+    request["arguments"] = ["--jobs=1", "--", str(design.absolute())]
     (folder / "request.json").write_text(json.dumps(request))
     time, printed = timed("klayout", "step", name, str(folder), "--json")
     return time, json.loads(printed)

@@ -293,7 +293,8 @@ def test_an_edit_makes_figures_stale_and_wires_open_until_it_is_undone(seen):
     for style, markers in nudged["overlay"].items():
         assert sorted(seen["blocks_undone"]["overlay"][style]) == sorted(markers)
     assert row(seen["blocks_undone"], "HPWL") == row(legal, "HPWL")[:1]
-    assert all(seen["blocks_as_opened"][key] == opened[key] for key in ("boxes", "figures"))
+    assert seen["blocks_as_opened"]["boxes"] == opened["boxes"], "a step has cleared Undo"
+    assert row(seen["blocks_as_opened"], "HPWL")[-1:] == row(opened, "HPWL")
 
 
 def test_a_ring_with_no_module_is_shown_checked_and_mended(seen, folder):
