@@ -155,7 +155,7 @@ def test_a_master_that_may_not_be_mirrored_is_named(read):
 def test_wires_that_cannot_fit_are_warned_of(read):
     walls = [{"rect": (50, 0, 64, 110), "layer": f"metal{k}"} for k in (3, 5, 7, 9)]
     with pytest.warns(ef.FloorplanWarning, match=r"overflow: horizontal tracks .* at \([56]\d,"):
-        plan = planned(read(blockages=walls, pads={"*": ["west"]}, density=0.35))
+        plan = planned(read(blockages=walls, pads={"*": ["west"]}, density=0.45))
     assert not plan.metrics.congestion.routes
 
 
