@@ -147,12 +147,12 @@ class _Nets:
 
 
 def _legs(plan: Plan, wiring: Wiring) -> _Nets:
-    """The ways of connected wires, each as wide as its pins. Facing pins need no track."""
+    """The ways of connected wires, each twice as wide as its pins, as a router spreads it."""
     legs = [(leg, len(route.wires)) for route in wiring.routes for leg in route.legs]
     ends = np.reshape([(leg.start, leg.end) for leg, _ in legs], (-1, 2, 2)) * 1.0
     wires = np.array([count for _, count in legs], float)
     pitch = [max((each.pitch for each in pin_layers(plan.tech, k)[:1]), default=0) for k in (1, 0)]
-    blur = wires[:, None] * pitch
+    blur = 2 * wires[:, None] * pitch
     return _Nets(low=ends.min(axis=1), high=ends.max(axis=1), blur=blur, wires=wires)
 
 

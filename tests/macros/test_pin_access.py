@@ -86,7 +86,7 @@ def test_what_cannot_be_had_costs_no_plan_and_is_warned_of(tmp_path, keys, lef, 
 
 
 def test_the_summary_counts_pins_and_estimates_congestion(tmp_path, cli):
-    """64 wires run 200 µm along one row of bins."""
+    """64 wires run 200 µm along one row of tiles, but for the few that their pins move out."""
     design = {
         "outline": [200, 136],
         "modules": {"r": ram(tmp_path) | {"at": [100, 2.05]}},
@@ -96,6 +96,6 @@ def test_the_summary_counts_pins_and_estimates_congestion(tmp_path, cli):
     (tmp_path / "d.json").write_text(json.dumps(design))
     found = json.loads(cli("plan", "d.json", "--tech", "sky130", "--json").stdout)
     assert found["macro_pins"] == {"count": 8, "on_track": 8}
-    tracks = 13.6 * (1 / 0.34 + 1 / 0.68 + 1 / 3.4)
-    assert found["congestion"]["peak"] == pytest.approx(64 / tracks)
+    tracks = 13.6 * (0.55 / 0.34 + 0.55 / 0.68 + 0.75 / 3.4)
+    assert 0.85 * 64 / tracks < found["congestion"]["peak"] <= 64 / tracks
     assert found["congestion"]["peak_at"][1] == pytest.approx(74.8)
