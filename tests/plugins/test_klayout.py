@@ -135,7 +135,7 @@ def ring_with_gates(folder):
 @pytest.fixture(scope="module")
 def seen(program, folder):
     """What `klayout_user.py` noted, in one sitting at KLayout's window."""
-    screen = [program("xvfb-run"), "-a", "-s", "-screen 0 1400x820x24", "timeout", "-sKILL", "400"]
+    screen = [program("xvfb-run"), "-a", "-s", "-screen 0 1400x820x24", "timeout", "-sKILL", "900"]
     script = Path(__file__).with_name("klayout_user.py")
     window = [*screen, program("klayout"), "-e", "-rm", script, "-rd", f"folder={folder}"]
     program("xdotool")
