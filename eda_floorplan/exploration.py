@@ -58,8 +58,8 @@ def settings_for(
     if (design.outline or not design.sized) and not (utilizations or aspects):
         return [Setting(None, None, seed) for seed in range(seeds or _SEEDS_OF_ONE_DIE)]
     utilizations = utilizations or (_OF_BLOCKS if design.netlist is None else _OF_NETLISTS)
-    dies = map(dict.fromkeys, (utilizations, aspects or _ASPECT_RATIOS))
-    return [Setting(*each) for each in product(*dies, range(seeds or _SEEDS_OF_MANY_DIES))]
+    dies = product(dict.fromkeys(utilizations), dict.fromkeys(aspects or _ASPECT_RATIOS))
+    return [Setting(*die, seed) for die in dies for seed in range(seeds or _SEEDS_OF_MANY_DIES)]
 
 
 def candidates(

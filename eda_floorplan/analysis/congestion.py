@@ -113,7 +113,7 @@ def warn_of_overflow(plan: Plan, found: Congestion | None) -> None:
     at = np.add(tile, 0.5) * pitch
     around = np.rint(at[:, None] + pitch[:, None] * OUTWARD).astype(np.int64)
     hard = [name for name, module in plan.design.modules.items() if module.hard]
-    is_near = (gaps(Layout.of(plan, hard).box, around[None]) <= 0).all(axis=(1, 2))
+    is_near = gaps(Layout.of(plan, hard).box, around[None]).max(axis=(1, 2)) <= 0
     if near := [name for name, close in zip(hard, is_near, strict=True) if close]:
         place, remedy = f"beside {listing(near, 3)}", "Widen the 'halo' there"
     else:

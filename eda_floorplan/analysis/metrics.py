@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -58,7 +59,7 @@ class Metrics:
         from eda_floorplan.timing.sta import can_time, time_netlist
 
         try:
-            lengths = self.cells.net_lengths
+            lengths = self.cells.net_lengths.astype(float)
             return time_netlist(netlist, lengths, self._plan.tech) if can_time(netlist) else None
         except InputError as error:
             warn(f"The plan is not timed. {error}")
@@ -168,4 +169,4 @@ class Figure(NamedTuple):
 
     label: str
     text: str
-    data: dict[str, object]
+    data: Mapping[str, object]

@@ -68,7 +68,8 @@ class Slots:
     @property
     def inset(self) -> Ints:
         """How far the rows reach into a slot."""
-        return np.maximum(self.pad - self.needs.clearance, 0)
+        inset: Ints = np.maximum(self.pad - self.needs.clearance, 0)
+        return inset
 
     @property
     def fronts(self) -> Bools:
@@ -124,7 +125,7 @@ def slots_of(needs: Needs, padding: Padding, apron: int = 0) -> Slots:
         size[:, alike] = size[:, alike].max(axis=1, keepdims=True) * allowed[:, alike, None]
     overhang = np.minimum(pad - channel, bare)[allowed].min(axis=(0, 2))
     least = np.where(allowed[..., None], pad.min(axis=3), pad.max()).min(axis=1)
-    least = np.where(needs.sides.any(axis=1)[:, None], overhang, least)
+    least = np.where(needs.sides.any(axis=1, keepdims=True), overhang, least)
     staying = np.maximum(
         np.maximum(needs.staying_halo - shared, shared), needs.staying_channel * wide
     )
