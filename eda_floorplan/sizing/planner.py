@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -13,7 +14,7 @@ from eda_floorplan.geometry.polygons import rectangles, within
 from eda_floorplan.graph.planarity import require_planar
 from eda_floorplan.macros.review import warn_of_pin_access
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import listing, warn
+from eda_floorplan.model.errors import NoPlanError, listing, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.runtime.progress import Interrupted
@@ -52,6 +53,10 @@ def plan_sized(
     The `held` modules stay exactly where `start` has them, and the `moved` ones as near as they
     can. The others give way, or are planned `afresh`.
     """
+    if moved and design.fill and not afresh:
+        # Filling would reshape them like all others.
+        with suppress(NoPlanError):
+            return plan_sized(design, tech, start, search, checker, {*held, *moved})
     fixed = {*held, *(moved if afresh else ())}
     stays = fixed or afresh or any(module.locked for module in design.modules.values())
     searched = with_fixed(design, start, fixed) if start and not start.grid and stays else design
