@@ -11,6 +11,7 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -118,7 +119,7 @@ class PowerRules:
         An empty array rules the orientation out. A macro that the grid cannot feed in any of its
         orientations is free: that is no fault of its place.
         """
-        key = module.macro, module.size, module.pins, module.orientations
+        key = module.abstract if module.hard else None, module.orientations
         if key not in self._known:
             found = {each: self._spans(module, each) for each in module.orientations}
             is_fed = (all(s is None or len(s) for s in spans) for spans in found.values())
@@ -210,13 +211,15 @@ class PowerRules:
     def _cut_ends(self, module: Module, orientation: Orientation, axis: int) -> Iterator[Span]:
         """The corners at which a lower strap, which the macro cuts, would end under a higher one.
 
-        It ends a halo before the macro's metal, and up to two spacings further before a pin.
+        It ends a halo and up to two spacings before the macro's pins, or its obstructions.
         """
         halo, size = self._dbu(self._grid(module, orientation).halo), module.abstract.size
         layers = {layer for _, layer in self._straps}
-        for lower in (layer for layer in layers if self._axis[layer] != axis):
+        pins = [shape for pin in module.pins for shape in pin.shapes]
+        across = [layer for layer in layers if self._axis[layer] != axis]
+        for lower, metal in product(across, (pins, module.obstructions)):
             level = self._level[lower]
-            rects = {rect for layer, rect in module.abstract.metal if layer == lower}
+            rects = {rect for layer, rect in metal if layer == lower}
             spans = [_span(self._turned(rect, size, orientation), axis) for rect in rects]
             reach = halo + 2 * self._dbu(self.tech.routing[level].spacing or 0)
             low, high = min(spans, default=(0, 0))[0], max((end for _, end in spans), default=0)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import eda_floorplan as ef
-from eda_floorplan.model.master import MacroPin
+from eda_floorplan.model.master import LayerRect, MacroPin
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.model.power import PowerRules
 from eda_floorplan.model.space import QUARTER_TURNED
@@ -51,8 +51,11 @@ def test_a_macro_gets_straps_of_its_own():
 def test_a_strap_that_the_macro_cuts_does_not_end_under_another():
     """On sky130, met5 has power from 27.4 to 29 µm here, and met4 ends 2 to 2.6 µm before a pin."""
     rules = PowerRules(ef.read_technology("sky130"), CORE)
-    _, ys = rules.spans(ram((10, 50), "met4", (1, 0, 2, 50), (4, 0, 5, 50)), "N")
+    module = ram((10, 50), "met4", (1, 0, 2, 50), (4, 0, 5, 50))
+    _, ys = rules.spans(module, "N")
     assert not holds(ys, 30_920) and holds(ys, 31_600)
+    blocked = replace(module, obstructions=(LayerRect("met4", (6, 8, 9, 45)),))
+    assert holds(ys, 22_000) and not holds(rules.spans(blocked, "N")[1], 22_000)
 
 
 def test_the_straps_of_a_def_replace_the_technologys():
