@@ -22,6 +22,7 @@ power_grid:  # pdn.tcl of sky130hd
     - {layer: met5, width: 1.6, pitch: 27.2, offset: 13.6}
   macros:
     - {halo: 2, connects: [[met4, met5]]}
+  edge_rails: true
 routing:
   li1: {direction: vertical, pitch: [0.46, 0.34], offset: [0.23, 0.17], width: 0.17, spacing: 0.17,
         min_area: 0.0561, gds: 67/20, gds_pin: 67/16, gds_label: 67/5}

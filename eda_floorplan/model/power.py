@@ -40,7 +40,8 @@ def default_margin(design: Design, tech: Technology) -> float:
     that are to fill the die or have designs of their own keep their pins on its edge.
     """
     is_flat = design.netlist is not None and not design.fill and not design.nested
-    rail = tech.site.height if is_flat and tech.site and tech.power_grid else 0
+    misses = tech.power_grid is not None and not tech.power_grid.edge_rails
+    rail = tech.site.height if is_flat and tech.site and misses else 0
     return max(tech.core_margin, rail)
 
 

@@ -164,6 +164,8 @@ class PowerGrid:
 
     straps: tuple[Straps, ...] = ()
     macros: tuple[MacroGrid, ...] = ()
+    edge_rails: bool = False
+    """Whether it feeds a rail that lies on the die's edge."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,7 +8,7 @@ from typing import get_args
 
 from eda_floorplan.model.schema.containers import Key, Many, Record, Tuple
 from eda_floorplan.model.schema.reading import Reading
-from eda_floorplan.model.schema.scalars import DISTANCE, LENGTH, NAME, Choice, Number, Text
+from eda_floorplan.model.schema.scalars import DISTANCE, LENGTH, NAME, Choice, Flag, Number, Text
 from eda_floorplan.model.space import Orientation
 from eda_floorplan.model.technology import BlockPower, MacroGrid, PowerGrid, Straps, Technology
 
@@ -54,6 +54,7 @@ POWER_GRID = Record(
     PowerGrid,
     straps=Key(_STRAPS, "The straps across the core, without the rails along its rows."),
     macros=Key(Many(_MACRO_GRID, "grids"), "How macros' supply pins are joined to the straps."),
+    edge_rails=Key(Flag(), "Whether a rail on the die's edge gets its vias.", default=False),
 )
 
 
