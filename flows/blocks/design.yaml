@@ -2,6 +2,7 @@
 # touch: 'irq' and 'stream' cross another block. The clock is passed on from block to block.
 name: tile
 fill: true
+core_margin: 0  # some technologies have one by default, and the pads' wires would have to cross it
 modules:
   cpu:
     area: 75000
