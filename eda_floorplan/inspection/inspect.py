@@ -170,12 +170,6 @@ def inspect(
         raise input_error("bad-encoding", message, path) from None
 
 
-def report_of(plan: Plan, corner: Pair = (0, 0)) -> Report:
-    """A plan in memory, with the lower left corner of its die at the given point."""
-    x, y = (round(plan.tech.dbu(side)) for side in corner)
-    return _report(found_in(plan, (x, y)), plan.design, plan.tech, plan, "the plan")
-
-
 def _plan_in(path: Path) -> Plan | None:
     if path.suffix.lower() != ".json":
         return None

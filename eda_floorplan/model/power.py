@@ -7,7 +7,6 @@ Lengths are database units.
 
 from __future__ import annotations
 
-import math
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -103,11 +102,6 @@ class PowerRules:
             core = x0, y0, x1, y1
         supply = (m for m in design.metal if m.use in ("POWER", "GROUND") and not m.via)
         return cls(tech, core, [(each.use, each.layer, box(each.rect)) for each in supply])
-
-    @property
-    def least_row(self) -> int:
-        """The shortest piece of a row into which `pdngen` can put a pair of straps."""
-        return math.ceil(self.tech.dbu(self.tech.min_row_length))
 
     def straps(self) -> Iterator[tuple[str, int, Span]]:
         """Each one's layer, axis and span on the die. The spans of axis 0 are in x."""

@@ -23,8 +23,6 @@ from eda_floorplan.model.technology import Technology
 from eda_floorplan.timing.slacks import by_net, driver_nets, parse_slacks, plain_name
 from eda_floorplan.timing.verilog import flat_verilog
 
-SLACKS_TCL = Path(__file__).with_name("slacks.tcl")
-"""Defines `eda_floorplan::write_slacks FILE`, for OpenSTA and OpenROAD."""
 WIRE_RESISTANCE, WIRE_CAPACITANCE = 2.0, 0.15
 """Ω and fF per µm, for a technology that gives none."""
 
