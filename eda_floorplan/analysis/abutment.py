@@ -56,7 +56,7 @@ class Abutment(NamedTuple):
     blocks: tuple[BlockFigures, ...]
     buses: tuple[BusFigures, ...]
     untied: int
-    """The inputs of idle feed-throughs that no neighbour ties, so that their level has to."""
+    """The inputs of idle feed-throughs that have no strap, so that their level has to tie them."""
 
     @property
     def wires(self) -> int:

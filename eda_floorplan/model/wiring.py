@@ -39,7 +39,7 @@ class PinRun(NamedTuple):
     through: bool = False
     """Whether its nets only cross the block."""
     tie: bool = False
-    """Whether the block holds these pins low, for a neighbour's idle feed-throughs."""
+    """Whether the block holds these pins low, for idle feed-throughs."""
 
     @property
     def is_port(self) -> bool:
@@ -68,6 +68,15 @@ class Joint(NamedTuple):
     b: Pins
     routed: bool = False
     """Whether they do not touch, so that the level above has to route them."""
+
+
+class Strap(NamedTuple):
+    """Fixed metal of the level, which joins the inputs of idle feed-throughs to a pin held low."""
+
+    tie: Pins
+    inputs: Pins
+    layer: str
+    box: Box
 
 
 class Leg(NamedTuple):
@@ -105,13 +114,14 @@ class Wiring:
     joints: tuple[Joint, ...] = ()
     routes: tuple[Route, ...] = ()
     tied: tuple[Pins, ...] = ()
-    """The inputs of idle feed-throughs that no neighbour ties low, so that the level must."""
+    """The inputs of idle feed-throughs that have no strap, so that the level must tie them."""
     exposed: tuple[Pins, ...] = ()
     """The pins that the level's router reaches from above."""
     pads: Mapping[str, Names] = field(default_factory=dict)
     """The names of the pins of each pad that a net ends on."""
     around: tuple[PinRun, ...] | None = None
     """For the level inside a block, that block's pins. They are this level's pads."""
+    straps: tuple[Strap, ...] = ()
 
     def to_data(self) -> dict[str, Any]:
         """As plain data for JSON. Bits in turn are `["d", 0, 63]`."""
@@ -129,6 +139,10 @@ class Wiring:
             "exposed": [_pins_data(pins) for pins in self.exposed],
             "pads": {pad: _packed(names) for pad, names in self.pads.items()},
             "around": None if self.around is None else [_run_data(run) for run in self.around],
+            "straps": [
+                [_pins_data(tie), _pins_data(inputs), layer, list(box)]
+                for tie, inputs, layer, box in self.straps
+            ],
         }
 
     @classmethod
@@ -142,7 +156,11 @@ class Wiring:
         around = None if data["around"] is None else tuple(map(_run, data["around"]))
         routes = tuple(map(_route, data["routes"]))
         pads = {str(pad): _unpacked(names) for pad, names in dict(data["pads"]).items()}
-        return cls(pins, tuple(joints), routes, tied, exposed, pads, around)
+        straps = tuple(
+            Strap(_pins(tie), _pins(inputs), str(layer), (int(x), int(y), int(u), int(v)))
+            for tie, inputs, layer, (x, y, u, v) in data.get("straps", ())
+        )
+        return cls(pins, tuple(joints), routes, tied, exposed, pads, around, straps)
 
 
 def bus_bit(name: str) -> tuple[str, int | None]:

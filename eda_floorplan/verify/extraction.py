@@ -10,7 +10,7 @@ import numpy as np
 
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.plan import Box, Ints, Plan, Point
-from eda_floorplan.model.wiring import PAD, Joint, PinRun, Pins, Wiring
+from eda_floorplan.model.wiring import PAD, Joint, PinRun, Pins, Strap, Wiring
 from eda_floorplan.verify.orientation import MATRIX
 from eda_floorplan.verify.sweep import Mask, touching_boxes
 
@@ -26,6 +26,7 @@ class _Part:
         self.nets: list[int] = []
         """For each pin, the first that is on its net."""
         self.is_port: list[bool] = []
+        self.is_through: list[bool] = []
         self.metal: _Metal = []
         self._first: dict[str, int] = {}
 
@@ -38,16 +39,18 @@ class _Part:
         return np.fromiter(map(bool, self.names), bool, len(self.names))
 
     def add_runs(self, runs: Sequence[PinRun], joined: bool) -> None:
+        first = len(self.names)
         for run in runs:
             pins = range(len(self.names), len(self.names) + len(run.names))
             self.names += run.names
             self.nets += map(self._first.setdefault, run.nets, pins) if joined else pins
             is_port = not joined or run.is_port
             self.is_port += [is_port] * len(pins)
+            self.is_through += [joined and run.through] * len(pins)
         for layer in {run.layer for run in runs}:
             chosen = np.repeat([run.layer == layer for run in runs], [len(r.names) for r in runs])
             boxes = np.vstack([_boxes(run) for run in runs if run.layer == layer])
-            self.metal.append((layer, boxes, np.flatnonzero(chosen)))
+            self.metal.append((layer, boxes, first + np.flatnonzero(chosen)))
 
     def add_pins(self, pins: Sequence[tuple[str, Sequence[tuple[str, Sequence[int]]]]]) -> None:
         layers: defaultdict[str, list[tuple[int, ...]]] = defaultdict(list)
@@ -55,6 +58,7 @@ class _Part:
             self.names.append(name)
             self.nets.append(number)
             self.is_port.append(bool(name))
+            self.is_through.append(False)
             for layer, box in shapes:
                 layers[layer].append((*box, number))
         for layer, rows in layers.items():
@@ -83,6 +87,7 @@ class Extraction:
         self._owner_numbers = np.repeat(np.arange(len(counts)), counts)
         self.nets = np.concatenate([np.array(p.nets, np.int64) + self._first[n] for n, p in parts])
         self.is_port = np.concatenate([np.array(part.is_port, bool) for _, part in parts])
+        self.is_through = np.concatenate([np.array(part.is_through, bool) for _, part in parts])
         self.ours = np.repeat([name in wiring.pins for name in self._parts], counts)
         """Whether the planner has placed a pin, or other metal of a block."""
         self._boxes = np.zeros((len(self.nets), 4), np.int64)
@@ -113,6 +118,14 @@ class Extraction:
         pairs = [np.zeros((0, 2), np.int64)]
         for a, b in ((self.pins(a), self.pins(b)) for a, b, _ in joints):
             pairs.append(np.column_stack([a[: len(b)], b[: len(a)]]))
+        return np.vstack(pairs)
+
+    def strapped(self, straps: Sequence[Strap]) -> Ints:
+        """Pairs of a strap and each pin that it is said to join."""
+        pairs = [np.zeros((0, 2), np.int64)]
+        for number, strap in enumerate(straps):
+            pins = np.append(self.pins(strap.tie), self.pins(strap.inputs))
+            pairs.append(np.column_stack([pins, np.full(len(pins), number)]))
         return np.vstack(pairs)
 
     def groups(self, pairs: Ints) -> Ints:
@@ -214,7 +227,9 @@ def _placed(plan: Plan, name: str, boxes: Ints) -> Ints:
 
 
 def _pads(plan: Plan, wiring: Wiring) -> _Part:
+    """The straps come first, so that each has its own number."""
     part = _Part()
+    part.add_pins([("", [(strap.layer, strap.box)]) for strap in wiring.straps])
     if wiring.around is not None:
         part.add_runs(wiring.around, joined=False)
         return part

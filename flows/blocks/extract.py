@@ -3,7 +3,8 @@
 python extract.py PLAN.json FOLDER
 
 Only the exported DEF files are drawn. Pins conduct where they touch, and inside a block that holds
-no others, where its DEF has them on one net. The nets of the levels above count for nothing.
+no others, where its DEF has them on one net. Of the nets of the levels above, only the fixed metal
+counts. A feed-through that is on no wire must be on a tie, and a tie on no wire.
 """
 
 import re
@@ -19,6 +20,7 @@ TURNS = {"N": "r0", "W": "r90", "S": "r180", "E": "r270"}
 TURNS |= {"FS": "m0", "FW": "m45", "FN": "m90", "FE": "m135"}
 NUMBERS = r"\( (-?\d+) (-?\d+) \)"
 PIN = re.compile(rf"- (\S+) \+ NET (\S+)[^;]*?LAYER (\S+) {NUMBERS} {NUMBERS}[^;]*?FIXED {NUMBERS}")
+STRAP = re.compile(rf"\+ RECT (\S+) {NUMBERS} {NUMBERS}")
 COMPONENT = re.compile(rf"- (\S+) (\S+) \+ FIXED {NUMBERS} (\w+)")
 
 
@@ -40,6 +42,8 @@ class Chip:
             if path and not components:
                 self.inner_nets[path, net].append((path, name))
             self.pins[path, name] = layer, box.center()
+        for layer, *box in STRAP.findall(text):
+            self.cell.shapes(self.layout.layer(layer)).insert(trans * db.Box(*map(int, box)))
         for instance, master, x, y, orientation in components:
             inner = (self.folder / "blocks" / f"{master}.def").read_text()
             corners = re.findall(NUMBERS, re.search("DIEAREA[^;]*", inner)[0])
@@ -83,6 +87,14 @@ def wires(plan, path=()):
         yield from wires(inner, (*path, name))
 
 
+def pins(plan, is_wanted, path=()):
+    """Those of some runs, at every level."""
+    for owner, runs in plan.wiring.pins.items():
+        yield from (((*path, owner), name) for run in filter(is_wanted, runs) for name in run.names)
+    for name, inner in plan.inner.items():
+        yield from pins(inner, is_wanted, (*path, name))
+
+
 def compare(plan, folder):
     """The number of the design's wires, and those that are open or shorted."""
     net_of = Chip(folder).nets()
@@ -91,6 +103,11 @@ def compare(plan, folder):
         for net in {net_of[end] for end in wire}:
             carried[net].append(min(wire))
     opens = [min(wire) for wire in distinct if len({net_of[end] for end in wire}) > 1]
+    ports = {net_of[pin] for pin in pins(plan, lambda run: run.is_port)}
+    for tie in {net_of[pin]: pin for pin in pins(plan, lambda run: run.tie)}.values():
+        carried[net_of[tie]].append(tie)
+    through = pins(plan, lambda run: run.through)
+    opens += [pin for pin in through if net_of[pin] not in carried and net_of[pin] not in ports]
     return len(distinct), opens, [joined for joined in carried.values() if joined[1:]]
 
 

@@ -3,15 +3,17 @@
 import json
 from dataclasses import replace
 
+import klayout.db as db
 import pytest
 
 import eda_floorplan as ef
 from eda_floorplan.analysis.abutment import abutment, oversized
-from eda_floorplan.model.wiring import Wiring
+from eda_floorplan.model.wiring import Strap, Wiring
 from eda_floorplan.physical.pins.levels import wired
 from eda_floorplan.physical.pins.stage import connected
 from eda_floorplan.verify.rules.abutment import check_connections
-from tests.blocks.written import def_pins, extracted
+from tests.blocks.written import compare, def_pins, extracted
+from tests.export.consumers import read_layout
 from tests.export.plans import box, sized
 from tests.flows.chips import section
 
@@ -100,12 +102,47 @@ def test_instances_share_a_feedthrough_and_tie_it_off_where_it_is_idle(tmp_path)
     nets = [FAR, {"name": "other", "pins": ["d", "f"], "bits": 8, "driver": "d"}]
     plan = tiles(["ghi", "def", "abc"], nets, modules={k: {"master": "m"} for k in "beh"})
     assert extracted(plan, tmp_path) == (16, [], [])
-    assert len(def_pins(tmp_path / "blocks/m.def")) == 16
-    assert "( g tie_low[7] ) ( h ft_far_in[7] )" in (tmp_path / "top.def").read_text()
-    assert "assign tie_low[7:0] = 8'b0;" in (tmp_path / "verilog/g_wrapper.v").read_text()
-    closed = {k: {"feedthrough": False} for k in "gi"} | {k: {"master": "m"} for k in "bh"}
-    closed |= {k: {"size": True} for k in "def"}
-    assert abutment(wired(tiles(["ghi", "def", "abc"], [FAR], modules=closed))).untied == 8
+    assert len(def_pins(tmp_path / "blocks/m.def")) == 17 and not def_pins(
+        tmp_path / "blocks/g.def"
+    )
+    [tie] = section((tmp_path / "top.def").read_text(), "SPECIALNETS").values()
+    assert tie.startswith("( h tie_low ) ( h ft_far_in[0] )") and "( h ft_far_in[7] )" in tie
+    assert "assign tie_low = 1'b0;" in (tmp_path / "verilog/m_wrapper.v").read_text()
+
+
+@pytest.mark.parametrize("row", ["hk.", "khl"])
+def test_a_tie_asks_nothing_of_the_neighbours(row):
+    modules = {k: {"master": "m"} for k in "bh"} | {
+        k: {"size": True} for k in "def" + row.strip(".") if k != "h"
+    }
+    plan = wired(tiles([row, "def", "abc"], [FAR], modules=modules))
+    assert abutment(plan).untied == 0 and not check_connections(plan)
+    [strap] = plan.wiring.straps
+
+    def codes(*straps):
+        wiring = replace(plan.wiring, straps=straps)
+        return {fault.code for fault in check_connections(replace(plan, wiring=wiring))}
+
+    assert codes() == codes(strap._replace(layer="met1")) == {"open"}
+    x, y, _, _ = (
+        a - b for a, b in zip(plan.modules["b"].bbox, plan.modules["h"].bbox, strict=True)
+    )
+    box = tuple(map(sum, zip(strap.box, (x, y) * 2, strict=True)))
+    used = (pins._replace(owner="b") for pins in strap[:2])
+    assert "short" in codes(strap, Strap(*used, strap.layer, box))
+
+
+def test_a_narrow_bus_shares_part_of_a_feedthrough_and_the_rest_is_tied(tmp_path):
+    nets = [FAR, {"name": "other", "pins": ["d", "f"], "bits": 3, "driver": "d"}]
+    plan = wired(tiles(["def", "abc"], nets, modules={k: {"master": "m"} for k in "be"}))
+    assert [(s.inputs.owner, len(s.inputs.names)) for s in plan.wiring.straps] == [("e", 5)]
+    assert extracted(plan, tmp_path) == (11, [], [])
+    ef.write(plan, tmp_path / "a.gds")
+    layout = read_layout(tmp_path / "a.gds")
+    [strap] = layout.top_cell().shapes(layout.layer(70, 20)).each()
+    assert strap.bbox() == db.Box(*plan.wiring.straps[0].box)
+    (tmp_path / "top.def").write_text((tmp_path / "top.def").read_text().replace("RECT", "NONE"))
+    assert len(compare(plan, tmp_path)[1]) == 10
 
 
 def test_a_master_gets_a_second_set_where_one_cannot_face(tmp_path):

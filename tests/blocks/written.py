@@ -60,4 +60,8 @@ def extracted(plan, folder):
     """Export a plan, and have KLayout find its wires: how many, the open and the shorted ones."""
     plan = plan if plan.wiring else wired(plan)
     ef.export_flow(plan, "blocks", folder)
+    return compare(plan, folder)
+
+
+def compare(plan, folder):
     return runpy.run_path(str(FLOWS / "blocks/extract.py"))["compare"](plan, folder)

@@ -38,7 +38,7 @@ def wrapper(cell: Cell) -> str:
     for pin in (pin for pin in cell.pins.values() if pin.net != pin.name):
         if pin.net:
             _join(module, pin, Bit.of(pin.net), both_ways=pin.direction not in _ONE_WAY)
-    for name in cell.ties:
+    for name in (name for run in cell.runs if run.tie for name in run.names):
         module.join(Bit.of(name), LOW)
     return module.text(wrapper_name(cell))
 

@@ -24,7 +24,7 @@ from eda_floorplan.physical.blocks.cores import Core, block_core, cell_area, lev
 from eda_floorplan.physical.blocks.power import SUPPLIES, power_of
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.names import Namespace, legal_file, tell_renamed, unescaped
-from eda_floorplan.physical.pins.block_pins import TOP, BlockNetlist
+from eda_floorplan.physical.pins.block_pins import TOP, BlockNetlist, End
 from eda_floorplan.physical.pins.inside import block_tracks
 from eda_floorplan.physical.pins.pin import Shape
 from eda_floorplan.physical.pins.wires import Cell
@@ -186,13 +186,17 @@ def _level_def(netlist: BlockNetlist, core: Core, reserved: Sequence[Shape] = ()
     floor = netlist.floor
     net_of = {pin: net for net, ends in netlist.nets.items() for owner, pin in ends if owner == TOP}
     uses = {net_of[pin.name]: pin.use for pin in netlist.pads}
-    nets = (
-        net
-        + def_text.wrapped([f"( {owner} {pin} )" for owner, pin in ends], 4)
-        + f" + USE {uses.get(net, 'SIGNAL')}"
-        for net, ends in netlist.nets.items()
-        if uses.get(net) not in SUPPLIES
-    )
+    straps: defaultdict[End, str] = defaultdict(str)
+    for tie, _, layer, box in netlist.wiring.straps:
+        metal = def_text.box(geometry.moved(box, floor.origin))
+        straps[next(netlist.ends(tie))] += f"\n      + FIXED + RECT {layer} {metal}"
+    nets, fixed = [], []
+    for net, ends in netlist.nets.items():
+        if uses.get(net) not in SUPPLIES:
+            item = net + def_text.wrapped([f"( {owner} {pin} )" for owner, pin in ends], 4)
+            item += f" + USE {uses.get(net, 'SIGNAL')}"
+            metal = "".join(straps.get(end, "") for end in ends)
+            (fixed if metal else nets).append(item + metal)
     blocks = (def_text.component(floor, block) for block in netlist.blocks)
     frame = Frame(geometry.moved(floor.die, floor.def_zero))
     return def_text.document(
@@ -204,6 +208,7 @@ def _level_def(netlist: BlockNetlist, core: Core, reserved: Sequence[Shape] = ()
         def_text.section("COMPONENTS", [*blocks, *prescribed.cells(floor)]),
         def_text.pins(((pin, net_of[pin.name]) for pin in netlist.pads), frame),
         def_text.section("BLOCKAGES", [*prescribed.blockages(floor), *_blockages(reserved)]),
+        def_text.section("SPECIALNETS", fixed),
         def_text.section("NETS", nets),
     )
 

@@ -76,7 +76,7 @@ def _idle(wiring: Wiring | None) -> defaultdict[str, set[str]]:
         beyond[a.owner, a.names[0]].append(b)
         beyond[b.owner, b.names[0]].append(a)
     ties = (Pins(name, run.names) for name, runs in wiring.pins.items() for run in runs if run.tie)
-    reached = [*wiring.tied, *ties]
+    reached = [*wiring.tied, *ties, *(strap.inputs for strap in wiring.straps)]
     masters = {id(runs): runs for runs in wiring.pins.values()}
     joined = {key: _joined(runs) for key, runs in masters.items()}
     for owner, names in reached:

@@ -14,7 +14,7 @@ import gdstk
 
 from eda_floorplan.export.stream.cells import Batch, Cells, Home
 from eda_floorplan.export.stream.gds_stream import END_OF_CELL, END_OF_LIBRARY, insert_modules
-from eda_floorplan.export.stream.pin_shapes import draw_pins, draw_runs, pins_to_draw
+from eda_floorplan.export.stream.pin_shapes import draw_pins, draw_runs, draw_straps, pins_to_draw
 from eda_floorplan.geometry.polygons import TURNS, Frame, corners
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Plan
@@ -110,6 +110,7 @@ class _Drawing:
         `plan` is that of the cells, with the blocks' pins if they have any.
         """
         made = [pair for batch in cells.batches() for pair in self._add(parent, cells, batch)]
+        draw_straps(parent, plan.wiring.straps if plan.wiring and not plan.grid else (), self.tech)
         for name, cell in () if plan.grid else made:
             if plan.wiring:
                 draw_runs(cell, plan.wiring.pins.get(name, ()), self.tech)

@@ -10,7 +10,7 @@ from eda_floorplan.export.pins import checked_levels, checked_pads
 from eda_floorplan.model.errors import FloorplanError, quietly, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.model.wiring import PinRun
+from eda_floorplan.model.wiring import PinRun, Strap
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.names import unescaped
 from eda_floorplan.physical.pins.pin import Pin, pins_in
@@ -58,6 +58,14 @@ def draw_runs(cell: gdstk.Cell, runs: Iterable[PinRun], tech: Technology) -> Non
                     for k, name in enumerate(run.names)
                 )
             )
+
+
+def draw_straps(cell: gdstk.Cell, straps: Iterable[Strap], tech: Technology) -> None:
+    numbers = {layer.name: layer.gds or layer.gds_pin for layer in tech.routing}
+    for strap in straps:
+        x0, y0, x1, y1 = map(tech.um, strap.box)
+        if number := numbers[strap.layer]:
+            cell.add(gdstk.rectangle((x0, y0), (x1, y1), *number))
 
 
 def draw_pins(cell: gdstk.Cell, pins: Iterable[Pin], tech: Technology) -> None:

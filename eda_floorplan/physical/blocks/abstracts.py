@@ -13,10 +13,11 @@ from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry import regions
 from eda_floorplan.geometry.metal import in_units
 from eda_floorplan.geometry.polygons import Ring
-from eda_floorplan.model.derived.buses import pin_layer, pin_layers, pin_reach
+from eda_floorplan.model.derived.buses import PinLayer, pin_layer, pin_layers, pin_reach
 from eda_floorplan.model.plan import Box
 from eda_floorplan.model.space import QUARTER_TURNED
 from eda_floorplan.model.technology import RoutingLayer, Technology
+from eda_floorplan.model.wiring import PinRun
 from eda_floorplan.physical.blocks.cores import Core
 from eda_floorplan.physical.blocks.power import SUPPLIES, power_of, strap_metal, straps_over
 from eda_floorplan.physical.pins.pin import Pin, Shape
@@ -76,13 +77,14 @@ def abstract_of(
     the supply pins of the blocks inside this one.
     """
     ring, pins = cell.ring, list(cell.pins.values())
-    own = [shape for pin in pins for shape in pin.shapes]
+    own = [_taken(run, tech) for run in cell.runs] or [s for pin in pins for s in pin.shapes]
     shafts = [shape for port in buried for shape in _shaft(cell.pins[port], tech)]
     over, parts = pads.over(cell), geometry.rectangles(ring)
+    supplies: list[Pin] = []
     if not any(pin.use in SUPPLIES for pin in pins):
-        pins += _supply_pins(cell, tech, core, [*own, *over, *shafts], raised)
+        supplies += _supply_pins(cell, tech, core, [*own, *over, *shafts], raised)
     given = in_units(cell.module.obstructions, tech) if cell.module.hard else []
-    metal = [shape for pin in pins for shape in pin.shapes]
+    metal = [*own, *(shape for pin in supplies for shape in pin.shapes)]
     obstructions = given or list(_obstructions(ring, tech, [*metal, *over, *shafts]))
     reserved = [
         Shape(layer, part)
@@ -91,7 +93,19 @@ def abstract_of(
         for part in geometry.within(parts, box)
     ]
     turns = cell.module.hard and cell.inside is None
-    return Abstract(cell.name, ring, turns, pins, obstructions, reserved)
+    return Abstract(cell.name, ring, turns, pins + supplies, obstructions, reserved)
+
+
+def _taken(run: PinRun, tech: Technology) -> Shape:
+    """No wire fits between the pins of a run. A strap may lie across those of a feed-through, and
+    reach on to a tie.
+    """
+    axis, size = int(run.side in ("north", "south")), _sizes(tech)[run.layer]
+    box, length = list(run.box), (len(run.names) - 1) * run.step
+    box[1 - axis] += min(length, 0) - size.pitch * run.tie
+    box[3 - axis] += max(length, 0) + size.pitch * run.tie
+    deeper = max(size.spacing + 2 * size.half_width - box[axis + 2] + box[axis], 0) * run.through
+    return Shape(run.layer, (box[0] - deeper, box[1] - deeper, box[2] + deeper, box[3] + deeper))
 
 
 def _supply_pins(
@@ -163,6 +177,11 @@ def _grown(boxes: Iterable[Box], by: int) -> list[Box]:
                 continue
         found.append((x0, y0, x1, y1))
     return found
+
+
+@lru_cache(maxsize=8)
+def _sizes(tech: Technology) -> dict[str, PinLayer]:
+    return {r.name: pin_layer(tech, r, int(r.direction == "vertical")) for r in tech.routing}
 
 
 @lru_cache(maxsize=8)

@@ -38,9 +38,8 @@ class BlockNetlist:
         """For a plan that has its wiring, unless the technology has no routing layers."""
         wiring, cells = floor.plan.wiring or Wiring({}), cells_of(floor)
         for cell in dict.fromkeys(cell for cell in cells.values() if not cell.given):
-            cell.pins = {pin.name: pin for pin in pins_in(wiring.pins.get(cell.lead.name, ()))}
-            runs = wiring.pins.get(cell.lead.name, ())
-            cell.ties = [name for run in runs if run.tie for name in run.names]
+            cell.runs = wiring.pins.get(cell.lead.name, ())
+            cell.pins = {pin.name: pin for pin in pins_in(cell.runs)}
         if wiring.around is not None:
             return cls(floor, cells, pins_in(wiring.around), wiring)
         asked = floor.design.nets or any(cell.ports and not cell.given for cell in cells.values())
@@ -70,7 +69,8 @@ class BlockNetlist:
         Each other stretch is named after the pin that drives it.
         """
         group: dict[End, list[End]] = {}
-        for a, b, _ in self.wiring.joints:
+        ties = ((Pins(a.owner, a.names * len(b.names)), b) for a, b, _, _ in self.wiring.straps)
+        for a, b in (*ties, *(joint[:2] for joint in self.wiring.joints)):
             for mine, theirs in zip(self.ends(a), self.ends(b), strict=True):
                 ends, more = group.setdefault(mine, [mine]), group.get(theirs) or [theirs]
                 if more is not ends:

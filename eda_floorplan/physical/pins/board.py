@@ -176,11 +176,7 @@ class Board:
                 continue
             if mark.run is None and mark.there:
                 foreign.append(mark.here)
-            elif (
-                link := mark.there
-                and not run.inset
-                and _touch(mark.here, run, mark.there, mark.run)
-            ):
+            elif link := mark.there and _touch(mark.here, run, mark.there, mark.run):
                 found.append((mark.here.place, run, link))
             else:
                 return None
@@ -209,6 +205,47 @@ class Board:
                             reach[other] = Hop(spot, run, link)
                             queue.append(other)
         return reach, count
+
+    def conductor(self, start: Spot, count: int) -> tuple[list[Spot], set[Spot], int]:
+        """The nets that are one piece of metal with a block's inputs, the nets whose outputs drive
+        that, and for how many nets in turn the same holds.
+        """
+        spots, drivers = [start], set[Spot]()
+        for place, signal in spots:
+            count = place.master.alike(signal, count)
+            for run in place.master.runs_on.get(signal, ()):
+                for link in self.links.get((place, run), ()) if run.direction != OUTPUT else ():
+                    past = signal - link.signal
+                    if past < 0:
+                        count = min(count, -past)
+                    elif past < link.count:
+                        count = min(count, link.count - past)
+                        other = Spot(link.place, link.theirs + past)
+                        if link.run.direction == OUTPUT:
+                            drivers.add(other)
+                        elif other not in spots:
+                            spots.append(other)
+        return spots, drivers, count
+
+    def ends_beside(self, run: Run, signal: int, count: int) -> list[int]:
+        """The places on a master's edge that a strap across some pins of a run can reach."""
+        step = abs(run.step) or self.tracks(run.layer, run.master.edges[run.edge].axis)[2]
+        (first, last), step = run.span(signal, count), -step if run.step < 0 else step
+        ends = [last + step] * (signal + count == run.signal + run.count)
+        ends += [first - step] * (signal == run.signal)
+        return ends if run.inset + run.depth >= self.layers[run.layer].spacing else []
+
+    def tie_beside(self, place: Place, run: Run, signal: int, count: int) -> Spot | None:
+        ends = self.ends_beside(run, signal, count)
+        for tie in place.master.runs_at[run.edge]:
+            if (
+                tie.signal >= FIRST_TIE
+                and tie.inset
+                and tie.layer == run.layer
+                and tie.first in ends
+            ):
+                return Spot(place, tie.signal)
+        return None
 
     def is_port(self, spot: Spot) -> bool:
         place, signal = spot
@@ -272,8 +309,7 @@ class Board:
 
     def _harmless(self, place: Place, run: Run, link: Link) -> bool:
         """Whether a joint leaves each wire to itself, and with no driver against another."""
-        kept_ties = all(each.earlier and each.earlier.tie for each in (run, link.run))
-        if run.direction == link.run.direction == OUTPUT and not kept_ties:
+        if run.direction == link.run.direction == OUTPUT:
             return False
         done = 0
         while done < link.count:
@@ -289,12 +325,24 @@ class Board:
                 count, ways = 1, [each.master.directions[signal] for each, signal in ports]
                 if len(ways) - ways.count(INPUT) > 1 or any(p.master.given for p, _ in ports):
                     return False
+            if reach.keys() - {mine, theirs} and self._is_fought_over(
+                theirs if run.direction == OUTPUT else mine
+            ):
+                return False
             if {run.direction, link.run.direction} == {INPUT, OUTPUT}:
                 source, sink = (mine, theirs) if run.direction == OUTPUT else (theirs, mine)
                 if source in self.spread(sink, 1, downstream=True)[0]:
                     return False
             done += count
         return True
+
+    def _is_fought_over(self, spot: Spot) -> bool:
+        """Whether a feed-through's output drives metal that has another driver."""
+        spots, drivers, _ = self.conductor(spot, 1)
+        if not any(not place.master.own(signal) for place, signal in drivers):
+            return False
+        wires = ((each, self.wire_at[each.place].get(each.signal)) for each in spots)
+        return len(drivers) > 1 or any(w and w[0].spots(w[1])[0] == each for each, w in wires)
 
     def _new_lane(self, master: Master, index: int, layer: str) -> Lane:
         """Where the block is too thin even for a shallow pin, the lane is marked."""
@@ -335,7 +383,7 @@ def _facing(a: Rim, b: Rim) -> bool:
 
 def _touch(here: Rim, run: Run, there: Rim, other: Run) -> Link | None:
     """The link between two runs whose pins face each other in the order of their nets."""
-    if other.edge == OFF_RIM or other.inset or not _facing(here, there):
+    if other.edge == OFF_RIM or other.inset != run.inset or not _facing(here, there):
         return None
     mine, step = here.offset + here.sign * run.first, here.sign * run.step
     theirs, their_step = there.offset + there.sign * other.first, there.sign * other.step

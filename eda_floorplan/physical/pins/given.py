@@ -78,7 +78,7 @@ def _runs(
 
 
 def _follows(board: Board, last: Run, run: Run) -> bool:
-    if (last.edge, last.layer, last.direction) != (run.edge, run.layer, run.direction):
+    if run.inset or (last.edge, last.layer, last.direction) != (run.edge, run.layer, run.direction):
         return False
     size, step = board.layers[run.layer], run.first - last.first - (last.count - 1) * last.step
     least = 2 * size.half_width + size.spacing
@@ -91,23 +91,22 @@ def _run(board: Board, master: Master, signal: int, pin: Pin) -> Run:
     way, grid = master.directions[signal], board.floor.tech.manufacturing_dbu
     run = Run(master, OFF_RIM, "", 0, 0, 1, signal, way if way in (INPUT, OUTPUT) else None)
     run.given, best = [pin], -1
-    for layer, box in pin.shapes:
+    is_tie = master.cell is None and signal in board.tie_pads
+    for layer, box in (shape for shape in pin.shapes if shape.layer in board.layers):
+        spacing = board.layers[layer].spacing
         for index, (axis, at, low, high, _) in enumerate(master.edges):
             centre = (box[1 - axis] + box[3 - axis]) // (2 * grid) * grid
-            reaches = box[axis] <= at <= box[axis + 2] and low < centre < high
-            if (
-                reaches
-                and layer in board.layers
-                and (rank := int(layer in board.usual[axis])) > best
-            ):
-                run.edge, run.layer, run.first, best = index, layer, centre, rank
+            inset = max(box[axis] - at, at - box[axis + 2], 0)
+            reaches = low < centre < high and (not inset or (is_tie and inset == spacing))
+            if reaches and (rank := int(layer in board.usual[axis])) > best:
+                run.edge, run.layer, run.first, run.inset, best = index, layer, centre, inset, rank
     return run
 
 
 def _mark(board: Board, run: Run) -> Iterator[tuple[str, Box]]:
     """Yields the boxes in the die that the run stands for."""
     axis, at, *_ = run.master.edges[run.edge]
-    spacing = board.layers[run.layer].spacing
+    spacing = board.layers[run.layer].spacing + run.inset
     boxes = [
         box
         for pin in run.given

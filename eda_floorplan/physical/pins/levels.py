@@ -187,14 +187,12 @@ class _Level:
         if failures:
             faults = [explained(board, failure) for failure in failures]
             raise unconnected(floor, faults, [f.bundle.number for f in failures if f.bundle])
-        if (earlier := self._kept) and earlier.wiring:
-            as_before = intact(board, earlier)
+        as_before = intact(board, earlier) if (earlier := self._kept) else ()
+        if earlier:
             keep_pins(board, router.limits, earlier, forgotten, ties=True)
-            tie_off(router, earlier.wiring.tied, as_before)
-        else:
-            tie_off(router)
+        ties = tie_off(router, as_before)
         self.squeezed = [unescaped(bundle.wires[0]) for bundle in router.squeezed]
-        return board, wiring_of(board, pads, self.around)
+        return board, wiring_of(board, ties, pads, self.around)
 
     def once(self, first: Collection[tuple[int, int]], afresh: Collection[str]) -> _Round:
         router, pads = self.router(afresh)
@@ -202,7 +200,6 @@ class _Level:
         failures = router.connect(bundles, {b for b in bundles if (b.number, b.first) in first})
         if earlier := self._kept:
             drop_unused(router.board, earlier)
-        router.feed_stubs()
         return _Round(router, failures or router.place_idle(self.floor.blocks), pads, set(afresh))
 
     def router(self, afresh: Collection[str]) -> tuple[Router, dict[str, Names]]:

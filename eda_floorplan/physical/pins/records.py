@@ -7,7 +7,18 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from eda_floorplan.model.plan import Point
-from eda_floorplan.model.wiring import PAD, Joint, Leg, Names, PinRun, Pins, Route, Wiring, bus_bit
+from eda_floorplan.model.wiring import (
+    PAD,
+    Joint,
+    Leg,
+    Names,
+    PinRun,
+    Pins,
+    Route,
+    Strap,
+    Wiring,
+    bus_bit,
+)
 from eda_floorplan.physical.names import Namespace, unescaped
 from eda_floorplan.physical.pins.board import Board, Reach
 from eda_floorplan.physical.pins.bundles import Bundle
@@ -23,16 +34,18 @@ from eda_floorplan.physical.pins.rims import (
     Spot,
 )
 from eda_floorplan.physical.pins.router import distance
-from eda_floorplan.physical.pins.ties import floating
+from eda_floorplan.physical.pins.ties import Idle, Ties
 
 _NOT_IN_NAME = re.compile(r"\W+", re.ASCII)
 
 
-def wiring_of(board: Board, pads: dict[str, Names], around: tuple[PinRun, ...] | None) -> Wiring:
+def wiring_of(
+    board: Board, ties: Ties, pads: dict[str, Names], around: tuple[PinRun, ...] | None
+) -> Wiring:
     """`around` are the pins of the block that the level lies in."""
     records = _Records(board)
     pins = records.pins()
-    tied = tuple(records.tied())
+    tied = tuple(records.pins_at(*idle) for idle, tie in ties if tie is None)
     return Wiring(
         pins,
         tuple(records.joints()),
@@ -41,6 +54,7 @@ def wiring_of(board: Board, pads: dict[str, Names], around: tuple[PinRun, ...] |
         (*records.exposed(), *(each for each in tied if each.owner != PAD)),
         pads,
         around,
+        tuple(records.strap(idle, tie) for idle, tie in ties if tie),
     )
 
 
@@ -94,8 +108,8 @@ class _Records:
             for link in links:
                 if (link.place, link.run, link.theirs, place, run) not in seen:
                     seen.add((place, run, link.signal, link.place, link.run))
-                    a = self._pins(place, run, link.signal, link.count)
-                    b = self._pins(link.place, link.run, link.theirs, link.count)
+                    a = self.pins_at(place, run, link.signal, link.count)
+                    b = self.pins_at(link.place, link.run, link.theirs, link.count)
                     backwards = run.direction == INPUT or link.run.direction == OUTPUT
                     backwards |= not (run.direction or link.run.direction)
                     yield Joint(*((b, a) if backwards else (a, b)), link.via is not None)
@@ -116,8 +130,20 @@ class _Records:
             yield Route(bundle.number, bundle.first + bit, wires, pins, *way)
             bit += count
 
-    def tied(self) -> Iterator[Pins]:
-        return (self._pins(s.place, run, s.signal, n) for s, run, n, _ in floating(self.board))
+    def strap(self, idle: Idle, tie: Spot) -> Strap:
+        """It is as wide as a pin, and stands back from the edge as the block's own tie does."""
+        place, run, signal, bits = idle
+        low = tie.place.master.runs_on[tie.signal][0]
+        size, (axis, at, _, _, inward) = self.board.layers[run.layer], place.rims[run.edge].edge
+        ends = place.point(run, signal), place.point(run, signal + bits - 1)
+        along = sorted(point[1 - axis] for point in (*ends, tie.place.point(low, tie.signal)))
+        back = size.spacing if tie.place is place else 0
+        near, far = sorted(at + inward * depth for depth in (back, back + 2 * size.half_width))
+        first, last = along[0] - size.half_width, along[-1] + size.half_width
+        box = (first, near, last, far) if axis else (near, first, far, last)
+        return Strap(
+            self.pins_at(tie.place, low, tie.signal, 1), self.pins_at(*idle), run.layer, box
+        )
 
     def exposed(self) -> Iterator[Pins]:
         """The pins that the level's router must come down to, as no gap lies in front of them."""
@@ -134,9 +160,9 @@ class _Records:
                 if wanted:
                     passage = place.rims[run.edge].passage_at(*run.span(run.signal, run.count))
                     if passage is None or passage.gap is None:
-                        yield self._pins(place, run, run.signal, run.count)
+                        yield self.pins_at(place, run, run.signal, run.count)
 
-    def _pins(self, place: Place, run: Run, signal: int, count: int) -> Pins:
+    def pins_at(self, place: Place, run: Run, signal: int, count: int) -> Pins:
         first = signal - run.signal
         return Pins(place.name, self.names[run][first : first + count])
 

@@ -21,7 +21,7 @@ from eda_floorplan.physical.pins.bundles import Bundle
 from eda_floorplan.physical.pins.lanes import common, without
 from eda_floorplan.physical.pins.limits import Limits
 from eda_floorplan.physical.pins.pads import pad_wires
-from eda_floorplan.physical.pins.rims import INPUT, OFF_RIM, OUTPUT, Master, Place, Run, Spot
+from eda_floorplan.physical.pins.rims import INPUT, OFF_RIM, OUTPUT, Master, Place, Rim, Run, Spot
 from eda_floorplan.physical.pins.search import Search
 from eda_floorplan.physical.pins.seats import carried
 from eda_floorplan.physical.pins.steps import NEW, Request, Step
@@ -75,17 +75,6 @@ class Router:
             if not failed and (failure := self._connect(bundle, 0, len(bundle.wires))):
                 failures[bundle.number] = failure
         return list(failures.values())
-
-    def feed_stubs(self) -> None:
-        """A feed-through that only drives a wire because another instance needs it is fed too."""
-        for bundle in self.board.bundles:
-            if bundle.drivers and any(place.master.spare for place, _ in bundle.ends):
-                bit = 0
-                while bit < len(bundle.wires):
-                    driver = bundle.spots(bit)[0]
-                    count = self.board.spread(driver, len(bundle.wires) - bit)[1]
-                    self._feed(bundle, bit, count, driver)
-                    bit += count
 
     def place_idle(self, blocks: Collection[str]) -> list[Failure]:
         """The ports that no wire has given a pin get one that touches nothing."""
@@ -191,12 +180,10 @@ class Router:
         last_resort = count == 1 and self._takes_gaps(bundle)
         return last_resort and self._from_above(bundle, bit, reach, goal)
 
-    def _feed(
-        self, bundle: Bundle, bit: int, count: int, root: Spot, goal: Spot | None = None
-    ) -> bool:
+    def _feed(self, bundle: Bundle, bit: int, count: int, root: Spot, goal: Spot) -> bool:
         """Lead the wires to the undriven feed-throughs that lie upstream of a net."""
         fed = False
-        for spot in self.board.spread(goal or root, count)[0]:
+        for spot in self.board.spread(goal, count)[0]:
             place, signal = spot
             runs = place.master.runs_on[signal] if place.master.is_through(signal) else []
             linked = {r.direction for r in runs if self.board.link_at(place, r, signal, count)}
@@ -287,6 +274,9 @@ class Router:
                 routed.append((left[0], left[1], link))
         for place, run, link in routed:
             board.join(place, run, link)
+        for run in (run for run in added if run.master.places[1:] and run.direction != OUTPUT):
+            if run.master.is_through(run.signal) and run.master.runs_on[run.signal][0] is run:
+                self.add_tie(run.master.places[0], run, run.signal, count)
         for before, step in pairwise(steps):
             for axis in (0, 1) if before.gap and before.at and step.at else ():
                 assert before.gap and before.at and step.at
@@ -313,7 +303,7 @@ class Router:
                 for run in place.master.runs_on.get(signal, ())
                 if place.master.given or run.direction in (None, way)
             )
-            run = next(free, None) or self._alone(spot, 1, self._point(other), way)
+            run = next(free, None) or self.alone(spot, 1, self._point(other), way)
             if run is None:
                 return False
             runs.append(run)
@@ -343,14 +333,34 @@ class Router:
     def _alone_or_halved(self, spot: Spot, count: int, wish: Point) -> bool:
         place, signal = spot
         way = place.master.directions[signal]
-        if self._alone(spot, count, wish, way if way in (INPUT, OUTPUT) else None):
+        if self.alone(spot, count, wish, way if way in (INPUT, OUTPUT) else None):
             return True
         half = count // 2
         halves = (spot, half), (Spot(place, signal + half), count - half)
         return count > 1 and all(self._alone_or_halved(*each, wish) for each in halves)
 
-    def _alone(self, spot: Spot, count: int, wish: Point, way: str | None) -> Run | None:
-        """Pins that touch none. They are best at a gap, and stand back where they must."""
+    def add_tie(self, place: Place, run: Run, signal: int, count: int) -> None:
+        """A pin that is held low beside some of a run, if there is room. It touches no other."""
+        rim, inset = place.rims[run.edge], self.board.layers[run.layer].spacing
+        for at in self.board.ends_beside(run, signal, count):
+            if self.tie_at(rim, run.layer, rim.offset + rim.sign * at, inset):
+                return
+
+    def tie_at(self, rim: Rim, layer: str, at: int, inset: int) -> Run | None:
+        board, master = self.board, rim.place.master
+        margin, (allowed, _) = board.layers[layer].margin, self.limits.of(rim, master.ties, False)
+        windows = [(rim.edge.low + margin, rim.edge.high - margin)] if allowed is None else allowed
+        run = board.new_run(rim, layer, at, 0, 1, master.ties)
+        run.direction, run.inset, run.terminal = OUTPUT, inset, False
+        master.ties += 1
+        return run if common(windows, [(at, at)]) and board.add(run) else None
+
+    def alone(
+        self, spot: Spot, count: int, wish: Point, way: str | None, spare: int = 0
+    ) -> Run | None:
+        """Pins that touch none, and some `spare` tracks after them. They are best at a gap, and
+        stand back where they must.
+        """
         board, (place, signal) = self.board, spot
 
         def rank(rim_index: int) -> tuple[bool, tuple[int, int]]:
@@ -371,9 +381,8 @@ class Router:
                         [(low, high)] if allowed is None else allowed,
                     )
                     for _ in range(_BANNED_SHARE):
-                        if not (
-                            room := board.room([rim], layer, windows, count, wish[1 - rim.axis])
-                        ):
+                        room = board.room([rim], layer, windows, count + spare, wish[1 - rim.axis])
+                        if not room:
                             break
                         run = board.new_run(rim, layer, *room, count, signal)
                         run.direction, run.inset = way, size.spacing * set_back

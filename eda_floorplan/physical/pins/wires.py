@@ -16,6 +16,7 @@ from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, NoPlanError, listing
 from eda_floorplan.model.module import Module, Port, port_range
 from eda_floorplan.model.nets import Net
+from eda_floorplan.model.wiring import PinRun
 from eda_floorplan.pads.rules import require_few
 from eda_floorplan.physical.floor import Block, Floor
 from eda_floorplan.physical.names import Namespace, pin_spelling, signal_names, unescaped
@@ -42,8 +43,8 @@ class Cell:
     """The direction of each port, if it is known."""
     pins: dict[str, Pin] = field(default_factory=dict)
     """As the master lies in orientation N."""
-    ties: list[str] = field(default_factory=list)
-    """The pins that it holds low for its neighbours."""
+    runs: Sequence[PinRun] = ()
+    """The same pins, if the plan has placed them."""
     specs: dict[str, Port] = field(default_factory=dict)
     """The ports that ask for a side or a layer."""
 

@@ -126,6 +126,7 @@ def _against_port(plan: Plan, run: PinRun, specs: dict[str, Port]) -> str | None
 def _check_joints(case: Case, metal: Extraction, wiring: Wiring) -> None:
     """The nets that the level is written with are those that the metal makes."""
     abutting = metal.joints([joint for joint in wiring.joints if not joint.routed])
+    abutting = np.vstack([abutting, metal.strapped(wiring.straps)])
     routed = metal.joints([joint for joint in wiring.joints if joint.routed])
     claimed = np.vstack([abutting, routed])
     by_metal, by_claim = metal.groups(metal.touching), metal.groups(claimed)
@@ -178,6 +179,10 @@ def _check_wires(case: Case, metal: Extraction, plan: Plan, wiring: Wiring) -> N
     for pin in tied[np.isin(wire_of[tied], list(carried))].tolist():
         message = f"The {metal.called(pin)} is tied, but carries {carried[int(wire_of[pin])]}."
         _report(case, metal, "short", pin, message)
+    driven = np.zeros(len(wire_of), bool)
+    driven[wire_of[tied]] = driven[wire_of[metal.is_port]] = True
+    for pin in np.flatnonzero(metal.is_through & ~driven[wire_of])[:20]:
+        _report(case, metal, "open", pin, f"Nothing drives or ties the {metal.called(pin)}.")
     for fault in _left_out(metal, plan, wiring, reached, wire_of):
         case.report("open", (), fault, case.die_box)
 
