@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
 from eda_floorplan.inspection.edits import Sketch
+from eda_floorplan.model.derived.areas import needed_area, needed_in_all
+from eda_floorplan.model.derived.options import given_pads
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, suggestion
 from eda_floorplan.model.notation.patterns import is_pattern, matching
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.pads.dragging import with_cells_as_in
 from eda_floorplan.readers.plan import is_plan_file, read_plan
 from eda_floorplan.readers.text.files import FileName
+
+_ROUNDING, _RESYNTHESIS = 1.001, 1.03
 
 
 class Earlier(NamedTuple):
@@ -66,6 +72,37 @@ def earlier_of(
     held = {name for word in words for name in _named(word, there)}
     by_hand = [name for name in moved if name in there and hold is None]
     return Earlier(start, held, replan, by_hand, before)
+
+
+def with_dragged_ring(design: Design, tech: Technology, earlier: Earlier) -> tuple[Design, Earlier]:
+    """The I/O cells of an edited layout on their nearest seats, with their ports."""
+    start = earlier.plan
+    if not isinstance(start, Sketch) or design.pad_ring is None or start.tech != tech:
+        return design, earlier
+    design = with_cells_as_in(design, tech, start)
+    pads = {**start.pads, **given_pads(design, tech, start.die)}
+    return design, earlier._replace(plan=replace(start, design=design, pads=pads))
+
+
+def with_earlier_die(design: Design, earlier: Earlier, whitespace: float) -> Design | None:
+    """The design on the earlier die, if the same `whitespace` gave that and half of it is left."""
+    before = earlier.before or earlier.plan
+    if before is None or before.grid or design.outline is None or design.die_size is None:
+        return None
+    width, height = map(before.tech.um, before.die)
+    left, bottom, right, top = design.margins
+    core, now = (width - left - right) * (height - bottom - top), float(needed_in_all(design))
+    # What blocks asked for their insides is not stored, and a stored netlist has not been read.
+    least = most = now if design.netlist else float(needed_in_all(before.design))
+    for name in before.design.nested:
+        got = before.modules[name].area / before.tech.dbu_per_um**2
+        most += got - float(needed_area(before.design, before.design.modules[name]))
+    play = _RESYNTHESIS if design.netlist else _ROUNDING
+    is_same = least / play <= core / (1 + whitespace / 100) <= most * play
+    is_alike = math.isclose(width * design.die_size[1], height * design.die_size[0], rel_tol=0.01)
+    if is_same and is_alike and core >= now * (1 + whitespace / 200):
+        return replace(design, outline=(width, height))
+    return None
 
 
 def _named(word: str, there: Collection[str]) -> Collection[str]:

@@ -19,9 +19,9 @@ from eda_floorplan.model.errors import Fault, NoPlanError, listing, quietly, war
 from eda_floorplan.model.plan import Plan, Point, Polygons
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.pins.levels import pad_points
-from eda_floorplan.runtime.progress import Effort
 from eda_floorplan.sizing.incremental.local import Edit, repaired
 from eda_floorplan.sizing.incremental.seating import seated
+from eda_floorplan.sizing.search.running import Search
 from eda_floorplan.verify.checker import check_plan
 from eda_floorplan.verify.demands import demands_of
 from eda_floorplan.verify.verdict import Violation
@@ -85,7 +85,7 @@ def warn_of_the_displaced(plan: Plan, earlier: Earlier) -> None:
         )
 
 
-def mended(design: Design, tech: Technology, earlier: Earlier, effort: Effort) -> Iterator[Plan]:
+def mended(design: Design, tech: Technology, earlier: Earlier, search: Search) -> Iterator[Plan]:
     """Plans without pins, the nearest first. There is none if much has to change."""
     start, before = earlier.plan, earlier.before
     if start is None or start.grid or start.tech != tech or earlier.replan:
@@ -98,9 +98,9 @@ def mended(design: Design, tech: Technology, earlier: Earlier, effort: Effort) -
     tight = demands_of(design, tech, tuple(design.modules)).partitioned
     edit = Edit(before=before, held=earlier.held, moved=earlier.moved, tight=tight)
     if not design.nested:
-        yield from repaired(sketch, edit, _violations, effort)
+        yield from repaired(sketch, edit, _violations, search)
     elif start.inner.keys() >= design.nested.keys() <= start.modules.keys():
-        yield from _with_insides(sketch, earlier, edit, effort)
+        yield from _with_insides(sketch, earlier, edit, search)
 
 
 def _looks_filled(sketch: Plan, earlier: Earlier) -> bool:
@@ -110,11 +110,11 @@ def _looks_filled(sketch: Plan, earlier: Earlier) -> bool:
     return bool(is_edited) and verdict.dead_space < _MOST_DEAD
 
 
-def _with_insides(sketch: Plan, earlier: Earlier, edit: Edit, effort: Effort) -> Iterator[Plan]:
+def _with_insides(sketch: Plan, earlier: Earlier, edit: Edit, search: Search) -> Iterator[Plan]:
     """Blocks keep their shape if their insides can be mended in it. The others grow."""
     design, before = sketch.design, earlier.before or earlier.plan
     assert before is not None
-    insides = _insides(sketch, earlier, effort)
+    insides = _insides(sketch, earlier, search)
     growth = {
         name: float(needed_in_all(design.nested[name]) - needed_in_all(before.inner[name].design))
         for name, inside in insides.items()
@@ -127,9 +127,9 @@ def _with_insides(sketch: Plan, earlier: Earlier, edit: Edit, effort: Effort) ->
         areas |= {
             k: int(sketch.modules[k].area * (1 + own) + gained * by) for k, by in growth.items()
         }
-        for level in repaired(sketch, replace(edit, areas=areas), _violations, effort):
+        for level in repaired(sketch, replace(edit, areas=areas), _violations, search):
             same = all(upright(level.modules[k]) == upright(sketch.modules[k]) for k in insides)
-            found = insides if same else _insides(level, earlier, effort)
+            found = insides if same else _insides(level, earlier, search)
             inner = {name: inside for name, inside in found.items() if inside}
             if len(inner) == len(found):
                 yield replace(level, inner=inner)
@@ -137,7 +137,7 @@ def _with_insides(sketch: Plan, earlier: Earlier, edit: Edit, effort: Effort) ->
                 break
 
 
-def _insides(level: Plan, earlier: Earlier, effort: Effort) -> dict[str, Plan | None]:
+def _insides(level: Plan, earlier: Earlier, search: Search) -> dict[str, Plan | None]:
     """For each block, its earlier inside mended in the shape that the block has now."""
     design, tech, start = level.design, level.tech, earlier.plan
     assert start is not None
@@ -165,7 +165,7 @@ def _insides(level: Plan, earlier: Earlier, effort: Effort) -> dict[str, Plan | 
         except NoPlanError as error:
             faults = (replace(f, message=f"In '{name}': {f.message}") for f in error.faults)
             raise NoPlanError(*faults) from None
-        found |= dict.fromkeys(members, next(mended(inner, tech, below, effort), None))
+        found |= dict.fromkeys(members, next(mended(inner, tech, below, search), None))
     return {name: found[name] for name in design.modules if name in found}
 
 

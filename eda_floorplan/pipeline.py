@@ -6,12 +6,11 @@ import logging
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from itertools import islice
 
 from eda_floorplan import floorplan
 from eda_floorplan.analysis.congestion import warn_of_overflow
-from eda_floorplan.earlier import Earlier
+from eda_floorplan.earlier import Earlier, with_dragged_ring, with_earlier_die
 from eda_floorplan.macros.review import warn_of_pin_access
 from eda_floorplan.mending import held_in_the_way, mended, prepared, warn_of_the_displaced
 from eda_floorplan.model.design import Design
@@ -48,8 +47,10 @@ def sized_plan(
     An earlier plan is first mended where it breaks the design, which needs no search.
     """
     _require_no_shorts(design, tech)
-    design = timed(design)
+    design, earlier = with_dragged_ring(timed(design), tech, earlier)
     plan, stopped, given = None, False, earlier
+    if whitespace is not None and (kept := with_earlier_die(design, earlier, whitespace)):
+        design, whitespace = kept, None
     if earlier.plan:
         framed = next(_dies(design, tech, earlier.plan))
         earlier = prepared(framed, tech, earlier)
@@ -84,7 +85,7 @@ def _mended(design: Design, tech: Technology, earlier: Earlier, search: Search) 
     """The nearest of the mended plans whose wires connect, if those of the earlier one did."""
     kept, was_wired = earlier.plan, bool(earlier.before and earlier.before.wiring)
     found: list[tuple[Plan, list[str]]] = []
-    for plan in islice(mended(design, tech, earlier, search.effort), _MOST_MENDED):
+    for plan in islice(mended(design, tech, earlier, search), _MOST_MENDED):
         try:
             with quietly() as warnings:
                 warn_of_pin_access(plan)
@@ -175,8 +176,16 @@ def _has_only_macros(design: Design) -> bool:
 def _placed(
     design: Design, tech: Technology, earlier: Earlier, search: Search, whitespace: float | None
 ) -> Plan:
+    """Modules that were moved by hand are held, unless that leaves no plan."""
+    if earlier.moved:
+        with suppress(NoPlanError):
+            firm = earlier._replace(held={*earlier.held, *earlier.moved}, moved=())
+            return _placed(design, tech, firm, search, whitespace)
     if _has_only_macros(design):
-        return _with_macros(design, tech, earlier, search)
+        from eda_floorplan.macros.stages import place_macros
+
+        start, held, afresh, *_ = earlier
+        return place_macros(design, tech, **vars(search), start=start, held=held, afresh=afresh)
     from eda_floorplan.netlist.loose import with_loose_logic, without_loose_logic
     from eda_floorplan.sizing.planner import plan_sized
 
@@ -185,29 +194,16 @@ def _placed(
     def plan_level(level: Design, start: Plan | None) -> Plan:
         is_top = start is earlier.plan
         held = earlier.held if is_top else held_inside.get(id(start), ())
-        edit = (earlier.moved, earlier.replan) if is_top else ((), False)
+        afresh = is_top and earlier.replan
         try:
             plan = plan_sized(
-                with_loose_logic(level), tech, start, search, _violations, held, *edit
+                with_loose_logic(level), tech, start, search, _violations, held, afresh
             )
         except Interrupted as stop:
             raise Interrupted(without_loose_logic(stop.plan, level)) from None
         return without_loose_logic(plan, level)
 
     return plan_levels(design, tech, earlier.plan, plan_level, whitespace)
-
-
-def _with_macros(design: Design, tech: Technology, earlier: Earlier, search: Search) -> Plan:
-    """Macros that were moved by hand are held, unless that leaves no plan."""
-    from eda_floorplan.macros.stages import place_macros
-
-    place = partial(
-        place_macros, design, tech, **vars(search), start=earlier.plan, afresh=earlier.replan
-    )
-    if earlier.moved:
-        with suppress(NoPlanError):
-            return place(held={*earlier.held, *earlier.moved})
-    return place(held=earlier.held)
 
 
 def _held_inside(plan: Plan, held: Collection[str]) -> dict[int, Collection[str]]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Collection, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -14,7 +13,7 @@ from eda_floorplan.geometry.polygons import rectangles, within
 from eda_floorplan.graph.planarity import require_planar
 from eda_floorplan.macros.review import warn_of_pin_access
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import NoPlanError, listing, warn
+from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.runtime.progress import Interrupted
@@ -45,21 +44,15 @@ def plan_sized(
     search: Search,
     checker: Checker,
     held: Collection[str] = (),
-    moved: Collection[str] = (),
     afresh: bool = False,
 ) -> Plan:
     """The best plan that `checker` finds no fault with. Raises `NoPlanError` if there is none.
 
-    The `held` modules stay exactly where `start` has them, and the `moved` ones as near as they
-    can. The others give way, or are planned `afresh`.
+    The `held` modules stay exactly where `start` has them. The others stay near, or are planned
+    `afresh`.
     """
-    if moved and design.fill and not afresh:
-        # Filling would reshape them like all others.
-        with suppress(NoPlanError):
-            return plan_sized(design, tech, start, search, checker, {*held, *moved})
-    fixed = {*held, *(moved if afresh else ())}
-    stays = fixed or afresh or any(module.locked for module in design.modules.values())
-    searched = with_fixed(design, start, fixed) if start and not start.grid and stays else design
+    stays = held or afresh or any(module.locked for module in design.modules.values())
+    searched = with_fixed(design, start, held) if start and not start.grid and stays else design
     searched = without_locks(searched, start)
 
     def own(plan: Plan) -> Plan:
@@ -69,7 +62,7 @@ def plan_sized(
         return checker(own(plan))
 
     try:
-        plan = own(_planned(searched, tech, None if afresh else start, moved, search, checked))
+        plan = own(_planned(searched, tech, None if afresh else start, search, checked))
     except Interrupted as stop:
         raise Interrupted(own(stop.plan)) from None
     _warn_of_pads_outside(plan)
@@ -82,7 +75,6 @@ def _planned(
     design: Design,
     tech: Technology,
     start: Plan | None,
-    moved: Collection[str],
     search: Search,
     checker: Checker,
 ) -> Plan:
@@ -91,7 +83,7 @@ def _planned(
     _warn_of_ignored_keys(design)
     objective = Objective(problem, netlist_of(problem))
     lenient = but_for_gaps(checker) if design.fill else checker
-    earlier = earlier_of(objective, start, moved, lenient)
+    earlier = earlier_of(objective, start, lenient)
 
     def filled(reached: Problem, placement: Placement, *others: Placement) -> Plan:
         """The modules grow from their own areas, and need not stay compact to close a hole."""

@@ -102,6 +102,13 @@ class Problem:
         return list(self.design.modules)
 
     @cached_property
+    def logic(self) -> Bools:
+        """By body, whether it is soft or stands in for a soft module, and may lie in a halo."""
+        logic = self.soft.copy()
+        logic[: len(self.names)] |= [not module.fence for module in self.design.modules.values()]
+        return logic
+
+    @cached_property
     def boundless(self) -> bool:
         """Whether all modules are soft and the die is free, so that there is room for any graph."""
         return self.outline is None and bool(self.soft[: len(self.names)].all())
@@ -267,7 +274,7 @@ class Problem:
 
     def haloed(self, a: Ints, b: Ints) -> Bools:
         """Whether halos part two bodies. A soft module crosses one to touch its macro."""
-        crossing = self.in_contact(a, b) & (self.soft[a] | self.soft[b])
+        crossing = self.in_contact(a, b) & (self.logic[a] | self.logic[b])
         return (a < len(self.names)) & (b < len(self.names)) & ~crossing
 
     @cached_property

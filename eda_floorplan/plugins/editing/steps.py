@@ -15,7 +15,6 @@ from eda_floorplan.geometry.polygons import centre
 from eda_floorplan.inspection.edits import Sketch, edited
 from eda_floorplan.inspection.inspect import inspect
 from eda_floorplan.inspection.reports.report import Report
-from eda_floorplan.model.derived.options import given_pads
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
 from eda_floorplan.model.plan import Plan
@@ -72,12 +71,10 @@ class Steps:
             return self._changed(kept)
         known = self.stored is not None or self.names is None
         moved = sketch.moved if known else tuple(k for k in self.names or () if k in sketch.modules)
-        start = self._start(moved)
-        return self._changed(self.planner(start.design, self.tech, start=start))
+        return self._planned(moved, False)
 
     def replan(self) -> Answer:
-        start = self._start(())
-        return self._changed(self.planner(start.design, self.tech, start=start, replan=True))
+        return self._planned((), True)
 
     def export(self) -> Answer:
         """A legal layout becomes a whole plan: no module moves, but pins and wires follow."""
@@ -114,14 +111,11 @@ class Steps:
         design = self.session.decided(self._require_design(), self.tech)
         return with_cells_as_in(design, self.tech, self.stored) if self.stored else design
 
-    def _start(self, moved: tuple[str, ...]) -> Sketch:
-        """The layout, with its pad ring made whole."""
+    def _planned(self, moved: tuple[str, ...], replan: bool) -> Answer:
+        """The layout's design has its pad ring as it lies, which may be broken."""
         start = replace(self._editable(), moved=moved, stored=self.stored)
-        if start.design.pad_ring is None:
-            return start
-        design = with_cells_as_in(self._decided(), self.tech, start)
-        pads = {**start.pads, **given_pads(design, self.tech, start.die)}
-        return replace(start, design=design, pads=pads)
+        design = self._decided() if start.design.pad_ring else start.design
+        return self._changed(self.planner(design, self.tech, start=start, replan=replan))
 
     def _require_design(self) -> Design:
         if self.design is None:

@@ -24,7 +24,7 @@ class Halos(Constraint):
         yield from _between_fixed(problem)
         names, pairs = problem.names, problem.contacts
         bare = (problem.halos == 0).any(axis=(1, 2))
-        movable = ~problem.soft[pairs].any(axis=1) & ~problem.fixed[pairs].all(axis=1)
+        movable = ~problem.logic[pairs].any(axis=1) & ~problem.fixed[pairs].all(axis=1)
         for a, b in pairs[movable & ~bare[pairs].all(axis=1)]:
             message = (
                 f"{names[a]} and {names[b]} must touch, but a halo keeps hard modules apart. "
@@ -38,7 +38,7 @@ def _between_fixed(problem: Problem) -> Iterator[Fault]:
     names, halos = problem.names, problem.placed_halos(problem.orientations.argmax(axis=1))
     for pair in problem.near_fixed_pairs:
         for a, b in (pair, pair[::-1]):
-            if isinstance(problem.design.modules[names[a]].halo, NotGiven):
+            if isinstance(problem.design.modules[names[a]].halo, NotGiven) or problem.logic[b]:
                 continue
             apart = -problem.shared(a, b).min(axis=1).max()
             if apart >= 0 and (deep := problem.shared(a, b, halos[a]).min(axis=1).max()) > 0:

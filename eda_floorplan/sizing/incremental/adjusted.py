@@ -1,28 +1,25 @@
-"""Makes an earlier plan legal where no local repair does: first near its faults, then ever wider.
+"""Makes an earlier plan legal after a wide change, such as another outline or technology.
 
-Pushing neighbours aside takes one cone program. Where that leaves no room, or drives away a
-module that was put by hand, the separator and a cool annealer lead the others around it.
+Pushing modules aside takes one cone program. Where that leaves no room, the separator and a cool
+annealer rearrange them, ever more boldly.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from eda_floorplan.geometry.arrays import Bools
 from eda_floorplan.sizing.incremental.earlier import Earlier, anchored
-from eda_floorplan.sizing.incremental.restoring import Restore
 from eda_floorplan.sizing.incremental.tracks import OntoTracks
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.operators.among import Among, nearby
 from eda_floorplan.sizing.operators.analytical import PlaceGlobally
 from eda_floorplan.sizing.operators.basic import Anneal, Flip, Legalize
-from eda_floorplan.sizing.operators.routability import with_tracks
 from eda_floorplan.sizing.operators.separate import Separate
-from eda_floorplan.sizing.operators.trial import Operator, Trial
-from eda_floorplan.sizing.placement import NOTCH, Placement
+from eda_floorplan.sizing.operators.trial import Operator
+from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.search.budgets import Allowance
 from eda_floorplan.sizing.search.run import Batch, Run
 
@@ -32,67 +29,35 @@ _SWEEPS = Allowance(16_000, 100, 1200)
 _MOST_AT_ONCE = 150
 """More modules than this are moved only if fewer do not do."""
 _MANY_NEW = 20
-_NEAR_ENOUGH = 1.5
-"""Grid steps."""
-
-
-class Boldness(NamedTuple):
-    begin: float
-    """How far into the cooling the annealer begins."""
-    epochs: int
-    tether: float
-    """How reluctant the separator is to move a module from its place."""
-    holds: bool = True
-
-
-_BOLDNESS = (
-    Boldness(0.8, 0, 0.0),
-    Boldness(0.6, 600, 0.6),
-    Boldness(0.3, 3000, 0.05),
-    Boldness(0.0, 3000, 0.05, holds=False),
-)
+_BOLDNESS = (0.8, 0, 0.0), (0.6, 600, 0.6), (0.3, 3000, 0.05), (0.0, 3000, 0.05)
+"""How far into the cooling the annealer begins; the separator's epochs, and its reluctance."""
 
 
 def batches(earlier: Earlier, run: Run) -> Iterator[Batch]:
-    objective, start = anchored(run.objective, earlier)
+    objective, start = anchored(run.objective, earlier.placement, earlier.known)
     new = ~earlier.known[:-1] & ~objective.problem.fixed
-    first: list[Operator] = []
-    if new.sum() > _MANY_NEW:
-        first = [Among(new, [PlaceGlobally()])]
-    circles = _circles(objective, start, earlier.troubled | earlier.by_hand | new)
+    first = [Among(new, [PlaceGlobally()])] * int(new.sum() > _MANY_NEW)
+    circles = _circles(objective, start, earlier.troubled | new)
 
-    def done() -> bool:
-        return run.found and _edits_in_place(run, objective, earlier)
-
-    def trials(operators: Sequence[Operator], count: int = 1) -> list[Trial]:
-        sound = earlier.known[:-1] & ~earlier.troubled & ~earlier.by_hand
-        last = Restore(sound), OntoTracks(earlier.by_hand)
-        return run.trials([*first, *operators, *last], count, start, objective)
+    def batch(operators: Sequence[Operator], count: int = 1) -> Batch:
+        return Batch(run.trials([*first, *operators, OntoTracks()], count, start, objective))
 
     for moving in circles:
-        if not run.found or (not done() and moving.sum() <= _MOST_AT_ONCE):
-            yield Batch(trials([Among(moving, [Legalize(rounds=4)])]))
-    if done() and not _worth_more(run, objective, earlier, new):
-        return
+        if not run.found:
+            yield batch([Among(moving, [Legalize(rounds=4)])])
+    could_gain = run.effort == "best" or (run.effort == "fast" and 0 < new.sum() <= _MANY_NEW)
     # Hard modules are legalized many times faster than soft ones.
     count = 8 if run.effort == "best" else 1 if objective.problem.soft.any() else 4
     few = [moving for moving in circles if moving.sum() <= _MOST_AT_ONCE] or circles[:1]
-    for k, boldness in enumerate(_BOLDNESS):
-        if k and (done() or (run.found and k > 1 and run.effort != "best")):
-            break
+    for k, (begin, epochs, tether) in enumerate(_BOLDNESS):
+        if run.found and (k or not could_gain):
+            return
         moving = few[-1] if k < 2 else circles[-1]
-        free = moving & ~earlier.by_hand if boldness.holds else moving
-        separating = Among(free, [Separate(boldness.epochs, boldness.tether)])
-        sweeps = _SWEEPS.each(int(free.sum())) * (1 + k)
-        cooling = (
-            Anneal(sweeps, boldness.begin, moving=free),
-            Flip(),
-            Among(moving, [Legalize(rounds=4)]),
-        )
-        if boldness.epochs:
-            yield Batch(trials([separating], count))
-        if not boldness.epochs or not done() or run.effort == "best":
-            yield Batch(trials(cooling, count))
+        if epochs:
+            yield batch([Among(moving, [Separate(epochs, tether)])], count)
+        if not (epochs and run.found):
+            cooling = Anneal(_SWEEPS.each(int(moving.sum())) * (1 + k), begin, moving=moving)
+            yield batch([cooling, Flip(), Among(moving, [Legalize(rounds=4)])], count)
 
 
 def _circles(objective: Objective, start: Placement, faulty: Bools) -> list[Bools]:
@@ -105,27 +70,3 @@ def _circles(objective: Objective, start: Placement, faulty: Bools) -> list[Bool
         if worth and moving.sum() > (circles[-1].sum() if circles else 0):
             circles.append(moving)
     return circles or [movable]
-
-
-def _shifts(run: Run, objective: Objective) -> np.ndarray:
-    """By body, how far the best placement's farthest edge is from its anchor, in grid steps."""
-    assert run.results.best is not None and objective.anchor is not None
-    moved = np.abs(run.results.best.placement.xy - objective.anchor.xy)[:-1, :, :NOTCH]
-    shifts: np.ndarray = np.nan_to_num(moved / objective.problem.step.max()).max(axis=(1, 2))
-    return shifts
-
-
-def _edits_in_place(run: Run, objective: Objective, earlier: Earlier) -> bool:
-    """A macro may have gone as far as its nearest tracks."""
-    origins = with_tracks(objective.problem).origins
-    assert origins is not None
-    tracks = origins.pitch.max(axis=(1, 2)) / objective.problem.step.max()
-    return bool((_shifts(run, objective) <= _NEAR_ENOUGH + tracks)[earlier.by_hand].all())
-
-
-def _worth_more(run: Run, objective: Objective, earlier: Earlier, new: Bools) -> bool:
-    """Whether new modules could lie better, or a push has run on through many others."""
-    if run.effort != "fast":
-        return run.effort == "best"
-    pushed = (_shifts(run, objective) > _NEAR_ENOUGH) & ~earlier.by_hand
-    return bool(0 < new.sum() <= _MANY_NEW or pushed.sum() > 2 * earlier.troubled.sum() + 2)

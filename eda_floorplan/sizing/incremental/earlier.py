@@ -2,28 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Container, Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from eda_floorplan.geometry.orientations import ORIENTATIONS, transposed
 from eda_floorplan.model.errors import warn
-from eda_floorplan.model.plan import Plan, Point
+from eda_floorplan.model.plan import Ints, Plan, Point
 from eda_floorplan.model.space import Orientation
 from eda_floorplan.sizing.bodies import problem_of
 from eda_floorplan.sizing.netlist import Netlist, netlist_of, placed_pads
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.operators.among import without_turns
-from eda_floorplan.sizing.placement import HIGH, NOTCH, Placement
-from eda_floorplan.sizing.problem import Bools, Floats, Problem
+from eda_floorplan.sizing.placement import NOTCH, Placement
+from eda_floorplan.sizing.problem import Bools, Problem
 from eda_floorplan.sizing.search.results import Checker, plan_of
 from eda_floorplan.sizing.starts import initial
 
 _WIRE_SHARE = 0.02
 """How much the nets count beside staying in place: enough to place what is new."""
-_BY_HAND = 40.0
-"""How many other modules move before one that was put by hand does."""
 
 
 @dataclass(frozen=True)
@@ -33,18 +31,31 @@ class Earlier:
     placement: Placement
     known: Bools
     """By row of the placement, whether the body was there."""
-    by_hand: Bools
-    """By body, whether it is to stay in preference to all others."""
     troubled: Bools
     """By body, whether it breaks a rule where it lies."""
     legal: Plan | None
     """The earlier placement as a plan of this design, if it breaks none."""
 
 
-def earlier_of(
-    objective: Objective, plan: Plan | None, by_hand: Collection[str], checker: Checker
-) -> Earlier | None:
+def earlier_of(objective: Objective, plan: Plan | None, checker: Checker) -> Earlier | None:
     """From the plan if there is one, else from the modules' `start` keys."""
+    problem, modules = objective.problem, objective.problem.design.modules
+    names = {k for k, m in modules.items() if (k in plan.modules if plan else m.start)}
+    if not names:
+        if plan is not None:
+            warn("The earlier plan has none of this design's modules, so this one is made afresh.")
+        return None
+    placement, known = placed_as(objective, plan)
+    now = plan_of(objective, placement)
+    faults = checker(now)
+    old = (fault.modules for fault in faults if names >= set(fault.modules))
+    troubled = _among(problem, {name for each in old for name in each})
+    is_legal = (known[:-1] | problem.fixed).all() and not faults
+    return Earlier(placement, known, troubled, now if is_legal else None)
+
+
+def placed_as(objective: Objective, plan: Plan | None) -> tuple[Placement, Bools]:
+    """The placement, and by row whether the body was there."""
     problem = objective.problem
     if plan is None:
         scale, modules = float(problem.tech.dbu_per_um), problem.design.modules
@@ -53,10 +64,6 @@ def earlier_of(
         scale = problem.tech.dbu_per_um / plan.tech.dbu_per_um
         polygons = {name: np.array(m.polygon) * scale for name, m in plan.modules.items()}
     known = np.append(_among(problem, polygons), False)
-    if not known.any():
-        if plan is not None:
-            warn("The earlier plan has none of this design's modules, so this one is made afresh.")
-        return None
     far = np.vstack([*polygons.values()]).max(axis=0) + problem.margins[:, 1]
     die = far if plan is None else np.array(plan.die) * scale
     if plan is not None and plan.grid:
@@ -65,16 +72,7 @@ def earlier_of(
         placement = initial.copied(objective, polygons, die - problem.rim)
         _orient(problem, placement, plan.modules.orientations if plan else {})
     _place_newcomers(objective, placement, known)
-    now = plan_of(objective, placement)
-    faults = checker(now)
-    whole = (known[:-1] | problem.fixed).all()
-    old = (fault.modules for fault in faults if polygons.keys() >= set(fault.modules))
-    troubled = _among(problem, {name for names in old for name in names})
-    movable = known[:-1] & ~problem.fixed
-    legal = now if whole and not faults else None
-    return Earlier(
-        placement, known, _among(problem, by_hand) & movable, troubled & known[:-1], legal
-    )
+    return placement, known
 
 
 def _among(problem: Problem, names: Container[str]) -> Bools:
@@ -106,20 +104,16 @@ def pads_of(plan: Plan) -> dict[str, Point]:
     return placed_pads(problem, netlist_of(problem), placement, plan.die)
 
 
-def anchored(objective: Objective, earlier: Earlier) -> tuple[Objective, Placement]:
-    """An objective that charges for moving away from the earlier placement, and a placement to
-    start from.
-    """
-    placement, known = earlier.placement.copy(), earlier.known[:-1]
+def anchored(
+    objective: Objective, placement: Placement, known: Bools
+) -> tuple[Objective, Placement]:
+    """An objective that charges the `known` bodies for leaving their places, and a start."""
+    placement, known = placement.copy(), known[:-1]
     problem = without_turns(objective.problem, placement, known & ~objective.problem.soft)
-    if problem.outline is None:
-        far = placement.xy[:-1][earlier.by_hand, :, HIGH].max(axis=0, initial=0)
-        placement.core[:, HIGH] = np.maximum(placement.core[:, HIGH], far)
     anchor = placement.copy()
     anchor.xy[:-1][~known] = np.nan
-    firmness = np.append(np.where(earlier.by_hand, _BY_HAND, 1.0), 1.0)
-    netlist = _tethered(objective, placement, firmness[:-1] * (known & ~problem.fixed))
-    return Objective(problem, netlist, anchor, firmness), placement
+    netlist = _tethered(objective, placement, np.flatnonzero(known & ~problem.fixed))
+    return Objective(problem, netlist, anchor), placement
 
 
 def _place_newcomers(objective: Objective, placement: Placement, known: Bools) -> None:
@@ -135,9 +129,9 @@ def _place_newcomers(objective: Objective, placement: Placement, known: Bools) -
                 break
 
 
-def _tethered(objective: Objective, placement: Placement, firmness: Floats) -> Netlist:
-    """The nets, weakened, and one more from each firm module to a pad at its old centre."""
-    netlist, bodies = objective.netlist, np.flatnonzero(firmness)
+def _tethered(objective: Objective, placement: Placement, bodies: Ints) -> Netlist:
+    """The nets, weakened, and one more from each of some bodies to a pad at its old centre."""
+    netlist = objective.netlist
     points = netlist.pad_points(placement, objective.die(placement))[0]
     weak = replace(netlist, weight=netlist.weight * _WIRE_SHARE, points=points, scaled=0)
-    return weak.tethered(bodies, placement.centre[bodies], 2 * firmness[bodies])
+    return weak.tethered(bodies, placement.centre[bodies], np.full(len(bodies), 2.0))

@@ -74,7 +74,7 @@ class Rules:
         blamed: Collection[int],
         areas: Mapping[int, int],
     ) -> None:
-        self.level, self.blocks, self.start = level, level.blocks, start
+        self.level, self.blocks, self.start, self.blamed = level, level.blocks, start, blamed
         self.areas = [max(block.area, areas.get(k, 0)) for k, block in enumerate(self.blocks)]
         self.unit = math.isqrt(sum(shape.area for shape in start.values()) // len(start))
         """The side of an average module."""
@@ -128,6 +128,12 @@ class Rules:
                 if size > known.get(fault, 0) or fault in self.first:
                     now[fault] = size
         return now
+
+    def dragged(self, k: int) -> int:
+        """The area that a module has left and entered. If that is not known, its faults tell."""
+        now, then = self.start[k], self._before.get(k, self.start[k])
+        swept = now.area + then.area - 2 * shared_area(now.rects, then.rects)
+        return swept or 2 * sum(size for fault, size in self.first.items() if k in fault[1:]) or 1
 
     def shape(self, k: int, changes: Changes) -> Shape:
         return changes.get(k) or self.start[k]

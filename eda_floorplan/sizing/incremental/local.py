@@ -3,31 +3,30 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from eda_floorplan.geometry import regions
 from eda_floorplan.geometry.polygons import area, bounds, grown, overlap
 from eda_floorplan.model.plan import Box, Plan
-from eda_floorplan.runtime.progress import Effort
 from eda_floorplan.sizing.incremental.demands import Level
 from eda_floorplan.sizing.incremental.faults import Kind, Rules
 from eda_floorplan.sizing.incremental.moves import flips
 from eda_floorplan.sizing.incremental.repair import Repair, State
-from eda_floorplan.sizing.incremental.shapes import Shape, shared_area
+from eda_floorplan.sizing.incremental.shapes import Shape
 
 if TYPE_CHECKING:
-    from eda_floorplan.sizing.search.results import Violation
+    from eda_floorplan.sizing.search.results import Checker
+    from eda_floorplan.sizing.search.running import Search
 
 _WORK = {"paper": 1_000, "fast": 1_500, "best": 25_000}
 """The layouts that one search may judge, for each fault at its start up to the eighth."""
 _MOST_FAULTS = 40
 _MOST_CHECKED = 4
-_USUAL_COST, _COST_PER_FAULT = 22, 2
-"""In modules that change."""
-_AS_GOOD_AS_KEPT = 0.5
-"""A module that was put by hand may give way while it keeps this share of its place."""
+_NEAR, _PER_FAULT = 10, 1.5
+"""The cost, in modules that change, up to which a repair counts as one among neighbours."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,9 +44,7 @@ class Edit:
     """Whether `fill` may leave no gap at all."""
 
 
-def repaired(
-    sketch: Plan, edit: Edit, checker: Callable[[Plan], Sequence[Violation]], effort: Effort
-) -> Iterator[Plan]:
+def repaired(sketch: Plan, edit: Edit, checker: Checker, search: Search) -> Iterator[Plan]:
     """Legal plans near a sketch, the nearest first; none if the change is too wide."""
     level = Level(sketch)
     index = level.index
@@ -65,29 +62,35 @@ def repaired(
     rules = Rules(level, start, edit.before or sketch, blamed | moved | areas.keys(), areas)
     if (count := sum(fault.kind != Kind.PARTED for fault in rules.first)) > _MOST_FAULTS:
         return
-    work = _WORK[effort] * min(max(count, 2), 8)
+    work = _WORK[search.effort] * min(max(count, 2), 8)
     pinned = held | {k for k, block in enumerate(level.blocks) if block.pinned}
     stiff = {k for k, block in enumerate(level.blocks) if block.rigid}
     stiff |= {index[name] for name in sketch.design.nested.keys() - edit.areas.keys()}
-    usual = math.inf if effort == "best" else _USUAL_COST + _COST_PER_FAULT * count
-    dear: list[State] = []
+    near = math.inf if search.effort == "best" else _NEAR + _PER_FAULT * count
 
-    def plans(states: list[State]) -> Iterator[Plan]:
-        for state in sorted(states, key=lambda state: state.cost):
-            shapes = {**start, **state.changes}
-            plan = replace(sketch, modules=level.polygons(shapes))
-            if all(_is_near(start[k], shapes[k]) for k in moved) and not checker(plan):
+    def repair(still: set[int]) -> Repair:
+        shaped = stiff | still | {twin for k in still for twin in level.blocks[k].twins}
+        return Repair(rules, still, shaped, moved, gaps, edit.tight, work)
+
+    def plans(states: Iterable[State]) -> Iterator[Plan]:
+        for state in islice(states, _MOST_CHECKED):
+            if not checker(plan := replace(sketch, modules=level.polygons(start | state.changes))):
                 yield plan
 
-    # What was moved by hand gives way itself only if that saves many others from changing.
-    for still in [pinned | moved, pinned][: 1 + bool(moved - pinned)]:
-        shaped = stiff | still | {twin for k in still for twin in level.blocks[k].twins}
-        found = Repair(rules, still, shaped, moved, gaps, edit.tight, work).layouts()[
-            :_MOST_CHECKED
-        ]
-        yield from plans([state for state in found if state.cost <= usual])
-        dear += (state for state in found if state.cost > usual)
-    yield from plans(dear)
+    def gives_way() -> list[State]:
+        return repair(pinned).layouts() if moved - pinned else []
+
+    # A module that was nudged gives way a little rather than have more than its neighbours change.
+    is_far = any(rules.dragged(k) > start[k].area for k in moved)
+    exact = repair(pinned | moved)
+    yield from plans(replace(exact, work=work // 8 if is_far and gaps else work).layouts(near))
+    if not is_far:
+        yield from plans(gives_way())
+    from eda_floorplan.sizing.incremental.ripup import ripped_up
+
+    yield from plans(ripped_up(exact, checker, search))
+    if is_far:
+        yield from plans(gives_way())
 
 
 def _start(level: Level, held: Collection[int], moved: Collection[int]) -> dict[int, Shape]:
@@ -126,7 +129,3 @@ def _gaps(level: Level, start: Mapping[int, Shape], edit: Edit) -> list[Box]:
     if free and edit.moved and not any(overlap(gap, box) for gap in free for box in boxes):
         boxes = [grown(max(free, key=area), 1)]
     return [gap for gap in free if any(overlap(gap, box) for box in boxes)]
-
-
-def _is_near(put: Shape, now: Shape) -> bool:
-    return shared_area(put.rects, now.rects) >= _AS_GOOD_AS_KEPT * min(put.area, now.area)

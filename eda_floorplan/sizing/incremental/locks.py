@@ -100,24 +100,29 @@ def without_locks(design: Design, start: Plan | None = None) -> Design:
     for name, module in design.modules.items():
         if module.locked:
             was = start.modules.orientations.get(name, "N") if start and module.master else "N"
-            images = {turn: _upright(module, turn) for turn in sorted(_MIRRORS, key=was.__ne__)}
+            images = {
+                turn: _upright(module.start or (), turn)
+                for turn in sorted(_MIRRORS, key=was.__ne__)
+            }
             outline = outlines.setdefault(module.master or f" {name}", next(iter(images.values())))
             turn = next((turn for turn in images if {*images[turn]} == {*outline}), _MIRRORS[0])
-            xs, ys = zip(*module.start or (), strict=True)
-            locked[name] = Module(
-                size=extent(images[turn]),
-                polygon=images[turn],
-                at=(min(xs), min(ys)),
-                orientation=turn,
-                halo=0,
-                master=module.master,
-            )
+            rigid = replace(stand_in(module.start or ()), master=module.master)
+            locked[name] = replace(rigid, polygon=images[turn], orientation=turn)
     return replace(design, modules={**design.modules, **locked}) if locked else design
 
 
-def _upright(module: Module, turn: Orientation) -> Corners:
+def stand_in(ring: Corners) -> Module:
+    """A fixed, hard module for a soft one. Its lack of a fence tells it from a macro."""
+    upright = _upright(ring, "N")
+    at = min(x for x, _ in ring), min(y for _, y in ring)
+    return Module(
+        size=extent(upright), polygon=upright, at=at, orientation="N", halo=0, fence=False
+    )
+
+
+def _upright(placed: Corners, turn: Orientation) -> Corners:
     """The corners of a locked module in orientation N, if it lies in this mirror image."""
-    xs, ys = ([exact(at) for at in axis] for axis in zip(*module.start or (), strict=True))
+    xs, ys = ([exact(at) for at in axis] for axis in zip(*placed, strict=True))
     xs = [max(xs) - x if turn in ("FN", "S") else x - min(xs) for x in xs]
     ys = [max(ys) - y if turn in ("FS", "S") else y - min(ys) for y in ys]
     ring = tuple((float(x), float(y)) for x, y in zip(xs, ys, strict=True))

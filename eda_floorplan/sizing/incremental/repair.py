@@ -10,7 +10,7 @@ import logging
 import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
@@ -30,7 +30,8 @@ _NOTCH, _PERIMETER, _THIN_ARM = 0.15, 3.0, 1.5
 _MASTER = 1.0
 """For each instance of a master that is reshaped, as its pins meet many others."""
 _PARTED = 0.4
-_BY_HAND, _BY_HAND_PER_SIDE = 3.0, 40.0
+_BY_HAND, _BY_HAND_PER_SIDE, _UNDONE = 3.0, 40.0, 16.0
+"""Of a module that leaves the place where it was put: at all, by its way, and all the way back."""
 _BY_HAND_GROWS, _GAP_LEFT = 2.5, 2.5
 _EACH = {
     Kind.MISSING: 2.0,
@@ -60,7 +61,7 @@ class State(NamedTuple):
     rank: float
     """The cost so far, and that which is expected."""
     cost: float
-    changes: Changes
+    changes: Move
     faults: Faults
     dead: int
     """About the area of the gaps that are still to be filled."""
@@ -85,11 +86,9 @@ class Repair:
     """Whether none of that may stay."""
     work: int
     """How many layouts may still be judged."""
-    _found: list[State] = field(default_factory=list)
-    _bound: float = math.inf
 
     def __post_init__(self) -> None:
-        rules = self.rules
+        rules, self._found, self._bound = self.rules, list[State](), math.inf
         first = sum(size for fault, size in rules.first.items() if fault.kind != Kind.PARTED)
         self._scale = min(max(first / 3, rules.unit**2 / 50), rules.unit**2 / 2)
         alone = (
@@ -98,17 +97,29 @@ class Repair:
         self._growers = {k for k in alone if rules.blocks[k].name not in rules.level.design.nested}
         self._cost, self._donors = cache(self._cost_of), cache(self._donors_around)
 
-    def layouts(self) -> list[State]:
-        """The legal ones that were found, the cheapest first."""
-        start = self._state({}, self.rules.first, sum(map(area, self.gaps)), (), frozenset())
-        good = _GOOD_ENOUGH + _BY_HAND * any(k not in self.still for k in self.by_hand)
+    def layouts(self, most: float = math.inf, begin: Move | None = None) -> list[State]:
+        """Legal ones up to a cost, the cheapest first. They may `begin` with some changes."""
+        rules, begin, self._bound = self.rules, begin or {}, most
+        faults = rules.after(rules.first, begin, {k: rules.start.get(k) for k in begin})
+        start = self._state(begin, faults, sum(map(area, self.gaps)), (), frozenset())
+        may_yield = any(k not in self.still for k in self.by_hand)
+        good = start.cost + _GOOD_ENOUGH + (_BY_HAND + _UNDONE / 4) * may_yield
         for width in _WIDTHS:
             self._search(start, width)
             _log.info("repair, %d wide: cost %.2f, work left %d", width, self._bound, self.work)
             is_enough = width > _WIDTHS[0] and self.work < _PLENTY
-            if self._bound < good or (self._found and is_enough):
+            if self._found and (self._bound < good or is_enough):
                 break
         return sorted(self._found, key=lambda state: state.cost)
+
+    def inertia(self, k: int) -> float:
+        """The cost of changing a module at all."""
+        return 1 + len(self.rules.blocks[k].twins) * (k in self.rules.interlocked)
+
+    def holes(self, gaps: Sequence[Box]) -> list[Box]:
+        """Those that are no mere slivers beside the grid."""
+        step = max(self.rules.level.step)
+        return [gap for gap in gaps if min(gap[2] - gap[0], gap[3] - gap[1]) >= step]
 
     def _search(self, start: State, width: int) -> None:
         beam, seen, nearest, idle = [start], set[object](), math.inf, 0
@@ -190,16 +201,14 @@ class Repair:
 
     def _state(
         self,
-        changes: Changes,
+        changes: Move,
         faults: Faults,
         dead: int,
         left: tuple[Box, ...],
         served: frozenset[int],
     ) -> State:
         cost = sum(self._cost(k, shape) for k, shape in changes.items())
-        for gap in left:
-            sliver = min(gap[2] - gap[0], gap[3] - gap[1]) < max(self.rules.level.step)
-            cost += 0 if sliver else _GAP_LEFT + _GAP * area(gap) / self._scale
+        cost += sum(_GAP_LEFT + _GAP * area(gap) / self._scale for gap in self.holes(left))
         expected, taken = 0.0, Counter[int]()
         for (kind, k, _), size in faults.items():
             expected += _EACH[kind]
@@ -246,14 +255,15 @@ class Repair:
         way = sum(abs(a - b) for a, b in zip(old.box, shape.box, strict=True)) / 2 / rules.unit
         worse = max(_ugliness(shape) - _ugliness(old), 0)
         if k in self.by_hand:
-            lost = 1 - shared_area(old.rects, shape.rects) / old.area
-            return worse + (
-                _BY_HAND + _BY_HAND_PER_SIDE * max(way, lost) if lost else _BY_HAND_GROWS
-            )
+            kept = shared_area(old.rects, shape.rects)
+            if kept == old.area:
+                return worse + _BY_HAND_GROWS
+            undone = min((old.area + shape.area - 2 * kept) / rules.dragged(k), 1)
+            worse += _BY_HAND + _BY_HAND_PER_SIDE * max(way, 1 - kept / old.area)
+            return worse + _UNDONE * undone**2
         if len(rules.blocks[k].twins) > 1 and (old.size, old.area) != (shape.size, shape.area):
             worse += _MASTER
-        worse += len(rules.blocks[k].twins) * (k in rules.interlocked)
-        return 1 + _PER_SIDE * min(way, 1 + way / 10) + worse
+        return self.inertia(k) + _PER_SIDE * min(way, 1 + way / 10) + worse
 
 
 def _ugliness(shape: Shape) -> float:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from eda_floorplan.geometry.arrays import Bools
 from eda_floorplan.sizing.operators.among import Among, nearby
 from eda_floorplan.sizing.operators.basic import Legalize
 from eda_floorplan.sizing.operators.routability import with_tracks
@@ -21,7 +20,6 @@ _NUDGED = 0.3
 class OntoTracks:
     """Puts the pins of the macros that have moved on their tracks, if the plan stays legal."""
 
-    by_hand: Bools
     work: float = 0.1
 
     def __call__(self, placement: Placement, context: Context) -> Placement:
@@ -33,7 +31,7 @@ class OntoTracks:
         assert problem.origins is not None
         low, bodies = placement.xy[:-1, :, LOW], np.arange(problem.bodies)
         offset, pitch = (each[bodies, placement.orientation[:-1]] for each in problem.origins)
-        moved = self.by_hand | (low != objective.anchor.xy[:-1, :, LOW]).any(axis=1)
+        moved = (low != objective.anchor.xy[:-1, :, LOW]).any(axis=1)
         off = ((low - offset) % np.maximum(pitch, 1) != 0).any(axis=1)
         if not (moved & off).any():
             return placement
