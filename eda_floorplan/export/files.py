@@ -20,41 +20,47 @@ Content = bytes | str | Callable[[Path], object]
 
 def check_outputs(
     paths: Iterable[Path], extensions: Collection[str] | None, inputs: Iterable[Path] = ()
-) -> None:
+) -> dict[Path, Path]:
     """Raise one `InputError` for all paths that cannot be written. None allows any extension.
 
     No output may be a file that the run has read so far, or one of the `inputs` still to come.
+    Returns the file that each path leads to.
     """
     sources, faults = [*inputs, *inputs_read()], []
     targets: dict[object, Path] = {}
+    real: dict[Path, Path] = {}
     for path in map(Path, paths):
         if extensions is not None and path.suffix.lower() not in extensions:
             found = f"'{path.suffix}' is not one" if path.suffix else "this name has none"
             message = f"The extension picks the format, and {found}. Use {', '.join(extensions)}."
             faults.append(Fault("unknown-format", message, str(path)))
-        elif obstacle := _obstacle(path, sources):
+        elif obstacle := _obstacle(path, sources, real):
             faults.append(Fault("cannot-write", obstacle, str(path)))
-        elif (first := targets.setdefault(_identity(path), path)).absolute() != path.absolute():
+        elif (first := targets.setdefault(_identity(real[path]), path)) is not path and (
+            first.absolute() != path.absolute()
+        ):
             message = f"This is the same file as the output {first}. Give it another name."
             faults.append(Fault("cannot-write", message, str(path)))
     if faults:
         raise InputError(*faults)
+    return real
 
 
-def write_whole(contents: Mapping[Path, Content]) -> None:
+def write_whole(contents: Mapping[Path, Content], inputs: Iterable[Path] = ()) -> None:
     """Write every file beside its place, and move them in only when all are complete."""
-    check_outputs(contents, None)
+    real = check_outputs(contents, None, inputs)
     drafts: dict[Path, tuple[Path, Path]] = {}
     path = Path()
     try:
         for path, content in contents.items():
-            target = Path(os.path.realpath(path))
+            target = real[Path(path)]
             draft = target.with_name(f".eda-floorplan-{os.urandom(6).hex()}.tmp")
             drafts[path] = draft, target
             _write_draft(draft, target, content)
         with _uninterrupted():
             for path in drafts:
                 Path.replace(*drafts[path])
+        drafts.clear()
     except OSError as error:
         message = f"This file cannot be written: {error.strerror or error}."
         raise InputError(Fault("cannot-write", message, str(path))) from None
@@ -72,8 +78,7 @@ def write_folder(
     try:
         for parent in sorted({folder, *(path.parent for path in contents)}):
             _make_folder(parent, made)
-        check_outputs(contents, None, inputs)
-        write_whole(contents)
+        write_whole(contents, inputs)
     except BaseException:
         for path in reversed(made):
             with suppress(OSError):
@@ -101,9 +106,9 @@ def _make_folder(folder: Path, made: list[Path]) -> None:
         raise InputError(Fault("cannot-write", message, str(folder))) from None
 
 
-def _obstacle(path: Path, inputs: list[Path]) -> str | None:
+def _obstacle(path: Path, inputs: list[Path], real: dict[Path, Path]) -> str | None:
     try:
-        target = Path(os.path.realpath(path))
+        target = real[path] = Path(os.path.realpath(path))
         if target.exists():
             if not target.is_file():
                 kind = "a folder" if target.is_dir() else "not a regular file"
@@ -125,7 +130,7 @@ def _identity(path: Path) -> object:
     """What two names of one file have in common, also before it exists."""
     if path.exists():
         return path.stat().st_dev, path.stat().st_ino
-    return os.path.realpath(path)
+    return path
 
 
 def _same(path: Path, other: Path) -> bool:
@@ -136,16 +141,16 @@ def _same(path: Path, other: Path) -> bool:
 
 
 def _write_draft(draft: Path, target: Path, content: Content) -> None:
-    if target.exists() and not target.is_file():
+    if (exists := target.exists()) and not target.is_file():
         raise OSError(errno.EINVAL, "it is not a regular file")
-    draft.touch(exist_ok=False)
+    with draft.open("xb") as file:
+        if not callable(content):
+            file.write(
+                content.encode(errors="surrogateescape") if isinstance(content, str) else content
+            )
     if callable(content):
         content(draft)
-    elif isinstance(content, str):
-        draft.write_bytes(content.encode(errors="surrogateescape"))
-    else:
-        draft.write_bytes(content)
-    if target.exists():
+    if exists:
         shutil.copymode(target, draft)
 
 

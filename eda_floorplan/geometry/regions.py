@@ -6,9 +6,10 @@ KLayout does the Boolean work. It is loaded only when there is more to do than o
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from eda_floorplan.geometry.polygons import Frame, Ring, bounds, corners, rectangles
+from eda_floorplan.geometry.polygons import Frame, Ring, bounds, corners, edges, rectangles
 from eda_floorplan.model.plan import Box
 from eda_floorplan.model.space import Orientation
 
@@ -80,6 +81,18 @@ def shrunk_boxes(ring: Ring, by: Sides) -> list[Box]:
 
 def shrunk_rings(ring: Ring, by: Sides) -> list[Ring]:
     """The same as polygons. A narrow neck leaves several, and a wide margin none."""
+    left, bottom, right, top = by
+    xs, ys = (sorted(set(values)) for values in zip(*ring, strict=True))
+    if all(
+        b - a > room
+        for at, room in ((xs, left + right), (ys, bottom + top))
+        for a, b in pairwise(at)
+    ):
+        # No edge passes another, so each corner moves with its two.
+        sides, inwards = edges(ring), ((0, left, -right), (0, bottom, -top))
+        moved = [(edge.axis, edge.at + inwards[edge.axis][edge.inward]) for edge in sides]
+        meetings = map(sorted, pairwise((moved[-1], *moved)))
+        return [_from_lowest([(x, y) for (_, x), (_, y) in meetings])]
     boxes = shrunk_boxes(ring, by)
     return outlines(boxes) if len(boxes) > 1 else [corners(box) for box in boxes]
 

@@ -47,10 +47,10 @@ class _Part:
             is_port = not joined or run.is_port
             self.is_port += [is_port] * len(pins)
             self.is_through += [joined and run.through] * len(pins)
+        boxes, counts = _boxes(runs), [len(run.names) for run in runs]
         for layer in {run.layer for run in runs}:
-            chosen = np.repeat([run.layer == layer for run in runs], [len(r.names) for r in runs])
-            boxes = np.vstack([_boxes(run) for run in runs if run.layer == layer])
-            self.metal.append((layer, boxes, first + np.flatnonzero(chosen)))
+            chosen = np.flatnonzero(np.repeat([run.layer == layer for run in runs], counts))
+            self.metal.append((layer, boxes[chosen], first + chosen))
 
     def add_pins(self, pins: Sequence[tuple[str, Sequence[tuple[str, Sequence[int]]]]]) -> None:
         layers: defaultdict[str, list[tuple[int, ...]]] = defaultdict(list)
@@ -267,12 +267,12 @@ def _spare_pins(plan: Plan) -> Iterator[tuple[str, Box]]:
     pairs = (pair for a, b, _ in wiring.joints for pair in ((a, b), (b, a)))
     under = {(own.owner, name) for pad, own in pairs if pad.owner == PAD for name in own.names}
     for name, runs in wiring.pins.items():
+        pins = [(run.layer, pin) for run in runs for pin in run.names]
+        own = _boxes(runs)
         spare = [
-            (run.layer, box)
-            for run in runs
-            if _at_edge(plan, _placed(plan, name, _boxes(run)[[0, -1]])).any()
-            for pin, box in zip(run.names, run.boxes, strict=True)
-            if (name, pin) not in under
+            (pins[k][0], tuple(own[k].tolist()))
+            for k in np.flatnonzero(_at_edge(plan, _placed(plan, name, own))).tolist()
+            if (name, pins[k][1]) not in under
         ]
         spare += _spare_pins(plan.inner[name]) if name in plan.inner else ()
         boxes = _placed(plan, name, np.array([box for _, box in spare], np.int64))
@@ -287,9 +287,15 @@ def _at_edge(plan: Plan, boxes: Ints) -> Mask:
     return np.asarray(reach.any(axis=1) | (len(plan.outline) > 4))
 
 
-def _boxes(run: PinRun) -> Ints:
-    along = (1, 0, 1, 0) if run.side in ("north", "south") else (0, 1, 0, 1)
-    boxes: Ints = np.add(run.box, np.outer(run.step * np.arange(len(run.names)), along))
+def _boxes(runs: Sequence[PinRun]) -> Ints:
+    """Those of all pins, run by run."""
+    rows = [(*run.box, run.step, run.side in ("north", "south"), len(run.names)) for run in runs]
+    table = np.array(rows, np.int64).reshape(-1, 7)
+    counts = table[:, 6]
+    bits = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+    table = np.repeat(table, counts, axis=0)
+    moves = (bits * table[:, 4])[:, None] * (table[:, 5:6] == (1, 0, 1, 0))
+    boxes: Ints = table[:, :4] + moves
     return boxes
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -37,11 +37,12 @@ class Bit(NamedTuple):
     bus: str
     at: int | None = None
 
-    @classmethod
-    def of(cls, name: str) -> Bit:
+    @staticmethod
+    @lru_cache(maxsize=1 << 16)
+    def of(name: str) -> Bit:
         """From a name as DEF writes it."""
         bit = _BIT.fullmatch(name) if name[-1] == "]" else None
-        return cls(unescaped(bit[1]), int(bit[2])) if bit else cls(unescaped(name))
+        return Bit(unescaped(bit[1]), int(bit[2])) if bit else Bit(unescaped(name))
 
 
 LOW, HIGH = Bit("", 0), Bit("", 1)
@@ -54,21 +55,19 @@ class Bus(NamedTuple):
     indices: Sequence[int | None]
     direction: str | None = None
 
-    @property
-    def bits(self) -> list[Bit]:
-        return [Bit(self.name, index) for index in self.indices]
-
 
 def buses_of(bits: Mapping[Bit, str | None], ascending: Iterable[str] = ()) -> list[Bus]:
     """From bits with their directions. A bus spans its gaps, and is `[7:0]` unless `ascending`."""
-    found: dict[str, list[Bit]] = {}
-    for bit in bits:
-        found.setdefault(bit.bus, []).append(bit)
+    found: dict[str, tuple[list[int], set[str | None]]] = {}
+    for (bus, at), way in bits.items():
+        indices, ways = found.get(bus) or found.setdefault(bus, ([], set()))
+        ways.add(way)
+        if at is not None:
+            indices.append(at)
     buses, upwards = [], set(ascending)
-    for name, own in found.items():
-        at, ways = [bit.at for bit in own if bit.at is not None], {bits[bit] for bit in own}
-        indices = range(min(at), max(at) + 1)[:: 1 if name in upwards else -1] if at else [None]
-        buses.append(Bus(name, indices, ways.pop() if len(ways) == 1 else None))
+    for name, (own, ways) in found.items():
+        order = range(min(own), max(own) + 1)[:: 1 if name in upwards else -1] if own else [None]
+        buses.append(Bus(name, order, ways.pop() if len(ways) == 1 else None))
     return buses
 
 
@@ -78,7 +77,7 @@ class Module:
     names: Namespace = field(init=False)
     """Those of its ports, wires and instances."""
     _wires: dict[Bit, None] = field(default_factory=dict)
-    _instances: list[tuple[str, str, list[tuple[str, list[Bit]]]]] = field(default_factory=list)
+    _instances: list[tuple[str, str]] = field(default_factory=list)
     _joins: list[tuple[bool, Bit, Bit]] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -87,15 +86,23 @@ class Module:
         self._unused = self.names.claim("unused")
         self._unused_bits = 0
 
-    def add(self, kind: str, name: str, ports: Iterable[Bus], wires: Mapping[Bit, Bit]) -> None:
-        """An instance. A port with no wire is left open, and so is a bit of one that has some."""
+    def add(
+        self, kind: str, name: str, ports: Iterable[Bus], wires: Mapping[Any, Bit] | None = None
+    ) -> None:
+        """An instance. A port with no wire is left open, and so is a bit of one that has some.
+
+        Without `wires`, each port is on this module's port of its name.
+        """
         connections = []
-        for port in ports:
-            bits = [wires.get(bit) for bit in port.bits]
-            if any(bits):
-                connections.append((port.name, [bit or self._spare() for bit in bits]))
-                self._wires |= dict.fromkeys(connections[-1][1])
-        self._instances.append((kind, name, connections))
+        for bus, indices, _ in ports:
+            if wires is None:
+                connections.append((bus, _part(bus, indices[0], indices[-1])))
+            elif any(bits := [wires.get((bus, at)) for at in indices]):
+                joined = [bit or self._spare() for bit in bits]
+                self._wires |= dict.fromkeys(joined)
+                connections.append((bus, self._bits(joined)))
+        ends = ",".join([f"\n    .{identifier(port)}({text})" for port, text in connections])
+        self._instances.append((kind, f"{identifier(name)} ({ends});"))
 
     def join(self, sink: Bit, source: Bit, *, both_ways: bool = False) -> None:
         self._wires |= {sink: None, source: None}
@@ -103,24 +110,20 @@ class Module:
 
     def text(self, name: str, kinds: Mapping[str, str] | None = None) -> str:
         """Some of the modules that it instantiates may go by other names."""
-        ports, instances, joins = self._parts
+        ports, joins = self._parts
         others = kinds or {}
-        lines = (f"  {identifier(others.get(kind, kind))} {rest}" for kind, rest in instances)
+        lines = (f"  {identifier(others.get(kind, kind))} {rest}" for kind, rest in self._instances)
         return "\n".join([f"module {identifier(name)} {ports}", *lines, *joins, "endmodule\n"])
 
     @cached_property
-    def _parts(self) -> tuple[str, list[tuple[str, str]], list[str]]:
+    def _parts(self) -> tuple[str, list[str]]:
         inner = {bit: None for bit in self._wires if bit.bus and bit.bus not in self._ports}
         names = ",".join(f"\n    {identifier(port.name)}" for port in self.ports)
         lines = [f"({names});"]
         ways = {"INPUT": "input", "OUTPUT": "output"}
         lines += (f"  {ways.get(p.direction or '', 'inout')} {_declared(p)};" for p in self.ports)
         lines += (f"  wire {_declared(wire)};" for wire in buses_of(inner))
-        instances = []
-        for kind, name, connections in self._instances:
-            ends = (f"\n    .{identifier(port)}({self._bits(bits)})" for port, bits in connections)
-            instances.append((kind, f"{identifier(name)} ({','.join(ends)});"))
-        return "\n".join(lines), instances, list(self._join_lines())
+        return "\n".join(lines), list(self._join_lines())
 
     def _spare(self) -> Bit:
         self._unused_bits += 1
@@ -141,6 +144,8 @@ class Module:
 
     def _bits(self, bits: Sequence[Bit]) -> str:
         """Bits in turn become a range."""
+        if len(bits) == 1:
+            return _part(bits[0].bus, bits[0].at, bits[0].at)
         if set(bits) == {LOW}:
             return f"{len(bits)}'b0"
         runs: list[list[Any]] = []
@@ -156,6 +161,7 @@ class Module:
         return parts[0] if len(parts) == 1 else f"{{{', '.join(parts)}}}"
 
 
+@lru_cache(maxsize=1 << 16)
 def identifier(name: str) -> str:
     if _PLAIN.fullmatch(name) and name not in _KEYWORDS:
         return name

@@ -30,11 +30,10 @@ def wrapper_name(cell: Cell) -> str:
 
 def wrapper(cell: Cell) -> str:
     """A module with all pins of a master. It holds the master's own module."""
-    module = Module(_ports(cell.pins.values(), cell))
-    own = [pin for pin in cell.pins.values() if pin.net is None]
-    bits = [Bit.of(pin.name) for pin in own]
+    ports = _ports(cell.pins.values(), cell)
+    module, own = Module(ports), {Bit.of(pin.name).bus for pin in cell.pins.values() if not pin.net}
     kind = cell.module.master or cell.lead.name
-    module.add(kind, module.names.claim("core"), _ports(own, cell), {bit: bit for bit in bits})
+    module.add(kind, module.names.claim("core"), (port for port in ports if port.name in own))
     for pin in (pin for pin in cell.pins.values() if pin.net != pin.name):
         if pin.net:
             _join(module, pin, Bit.of(pin.net), both_ways=pin.direction not in _ONE_WAY)
@@ -74,11 +73,11 @@ def level(netlist: BlockNetlist, connections: Connections | None) -> Level:
                 module.join(wire_at[end], LOW)
     if tie in wire_at.values():
         module.join(tie, LOW)
+    ports = {cell: _ports(cell.pins.values(), cell) for cell in netlist.masters}
     for block in netlist.blocks:
-        cell = netlist.cells[block.name]
-        ends = ((pin, wire_at.get((block.instance, pin))) for pin in cell.pins)
-        wires = {Bit.of(pin): wire for pin, wire in ends if wire}
-        module.add(unescaped(cell.name), names[block.name], _ports(cell.pins.values(), cell), wires)
+        cell, owner = netlist.cells[block.name], block.instance
+        wires = {Bit.of(pin): wire for pin in cell.pins if (wire := wire_at.get((owner, pin)))}
+        module.add(unescaped(cell.name), names[block.name], ports[cell], wires)
     if glue:
         glue.add_cells()
     for pad in pads:

@@ -16,7 +16,7 @@ from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry import regions
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.model.errors import listing, warn
-from eda_floorplan.model.plan import Plan
+from eda_floorplan.model.plan import Box, Plan
 from eda_floorplan.model.space import QUARTER_TURNED
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.blocks.abstracts import Abstract, PadMetal, abstract_of
@@ -241,6 +241,10 @@ def _blockages(shapes: Sequence[Shape]) -> list[str]:
     return [f"LAYER {layer} RECT {def_text.box(box)}" for layer, box in shapes]
 
 
+def _counted_twice(boxes: Sequence[Box]) -> int:
+    return sum(map(geometry.area, boxes)) - sum(map(geometry.area, regions.difference(boxes)))
+
+
 def _warn_of_room(netlist: BlockNetlist, top: Core, masters: Sequence[_Master]) -> None:
     tech = netlist.floor.tech
     if tech.site is None:
@@ -253,9 +257,7 @@ def _warn_of_room(netlist: BlockNetlist, top: Core, masters: Sequence[_Master]) 
             "The blocks leave the top cell no rows. A platform's power script and buffers at the "
             f"top need some: set 'core_margin' to {math.ceil(room + 1)}, or use power.tcl."
         )
-    boxes = [block.frame.box for block in netlist.blocks]
-    twice = sum(map(geometry.area, boxes)) - sum(map(geometry.area, regions.difference(boxes)))
-    if top.rows and twice >= top.area:
+    if top.rows and _counted_twice([block.frame.box for block in netlist.blocks]) >= top.area:
         warn(
             "OpenROAD's global_placement counts every block as its bounding box, and will find no "
             "room in the top cell. Use detailed_placement alone there, or widen 'core_margin'."

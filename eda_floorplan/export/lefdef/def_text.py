@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame, Ring
@@ -83,6 +84,8 @@ def box(corners: Box) -> str:
 
 
 def wrapped(words: Sequence[str], per_line: int) -> str:
+    if 0 < len(words) <= per_line:
+        return "\n      " + " ".join(words)
     lines = (" ".join(words[i : i + per_line]) for i in range(0, len(words), per_line))
     return "".join(f"\n      {line}" for line in lines)
 
@@ -153,7 +156,8 @@ def pins(ends: Iterable[tuple[Pin, str]], frame: Frame) -> list[str]:
 
 
 def pin(pin: Pin, net: str, frame: Frame) -> str:
-    item, use = f"{pin.name} + NET {net}", keyword(pin.use, USES, f"use of {pin.name}")
+    item = f"{pin.name} + NET {net}"
+    use = pin.use if pin.use in USES else keyword(pin.use, USES, f"use of {pin.name}")
     if use in ("POWER", "GROUND"):
         item += " + SPECIAL"
     if pin.direction:
@@ -162,9 +166,14 @@ def pin(pin: Pin, net: str, frame: Frame) -> str:
 
 
 def pin_metal(pin: Pin, frame: Frame) -> str:
-    """A pin's shapes and its place."""
-    text, (x, y) = "", frame.to_master(pin.at)
-    for layer, shape in pin.shapes:
-        x0, y0, x1, y1 = frame.box_to_master(shape)
-        text += f"+ LAYER {def_word(layer, 'layer')} ( {x0 - x} {y0 - y} ) ( {x1 - x} {y1 - y} ) "
-    return f"{text}+ FIXED ( {x} {y} ) N"
+    """A pin's shapes, and its place from the corner of an upright frame."""
+    (x, y), (x0, y0, x1, y1) = pin.at, pin.box
+    text = _shape(pin.layer, x0 - x, y0 - y, x1 - x, y1 - y) if pin.layer else ""
+    for layer, (x0, y0, x1, y1) in pin.more:
+        text += _shape(layer, x0 - x, y0 - y, x1 - x, y1 - y)
+    return f"{text}+ FIXED ( {x - frame.box[0]} {y - frame.box[1]} ) N"
+
+
+@lru_cache(maxsize=256)
+def _shape(layer: str, x0: int, y0: int, x1: int, y1: int) -> str:
+    return f"+ LAYER {def_word(layer, 'layer')} ( {x0} {y0} ) ( {x1} {y1} ) "

@@ -51,14 +51,25 @@ def _macro(abstract: Abstract, tech: Technology, um: Callable[[int], str]) -> It
     yield "  ORIGIN 0 0 ;"
     yield f"  SIZE {width} BY {height} ;"
     yield f"  SYMMETRY X Y{' R90' * abstract.turns} ;"
+    heads: dict[object, str] = {}
     for pin in abstract.pins:
-        direction = keyword(pin.direction or "INOUT", _DIRECTIONS, f"direction of {pin.name}")
-        use = keyword(pin.use, USES, f"use of {pin.name}")
-        yield f"  PIN {def_word(pin.name, 'pin')}"
-        yield f"    DIRECTION {direction} ;"
-        yield f"    USE {use if use in USES[:5] else 'SIGNAL'} ;"
-        yield from ("    PORT", *_rects(pin.shapes, um, "      "), "    END")
-        yield f"  END {pin.name}"
+        name, (x0, y0, x1, y1) = def_word(pin.name, "pin"), pin.box
+        head = heads.get(key := (pin.direction, pin.use, pin.layer))
+        if head is None or pin.more:
+            direction = keyword(pin.direction or "INOUT", _DIRECTIONS, f"direction of {name}")
+            use = keyword(pin.use, USES, f"use of {name}")
+            *lines, last = (
+                f"    DIRECTION {direction} ;",
+                f"    USE {use if use in USES[:5] else 'SIGNAL'} ;",
+                "    PORT",
+                *_rects(pin.shapes, um, "      "),
+            )
+            head = "\n".join(lines)
+            if pin.layer and not pin.more:
+                heads[key] = head
+        else:
+            last = f"        RECT {um(x0)} {um(y0)} {um(x1)} {um(y1)} ;"
+        yield f"  PIN {name}\n{head}\n{last}\n    END\n  END {name}"
     parts = geometry.rectangles(abstract.ring) if _has_outline(abstract) else []
     outline = [Shape(tech.overlap_layer or OVERLAP, box) for box in parts]
     if shapes := [*outline, *abstract.obstructions]:

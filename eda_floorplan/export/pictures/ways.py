@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
 
 from eda_floorplan.export.pictures.picture import Way
@@ -15,6 +16,8 @@ from eda_floorplan.model.wiring import Leg, PinRun, Pins, Wiring
 from eda_floorplan.physical.pins.stage import must_connect
 
 _BENDS = 0.5, 0.3, 0.7, 0.1, 0.9
+_edges = lru_cache(maxsize=1024)(geometry.edges)
+_rooms = lru_cache(maxsize=1024)(geometry.largest_boxes)
 
 
 def ways_of(plan: Plan, idle: Collection[str] = ()) -> Iterator[Way]:
@@ -101,26 +104,29 @@ def _line(plan: Plan, leg: Leg) -> list[Point]:
     """From pin to pin along the axes, leaving each edge at a right angle, inside if it can."""
     ring, start, end = plan.modules[leg.block or ""].polygon, leg.start, leg.end
     first, last = _nearest_edge(ring, start), _nearest_edge(ring, end)
-    axis, box = first.axis, geometry.bounds(ring)
+    axis = first.axis
     if last.axis != axis:
         return [start, _with(start, axis, end[axis]), end]
     low, high = sorted((start[axis], end[axis]))
     if first.inward == last.inward:
+        box = geometry.bounds(ring)
         depth = min(abs(start[1 - axis] - end[1 - axis]), (box[axis + 2] - box[axis]) // 4)
         low, high = (high, high + depth) if first.inward > 0 else (low - depth, low)
     bends = (round(low + share * (high - low)) for share in _BENDS)
-    lines = [[start, _with(start, axis, at), _with(end, axis, at), end] for at in bends]
-    rooms = list(geometry.inner_boxes(ring))
+    lines = ([start, _with(start, axis, at), _with(end, axis, at), end] for at in bends)
+    middle, rooms = next(lines), _rooms(ring)
 
     def is_inside(line: list[Point]) -> bool:
-        spans = map(geometry.bounds, pairwise(line))
-        return all(any(geometry.clipped(span, room) == span for room in rooms) for span in spans)
+        held = [{r for r in rooms if r[0] <= x <= r[2] and r[1] <= y <= r[3]} for x, y in line]
+        return all(a & b for a, b in pairwise(held))
 
-    return next(filter(is_inside, lines), lines[0])
+    return middle if not rooms[1:] or is_inside(middle) else next(filter(is_inside, lines), middle)
 
 
 def _nearest_edge(ring: Ring, point: Point) -> Edge:
-    return min(geometry.edges(ring), key=lambda edge: edge.remoteness(point))
+    edges = _edges(ring)
+    on = [e for e in edges if e.at == point[e.axis] and e.low < point[1 - e.axis] < e.high]
+    return on[0] if on else min(edges, key=lambda edge: edge.remoteness(point))
 
 
 def _inwards(point: Point, edge: Edge, by: int) -> Point:

@@ -12,7 +12,7 @@ import numpy as np
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry import regions
 from eda_floorplan.geometry.metal import in_units
-from eda_floorplan.geometry.polygons import Ring
+from eda_floorplan.geometry.polygons import Ring, Span
 from eda_floorplan.model.derived.buses import PinLayer, pin_layer, pin_layers, pin_reach
 from eda_floorplan.model.plan import Box
 from eda_floorplan.model.space import QUARTER_TURNED
@@ -77,7 +77,10 @@ def abstract_of(
     the supply pins of the blocks inside this one.
     """
     ring, pins = cell.ring, list(cell.pins.values())
-    own = [_taken(run, tech) for run in cell.runs] or [s for pin in pins for s in pin.shapes]
+    sizes = _sizes(tech)
+    own = [_taken(run, sizes[run.layer]) for run in cell.runs] or [
+        s for pin in pins for s in pin.shapes
+    ]
     shafts = [shape for port in buried for shape in _shaft(cell.pins[port], tech)]
     over, parts = pads.over(cell), geometry.rectangles(ring)
     supplies: list[Pin] = []
@@ -89,18 +92,20 @@ def abstract_of(
     reserved = [
         Shape(layer, part)
         for layer, boxes in _by_layer([*over, *shafts]).items()
-        for box in regions.difference(boxes, _kept_clear(own, layer, tech))
-        for part in geometry.within(parts, box)
+        for holes in [_kept_clear(own, layer, tech)]
+        for box in _grown(boxes, 0)
+        for inside in geometry.within(parts, box)
+        for part in _carved(inside, holes)
     ]
     turns = cell.module.hard and cell.inside is None
     return Abstract(cell.name, ring, turns, pins + supplies, obstructions, reserved)
 
 
-def _taken(run: PinRun, tech: Technology) -> Shape:
+def _taken(run: PinRun, size: PinLayer) -> Shape:
     """No wire fits between the pins of a run. A strap may lie across those of a feed-through, and
     reach on to a tie.
     """
-    axis, size = int(run.side in ("north", "south")), _sizes(tech)[run.layer]
+    axis = int(run.side in ("north", "south"))
     box, length = list(run.box), (len(run.names) - 1) * run.step
     box[1 - axis] += min(length, 0) - size.pitch * run.tie
     box[3 - axis] += max(length, 0) + size.pitch * run.tie
@@ -140,15 +145,38 @@ def _supply_pins(
 
 def _obstructions(ring: Ring, tech: Technology, metal: list[Shape]) -> Iterator[Shape]:
     """They stay a spacing away from all pins, and from the edge, where a neighbour has its own."""
-    by_layer, inside = _by_layer(metal), dict[int, list[Box]]()
+    by_layer, inside, spacings = _by_layer(metal), dict[int, list[Box]](), _spacings(tech)
     for name in (layer.name for layer in block_layers(tech)):
-        spacing = _spacings(tech)[name]
+        spacing = spacings[name]
         if spacing not in inside:
-            inside[spacing] = regions.shrunk_boxes(ring, [spacing] * 4)
-        boxes = inside[spacing]
-        if name in by_layer:
-            boxes = regions.difference(boxes, _grown(by_layer[name], spacing))
-        yield from [Shape(name, box) for box in boxes]
+            parts = map(geometry.rectangles, regions.shrunk_rings(ring, [spacing] * 4))
+            inside[spacing] = [box for boxes in parts for box in boxes]
+        holes = _grown(by_layer.get(name, ()), spacing)
+        for whole in inside[spacing]:
+            yield from [Shape(name, box) for box in _carved(whole, holes)]
+
+
+def _carved(box: Box, holes: Iterable[Box]) -> list[Box]:
+    """What the holes leave of a box, swept from below."""
+    x0, y0, x1, y1 = box
+    changes: defaultdict[int, list[Box]] = defaultdict(list, {y0: []})
+    for hole in holes:
+        if hole[0] < x1 and x0 < hole[2] and hole[1] < y1 and y0 < hole[3]:
+            changes[max(hole[1], y0)].append(hole)
+            changes[hole[3]] += ()
+    found: list[Box] = []
+    active: list[Box] = []
+    since: dict[Span, int] = {}
+    for y in sorted(level for level in changes if level < y1):
+        active = sorted([hole for hole in active if hole[3] > y] + changes[y])
+        free, at = {}, x0
+        for left, _, right, _ in (*active, (x1, 0, x1, 0)):
+            if at < left:
+                free[at, left] = since.pop((at, left), y)
+            at = max(at, right)
+        found += [(left, bottom, right, y) for (left, right), bottom in since.items()]
+        since = free
+    return found + [(left, bottom, right, y1) for (left, right), bottom in since.items()]
 
 
 def _shaft(pin: Pin, tech: Technology) -> Iterator[Shape]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from operator import itemgetter
 from typing import NamedTuple
 
 from eda_floorplan.geometry import polygons as geometry
@@ -124,14 +125,14 @@ def _outermost(rows: list[Row], hidden: list[Row]) -> list[Row]:
 
 def _powered(floor: Floor, rows: list[Row]) -> Core:
     """A row that is too short for a strap of each supply is left out."""
-    height = floor.tech.placement_dbu[1]
-    straps = straps_over([box for box, _ in row_blocks(rows, height)], floor.tech)
-    fed = [row for row in rows if len(supplied((row.x0, 0, row.x1, 0), straps)) == len(SUPPLIES)]
-    rows = sorted(fed or rows, key=lambda row: (row.y, row.x0))
-    return Core(rows, [box for box, _ in row_blocks(rows, height)], straps)
+    areas = [box for box, _ in row_blocks(rows, floor.tech.placement_dbu[1])]
+    straps = straps_over(areas, floor.tech)
+    fed = [box for box in areas if len(supplied(box, straps)) == len(SUPPLIES)] or areas
+    spans = {(box[0], box[2]) for box in fed}
+    return Core(sorted([r for r in rows if r[:2] in spans], key=itemgetter(2, 0)), fed, straps)
 
 
 def _upright(row: Row, height: int, frame: Frame) -> Row:
     x0, y, x1, _ = frame.box_to_master((row.x0, row.y, row.x1, row.y + height))
     flipped = (row.orientation == "FS") != (frame.orientation in ("FS", "S"))
-    return row._replace(x0=x0, x1=x1, y=y, orientation="FS" if flipped else "N")
+    return Row(x0, x1, y, row.step, row.site, "FS" if flipped else "N")

@@ -12,6 +12,8 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Span, ceil_to
 from eda_floorplan.model.derived.buses import PinLayer, pin_layer, pin_layers
@@ -75,6 +77,7 @@ class Board:
         self.rims = [r for place in places.values() if not place.master.given for r in place.rims]
         self.reach = max(layer.depth + 2 * layer.margin for layer in self.layers.values())
         self.zones = geometry.box_array([self._zone(rim) for rim in self.rims])
+        self._sides = self.zones.T.copy()
         self.tracks = cache(self._tracks)
         self.tie_pads: set[int] = set()
         """The pads that the block around this level holds low."""
@@ -125,7 +128,9 @@ class Board:
         self.wrong_contact = None
         for place in master.places:
             rim = place.rims[run.edge]
-            self.block(run.layer, self.hull(rim, run), self._near(rim), Mark(0, 0, run, None, rim))
+            box, along = self.hull(rim, run), 1 - rim.axis
+            near = [r for a, b, r in self._near(rim) if a < box[along + 2] and box[along] < b]
+            self.block(run.layer, box, near, Mark(0, 0, run, None, rim))
         touches = self.touches(run)
         lane.add(Mark(low - beside, high + beside, run))
         self._marked[run].append(lane)
@@ -372,9 +377,13 @@ class Board:
         edge = rim.edge
         return geometry.grown(geometry.bounds(map(edge.point, edge[2:4])), self.reach)
 
-    def _rims_near(self, rim: Rim) -> list[Rim]:
-        near = geometry.overlapping(self.zones, self._zone(rim))
-        return [self.rims[k] for k in near if self.rims[k] is not rim]
+    def _rims_near(self, rim: Rim) -> list[tuple[int, int, Rim]]:
+        """Each with the stretch along this rim in which pins can come near its own."""
+        (x0, y0, x1, y1), (left, bottom, right, top) = self._sides, self._zone(rim)
+        near = np.flatnonzero((x0 < right) & (y0 < top) & (x1 > left) & (y1 > bottom)).tolist()
+        stretches = self.zones[near, 1 - rim.axis :: 2].tolist()
+        found = zip(stretches, map(self.rims.__getitem__, near), strict=True)
+        return [(low, high, other) for (low, high), other in found if other is not rim]
 
 
 def _facing(a: Rim, b: Rim) -> bool:

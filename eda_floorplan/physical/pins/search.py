@@ -148,7 +148,11 @@ class _Query:
                 if (passed or not there.master.crossable) and there not in ends:
                     continue
             at = self._nearest(step, passage.rim.axis, passage.rim.at, passage.low, passage.high)
-            self._cross(step, passage, None, at, toll)
+            if other and not (there.master.spare or there in ends or self.request.direct):
+                toll_there = self._toll(there, NEW)
+                self._go(step, Step(step, there, NEW, at, passage), toll + toll_there)
+            else:
+                self._cross(step, passage, None, at, toll)
 
     def _from_run(self, step: Step, place: Place, run: Run) -> None:
         signal, count = step.signal, self.count
