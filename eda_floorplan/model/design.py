@@ -21,7 +21,7 @@ from eda_floorplan.model.nets import Net, Terminals
 from eda_floorplan.model.pad_ring import PadRing
 from eda_floorplan.model.pads import Pad, Stretch
 from eda_floorplan.model.schema.design import DESIGN, design_fields
-from eda_floorplan.model.schema.gates import GATES
+from eda_floorplan.model.schema.overlay import GATES
 from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.model.space import BySide, Corners, Margins, Pair, Rect, Side, extent, rectangle
 
@@ -244,7 +244,7 @@ class Design(Frame):
         for level in self.levels if self.sized else ():
             if level.netlist is not None:
                 source = level.netlist.source
-                paths += *source.file, *source.lef, *source.liberty, source.stat
+                paths += *source.file, *source.included, *source.lef, *source.liberty, source.stat
             paths += level.pad_ring.gds if level.pad_ring else ()
             paths += level.netlist_def, level.template_def
             paths += (path for m in level.modules.values() for path in (m.lef, m.gds))

@@ -68,6 +68,8 @@ class NetlistSource:
     format: str = ""
     """`def`, `verilog` or `yosys`."""
     file: tuple[str, ...] = ()
+    included: tuple[str, ...] = ()
+    """Those that its Verilog includes."""
     lef: tuple[str, ...] = ()
     liberty: tuple[str, ...] = ()
     sdc: str | None = None

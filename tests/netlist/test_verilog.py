@@ -220,7 +220,7 @@ def doubling(levels, name="a"):
         ),
         ("module top; wire [2:0] w; INV g[1:0] (.A(w)); endmodule", "It needs 1 for all, or 2."),
         ("module top; INV g[99999999:0] (); endmodule", "too wide"),
-        ('`include "cells.v"\n' + SOC, "t.v:1: `include is not read. Join the files"),
+        ('`include "cells.v"\n' + SOC, "t.v:1: `include cells.v: There is no such file"),
         ("module a; a x(); endmodule", "hold one another"),
         (
             "module top; wire [99999999:0] w; RAM r(.d(w)); endmodule",

@@ -12,9 +12,8 @@ from eda_floorplan.model.schema import links
 from eda_floorplan.model.schema.blocks import check_masters
 from eda_floorplan.model.schema.containers import Key, Many, Named, Record, Table, Tuple
 from eda_floorplan.model.schema.frame import FRAME_KEYS
-from eda_floorplan.model.schema.gates import GATES
 from eda_floorplan.model.schema.module import ASPECT, BARE, MODULE
-from eda_floorplan.model.schema.overlay import OVERLAY_KEYS
+from eda_floorplan.model.schema.overlay import GATES, OVERLAY_KEYS
 from eda_floorplan.model.schema.pad_patterns import expand_pads, has_pad_patterns
 from eda_floorplan.model.schema.pad_ring import PAD_RING
 from eda_floorplan.model.schema.pads import NO_PADS, PAD, check_mirrors

@@ -71,6 +71,10 @@ class Definition:
     joined: array[int] = field(default_factory=lambda: array("q"))
     """Pairs of wires that are one. The second may be a constant."""
     is_box: bool = False
+    is_parametric: bool = False
+    """Whether its wires were read with the default values of parameters."""
+    overridden: set[str] = field(default_factory=set)
+    """The masters whose parameters it sets; `*` for any."""
     title: str | None = None
     """Its name as a block, if `name` is not fit for that."""
     fault: InputError | None = None

@@ -91,6 +91,12 @@ class Linker:
 
     def _children(self, use: _Use) -> ModuleInstances:
         child = self.definitions[use.pinout.master]
+        if child.is_parametric and use.body.overridden & {child.name, "*"}:
+            message = (
+                f"The wires of {child.name} depend on its parameters, which {use.body.name} sets. "
+                "Synthesise the netlist first, as with Yosys."
+            )
+            self._fault(use, child.name, "syntax", message)
         ports, drives = child.ports, False
         columns: list[int] = []
         inner: list[int] = []

@@ -136,7 +136,7 @@ def _chip(source: Source) -> Chip:
     keys: dict[str, Any] = files | single | {key: getattr(flags, key) for key in _SETTINGS}
     paths = tuple(map(realpath, (source.path, *source.more_paths)))
     chip = FORMATS[source.format].read_gates(source)
-    return chip._replace(source=NetlistSource(format=source.format, file=paths, **keys))
+    return chip._replace(source=replace(chip.source, format=source.format, file=paths, **keys))
 
 
 def reread_netlist(

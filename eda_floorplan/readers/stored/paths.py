@@ -9,7 +9,7 @@ from typing import Any
 
 from eda_floorplan.readers.text.files import FileName
 
-_OF_GATES = "file", "lef", "liberty", "sdc", "slacks", "stat"
+_OF_GATES = "file", "included", "lef", "liberty", "sdc", "slacks", "stat"
 
 
 def levels_in(design: Any) -> Iterator[dict[str, Any]]:

@@ -8,13 +8,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain, repeat
-from pathlib import Path
 from typing import NamedTuple
 
 from eda_floorplan.model.errors import InputError
 from eda_floorplan.netlist.gates import HIGH, LOW
 from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, Pinout, Port
+from eda_floorplan.readers.netlists.verilog.directives import Preprocessed
 from eda_floorplan.readers.netlists.verilog.tokens import BLANK, NAME, PLAIN, Tokens
 from eda_floorplan.readers.netlists.verilog.wires import (
     MOST_BITS,
@@ -37,8 +38,7 @@ _JOINING = ("tran", "rtran", "buf", "pullup", "pulldown")
 """The primitives that hold no logic: each makes one wire of all its terminals."""
 _QUALIFIERS = _NETS | {*_SUPPLIES, "signed", "unsigned", "scalared", "vectored", "var"}
 _SKIPPED = {
-    **dict.fromkeys(("parameter", "localparam", "defparam", "specparam"), ";"),
-    **dict.fromkeys(("timeunit", "timeprecision"), ";"),
+    **dict.fromkeys(("defparam", "specparam", "timeunit", "timeprecision"), ";"),
     "specify": "endspecify",
 }
 _BEHAVIOUR = frozenset(
@@ -78,10 +78,10 @@ class InstanceArray(NamedTuple):
 
 
 def parse_verilog(
-    path: Path, text: str, progress: Progress
+    file: Preprocessed, progress: Progress
 ) -> Iterator[tuple[Definition, list[InstanceArray]]]:
-    tokens = Tokens(path, text)
-    allowance = Allowance(MOST_BITS + len(text))
+    tokens = Tokens(file)
+    allowance = Allowance(MOST_BITS + len(file.text))
     while tokens.word:
         if tokens.accept("primitive"):
             tokens.skip_past("endprimitive")
@@ -92,6 +92,7 @@ def parse_verilog(
 class _ModuleParser:
     def __init__(self, tokens: Tokens, allowance: Allowance, progress: Progress) -> None:
         self.tokens, self.progress = tokens, progress
+        tokens.parameters, tokens.uses_parameters = {}, False
         before = tokens.text[max(tokens.before, tokens.start - 2000) : tokens.start]
         position = tokens.start
         if not tokens.accept("macromodule"):
@@ -120,6 +121,7 @@ class _ModuleParser:
                 tokens.take()
         end = tokens.start
         self._ports()
+        self.body.is_parametric = tokens.uses_parameters
         tokens.move_to(end)
         tokens.take()
         if tokens.accept(":"):
@@ -128,7 +130,10 @@ class _ModuleParser:
 
     def _header(self) -> None:
         tokens = self.tokens
-        tokens.skip_delay()
+        if tokens.accept("#"):
+            tokens.expect("(")
+            self._parameters()
+            tokens.expect(")")
         if tokens.accept("("):
             direction, bus = "", None
             while not tokens.accept(")"):
@@ -138,6 +143,21 @@ class _ModuleParser:
                 if tokens.word != ")":
                     tokens.expect(",")
         tokens.expect(";")
+
+    def _parameters(self) -> None:
+        """Up to the closing `)` or `;`. Those whose values are whole numbers are kept."""
+        tokens, name, depth, used = self.tokens, "", 0, self.tokens.uses_parameters
+        while depth or tokens.word not in (")", ";"):
+            depth += {"(": 1, ")": -1}.get(word := tokens.take(), 0)
+            if word == "=" and not depth:
+                start = tokens.start
+                with suppress(InputError):
+                    value = tokens.integer()
+                    if tokens.word in (",", ")", ";"):
+                        tokens.parameters[name] = value
+                tokens.move_to(start)
+            name = word
+        tokens.uses_parameters = used
 
     def _header_entry(self, direction: str, bus: range | None) -> None:
         """A name, `.name(wires)`, a slice, a concatenation or nothing. The last have no name."""
@@ -210,8 +230,11 @@ class _ModuleParser:
     def _statement(self) -> None:
         tokens, word = self.tokens, self.tokens.word
         if word in _SKIPPED:
+            self.body.overridden |= {"*"} if word == "defparam" else set()
             return tokens.skip_past(_SKIPPED[word])
-        if word in _DIRECTIONS or word in _NETS or word in _SUPPLIES:
+        if word in ("parameter", "localparam"):
+            self._parameters()
+        elif word in _DIRECTIONS or word in _NETS or word in _SUPPLIES:
             self._declarations()
         elif tokens.accept("assign"):
             self._assignments()
@@ -284,6 +307,7 @@ class _ModuleParser:
     def _instances(self) -> None:
         tokens = self.tokens
         master = tokens.name()
+        self.body.overridden |= {master} if tokens.word == "#" else set()
         tokens.skip_delay()
         while True:
             position, name = tokens.start, tokens.name()

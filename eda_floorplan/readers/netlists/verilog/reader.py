@@ -6,11 +6,13 @@ from collections.abc import Mapping
 from itertools import chain
 
 from eda_floorplan.model.errors import listing, suggestion, warn
+from eda_floorplan.model.netlist import NetlistSource
 from eda_floorplan.readers.netlists.chip import Chip
 from eda_floorplan.readers.netlists.definitions import Definition, Pinout
 from eda_floorplan.readers.netlists.library import Library
 from eda_floorplan.readers.netlists.linking import Linker
 from eda_floorplan.readers.netlists.unfolding import MOST_ITEMS, unfold
+from eda_floorplan.readers.netlists.verilog.directives import Macros, Preprocessed
 from eda_floorplan.readers.netlists.verilog.parser import InstanceArray, parse_verilog
 from eda_floorplan.readers.source import Source
 from eda_floorplan.readers.text.files import input_error, read_text
@@ -21,9 +23,10 @@ def read_verilog(source: Source) -> Chip:
     library = Library(options.lef, options.liberty)
     definitions: dict[str, Definition] = {}
     arrays: dict[str, list[InstanceArray]] = {}
+    macros = Macros()
     for path in (source.path, *source.more_paths):
         text = source.text if path is source.path else read_text(path, vendors=True)
-        for body, own in parse_verilog(path, text, source.progress):
+        for body, own in parse_verilog(Preprocessed(path, text, macros), source.progress):
             first = definitions.setdefault(body.name, body)
             if not (body.instances or own):
                 continue
@@ -35,7 +38,8 @@ def read_verilog(source: Source) -> Chip:
     for name, own in arrays.items():
         for array in own:
             _add_array(definitions[name], array, linker)
-    return unfold(definitions, _top(definitions, library, source), library, source.progress)
+    chip = unfold(definitions, _top(definitions, library, source), library, source.progress)
+    return chip._replace(source=NetlistSource(included=tuple(macros.included)))
 
 
 def _add_array(body: Definition, array: InstanceArray, linker: Linker) -> None:

@@ -1,37 +1,50 @@
-"""The words of a Verilog file, and the directives that switch parts of it off."""
+"""The words of a Verilog file, and its constant expressions."""
 
 from __future__ import annotations
 
+import math
+import operator
 import re
-from pathlib import Path
+from collections.abc import Callable
+from contextlib import suppress
 
 from eda_floorplan.model.errors import InputError
-from eda_floorplan.readers.text.files import NOT_UTF8, UNDECODED, input_error, line_at
+from eda_floorplan.readers.netlists.verilog.directives import (
+    COMMENT,
+    DIRECTIVE,
+    STRING,
+    Preprocessed,
+)
+from eda_floorplan.readers.text.files import MAX_DEPTH, NOT_UTF8, UNDECODED, input_error
 
 PLAIN = r"[A-Za-z_][A-Za-z0-9_$]*+"
 NAME = rf"(?:{PLAIN}|\\\S++)"
-_STRING = r'"(?:[^"\\\n]++|\\.)*+"?'
-_COMMENT = r"//[^\n]*+|/\*(?:[^*]++|\*(?!/))*+(?:\*/|\Z)"
-_ATTRIBUTE = rf'\(\*(?!\))(?:[^*"]++|{_STRING}|\*(?!\)))*+(?:\*\)|\Z)'
-BLANK = rf"(?:\s++|{_COMMENT}|{_ATTRIBUTE})*+"
+_ATTRIBUTE = rf'\(\*(?!\))(?:[^*"]++|{STRING}|\*(?!\)))*+(?:\*\)|\Z)'
+BLANK = rf"(?:\s++|{COMMENT}|{_ATTRIBUTE})*+"
 _NUMBER = r"(?:[0-9][0-9_]*+\s*+)?'[sS]?[bBoOdDhH]\s*+[0-9a-fA-FxXzZ?_]++|'[01xXzZ]|[0-9][0-9_]*+"
 
-_TOKEN = re.compile(rf"{BLANK}({NAME}|{_NUMBER}|{_STRING}|\S|)")
+_TOKEN = re.compile(rf"{BLANK}({NAME}|{_NUMBER}|{STRING}|\S|)")
 _IS_PLAIN = re.compile(PLAIN).fullmatch
-_DIRECTIVE = re.compile(rf"\\\S++|{_STRING}|{_COMMENT}|`(\w++)")
-_ARGUMENT = re.compile(r"[ \t]*+(\w*+)")
-_TO_LINE_END = re.compile(r"(?:[^\n\\/]++|\\\n?|/(?![/*]))*+")
-_WITH_A_LINE = frozenset(
-    {
-        *("define", "timescale", "default_nettype", "line", "pragma", "unconnected_drive"),
-        *("begin_keywords", "default_decay_time", "default_trireg_strength", "uselib"),
-    }
-)
-_ALONE = re.compile(
-    r"(?:end)?(?:celldefine|protect)|resetall|undefineall|end_keywords|delay_mode_\w+"
-    r"|(?:no)?(?:suppress_faults|accelerate|remove_(?:gate|net)names|expand_vectornets)"
-    r"|autoexpand_vectornets|nounconnected_drive|(?:en|dis)able_portfaults"
-)
+_BASES = {"b": 2, "o": 8, "d": 10, "h": 16}
+_LARGEST = 10**9
+_OPERATORS: dict[str, tuple[int, Callable[[int, int], float]]] = {
+    "==": (1, operator.eq),
+    "!=": (1, operator.ne),
+    "<": (2, operator.lt),
+    "<=": (2, operator.le),
+    ">": (2, operator.gt),
+    ">=": (2, operator.ge),
+    "<<": (3, lambda a, b: a * 2.0**b),
+    ">>": (3, lambda a, b: a // 2.0**b),
+    "+": (4, operator.add),
+    "-": (4, operator.sub),
+    "*": (5, operator.mul),
+    "/": (5, operator.truediv),
+    "%": (5, math.fmod),
+    "**": (6, math.pow),
+}
+"""How tightly each binds, and what it gives before that is cut to a whole number."""
+_OPERATOR = re.compile(r"\*\*|<<|>>|[<>=!]=|[-+](?!\s*:)|[*/%<>]")
 _STRENGTH = re.compile(r"\(\s*+(?:(?:supply|strong|pull|weak|highz)[01]|small|medium|large)\b")
 _DELAY = re.compile(r"[0-9][0-9_]*+(?:\.[0-9_]++)?(?:[eE][-+]?[0-9]++)?(?:[munpf]?s\b)?")
 
@@ -39,8 +52,11 @@ _DELAY = re.compile(r"[0-9][0-9_]*+(?:\.[0-9_]++)?(?:[eE][-+]?[0-9]++)?(?:[munpf
 class Tokens:
     """`word` is the next word, and is empty at the end. Comments and attributes are skipped."""
 
-    def __init__(self, path: Path, text: str) -> None:
-        self.path, self.text = path, _preprocessed(text) if "`" in text else text
+    def __init__(self, file: Preprocessed) -> None:
+        self.place, self.text = file.place, file.text
+        self.parameters: dict[str, int] = {}
+        """Those of the module that is being read."""
+        self.uses_parameters = False
         self.word, self.start, self.before, self._end = "", 0, 0, 0
         self.move_to(0)
         if UNDECODED in self.text:
@@ -77,13 +93,46 @@ class Tokens:
             raise self.unexpected("a name")
         return self.take().removeprefix("\\")
 
-    def integer(self) -> int:
-        sign = -1 if self.accept("-") else 1
-        digits = self.word.rpartition("'d")[2]
-        if not (digits.isascii() and digits.isdecimal() and len(digits) < 10):
-            raise self.unexpected("a whole number")
-        self.take()
-        return sign * int(digits)
+    def integer(self, above: int = 0, depth: int = 0) -> int:
+        """A constant expression, up to an operator that binds no tighter than `above`."""
+        value = self._operand(depth + 1)
+        while (sign := _OPERATOR.match(self.text, self.start)) and _OPERATORS[sign[0]][0] > above:
+            self.move_to(sign.end())
+            rank, operation = _OPERATORS[sign[0]]
+            other = self.integer(rank, depth + 1)
+            try:
+                value = int(operation(value, other))
+            except (ArithmeticError, ValueError):
+                value = _LARGEST
+            if abs(value) >= _LARGEST:
+                message = f"This '{sign[0]}' gives no whole number below {_LARGEST:,}."
+                raise self.error("syntax", message, sign.start())
+        if not above and self.accept("?"):
+            first = self.integer(0, depth + 1)
+            self.expect(":")
+            return (self.integer(0, depth + 1), first)[bool(value)]
+        return value
+
+    def _operand(self, depth: int) -> int:
+        if depth < MAX_DEPTH and self.word in ("-", "+"):
+            return (-1 if self.take() == "-" else 1) * self._operand(depth + 1)
+        if self.text.startswith("$clog2", self.start):
+            self.move_to(self.start + len("$clog2"))
+            return max(self._operand(depth + 1) - 1, 0).bit_length()
+        if depth < MAX_DEPTH and self.accept("("):
+            value = self.integer(0, depth)
+            self.expect(")")
+            return value
+        if self.word in self.parameters:
+            self.uses_parameters = True
+            return self.parameters[self.take()]
+        _, quote, digits = self.word.lower().rpartition("'")
+        base, digits = (digits.lstrip("s")[:1], digits.lstrip("s")[1:]) if quote else ("d", digits)
+        with suppress(KeyError, ValueError):
+            if digits.isascii() and (value := int(digits, _BASES[base])) < _LARGEST:
+                self.take()
+                return value
+        raise self.unexpected("a whole number")
 
     def skip_past(self, word: str) -> None:
         while self.take() != word:
@@ -115,10 +164,12 @@ class Tokens:
         if not self.word:
             message = "The file is truncated: it ends inside a module."
             return self.error("truncated", message, max(len(self.text) - 1, 0))
-        if self.word == "`" and (used := _DIRECTIVE.match(self.text, self.start)):
-            advice = "Join the files, or list them all in a design file's 'netlist'."
-            advice = advice if used[1] == "include" else "Expand macros first, as with Yosys."
-            return self.error("syntax", f"{used[0][:80]} is not read. {advice}", self.start)
+        if self.word == "`" and (used := DIRECTIVE.match(self.text, self.start)):
+            message = (
+                f"{used[0][:80]} is not defined, or takes arguments. `include the file that "
+                "defines it, or list that first in a design file's 'netlist'."
+            )
+            return self.error("syntax", message, self.start)
         message = (
             f"Expected {wanted}, not '{self.word[:80]}'. Only gate-level Verilog is read, of "
             "wires, instances and plain 'assign': synthesise any other first, as with Yosys."
@@ -126,38 +177,4 @@ class Tokens:
         return self.error("syntax", message, self.start)
 
     def error(self, code: str, message: str, position: int) -> InputError:
-        return input_error(code, message, self.path, line_at(self.text, position))
-
-
-def _preprocessed(text: str) -> str:
-    """Blank what `ifdef leaves out, and the directives that mean nothing to a floorplan."""
-    pieces: list[str] = []
-    defined: set[str] = set()
-    branches = [(True, True)]
-    """For each open `ifdef: whether this branch counts, and whether no later one can."""
-    kept = position = 0
-    while match := _DIRECTIVE.search(text, position):
-        word, position, active = match[1], match.end(), branches[-1][0]
-        if word is None:
-            continue
-        argument = _ARGUMENT.match(text, position)
-        rest = _TO_LINE_END.match(text, position) if word in _WITH_A_LINE else None
-        assert argument is not None
-        if word in ("ifdef", "ifndef"):
-            chosen = active and (argument[1] in defined) == (word == "ifdef")
-            branches.append((chosen, chosen or not active))
-        elif word in ("elsif", "else") and len(branches) > 1:
-            chosen = not branches[-1][1] and (word == "else" or argument[1] in defined)
-            branches[-1] = chosen, chosen or branches[-1][1]
-        elif word == "endif" and len(branches) > 1:
-            branches.pop()
-        elif word in ("define", "undef") and active:
-            (defined.add if word == "define" else defined.discard)(argument[1])
-        elif not rest and not _ALONE.fullmatch(word):
-            continue
-        if rest or word in ("ifdef", "ifndef", "elsif", "undef"):
-            position = (rest or argument).end()
-        blanked = match.start() if active else kept
-        pieces += text[kept:blanked], " " + "\n" * text.count("\n", blanked, position)
-        kept = position
-    return "".join([*pieces, text[kept:] if branches[-1][0] else ""])
+        return input_error(code, message, *self.place(position))

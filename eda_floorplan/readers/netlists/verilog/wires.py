@@ -48,7 +48,7 @@ class WireTable(dict[str, int]):
             if index not in self.buses.get(name, ()):
                 raise NotOneWireError
             wire = self._bit(name, index)
-        elif (name := text.removeprefix("\\")) in self.buses:
+        elif (name := text.removeprefix("\\")) in self.buses or name in self.tokens.parameters:
             raise NotOneWireError
         else:
             wire = self._scalar(name)
@@ -73,6 +73,8 @@ class WireTable(dict[str, int]):
         tokens = self.tokens
         if tokens.word == "{":
             return self._concatenation(depth + 1)
+        if tokens.word in tokens.parameters or tokens.word == "(":
+            return [_VALUES[bit] for bit in reversed(f"{tokens.integer() % 2**32:b}")]
         if tokens.at_name:
             return self._reference()
         if tokens.word[:1] not in tuple("'0123456789") or tokens.word == "'":
@@ -112,11 +114,11 @@ class WireTable(dict[str, int]):
     def _concatenation(self, depth: int) -> list[int]:
         tokens = self.tokens
         if depth > MAX_DEPTH:
-            raise too_deep(tokens.path, tokens.error("", "", tokens.start).faults[0].line)
+            raise too_deep(*tokens.place(tokens.start))
         tokens.expect("{")
-        first = tokens.start
+        first, is_wire = tokens.start, tokens.at_name and tokens.word not in tokens.parameters
         parts = [self.expression(depth)]
-        if tokens.word == "{":
+        if not is_wire and tokens.word not in (",", "}"):
             tokens.move_to(first)
             times = tokens.integer()
             repeated = self._concatenation(depth + 1)
