@@ -15,7 +15,7 @@ from eda_floorplan.export.formats import EXTENSIONS, write_all, write_flow
 from eda_floorplan.model.arguments import checks_arguments
 from eda_floorplan.model.derived.options import without_fences
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import Fault, InputError, NoPlanError, suggestion, warn
+from eda_floorplan.model.errors import Fault, InputError, suggestion, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import Technology
@@ -27,15 +27,13 @@ from eda_floorplan.readers.stored.technology import read_technology
 from eda_floorplan.readers.text.files import FileName
 from eda_floorplan.runtime.progress import Effort, Interrupted, Progress, silent
 from eda_floorplan.verify.checker import check_plan
-from eda_floorplan.verify.verdict import Verdict
+from eda_floorplan.verify.verdict import Verdict, refuse
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     import gdstk
     import klayout.db
-
-_MOST_VIOLATIONS = 20
 
 
 @checks_arguments
@@ -164,11 +162,9 @@ def checked(plan: Plan) -> Verdict:
         raise InputError(Fault("usage", usage))
     require_unchanged(plan.design)
     verdict = check_plan(plan)
-    if verdict.violations:
-        count = len(verdict.violations)
-        refusal = f"The plan breaks its design in {count:,} place(s), so nothing is written."
-        faults = (Fault(v.code, v.message) for v in verdict.violations[:_MOST_VIOLATIONS])
-        raise NoPlanError(Fault("illegal-plan", refusal), *faults)
+    refuse(
+        verdict.violations, "The plan breaks its design in {count} place(s), so nothing is written."
+    )
     return verdict
 
 

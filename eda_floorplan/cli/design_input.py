@@ -28,12 +28,6 @@ def add_design_input(parser: argparse.ArgumentParser) -> None:
     )
     netlists = add_reading(parser)
     _add_files(netlists, "--lef", "a LEF file with cells or macros")
-    netlists.add_argument(
-        "--sdc", type=Path, metavar="FILE", help="plan for timing; needs --liberty and OpenSTA"
-    )
-    netlists.add_argument(
-        "--slacks", type=Path, metavar="FILE", help="the nets' slacks, from a flow's own timer"
-    )
     netlists.add_argument("--top", metavar="MODULE", help="the module to plan (default: the top)")
     netlists.add_argument(
         "--depth", type=int, metavar="N", help="make fenced modules of the instances N levels down"
@@ -73,6 +67,15 @@ def add_reading(parser: argparse.ArgumentParser) -> argparse._ArgumentGroup:
     )
     netlists = parser.add_argument_group("netlists")
     _add_files(netlists, "--liberty", "a Liberty file with the areas of cells")
+    netlists.add_argument(
+        "--sdc",
+        type=Path,
+        metavar="FILE",
+        help="the constraints for timing; needs --liberty and OpenSTA",
+    )
+    netlists.add_argument(
+        "--slacks", type=Path, metavar="FILE", help="the nets' slacks, from a flow's own timer"
+    )
     netlists.add_argument(
         "--stat", type=Path, metavar="FILE", help="areas from Yosys's 'stat -json'"
     )

@@ -91,7 +91,7 @@ def _parser(arguments: list[str]) -> Parser:
     parser = Parser(
         prog="eda-floorplan",
         description="Floorplans of I, L and T blocks in which every required contact is there.",
-        epilog="Exit status: 0 done, 1 no legal plan, 2 bad input, 130 interrupted.",
+        epilog="Exit status: 0 done, 1 no legal plan, 2 bad input, 70 own fault, 130 interrupted.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(metavar="COMMAND", required=True)

@@ -104,7 +104,7 @@ def _add_die(group: argparse._ArgumentGroup) -> None:
         "--whitespace",
         type=_percent,
         metavar="PERCENT",
-        help="a core that is this much larger than the modules' area",
+        help="a core that is this much larger than the area that the design needs",
     )
     size.add_argument(
         "--core-utilization",

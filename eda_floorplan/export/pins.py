@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from eda_floorplan.model.errors import Fault, NoPlanError
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.pins.block_pins import TOP, BlockNetlist
 from eda_floorplan.physical.pins.inside import inner_floor
@@ -16,8 +15,7 @@ from eda_floorplan.physical.straps import StrapCutter
 from eda_floorplan.verify.case import PinMetal
 from eda_floorplan.verify.checker import check_pins
 from eda_floorplan.verify.rules.abutment import check_connections
-
-_MOST_SHORTS = 20
+from eda_floorplan.verify.verdict import refuse
 
 
 class Level(NamedTuple):
@@ -39,10 +37,8 @@ def checked_levels(floor: Floor) -> Level:
     """The pins of the blocks at every level. A plan that has no wiring yet gets it here."""
     if floor.plan.wiring is None and floor.tech.routing:
         floor.plan = wired(floor.plan)
-        if faults := check_connections(floor.plan):
-            refusal = f"The wires have {len(faults):,} fault(s), so nothing is written."
-            listed = (Fault(fault.code, fault.message) for fault in faults[:_MOST_SHORTS])
-            raise NoPlanError(Fault("illegal-plan", refusal), *listed)
+        head = "The wires have {count} fault(s), so nothing is written."
+        refuse(check_connections(floor.plan), head)
     level = _levels(floor)
     pads = level.netlist.pads
     net_of = {
@@ -61,7 +57,7 @@ def _levels(floor: Floor) -> Level:
 
 
 def _require_no_shorts(floor: Floor, pins: list[PinMetal]) -> None:
-    if pins and (shorts := check_pins(floor.plan, pins)):
-        refusal = f"The pins make {len(shorts):,} short(s), so nothing is written."
-        faults = (Fault(short.code, short.message) for short in shorts[:_MOST_SHORTS])
-        raise NoPlanError(Fault("illegal-plan", refusal), *faults)
+    if pins:
+        refuse(
+            check_pins(floor.plan, pins), "The pins make {count} short(s), so nothing is written."
+        )

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from eda_floorplan.model.master import MacroPin
 from eda_floorplan.model.module import Module, NotGiven
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.space import Pair
 
 _BIT = re.compile(r"(?:\[\d+\]|<\d+>)$")
@@ -47,7 +48,7 @@ class Terminals:
         if name not in self._ports:
             self._ports[name] = _by_port(module.pins)
         known = self._ports[name]
-        return [pin for port in _ports(net, name) for pin in known.get(_plain(port), ())]
+        return [pin for port in _ports(net, name) for pin in known.get(unescaped(port), ())]
 
     def point(self, net: Net, name: str) -> Pair | None:
         """Where a net ends on a macro that lies as N: amid its pins. None means the centre."""
@@ -64,13 +65,9 @@ def _ports(net: Net, name: str) -> tuple[str, ...]:
     return (net.ports or {}).get(name) or (net.name or "",)
 
 
-def _plain(name: str) -> str:
-    return name.replace("\\", "")
-
-
 def _by_port(pins: tuple[MacroPin, ...]) -> dict[str, list[MacroPin]]:
     ports: defaultdict[str, list[MacroPin]] = defaultdict(list)
     for pin in pins:
-        for port in {_plain(pin.name), _BIT.sub("", _plain(pin.name))}:
+        for port in {unescaped(pin.name), _BIT.sub("", unescaped(pin.name))}:
             ports[port].append(pin)
     return ports

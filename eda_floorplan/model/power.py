@@ -36,9 +36,10 @@ def default_margin(design: Design, tech: Technology) -> float:
     """The margin that the power grid needs round the core.
 
     A rail on the die's edge sticks out of it and may get no vias, so gates stay a row away. Blocks
-    that are to fill the die or have designs of their own keep their pins on its edge.
+    that are to fill the die, or to be hardened one by one, keep their pins on its edge.
     """
-    is_flat = design.netlist is not None and not design.fill and not design.nested
+    hardened = (not m.hard and (m.master or m.ports) for m in design.modules.values())
+    is_flat = not (design.fill or design.nested or (design.netlist is None and any(hardened)))
     misses = tech.power_grid is not None and not tech.power_grid.edge_rails
     rail = tech.site.height if is_flat and tech.site and misses else 0
     return max(tech.core_margin, rail)

@@ -31,7 +31,6 @@ from eda_floorplan.pads.ring_rows import RingRows
 from eda_floorplan.pads.seating import seats
 
 _ALIKE = 0.03
-"""An earlier plan's die stays if neither side would change by more than this share."""
 
 
 def with_ring(
@@ -57,13 +56,12 @@ def with_ring(
         die, limit = _in_units(design.die_size, tech), cells.ring.limit
     else:
         die, limit = _least_die(cells, core or (1, 1))
-    if start is not None and not start.grid:
-        alike = all(abs(old / new - 1) <= _ALIKE for old, new in zip(start.die, die, strict=True))
-        if start.die == die or (alike and design.outline is None):
-            try:
-                return _Ring(cells, start.die).design(limit, start.design.cells)
-            except NoPlanError:
-                warn("The I/O cells do not all fit round their earlier seats, so they move.")
+    is_free = design.outline is None
+    if start and not start.grid and (start.die == die or (is_free and stays(start.die, die, die))):
+        try:
+            return _Ring(cells, start.die).design(limit, start.design.cells)
+        except NoPlanError:
+            warn("The I/O cells do not all fit round their earlier seats, so they move.")
     try:
         return _Ring(cells, die).design(limit)
     except FloorplanError as error:
@@ -73,6 +71,12 @@ def with_ring(
             f"These I/O cells stay unplaced, as the DEF has them: {listing(cells.movable)}. {error}"
         )
         return design
+
+
+def stays(earlier: Pair, die: Pair, lengths: Pair, may_be_larger: bool = False) -> bool:
+    """Whether an earlier die is kept: no side differs by over 3% of the length that is asked."""
+    changes = [(old - new) / length for old, new, length in zip(earlier, die, lengths, strict=True)]
+    return min(changes) >= -_ALIKE and (may_be_larger or max(changes) <= _ALIKE)
 
 
 def ring_of(plan: Plan) -> list[RingCell]:

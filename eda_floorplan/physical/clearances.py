@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.power import PowerRules
@@ -25,16 +25,17 @@ def warn_of_clearances(floor: Floor, rows: Sequence[Row]) -> None:
         )
 
 
-def warn_of_open_supplies(floor: Floor) -> None:
-    """The checker lets a macro pass that is fixed, or that no place would feed."""
+def warn_of_open_supplies(floor: Floor, given: Collection[str] = ()) -> None:
+    """The checker lets a macro pass that is fixed or confined, or that no place would feed."""
     rules = PowerRules.of(floor.design, floor.tech, floor.die[2:])
     open_pins = [
         f"{pin} of {block.name}"
         for block in floor.hard
+        if block.name not in given
         for pin in rules.open_pins(block.module, block.frame.orientation, block.frame.box[:2])
     ]
     if open_pins:
         warn(
-            f"No strap of the power grid crosses {listing(open_pins)}. Let a fixed macro move, or "
-            "give the grid more straps there."
+            f"No strap of the power grid crosses {listing(open_pins)}. Give the macro more "
+            "freedom, or the grid more straps there."
         )

@@ -42,11 +42,13 @@ def core_choices(design: Design, tech: Technology) -> Iterator[Design]:
 def _takes_halo(design: Design, tech: Technology) -> bool:
     """A flow cuts the rows round a macro that has no halo too, so fences must not count on them.
 
-    Not if macros may have to touch each other, or lie where they are given.
+    Not if macros may have to touch each other or lie where they are given, or if the areas are
+    those of whole blocks, and not of cells.
     """
     hard = {name: module for name, module in design.modules.items() if module.hard}
-    fenced = any(not module.hard and module.fence for module in design.modules.values())
-    if not (design.netlist and tech.site and hard and fenced) or design.halo or design.fill:
+    fenced = [module for module in design.modules.values() if not module.hard and module.fence]
+    of_cells = design.netlist or design.utilization or any(m.utilization for m in fenced)
+    if not (of_cells and tech.site and hard and fenced) or design.halo or design.fill:
         return False
     touching = any(a in hard and b in hard for a, b, _ in design.contacts) or design.clusters
     given = [m for m in hard.values() if m.fixed and isinstance(m.halo, NotGiven)]

@@ -12,9 +12,7 @@ from eda_floorplan.model.errors import Fault, InputError
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import QUARTER_TURNED, Pair
 from eda_floorplan.model.technology import Technology
-
-_ALIKE = 0.03
-"""An earlier plan's die stays if neither side of its core would change by more than this share."""
+from eda_floorplan.pads.ring import stays
 
 
 def core_size(design: Design, room: float = 1.0) -> Pair:
@@ -50,8 +48,7 @@ def with_die(design: Design, tech: Technology, core: Pair, start: Plan | None = 
     outline = sides[0], sides[1]
     if start is not None and not start.grid:
         earlier = start.tech.um(start.die[0]), start.tech.um(start.die[1])
-        changes = [(earlier[axis] - outline[axis]) / core[axis] for axis in (0, 1)]
-        if min(changes) >= -_ALIKE and (max(changes) <= _ALIKE or not design.core_utilization):
+        if stays(earlier, outline, core, may_be_larger=not design.core_utilization):
             outline = earlier
     return replace(design, outline=outline, core_utilization=None, aspect_ratio=None)
 

@@ -19,6 +19,7 @@ from functools import lru_cache
 from urllib.parse import quote, unquote
 
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
+from eda_floorplan.model.notation.patterns import unescaped as unescaped
 
 GDS_NAME_PROPERTY = 1
 DEF_NAME_PROPERTY = "eda_floorplan_name"
@@ -30,7 +31,6 @@ _NOT_IN_CELL = re.compile(r"[^!-~]")
 _NOT_IN_DEF = re.compile(r"""[^!-~]|["'\\;#*%()]|^[-+]|\.(?=extra)""")
 _DEF_WORD = re.compile(r"""(?![-+()*]$|#)(?:[^\x00-\x20\x7f;"\\\s]|\\[!-~])+""")
 _NOT_IN_FILE = re.compile(r"[^A-Za-z0-9_.-]|^[-.]")
-_ESCAPE = re.compile(r"\\(.)")
 _BUS_BIT = re.compile(r"(.+)(\[\d+\])")
 _DEF_WORDS = frozenset({"DO", "END", "MUSTJOIN", "NEW", "NONDEFAULTRULE", "PIN", "VPIN"})
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
@@ -121,13 +121,6 @@ def legal_file(name: str) -> str:
 def escaped(name: str) -> str:
     """A legal name as DEF writes it. A slash stays: it divides the levels of the hierarchy."""
     return name.replace("[", r"\[").replace("]", r"\]")
-
-
-def unescaped(name: str) -> str:
-    """A name without the backslashes by which DEF takes the next character as it is."""
-    if "\\" not in name:
-        return name
-    return _ESCAPE.sub(r"\1", name) if "\\\\" in name else name.replace("\\", "") or name
 
 
 def plain_instance(name: str) -> str:

@@ -8,14 +8,17 @@ from typing import Any
 from eda_floorplan.model.derived.options import apply_options
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.module import NotGiven
+from eda_floorplan.model.power import default_margin
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.pads.io_cells import io_cells
 
 
 def as_planned(design: Design, tech: Technology, **flags: Any) -> Design:
     """`plan`, `validate` and `inspect` all start from this. `flags` are keywords of `plan`."""
     unsaid = isinstance(design.core_margin, NotGiven) and flags.get("core_margin") is None
-    if flags.get("whitespace") is not None and unsaid and design.netlist and tech.core_margin:
-        flags["core_margin"] = tech.core_margin
+    if flags.get("whitespace") is not None and unsaid and design.netlist and not io_cells(design):
+        filled = replace(design, fill=True) if flags.get("fill") else design
+        flags["core_margin"] = default_margin(filled, tech) or None
     return apply_options(_with_true_outlines(design, tech), tech, **flags)
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from eda_floorplan.model.design import Design
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.pads import Pad
 from eda_floorplan.model.plan import Box, Ints, Plan, Point
 from eda_floorplan.model.space import Orientation
@@ -60,7 +61,7 @@ class Case:
     unseen: Collection[str] = ()
     """The modules that a layout's format cannot show, and that are therefore not missing."""
     pins: Sequence[PinMetal] | None = None
-    """The real pins; by default, the pads that the design gives exactly."""
+    """The real pins; by default, the pads that the design gives exactly, and the plan's."""
     metal: Sequence[PinMetal] | None = None
     """The pins and obstructions of the macros; by default, those of the design's modules."""
     fixtures: Fixtures | None = None
@@ -133,7 +134,7 @@ class Case:
 
     @cached_property
     def all_pins(self) -> Sequence[PinMetal]:
-        return list(self._exact_pins()) if self.pins is None else self.pins
+        return [*self._exact_pins(), *self._placed_pins()] if self.pins is None else self.pins
 
     @cached_property
     def planned_pins(self) -> Sequence[PinMetal]:
@@ -150,7 +151,7 @@ class Case:
 
     def pad_of(self, pin: PinMetal) -> Pad | None:
         specs = self.design.pad_specs if self.design and pin.owner is None else {}
-        return specs.get(pin.name) or specs.get(pin.name.replace("\\", ""))
+        return specs.get(pin.name) or specs.get(unescaped(pin.name))
 
     def _exact_pins(self) -> Iterator[PinMetal]:
         """A pin with no size has at least a square of its layer's width."""
@@ -167,6 +168,14 @@ class Case:
                 for layer, (x0, y0, x1, y1) in rects:
                     box = round(x0), round(y0), round(x1), round(y1)
                     yield PinMetal(name, pad.net or name, layer, box)
+
+    def _placed_pins(self) -> Iterator[PinMetal]:
+        specs = self.design.pad_specs if self.design else {}
+        for name, bits in self.plan.pins.items() if self.plan else ():
+            for k, pin in enumerate(bits if name in specs and not specs[name].exact else ()):
+                own = f"{name}[{k}]" if bits[1:] else name
+                net = own if bits[1:] else specs[name].net or name
+                yield from (PinMetal(own, net, *shape) for shape in pin.shapes)
 
     def orientation(self, module: int) -> Orientation:
         return self.orientations.get(self.name(module), "N")

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from eda_floorplan.model.errors import Fault, NoPlanError
 from eda_floorplan.model.plan import Box, Ints, Point
 from eda_floorplan.verify.shapes import KINDS, Shapes
 from eda_floorplan.verify.touching import Touching
 
+_MOST_SHOWN = 20
 CODES = {
     "missing-module": "A module of the design is not there",
     "extra-module": "A module is not in the design",
@@ -64,6 +66,13 @@ class Violation:
     modules: tuple[str, ...]
     message: str
     box: Box
+
+
+def refuse(violations: Sequence[Violation], head: str, code: str = "illegal-plan") -> None:
+    """Raise `NoPlanError` if there are any. `{count}` in its first message is their number."""
+    if violations:
+        faults = (Fault(each.code, each.message) for each in violations[:_MOST_SHOWN])
+        raise NoPlanError(Fault(code, head.format(count=f"{len(violations):,}")), *faults)
 
 
 class Frame(NamedTuple):

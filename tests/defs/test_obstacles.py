@@ -116,3 +116,10 @@ def test_the_checker_sees_metal_beyond_the_size():
     facing = {"a": ring(20, 0, 30, 10), "b": ring(33, 0, 43, 10)}
     assert codes(sized(facing, modules=two)) == []
     assert codes(sized(facing, modules=two, turned={"a": "FN"})) == ["short"]
+
+
+def test_macros_stay_in_a_fence_where_the_grid_cannot_feed_both(planned):
+    chip, fence = planned("def/fenced_macros.def"), box(107600, 5600, 190000, 130000)
+    assert changed(chip.source, chip.text).keys() == {"u_mem/ram0", "u_mem/ram1"}
+    assert ((chip.outline("u_mem/ram0") | chip.outline("u_mem/ram1")) - fence).is_empty()
+    assert "No strap of the power grid crosses" in chip.warnings

@@ -53,7 +53,8 @@ def test_faults_have_the_line_of_their_own_file(refused, tmp_path):
 )
 def test_widths_may_be_constant_expressions(read, bus, bits):
     text = f"""module top #(parameter integer W = 8, NAME = "x", parameter [1:0] F = {{2{{1'b0}}}})
-    (a); localparam B = $clog2(W); input [{bus}] a; RAM r(.d({{B-1{{a[2]}}}}), .clk(W)); endmodule"""
+    (a); localparam B = $clog2(W); input [{bus}] a;
+    RAM r(.d({{B-1{{a[2]}}}}), .clk(W)); endmodule"""
     design = read("t.v", text)
     assert len(design.pads) == bits
     assert [net.ports for net in design.nets] == [{"r": ("d[0]", "d[1]")}]

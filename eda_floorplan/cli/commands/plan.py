@@ -80,7 +80,6 @@ def run(args: argparse.Namespace) -> int:
     from eda_floorplan.cli.summary import summary_json, summary_text
     from eda_floorplan.export.files import check_outputs
     from eda_floorplan.export.formats import EXTENSIONS, check_die, write_all
-    from eda_floorplan.floorplan import Plan
     from eda_floorplan.model.derived.options import without_fences
 
     check_outputs(args.outputs, EXTENSIONS)
@@ -94,7 +93,7 @@ def run(args: argparse.Namespace) -> int:
             plan = planned(args, start, progress)
         except Interrupted as stop:
             tell("Interrupted; this is the best legal plan so far.")
-            plan, status = Plan.of(stop.plan), INTERRUPTED
+            plan, status = stop.plan, INTERRUPTED
         progress("checking", 0, 2)
         verdict = api.checked(plan)
         progress("writing", 1, 2)

@@ -16,10 +16,12 @@ from eda_floorplan.export.lefdef.lef import placeholders
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.regions import difference
 from eda_floorplan.model.errors import listing, warn
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.plan import Box, Plan
 from eda_floorplan.physical.floor import Block, Floor
 from eda_floorplan.physical.names import Namespace, legal_file
 from eda_floorplan.physical.rows import extent
+from eda_floorplan.physical.units import outward
 
 _LEVEL = re.compile(r"(?<!\\)/")
 _POWER_HALO = 10
@@ -49,7 +51,7 @@ def macro_placement(floor: Floor, block: Block) -> tuple[str, dict[str, Any]]:
 
     It connects a macro's power by the name that flattening gives, in which a dot joins the levels.
     """
-    name = _plain(_LEVEL.sub(".", block.instance))
+    name = unescaped(_LEVEL.sub(".", block.instance))
     location = in_microns(floor, block.frame.box)[:2]
     return name, {"location": location, "orientation": block.frame.orientation}
 
@@ -75,8 +77,20 @@ def _floor_settings(flat: FlatDesign) -> dict[str, Any]:
         warn("LibreLane's die is a rectangle. What the outline lacks of it is only kept free.")
         inside = (box for ring in floor.core_rings for box in geometry.rectangles(ring))
         obstructions += difference([core], inside)
-    if lost := [key for key in ("cells", "blockages") if getattr(design, key)]:
-        warn(f"LibreLane takes no {listing(lost)} from the design. They are in top.def alone.")
+    if design.cells:
+        warn("LibreLane takes no fixed cells from the design. They are in top.def alone.")
+    for blockage in design.blockages:
+        box = outward(blockage.rect, floor.tech)
+        if carrier := floor.blocks.get(blockage.module or ""):
+            box = carrier.frame.box_to_die(box)
+        if blockage.blocks_wires:
+            config.setdefault("ROUTING_OBSTRUCTIONS", []).append(
+                [blockage.layer, *in_microns(floor, box)]
+            )
+        elif {"SOFT", "PARTIAL"}.intersection(blockage.options):
+            config.setdefault("PL_SOFT_OBSTRUCTIONS", []).append(in_microns(floor, box))
+        elif blockage.layer is None:
+            obstructions.append(box)
     if floor.hard:
         # LibreLane has one halo for all macros. What is wider becomes an obstruction.
         sides = [floor.clearance(block) for block in floor.hard]
@@ -98,7 +112,7 @@ def _macros(floor: Floor, folder: Path) -> tuple[dict[str, Any], dict[Path, Cont
     """LibreLane wants a LEF and a GDS for each macro. What the design lacks is an outline."""
     masters: dict[str, list[Block]] = {}
     for block in floor.hard:
-        masters.setdefault(_plain(block.master), []).append(block)
+        masters.setdefault(unescaped(block.master), []).append(block)
     stems = Namespace(fold=str.casefold).assign(list(masters), legal_file)
     macros: dict[str, Any] = {}
     files: dict[Path, Content] = {}
@@ -135,12 +149,8 @@ def _pins_def(flat: FlatDesign) -> str:
 def _write_outline(floor: Floor, block: Block, path: Path) -> None:
     import gdstk
 
-    tech, name, (width, height) = floor.tech, _plain(block.master), block.frame.size
+    tech, name, (width, height) = floor.tech, unescaped(block.master), block.frame.size
     library = gdstk.Library(name, precision=1e-6 / tech.dbu_per_um)
     outline = gdstk.rectangle((0, 0), (tech.um(width), tech.um(height)), *tech.layers.module)
     library.new_cell(name).add(outline)
     library.write_gds(path, timestamp=datetime(2000, 1, 1))
-
-
-def _plain(name: str) -> str:
-    return name.replace("\\", "")

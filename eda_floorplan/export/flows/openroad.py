@@ -10,7 +10,6 @@ from eda_floorplan.export.lefdef.flat_def import FlatDesign
 from eda_floorplan.export.lefdef.lef import placeholders
 from eda_floorplan.model.errors import Fault, InputError, warn
 from eda_floorplan.model.plan import Plan
-from eda_floorplan.physical.clearances import warn_of_open_supplies
 
 _PLAIN_PATH = re.compile(r"[\w/.+@~-]*")
 
@@ -106,7 +105,6 @@ def later_steps(flat: FlatDesign, folder: Path) -> dict[Path, str]:
 
 
 def _flat_files(flat: FlatDesign, folder: Path) -> dict[Path, str]:
-    warn_of_open_supplies(flat.floor)
     files = {folder / "top.def": flat.text()}
     if any(not block.module.lef for block in flat.floor.hard):
         files[folder / "macros.lef"] = placeholders(flat.floor, flat.floor.hard)

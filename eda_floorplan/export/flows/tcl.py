@@ -9,6 +9,7 @@ from pathlib import Path
 from eda_floorplan.export.lefdef.flat_def import FlatDesign
 from eda_floorplan.export.pins import checked_pads
 from eda_floorplan.geometry import polygons as geometry
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.plan import Box
 from eda_floorplan.model.space import Margins, Orientation
 from eda_floorplan.pads.io_cells import bonds
@@ -87,7 +88,7 @@ def placement_tcl(flat: FlatDesign, left: Collection[str], row_halo: Margins) ->
             calls.append(f"keep_halo {word(block.instance)} {{{_box(box, floor)}}}")
     calls += (f"keep_out {{{_box(box, floor)}}}" for box in floor.keepouts)
     for pin in checked_pads(floor):
-        if pin.shapes and pin.name.replace("\\", "") not in left:
+        if pin.shapes and unescaped(pin.name) not in left:
             shapes = (f"{{{word(layer)} {_box(box, floor)}}}" for layer, box in pin.shapes)
             calls.append(f"fix_pin {word(pin.name)} {' '.join(shapes)}")
     script = _script("placing") + _calls([*calls, *_bonds(floor)])

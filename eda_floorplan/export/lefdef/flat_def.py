@@ -9,9 +9,10 @@ from eda_floorplan.export.lefdef.edited_def import EditedDef, Origin
 from eda_floorplan.export.lefdef.flat_parts import FlatParts, unfenced
 from eda_floorplan.export.lefdef.written import require_legal
 from eda_floorplan.export.retarget import in_units
+from eda_floorplan.model.derived.given import given_modules
 from eda_floorplan.model.errors import Fault, InputError, quietly, warn
 from eda_floorplan.model.plan import Plan
-from eda_floorplan.physical.clearances import warn_of_clearances
+from eda_floorplan.physical.clearances import warn_of_clearances, warn_of_open_supplies
 from eda_floorplan.readers.defs import records
 from eda_floorplan.readers.defs.syntax import DefFile
 
@@ -51,4 +52,7 @@ class FlatDesign(FlatParts):
         if not self.rows and tech.site is None:
             warn(f"{tech.name} has no site, so the DEF has no rows. For a placer, plan for a PDK.")
         warn_of_clearances(self.floor, self.rows)
+        warn_of_open_supplies(
+            self.floor, () if origin == "empty" else given_modules(self.floor.design)
+        )
         return EditedDef(self, file, origin)

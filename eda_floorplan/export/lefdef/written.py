@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from eda_floorplan.export.lefdef.edited_def import EditedDef
-from eda_floorplan.model.errors import Fault, NoPlanError, quietly
+from eda_floorplan.model.errors import quietly
 from eda_floorplan.model.netlist import Cell, Role
 from eda_floorplan.physical.names import unescaped
 from eda_floorplan.readers.defs.judging import case_of
 from eda_floorplan.readers.defs.syntax import DefFile
 from eda_floorplan.readers.netlists.library import Library
 from eda_floorplan.verify.checker import judge
-
-_MOST_VIOLATIONS = 20
+from eda_floorplan.verify.verdict import refuse
 
 
 def require_legal(edited: EditedDef) -> None:
@@ -33,9 +32,5 @@ def require_legal(edited: EditedDef) -> None:
         case = case_of(file, cells.get, file.units, Library(), edited.changed_pins, signals=True)
     case.given = set(case.shapes.names) - moved.keys()
     case.fixed = case.given | {unescaped(b.instance) for b in floor.hard if b.module.fixed}
-    if violations := judge(case).violations:
-        refusal = (
-            f"The DEF would be illegal in {len(violations):,} place(s), so nothing is written."
-        )
-        faults = (Fault(each.code, each.message) for each in violations[:_MOST_VIOLATIONS])
-        raise NoPlanError(Fault("illegal-plan", refusal), *faults)
+    head = "The DEF would be illegal in {count} place(s), so nothing is written."
+    refuse(judge(case).violations, head)

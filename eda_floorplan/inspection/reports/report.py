@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import fields, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -25,10 +26,18 @@ from eda_floorplan.inspection.reports.tables import report_text
 from eda_floorplan.inspection.sketch import sketch_of
 from eda_floorplan.model.arguments import checks_arguments
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import Fault, InputError, NoPlanError, listing
+from eda_floorplan.model.errors import (
+    Fault,
+    FloorplanError,
+    InputError,
+    NoPlanError,
+    listing,
+    quietly,
+)
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import Orientation, Pair, Rect
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.physical.pins.stage import connected, must_connect
 from eda_floorplan.readers.text.files import FileName, without_collector
 from eda_floorplan.verify.verdict import Verdict
 
@@ -108,7 +117,17 @@ class Report:
         """The figures that `plan` gives its own plans, if the layout has a design."""
         if self._case.design is None:
             return None
-        return Metrics(with_found_core(self._sketch(), self._found))
+        plan, stored = self._measured, self._stored
+        if stored and stored.wiring and (stored.modules, stored.pads) == (plan.modules, plan.pads):
+            return Metrics(replace(plan, wiring=stored.wiring))
+        if self.ok and not (plan.grid or must_connect(plan.design)) and plan.design.nets:
+            with quietly(), suppress(FloorplanError):
+                plan = connected(plan)
+        return Metrics.of(plan if plan.wiring else self._measured)
+
+    @cached_property
+    def _measured(self) -> Plan:
+        return with_found_core(self._sketch(), self._found)
 
     def _sketch(self) -> Plan:
         assert self._case.design is not None
@@ -118,7 +137,7 @@ class Report:
 
     @property
     def hpwl(self) -> float:
-        return self.metrics.hpwl if self.metrics else 0.0
+        return 0.0 if self._case.design is None else Metrics.of(self._measured).hpwl
 
     @cached_property
     def pads(self) -> dict[str, Pair]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from eda_floorplan.model.frame import Region
 from eda_floorplan.model.module import Module
-from eda_floorplan.model.notation.patterns import is_pattern, matcher
+from eda_floorplan.model.notation.patterns import is_pattern, matcher, unescaped
 
 NO_REGION = -1
 
@@ -29,7 +29,7 @@ def regions_of(regions: Sequence[Region], instances: Sequence[str]) -> NDArray[n
 
 def instance_of(name: str, module: Module) -> str:
     """The name by which a region knows a module: that of its instance, or of its first cells."""
-    first = (module.instances or ("",))[0].replace("\\", "")
+    first = unescaped((module.instances or ("",))[0])
     if module.hard:
         return first if len(module.instances or ()) == 1 and not is_pattern(first) else name
     return first or f"{name}/*"

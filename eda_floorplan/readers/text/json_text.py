@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 _STRING = r'"(?:[^"\\\n]++|\\.)*+"?'
 _COMMENT = re.compile(rf"({_STRING})|(?://|#).*|/\*(?s:.*?)(?:\*/|\Z)")
+_MORE_DATA = re.compile(r"\s*+(?!\Z|(?<=\n)[^\W\d_])")
 _BRACKET = re.compile(rf"{_STRING}|[\[\]{{}}]")
 _START = re.compile(r"^[ \t]*[\[{]", re.MULTILINE)
 
@@ -53,17 +54,15 @@ class JsonFile:
             raise InputError(*(self._yaml and self._yaml.faults) or [fault]) from None
 
     def _parsed(self) -> Any:
-        try:
-            return json.loads(self.text, object_pairs_hook=_distinct)
-        except json.JSONDecodeError:
+        """A log goes on after the document, with a line of words."""
+        if self.text.lstrip()[:1] not in "{[" or any(s in self.text for s in ("#", "//", "/*")):
             self.text = _without_remarks(self.text)
-        try:
-            return json.loads(self.text, object_pairs_hook=_distinct)
-        except json.JSONDecodeError as error:
-            if error.msg != "Extra data" or error.colno > 1 or not self.text[error.pos].isalpha():
-                raise
-            self.text = self.text[: error.pos]
-        return json.loads(self.text, object_pairs_hook=_distinct)
+        start = len(self.text) - len(self.text.lstrip())
+        data, end = json.JSONDecoder(object_pairs_hook=_distinct).raw_decode(self.text, start)
+        if rest := _MORE_DATA.match(self.text, end):
+            raise json.JSONDecodeError("Extra data", self.text, rest.end())
+        self.text = self.text[:end]
+        return data
 
     def checked(self, check: Callable[[Any], Any]) -> Any:
         """Return `check(data)`, or raise its faults, each with its line."""
@@ -116,6 +115,4 @@ def _without_remarks(text: str) -> str:
     start = _START.search(text)
     if start and not re.search(r"[\[{]\s*(?:\"|$)", text[: start.start()], re.MULTILINE):
         text = "\n" * text.count("\n", 0, start.start()) + text[start.start() :]
-    if any(sign in text for sign in ("#", "//", "/*")):
-        text = _COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
-    return text
+    return _COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)

@@ -25,9 +25,11 @@ ALIASED_PER_VALUE = 50
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _MERGE = object()
-_INDEXED = re.compile(r"(?<=\w)(?:\[[\w:*]+\])+")
-_HIDE, _SHOW = str.maketrans("[]", "\ue000\ue001"), str.maketrans("\ue000\ue001", "[]")
-_TITLE = re.compile(r"(?!- |---)(?!\w+ +\S+$)(?:(?!:\s|:$)[^\[{=])+")
+_INDEXED = re.compile(r"\[(?<=\w\[)[\w:*]+\](?:\[[\w:*]+\])*")
+_HIDDEN = "\ufdd0\ufdd1"
+"""Stand for the brackets of a name such as `cpu[0]`. Unicode keeps them out of all text."""
+_HIDE, _SHOW = str.maketrans("[]", _HIDDEN), str.maketrans(_HIDDEN, "[]")
+_TITLE = re.compile(r"(?!- |---|%)(?!\w+ +\S+$)(?:(?!:\s|:$)[^\[{=])+")
 _IDLE_TABS = re.compile(r"^[ \t]++(?=#|$)", re.MULTILINE)
 _SLIPS = {
     r"[ -]*\t": "This line is indented with a tab, which YAML forbids. Indent with spaces.",
@@ -42,15 +44,11 @@ class YamlFile:
 
     def __init__(self, text: str, path: FileName) -> None:
         self.path = str(path)
-        self.text, title = text, ""
+        self.text, title = _as_meant(text)
         try:
-            builder = _Builder(text, self.path)
-        except yaml.YAMLError:
-            self.text, title = _as_meant(text)
-            try:
-                builder = _Builder(self.text, self.path)
-            except yaml.YAMLError as error:
-                raise InputError(_syntax_fault(error, self.text, self.path)) from None
+            builder = _Builder(self.text, self.path)
+        except yaml.YAMLError as error:
+            raise InputError(_syntax_fault(error, self.text, self.path)) from None
         self.data, self.faults = builder.data, builder.faults
         if title:
             warn(f"{path}: {shown(title)} is read as a title. Put a # before it.")
@@ -96,11 +94,7 @@ def _as_meant(text: str) -> tuple[str, str]:
     lines = [line.strip() for line in above.split("\n") if line.strip()[:1] not in ("", "#")]
     title = lines[0] if lines and all(map(_is_title, lines)) else ""
     repaired = "\n" * above.count("\n") + text[len(above) :] if title else text
-    if "\ue000" not in text and "\ue001" not in text:
-        repaired = _INDEXED.sub(lambda index: index[0].translate(_HIDE), repaired)
-        if "\ue000" in repaired:
-            repaired += f"\n{_Builder.HIDDEN}"
-    return repaired, title
+    return _INDEXED.sub(lambda index: index[0].translate(_HIDE), repaired), title
 
 
 def _is_title(line: str) -> bool:
@@ -114,7 +108,7 @@ def _syntax_fault(error: yaml.YAMLError, text: str, path: str) -> Fault:
         message = f"The control character {character!r} is not allowed. Remove it."
         return Fault("syntax", message, path, line_at(text, max(text.find(character), 0)))
     mark, opened = getattr(error, "problem_mark", None), getattr(error, "context_mark", None)
-    last = line_at(text, len(text.removesuffix(_Builder.HIDDEN).rstrip()))
+    last = line_at(text, len(text.rstrip()))
     line = min(mark.line + 1, last) if mark else 1
     if "depth" in str(getattr(error, "problem", "")):  # libyaml looks ahead, with its own limit
         return too_deep(path, line).faults[0]
@@ -144,9 +138,6 @@ class _Open:
 
 
 class _Builder:
-    HIDDEN = "#\ue000"
-    """Ends a text in which the brackets of names such as `cpu[0]` are hidden from YAML."""
-
     def __init__(self, text: str, path: str, with_lines: bool = False) -> None:
         self.path, self.with_lines = path, with_lines
         self.faults: list[Fault] = []
@@ -155,7 +146,7 @@ class _Builder:
         self.written = self.aliased = 0
         self.first_line = 1
         self.data: Any = None
-        self._build(_LOADER(text).get_event, text.endswith(self.HIDDEN))
+        self._build(_LOADER(text).get_event, _HIDDEN[0] in text)
 
     def _build(self, next_event: Callable[[], Any], hidden: bool) -> None:
         stack: list[_Open] = []

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.plan import Box, Ints
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.fixtures import SUPPLIES, MasterMetal, Wire, box_rows
@@ -52,7 +53,7 @@ def check_pins_on_wires(case: Case) -> None:
         for i, j in np.transpose(touching_boxes(box_rows(p.box for p in mine), boxes)).tolist():
             pin, wire = mine[i], wires[j]
             box = _common(pin.box, wire.box)
-            own = wire.net is not None and wire.net == (pin.net or "").replace("\\", "")
+            own = wire.net is not None and wire.net == unescaped(pin.net or "")
             # A port may be the terminal of a bump.
             if own or wire.use == "CELL" or (pin.name, wire.net) in told:
                 continue

@@ -34,8 +34,15 @@ class _Crossing(NamedTuple):
 
 
 def check_fed(case: Case) -> None:
-    """A macro that no place would feed is the grid's fault, and not the plan's."""
-    movable = [h for h in case.demands.hard if h.at is None and h.module.pins]
+    """It is no fault of the plan if no place would feed a macro, or if the user confines it."""
+    regions = {region.name for region in case.fixed_things.regions if region.type != "guide"}
+    movable = [
+        hard
+        for hard in case.demands.hard
+        if hard.module.pins
+        and not (hard.at or hard.module.within or hard.module.sides)
+        and case.fixed_things.homes.get(case.name(hard.row)) not in regions
+    ]
     if not movable or not (grid := _Grid(case)).straps:
         return
     for hard in movable:

@@ -10,7 +10,7 @@ import numpy as np
 
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.netlist import Netlist
-from eda_floorplan.model.notation.patterns import matching
+from eda_floorplan.model.notation.patterns import matching, unescaped
 from eda_floorplan.model.pads import SIDES
 from eda_floorplan.model.plan import Box, Ints
 from eda_floorplan.model.space import QUARTER_TURNED, Orientation, Pair
@@ -135,7 +135,7 @@ def _check_ports(case: Case, netlist: Netlist, parts: Mapping[str, _Part]) -> No
             continue
         part, at = parts[ends[0][0]], case.demands.point(pad.at or (0, 0))
         metal, boxes = _metal(case, part)
-        own = np.array([name.replace("\\", "") == ends[0][1].name for name in metal.names], bool)
+        own = np.array([unescaped(name) == ends[0][1].name for name in metal.names], bool)
         landing = [boxes[own & (metal.layers == pad.layer)]]
         for k in touching_boxes(cover_boxes, boxes[own])[0].tolist():
             bond, bond_boxes = _metal(case, covers[k])

@@ -9,6 +9,7 @@ import numpy as np
 
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.nets import Net
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.verify.case import Case, PinMetal
 from eda_floorplan.verify.fixtures import box_rows
 from eda_floorplan.verify.sweep import touching_boxes
@@ -103,8 +104,8 @@ def _ends_on(design: Design, net: Net, metal: PinMetal) -> bool:
     if metal.owner is None or metal.owner not in net.pins:
         return metal.owner is None and metal.name in net.pins
     ports = (net.ports or {}).get(metal.owner) or [net.name or "", *design.pads.keys() & net.pins]
-    wanted = {(_bus(port) if ":" in port else port).replace("\\", "").casefold() for port in ports}
-    name = metal.name.replace("\\", "").casefold()
+    wanted = {unescaped(_bus(port) if ":" in port else port).casefold() for port in ports}
+    name = unescaped(metal.name).casefold()
     return not wanted.isdisjoint({name, _bus(name)})
 
 
