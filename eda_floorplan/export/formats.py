@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from eda_floorplan.export.files import Content, check_outputs, write_folder, write_whole
 from eda_floorplan.model.errors import Fault, InputError, suggestion
-from eda_floorplan.readers.text.files import without_collector
+from eda_floorplan.runtime.collector import without_collector
 
 if TYPE_CHECKING:
     from eda_floorplan.model.plan import Plan

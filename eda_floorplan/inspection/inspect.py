@@ -39,7 +39,8 @@ from eda_floorplan.physical.flat import flattened
 from eda_floorplan.physical.frame import for_units
 from eda_floorplan.readers.flags import as_planned
 from eda_floorplan.readers.stored.technology import read_technology
-from eda_floorplan.readers.text.files import FileName, input_error, without_collector
+from eda_floorplan.readers.text.files import FileName, input_error
+from eda_floorplan.runtime.collector import without_collector
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.checker import check_plan, judge
 from eda_floorplan.verify.rules.cover import beyond, check_inside

@@ -24,8 +24,9 @@ from eda_floorplan.readers.inner_designs import read_inner_design
 from eda_floorplan.readers.source import Options, Source
 from eda_floorplan.readers.stored.design_file import read_design_file
 from eda_floorplan.readers.stored.plan_json import plan_in
-from eda_floorplan.readers.text.files import FileName, input_error, without_collector
+from eda_floorplan.readers.text.files import FileName, input_error
 from eda_floorplan.readers.text.json_text import JsonFile
+from eda_floorplan.runtime.collector import without_collector
 from eda_floorplan.runtime.progress import Progress, silent
 
 

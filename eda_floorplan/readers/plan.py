@@ -8,8 +8,9 @@ from eda_floorplan.model.plan import Plan
 from eda_floorplan.readers.design import stored_plan
 from eda_floorplan.readers.formats import PLAN_FORMAT
 from eda_floorplan.readers.stored.plan_json import NOT_A_PLAN
-from eda_floorplan.readers.text.files import FileName, input_error, read_text, without_collector
+from eda_floorplan.readers.text.files import FileName, input_error, read_text
 from eda_floorplan.readers.text.json_text import JsonFile
+from eda_floorplan.runtime.collector import without_collector
 
 
 def read_plan(path: FileName, gates: bool = True) -> Plan:

@@ -101,7 +101,7 @@ def _inspected(args: argparse.Namespace, layout: Path, against: Path | None) -> 
 
 
 def _conclude(args: argparse.Namespace, result: Report | Comparison, outputs: list[Path]) -> int:
-    from eda_floorplan.readers.text.files import without_collector
+    from eda_floorplan.runtime.collector import without_collector
 
     result.write(*outputs)
     if args.json:

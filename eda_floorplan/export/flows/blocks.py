@@ -28,7 +28,6 @@ from eda_floorplan.physical.pins.block_pins import TOP, BlockNetlist, End
 from eda_floorplan.physical.pins.inside import block_tracks
 from eda_floorplan.physical.pins.pin import Shape
 from eda_floorplan.physical.pins.wires import Cell
-from eda_floorplan.readers.text.files import without_collector
 
 if TYPE_CHECKING:
     from eda_floorplan.readers.netlists.connections import Connections
@@ -54,7 +53,6 @@ def blocks_lef(plan: Plan) -> str:
     return _library(list(_masters(level, verilog)), plan.tech)
 
 
-@without_collector()
 def blocks_files(plan: Plan, folder: Path) -> dict[Path, str]:
     """The abstracts, DEF and Verilog of the top cell and each master, scripts, and the report."""
     level = checked_levels(Floor(plan))

@@ -63,7 +63,8 @@ def open_contacts(plan: Plan) -> set[frozenset[str]]:
     """The pairs of modules with a wire of their own that does not run through facing pins."""
     nets = plan.design.nets
     if plan.wiring is None:
-        unwired = nets if not plan.grid and must_connect(plan.design) else ()
+        has_pins = plan.tech.routing and not plan.grid
+        unwired = nets if has_pins and must_connect(plan.design) else ()
         return {frozenset(net.pins) for net in unwired if len(net.pins) == 2}
     detours = (nets[route.net] for route in plan.wiring.routes if route.legs and route.net >= 0)
     return {frozenset(net.pins) for net in detours if len(net.pins) == 2}

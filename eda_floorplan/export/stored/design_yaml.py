@@ -6,7 +6,8 @@ from eda_floorplan.export.stored.yaml_lines import yaml_lines
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.schema.design import DESIGN_VERSION
 from eda_floorplan.readers.stored.paths import change_paths, modules_in, stored_path
-from eda_floorplan.readers.text.files import FileName, without_collector
+from eda_floorplan.readers.text.files import FileName
+from eda_floorplan.runtime.collector import without_collector
 
 
 def design_yaml(design: Design, folder: FileName = ".") -> str:

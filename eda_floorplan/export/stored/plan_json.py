@@ -16,7 +16,7 @@ from eda_floorplan.readers.digests import with_digests
 from eda_floorplan.readers.formats import PLAN_FORMAT
 from eda_floorplan.readers.stored.paths import change_paths, stored_path
 from eda_floorplan.readers.stored.plan_json import PLAN_VERSION
-from eda_floorplan.readers.text.files import without_collector
+from eda_floorplan.runtime.collector import without_collector
 
 _json = json.JSONEncoder(ensure_ascii=False).encode
 _KINDS = {4: "I", 6: "L", 8: "T"}

@@ -38,7 +38,8 @@ from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import Orientation, Pair, Rect
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.pins.stage import connected, must_connect
-from eda_floorplan.readers.text.files import FileName, without_collector
+from eda_floorplan.readers.text.files import FileName
+from eda_floorplan.runtime.collector import without_collector
 from eda_floorplan.verify.verdict import Verdict
 
 if TYPE_CHECKING:

@@ -14,7 +14,6 @@ from eda_floorplan.model.derived.areas import areas_of, hard_area, needed_in_all
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError, listing, suggestion, warn
 from eda_floorplan.model.module import Module, Rules
-from eda_floorplan.model.nets import Net
 from eda_floorplan.model.plan import Plan, Point
 from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import Technology, exact
@@ -194,6 +193,7 @@ def _without_sizes(design: Design, whitespace: bool) -> Design:
         "the gates": design.netlist_def is not None,
         "pads": bool(design.pads),
         "lengths": bool(design.contact_lengths) or any(pair.distance for pair in design.apart),
+        "max_length": any(net.max_length is not None for net in design.nets),
         "boundary": any(m.boundary for m in modules),
         "shapes": any(m.shapes for m in modules),
         "rules": design.rules != Rules() or any(m.aspect for m in modules),
@@ -210,17 +210,25 @@ def _without_sizes(design: Design, whitespace: bool) -> Design:
         return design
     warn(f"A grid plan ignores {', '.join(what for what, given in ignored.items() if given)}.")
     nets = (
-        Net(tuple(pin for pin in net.pins if pin in design.modules), net.weight, net.name, net.bits)
+        net._replace(
+            pins=tuple(pin for pin in net.pins if pin in design.modules),
+            max_length=None,
+            driver=net.driver if net.driver in design.modules else None,
+        )
         for net in design.nets
     )
     return type(design)(
         name=design.name,
         modules={
-            name: Module(instances=m.instances, fence=m.fence) for name, m in design.modules.items()
+            name: Module(
+                instances=m.instances, fence=m.fence, ports=m.ports, feedthrough=m.feedthrough
+            )
+            for name, m in design.modules.items()
         },
         contacts=tuple(Contact(a, b) for a, b, _ in design.contacts),
         apart=tuple(Apart(a, b) for a, b, _ in design.apart),
         nets=tuple(net for net in nets if len(net.pins) > 1),
+        feedthrough=design.feedthrough,
         outer=design.outer,
         exact_contacts=design.exact_contacts,
         embedding=design.embedding,

@@ -34,6 +34,7 @@ from eda_floorplan.physical.pins.rims import Master, places_of
 from eda_floorplan.physical.pins.router import Failure, Router, touch
 from eda_floorplan.physical.pins.ties import tie_off
 from eda_floorplan.physical.pins.wires import cells_of, wires_of
+from eda_floorplan.runtime.collector import without_collector
 
 _ROUNDS = 4
 _INTACT, _EACH_COPY, _HELD = 0.7, 7, 100
@@ -50,6 +51,7 @@ class Trial(NamedTuple):
     """The modules on which those end."""
 
 
+@without_collector()
 def wired(
     plan: Plan, earlier: Plan | None = None, held: Collection[str] = (), *, pinless: bool = False
 ) -> Plan:
@@ -72,6 +74,7 @@ def wired(
     return result
 
 
+@without_collector()
 def trial(plan: Plan) -> Trial:
     """For one level. No wire takes a detour, so this is quick."""
     with quietly():

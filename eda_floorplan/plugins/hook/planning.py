@@ -28,8 +28,9 @@ from eda_floorplan.plugins.hook.settings import Command, Settings
 from eda_floorplan.readers.design import FileReading
 from eda_floorplan.readers.pdk.importer import import_technology
 from eda_floorplan.readers.stored.technology import bundled_technologies, read_technology
-from eda_floorplan.readers.text.files import read_text, without_collector
+from eda_floorplan.readers.text.files import read_text
 from eda_floorplan.readers.text.yaml_text import YamlFile
+from eda_floorplan.runtime.collector import without_collector
 from eda_floorplan.runtime.progress import Effort
 
 _THE_FLOWS_OWN = ("outline", "core_margin", "core_utilization", "aspect_ratio", "template")

@@ -12,7 +12,8 @@ from eda_floorplan.model.module import Module
 from eda_floorplan.readers.libraries.lef_shapes import Process, Shape, true_outline
 from eda_floorplan.readers.libraries.lef_syntax import Block, parse_lef
 from eda_floorplan.readers.libraries.lef_values import pair, size
-from eda_floorplan.readers.text.files import FileName, read_text, without_collector
+from eda_floorplan.readers.text.files import FileName, read_text
+from eda_floorplan.runtime.collector import without_collector
 
 _NO_PROCESS = Process()
 

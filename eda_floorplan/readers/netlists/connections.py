@@ -17,7 +17,8 @@ from eda_floorplan.netlist.grouping import Grouping
 from eda_floorplan.netlist.selection import Selection
 from eda_floorplan.readers.formats import FORMATS, open_source
 from eda_floorplan.readers.source import Options
-from eda_floorplan.readers.text.files import input_error, without_collector
+from eda_floorplan.readers.text.files import input_error
+from eda_floorplan.runtime.collector import without_collector
 from eda_floorplan.runtime.progress import Progress, silent
 
 

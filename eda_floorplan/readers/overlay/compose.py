@@ -27,7 +27,8 @@ from eda_floorplan.readers.overlay.pin_order import order_pads
 from eda_floorplan.readers.overlay.template import Template
 from eda_floorplan.readers.overlay.wishes import modules_as_wished
 from eda_floorplan.readers.source import Options, Source
-from eda_floorplan.readers.text.files import input_error, read_text, without_collector
+from eda_floorplan.readers.text.files import input_error, read_text
+from eda_floorplan.runtime.collector import without_collector
 from eda_floorplan.runtime.progress import Progress, silent
 from eda_floorplan.timing.slacks import parse_slacks, with_slacks_from
 
