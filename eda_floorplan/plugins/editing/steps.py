@@ -139,7 +139,7 @@ class Steps:
 
     def _told(self, report: Report) -> Answer:
         """The wires of the stored plan are still shown, and `edits` tells which are out of date."""
-        if report.metrics is None:
+        if self.design is None:
             return answers.of_layout(report, self.tech, self.folder, None)
         sketch, stored = report.to_sketch(), self.stored
         if stored and stored.wiring and (kept := as_stored(sketch, stored)):

@@ -78,7 +78,7 @@ class Rules:
         self.areas = [max(block.area, areas.get(k, 0)) for k, block in enumerate(self.blocks)]
         self.unit = math.isqrt(sum(shape.area for shape in start.values()) // len(start))
         """The side of an average module."""
-        self._before = {
+        self.before = {
             level.index[name]: shape_in(placed)
             for name, placed in before.modules.items()
             if name in level.index
@@ -108,7 +108,9 @@ class Rules:
             for k in blamed
             if k in start
             for fault, size in self._at_start(k).items()
-            if fault.kind == Kind.PARTED or (fault.a in blamed and fault.b in blamed)
+            if fault.kind == Kind.PARTED
+            or (fault.a in blamed and fault.b in blamed)
+            or (fault.kind == Kind.CONTACT and any(self.drift(fault.a, fault.b, {})))
         }
         for k in set(range(len(self.blocks))) - start.keys():
             self.first[Fault(Kind.MISSING, k, k)] = self.areas[k] or self.unit**2
@@ -131,9 +133,22 @@ class Rules:
 
     def dragged(self, k: int) -> int:
         """The area that a module has left and entered. If that is not known, its faults tell."""
-        now, then = self.start[k], self._before.get(k, self.start[k])
+        now, then = self.start[k], self.before.get(k, self.start[k])
         swept = now.area + then.area - 2 * shared_area(now.rects, then.rects)
         return swept or 2 * sum(size for fault, size in self.first.items() if k in fault[1:]) or 1
+
+    def beside(self, modules: Iterable[int]) -> set[int]:
+        """The old and the new neighbours of some modules, and those that they must touch."""
+        found = set[int]()
+        for k in (k for k in modules if k in self.start):
+            rim = self._reach + self.unit // 50
+            rects = *self.start[k].rects, *self.before.get(k, self.start[k]).rects
+            for box in (grown(rect, rim) for rect in rects):
+                found.update(
+                    j for j, shape in self.near(box, {}) if shared_area(shape.rects, [box])
+                )
+            found.update(j for j, bond in self.bonds[k].items() if bond.required)
+        return found
 
     def shape(self, k: int, changes: Changes) -> Shape:
         return changes.get(k) or self.start[k]
@@ -208,7 +223,7 @@ class Rules:
     def drift(self, a: int, b: int, changes: Changes) -> Point:
         """How far `b` is from where its pins face those of `a`, with `a` the first of the two."""
         offset, one, other = self.bonds[a][b].offset, self.shape(a, changes), self.shape(b, changes)
-        if offset is None or (one.size, other.size) != (self._before[a].size, self._before[b].size):
+        if offset is None or (one.size, other.size) != (self.before[a].size, self.before[b].size):
             return 0, 0
         return other.box[0] - one.box[0] - offset[0], other.box[1] - one.box[1] - offset[1]
 
@@ -247,7 +262,7 @@ class Rules:
             had = self._length_before(a, b)
             bonds[pair] = Bond(max(length, min(had, self.unit // 10)), True)
             if had >= length and layers and bits[pair] and self._share_pins(pair):
-                (x0, y0), (x1, y1) = self._before[a].box[:2], self._before[b].box[:2]
+                (x0, y0), (x1, y1) = self.before[a].box[:2], self.before[b].box[:2]
                 bonds[pair] = bonds[pair]._replace(offset=(x1 - x0, y1 - y0))
         return bonds
 
@@ -275,7 +290,7 @@ class Rules:
                 yield a, b
 
     def _length_before(self, a: int, b: int) -> int:
-        one, other = self._before.get(a), self._before.get(b)
+        one, other = self.before.get(a), self.before.get(b)
         if one is None or other is None or not overlap(grown(one.box, 1), other.box):
             return 0
         return contact_length(one, other)

@@ -25,7 +25,7 @@ _WORK = {"paper": 1_000, "fast": 1_500, "best": 25_000}
 """The layouts that one search may judge, for each fault at its start up to the eighth."""
 _MOST_FAULTS = 40
 _MOST_CHECKED = 4
-_NEAR, _PER_FAULT = 10, 1.5
+_NEAR, _PER_FAULT = 14, 1.5
 """The cost, in modules that change, up to which a repair counts as one among neighbours."""
 
 
@@ -77,20 +77,20 @@ def repaired(sketch: Plan, edit: Edit, checker: Checker, search: Search) -> Iter
             if not checker(plan := replace(sketch, modules=level.polygons(start | state.changes))):
                 yield plan
 
-    def gives_way() -> list[State]:
-        return repair(pinned).layouts() if moved - pinned else []
-
-    # A module that was nudged gives way a little rather than have more than its neighbours change.
+    # A module that was nudged gives way itself if that costs less. One that was dropped far away
+    # does so only if no circle has room for it.
+    exact, yielding = repair(pinned | moved), repair(pinned)
     is_far = any(rules.dragged(k) > start[k].area for k in moved)
-    exact = repair(pinned | moved)
-    yield from plans(replace(exact, work=work // 8 if is_far and gaps else work).layouts(near))
-    if not is_far:
-        yield from plans(gives_way())
+    is_firm = is_far or search.effort == "best" or moved <= pinned
+    found = [] if is_firm else yielding.layouts()
+    share = 8 if is_far and gaps else 6 if found else 1
+    found += replace(exact, work=work // share).layouts(found[0].cost if found else near)
+    yield from plans(sorted(found, key=lambda state: state.cost))
     from eda_floorplan.sizing.incremental.ripup import ripped_up
 
     yield from plans(ripped_up(exact, checker, search))
-    if is_far:
-        yield from plans(gives_way())
+    if is_firm and not moved <= pinned:
+        yield from plans(yielding.layouts())
 
 
 def _start(level: Level, held: Collection[int], moved: Collection[int]) -> dict[int, Shape]:

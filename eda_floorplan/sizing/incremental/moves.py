@@ -76,6 +76,11 @@ class Moves:
                     for span, depth in product(self._spans(k, edge, part, deep), depths):
                         yield from self._swept(k, edge, span, depth)
 
+    def returning(self, k: int) -> Iterator[Move]:
+        """A module that was dragged goes back."""
+        if (then := self.rules.before.get(k)) and then.size == self.shape(k).size:
+            yield {k: then}
+
     def free(self, boxes: Sequence[Box]) -> list[Box]:
         """What no module covers of some boxes, the largest part first."""
         near = {k: shape for box in boxes for k, shape in self.rules.near(box, self.changes)}
@@ -337,10 +342,12 @@ class Moves:
                     for span in self._spans(k, edge, edge, depth):
                         yield from self._swept(k, edge, span, depth)
         for dx, dy in sorted(shifts, key=lambda by: (abs(by[0]) + abs(by[1]), by))[:_MOST_SHIFTS]:
+            is_on_grid = not (dx % self.step[0] or dy % self.step[1])
             if (
-                self._is_pliable(k)
+                is_on_grid
+                or self._is_pliable(k)
                 or self.blocks[k].rigid
-                or not (dx % self.step[0] or dy % self.step[1])
+                or self.blocks[other].rigid
             ):
                 yield {k: shape.moved(dx, dy)}
 

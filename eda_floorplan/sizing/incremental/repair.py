@@ -11,7 +11,8 @@ import math
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from eda_floorplan.geometry import regions
@@ -30,6 +31,8 @@ _NOTCH, _PERIMETER, _THIN_ARM = 0.15, 3.0, 1.5
 _MASTER = 1.0
 """For each instance of a master that is reshaped, as its pins meet many others."""
 _PARTED = 0.4
+_BEYOND = 3.0
+"""For a module that is no neighbour of a soft one that was moved by hand."""
 _BY_HAND, _BY_HAND_PER_SIDE, _UNDONE = 3.0, 40.0, 16.0
 """Of a module that leaves the place where it was put: at all, by its way, and all the way back."""
 _BY_HAND_GROWS, _GAP_LEFT = 2.5, 2.5
@@ -95,6 +98,7 @@ class Repair:
             k for k in self.by_hand if len(rules.blocks[k].twins) < 2 and rules.blocks[k].is_soft
         )
         self._growers = {k for k in alone if rules.blocks[k].name not in rules.level.design.nested}
+        self._beside = rules.beside(self.by_hand)
         self._cost, self._donors = cache(self._cost_of), cache(self._donors_around)
 
     def layouts(self, most: float = math.inf, begin: Move | None = None) -> list[State]:
@@ -155,11 +159,11 @@ class Repair:
             self._found.append(state)
             self._bound = min(self._bound, state.cost)
             return
-        ways = (
-            moves.against(fault, state.faults[fault])
-            if fault
-            else moves.filling(gaps[0], self._growers)
-        )
+        if fault:
+            back = (k for k in fault[1:] if k in self.by_hand and k not in self.still)
+            ways = chain(moves.against(fault, state.faults[fault]), *map(moves.returning, back))
+        else:
+            ways = chain(moves.filling(gaps[0], self._growers))
         for move in ways:
             changes = {**state.changes, **move}
             if (key := (frozenset(changes.items()), state.left)) not in seen:
@@ -177,9 +181,9 @@ class Repair:
                 return None
             if move[k] == rules.start.get(k):
                 del changes[k]
+        self.work -= 1
         if sum(self._cost(k, shape) for k, shape in changes.items()) > self._bound:
             return None
-        self.work -= 1
         faults, served = rules.after(state.faults, changes, olds), state.served
         if fault and faults.get(fault, 0) >= state.faults[fault]:
             return None
@@ -197,7 +201,13 @@ class Repair:
         vacated = [rect for k in state.changes if k in start for rect in start[k].rects]
         if not self.rules.level.design.fill or not (vacated or self.gaps):
             return []
-        return moves.free(regions.difference([*self.gaps, *vacated], state.left))
+        return moves.free(regions.difference([*self.gaps, *vacated], [*state.left, *self._idle]))
+
+    @cached_property
+    def _idle(self) -> list[Box]:
+        """What was empty before the change, and may stay so."""
+        taken = (rect for shape in self.rules.before.values() for rect in shape.rects)
+        return [] if self.tight else regions.difference(self.rules.level.room, [*taken, *self.gaps])
 
     def _state(
         self,
@@ -257,12 +267,13 @@ class Repair:
         if k in self.by_hand:
             kept = shared_area(old.rects, shape.rects)
             if kept == old.area:
-                return worse + _BY_HAND_GROWS
+                return worse + _BY_HAND_GROWS + _BY_HAND_PER_SIDE / 4 * way
             undone = min((old.area + shape.area - 2 * kept) / rules.dragged(k), 1)
             worse += _BY_HAND + _BY_HAND_PER_SIDE * max(way, 1 - kept / old.area)
             return worse + _UNDONE * undone**2
         if len(rules.blocks[k].twins) > 1 and (old.size, old.area) != (shape.size, shape.area):
             worse += _MASTER
+        worse += _BEYOND * (bool(self._growers) and k not in self._beside)
         return self.inertia(k) + _PER_SIDE * min(way, 1 + way / 10) + worse
 
 

@@ -92,8 +92,8 @@ def _circles(repair: Repair) -> Iterator[tuple[Collection[int], int]]:
         return {k: share / repair.inertia(k) for k, share in sorted(shares) if share}
 
     rim = rules.unit // 8
-    beside = enclosed(rects(repair.by_hand or faulty), rim).keys()
-    beside = {k for k in beside if repair.inertia(k) == 1}
+    beside = rules.beside(repair.by_hand or faulty) | enclosed(rects(()), rim).keys()
+    beside = {k for k in beside & others if repair.inertia(k) == 1}
     is_among_neighbours = True
     while len(loose) <= _MOST_LOOSE:
         is_last = is_among_neighbours and beside <= loose
@@ -107,7 +107,9 @@ def _circles(repair: Repair) -> Iterator[tuple[Collection[int], int]]:
                 shares := enclosed(rects(loose | {*repair.by_hand}) or rules.level.room, rim)
             ):
                 rim *= 2
-            others.remove(k := max(sorted(beside - loose) or shares, key=shares.__getitem__))
+            others.remove(
+                k := max(sorted(beside - loose) or shares, key=lambda k: shares.get(k, 0))
+            )
             loose = loose | {k}
 
 
