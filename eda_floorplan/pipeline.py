@@ -14,7 +14,7 @@ from eda_floorplan.earlier import Earlier, with_dragged_ring, with_earlier_die
 from eda_floorplan.macros.review import warn_of_pin_access
 from eda_floorplan.mending import held_in_the_way, mended, prepared, warn_of_the_displaced
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import Fault, NoPlanError, quietly, warn
+from eda_floorplan.model.errors import NoPlanError, quietly, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.nesting.planner import plan_levels
@@ -30,11 +30,14 @@ from eda_floorplan.runtime.progress import Interrupted
 from eda_floorplan.sizing.search.running import Search as Search
 from eda_floorplan.verify.checker import check_plan, check_prescribed
 from eda_floorplan.verify.rules.held import check_held
-from eda_floorplan.verify.verdict import Violation
+from eda_floorplan.verify.verdict import Violation, refuse
 
 _log = logging.getLogger(__name__)
-_MOST_SHOWN = 20
 _MOST_MENDED = 3
+_NO_LEGAL_PLACES = (
+    "No plan was found: the macros fit, but not where the rules need them. Make the die larger, "
+    "or fix a macro with 'at' to take its place as it is."
+)
 _ROOMS = 1.15, 1.4, 1.8, 2.5
 """The cores that are tried for a netlist with no outline, over the area that it needs."""
 
@@ -106,12 +109,9 @@ def _wired(plan: Plan, earlier: Earlier) -> Plan:
     if plan.design.aspect_ratio:
         plan = replace(plan, design=replace(plan.design, aspect_ratio=None))
     plan = connected(plan, earlier=earlier.before or earlier.plan, held=earlier.held)
-    moved = (
-        list(check_held(plan, earlier.plan, earlier.held, earlier.before)) if earlier.plan else []
-    )
-    if moved:
-        head = Fault("held", "No plan was found in which all that is held stays. Hold less.")
-        raise NoPlanError(head, *(Fault(each.code, each.message) for each in moved[:_MOST_SHOWN]))
+    if earlier.plan:
+        moved = list(check_held(plan, earlier.plan, earlier.held, earlier.before))
+        refuse(moved, "No plan was found in which all that is held stays. Hold less.", "held")
     return plan
 
 
@@ -131,6 +131,8 @@ def _on_a_die(
                 except Interrupted as stop:
                     plan, stopped = stop.plan, True
                 plan = with_pins(reseated(plan, kept), start=kept)
+                if _has_only_macros(framed):
+                    refuse(_violations(plan), _NO_LEGAL_PLACES, "no-plan-found")
         except NoPlanError as failure:
             _log.info("no plan on %s with margins %s", framed.die_size, tuple(framed.margins))
             failures.append(failure)
@@ -222,7 +224,6 @@ def _require_no_shorts(design: Design, tech: Technology) -> None:
     shorts = check_prescribed(design, tech)
     if shorts and design.framed:
         warn(f"The given DEF has shorts, which are kept. {shorts[0].message}")
-    elif shorts:
+    else:
         head = "No legal plan exists: fixed pins or macros make a short. Move one of them."
-        faults = (Fault(short.code, short.message) for short in shorts[:_MOST_SHOWN])
-        raise NoPlanError(Fault("infeasible", head), *faults)
+        refuse(shorts, head, "infeasible")
