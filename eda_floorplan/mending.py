@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from eda_floorplan.earlier import Earlier
-from eda_floorplan.geometry.polygons import Frame
+from eda_floorplan.geometry.polygons import Frame, rectangles
 from eda_floorplan.inspection.edits import edited
 from eda_floorplan.model.derived.areas import needed_in_all
 from eda_floorplan.model.derived.nesting import inner_design, upright
@@ -21,6 +21,7 @@ from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.pins.levels import pad_points
 from eda_floorplan.sizing.incremental.local import Edit, repaired
 from eda_floorplan.sizing.incremental.seating import seated
+from eda_floorplan.sizing.incremental.shapes import shared_area
 from eda_floorplan.sizing.search.running import Search
 from eda_floorplan.verify.checker import check_plan
 from eda_floorplan.verify.demands import demands_of
@@ -30,6 +31,8 @@ _ROOMIER = (0.5, 0.01), (1, 0.02), (1.5, 0.08)
 """A block whose inside no longer fits grows by a share of what that gained, and of its own area."""
 _MOST_DEAD = 0.15
 _MOST_SHOWN = 8
+_SEATING = 6
+"""The grid steps by which a module may be off the place where it was put."""
 
 
 def prepared(design: Design, tech: Technology, earlier: Earlier) -> Earlier:
@@ -53,7 +56,7 @@ def prepared(design: Design, tech: Technology, earlier: Earlier) -> Earlier:
         advice = "Mend these, or leave them out of --hold: they then move as little as they can."
         raise NoPlanError(head, *faults[:_MOST_SHOWN], Fault("advice", advice))
     if blamed := {name for each in violations for name in each.modules} & {*earlier.moved}:
-        sketch = seated(sketch, blamed, held)
+        sketch = seated(sketch, earlier.before or sketch, blamed, held)
         start = replace(start, modules=sketch.modules, die=start.die if design.die else sketch.die)
     return earlier._replace(plan=start)
 
@@ -67,8 +70,8 @@ def held_in_the_way(error: NoPlanError, earlier: Earlier) -> NoPlanError:
 
 
 def warn_of_the_displaced(plan: Plan, earlier: Earlier) -> None:
-    """Name the modules that were put by hand, and have left that place by more than a grid step."""
-    start, reach = earlier.plan, 2 * max(plan.tech.placement_dbu)
+    """Name the modules that were put by hand and left that place, and what was in their way."""
+    start, reach = earlier.plan, _SEATING * max(plan.tech.placement_dbu)
     if start is None or start.tech != plan.tech:
         return
     shifts = ((k, np.subtract(plan.modules[k].bbox, start.modules[k].bbox)) for k in earlier.moved)
@@ -79,9 +82,13 @@ def warn_of_the_displaced(plan: Plan, earlier: Earlier) -> None:
             f"These are fixed, and went back to their places: {listing(pinned)}. Unfix them first."
         )
     if driven := [name for name in far if name not in pinned]:
+        put = [rect for name in driven for rect in rectangles(start.modules[name].polygon)]
+        others = ((k, m) for k, m in plan.modules.items() if k not in driven)
+        under = [k for k, placed in others if shared_area(rectangles(placed.polygon), put)]
+        way = f"gave way to {listing(under)}" if under else "could not stay"
         warn(
-            f"No legal place was found for {listing(driven)} nearer to where it was put. "
-            "--effort best moves more of the others."
+            f"{listing(driven)} {way}, as a rule would break or more than the neighbours would "
+            "change. --effort best lets all others change first."
         )
 
 

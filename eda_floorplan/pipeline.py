@@ -88,7 +88,7 @@ def _mended(design: Design, tech: Technology, earlier: Earlier, search: Search) 
     """The nearest of the mended plans whose wires connect, if those of the earlier one did."""
     kept, was_wired = earlier.plan, bool(earlier.before and earlier.before.wiring)
     found: list[tuple[Plan, list[str]]] = []
-    for plan in islice(mended(design, tech, earlier, search), _MOST_MENDED):
+    for plan in _nearest(design, tech, earlier, search):
         try:
             with quietly() as warnings:
                 warn_of_pin_access(plan)
@@ -102,6 +102,16 @@ def _mended(design: Design, tech: Technology, earlier: Earlier, search: Search) 
     for message in found[0][1] if found else ():
         warn(message)
     return found[0][0] if found else None
+
+
+def _nearest(design: Design, tech: Technology, earlier: Earlier, search: Search) -> Iterator[Plan]:
+    """A few mended plans. After those, what was moved by hand goes back."""
+    plan = None
+    for plan in islice(mended(design, tech, earlier, search), _MOST_MENDED - bool(earlier.moved)):
+        yield plan
+    if plan and earlier.moved and earlier.before:
+        undone = earlier._replace(plan=earlier.before, moved=())
+        yield from islice(mended(design, tech, undone, search), 1)
 
 
 def _wired(plan: Plan, earlier: Earlier) -> Plan:

@@ -13,11 +13,20 @@ from functools import cache
 from itertools import combinations
 from typing import NamedTuple
 
-from eda_floorplan.geometry.polygons import Edge, box_array, grown, overlap, overlapping
+from eda_floorplan.geometry.polygons import (
+    Edge,
+    area,
+    box_array,
+    grown,
+    moved,
+    overlap,
+    overlapping,
+)
 from eda_floorplan.geometry.regions import Sides, padded
 from eda_floorplan.model.derived.buses import bus_lengths, length_needed, pin_layers
 from eda_floorplan.model.plan import Box, Plan, Point
 from eda_floorplan.sizing.incremental.demands import Level, shape_in
+from eda_floorplan.sizing.incremental.pins import Pins
 from eda_floorplan.sizing.incremental.shapes import Shape, contact_length, shared_area, strip
 
 Changes = Mapping[int, Shape]
@@ -58,6 +67,8 @@ class Bond(NamedTuple):
     required: bool
     offset: Point | None = None
     """From the first one's corner to the other's, where neither can move its pins."""
+    socket: tuple[int, tuple[Box, ...]] | None = None
+    """Where only one cannot: that module, and from its corner the pins that the other needs."""
 
 
 class Rules:
@@ -95,12 +106,17 @@ class Rules:
         self._lines = [
             {box[k] for box in level.off_core for k in (axis, axis + 2)} for axis in (0, 1)
         ]
+        self.pins = Pins(before, level.index)
         self.bonds: defaultdict[int, dict[int, Bond]] = defaultdict(dict)
         for (a, b), bond in self._bonds().items():
             self.bonds[a][b] = self.bonds[b][a] = bond
         self._in_bins, self.barriers = cache(self._modules_in), cache(self._barriers)
-        self.interlocked = self._interlocked(before)
-        """The instances of masters that cannot move unless pins change in all instances."""
+        self.interlocked = {
+            a
+            for a, b in self.pins.facing
+            if self._share_pins((a, b)) and not (b in self.bonds[a] and self.bonds[a][b].offset)
+        }
+        """The instances whose pins face another master's, and that no contact takes along."""
         self._lack = cache(self._contact_lack)
         self._at_start = cache(lambda k: dict(self._faults_of(k, {})))
         self.first: Faults = {
@@ -110,15 +126,15 @@ class Rules:
             for fault, size in self._at_start(k).items()
             if fault.kind == Kind.PARTED
             or (fault.a in blamed and fault.b in blamed)
-            or (fault.kind == Kind.CONTACT and any(self.drift(fault.a, fault.b, {})))
+            or (fault.kind == Kind.CONTACT and self._misfit(fault.a, fault.b, {}))
         }
         for k in set(range(len(self.blocks))) - start.keys():
             self.first[Fault(Kind.MISSING, k, k)] = self.areas[k] or self.unit**2
 
-    def after(self, faults: Faults, changes: Changes, moved: Mapping[int, Shape | None]) -> Faults:
-        """The faults once some modules have changed. `moved` has the shapes that those had."""
-        touched = set(moved)
-        for k, old in moved.items():
+    def after(self, faults: Faults, changes: Changes, olds: Mapping[int, Shape | None]) -> Faults:
+        """The faults once some modules have changed. `olds` has the shapes that those had."""
+        touched = set(olds)
+        for k, old in olds.items():
             if self.blocks[k].rigid:
                 boxes = (shape.box for shape in (old, self.shape(k, changes)) if shape)
                 near = (other for box in boxes for other, _ in self.near(box, changes))
@@ -227,10 +243,19 @@ class Rules:
             return 0, 0
         return other.box[0] - one.box[0] - offset[0], other.box[1] - one.box[1] - offset[1]
 
+    def _misfit(self, a: int, b: int, changes: Changes) -> int:
+        """How far two modules are from where the pins of a master face; about, for a socket."""
+        if (socket := self.bonds[a][b].socket) is None:
+            return sum(map(abs, self.drift(a, b, changes)))
+        k, pins = socket
+        own, other = self.shape(k, changes), self.shape(a + b - k, changes)
+        boxes = [moved(box, own.box[:2]) for box in pins if own.size == self.before[k].size]
+        return (shared_area(boxes, other.rects) < sum(map(area, boxes))) * self.unit // 100
+
     def _contact_lack(self, a: int, b: int, one: Shape, other: Shape) -> int:
         bond, side = self.bonds[a][b], min(*one.size, *other.size)
-        if drift := sum(map(abs, self.drift(a, b, {a: one, b: other}))):
-            return drift * side
+        if misfit := self._misfit(a, b, {a: one, b: other}):
+            return misfit * side
         if length := contact_length(one, other):
             return max(bond.length - length, 0) * side // 8
         away = min(
@@ -242,12 +267,13 @@ class Rules:
 
     def _bonds(self) -> dict[tuple[int, int], Bond]:
         """The required contacts, those that hold a cluster together, and those that wires use."""
-        level, design = self.level, self.level.design
+        level, design, facing = self.level, self.level.design, self.pins.facing
         bits: Counter[tuple[int, int]] = Counter()
         for net in design.nets:
             ends = sorted({level.index[pin] for pin in net.pins if pin in level.index})
             for pair in combinations(ends, 2) if len(ends) <= _WIDEST_NET else ():
                 bits[pair] += net.bits
+        bits |= Counter({(a, b): len(names) for (a, b), names in facing.items() if a < b})
         bonds, layers = {}, pin_layers(level.tech, 0)
         for pair, count in bits.items():
             if layers and (length := self._length_before(*pair)):
@@ -264,17 +290,13 @@ class Rules:
             if had >= length and layers and bits[pair] and self._share_pins(pair):
                 (x0, y0), (x1, y1) = self.before[a].box[:2], self.before[b].box[:2]
                 bonds[pair] = bonds[pair]._replace(offset=(x1 - x0, y1 - y0))
+            for k, j in (pair, pair[::-1]) if had >= length else ():
+                if (j, k) in facing and self._share_pins([k]) and len(self.blocks[j].twins) < 2:
+                    x, y = self.before[k].box[:2]
+                    ports = (box for run, box in self.pins.between(j, k) if run.is_port)
+                    socket = k, tuple(moved(box, (-x, -y)) for box in ports)
+                    bonds[pair] = bonds[pair]._replace(socket=socket)
         return bonds
-
-    def _interlocked(self, before: Plan) -> set[int]:
-        """Those whose pins face another master's, and that no contact takes along."""
-        index, found = self.level.index, set[int]()
-        for one, other, routed in before.wiring.joints if before.wiring else ():
-            if not routed and one.owner in index and other.owner in index:
-                a, b = pair = index[one.owner], index[other.owner]
-                is_bound = b in self.bonds[a] and self.bonds[a][b].offset
-                found.update(pair if self._share_pins(pair) and not is_bound else ())
-        return found
 
     def _share_pins(self, modules: Iterable[int]) -> bool:
         """Whether each has the pins of a master that other modules have too."""

@@ -241,7 +241,9 @@ class Moves:
             yield from self._jumps(k)
 
     def _cuts(self, shape: Shape, box: Box) -> Iterator[Box]:
-        """Boxes that hold `box`, on the grid or not, and reach to some of the shape's sides."""
+        """Boxes that hold `box`, on the grid or not, and reach to some of the shape's sides; or
+        that an edge of the shape sweeps as it backs away from `box`.
+        """
         (dx, dy), rim = self.step, grown(shape.box, 1)
         snapped = (
             floor_to(box[0], dx),
@@ -250,6 +252,9 @@ class Moves:
             ceil_to(box[3], dy),
         )
         for each in dict.fromkeys((clipped(box, rim), clipped(snapped, rim))):
+            for edge in shape.edges if len(shape.points) > 4 else ():
+                if overlap(strip(edge, -1), box):
+                    yield strip(edge, (edge.at - each[edge.axis + 1 + edge.inward]) * edge.inward)
             sides = (dict.fromkeys(pair) for pair in zip(each, rim, strict=True))
             yield from ((x0, y0, x1, y1) for x0, y0, x1, y1 in product(*sides))
 

@@ -30,6 +30,8 @@ _PER_SIDE = 0.6
 _NOTCH, _PERIMETER, _THIN_ARM = 0.15, 3.0, 1.5
 _MASTER = 1.0
 """For each instance of a master that is reshaped, as its pins meet many others."""
+_MASTERS_PINS = 20.0
+"""For new pins in masters, which void all instances; unless an instance was moved by hand."""
 _PARTED = 0.4
 _BEYOND = 3.0
 """For a module that is no neighbour of a soft one that was moved by hand."""
@@ -98,6 +100,10 @@ class Repair:
             k for k in self.by_hand if len(rules.blocks[k].twins) < 2 and rules.blocks[k].is_soft
         )
         self._growers = {k for k in alone if rules.blocks[k].name not in rules.level.design.nested}
+        self._gap_cost = cache(self._cost_of_gap)
+        self._spares_masters = rules.interlocked.isdisjoint(self.by_hand) and not any(
+            bond.offset for k in self.by_hand for bond in rules.bonds[k].values()
+        )
         self._beside = rules.beside(self.by_hand)
         self._cost, self._donors = cache(self._cost_of), cache(self._donors_around)
 
@@ -118,7 +124,7 @@ class Repair:
 
     def inertia(self, k: int) -> float:
         """The cost of changing a module at all."""
-        return 1 + len(self.rules.blocks[k].twins) * (k in self.rules.interlocked)
+        return 1 + _MASTERS_PINS * (self._spares_masters and k in self.rules.interlocked)
 
     def holes(self, gaps: Sequence[Box]) -> list[Box]:
         """Those that are no mere slivers beside the grid."""
@@ -218,7 +224,7 @@ class Repair:
         served: frozenset[int],
     ) -> State:
         cost = sum(self._cost(k, shape) for k, shape in changes.items())
-        cost += sum(_GAP_LEFT + _GAP * area(gap) / self._scale for gap in self.holes(left))
+        cost += sum(map(self._gap_cost, self.holes(left)))
         expected, taken = 0.0, Counter[int]()
         for (kind, k, _), size in faults.items():
             expected += _EACH[kind]
@@ -231,6 +237,12 @@ class Repair:
         if dead > 0 and self.rules.level.design.fill:
             expected += 0.5 + _GAP * dead / self._scale
         return State(cost + expected, cost, changes, faults, dead, left, served)
+
+    def _cost_of_gap(self, gap: Box) -> float:
+        """The wires that crossed it need other ways, and so new pins."""
+        bared = self.rules.pins.bared(gap) if self._spares_masters else set()
+        shared = any(len(self.rules.blocks[k].twins) > 1 for k in bared)
+        return _GAP_LEFT + _GAP * area(gap) / self._scale + len(bared) + _MASTERS_PINS * shared
 
     def _carriage(self, k: int, lack: int, changes: Changes, taken: Counter[int]) -> float:
         """The area that a module lacks, times how far it is from the nearest spare area."""
@@ -273,7 +285,8 @@ class Repair:
             return worse + _UNDONE * undone**2
         if len(rules.blocks[k].twins) > 1 and (old.size, old.area) != (shape.size, shape.area):
             worse += _MASTER
-        worse += _BEYOND * (bool(self._growers) and k not in self._beside)
+        if k not in self._beside and any(rules.blocks[j].is_soft for j in self.by_hand):
+            worse += _BEYOND
         return self.inertia(k) + _PER_SIDE * min(way, 1 + way / 10) + worse
 
 

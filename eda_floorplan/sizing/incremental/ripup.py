@@ -64,11 +64,13 @@ def ripped_up(repair: Repair, checker: Checker, search: Search) -> Iterator[Stat
         flawed: list[State] = []
         with suppress(NoPlanError):
             for plan in _plans(_design(repair, loose), sketch, lenient, search, patience):
-                for state in replace(repair, work=_TO_FINISH).layouts(begin=changes(plan))[:1]:
-                    if repair.holes(state.left) or state.changes.keys() & repair.by_hand:
-                        flawed.append(state)
-                    else:
-                        yield state
+                found = replace(repair, work=_TO_FINISH).layouts(begin=changes(plan))
+                if not found:
+                    break
+                if repair.holes(found[0].left) or found[0].changes.keys() & repair.by_hand:
+                    flawed.append(found[0])
+                else:
+                    yield found[0]
         yield from sorted(flawed, key=lambda state: state.cost)
 
 

@@ -7,17 +7,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from eda_floorplan.geometry.polygons import box_array, ceil_to, floor_to
+from eda_floorplan.geometry.polygons import box_array, ceil_to, floor_to, grown
 from eda_floorplan.geometry.regions import padded
 from eda_floorplan.model.plan import Box, Plan
 from eda_floorplan.sizing.incremental.demands import SIDES, Block, Lattice, Level
 from eda_floorplan.sizing.incremental.locks import on_grid
+from eda_floorplan.sizing.incremental.pins import Pins
 from eda_floorplan.sizing.incremental.shapes import Shape, shape_of
 
-_MOST_OBSTACLES = 200
+_MOST_OBSTACLES, _MOST_STEPS = 200, 6
 
 
-def seated(sketch: Plan, moved: Collection[str], held: Collection[str]) -> Plan:
+def seated(sketch: Plan, before: Plan, moved: Collection[str], held: Collection[str]) -> Plan:
     """Each `moved` module is on its grid, in the core, on its sides, and clear of what is fixed,
     held, or seated before it. A die that the design leaves open grows to hold them.
     """
@@ -31,6 +32,7 @@ def seated(sketch: Plan, moved: Collection[str], held: Collection[str]) -> Plan:
         )
         sketch = replace(sketch, die=(x, y))
     level = Level(sketch)
+    pins = Pins(before, level.index)
     shapes = {k: shape for k, block in enumerate(level.blocks) if (shape := block.start())}
     settled = [k for k in shapes if level.blocks[k].pinned or level.blocks[k].name in held]
     for k in sorted(level.index[name] for name in moved):
@@ -46,6 +48,8 @@ def seated(sketch: Plan, moved: Collection[str], held: Collection[str]) -> Plan:
             for rect in shapes[j].rects
         ]
         shapes[k] = _nearest(block, shapes[k], taken)
+        if block.is_soft and len(block.twins) < 2 and block.name in before.modules:
+            shapes[k] = _between_pins(block, shapes[k], before.modules[block.name].bbox, pins)
         settled.append(k)
     return replace(sketch, modules=level.polygons(shapes))
 
@@ -97,6 +101,19 @@ def _shifts(block: Block, shape: Shape, axis: int, boxes: np.ndarray) -> np.ndar
     places.update(lattice.beyond(at - size, -1) for at in boxes[:, axis].tolist())
     places.update(lattice.beyond(at, 1) for at in boxes[:, axis + 2].tolist())
     return np.array([place - low for place in sorted(places)])
+
+
+def _between_pins(block: Block, shape: Shape, old: Box, pins: Pins) -> Shape:
+    """A wall that ended on a master's pin would cost all its instances a new one."""
+    window = grown(shape.box, min(shape.size) // 4)
+    for axis, step in enumerate(block.level.step):
+        way = step * int(np.sign(old[axis] - shape.box[axis]))
+        lines = {point[axis] for point in shape.points}
+        shifts = [k * way for k in range(_MOST_STEPS if way else 1)]
+        cuts = [sum(pins.cut(axis, at + by, window) for at in lines) for by in shifts]
+        by = shifts[cuts.index(min(cuts))]
+        shape = shape.moved(by * (axis == 0), by * axis)
+    return shape
 
 
 def _flush(block: Block, shape: Shape) -> Shape:
