@@ -72,7 +72,7 @@ class Router:
         failures: dict[object, Failure] = {}
         for bundle in sorted(bundles, key=rank):
             failed = bundle.number in failures
-            if not failed and (failure := self._connect(bundle, 0, len(bundle.wires))):
+            if not failed and (failure := self._connect(bundle)):
                 failures[bundle.number] = failure
         return list(failures.values())
 
@@ -91,23 +91,22 @@ class Router:
                     break
         return failures
 
-    def _connect(self, bundle: Bundle, bit: int, count: int) -> Failure | None:
-        end = bit + count
-        while bit < end:
-            count = end - bit
+    def _connect(self, bundle: Bundle) -> Failure | None:
+        bit, most = 0, len(bundle.wires)
+        while bit < len(bundle.wires):
+            count = min(most, len(bundle.wires) - bit)
             for place, signal in bundle.ends:
                 count = place.master.alike(signal + bit, count)
             count, failure = self._tree(bundle, bit, count)
-            if failure and count <= _least_part(bundle) and not self._takes_gaps(bundle):
-                self.in_gaps.add(bundle)
-                continue
-            if failure and count > _least_part(bundle):
-                half = count // 2
-                failure = self._connect(bundle, bit, half)
-                failure = failure or self._connect(bundle, bit + half, count - half)
-            if failure:
+            if not failure:
+                bit += count
+            elif count > _least_part(bundle):
+                most = (count + 1) // 2
+            elif self._takes_gaps(bundle):
                 return failure
-            bit += count
+            else:
+                self.in_gaps.add(bundle)
+                most = len(bundle.wires)
         return None
 
     def _takes_gaps(self, bundle: Bundle) -> bool:
@@ -406,7 +405,7 @@ class Router:
 def _least_part(bundle: Bundle) -> int:
     """A bus is not scattered, unless its pins are given one by one."""
     given = any(place.master.given for place, _ in bundle.ends)
-    return 1 if given else max(len(bundle.wires) // _MOST_PARTS, 1)
+    return 1 if given else -(-len(bundle.wires) // _MOST_PARTS)
 
 
 def distance(a: Point, b: Point) -> int:

@@ -204,7 +204,7 @@ class _Query:
         own = ((run, s) for s in ends for run in master.runs_on.get(s, ()) if run.edge == rim.index)
         found = list(self._entrances(passage, rim, own))
         if crossable and master.spare:
-            foreign, along = self._entrances(passage, rim, self._throughs(rim)), at[1 - rim.axis]
+            foreign, along = self._entrances(passage, rim, self._throughs(passage, rim)), at[1 - rim.axis]
             found += nsmallest(_ENTRANCES, foreign, key=lambda each: abs(each[2] - along))
         for run, signal, along in found:
             self._go(
@@ -225,11 +225,12 @@ class _Query:
             ):
                 yield run, signal, (low + high) // 2
 
-    def _throughs(self, rim: Rim) -> Iterator[tuple[Run, int]]:
-        """The feed-throughs on a rim, each with the first net past those that are in use there."""
-        master = rim.place.master
+    def _throughs(self, passage: Passage, rim: Rim) -> Iterator[tuple[Run, int]]:
+        """The feed-throughs at a passage, each with the first net past those that are in use."""
+        master, (low, high) = rim.place.master, rim.to_master(passage.low, passage.high)
         for run in master.runs_at[rim.index]:
-            if run.count >= self.count and master.is_through(run.signal):
+            near = low - (reach := run.count * abs(run.step)) <= run.first <= high + reach
+            if near and run.count >= self.count and master.is_through(run.signal):
                 links = self.board.links.get((rim.place, run), ())
                 yield run, max((link.signal + link.count for link in links), default=run.signal)
 
