@@ -20,7 +20,7 @@ from eda_floorplan.model.plan import PlacedModule, Plan
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.model.wiring import Route
 from eda_floorplan.physical.pins.failures import Unconnected
-from eda_floorplan.physical.pins.levels import trial, wired
+from eda_floorplan.physical.pins.levels import Trial, full_trial, trial, wired
 from eda_floorplan.physical.pins.mirroring import facing_neighbours, has_choice, mirror_images
 from eda_floorplan.physical.pins.stage import must_connect
 from eda_floorplan.runtime.progress import Interrupted
@@ -31,7 +31,7 @@ PlanLevel = Callable[[Design, Plan | None], Plan]
 _log = logging.getLogger(__name__)
 _MOST_PLANS = 4
 _MOST_MIRRORS = 24
-_WIRES_TRIED = 100_000
+_WIRES_TRIED = 250_000
 """A design of many wires tries fewer mirror images."""
 _SLIVER = 0.1
 """The share of a typical block's side up to which a gap is one."""
@@ -106,18 +106,16 @@ class _Search:
         if not must_connect(plan.design):
             return plan, 0, False
         try:
-            plan = wired(plan, start, pinless=True)
+            plan = _wired_or_mirrored(plan, start)
         except Unconnected as error:
             _log.info("wires do not connect: %s", error.faults[0].message)
             self._failed[error.level] += error.nets
             return plan, math.inf, bool(error.nets)
         except FloorplanError:
             return plan, 0, False
-        wires = 0
         for level, routes in _in_gaps(plan):
             names, sliver = tuple(level.design.modules), _SLIVER * _typical_side(level)
             _log.info("these take gaps: %s", listing(route.wires[0] for route in routes))
-            wires += sum(len(route.wires) for route in routes)
             hops = (leg for route in routes for leg in route.legs if leg.block is None)
             if names not in self._closed and all(leg_length([leg]) < sliver for leg in hops):
                 assert level.wiring
@@ -126,6 +124,7 @@ class _Search:
                     (a.owner, b.owner) for a, b, far in level.wiring.joints if far
                 ]
             self._failed[names] += {route.net for route in routes if route.net >= 0}
+        wires = _wires_in_gaps(plan)
         return plan, wires, bool(wires) and start is None
 
     def ask_less(self) -> bool:
@@ -158,19 +157,47 @@ def mirrored(level: Plan, start: Plan | None) -> Plan:
         best = trial(level)
         if not kept and (other := facing_neighbours(level)) is not level:
             best = min(best, trial(other), key=lambda each: each.rank)
-        left = min(_MOST_MIRRORS, 2 + _WIRES_TRIED // sum(net.bits for net in level.design.nets))
-        while best.troubled and left:
-            names = (name for name in best.troubled if name not in kept)
-            for other in islice(mirror_images(best.plan, names), left):
-                left -= 1
-                if (found := trial(other)).rank[:2] < best.rank[:2]:
-                    best = found
-                    break
-            else:
-                break
+        return _improved(best, trial, kept)
     except FloorplanError:
         return level
+
+
+def _wired_or_mirrored(plan: Plan, start: Plan | None) -> Plan:
+    """Where wires fail or take a gap, a mirror image near them often gives them a way."""
+    if start or not plan.tech.routing or not has_choice(plan):
+        return wired(plan, start, pinless=True)
+    plans, errors = list[Plan](), list[Unconnected]()
+    for attempt in (plan, None):
+        if attempt is None and (attempt := _improved(full_trial(plan), full_trial)) is plan:
+            break
+        try:
+            plans.append(wired(attempt))
+        except Unconnected as error:
+            errors.append(error)
+        if plans and not _wires_in_gaps(plans[-1]):
+            break
+    if not plans:
+        raise errors[-1]
+    return min(plans, key=_wires_in_gaps)
+
+
+def _improved(best: Trial, judge: Callable[[Plan, int], Trial], kept: Collection[str] = ()) -> Plan:
+    """Each mirror image that helps is kept, until none does."""
+    left = min(_MOST_MIRRORS, 2 + _WIRES_TRIED // sum(net.bits for net in best.plan.design.nets))
+    while best.troubled and left:
+        names = (name for name in best.troubled if name not in kept)
+        for other in islice(mirror_images(best.plan, names), left):
+            left -= 1
+            if (found := judge(other, best.rank[0])).rank[:2] < best.rank[:2]:
+                best = found
+                break
+        else:
+            break
     return best.plan
+
+
+def _wires_in_gaps(plan: Plan) -> int:
+    return sum(len(route.wires) for _, routes in _in_gaps(plan) for route in routes)
 
 
 def _in_gaps(plan: Plan) -> Iterator[tuple[Plan, list[Route]]]:

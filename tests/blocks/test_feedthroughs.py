@@ -162,6 +162,13 @@ def test_pins_that_would_meet_their_mirror_image_are_no_plan():
         wired(plan)
 
 
+def test_a_port_faces_itself_across_a_mirror_axis(tmp_path):
+    nets = [{"pins": ["a", "b"], "bits": 4, "ports": {"a": "x", "b": "x"}}]
+    modules = {k: {"master": "m"} for k in "ab"}
+    plan = tiles(["ab"], nets, modules=modules, contacts=[["a", "b"]], orientations={"b": "FN"})
+    assert extracted(plan, tmp_path) == (4, [], [])
+
+
 def test_a_port_lies_where_it_asks(tmp_path):
     port = {"direction": "OUTPUT", "side": "north", "range": [5, 20], "layer": "met4"}
     plan = tiles(["def", "abc"], [FAR], modules={"a": {"ports": {"far[7:0]": port}}})

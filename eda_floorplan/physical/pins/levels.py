@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -42,13 +44,13 @@ _INTACT, _EACH_COPY, _HELD = 0.7, 7, 100
 
 
 class Trial(NamedTuple):
-    """How the buses between blocks that touch would face."""
+    """How well the wires of one level connect."""
 
     plan: Plan
     rank: tuple[int, int, int]
-    """The required buses that do not face, the wires of all that do not, and the pins."""
+    """The buses that break a rule, the wires that fall short of what is tried, and the pins."""
     troubled: list[str]
-    """The modules on which those end."""
+    """The modules whose mirror images may mend those."""
 
 
 @without_collector()
@@ -75,8 +77,8 @@ def wired(
 
 
 @without_collector()
-def trial(plan: Plan) -> Trial:
-    """For one level. No wire takes a detour, so this is quick."""
+def trial(plan: Plan, most: float = math.inf) -> Trial:
+    """Whether the buses between blocks that touch can face. No wire takes a detour."""
     with quietly():
         router, _ = _Level(Floor(replace(plan, inner={})), None, (), lenient=True).router(())
     board = router.board
@@ -89,11 +91,31 @@ def trial(plan: Plan) -> Trial:
     required = [bundle for bundle in direct if bundle.required]
     for bundle in direct:
         bundle.required = True
-    failed = [failure.bundle for failure in router.connect(direct, required) if failure.bundle]
+    failures = router.connect(required, (), most)
+    if len(failures) <= most:
+        failures += router.connect(bundle for bundle in direct if bundle not in required)
+    failed = [failure.bundle for failure in failures if failure.bundle]
     failed.sort(key=lambda bundle: (bundle not in required, -len(bundle.wires)))
     pins = sum(run.count * len(master.places) for master in board.masters for run in master.runs)
     rank = sum(b in required for b in failed), sum(len(b.wires) for b in failed), pins
     return Trial(plan, rank, list(dict.fromkeys(e.place.name for b in failed for e in b.ends)))
+
+
+@without_collector()
+def full_trial(plan: Plan, most: float = math.inf) -> Trial:
+    """Whether all wires of a level connect, and keep out of its gaps.
+
+    It ends early if more nets fail than the `most`.
+    """
+    with quietly():
+        last = _Level(Floor(plan), None, ()).once((), (), most)
+    bundles = [*(each.bundle for each in last.failures if each.bundle), *last.router.in_gaps]
+    ends = [end.place for bundle in bundles for end in bundle.ends]
+    near = Counter(p.other.place.name for end in ends for p in end.passages if p.other)
+    near.update(end.name for end in ends)
+    # A block that must face few others is the most likely to bear mirroring.
+    bound = Counter(name for contact in plan.design.contacts for name in contact[:2])
+    return Trial(plan, (*last.rank, 0), sorted(near, key=lambda k: (bound[k], -near[k], k)))
 
 
 def pad_points(plan: Plan, earlier: Plan | None = None) -> dict[str, dict[str, Point]]:
@@ -197,10 +219,14 @@ class _Level:
         self.squeezed = [unescaped(bundle.wires[0]) for bundle in router.squeezed]
         return board, wiring_of(board, ties, pads, self.around)
 
-    def once(self, first: Collection[tuple[int, int]], afresh: Collection[str]) -> _Round:
+    def once(
+        self, first: Collection[tuple[int, int]], afresh: Collection[str], most: float = math.inf
+    ) -> _Round:
         router, pads = self.router(afresh)
         bundles = router.board.bundles
-        failures = router.connect(bundles, {b for b in bundles if (b.number, b.first) in first})
+        failures = router.connect(
+            bundles, {b for b in bundles if (b.number, b.first) in first}, most
+        )
         if earlier := self._kept:
             drop_unused(router.board, earlier)
         return _Round(router, failures or router.place_idle(self.floor.blocks), pads, set(afresh))

@@ -180,6 +180,14 @@ class Passage:
     other: Rim | None = None
     gap: Gap | None = None
 
+    @property
+    def is_axis(self) -> bool:
+        """Whether it lies between mirror images, so that each pin on it meets itself."""
+        mine, theirs = self.rim, self.other
+        if theirs is None or theirs.lanes is not mine.lanes:
+            return False
+        return (mine.sign, mine.offset) == (theirs.sign, theirs.offset)
+
 
 class Spot(NamedTuple):
     """A net inside an instance."""

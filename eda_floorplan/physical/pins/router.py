@@ -53,9 +53,12 @@ class Router:
         for bundle in (bundle for bundle in board.bundles if len(bundle.ends) == 2):
             self._crowd[frozenset(place for place, _ in bundle.ends)] += len(bundle.wires)
 
-    def connect(self, bundles: Iterable[Bundle], first: Collection[Bundle] = ()) -> list[Failure]:
-        """Route bundles, with some `first`. Returns one failure for each net that has any."""
-
+    def connect(
+        self, bundles: Iterable[Bundle], first: Collection[Bundle] = (), most: float = math.inf
+    ) -> list[Failure]:
+        """Route bundles, with some `first`. Returns one failure for each net that has any, and
+        gives up after more than the `most`.
+        """
         room = {place: _room(place) for place in self.board.places.values()}
 
         def rank(bundle: Bundle) -> tuple[float, ...]:
@@ -74,6 +77,8 @@ class Router:
             failed = bundle.number in failures
             if not failed and (failure := self._connect(bundle)):
                 failures[bundle.number] = failure
+                if len(failures) > most:
+                    break
         return list(failures.values())
 
     def place_idle(self, blocks: Collection[str]) -> list[Failure]:

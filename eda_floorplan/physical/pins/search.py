@@ -204,7 +204,8 @@ class _Query:
         own = ((run, s) for s in ends for run in master.runs_on.get(s, ()) if run.edge == rim.index)
         found = list(self._entrances(passage, rim, own))
         if crossable and master.spare:
-            foreign, along = self._entrances(passage, rim, self._throughs(passage, rim)), at[1 - rim.axis]
+            foreign = self._entrances(passage, rim, self._throughs(passage, rim))
+            along = at[1 - rim.axis]
             found += nsmallest(_ENTRANCES, foreign, key=lambda each: abs(each[2] - along))
         for run, signal, along in found:
             self._go(

@@ -47,7 +47,7 @@ class Seats:
                 windows = common(windows, allowed or ())
                 layers |= {layer} if layer else set()
         step.windows, rims = windows, [rim for rim, _, _ in new]
-        if not windows or len(layers) > 1:
+        if not windows or len(layers) > 1 or (new[1:] and passage.is_axis):
             return False
         if run := step.out or step.into:
             return layers <= {run.layer} and self._face(request.count, step, run, rims)

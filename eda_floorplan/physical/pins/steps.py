@@ -46,6 +46,8 @@ class Step:
         found = [(rim, before.signal, True)] if before.place and not self.out else []
         if self.place and not self.into:
             found.append((self.passage.other or rim, self.signal, False))
+        if found[1:] and self.passage.is_axis and before.signal == self.signal != NEW:
+            del found[1]
         return found
 
     @property
