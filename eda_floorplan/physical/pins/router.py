@@ -147,6 +147,12 @@ class Router:
                 shared = not bundle.required and goal.place.master.spare and bundle.drivers
                 if shared and self._feed(bundle, bit, count, root, goal):
                     reach = self.board.spread(root, count, True)[0]
+                is_free = not (bundle.required or bundle.drivers)
+                if is_free and (kept := self._loose_end(count, reach, goal)):
+                    count, starts = kept[1], self._starts(reach, kept[1])
+                    gaps = self._takes_gaps(bundle)
+                    if self.route(Request(bundle, bit, count, starts, kept[0], False, gaps=gaps)):
+                        continue
                 if goal not in reach and not self._reach(bundle, bit, count, reach, goal):
                     return count, Failure(bundle, bit, goal)
         return count, None
@@ -197,6 +203,18 @@ class Router:
                     Request(bundle, bit, count, starts, spot, True, gaps=self._takes_gaps(bundle))
                 )
         return fed
+
+    def _loose_end(self, count: int, reach: Reach, goal: Spot) -> tuple[Spot, int] | None:
+        """The nearest feed-through of an earlier plan that leads to a goal, and how many wires."""
+        rest, count = self.board.spread(goal, count)
+        kept = (
+            (min(distance(spot.place.centre, start.place.centre) for start in reach), spot)
+            for spot in rest
+            if spot.place.master.is_through(spot.signal)
+            if any(run.earlier for run in spot.place.master.runs_on[spot.signal])
+        )
+        nearest = min(kept, key=lambda each: each[0], default=None)
+        return nearest and (nearest[1], count)
 
     def _starts(self, reach: Reach, count: int) -> list[Step]:
         """Each net that the wires have reached, with where they came in and how far that was."""
