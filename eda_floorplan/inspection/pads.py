@@ -17,6 +17,7 @@ from eda_floorplan.pads.tracks import Lane
 from eda_floorplan.physical.names import unescaped
 from eda_floorplan.physical.pins.pads import pad_wires
 from eda_floorplan.verify.case import Case
+from eda_floorplan.verify.fixtures import SUPPLIES
 
 
 def pins_in(case: Case, design: Design, pins: Mapping[str, FoundPin]) -> Pins:
@@ -39,6 +40,7 @@ def pads_in(
     plan has it, or else where the planner puts it for these modules.
 
     A pad that is given as a point, with no layer, is a wish for its pin, so that tells nothing.
+    Nor does a template's supply pin, which may be cut at a macro.
     """
     pads = dict(case.demands.pads(case.die))
     rim, step = edges(case.die_ring), case.tech.manufacturing_dbu
@@ -46,6 +48,8 @@ def pads_in(
         pad, pin = design.pad_specs[name], bits[len(bits) // 2]
         if pad.side:
             pads[name] = _onto_side(rim, pin.at, pad.sides, step)
+        elif design.grid_yields and pad.use in SUPPLIES:
+            continue
         elif pad.layer and pin.layer and len(bits) == 1:
             (x0, y0, x1, y1), (x, y) = pin.box, pads[name]
             pads[name] = pads[name] if x0 <= x <= x1 and y0 <= y <= y1 else centre(pin.box)

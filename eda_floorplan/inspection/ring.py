@@ -16,7 +16,7 @@ from eda_floorplan.model.netlist import Place
 from eda_floorplan.model.pad_ring import RingCell
 from eda_floorplan.model.space import QUARTER_TURNED
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.pads.io_cells import io_cells
+from eda_floorplan.pads.io_cells import IoCells, io_cells
 from eda_floorplan.pads.ring import with_ring
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.fixtures import box_rows
@@ -41,21 +41,21 @@ def with_found_ring(design: Design, tech: Technology, found: Found) -> Design:
 
     The checker then judges that ring by the design's lists.
     """
-    if not (found.ring and found.die and design.netlist and io_cells(design)):
+    if not (found.die and design.netlist and (own := io_cells(design))):
         return design
-    ring, own = ring_cells(found), {cell.name: cell for cell in design.cells}
-    names = {cell.name for cell in ring}
-    if set(ring) == {cell for cell in own.values() if cell.kind == "pad"}:
+    ring, cells = ring_cells(found), design.cells
+    names, given = {cell.name for cell in ring}, {cell.name for cell in cells}
+    is_given = not design.pad_ring and given >= names.intersection(own)
+    if ring and not is_given and set(ring) != {cell for cell in cells if cell.kind == "pad"}:
+        kept = (cell for cell in cells if cell.name not in names and cell.kind != "pad")
+        cells, numbers = (*kept, *ring), design.netlist.instance_numbers
+        fixed = {numbers[c.name]: Place(c.at, c.orientation) for c in ring if c.name in numbers}
+        netlist = replace(design.netlist, fixed={**design.netlist.fixed, **fixed})
+        x0, y0, x1, y1 = bounds(found.die)
+        die = round((x1 - x0) * found.dbu, 9), round((y1 - y0) * found.dbu, 9)
+        design = replace(design, cells=cells, netlist=netlist, outline=design.outline or die)
+    elif IoCells(design, tech).movable or not any(pad.side for pad in design.pad_specs.values()):
         return design
-    if not design.pad_ring and own.keys() >= names.intersection(io_cells(design)):
-        return design
-    kept = (cell for cell in own.values() if cell.name not in names and cell.kind != "pad")
-    cells, numbers = (*kept, *ring), design.netlist.instance_numbers
-    fixed = {numbers[c.name]: Place(c.at, c.orientation) for c in ring if c.name in numbers}
-    netlist = replace(design.netlist, fixed={**design.netlist.fixed, **fixed})
-    x0, y0, x1, y1 = bounds(found.die)
-    outline = design.outline or (round((x1 - x0) * found.dbu, 9), round((y1 - y0) * found.dbu, 9))
-    design = replace(design, cells=cells, netlist=netlist, outline=outline)
     try:
         with quietly():
             return replace(with_ring(design, tech), cells=cells)
