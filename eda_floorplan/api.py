@@ -19,7 +19,7 @@ from eda_floorplan.model.errors import Fault, InputError, suggestion, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.physical.frame import for_units
+from eda_floorplan.physical.frame import for_design
 from eda_floorplan.readers import plan as stored
 from eda_floorplan.readers.digests import require_unchanged, with_digests
 from eda_floorplan.readers.flags import as_planned
@@ -74,7 +74,7 @@ def plan(
     if not design.modules and not (design.netlist and design.netlist.instances):
         message = "The design has no modules. To frame another with it, give it as --template."
         raise InputError(Fault("empty", message))
-    technology = for_units(read_technology(tech), design.units)
+    technology = for_design(read_technology(tech), design)
     design = as_planned(
         with_digests(design),
         technology,

@@ -9,14 +9,14 @@ from eda_floorplan.model.derived.options import given_pads, warn_of_foreign_macr
 from eda_floorplan.model.pads import PadPin, Shape
 from eda_floorplan.model.plan import Box, Plan, Point, Polygons
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.physical.frame import for_units
+from eda_floorplan.physical.frame import for_design
 from eda_floorplan.physical.units import off_grid, owners, require_on_grid
 from eda_floorplan.verify.checker import check_plan
 
 
 def for_technology(plan: Plan, tech: Technology) -> Plan:
     """A grid plan takes any technology's cell. A sized plan keeps its µm, or is refused."""
-    tech = for_units(tech, plan.design.units)
+    tech = for_design(tech, plan.design)
     if plan.grid or tech == plan.tech:
         return replace(plan, tech=tech)
     inner: dict[str, Plan] = {}

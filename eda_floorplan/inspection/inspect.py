@@ -36,7 +36,7 @@ from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import GdsLayer, Technology
 from eda_floorplan.physical.core import core_choices
 from eda_floorplan.physical.flat import flattened
-from eda_floorplan.physical.frame import for_units
+from eda_floorplan.physical.frame import for_design
 from eda_floorplan.readers.flags import as_planned
 from eda_floorplan.readers.stored.technology import read_technology
 from eda_floorplan.readers.text.files import FileName, input_error
@@ -115,7 +115,7 @@ def inspect(
     design, stored = design_against(against or itself, reading, lefs, top, depth)
     if tech is None:
         tech = plan.tech if (plan := itself or stored) else "generic"
-    technology = for_units(read_technology(tech), design.units if design else None)
+    technology = for_design(read_technology(tech), design)
     layers = replace(
         technology.layers,
         module=_layer(layer) or technology.layers.module,

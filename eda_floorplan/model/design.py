@@ -64,7 +64,7 @@ class Design(Frame):
     """Of a core that is sized by `core_utilization`: its height over its width."""
     core_margin: BySide = _NOT_GIVEN
     """As it is typed; read it through `margins`."""
-    halo: BySide = 0
+    halo: BySide = _NOT_GIVEN
     """That of every hard module that gives none; read it through `halo_of`."""
     halos_overlap: bool = True
     """Whether two macros may share the room of their halos."""

@@ -52,6 +52,8 @@ class Cell(NamedTuple):
     site: str | None = None
     sequential: bool = False
     pins: tuple[CellPin, ...] = ()
+    site_size: Pair | None = None
+    """None if no LEF defines its site."""
 
 
 class Place(NamedTuple):
@@ -183,12 +185,12 @@ class Netlist:
         """For each net: 1 at the worst slack, falling by rank to 0 over the worst fifth of them.
 
         Slacks from before buffering are far off, and only their order is trusted. A net whose
-        slack is a third of the period or more has 0, and so have all if they were not timed.
+        slack is half of the period or more has 0, and so have all if they were not timed.
         """
         if self.slacks is None or self.clock_period is None:
             return np.zeros(len(self.nets))
         rank = np.searchsorted(np.sort(self.slacks), self.slacks)
-        is_tight = self.slacks < self.clock_period / 3
+        is_tight = self.slacks < self.clock_period / 2
         return np.clip(1 - rank / max(len(rank) / 5, 10), 0, 1) * is_tight
 
     @cached_property

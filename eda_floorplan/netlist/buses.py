@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import compress, groupby
 from operator import itemgetter
@@ -11,6 +11,7 @@ from typing import NamedTuple
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.nets import Net
 from eda_floorplan.model.notation.numbers import plain
+from eda_floorplan.model.notation.patterns import Namespace
 from eda_floorplan.netlist.gates import Signal
 
 GLOBAL_WEIGHT = 0.001
@@ -32,21 +33,6 @@ class Wire(NamedTuple):
     driver: str | None = None
 
 
-class Names:
-    """Hands out each name once."""
-
-    def __init__(self, taken: Iterable[str] = ()) -> None:
-        self.given = Counter(dict.fromkeys(taken, 1))
-
-    def take(self, wanted: str) -> str:
-        name = wanted
-        while name in self.given:
-            self.given[wanted] += 1
-            name = f"{wanted}_{self.given[wanted]}"
-        self.given[name] = 1
-        return name
-
-
 def bus_nets(wires: Iterable[Wire], modules: int, blocks: Container[str], says: bool) -> list[Net]:
     """One net for the wires of a bus that have the same ends, weighted by their number.
 
@@ -58,14 +44,14 @@ def bus_nets(wires: Iterable[Wire], modules: int, blocks: Container[str], says: 
         is_global = len(pins) > 2 and _is_global(wire, len(wire.modules), modules)
         key = pins, wire.pads[0] if wire.pads else wire.signal.name, is_global
         buses.setdefault(key, []).append(wire)
-    names = Names()
+    names = Namespace()
     nets = []
     for (pins, name, is_global), bus in buses.items():
         driver = bus[0].driver if len({wire.driver for wire in bus}) == 1 else None
         for bits, ports in _at_ports(bus, blocks):
             weight = plain(round(bits * GLOBAL_WEIGHT, 3)) if is_global else bits
             width = 1 if bus[0].pads else bits
-            own = names.take(name) if name else None
+            own = names.claim(name) if name else None
             nets.append(Net(pins, weight, own, width, ports, driver=driver, bundle=True))
     if says and (light := [name or "(unnamed)" for _, name, is_global in buses if is_global]):
         warn(

@@ -8,7 +8,7 @@ import numpy as np
 
 from eda_floorplan.model.frame import FixedCell
 from eda_floorplan.model.netlist import NO_MODULE, Indices, Netlist, NetlistSource, Place
-from eda_floorplan.netlist.buses import Names
+from eda_floorplan.model.notation.patterns import Namespace
 from eda_floorplan.netlist.gates import Gates
 from eda_floorplan.netlist.hierarchy import TOP
 
@@ -70,4 +70,4 @@ def _owners(gates: Gates, members: Mapping[str, Sequence[str]], fixed: list[int]
 
 def _distinct(names: list[str]) -> tuple[str, ...]:
     """An escaped name may look like another wire's: like a bit of a bus, or like a path."""
-    return tuple(names if len(set(names)) == len(names) else map(Names().take, names))
+    return tuple(names if len(set(names)) == len(names) else map(Namespace().claim, names))

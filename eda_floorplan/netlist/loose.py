@@ -15,8 +15,8 @@ from eda_floorplan.model.design import Design
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.netlist import Indices, Netlist
 from eda_floorplan.model.nets import Net
+from eda_floorplan.model.notation.patterns import Namespace
 from eda_floorplan.model.plan import Plan, Polygons
-from eda_floorplan.netlist.buses import Names
 
 CLUSTER_SIZE = 60
 """Gates in a cluster, by default."""
@@ -37,9 +37,9 @@ def with_loose_logic(design: Design) -> Design:
     )
     parts = split(graph, free, netlist.areas, _count(design, netlist, len(free)))
     labels = np.unique(parts, return_inverse=True)[1]
-    names = Names([*design.modules, *design.pads])
+    names = Namespace([*design.modules, *design.pads])
     clusters = {
-        names.take(f"logic_{k + 1}"): Module(area=float(f"{area:.12g}"), fence=False, instances=())
+        names.claim(f"logic_{k + 1}"): Module(area=float(f"{area:.12g}"), fence=False, instances=())
         for k, area in enumerate(np.bincount(labels, netlist.areas[free]).tolist())
     }
     owners = netlist.owners(design.modules)

@@ -13,8 +13,9 @@ import numpy as np
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.netlist import Indices
 from eda_floorplan.model.nets import Net
+from eda_floorplan.model.notation.patterns import Namespace
 from eda_floorplan.netlist.blocks import boundary
-from eda_floorplan.netlist.buses import Names, Wire, bus_nets
+from eda_floorplan.netlist.buses import Wire, bus_nets
 from eda_floorplan.netlist.gates import Block, Gates
 from eda_floorplan.netlist.grouping import Grouping, Part
 
@@ -31,7 +32,7 @@ def modules_and_nets(
         for number, part in enumerate(grouping.parts)
         if part.scope is not None and grouping.is_whole(part)
     }
-    gates, names = grouping.gates.cut(list(whole.values())), Names(pads)
+    gates, names = grouping.gates.cut(list(whole.values())), Namespace(pads)
     modules: dict[str, Module] = {}
     blocks: dict[str, Block] = {}
     owners = np.full(len(gates.instances), -1)
@@ -39,10 +40,10 @@ def modules_and_nets(
     for instance, macro in gates.macros.items():
         if instance not in sealed:
             owners[instance], name = len(modules), gates.instances[instance]
-            modules[names.take(name)] = replace(macro, instances=(name,))
+            modules[names.claim(name)] = replace(macro, instances=(name,))
     # An instance keeps its name, and glue that is called the same gives way.
     in_turn = sorted(enumerate(grouping.parts), key=lambda each: each[1].scope is None)
-    part_names = {number: names.take(part.name) for number, part in in_turn}
+    part_names = {number: names.claim(part.name) for number, part in in_turn}
     for number, (part, instances) in enumerate(
         zip(grouping.parts, grouping.patterns(), strict=True)
     ):

@@ -11,7 +11,6 @@ import numpy as np
 from eda_floorplan.geometry.arrays import Bools
 from eda_floorplan.geometry.metal import macro_metal
 from eda_floorplan.geometry.obstacles import Obstacles, cell_rect
-from eda_floorplan.geometry.polygons import ceil_to, floor_to
 from eda_floorplan.model.pads import PadPin
 from eda_floorplan.model.plan import Box, Ints, Plan
 from eda_floorplan.model.power import PowerRules
@@ -83,11 +82,7 @@ def _straps(plan: Plan) -> Iterator[tuple[str, Ints]]:
     design, tech = plan.design, plan.tech
     if tech.power_grid is None or any(metal.use in ("POWER", "GROUND") for metal in design.metal):
         return
-    left, bottom, right, top = (round(tech.dbu(length)) for length in design.margins)
-    x, y = (1, 1) if design.rows else tech.placement_dbu
-    far = floor_to(plan.die[0] - right, x), floor_to(plan.die[1] - top, y)
-    core = ceil_to(left, x), ceil_to(bottom, y), *far
-    for layer, axis, span in PowerRules(tech, core).straps():
+    for layer, axis, span in PowerRules.of(design, tech, plan.die).straps():
         box = np.array([[0, 0, *plan.die]])
         box[0, axis::2] = span
         yield layer, box

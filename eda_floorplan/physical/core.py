@@ -48,7 +48,8 @@ def _takes_halo(design: Design, tech: Technology) -> bool:
     hard = {name: module for name, module in design.modules.items() if module.hard}
     fenced = [module for module in design.modules.values() if not module.hard and module.fence]
     of_cells = design.netlist or design.utilization or any(m.utilization for m in fenced)
-    if not (of_cells and tech.site and hard and fenced) or design.halo or design.fill:
+    is_free = isinstance(design.halo, NotGiven) and not design.fill
+    if not (is_free and of_cells and tech.site and hard and fenced):
         return False
     touching = any(a in hard and b in hard for a, b, _ in design.contacts) or design.clusters
     given = [m for m in hard.values() if m.fixed and isinstance(m.halo, NotGiven)]

@@ -17,7 +17,8 @@ from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, NoPlanError, listing, warn
 from eda_floorplan.model.frame import Droppable, Metal
 from eda_floorplan.model.space import QUARTER_TURNED, Rect
-from eda_floorplan.model.technology import Technology
+from eda_floorplan.model.technology import Site, Technology
+from eda_floorplan.physical.rows import sites_in_use
 
 _CALLED: dict[Droppable, str] = {
     "taps": "tap, end cap and filler cells",
@@ -33,10 +34,22 @@ _OBSTACLES: tuple[Droppable, ...] = "regions", "blockages", "fills", "wiring", "
 _MOST_FAULTS = 5
 
 
-def for_units(tech: Technology, units: int | None) -> Technology:
-    """The technology with units that hold all of a DEF's places, and a grid that the DEF holds."""
-    if units is None:
+def for_design(tech: Technology, design: Design | None) -> Technology:
+    """The technology with the design's units, and with its gates' site if none fits the rows."""
+    tech = _for_units(tech, design.units) if design and design.units else tech
+    sites = sites_in_use(design.netlist, tech) if design and design.netlist and tech.site else {}
+    if not sites or any(height % tech.placement_dbu[1] == 0 for _, height in sites.values()):
         return tech
+    name = min(sites, key=lambda name: sites[name][::-1])
+    if any(side % tech.manufacturing_dbu for side in sites[name]):
+        return tech
+    warn(f"The gates do not fit the rows of {tech.name}, so rows are made of their site {name}.")
+    width, height = map(tech.um, sites[name])
+    return replace(tech, site=Site(name=name, width=width, height=height))
+
+
+def _for_units(tech: Technology, units: int) -> Technology:
+    """With units that hold all of a DEF's places, and a grid that the DEF holds."""
     both = math.lcm(tech.dbu_per_um, units)
     step = both // units
     if tech.site or tech.routing or tech.manufacturing_dbu > 1:

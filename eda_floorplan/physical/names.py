@@ -14,11 +14,12 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from urllib.parse import quote, unquote
 
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
+from eda_floorplan.model.notation.patterns import Namespace as Namespace
 from eda_floorplan.model.notation.patterns import unescaped as unescaped
 
 GDS_NAME_PROPERTY = 1
@@ -34,37 +35,6 @@ _NOT_IN_FILE = re.compile(r"[^A-Za-z0-9_.-]|^[-.]")
 _BUS_BIT = re.compile(r"(.+)(\[\d+\])")
 _DEF_WORDS = frozenset({"DO", "END", "MUSTJOIN", "NEW", "NONDEFAULTRULE", "PIN", "VPIN"})
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
-
-
-class Namespace:
-    """Hands out names that differ from one another, also after `fold`."""
-
-    def __init__(self, taken: Iterable[str] = (), fold: Callable[[str], str] = str) -> None:
-        self._fold = fold
-        self._taken = set(map(fold, taken))
-        self._last: dict[str, int] = {}
-
-    def __contains__(self, name: str) -> bool:
-        return self._fold(name) in self._taken
-
-    def claim(self, wish: str) -> str:
-        """Return `wish`, or `wish_2`, `wish_3` and so on if it is taken."""
-        name = wish
-        while name in self:
-            self._last[wish] = self._last.get(wish, 1) + 1
-            name = f"{wish}_{self._last[wish]}"
-        self._taken.add(self._fold(name))
-        return name
-
-    def assign(self, names: Sequence[str], legal: Callable[[str], str]) -> list[str]:
-        """Map names through `legal`. Those that need no change choose first."""
-        wishes = list(map(legal, names))
-        kept = {
-            i: self.claim(name)
-            for i, name in enumerate(names)
-            if name == wishes[i] and name not in self
-        }
-        return [kept.get(i) or self.claim(wish) for i, wish in enumerate(wishes)]
 
 
 def cell_names(top: str, modules: Sequence[str]) -> tuple[str, Sequence[str]]:

@@ -16,6 +16,7 @@ from eda_floorplan.model.netlist import Netlist
 from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.model.space import Orientation
 from eda_floorplan.model.technology import Technology
+from eda_floorplan.pads.seating import free_spans
 from eda_floorplan.physical.floor import Floor
 
 _FEWEST_SITES = 4
@@ -67,7 +68,7 @@ def other_rows(floor: Floor, rows: Sequence[Row]) -> list[Row]:
         return []
     height, there = tech.placement_dbu[1], {row.site for row in rows}
     upright = {row.y for row in rows if row.orientation in ("N", "FN")}
-    for site, (width, tall) in _sites_in_use(netlist, tech).items():
+    for site, (width, tall) in sites_in_use(netlist, tech).items():
         if site in there or tall % height:
             continue
         for (x0, y0, x1, y1), _ in row_blocks(rows, height):
@@ -79,13 +80,15 @@ def other_rows(floor: Floor, rows: Sequence[Row]) -> list[Row]:
     return sorted((row for row in found if row.x0 < row.x1), key=lambda r: (r.site, r.y, r.x0))
 
 
-def _sites_in_use(netlist: Netlist, tech: Technology) -> dict[str, Point]:
-    """Each with its size: as wide as the technology's, and as high as its lowest cell."""
+def sites_in_use(netlist: Netlist, tech: Technology) -> dict[str, Point]:
+    """Each with its size. One that no LEF defines is as wide as the technology's, and as high as
+    its lowest cell.
+    """
     found: dict[str, Point] = {}
-    cells = (netlist.cells[k] for k in np.unique(netlist.instance_cells).tolist())
-    for cell in (cell for cell in cells if cell.role == "gate"):
-        if cell.site and cell.size:
-            size = tech.placement_dbu[0], round(tech.dbu(cell.size[1]))
+    for cell in (netlist.cells[k] for k in np.unique(netlist.instance_cells).tolist()):
+        if cell.role == "gate" and cell.site and cell.size:
+            width, height = cell.site_size or (tech.um(tech.placement_dbu[0]), cell.size[1])
+            size = round(tech.dbu(width)), round(tech.dbu(height))
             found[cell.site] = min(found.get(cell.site, size), size)
     return found
 
@@ -183,7 +186,7 @@ def _cut(floor: Floor, rows: list[Row], cuts: Iterable[Box]) -> Iterator[tuple[R
             blocked[y].append((floor_to(x0, width), ceil_to(x1, width)))
     for row in rows:
         if row.y in blocked:
-            gaps = _gaps(row.x0, row.x1, blocked[row.y])
+            gaps = free_spans((row.x0, row.x1), blocked[row.y])
             yield row, [row._replace(x0=x0, x1=x1) for x0, x1 in gaps]
         else:
             yield row, [row]
@@ -196,10 +199,3 @@ def _too_short(floor: Floor, row: Row) -> bool:
 
 def _in_order(rows: Iterable[Row]) -> list[Row]:
     return sorted(rows, key=lambda row: (row.y, row.x0))
-
-
-def _gaps(low: int, high: int, blocked: list[Span]) -> Iterator[Span]:
-    for begin, end in [*sorted(blocked), (high, high)]:
-        if low < min(begin, high):
-            yield low, min(begin, high)
-        low = max(low, end)

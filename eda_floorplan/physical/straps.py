@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 
-import numpy as np
-
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.metal import in_units, moved
 from eda_floorplan.geometry.obstacles import SUPPLIES, Obstacles
 from eda_floorplan.geometry.polygons import box_array, overlapping
 from eda_floorplan.model.pads import Shape
 from eda_floorplan.model.plan import Box, Ints
+from eda_floorplan.pads.seating import free_spans
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.pins.pin import Pin
 
@@ -38,17 +37,13 @@ class StrapCutter:
         for name, boxes in self._macros.get(layer, ()):
             if len(hit := boxes[overlapping(boxes, geometry.grown(strap, spacing))]):
                 self.crossed.add(name)
-                cuts.append((hit[:, along].min() - spacing, hit[:, along + 2].max() + spacing))
+                low, high = int(hit[:, along].min()), int(hit[:, along + 2].max())
+                cuts.append((low - spacing, high + spacing))
         if not cuts:
             return [strap]
-        pieces, start, end = [], strap[along], strap[along + 2]
-        for low, high in [*sorted(np.array(cuts).tolist()), (end, end)]:
-            if start < min(low, end):
-                x0, y0, x1, y1 = strap
-                stop = min(low, end)
-                pieces.append((x0, start, x1, stop) if along else (start, y0, stop, y1))
-            start = max(start, high)
-        return pieces
+        x0, y0, x1, y1 = strap
+        left = free_spans((strap[along], strap[along + 2]), cuts)
+        return [(x0, low, x1, high) if along else (low, y0, high, y1) for low, high in left]
 
     def pins(self, pins: Sequence[Pin]) -> list[Pin]:
         return [self._pin(pin) if self._macros and pin.use in SUPPLIES else pin for pin in pins]

@@ -221,6 +221,8 @@ def doubling(levels, name="a"):
         ("module top; wire [2:0] w; INV g[1:0] (.A(w)); endmodule", "It needs 1 for all, or 2."),
         ("module top; INV g[99999999:0] (); endmodule", "too wide"),
         ('`include "cells.v"\n' + SOC, "t.v:1: `include cells.v: There is no such file"),
+        ("module top; INV g(.A(a), .A(b)); endmodule", "g connects its pin A twice"),
+        ("module s; RAM r(); endmodule module t; RAM \\u/r (); s u(); endmodule", "spell u/r"),
         ("module a; a x(); endmodule", "hold one another"),
         (
             "module top; wire [99999999:0] w; RAM r(.d(w)); endmodule",

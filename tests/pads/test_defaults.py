@@ -67,3 +67,45 @@ def test_librelane_gets_the_blockages(tmp_path):
     config = json.loads((tmp_path / "librelane.json").read_text())
     assert config["ROUTING_OBSTRUCTIONS"] == [["met2", 0, 0, 5, 4]]
     assert config["PL_SOFT_OBSTRUCTIONS"] == [[1, 2, 3, 4]]
+
+
+def test_a_halo_of_zero_is_kept(tmp_path):
+    modules = {"a": {"area": 900}, "ram": {"size": [30, 20]}}
+    plan = ef.plan(ef.Design(modules=modules, utilization=0.7, halo=0), "nangate45", **QUICK)
+    assert plan.design.halo == 0
+
+
+def test_gates_of_another_library_get_rows_of_their_own_site(cases, tmp_path):
+    folder = cases / "netlists"
+    design = ef.read_design(folder / "base.v", lef=folder / "lib.lef")
+    with pytest.warns(ef.FloorplanWarning, match="rows are made of their site core"):
+        ef.write(ef.plan(design, "sky130", outline=(38, 28), **QUICK), tmp_path / "a.def")
+    rows = re.findall(r"ROW \S+ (\S+) 0 (\d+) \S+ DO 200 ", (tmp_path / "a.def").read_text())
+    assert rows == [("core", str(1400 * k)) for k in range(20)]
+
+
+def test_a_bus_to_a_pattern_of_pads_weighs_its_bits(cases):
+    folder = cases / "reports/23-verilog-instance-array"
+    netlist = {"file": folder / "in.v", "lef": folder / "lib.lef"}
+    design = ef.Design(netlist=netlist, nets=[{"pins": ["bank[0]", "sample[*]"], "bits": 8}])
+    assert [net.weight for net in design.nets if not net.bundle] == [1] * 8
+
+
+def test_a_pin_that_gets_no_metal_is_left_to_the_flow(cases, tmp_path):
+    folder = cases / "reports/19-pin-in-routing-blockage"
+    design = ef.read_design(folder / "in.def", lef=folder / "lib.lef")
+    ef.write(ef.plan(design, **QUICK), tmp_path / "a.def")
+    pins = (tmp_path / "a.def").read_text().partition("PINS")[2].partition("END PINS")[0]
+    assert (pins.count("+ PLACED"), pins.count("+ FIXED")) == (8, 0)
+
+
+@pytest.mark.parametrize("case", ["harness", "ring"])
+def test_a_harness_and_a_fixed_ring_are_inspected_as_planned(cases, tmp_path, case):
+    folder, tech = cases / "chips" / case, "sky130" if case == "harness" else "nangate45"
+    flags = {"lef": folder / "blk.lef", "template": folder / "frame.def"}
+    design = ef.read_design(folder / "at.yaml") if case == "ring" else None
+    design = design or ef.read_design(folder / "w.v", **flags)
+    plan = ef.plan(design, tech, **QUICK)
+    ef.write(plan, tmp_path / "a.def")
+    report = ef.inspect(tmp_path / "a.def", tech=tech, against=design)
+    assert (report.violations, report.hpwl) == ([], plan.metrics.hpwl)

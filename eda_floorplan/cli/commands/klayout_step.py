@@ -97,7 +97,7 @@ def _steps(
 ) -> Steps:
     from eda_floorplan import api
     from eda_floorplan.cli.start import stored_in
-    from eda_floorplan.physical.frame import for_units
+    from eda_floorplan.physical.frame import for_design
     from eda_floorplan.plugins.editing.steps import Steps
     from eda_floorplan.readers.flags import as_planned
     from eda_floorplan.readers.plan import read_plan
@@ -115,8 +115,7 @@ def _steps(
         return as_planned(design_from(given), tech, **options.design_changes(given))
 
     design = session.design(read) if given.design else None
-    if design is not None:
-        tech = for_units(tech, design.units)
+    tech = for_design(tech, design)
     if stored and stored.tech != tech:
         stored = None
     search = {flag: getattr(given, flag) for flag in _SEARCH}

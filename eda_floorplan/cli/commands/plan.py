@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from eda_floorplan.cli import options
 from eda_floorplan.cli.console import print_json, progress_display, show, tell
@@ -93,7 +93,7 @@ def run(args: argparse.Namespace) -> int:
             plan = planned(args, start, progress)
         except Interrupted as stop:
             tell("Interrupted; this is the best legal plan so far.")
-            plan, status = stop.plan, INTERRUPTED
+            plan, status = cast("Plan", stop.plan), INTERRUPTED
         progress("checking", 0, 2)
         verdict = api.checked(plan)
         progress("writing", 1, 2)

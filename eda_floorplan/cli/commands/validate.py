@@ -42,12 +42,12 @@ class _PrintSchema(argparse.Action):
 
 def run(args: argparse.Namespace) -> int:
     from eda_floorplan.graph.planarity import require_planar
-    from eda_floorplan.physical.frame import for_units, keeping_fixed
+    from eda_floorplan.physical.frame import for_design, keeping_fixed
     from eda_floorplan.readers.flags import as_planned
     from eda_floorplan.readers.stored.technology import read_technology
 
     design = design_from(args)
-    tech = for_units(read_technology(args.tech or "generic"), design.units)
+    tech = for_design(read_technology(args.tech or "generic"), design)
     design = as_planned(design, tech, **options.design_changes(args))
     require_planar(design)
     if design.sized:

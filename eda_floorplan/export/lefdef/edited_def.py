@@ -16,6 +16,7 @@ from eda_floorplan.export.lefdef.flat_parts import FlatParts
 from eda_floorplan.export.lefdef.nets import Nets
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame
+from eda_floorplan.model.errors import warn
 from eda_floorplan.model.plan import Box
 from eda_floorplan.physical.names import unescaped
 from eda_floorplan.physical.pins.pin import Pin
@@ -186,7 +187,15 @@ class EditedDef:
         return (asked.layer, asked.size) == (given.layer, given.size)
 
     def _move(self, theirs: records.Pin, pin: Pin, frame: Frame) -> None:
-        """A pin that has one rectangle, of the planned size, only gets a place."""
+        """A pin that has one rectangle, of the planned size, only gets a place.
+
+        One that gets no metal is not FIXED, so that a flow's pin placer still gives it some.
+        """
+        if not pin.shapes and theirs.placement is None and self.origin == "netlist":
+            warn(f"{self.floor.tech.name} has no layers for pins, so they are only PLACED.")
+            place = def_text.placement("PLACED", frame.to_master(pin.at), "N")
+            self.edit.set_options(theirs.item, PLACEMENT, place)
+            return
         if theirs.placement is None and len(theirs.shapes) == len(pin.shapes) == 1:
             (layer, box), (x0, y0, x1, y1) = theirs.shapes[0], frame.box_to_master(pin.box)
             at = x0 - box[0], y0 - box[1]

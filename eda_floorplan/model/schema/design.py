@@ -38,7 +38,7 @@ DESIGN = Record(
     name=Key(NAME, "The name of the top cell."),
     outline=Key(OUTLINE, "The die's size or corners, in µm. Without it, it is as small as can be."),
     core_margin=Key(BY_SIDE, "The gap between the die's edge and the core, in µm."),
-    halo=Key(BY_SIDE, "The halo of every hard module that gives none, in µm.", default=0),
+    halo=Key(BY_SIDE, "The halo of every hard module that gives none, in µm."),
     halos_overlap=Key(Flag(), "Whether two macros' halos may overlap.", default=True),
     utilization=Key(SHARE, "Every soft module's area is divided by this."),
     density=Key(SHARE, "The density to which the flow's placer will spread the cells."),

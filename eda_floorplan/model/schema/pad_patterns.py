@@ -110,7 +110,7 @@ def _one_for_each(net: Any, bus: str, pads: Collection[str]) -> Iterator[dict[st
     shared = {key: value for key, value in keys.items() if key not in ("bits", "name")}
     try:
         if float(keys.get("bits", 1)) > 1:
-            shared["weight"] = float(keys.get("weight", 1)) / len(pads)
+            shared["weight"] = float(keys.get("weight", keys["bits"])) / len(pads)
     except (TypeError, ValueError):
         shared = keys
     for pad in pads:

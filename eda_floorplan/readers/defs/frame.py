@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any, Literal, cast
 
 from eda_floorplan.geometry import polygons as geometry
+from eda_floorplan.geometry.obstacles import SUPPLIES
 from eda_floorplan.geometry.polygons import Frame, bounds, box_array, overlapping
 from eda_floorplan.model.frame import (
     Anchor,
@@ -37,7 +38,6 @@ from eda_floorplan.readers.defs.wiring import Vias
 from eda_floorplan.readers.netlists.library import Library
 
 _DIRECTIONS = ("INPUT", "OUTPUT", "INOUT", "FEEDTHRU")
-_SUPPLIES = ("POWER", "GROUND")
 
 
 class Places:
@@ -239,12 +239,12 @@ class FrameReader(Places):
                 raise self.file.error(message, pin.item.position, "duplicate-name")
             seen.add(pin.name)
             pad = self.pad(pin)
-            if pad.use in _SUPPLIES and (pad.at is None or "power" in self.drop):
+            if pad.use in SUPPLIES and (pad.at is None or "power" in self.drop):
                 self.supplies.add(pin.name)
                 continue
             if pin_spelling(pin.name) != pin.item.words[0]:
                 self.spelling[pin.name] = pin.item.words[0]
-            if "pins" in self.drop and pad.use not in _SUPPLIES:
+            if "pins" in self.drop and pad.use not in SUPPLIES:
                 pad = replace(pad, at=None, layer=None, size=None, more=(), side="any")
             elif pad.at:
                 pad = self._with_vias(pad, pin)
@@ -252,7 +252,7 @@ class FrameReader(Places):
 
     def _with_vias(self, pad: Pad, pin: records.Pin) -> Pad:
         """Their metal is fixed metal. A pin that is only a via is exact on one of its layers."""
-        use: Any = pad.use if pad.use in _SUPPLIES else "SIGNAL"
+        use: Any = pad.use if pad.use in SUPPLIES else "SIGNAL"
         for via, placement in records.pin_vias(self.file, pin):
             for layer, box in self._vias.at(via, placement):
                 self._metal.append(Metal(layer, self.rect(box), pad.net or pin.name, use, True))

@@ -11,6 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
+from eda_floorplan.geometry.obstacles import SUPPLIES
 from eda_floorplan.model.errors import Fault, InputError, suggestion, warn
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.netlist import Cell
@@ -25,7 +26,6 @@ from eda_floorplan.readers.netlists.library import MOST_FAULTS, SUPPLY, Library
 from eda_floorplan.readers.source import Source
 from eda_floorplan.runtime.progress import Progress, silent
 
-_SUPPLIES = ("POWER", "GROUND")
 _OTHER_BRACKETS = str.maketrans("[]<>", "<>[]")
 _MORE = f"Reading stopped after {MOST_FAULTS} faults."
 _EVERY = 20_000
@@ -103,7 +103,7 @@ class _Reader:
         for count, net in enumerate(self.file.items("NETS")):
             if count % _EVERY == 0:
                 self.progress("reading nets", count, max(total, count))
-            supply = net.options and (net.value("USE") or "").upper() in _SUPPLIES
+            supply = net.options and (net.value("USE") or "").upper() in SUPPLIES
             if supply or net.words[0] == "MUSTJOIN":
                 continue
             wire = len(self.wires)

@@ -152,7 +152,7 @@ class Library:
                 )
                 plain = CellPin(unescaped(pin.name), direction, offset, clock)
                 pins.append(self._timed(name, plain))
-        site = macro.first("SITE")
+        site = next(iter(getattr(macro.first("SITE"), "words", ())), None)
         clocked = len(pins) > 2 and any(pin.clock for pin in pins)
         return Cell(
             name,
@@ -160,9 +160,10 @@ class Library:
             math.prod(size),
             None if role == "gate" else module,
             size,
-            site.words[0] if site and site.words else None,
+            site,
             self._liberty[name].sequential if name in self._liberty else clocked,
             tuple(pins),
+            self.site_size(site or ""),
         )
 
     def _timed(self, name: str, pin: CellPin) -> CellPin:

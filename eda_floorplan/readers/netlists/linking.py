@@ -182,6 +182,9 @@ class Linker:
                 message = f"{use.instance} has {len(widths)} pins by position, but {master} {lack}."
                 self._fault(use, master, "unknown-name", f"{message} Name them: .A(wire).")
                 return
+        elif len(set(pins)) < len(pins):
+            message = f"{use.instance} connects its pin {Counter(pins).most_common()[0][0]} twice."
+            self._fault(use, (master, pins), "duplicate-name", message)
         start = 0
         for pin, width in zip(pins, widths, strict=False):
             if width:

@@ -10,8 +10,8 @@ import numpy as np
 
 from eda_floorplan.model.errors import InputError, listing, warn
 from eda_floorplan.model.netlist import Indices
+from eda_floorplan.model.notation.patterns import Namespace
 from eda_floorplan.model.pads import Pad
-from eda_floorplan.netlist.buses import Names
 from eda_floorplan.physical.names import netlist_spelling, pin_spelling
 from eda_floorplan.readers.netlists.chip import Chip
 from eda_floorplan.readers.netlists.definitions import NO_WIRE, Definition, bottom_up
@@ -61,7 +61,13 @@ def unfold(
     for done, body in enumerate(bodies):
         progress("unfolding the hierarchy", done, len(bodies))
         flat.add(body, links[body.name])
-    return flat.chip()
+    chip = flat.chip()
+    names = chip.gates.instances
+    macros = {names[k] for k in np.flatnonzero(~chip.gates.has_role("gate")).tolist()}
+    if twins := [k for k, n in Counter(filter(macros.__contains__, names)).items() if n > 1]:
+        message = f"An escaped name and a path both spell {listing(twins)}. Rename one instance."
+        raise error("duplicate-name", message)
+    return chip
 
 
 def _is_too_large(
@@ -139,12 +145,14 @@ class _Flat:
         is_supply[wires.of_piece[pieces.ends[0]]] = False
         pads, spelling = {}, {}
         ports = self.levels[0].body.ports
-        names = Names(bit for k, port in ports.items() if port.indices for bit in port.bit_names(k))
+        names = Namespace(
+            bit for k, port in ports.items() if port.indices for bit in port.bit_names(k)
+        )
         for name, port in ports.items():
             for bit, piece in zip(port.bit_names(name), port.wires, strict=True):
                 if piece >= 0 and not is_supply[wires.of_piece[piece]]:
                     # An escaped name may look like a bit of a bus.
-                    pad = bit if port.indices else names.take(bit)
+                    pad = bit if port.indices else names.claim(bit)
                     pads[pad] = Pad(side="any", direction=port.direction)
                     pieces.pads.append((pad, piece))
                     if (spelled := netlist_spelling(name) + bit[len(name) :]) != pin_spelling(pad):

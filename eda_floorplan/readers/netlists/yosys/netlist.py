@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from eda_floorplan.model.errors import Fault, InputError, listing, suggestion
-from eda_floorplan.netlist.buses import Names
+from eda_floorplan.model.notation.patterns import Namespace
 from eda_floorplan.readers.netlists.definitions import bit_names, bottom_up
 
 Bits = list[int | str]
@@ -94,9 +94,9 @@ class Netlist:
     @cached_property
     def masters(self) -> dict[str, str]:
         """A name for each module in use. Those that differ in parameters get a number."""
-        names = Names()
+        names = Namespace()
         return {
-            kind: names.take(verilog_name(kind)) for kind in sorted(self.bottom_up, reverse=True)
+            kind: names.claim(verilog_name(kind)) for kind in sorted(self.bottom_up, reverse=True)
         }
 
     def _top(self, wanted: str | None) -> str:
