@@ -33,7 +33,9 @@ _NOT_IN_DEF = re.compile(r"""[^!-~]|["'\\;#*%()]|^[-+]|\.(?=extra)""")
 _DEF_WORD = re.compile(r"""(?![-+()*]$|#)(?:[^\x00-\x20\x7f;"\\\s]|\\[!-~])+""")
 _NOT_IN_FILE = re.compile(r"[^A-Za-z0-9_.-]|^[-.]")
 _BUS_BIT = re.compile(r"(.+)(\[\d+\])")
-_DEF_WORDS = frozenset({"DO", "END", "MUSTJOIN", "NEW", "NONDEFAULTRULE", "PIN", "VPIN"})
+_NO_NAMES = frozenset({"MUSTJOIN", "NONDEFAULTRULE"})
+_DEF_WORDS = _NO_NAMES | {"END", "PIN", "VPIN"}
+"""We name nothing so. A netlist may, but for the first two, at which DEF's parser stops."""
 _DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
@@ -67,7 +69,7 @@ def legal_def(name: str) -> str:
 
 def is_def_word(text: str) -> bool:
     """Whether LEF and DEF readers take a text, as it is, for one name."""
-    return _DEF_WORD.fullmatch(text) is not None and text not in _DEF_WORDS
+    return _DEF_WORD.fullmatch(text) is not None and text not in _NO_NAMES
 
 
 @lru_cache(maxsize=4096)

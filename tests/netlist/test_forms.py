@@ -2,6 +2,7 @@
 
 import pytest
 
+import eda_floorplan as ef
 from eda_floorplan.readers.libraries.lef import read_macro
 from tests.netlist.chips import connections
 
@@ -113,3 +114,10 @@ def test_joined_files_are_read_whole(read, cases, tmp_path):
     (tmp_path / "all.lef").write_text((cases / "netlists/curly.lef").read_text() + other)
     text = r"module top; RAM a(.D(w)); ROM b(.\A{0} (w)); endmodule"
     assert connections(read("t.v", text, lef="all.lef")) == {"w": ["a.D[0]", "b.A{0}"]}
+
+
+@pytest.mark.parametrize("port", ["DO", "NEW", "END", "PIN"])
+def test_a_port_keeps_a_name_that_is_a_keyword_of_def(read, tmp_path, port):
+    design = read("t.v", f"module top(output {port}); INV g(.Y({port})); endmodule")
+    ef.write(ef.plan(design, "sky130", outline=(20, 20), effort="paper"), tmp_path / "t.def")
+    assert f"- {port} + NET {port} " in (tmp_path / "t.def").read_text()
