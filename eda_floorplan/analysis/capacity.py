@@ -18,7 +18,7 @@ from eda_floorplan.placer.ground import Layout, by_axis
 _TILES, _LEAST_ROWS = 64, 5
 """So many tiles span the die's longer side, unless they would be lower than so many rows."""
 _LOW_LAYERS, _LOW_SHARE, _HIGH_SHARE = 2, 0.55, 0.75
-"""A global router plans with these shares of the tracks. Pins' vias take more of the low layers."""
+"""The shares of the tracks that a global router plans with, on a layer with no `adjustment`."""
 _LEAST = 0.05
 _PLENTY = 1e9
 
@@ -43,7 +43,8 @@ class Capacity:
             count = sum(
                 self.tiles.pitch[1 - along] / t.pitch for t in tech.tracks(layer, 1 - along)
             )
-            count *= _LOW_SHARE if level < _LOW_LAYERS else _HIGH_SHARE
+            usual = _LOW_SHARE if level < _LOW_LAYERS else _HIGH_SHARE
+            count *= usual if layer.adjustment is None else 1 - layer.adjustment
             shares = {key: _obstructed(module, layer.name) for key, module in masters.items()}
             self._taken[along] += [count * shares[id(each.obstructions)] for each in modules]
             fixed = by_axis(metal.get(layer.name, []))

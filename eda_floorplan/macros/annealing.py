@@ -6,6 +6,7 @@ ports, and for being out of line.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,8 +16,10 @@ from scipy import ndimage
 from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.geometry.orientations import oriented
 from eda_floorplan.macros import kernel
+from eda_floorplan.macros.banks import Family, closest, orders
 from eda_floorplan.macros.needs import CODES
 from eda_floorplan.macros.slots import Arrangement, Slots
+from eda_floorplan.model.plan import Ints
 from eda_floorplan.placer.bins import Bins
 from eda_floorplan.placer.circuit import NO_BODY
 from eda_floorplan.placer.logic import Logic, Spread
@@ -44,7 +47,7 @@ class Weights:
     family: float = 0.03
     wall: float = 0.15
     sliver: float = 0.3
-    facing_edge: float = 3.0
+    facing_edge: float = 30.0
     turned: float = 0.5
     logic: float = 1.2
     """Of land that logic has, in the length of the wires that a macro would push aside there."""
@@ -70,9 +73,13 @@ def annealed(
     weights: Weights,
     heat: float,
     moves: int,
+    families: Sequence[Family],
     rng: np.random.Generator,
 ) -> Annealed:
-    """Cool from `heat`, in the unit of the weights, with so many moves in all."""
+    """Cool from `heat`, in the unit of the weights, with so many moves in all.
+
+    The banks of each memory then share out their slots in the cheapest of the regular orders.
+    """
     count, side = len(start.code), float(np.sqrt(slots.areas.mean()))
     board, wires = _board(slots, start, rng), _wires(slots, logic, spread.centres, side)
     whole = logic.chip.nets.length(spread.centres) / (side * count) or 1.0
@@ -105,6 +112,15 @@ def annealed(
     for share in np.geomspace(1, _COLDEST, _TEMPERATURES).tolist():
         temperature = heat * pull * side * share
         bonds = kernel.anneal(board, wires, prices, scratch, temperature, moves // _TEMPERATURES)
+    for banks in [each for family in families for each in closest(family, board.box)]:
+        places, codes = board.box[banks], board.code[banks]
+        options, lengths = orders(places), []
+        for order in options:
+            board.box[banks], board.code[banks] = places[order], codes[order]
+            kernel.anneal(board, wires, prices, scratch, 0.0, 0)
+            lengths.append(scratch.length.sum())
+        order = options[np.argmin(lengths)]
+        board.box[banks], board.code[banks] = places[order], codes[order]
     box = board.box[:count].copy()
     depth = weights.depth * pull * np.abs(box - slots.region).min(axis=(1, 2)).sum()
     return Annealed(Arrangement(box, board.code), bonds, float(depth))
@@ -126,6 +142,7 @@ def _board(slots: Slots, arrangement: Arrangement, rng: np.random.Generator) -> 
         window=slots.window,
         edges=needs.sides @ (1 << np.arange(5)),
         fronts=slots.fronts.reshape(-1, len(CODES), 4) @ (1 << np.arange(4)),
+        elbows=needs.elbows,
         apart=needs.apart,
         region=slots.region,
         dice=rng.integers(1, 2**62, 1),

@@ -68,7 +68,7 @@ def styles_for(design: Design, padding: Padding, slots: Slots) -> list[Style]:
         Style("outward", slots, Weights(depth=_DEPTH), _ROOM),
         Style("packed", slots, Weights(), _ROOM),
     ]
-    for k, share in enumerate(_APRONS if padding == Padding.CHANNELS else ()):
+    for k, share in enumerate(_APRONS if padding >= Padding.CHANNELS else ()):
         wider = slots_of(needs, padding, round(share * np.sqrt(slots.areas.mean())))
         if needs.channel.any() and packed(wider, None):
             styles.insert(2 * k, Style("with aprons", wider, Weights(), _ROOM**0.5))

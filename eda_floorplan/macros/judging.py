@@ -31,9 +31,9 @@ class Terms(NamedTuple):
     detours: float
     overflow: float
     timing: float
-    """What the nets' weights add."""
+    """The critical paths."""
     wishes: float
-    """The order of banks, and `near`."""
+    """The ties of banks, `near`, and what the nets' weights add."""
     rows: float
     """For having too few of them, in the core or in a region, to spread the cells."""
     islands: float
@@ -47,16 +47,14 @@ def judged(logic: Logic, capacity: Capacity, layout: Layout) -> tuple[Terms, Spr
     spread = logic.on_rows(layout, logic.around(layout, FLOW, np.random.default_rng(0)))
     tracks = _TRACKS * capacity.tracks(layout)
     routes = route_chip(chip, spread, layout, tiles, tracks)
-    wires, extra = (
-        (routes.lengths * chip.wires).sum(),
-        routes.lengths * (chip.nets.weight - chip.wires),
-    )
+    wires = (routes.lengths * chip.wires).sum()
+    wished = np.maximum(chip.nets.weight - chip.wires, 0) * (chip.urgency == 0)
     terms = Terms(
         wires=wires,
         detours=routes.detour,
         overflow=_OVERFLOW * np.maximum(routes.demand - tracks, 0).sum() * tiles.pitch.mean(),
-        timing=extra[chip.wires > 0].sum(),
-        wishes=extra[chip.wires == 0].sum(),
+        timing=(routes.lengths * chip.urgency).sum(),
+        wishes=(routes.lengths * wished).sum(),
         rows=wires * (spread.density / logic.density - 1 + max(spread.overflow - FLOW.overflow, 0)),
         islands=_ISLANDS * wires * _stranded(logic, layout, spread),
         hidden_ports=_hidden(logic, layout, spread),

@@ -42,6 +42,8 @@ class Board(NamedTuple):
     """By movable slot, the edges that it must lie on."""
     fronts: Ints
     """By movable slot and orientation, the edges that its pins face."""
+    elbows: Ints
+    """By movable slot: pins that are no further from an edge face it."""
     apart: Ints
     """Rows of two slots and their least distance."""
     region: Ints
@@ -80,7 +82,7 @@ class Prices(NamedTuple):
     reach: float
     """Slots that lie further apart have no bond."""
     facing_edge: float
-    """For each slot whose pins face an edge that it lies on."""
+    """For each slot whose pins face an edge."""
     turned: float
     """For each slot that is turned by a quarter: its pins then run across their tracks."""
 
@@ -129,18 +131,18 @@ def _meet(board: Board, i: int, j: int) -> bool:
 
 
 @inner
-def _on_edges(board: Board, i: int) -> int:
+def _on_edges(board: Board, i: int, reach: int) -> int:
     on = 0
     for axis in range(2):
         for end in range(2):
-            if board.box[i, axis, end] == board.region[axis, end]:
+            if abs(board.box[i, axis, end] - board.region[axis, end]) <= reach:
                 on |= 1 << 2 * axis + end
     return on
 
 
 @inner
 def _allowed(board: Board, i: int) -> bool:
-    box, on = board.box, _on_edges(board, i)
+    box, on = board.box, _on_edges(board, i, 0)
     for axis in range(2):
         if box[i, axis, 0] < board.window[i, axis, 0] or box[i, axis, 1] > board.window[i, axis, 1]:
             return False
@@ -206,7 +208,7 @@ def _site_cost(board: Board, prices: Prices, scratch: Scratch, count: int) -> fl
     for k in range(count):
         i = scratch.slots[k]
         total += _land(board, prices.land, i)
-        if _on_edges(board, i) & board.fronts[i, board.code[i]]:
+        if _on_edges(board, i, board.elbows[i]) & board.fronts[i, board.code[i]]:
             total += prices.facing_edge
         if board.code[i] >= TRANSPOSE:
             total += prices.turned

@@ -24,7 +24,8 @@ from eda_floorplan.model.plan import Ints
 from eda_floorplan.model.power import PowerRules
 from eda_floorplan.model.space import QUARTER_TURNED, Orientation
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.placer.ground import Ground, Layout, by_axis, clearances, turned
+from eda_floorplan.placer.ground import OUTWARD, Layout, by_axis, turned
+from eda_floorplan.placer.logic import Logic
 
 CODES = np.arange(len(ORIENTATIONS))
 SIDES = ("west", "east", "south", "north", "any")
@@ -86,6 +87,10 @@ class Needs:
     zone: Ints
     barred: list[Ints]
     """By zone, the boxes that its macros must not overlap."""
+    doors: list[Ints]
+    """By zone, the forecourts of the ports that cannot move."""
+    elbows: Ints
+    """Pins that are nearer than this to the core's edge face it."""
     apart: Ints
     """Rows of two macros and their least distance. Those that stay follow the movable ones."""
     staying: Ints
@@ -99,15 +104,9 @@ class Needs:
     """The manufacturing grid."""
 
 
-def needs_of(
-    design: Design,
-    tech: Technology,
-    ground: Ground,
-    names: Sequence[str],
-    layout: Layout,
-    stays: Bools,
-) -> Needs:
-    """`names`, `layout` and `stays` are by hard module. At least one does not stay."""
+def needs_of(design: Design, tech: Technology, logic: Logic, layout: Layout, stays: Bools) -> Needs:
+    """`layout` and `stays` are by hard module. At least one does not stay."""
+    ground, names = logic.ground, logic.chip.modules
     access, obstacles, fine = (
         PinAccess(design, tech),
         Obstacles(design, tech),
@@ -131,14 +130,17 @@ def needs_of(
     blocked = (by_axis(obstacles.blocked(name)) for name in order[: len(own)])
     barred = [np.vstack([boxes, ground.off_core]) for boxes in blocked]
     barred = [boxes[ground.areas(boxes) > 0] for boxes in barred]
+    depths = logic.forecourts[movable] * np.array([[not each.sides] for each in own])
+    zone = numbered((a.tobytes(), b.tobytes()) for a, b in zip(barred, depths, strict=True))
+    firsts = np.unique(zone, return_index=True)[1]
     return Needs(
         layout=layout,
         movable=movable,
         size=size.astype(np.int64),
-        halo=_all_turns(halo[movable]),
-        metal=_all_turns(metal[movable]),
-        clearance=_all_turns(clearances(design, tech, order[: len(own)])),
-        channel=_all_turns(channel[movable]),
+        halo=all_turns(halo[movable]),
+        metal=all_turns(metal[movable]),
+        clearance=all_turns(logic.clearance[movable]),
+        channel=all_turns(channel[movable]),
         origins=[origins[key][0] for key in alike],
         allowed=allowed,
         preferred=merit == merit.max(axis=1, keepdims=True),
@@ -146,8 +148,10 @@ def needs_of(
         family=numbered(zip(kind.tolist(), map(stem, order), strict=False)),
         window=np.array([window_of(each, tech, core) for each in own]),
         sides=np.array([[side in each.sides for side in SIDES] for each in own]),
-        zone=numbered(each.tobytes() for each in barred),
-        barred=list({each.tobytes(): each for each in barred}.values()),
+        zone=zone,
+        barred=[barred[k] for k in firsts],
+        doors=[_doors(logic, depths[k], fine) for k in firsts],
+        elbows=logic.elbows[movable].astype(np.int64),
         apart=_apart(design, tech, order, len(own)),
         staying=layout.box[stays],
         staying_halo=turned(halo[stays], layout.code[stays]),
@@ -191,12 +195,28 @@ def window_of(module: Module, tech: Technology, core: Ints) -> Ints:
     return _inward(np.clip(box, core[:, :1], core[:, 1:]), tech.manufacturing_dbu)
 
 
+def _doors(logic: Logic, depth: Ints, fine: int) -> Ints:
+    """Boxes that reach so far into the core from the fixed ports on the die's edge."""
+    core, die, found = logic.ground.core, np.max(logic.ground.outline, axis=0), []
+    fixed = logic.pads[~logic.ports.free] if logic.ports else logic.pads
+    depth = -(-depth // fine) * fine
+    for axis, end in np.ndindex(2, 2) if depth.any() else ():
+        is_here = (fixed[:, axis] - core[axis, end]) * OUTWARD[end] >= -depth[axis] / 4
+        is_here &= ((fixed >= 0) & (fixed <= die)).all(axis=1)
+        along = np.sort(fixed[is_here, 1 - axis]).clip(*core[1 - axis]).astype(np.int64)
+        runs = np.split(along // fine * fine, np.flatnonzero(np.diff(along) > 4 * depth.max()) + 1)
+        for run in runs if len(along) else ():
+            box = np.array([[core[axis, end] // fine * fine] * 2, run[[0, -1]]])
+            found.append(box[:: 1 - 2 * axis] + (depth + fine)[:, None] * OUTWARD)
+    return np.array(found, np.int64).reshape(-1, 2, 2)
+
+
 def _inward(box: Ints, step: int) -> Ints:
     inward: Ints = box * (-1, 1) // step * step * (-1, 1)
     return inward
 
 
-def _all_turns(lengths: Ints) -> Ints:
+def all_turns(lengths: Ints) -> Ints:
     return turned(np.repeat(lengths[:, None], len(CODES), axis=1), CODES)
 
 

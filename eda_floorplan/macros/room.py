@@ -19,6 +19,7 @@ from eda_floorplan.placer.logic import FULLEST, Logic
 
 _GROWTH = (1.01, 1.02, 1.04, 1.06, 1.09, 1.12, 1.16, 1.2, 1.3, 1.4, 1.6, 2, 3, 5, 10, 30, 100)
 """In turn, the factors by which the sides of a core that is too small are lengthened."""
+_ROOMY = 1.5
 
 
 def least_core_area(design: Design, tech: Technology) -> float:
@@ -60,6 +61,17 @@ def too_small(design: Design, tech: Technology, needs: Needs | None, logic: Logi
     """With the areas, and a die of the same shape in which all was found to fit."""
     ground, areas, scale = logic.ground, areas_of(design), tech.dbu_per_um
     die, extent = np.array(design.die_size), np.diff(ground.core)[:, 0]
+    is_roomy = ground.area > _ROOMY * least_core_area(design, tech) * scale**2
+    if (
+        needs
+        and is_roomy
+        and roomiest_slots(replace(needs, barred=[b[:0] for b in needs.barred]), logic)
+    ):
+        message = (
+            "No plan was found: the die is large enough, but the macros find no place between "
+            "what is fixed or kept out. Move or remove some of that."
+        )
+        return NoPlanError(Fault("infeasible", message))
     message = (
         f"No plan was found: the die of {die[0]:g} × {die[1]:g} µm is too small. Its core has "
         f"{ground.area / scale**2:,.0f} µm² free. The {areas.macros:,} macro(s) take "

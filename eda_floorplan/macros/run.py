@@ -116,9 +116,9 @@ class Run:
                 _log.info("macros, %s: %s", name, outcome.described(self.tech))
         except KeyboardInterrupt:
             if best or found:
-                raise Stopped(best or min(found, key=attrgetter("cost"))) from None
+                raise Stopped(best or min(found, key=attrgetter("rank"))) from None
             raise
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
-        lines = {each.line: each for each in sorted(found, key=attrgetter("cost"), reverse=True)}
-        return sorted(lines.values(), key=attrgetter("cost"))
+        lines = {each.line: each for each in sorted(found, key=attrgetter("rank"), reverse=True)}
+        return sorted(lines.values(), key=attrgetter("rank"))

@@ -10,6 +10,7 @@ import numpy as np
 from eda_floorplan.analysis.capacity import Capacity
 from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.macros.annealing import Weights, annealed
+from eda_floorplan.macros.banks import Family
 from eda_floorplan.macros.judging import Terms, judged
 from eda_floorplan.macros.packing import packed
 from eda_floorplan.macros.slots import Arrangement, Slots
@@ -51,6 +52,12 @@ class Candidate(NamedTuple):
     def cost(self) -> float:
         return sum(self.terms)
 
+    @property
+    def rank(self) -> tuple[int, float]:
+        """Hidden ports, and pins that face the edge, lose against any layout without them."""
+        is_facing = bool(self.style.slots.facing_edge(self.arrangement).any())
+        return is_facing + (self.terms.hidden_ports > 0), self.cost
+
     def described(self, tech: Technology) -> str:
         terms = self.terms._asdict().items()
         each = ", ".join(f"{name.replace('_', ' ')} {tech.um(cost):,.0f}" for name, cost in terms)
@@ -69,6 +76,7 @@ class Search:
     fine_capacity: Capacity
     bare: Slots
     """With no aprons. The logic that spreads between these will lie in the aprons."""
+    families: list[Family]
     moves: int
     seed: int
     periphery: bool
@@ -134,9 +142,10 @@ class Search:
         chip = self.logic.chip
         # A net of many pins is longer than its half perimeter (Cheng, 1994).
         steiner = np.maximum(0.25 + 0.38 * np.sqrt(chip.degree), 1)
-        logic = replace(self.logic, chip=chip.reweighted(steiner))
+        weight = np.maximum(chip.nets.weight * steiner, chip.urgency)
+        logic = replace(self.logic, chip=chip.reweighted(weight))
         arrangement, bonds, depth = annealed(
-            style.slots, start, logic, spread, style.weights, heat, self.moves, rng
+            style.slots, start, logic, spread, style.weights, heat, self.moves, self.families, rng
         )
         layout = style.slots.layout(arrangement)
         terms, spread = judged(self.logic, self.capacity, layout)

@@ -28,6 +28,8 @@ class Padding(IntEnum):
     HALOS = 0
     TRACKS = 1
     CHANNELS = 2
+    DOORS = 3
+    """No macro stands before a fixed port."""
 
 
 class Arrangement(NamedTuple):
@@ -77,6 +79,13 @@ class Slots:
         fronts: Bools = self.needs.channel > self.needs.channel[..., ::-1]
         return fronts
 
+    def facing_edge(self, arrangement: Arrangement) -> Bools:
+        """Whether a macro's front lies close before the core's edge."""
+        is_near = np.abs(arrangement.box - self.region) <= self.needs.elbows[:, None, None]
+        fronts = self.fronts[np.arange(len(is_near)), arrangement.code]
+        facing: Bools = np.asarray((is_near & fronts).any(axis=(1, 2)))
+        return facing
+
     def layout(self, arrangement: Arrangement) -> Layout:
         """Each macro amid its slot and on its tracks, or on the edge that it must lie on."""
         needs, (box, code) = self.needs, arrangement
@@ -111,7 +120,7 @@ def slots_of(needs: Needs, padding: Padding, apron: int = 0) -> Slots:
     shared = (
         needs.halo[allowed].min(axis=(0, 2))[:, None] // (2 * fine) * fine * needs.halos_overlap
     )
-    wide = padding == Padding.CHANNELS
+    wide = padding >= Padding.CHANNELS
     channel = needs.channel * wide
     bare = np.maximum(needs.halo - shared, needs.metal)
     front = np.where(channel > 0, needs.clearance + apron, 0) * (apron > 0)
@@ -131,8 +140,9 @@ def slots_of(needs: Needs, padding: Padding, apron: int = 0) -> Slots:
     )
     staying = np.maximum(staying, needs.staying_metal)
     barred = [
-        boxes - least[needs.zone == zone].min(axis=0)[:, None] * OUTWARD
-        for zone, boxes in enumerate(needs.barred)
+        np.vstack([boxes, doors][: 1 + (padding == Padding.DOORS)])
+        - least[needs.zone == zone].min(axis=0)[:, None] * OUTWARD
+        for zone, (boxes, doors) in enumerate(zip(needs.barred, needs.doors, strict=True))
     ]
     counts = [len(staying), *map(len, barred)]
     slots = Slots(

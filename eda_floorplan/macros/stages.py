@@ -9,22 +9,25 @@ from dataclasses import replace
 
 import numpy as np
 
+from eda_floorplan.macros.banks import memories
 from eda_floorplan.macros.choices import budget_for, clusters_for, moves_for, styles_for
 from eda_floorplan.macros.keeping import Kept, kept
-from eda_floorplan.macros.needs import needs_of
+from eda_floorplan.macros.needs import all_turns, needs_of
 from eda_floorplan.macros.packing import packed
+from eda_floorplan.macros.paths import with_paths
 from eda_floorplan.macros.review import warn_of_pin_access, warn_of_symmetry
 from eda_floorplan.macros.room import require_rows, roomiest_slots, too_small
 from eda_floorplan.macros.run import Run, Stopped
 from eda_floorplan.macros.search import Candidate, Search
 from eda_floorplan.macros.slots import Padding, Slots
-from eda_floorplan.macros.wishes import with_timing, with_wishes
+from eda_floorplan.macros.wishes import with_wishes
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import warn
 from eda_floorplan.model.plan import PlacedModule, Plan
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.placer.cells import FLOW
 from eda_floorplan.placer.clusters import clustered
+from eda_floorplan.placer.ground import clearances
 from eda_floorplan.placer.logic import Logic
 from eda_floorplan.runtime.progress import Effort, Interrupted, Progress, silent
 
@@ -34,6 +37,7 @@ _FINER = 3
 """Finalists are judged in so many times as many."""
 _BUFFERS = 1.1
 """The flow's buffers and upsizing make the cells so much larger."""
+_WARY = 2.5
 _FINAL_AREAS = (1.0, 1.2)
 """A finalist is judged with the cells so much larger, so that it does not hang on the density."""
 
@@ -109,7 +113,7 @@ def arrange_macros(
     given = kept(design, tech, logic.ground, names, None, (), False)
     if given.stays.all():
         return [run.modules(names, given.layout)]
-    room = roomiest_slots(needs_of(design, tech, logic.ground, names, *given[:2]), logic)
+    room = roomiest_slots(needs_of(design, tech, logic, *given[:2]), logic)
     try:
         found = _layouts(run, logic, given, *room) if room else []
     except Stopped:
@@ -129,12 +133,24 @@ def _what_stays(
             given = given._replace(near=wished)
         if given.stays.all():
             return given, None
-        needs = needs_of(design, tech, ground, names, given.layout, given.stays)
+        needs = needs_of(design, tech, logic, given.layout, given.stays)
         if room := roomiest_slots(needs, logic):
             if only_held and not afresh:
                 warn("The new macros have no room between the earlier ones, so those move too.")
             return given, room
     raise too_small(design, tech, needs, logic)
+
+
+def _wary(run: Run, logic: Logic, slots: Slots) -> tuple[Logic, Slots]:
+    """With the rows cut further back from the macros that have no halo, as many flows cut them.
+
+    More rows than were planned with do no harm. With fewer, the logic leaves its channels.
+    """
+    tech = replace(run.tech, halo=_WARY * run.tech.halo)
+    wider = clearances(run.design, tech, logic.chip.modules)
+    clearance = wider.clip(None, logic.elbows[:, None, None].astype(np.int64)).clip(logic.clearance)
+    needs = replace(slots.needs, clearance=all_turns(clearance[slots.needs.movable]))
+    return replace(logic, clearance=clearance), replace(slots, needs=needs)
 
 
 def _layouts(
@@ -143,8 +159,9 @@ def _layouts(
     """The finalists, the best first."""
     design, count = run.design, len(slots.size)
     budget = budget_for(run.effort, count, len(logic.chip.area), bool(given.stays.any()))
+    logic, slots = _wary(run, logic, slots)
     clusters = clusters_for(logic.chip)
-    fine = clustered(with_timing(logic.chip, design), _FINER * clusters)
+    fine = clustered(with_paths(logic.chip, design.netlist, run.tech.dbu_per_um), _FINER * clusters)
     coarse = with_wishes(clustered(fine, clusters), given.near).inflated(_BUFFERS)
     models = [replace(logic, chip=with_wishes(fine, given.near).inflated(a)) for a in _FINAL_AREAS]
     search = Search(
@@ -153,6 +170,7 @@ def _layouts(
         finer=models,
         fine_capacity=run.capacity(fine, logic.density),
         bare=slots,
+        families=memories(logic.chip.modules, slots.needs, given.near),
         moves=moves_for(slots),
         seed=run.seed,
         periphery=design.periphery,

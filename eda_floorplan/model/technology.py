@@ -100,6 +100,8 @@ class RoutingLayer:
     gds_label: GdsLayer | None = None
     more_tracks: tuple[TrackPattern, ...] = ()
     """Patterns besides that of `pitch` and `offset`. `Technology.tracks` gives them all."""
+    adjustment: float | None = None
+    """The share of its tracks that the global router holds back; 1 if it does not use the layer."""
 
     @property
     def patterns(self) -> tuple[TrackPattern, ...]:

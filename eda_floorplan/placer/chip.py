@@ -45,6 +45,8 @@ class Chip:
     """Pins on modules have their offsets in orientation N. The netlist's nets come first."""
     wires: Floats
     """By net, how many wires it stands for: none, if it is only a wish."""
+    urgency: Floats
+    """By net, what its length costs in timing. Only the ties along critical paths have any."""
     instance_bodies: Ints
     """By instance of the netlist; `NO_BODY` for a fixed cell."""
 
@@ -80,27 +82,27 @@ class Chip:
             offset=old.offset[pins],
             weight=old.weight[nets],
         )
-        return replace(self, nets=new, wires=self.wires[nets])
+        return replace(self, nets=new, wires=self.wires[nets], urgency=self.urgency[nets])
 
     def telling(self) -> Chip:
         """With only the nets that pull on something."""
         return self.kept((self.degree > 1) & (self.degree <= _WIDEST_NET))
 
-    def reweighted(self, factors: Floats) -> Chip:
-        """With the weight of each net multiplied, as for its slack."""
-        return replace(self, nets=replace(self.nets, weight=self.nets.weight * factors))
+    def reweighted(self, weight: Floats) -> Chip:
+        return replace(self, nets=replace(self.nets, weight=weight))
 
     def inflated(self, factors: Floats | float) -> Chip:
         """With the area of each body of cells multiplied, as for buffers or for crowded wires."""
         return replace(self, area=np.where(self.is_cells, self.area * factors, self.area))
 
-    def joined(self, nets: Nets, wires: Floats | float = 0.0) -> Chip:
+    def joined(self, nets: Nets, wires: Floats | float = 0, urgency: Floats | float = 0) -> Chip:
         """With more nets, which the netlist does not have."""
         count = len(nets.weight)
         return replace(
             self,
             nets=Nets.joined(self.nets, nets),
             wires=np.append(self.wires, np.broadcast_to(wires, count)),
+            urgency=np.append(self.urgency, np.broadcast_to(urgency, count)),
         )
 
 
@@ -118,6 +120,7 @@ def chip_of(design: Design, tech: Technology, soft_as_logic: bool = False) -> Ch
         inner_wires=np.zeros(len(soft)),
         nets=Nets.between(none.reshape(0, 2), 0.0),
         wires=none * 1.0,
+        urgency=none * 1.0,
         instance_bodies=none,
     )
     index = {name: k for k, name in enumerate([*chip.modules, *chip.pads, *soft])}
@@ -166,6 +169,7 @@ def _with_netlist(
         inner_wires=np.append(chip.inner_wires, np.zeros(logic.sum())),
         nets=Nets(net=net[order], body=body[order], offset=offset[order], weight=ones),
         wires=ones,
+        urgency=0 * ones,
         instance_bodies=bodies,
     )
 

@@ -15,7 +15,7 @@ from scipy import sparse
 from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.placer.chip import Chip
-from eda_floorplan.placer.circuit import NO_BODY, Nets
+from eda_floorplan.placer.circuit import NO_BODY
 from eda_floorplan.runtime.compiling import entry
 
 _SHRINK = 1.7
@@ -117,10 +117,11 @@ def _without_repeats(chip: Chip) -> Chip:
     place = np.column_stack([nets.body, np.floor(nets.offset / (4 * near))]).astype(np.int64)
     mixed = (place * (0x2545F4914F6CDD1D, 0x1B873593CC9E2D51, 0x3C6EF372FE94F82B)).sum(axis=1)
     mixed = (mixed ^ mixed >> 29) * 0x369DEA0F31A53F85
-    digest = np.add.reduceat(mixed ^ mixed >> 32, nets.first_pin)
+    digest = np.add.reduceat(mixed ^ mixed >> 32, nets.first_pin) + (chip.urgency > 0)
     _, firsts, same = np.unique(digest, return_index=True, return_inverse=True)
-    weight, wires = (
-        np.bincount(firsts[same], v, len(digest)).astype(float) for v in (nets.weight, chip.wires)
+    weight, wires, urgency = (
+        np.bincount(firsts[same], each, len(digest)).astype(float)
+        for each in (nets.weight, chip.wires, chip.urgency)
     )
-    summed = Nets(net=nets.net, body=nets.body, offset=nets.offset, weight=weight)
-    return replace(chip, nets=summed, wires=wires).kept(firsts[same] == np.arange(len(digest)))
+    chip = replace(chip.reweighted(weight), wires=wires, urgency=urgency)
+    return chip.kept(firsts[same] == np.arange(len(digest)))

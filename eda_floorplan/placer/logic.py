@@ -34,6 +34,8 @@ FULLEST = 0.97
 _LEAST_DENSITY, _SLACK_TAKEN = 0.5, 0.25
 """By default cells are spread to the first, or to their utilization and so much of the rest."""
 _ROW_BINS = 256
+_ELBOW, _PORTS_OWN = 0.25, 0.05
+"""In a macro's shorter side. One with over this share of its wires to ports belongs by them."""
 _PORT_STEPS = 12
 """The ports follow their nets once in so many steps."""
 
@@ -59,6 +61,8 @@ class Logic:
     """By module, axis and end in N, how far rows stay from it."""
     is_hard: Ints
     """The positions of the hard ones among the chip's modules."""
+    elbows: Floats
+    """By module, the room that wires need to get round it at the core's edge."""
     regions: Ints
     """The box around each of the user's regions."""
     density: float
@@ -76,6 +80,8 @@ class Logic:
         sizes = np.reshape([modules[k].size or () for k in hard], (-1, 2)) * tech.dbu_per_um
         rows = ground.area - (sizes + clearance[hard].mean(axis=2)).prod(axis=1).sum()
         used = min(chip.area.sum() / max(rows, 1), 1)
+        elbows = np.zeros(len(modules))
+        elbows[hard] = _ELBOW * sizes.min(axis=1)
         regions = Obstacles(design, tech).regions
         hulls = [(*each[:, :2].min(axis=0), *each[:, 2:].max(axis=0)) for each in regions]
         return cls(
@@ -83,6 +89,7 @@ class Logic:
             ground=ground,
             clearance=clearance,
             is_hard=hard,
+            elbows=elbows * (_share_to_ports(chip) <= _PORTS_OWN),
             regions=by_axis(hulls),
             density=design.density or max(used + _SLACK_TAKEN * (1 - used), _LEAST_DENSITY),
             pads=pads,
@@ -149,10 +156,17 @@ class Logic:
         placer = self._run(circuit, spreading, rng, start, self.ports)
         return Spread(placer.centres, circuit.size, density, placer.overflow, circuit.blocked)
 
+    @property
+    def forecourts(self) -> Ints:
+        """By module and axis, how far from the core's edge it must lie to hide no port there."""
+        around = np.maximum(self.elbows, self.clearance.max(axis=(1, 2)))
+        depths: Ints = (around[:, None] + self.ground.narrowest).astype(np.int64)
+        return depths
+
     def shadows(self, layout: Layout) -> Ints:
-        """The hard modules, grown out to the die's edge where they leave no rows before it."""
-        cuts, core, boxes = self.cuts(layout), self.ground.core, layout.box[self.is_hard]
-        at_edge = (core - cuts) * OUTWARD < self.ground.narrowest[:, None]
+        """The hard modules, grown out to the die's edge where they lie close before it."""
+        core, boxes = self.ground.core, layout.box[self.is_hard]
+        at_edge = (core - boxes) * OUTWARD < self.forecourts[self.is_hard, :, None]
         die = np.transpose([(0, 0), np.max(self.ground.outline, axis=0)])
         shadows: Ints = np.where(at_edge, die, boxes)
         return shadows
@@ -208,12 +222,30 @@ class Logic:
         return own, others, np.unique(nets.net[np.append(own, others)], return_inverse=True)[1]
 
     def _wishes(self, nets: Nets, centres: Floats, rng: np.random.Generator) -> Floats:
-        """By pad, the mean of the pins that it is wired to; where it is, if it has none."""
+        """By pad, the mean of the pins that it is wired or tied to; where it is, if it has none."""
         (own, others, net), first = self._port_pins, self.chip.first_pad
         ends = replace(nets, body=nets.body[others], offset=nets.offset[others]).points(centres)
         count, pads = net.max(initial=0) + 1, len(self.pads)
         sums = [np.bincount(net[len(own) :], each, count) for each in (*ends.T, None)]
-        x, y, pins = (np.bincount(nets.body[own] - first, s[net[: len(own)]], pads) for s in sums)
-        mean = np.stack([x, y], axis=1) / np.maximum(pins, 1)[:, None]
+        pulls = np.maximum(nets.weight, self.chip.urgency)[nets.net[own]]
+        pad, net = nets.body[own] - first, net[: len(own)]
+        x, y, pins = (
+            np.bincount(pad, pulls * (each / np.maximum(sums[2], 1))[net], pads) for each in sums
+        )
+        mean = np.stack([x, y], axis=1) / np.maximum(pins, 1e-9)[:, None]
         wishes: Floats = np.where(pins[:, None] > 0, mean, centres[first : first + pads])
         return wishes + rng.random(wishes.shape)
+
+
+def _share_to_ports(chip: Chip) -> Floats:
+    """By module, the share of its pins whose nets go to a port, and to no logic."""
+    nets, count = chip.nets, chip.first_pad
+    has_port = np.zeros(len(nets.weight), bool)
+    has_port[nets.net[(count <= nets.body) & (nets.body < chip.first_logic)]] = True
+    has_port[nets.net[nets.body >= chip.first_logic]] = False
+    pins = np.flatnonzero((nets.body >= 0) & (nets.body < count))
+    every, own = (
+        np.bincount(nets.body[pins], each[nets.net[pins]], count)
+        for each in (nets.weight, nets.weight * has_port)
+    )
+    return own / np.maximum(every, 1e-9)

@@ -73,6 +73,9 @@ def test_constraints_that_were_set_before_the_hook_was_read(openroad, tmp_path):
         *opened(openroad, "nangate45", tmp_path)[:-1],
         "exclude_io_pin_region -region top:* -region left:* -region bottom:*",
         "set_io_pin_constraint -pin_names q -region right:10-30",
+        "set_io_pin_constraint -group -order -pin_names {d clk}",
+        "set_routing_layers -signal metal2-metal6",
+        "set_global_routing_layer_adjustment metal2-metal3 0.6",
         HOOK,
         "eda_floorplan -effort paper",
         "place_pins -hor_layers metal5 -ver_layers metal6",
@@ -81,6 +84,9 @@ def test_constraints_that_were_set_before_the_hook_was_read(openroad, tmp_path):
     plan, ports = ef.read_plan(tmp_path / "eda_floorplan/plan.json"), pins(tmp_path / "placed.def")
     assert all(ports[name][1] > plan.die[0] - 4000 for name in ("clk", "d", "q"))
     assert 10 <= plan.tech.um(ports["q"][2]) <= 30
+    assert {ports[name][0] for name in ("clk", "d")} == {"PLACED"}
+    shares = [layer.adjustment for layer in plan.tech.routing]
+    assert shares == [1, 0.6, 0.6, None, None, None, 1, 1, 1, 1]
 
 
 @pytest.mark.parametrize("wishes", ["", "modules: {multiplier: {}, accumulator: {}}"])

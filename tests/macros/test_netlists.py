@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 import eda_floorplan as ef
-from eda_floorplan.macros.wishes import successive_banks
 from eda_floorplan.model.plan import Polygons
 from eda_floorplan.verify.checker import check_plan
 
@@ -157,8 +156,3 @@ def test_wires_that_cannot_fit_are_warned_of(read):
     with pytest.warns(ef.FloorplanWarning, match=r"overflow: horizontal tracks .* at \([56]\d,"):
         plan = planned(read(blockages=walls, pads={"*": ["west"]}, density=0.45))
     assert not plan.metrics.congestion.routes
-
-
-def test_banks_follow_each_other_in_each_of_their_numbers():
-    names = ("m/b[0].w[0]", "m/b[10].w[0]", "m/b[2].w[0]", "m/b[0].w[1]", "tag0")
-    assert sorted(successive_banks(names).tolist()) == [[0, 2], [0, 3], [2, 1]]

@@ -113,6 +113,7 @@ _ROUTING_LAYER = _RoutingRecord(
     width=Key(LENGTH, "The width of a wire, in µm.", required=True),
     spacing=Key(DISTANCE, "The least gap between wires, in µm."),
     min_area=Key(DISTANCE, "The least area of a shape, in µm²."),
+    adjustment=Key(Number(0, 1), "The share of its tracks that the global router holds back."),
     gds=Key(_GDS, "The GDS layer of its wires."),
     gds_pin=Key(_GDS, "The GDS layer of its pins."),
     gds_label=Key(_GDS, "The GDS layer of its pin labels."),

@@ -35,6 +35,7 @@ namespace eval eda_floorplan {
   variable watched {
     set_io_pin_constraint clear_io_pin_constraints set_pin_length set_pin_length_extension
     set_pin_thick_multiplier set_macro_base_halo set_macro_halo set_macro_guidance_region
+    set_global_routing_layer_adjustment
   }
 
   # Whether some may have been made before this file was read.
@@ -62,7 +63,7 @@ namespace eval eda_floorplan {
       odb::write_macro_lef $library [file join $folder $name]
       note lef $name
     }
-    note_database
+    note_database $folder
     note eda_floorplan {*}$options -jobs [ord::thread_count]
     set lines [lmap words $noted {format {[%s]} [join [lmap word $words {quoted $word}] ", "]}]
     set file [open [file join $folder settings.json] w]
@@ -73,12 +74,19 @@ namespace eval eda_floorplan {
     set noted [lmap words $noted {expr {[lindex $words 0] in $watched ? $words : [continue]}}]
   }
 
-  proc note_database {} {
+  proc note_database {folder} {
     set block [ord::get_db_block]
     foreach row [$block getRows] {
       if {[[$row getSite] getClass] ne "PAD"} {
         note site [[$row getSite] getName]
         break
+      }
+    }
+    foreach layer [[ord::get_db_tech] getLayers] {
+      if {[set level [$layer getRoutingLevel]] > 0} {
+        set top [$block getMaxRoutingLayer]
+        set is_unused [expr {$level < [$block getMinRoutingLayer] || ($top > 0 && $level > $top)}]
+        note adjustment [$layer getName] [expr {$is_unused ? 1 : [$layer getLayerAdjustment]}]
       }
     }
     set die [$block getDieArea]
@@ -92,7 +100,7 @@ namespace eval eda_floorplan {
     }
     variable is_late
     if {$is_late} {
-      note constrained {*}[constrained_ports]
+      note constrained {*}[constrained_ports] {*}[grouped_ports $folder]
     }
   }
 
@@ -112,6 +120,21 @@ namespace eval eda_floorplan {
     }]
     unsuppress_message ODB 239
     return $names
+  }
+
+  # Only the pin placer tells the groups. It runs on a copy, and stops as it is given no layers.
+  proc grouped_ports {folder} {
+    set copy [file join $folder groups.odb]
+    set script [file join $folder groups.tcl]
+    write_db $copy
+    set file [open $script w]
+    puts $file [list read_db $copy]
+    puts $file "set_debug_level PPL pin_groups 1; catch ppl::run_hungarian_matching"
+    close $file
+    set log [exec [info nameofexecutable] -no_init -no_splash -exit $script 2>@1]
+    file delete $copy $script
+    set groups [regexp -all -inline -line {Pin group: \[ (.*) \]$} $log]
+    join [lmap {line names} $groups {split $names}]
   }
 
   proc run {args} {

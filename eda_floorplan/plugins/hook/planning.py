@@ -20,7 +20,7 @@ from eda_floorplan.model.master import Master
 from eda_floorplan.model.module import NotGiven
 from eda_floorplan.model.schema.containers import keyword
 from eda_floorplan.model.space import Margins
-from eda_floorplan.model.technology import Technology
+from eda_floorplan.model.technology import RoutingLayer, Technology
 from eda_floorplan.physical.clearances import warn_of_open_supplies
 from eda_floorplan.plugins.hook.pins import pin_layers, pin_rules
 from eda_floorplan.plugins.hook.power import POWER_COMMANDS, power_grid
@@ -100,7 +100,18 @@ def _technology(settings: Settings, design: Design) -> Technology:
         tech = found if found and is_same else imported
     masters = {name: module.macro for name, module in design.modules.items() if module.macro}
     grid = power_grid(settings.each(*POWER_COMMANDS), masters) or tech.power_grid
-    return replace(tech, pin_layers=pin_layers(settings) or tech.pin_layers, power_grid=grid)
+    layers = pin_layers(settings) or tech.pin_layers
+    return replace(tech, routing=_routing(settings, tech), pin_layers=layers, power_grid=grid)
+
+
+def _routing(settings: Settings, tech: Technology) -> tuple[RoutingLayer, ...]:
+    """With the flow's adjustments. As in OpenROAD, that of `*` holds where a layer has none."""
+    commands = settings.each("set_global_routing_layer_adjustment", "adjustment")
+    shares = {each.words[0]: min(round(float(each.words[1]), 4), 1) for each in commands}
+    return tuple(
+        replace(each, adjustment=shares.get(each.name) or shares.get("*", each.adjustment))
+        for each in tech.routing
+    )
 
 
 def _wished(settings: Settings) -> Design:
