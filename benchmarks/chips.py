@@ -1,6 +1,6 @@
 """Print the tables of docs/figures.md on the macros of real chips, as OpenROAD judges them.
 
-    python benchmarks/chips.py [CHIP]... [--effort fast|best] [--seed N] [--keep FOLDER]
+    python benchmarks/chips.py [CHIP]... [--effort fast|best] [--seed N] [--halo UM] [--keep FOLDER]
     python benchmarks/chips.py --ranks [--keep FOLDER]
     python benchmarks/chips.py --resynthesized
 
@@ -32,7 +32,7 @@ FOLDER = DATA / "chips"
 LEFS = sorted(FOLDER.glob("*.lef"), key=lambda path: ("tech" not in path.name, path.name))
 SMALL = Path(__file__).parents[1] / "tests" / "cases" / "chips"
 SMALL_LEFS = SMALL / "cells.lef", SMALL / "ram.lef"
-DBU, HALO = 2000, 5
+DBU, HALO, SCARCE = 2000, 5, 0.85
 PITCHES = [(0.19, 0.14)] * 3 + [(0.28, 0.28)] * 3 + [(0.8, 0.8)] * 2 + [(1.6, 1.6)] * 2
 ROUTING = [
     "detailed_placement",
@@ -100,8 +100,7 @@ def against_authors(folder, chips, **options):
     for chip in chips:
         start = time.process_time()
         design = ef.read_design(FOLDER / f"{chip}.def.gz", lef=LEFS)
-        design = replace(design, halos_overlap=False)
-        plan = ef.plan(design, "nangate45", halo=HALO, density=0.5, **options)
+        plan = ef.plan(design, "nangate45", density=0.5, **options)
         seconds = time.process_time() - start
         ef.write(plan, folder / f"{chip}.svg")
         places = {
@@ -143,8 +142,8 @@ def after_synthesis(folder, chip="ariane133"):
     for name, netlist in (("fresh", text), ("from", changed)):
         (folder / f"{name}.def").write_text(netlist)
         start = time.process_time()
-        design = replace(ef.read_design(folder / f"{name}.def", lef=LEFS), halos_overlap=False)
-        plan = ef.plan(design, "nangate45", halo=HALO, density=0.5, start=earlier)
+        design = ef.read_design(folder / f"{name}.def", lef=LEFS)
+        plan = ef.plan(design, "nangate45", density=0.5, start=earlier)
         seconds = time.process_time() - start
         moved = sum(plan.modules[n] != earlier.modules[n] for n in plan.modules) if earlier else ""
         yield name, f"{seconds:.1f}", f"{moved}", f"{plan.metrics.hpwl:,.0f}"
@@ -166,19 +165,21 @@ def ranks(folder):
     """The router's congestion is its overflow on fewer tracks: on the usual ones it has none."""
     rows, lefs = [], [LEFS[0], *SMALL_LEFS]
     scarce = [
-        "set_global_routing_layer_adjustment metal2-metal10 0.85",
+        f"set_global_routing_layer_adjustment metal2-metal10 {SCARCE}",
         "global_route -verbose -allow_congestion -congestion_iterations 1",
     ]
     for k, plan in enumerate(random_plans(10)):
         ef.write(plan, path := folder / f"rank{k}.def")
         real = judged(path, 0.6, [*ROUTING, *scarce], lefs, 2, SMALL / "top.v.gz")
-        ours = plan.metrics.congestion
-        rows.append((ours.routed_length, real["routed"], ours.hottest, real["overflow"]))
-    length, routed, hottest, overflow = np.transpose(rows)
+        layers = tuple(replace(each, adjustment=SCARCE) for each in plan.tech.routing)
+        tight = replace(plan, tech=replace(plan.tech, routing=layers))
+        ours = plan.metrics.congestion.routed_length, tight.metrics.congestion.overflow
+        rows.append((*ours, real["routed"], real["overflow"]))
+    length, expected, routed, overflow = np.transpose(rows)
     yield "our estimate", "OpenROAD's figure", "its range", "rank correlation"
     for ours, theirs, a, b in (
         ("routed length", "routed length", length, routed),
-        ("fullest 5% of the tiles", "overflow", hottest, overflow),
+        ("overflow", "overflow", expected, overflow),
     ):
         yield ours, theirs, f"{b.min():,.0f} to {b.max():,.0f}", f"{spearmanr(a, b)[0]:.2f}"
 
@@ -188,6 +189,7 @@ def main():
     parser.add_argument("chips", nargs="*", metavar="CHIP", help=", ".join(CHIPS))
     parser.add_argument("--effort", default="fast")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--halo", type=float, help="to plan with; the judge cuts the rows by 5")
     parser.add_argument("--ranks", action="store_true")
     parser.add_argument("--resynthesized", action="store_true")
     parser.add_argument("--keep", type=Path, metavar="FOLDER", help="keep the files there")
@@ -201,7 +203,8 @@ def main():
         elif args.resynthesized:
             table(after_synthesis(folder))
         else:
-            table(against_authors(folder, args.chips or CHIPS, effort=args.effort, seed=args.seed))
+            options = {"effort": args.effort, "seed": args.seed, "halo": args.halo}
+            table(against_authors(folder, args.chips or CHIPS, **options))
 
 
 if __name__ == "__main__":

@@ -43,11 +43,15 @@ def places(plan):
 
 @pytest.mark.filterwarnings("ignore:The given DEF has shorts")
 def test_a_real_chip_has_about_its_authors_wire_length(data):
-    """Their 133 RAMs were placed by a commercial flow. Walled-in logic gives 1.4."""
+    """Their 133 RAMs were placed by a commercial flow. Walled-in logic gives 1.4.
+
+    The rows are cut further back than the planner was told.
+    """
     folder = data / "chips"
     design = ef.read_design(folder / "ariane133.def.gz", lef=sorted(folder.glob("*.lef")))
     with pytest.warns(ef.FloorplanWarning, match="can be on tracks"):
-        plan = planned(replace(design, halos_overlap=False), halo=5, density=0.5)
+        plan = planned(design, density=0.5)
+    plan = replace(plan, design=replace(plan.design, halo=5))
     corners, orientations = {}, {}
     for line in (folder / "ariane133.macros.txt").read_text().splitlines()[1:]:
         name, x, y, orientations[name] = line.split()
