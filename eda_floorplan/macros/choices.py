@@ -20,7 +20,7 @@ _APRONS = (0.08, 0.14)
 """The widths that are tried, in the side of an average macro."""
 _ROOM = 1.15
 """The cells that a prototype has between its macros need room elsewhere; with aprons, half."""
-_FEW_MACROS, _FEW_CELLS, _MANY_CELLS = 16, 100, 5000
+_FEW_MACROS, _FEW_CELLS = 16, 100
 _DEPTH, _PERIPHERY = 0.3, 8.0
 _MOVES_EACH, _FEWEST_MOVES = 700, 20_000
 _MOST_TESTS = 60_000_000
@@ -46,16 +46,14 @@ def clusters_for(chip: Chip) -> int:
 
 
 def budget_for(effort: Effort, macros: int, cells: int, some_stay: bool) -> Budget:
-    """Few macros are annealed in no time. Among many cells, much then depends on the prototype."""
+    """Few macros are annealed in no time. Much then depends on the prototype."""
     prototypes, refined, finalists = budget = _BUDGETS[effort]
     if effort == "paper":
         return budget
     if cells < _FEW_CELLS or (some_stay and macros <= 2):
         return Budget(prototypes // 3, refined[-2:], 2)
-    if macros <= _FEW_MACROS and cells > _MANY_CELLS:
-        return Budget(
-            3 * prototypes // 2, (prototypes // 2, *refined, *refined[-2:]), finalists + 1
-        )
+    if macros <= _FEW_MACROS:
+        return Budget(2 * prototypes, refined, finalists + 1)
     return budget
 
 

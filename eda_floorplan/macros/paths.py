@@ -15,6 +15,8 @@ from eda_floorplan.placer.circuit import NO_BODY, Nets
 
 _SHARE = 0.03
 """All endpoints together weigh as much as this share of the nets."""
+_WIRES = 0.3
+"""About what wires add to a path, in periods. They matter less to one that is far later."""
 _SOFTNESS = 0.03
 """An input with so many periods more slack gets 1/e as much."""
 _DEEPEST = 80
@@ -27,6 +29,7 @@ def with_paths(chip: Chip, netlist: Netlist | None, scale: int) -> Chip:
     """`chip` is not yet clustered, and `scale` is the database units in a µm."""
     if netlist is None or netlist.slacks is None or not netlist.criticality.any():
         return chip
+    period = netlist.clock_period or 1
     count, port = len(netlist.instances), _ports(chip, netlist)
     body = np.append(chip.instance_bodies[netlist.pin_instances], port[0])
     net = np.append(netlist.pin_nets, port[1])
@@ -40,11 +43,12 @@ def with_paths(chip: Chip, netlist: Netlist | None, scale: int) -> Chip:
     is_gate = np.append(netlist.has_role("gate") & ~netlist.is_sequential, False)[sink]
     own = np.full(count + 1, np.inf)
     np.minimum.at(own, source, slack)
-    spare = np.maximum(slack - own[sink], 0) / (_SOFTNESS * (netlist.clock_period or 1))
+    spare = np.maximum(slack - own[sink], 0) / (_SOFTNESS * period)
     share = np.exp(-np.minimum(spare, 50)) * is_gate
     share /= np.maximum(np.bincount(sink, share)[sink], 1e-30)
     flow = arriving = netlist.criticality[net[sinks]] * ~is_gate
-    scaling = _SHARE * len(netlist.nets) / max(arriving.sum(), 1)
+    late = np.median(slack[flow > 0]) if flow.any() else 0
+    scaling = _SHARE * len(netlist.nets) / max(flow.sum(), 1) / max(-late / (_WIRES * period), 1)
     for _ in range(_DEEPEST):
         arriving = share * np.bincount(source, arriving, count + 1)[sink]
         flow = flow + arriving

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -80,6 +80,8 @@ class Search:
     moves: int
     seed: int
     periphery: bool
+    _known: dict[bytes, tuple[Terms, Spread]] = field(default_factory=dict)
+    """Trials with few macros often end in a layout that was judged before."""
 
     def prototype(self, task: tuple[int, Style]) -> Candidate:
         """Macros, cells and ports spread together from a point; then the macros are legalized."""
@@ -148,6 +150,8 @@ class Search:
             style.slots, start, logic, spread, style.weights, heat, self.moves, self.families, rng
         )
         layout = style.slots.layout(arrangement)
-        terms, spread = judged(self.logic, self.capacity, layout)
+        if (key := layout.box.tobytes() + layout.code.tobytes()) not in self._known:
+            self._known[key] = judged(self.logic, self.capacity, layout)
+        terms, spread = self._known[key]
         terms = terms._replace(disorder=_TIDINESS * bonds + depth * self.periphery)
         return Candidate(line, history, style, arrangement, layout, terms, spread)
