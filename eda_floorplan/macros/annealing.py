@@ -19,7 +19,6 @@ from eda_floorplan.macros import kernel
 from eda_floorplan.macros.banks import Family, closest, orders
 from eda_floorplan.macros.needs import CODES
 from eda_floorplan.macros.slots import Arrangement, Slots
-from eda_floorplan.model.plan import Ints
 from eda_floorplan.placer.bins import Bins
 from eda_floorplan.placer.circuit import NO_BODY
 from eda_floorplan.placer.logic import Logic, Spread
