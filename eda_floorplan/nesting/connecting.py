@@ -166,19 +166,17 @@ def _wired_or_mirrored(plan: Plan, start: Plan | None) -> Plan:
     """Where wires fail or take a gap, a mirror image near them often gives them a way."""
     if start or not plan.tech.routing or not has_choice(plan):
         return wired(plan, start, pinless=True)
-    plans, errors = list[Plan](), list[Unconnected]()
-    for attempt in (plan, None):
-        if attempt is None and (attempt := _improved(full_trial(plan), full_trial)) is plan:
-            break
-        try:
-            plans.append(wired(attempt))
-        except Unconnected as error:
-            errors.append(error)
-        if plans and not _wires_in_gaps(plans[-1]):
-            break
-    if not plans:
-        raise errors[-1]
-    return min(plans, key=_wires_in_gaps)
+    try:
+        if not _wires_in_gaps(first := wired(plan)):
+            return first
+    except Unconnected:
+        if (other := _improved(full_trial(plan), full_trial)) is plan:
+            raise
+        return wired(other)
+    with suppress(Unconnected):
+        if (other := _improved(full_trial(plan), full_trial)) is not plan:
+            return min(first, wired(other), key=_wires_in_gaps)
+    return first
 
 
 def _improved(best: Trial, judge: Callable[[Plan, int], Trial], kept: Collection[str] = ()) -> Plan:

@@ -12,6 +12,7 @@ source $env(TAPCELL_TCL)
 source [expr {$env(POWER) eq "platform" ? $env(PDN_TCL) : "build/power/$env(CELL).tcl"}]
 pdngen
 
+insert_tiecells [join $env(TIELO_CELL_AND_PORT) /]
 buffer_ports
 global_placement
 detailed_placement

@@ -12,6 +12,8 @@ import pytest
 import eda_floorplan as ef
 from eda_floorplan.export.flows.tcl import word
 from eda_floorplan.export.formats import write_flow
+from eda_floorplan.physical.pins.levels import wired
+from tests.blocks.test_feedthroughs import FAR, tiles
 from tests.blocks.test_masters import quad
 from tests.blocks.written import def_pins, lef_macros
 from tests.flows import chips
@@ -74,6 +76,22 @@ def test_the_cores_of_the_nested_example_route(openroad, program, tmp_path):
     blocks = "BLOCKS=noc l2 io fetch execute lsu ram"
     log = made(openroad, program, tmp_path, "sky130", f"DESIGN={design}", "TOP=quad", blocks)
     assert "0 open, 0 shorted" in log
+
+
+def test_a_master_is_routed_with_its_tie_and_the_top_keeps_the_strap(openroad, program, tmp_path):
+    nets = [
+        FAR,
+        {"name": "clk", "pins": [*"abcdef"], "driver": "a", "ports": dict.fromkeys("be", "clk")},
+    ]
+    plan = wired(tiles(["def", "abc"], nets, modules={k: {"master": "m"} for k in "be"}))
+    (tmp_path / "build/routed").mkdir(parents=True)
+    ef.write(plan, tmp_path / "build/plan.json")
+    log = made(openroad, program, tmp_path, "sky130", "-obuild/plan.json", "TOP=top", "BLOCKS=m")
+    assert "9 wires, 0 open, 0 shorted" in log
+    assert "__conb_1" in (tmp_path / "build/routed/m.def").read_text()
+    top = tmp_path / "build/routed/top.def"
+    tie = chips.section(top.read_text(), "SPECIALNETS")["e_tie_low"]
+    assert "( e ft_far_in[7] )" in tie and "FIXED met3 300" in tie
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import eda_floorplan as ef
 from eda_floorplan.model.plan import Polygons
 from tests.export.plans import box
 from tests.netlist.chips import macro
-from tests.timing.test_timing import LEF, LIBERTY
+from tests.timing.test_timing import LEF, LIBERTY, SETUP, arc
 
 pytestmark = pytest.mark.filterwarnings("ignore::eda_floorplan.FloorplanWarning")
 
@@ -139,3 +139,41 @@ def test_the_budgets_of_a_path_add_up_to_the_period(program, tmp_path):
     (tmp_path / "run.tcl").write_text(f"{script}; report_checks\n")
     command = [timer, "-no_init", "-exit", "run.tcl"]
     assert "slack (MET)" in subprocess.check_output(command, cwd=tmp_path, text=True)
+
+
+def test_each_port_has_the_budget_of_its_own_clock(program, tmp_path):
+    verilog = """
+    module source(input f, input s, output a, output b);
+      FLOP p(.clk(f), .d(a), .q(a)); FLOP r(.clk(s), .d(b), .q(b)); endmodule
+    module sink(input f, input s, input a, input b); wire m;
+      FLOP p(.clk(f), .d(a), .q()); BUF g(.A(b), .Y(m)); FLOP r(.clk(s), .d(m), .q()); endmodule
+    module top(input fast, input slow); wire x, y;
+      source u(.f(fast), .s(slow), .a(x), .b(y)); sink v(.f(fast), .s(slow), .a(x), .b(y));
+    endmodule"""
+    sdc = """create_clock -name fast -period 1.3 [get_ports fast]
+    create_clock -name slow -period 7.5 [get_ports slow]"""
+    flop = f"""cell (FLOP) {{ area : 4; ff (IQ, IQN) {{ clocked_on : "clk"; next_state : "d"; }}
+      pin (clk) {{ direction : input; clock : true; }}
+      pin (d) {{ direction : input; capacitance : 0; {SETUP} }}
+      pin (q) {{ direction : output; function : "IQ";
+        {arc("clk", 0.6, "timing_type : rising_edge")} }} }} }}"""
+    lef = LEF + macro("FLOP", "CORE", (2, 2), ["clk", "d", "q"]).replace(
+        "PIN q", "PIN q DIRECTION OUTPUT ;"
+    )
+    texts = {"a.v": verilog, "a.sdc": sdc, "a.lef": lef, "a.lib": LIBERTY[:-1] + flop}
+    for name, text in texts.items():
+        (tmp_path / name).write_text(text)
+    files = {key: tmp_path / f"a.{key[:3]}" for key in ("lef", "liberty", "sdc")}
+    design, _ = ef.read_design(tmp_path / "a.v", depth=1, **files), program("sta")
+    boxes = {"u": (0, 0, 1, 1), "v": (1, 0, 2, 1)}
+    ef.export_flow(by_hand(design, boxes, design.pads), "blocks", tmp_path)
+
+    def budget(name):
+        text = (tmp_path / f"sdc/{name}.sdc").read_text()
+        assert "-name slow -period 7.5 [get_ports [list s]]" in text
+        found = re.findall(r"-clock (\w+) -add_delay -max (\S+) \[get_ports (\w+)", text)
+        return {(port, clock): float(delay) for clock, delay, port in found}
+
+    # The paths take 0.65 and 0.75 ns, and pass the ports after 0.6.
+    assert budget("sink") == pytest.approx({("a", "fast"): 1.2, ("b", "slow"): 6}, abs=0.05)
+    assert budget("source") == pytest.approx({("a", "fast"): 0.1, ("b", "slow"): 1.5}, abs=0.05)

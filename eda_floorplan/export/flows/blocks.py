@@ -188,7 +188,7 @@ def _level_def(netlist: BlockNetlist, core: Core, reserved: Sequence[Shape] = ()
     for tie, _, layer, box in netlist.wiring.straps:
         metal = def_text.box(geometry.moved(box, floor.origin))
         straps[next(netlist.ends(tie))] += f"\n      + FIXED + RECT {layer} {metal}"
-    nets, fixed = [], []
+    nets, fixed = list[str](), list[str]()
     for net, ends in netlist.nets.items():
         if uses.get(net) not in SUPPLIES:
             item = net + def_text.wrapped([f"( {owner} {pin} )" for owner, pin in ends], 4)

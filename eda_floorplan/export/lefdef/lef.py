@@ -51,30 +51,32 @@ def _macro(abstract: Abstract, tech: Technology, um: Callable[[int], str]) -> It
     yield "  ORIGIN 0 0 ;"
     yield f"  SIZE {width} BY {height} ;"
     yield f"  SYMMETRY X Y{' R90' * abstract.turns} ;"
-    heads: dict[object, str] = {}
     for pin in abstract.pins:
-        name, (x0, y0, x1, y1) = def_word(pin.name, "pin"), pin.box
-        head = heads.get(key := (pin.direction, pin.use, pin.layer))
-        if head is None or pin.more:
-            direction = keyword(pin.direction or "INOUT", _DIRECTIONS, f"direction of {name}")
-            use = keyword(pin.use, USES, f"use of {name}")
-            *lines, last = (
-                f"    DIRECTION {direction} ;",
-                f"    USE {use if use in USES[:5] else 'SIGNAL'} ;",
-                "    PORT",
-                *_rects(pin.shapes, um, "      "),
-            )
-            head = "\n".join(lines)
-            if pin.layer and not pin.more:
-                heads[key] = head
+        name = def_word(pin.name, "pin")
+        if pin.layer and not pin.more:
+            x0, y0, x1, y1 = pin.box
+            metal = f"{_layer(pin.layer)}        RECT {um(x0)} {um(y0)} {um(x1)} {um(y1)} ;\n"
         else:
-            last = f"        RECT {um(x0)} {um(y0)} {um(x1)} {um(y1)} ;"
-        yield f"  PIN {name}\n{head}\n{last}\n    END\n  END {name}"
+            metal = "".join(f"{line}\n" for line in _rects(pin.shapes, um, "      "))
+        direction, use = pin.direction or "INOUT", pin.use
+        if direction not in _DIRECTIONS or use not in USES:
+            direction = keyword(direction, _DIRECTIONS, f"direction of {name}")
+            use = keyword(use, USES, f"use of {name}")
+        yield (
+            f"  PIN {name}\n    DIRECTION {direction} ;\n"
+            f"    USE {use if use in USES[:5] else 'SIGNAL'} ;\n"
+            f"    PORT\n{metal}    END\n  END {name}"
+        )
     parts = geometry.rectangles(abstract.ring) if _has_outline(abstract) else []
     outline = [Shape(tech.overlap_layer or OVERLAP, box) for box in parts]
     if shapes := [*outline, *abstract.obstructions]:
         yield from ("  OBS", *_rects(shapes, um, "    "), "  END")
     yield f"END {abstract.name}\n"
+
+
+@cache
+def _layer(name: str) -> str:
+    return f"      LAYER {def_word(name, 'layer')} ;\n"
 
 
 def _rects(shapes: Iterable[Shape], um: Callable[[int], str], indent: str) -> Iterator[str]:
