@@ -16,8 +16,22 @@ _OFF_LATTICE = 1.0
 """The cost of a place that is not on a slot's own lattice, in its lengths."""
 
 
-def packed(slots: Slots, wanted: Floats | None) -> Arrangement | None:
-    """`wanted` has the centres; by default a corner. None if no way was found to fit them all."""
+def under_straps(slots: Slots, arrangement: Arrangement) -> Arrangement:
+    """Slots with no play are packed again if a macro misses its power straps, and that helps."""
+    needs, code = slots.needs, arrangement.code
+    corners = slots.layout(arrangement).box[needs.movable, :, 0]
+    for origins, own, corner in zip(needs.origins, code, corners, strict=True):
+        for each, at in zip(origins[own], corner, strict=True):
+            if each.fed is not None and len(each.fed) and at not in each.fed:
+                return packed(slots, arrangement.box.mean(axis=2), code) or arrangement
+    return arrangement
+
+
+def packed(slots: Slots, wanted: Floats | None, fed: Ints | None = None) -> Arrangement | None:
+    """`wanted` has the centres; by default a corner. None if no way was found to fit them all.
+
+    With `fed`, each slot has that orientation, and lies where the power grid feeds its macro.
+    """
     if wanted is None:
         wanted = np.tile(slots.region[:, 0] * 1.0, (len(slots.size), 1))
     bound = slots.needs.sides.any(axis=1) | (slots.window != slots.region).any(axis=(1, 2))
@@ -28,13 +42,13 @@ def packed(slots: Slots, wanted: Floats | None) -> Arrangement | None:
             away = np.abs(wanted - wanted.mean(axis=0)).sum(axis=1)
             first = -(wanted * pull).sum(axis=1) if gravity else away
             order = np.lexsort((first, -slots.areas, ~bound))
-            if found := _in_order(slots, wanted, order, gravity * pull, towards > 0):
+            if found := _in_order(slots, wanted, order, gravity * pull, towards > 0, fed):
                 return found
     return None
 
 
 def _in_order(
-    slots: Slots, wanted: Floats, order: Ints, pull: Floats, corner: Bools
+    slots: Slots, wanted: Floats, order: Ints, pull: Floats, corner: Bools, fed: Ints | None
 ) -> Arrangement | None:
     count = len(order)
     box = np.vstack([np.zeros((count, 2, 2), np.int64), slots.obstacles])
@@ -45,11 +59,13 @@ def _in_order(
             others[a + b - i] += distance * np.array([-1, 1])
         minded = (slots.zone < 0) | (slots.zone == slots.zone[i]) | (np.arange(len(box)) < count)
         others = others[placed & minded]
-        allowed = np.flatnonzero(slots.size[i, :, 0])
+        allowed = np.flatnonzero(slots.size[i, :, 0]) if fed is None else fed[[i]]
         least = np.inf
         for option in allowed[np.unique(transposed(allowed), return_index=True)[1]]:
             size = slots.size[i, option]
             lines = [_lines(slots, i, size[k], k, others, int(corner[k])) for k in (0, 1)]
+            if fed is not None:
+                lines = [_fed_lines(slots, i, option, k, lines[k], wanted[i, k]) for k in (0, 1)]
             costs = [
                 np.abs(at + size[k] / 2 - wanted[i, k])
                 - pull[k] * (at + size[k] * corner[k])
@@ -75,6 +91,17 @@ def _lines(slots: Slots, i: int, length: int, axis: int, others: Ints, corner: i
     at = np.concatenate([[low, high], lattice, others[:, axis, 1], others[:, axis, 0] - length])
     lines: Ints = np.unique(at[(low <= at) & (at <= high)])
     return lines
+
+
+def _fed_lines(slots: Slots, i: int, code: int, axis: int, lines: Ints, wanted: float) -> Ints:
+    """Those on either side of some lines, and of the wanted centre, that have the macro fed."""
+    places, length = slots.needs.origins[i][code][axis].fed, slots.size[i, code, axis]
+    lines = np.append(lines, round(wanted - length / 2) // slots.needs.fine * slots.needs.fine)
+    if places is not None and len(places):
+        places = places - slots.pad[i, code, axis, 0]
+        lines = places.take(np.searchsorted(places, lines) - [[0], [1]], mode="clip")
+    low, high = slots.window[i, axis] - (0, length)
+    return np.unique(lines[(low <= lines) & (lines <= high)])
 
 
 def _free_places(lines: list[Ints], size: Ints, others: Ints) -> Bools:

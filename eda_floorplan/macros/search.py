@@ -12,7 +12,7 @@ from eda_floorplan.geometry.arrays import Floats
 from eda_floorplan.macros.annealing import Weights, annealed
 from eda_floorplan.macros.banks import Family
 from eda_floorplan.macros.judging import Terms, judged
-from eda_floorplan.macros.packing import packed
+from eda_floorplan.macros.packing import packed, under_straps
 from eda_floorplan.macros.slots import Arrangement, Slots
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.placer.ground import Layout
@@ -149,6 +149,7 @@ class Search:
         arrangement, bonds, depth = annealed(
             style.slots, start, logic, spread, style.weights, heat, self.moves, self.families, rng
         )
+        arrangement = under_straps(style.slots, arrangement)
         layout = style.slots.layout(arrangement)
         if (key := layout.box.tobytes() + layout.code.tobytes()) not in self._known:
             self._known[key] = judged(self.logic, self.capacity, layout)

@@ -13,7 +13,7 @@ from eda_floorplan.macros.banks import memories
 from eda_floorplan.macros.choices import budget_for, clusters_for, moves_for, styles_for
 from eda_floorplan.macros.keeping import Kept, kept
 from eda_floorplan.macros.needs import all_turns, needs_of
-from eda_floorplan.macros.packing import packed
+from eda_floorplan.macros.packing import packed, under_straps
 from eda_floorplan.macros.paths import with_paths
 from eda_floorplan.macros.review import warn_of_pin_access, warn_of_symmetry
 from eda_floorplan.macros.room import require_rows, roomiest_slots, too_small
@@ -79,7 +79,7 @@ def place_macros(
             raise Interrupted(run.plan(logic, stop.best.layout, stop.best.spread.centres)) from None
         layout, centres = best.layout, best.spread.centres
         if logic.rows(layout) < logic.chip.area.sum() and (tight := packed(room[1], None)):
-            layout = room[1].layout(tight)
+            layout = room[1].layout(under_straps(room[1], tight))
     elif ports.free.any():
         coarse = clustered(logic.chip, clusters_for(logic.chip)).inflated(_BUFFERS)
         centres = (

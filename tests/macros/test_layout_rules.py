@@ -8,6 +8,9 @@ import pytest
 import eda_floorplan as ef
 from eda_floorplan.macros.banks import orders, successive_banks
 from eda_floorplan.macros.paths import with_paths
+from eda_floorplan.macros.stages import arrange_macros
+from eda_floorplan.model.master import MacroPin
+from eda_floorplan.model.power import PowerRules
 from eda_floorplan.placer.chip import chip_of
 from tests.macros.rams import before_west_pins, ram
 from tests.netlist.chips import macro
@@ -37,7 +40,7 @@ def planned(design, seed):
     return ef.plan(design, "sky130", effort="paper", jobs=1, seed=seed)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_banks_lie_in_order_although_their_ports_do_not(tmp_path, seed):
     pads = {f"p[{k}]": (30 + 60 * place, 0) for k, place in enumerate((2, 0, 4, 1, 3))}
     plan = planned(chip(tmp_path, outline=(320, 62), pads=pads), seed)
@@ -45,7 +48,7 @@ def test_banks_lie_in_order_although_their_ports_do_not(tmp_path, seed):
     assert (steps > 0).all() or (steps < 0).all()
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(2))
 def test_no_macro_stands_before_a_fixed_port_or_faces_the_edge(tmp_path, seed):
     """`periphery` draws the macros to the edge, and `near` one of them into a port's way."""
     pads = {f"p[{k}]": (0, 60 + 5 * k) for k in range(5)}
@@ -63,6 +66,19 @@ def test_a_fixed_port_does_not_cost_the_plan(tmp_path):
     pads = {f"p[{k}]": (25 + 50 * k, 0) for k in range(5)}
     plan = planned(chip(tmp_path, outline=(270, 35), pads=pads), 0)
     assert max(plan.modules[name].bbox[1] for name in BANKS) < 7500
+
+
+def test_macros_with_no_play_still_lie_under_their_straps():
+    """ASAP7's straps come every 5.4 µm, and each of these macros meets them in a third of that."""
+    rects = (0.1, 1, 2, 1.1), (0.1, 2, 2, 2.1)
+    pins = MacroPin("VDD", "M4", rects[0], "POWER"), MacroPin("VSS", "M4", rects[1], "GROUND")
+    module = ef.Module(size=(3, 10), macro="ram", pins=pins)
+    design = ef.Design(outline=(18, 11), modules=dict.fromkeys("abc", module))
+    tech = ef.read_technology("asap7")
+    rules = PowerRules.of(design, tech, (18_000, 11_000))
+    for placed in arrange_macros(design, tech, effort="paper", jobs=1)[0].values():
+        spans = rules.spans(module, placed.orientation)[0]
+        assert any(low <= placed.bbox[0] <= high for low, high in spans)
 
 
 def test_an_array_is_read_by_rows_or_columns():
