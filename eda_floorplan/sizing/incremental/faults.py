@@ -126,7 +126,7 @@ class Rules:
             for fault, size in self._at_start(k).items()
             if fault.kind == Kind.PARTED
             or (fault.a in blamed and fault.b in blamed)
-            or (fault.kind == Kind.CONTACT and self._misfit(fault.a, fault.b, {}))
+            or (fault.kind == Kind.CONTACT and self.misfit(fault.a, fault.b, {}))
         }
         for k in set(range(len(self.blocks))) - start.keys():
             self.first[Fault(Kind.MISSING, k, k)] = self.areas[k] or self.unit**2
@@ -243,7 +243,7 @@ class Rules:
             return 0, 0
         return other.box[0] - one.box[0] - offset[0], other.box[1] - one.box[1] - offset[1]
 
-    def _misfit(self, a: int, b: int, changes: Changes) -> int:
+    def misfit(self, a: int, b: int, changes: Changes) -> int:
         """How far two modules are from where the pins of a master face; about, for a socket."""
         if (socket := self.bonds[a][b].socket) is None:
             return sum(map(abs, self.drift(a, b, changes)))
@@ -254,7 +254,7 @@ class Rules:
 
     def _contact_lack(self, a: int, b: int, one: Shape, other: Shape) -> int:
         bond, side = self.bonds[a][b], min(*one.size, *other.size)
-        if misfit := self._misfit(a, b, {a: one, b: other}):
+        if misfit := self.misfit(a, b, {a: one, b: other}):
             return misfit * side
         if length := contact_length(one, other):
             return max(bond.length - length, 0) * side // 8

@@ -37,7 +37,7 @@ _BEYOND = 3.0
 """For a module that is no neighbour of a soft one that was moved by hand."""
 _BY_HAND, _BY_HAND_PER_SIDE, _UNDONE = 3.0, 40.0, 16.0
 """Of a module that leaves the place where it was put: at all, by its way, and all the way back."""
-_BY_HAND_GROWS, _GAP_LEFT = 2.5, 2.5
+_BY_HAND_GROWS, _GROWS_PER_SIDE, _GAP_LEFT = 2.5, 3.0, 3.5
 _EACH = {
     Kind.MISSING: 2.0,
     Kind.OUTSIDE: 1.2,
@@ -51,8 +51,8 @@ _EACH = {
 _OVERLAP, _GAP = 2.5, 1.0
 """And for its size, in units of `Repair._scale`."""
 
-_THINNEST = 0.2
-"""An arm that is thinner, in its module's side, is of little use."""
+_THINNEST, _HAIRLINE = 0.2, 0.05
+"""An arm that is thinner, in its module's side, is of little use; or of none."""
 _DONORS = 14
 _WIDTHS = 2, 6, 18
 _PATIENCE = 8
@@ -109,8 +109,12 @@ class Repair:
 
     def layouts(self, most: float = math.inf, begin: Move | None = None) -> list[State]:
         """Legal ones up to a cost, the cheapest first. They may `begin` with some changes."""
-        rules, begin, self._bound = self.rules, begin or {}, most
+        rules, begin, self._bound, self._most = self.rules, begin or {}, most, most
         faults = rules.after(rules.first, begin, {k: rules.start.get(k) for k in begin})
+        for fault in [fault for fault in faults if begin and fault.kind == Kind.CONTACT]:
+            # The checker has found it long enough.
+            if not rules.misfit(fault.a, fault.b, begin):
+                del faults[fault]
         start = self._state(begin, faults, sum(map(area, self.gaps)), (), frozenset())
         may_yield = any(k not in self.still for k in self.by_hand)
         good = start.cost + _GOOD_ENOUGH + (_BY_HAND + _UNDONE / 4) * may_yield
@@ -126,10 +130,10 @@ class Repair:
         """The cost of changing a module at all."""
         return 1 + _MASTERS_PINS * (self._spares_masters and k in self.rules.interlocked)
 
-    def holes(self, gaps: Sequence[Box]) -> list[Box]:
-        """Those that are no mere slivers beside the grid."""
-        step = max(self.rules.level.step)
-        return [gap for gap in gaps if min(gap[2] - gap[0], gap[3] - gap[1]) >= step]
+    def is_flawed(self, state: State) -> bool:
+        """Whether it has a gap or a hairline of an arm, or a module that was put has changed."""
+        thin = (_HAIRLINE**2 * shape.area > shape.narrowest**2 for shape in state.changes.values())
+        return bool(state.left or state.changes.keys() & self.by_hand or any(thin))
 
     def _search(self, start: State, width: int) -> None:
         beam, seen, nearest, idle = [start], set[object](), math.inf, 0
@@ -161,9 +165,11 @@ class Repair:
                 left = *state.left, gaps[0]
                 rest = state.dead - area(gaps[0])
                 yield self._state(state.changes, state.faults, rest, left, state.served)
+                if all(each.kind == Kind.PARTED for each in state.faults):
+                    left = *state.left, *gaps
+                    self._keep(self._state(state.changes, state.faults, 0, left, state.served))
         elif fault is None:
-            self._found.append(state)
-            self._bound = min(self._bound, state.cost)
+            self._keep(state)
             return
         if fault:
             back = (k for k in fault[1:] if k in self.by_hand and k not in self.still)
@@ -176,6 +182,11 @@ class Repair:
                 seen.add(key)
                 if after := self._after(state, changes, move, fault):
                     yield after
+
+    def _keep(self, state: State) -> None:
+        if state.cost < self._most and state.changes not in (each.changes for each in self._found):
+            self._found.append(state)
+            self._bound = min(self._bound, state.cost)
 
     def _after(self, state: State, changes: Move, move: Move, fault: Fault | None) -> State | None:
         """None for a move that does not help, or that takes back what an earlier one did."""
@@ -207,7 +218,9 @@ class Repair:
         vacated = [rect for k in state.changes if k in start for rect in start[k].rects]
         if not self.rules.level.design.fill or not (vacated or self.gaps):
             return []
-        return moves.free(regions.difference([*self.gaps, *vacated], [*state.left, *self._idle]))
+        gaps = moves.free(regions.difference([*self.gaps, *vacated], [*state.left, *self._idle]))
+        dx, dy = (0, 0) if self.tight else self.rules.level.step
+        return [gap for gap in gaps if gap[2] - gap[0] >= dx and gap[3] - gap[1] >= dy]
 
     @cached_property
     def _idle(self) -> list[Box]:
@@ -224,7 +237,7 @@ class Repair:
         served: frozenset[int],
     ) -> State:
         cost = sum(self._cost(k, shape) for k, shape in changes.items())
-        cost += sum(map(self._gap_cost, self.holes(left)))
+        cost += sum(map(self._gap_cost, left))
         expected, taken = 0.0, Counter[int]()
         for (kind, k, _), size in faults.items():
             expected += _EACH[kind]
@@ -279,7 +292,7 @@ class Repair:
         if k in self.by_hand:
             kept = shared_area(old.rects, shape.rects)
             if kept == old.area:
-                return worse + _BY_HAND_GROWS + _BY_HAND_PER_SIDE / 4 * way
+                return worse + _BY_HAND_GROWS + _GROWS_PER_SIDE * way
             undone = min((old.area + shape.area - 2 * kept) / rules.dragged(k), 1)
             worse += _BY_HAND + _BY_HAND_PER_SIDE * max(way, 1 - kept / old.area)
             return worse + _UNDONE * undone**2

@@ -47,7 +47,7 @@ _WIDER = 0.2
 def ripped_up(repair: Repair, checker: Checker, search: Search) -> Iterator[State]:
     """Legal layouts from ever wider circles. The beam search closes the gaps that are left.
 
-    A layout with a hole, or in which a moved module has grown into one, waits for a better one.
+    A flawed layout waits for a few more from its circle.
     """
     level, start = repair.rules.level, repair.rules.start
     sketch = replace(level.plan, modules=level.polygons(start))
@@ -58,7 +58,7 @@ def ripped_up(repair: Repair, checker: Checker, search: Search) -> Iterator[Stat
 
     def lenient(plan: Plan) -> list[Violation]:
         violations = checker(replace(sketch, modules=level.polygons({**start, **changes(plan)})))
-        return [violation for violation in violations if violation.code != "gap"]
+        return [violation for violation in violations if violation.code not in ("gap", "off-grid")]
 
     for loose, patience in _circles(repair) if len(level.blocks) <= MOST_SEPARATED else ():
         flawed: list[State] = []
@@ -67,7 +67,7 @@ def ripped_up(repair: Repair, checker: Checker, search: Search) -> Iterator[Stat
                 found = replace(repair, work=_TO_FINISH).layouts(begin=changes(plan))
                 if not found:
                     break
-                if repair.holes(found[0].left) or found[0].changes.keys() & repair.by_hand:
+                if repair.is_flawed(found[0]):
                     flawed.append(found[0])
                 else:
                     yield found[0]
@@ -88,14 +88,18 @@ def _circles(repair: Repair) -> Iterator[tuple[Collection[int], int]]:
     def rects(modules: Collection[int]) -> list[Box]:
         return [*repair.gaps, *(rect for k in modules if k in start for rect in start[k].rects)]
 
+    def inertia(k: int) -> float:
+        """Soft edges that lie against a macro would all have to follow it."""
+        return repair.inertia(k) + (rules.blocks[k].rigid and rules.level.design.fill)
+
     def enclosed(boxes: list[Box], rim: int) -> dict[int, float]:
         zone = regions.difference(grown(box, rim) for box in boxes)
         shares = ((k, shared_area(start[k].rects, zone) / sum(start[k].size)) for k in others)
-        return {k: share / repair.inertia(k) for k, share in sorted(shares) if share}
+        return {k: share / inertia(k) for k, share in sorted(shares) if share}
 
     rim = rules.unit // 8
     beside = rules.beside(repair.by_hand or faulty) | enclosed(rects(()), rim).keys()
-    beside = {k for k in beside & others if repair.inertia(k) == 1}
+    beside = {k for k in beside & others if inertia(k) == 1}
     is_among_neighbours = True
     while len(loose) <= _MOST_LOOSE:
         is_last = is_among_neighbours and beside <= loose
