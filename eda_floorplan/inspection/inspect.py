@@ -29,12 +29,12 @@ from eda_floorplan.inspection.sketch import sketch_of
 from eda_floorplan.inspection.slanted import check_slanted
 from eda_floorplan.model.arguments import checks_arguments
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import Fault, InputError, listing, warn
+from eda_floorplan.model.errors import Fault, InputError, listing, quietly, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.power import default_margin
 from eda_floorplan.model.space import BySide, Pair
 from eda_floorplan.model.technology import GdsLayer, Technology
-from eda_floorplan.physical.core import core_choices
+from eda_floorplan.physical.core import core_choices, takes_halo
 from eda_floorplan.physical.flat import flattened
 from eda_floorplan.physical.frame import for_design
 from eda_floorplan.readers.flags import as_planned
@@ -44,8 +44,10 @@ from eda_floorplan.runtime.collector import without_collector
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.checker import check_plan, judge
 from eda_floorplan.verify.rules.cover import beyond, check_inside
+from eda_floorplan.verify.rules.hard import check_halos
 from eda_floorplan.verify.rules.nested import check_insides
 from eda_floorplan.verify.rules.pins import check_pin_rules
+from eda_floorplan.verify.rules.soft import check_areas
 
 
 @checks_arguments
@@ -219,7 +221,8 @@ def _report(
 ) -> Report:
     if design and design.sized:
         design = with_found_ring(design, tech, found)
-        design = design if stored else _with_likely_core(design, tech, found)
+        if not stored:
+            design = _with_likely_halo(_with_likely_core(design, tech, found), tech, found)
     case, pins, block_pins, ring = fit = fitted(found, design, tech, stored)
     slanted = check_slanted(case)
     check_pin_rules(case, on_edges(case, pins))
@@ -252,6 +255,17 @@ def _with_likely_core(design: Design, tech: Technology, found: Found) -> Design:
         if (room < np.subtract(choice.margins, 1e-6)).sum() <= is_wider:
             return choice
     return own
+
+
+def _with_likely_halo(design: Design, tech: Technology, found: Found) -> Design:
+    """With the halo that `plan` gives by default, if the layout leaves room for it."""
+    if not takes_halo(design, tech):
+        return design
+    with quietly():
+        case = fitted(found, haloed := replace(design, halo=tech.halo), tech, None).case
+    check_halos(case)
+    check_areas(case)
+    return design if case.violations else haloed
 
 
 def _warn_of_fixed_outside(case: Case) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 
 from eda_floorplan.model.errors import listing, warn
-from eda_floorplan.model.power import PowerRules
+from eda_floorplan.model.power import PowerRules, default_margin
 from eda_floorplan.physical.floor import Floor
 from eda_floorplan.physical.rows import Row
 
@@ -16,6 +16,11 @@ def warn_of_clearances(floor: Floor, rows: Sequence[Row]) -> None:
         warn(
             f"The power grid of {tech.name} needs a core margin of {tech.core_margin:g} µm, and "
             f"the design has {min(design.margins):g}. Set 'core_margin', unless yours does not."
+        )
+    elif rows and not design.rows and rows[0].y == 0 and default_margin(design, tech):
+        warn(
+            f"The lowest row lies on the die's edge, where the power grid of {tech.name} leaves "
+            "its rail open. Make the die larger, or set 'core_margin' to a row's height."
         )
     halos = ((block.name, design.halo_of(block.module)) for block in floor.hard)
     if narrow := [name for name, halo in halos if rows and any(halo) and min(halo) < tech.halo]:

@@ -21,7 +21,7 @@ _FULLEST = 0.97
 
 def with_core(design: Design, tech: Technology, start: Plan | None = None) -> Design:
     """The first of `core_choices`, or the one that has the core of an earlier plan."""
-    if _takes_halo(design, tech) and (start is None or start.design.halo == tech.halo):
+    if takes_halo(design, tech) and (start is None or start.design.halo == tech.halo):
         design = replace(design, halo=tech.halo)
     choices = list(core_choices(design, tech))
     same = (each for each in choices if start and each.margins == start.design.margins)
@@ -39,7 +39,7 @@ def core_choices(design: Design, tech: Technology) -> Iterator[Design]:
             yield each
 
 
-def _takes_halo(design: Design, tech: Technology) -> bool:
+def takes_halo(design: Design, tech: Technology) -> bool:
     """A flow cuts the rows round a macro that has no halo too, so fences must not count on them.
 
     Not if macros may have to touch each other or lie where they are given, or if the areas are

@@ -43,3 +43,14 @@ def test_a_macro_of_another_process_is_named_once_before_planning(cli, tmp_path)
         told = cli(*command, "ram.yaml", "--tech", "sky130").stderr
         assert told.count("layers that sky130 lacks: ram (Metal2)") == 1
     assert not cli("validate", "ram.yaml", "--tech", "ihp-sg13g2").stderr
+
+
+def test_gates_and_the_pad_ring_count(cli, cases, tmp_path):
+    chips, ring = cases / "chips", cases / "reports/32-pad-ring"
+    lefs = "--lef", chips / "cells.lef", "--lef", chips / "ram.lef"
+    result = cli("validate", chips / "top.v.gz", *lefs, "--outline", "70x70")
+    assert (result.returncode, "has 4,900" in result.stderr) == (1, True)
+    netlist = {"file": str(ring / "in.v"), "lef": str(ring / "lib.lef")}
+    saved(tmp_path, "d.json", json.dumps({"netlist": netlist, "pad_ring": {"south": ["nobody"]}}))
+    result = cli("validate", "d.json")
+    assert (result.returncode, "no such I/O cell" in result.stderr) == (2, True)

@@ -16,12 +16,14 @@ QUICK = {"effort": "paper", "jobs": 1}
 
 def test_blocks_keep_their_rails_off_the_edge_and_their_fences_off_a_macro(tmp_path):
     modules = {"a": {"area": 900}, "b": {"area": 600}, "ram": {"size": [30, 20]}}
-    plan = ef.plan(ef.Design(modules=modules, utilization=0.7), "nangate45", **QUICK)
+    plan = ef.plan(design := ef.Design(modules=modules, utilization=0.7), "nangate45", **QUICK)
     ef.write(plan, tmp_path / "a.def")
     ys = [int(y) for y in re.findall(r"ROW \S+ \S+ \d+ (\d+)", (tmp_path / "a.def").read_text())]
     assert min(ys) == 2800 and max(ys) + 2 * 2800 <= plan.die[1]
     for fence in FlatDesign(plan).fences:
         assert sum(map(area, fence.boxes)) >= modules[fence.block.name]["area"] / 0.7 * 2000**2
+    again = ef.plan(design, "nangate45", start=tmp_path / "a.def", **QUICK)
+    assert (again.design.halo, again.modules) == (2, plan.modules)
 
 
 def test_whitespace_is_counted_inside_the_margin_of_the_grid(cases):
@@ -109,3 +111,9 @@ def test_a_harness_and_a_fixed_ring_are_inspected_as_planned(cases, tmp_path, ca
     ef.write(plan, tmp_path / "a.def")
     report = ef.inspect(tmp_path / "a.def", tech=tech, against=design)
     assert (report.violations, report.hpwl) == ([], plan.metrics.hpwl)
+
+
+def test_a_die_with_no_room_for_the_margin_says_what_that_costs(tmp_path):
+    design = ef.Design(modules={"a": {"area": 380}}, outline=[19.95, 19.6])
+    with pytest.warns(ef.FloorplanWarning, match="leaves its rail open"):
+        ef.write(ef.plan(design, "nangate45", **QUICK), tmp_path / "a.def")

@@ -5,11 +5,16 @@ from __future__ import annotations
 import argparse
 import io
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from eda_floorplan.cli import options
 from eda_floorplan.cli.console import print_json, show
 from eda_floorplan.cli.design_input import add_design_input, contents, contents_text, design_from
+from eda_floorplan.model.errors import Fault, NoPlanError
+
+if TYPE_CHECKING:
+    from eda_floorplan.model.design import Design
+    from eda_floorplan.model.technology import Technology
 
 
 def register(commands: options.Commands) -> None:
@@ -42,7 +47,7 @@ class _PrintSchema(argparse.Action):
 
 def run(args: argparse.Namespace) -> int:
     from eda_floorplan.graph.planarity import require_planar
-    from eda_floorplan.physical.frame import for_design, keeping_fixed
+    from eda_floorplan.physical.frame import for_design
     from eda_floorplan.readers.flags import as_planned
     from eda_floorplan.readers.stored.technology import read_technology
 
@@ -51,14 +56,7 @@ def run(args: argparse.Namespace) -> int:
     design = as_planned(design, tech, **options.design_changes(args))
     require_planar(design)
     if design.sized:
-        from eda_floorplan.physical.die import core_size, with_die
-        from eda_floorplan.sizing.constraints.feasibility import require_feasible
-
-        if design.core_utilization:
-            design = with_die(design, tech, core_size(design))
-        with keeping_fixed(design, tech):
-            if design.modules:
-                require_feasible(design, tech)
+        _require_room(design, tech)
     if args.json:
         counts = contents(design)
         print_json({"ok": True, "name": design.name, "grid": not design.sized, "counts": counts})
@@ -66,3 +64,30 @@ def run(args: argparse.Namespace) -> int:
         kind = "sized" if design.sized else "grid"
         show(f"{args.design} is valid for a {kind} plan: {contents_text(design)}")
     return 0
+
+
+def _require_room(design: Design, tech: Technology) -> None:
+    """What can be told without planning: of the pad ring, the gates, the frame and the modules."""
+    from eda_floorplan.model.derived.areas import areas_of
+    from eda_floorplan.pads.io_cells import io_cells
+    from eda_floorplan.pads.ring import with_ring
+    from eda_floorplan.physical.die import core_size, with_die
+    from eda_floorplan.physical.frame import keeping_fixed
+    from eda_floorplan.sizing.constraints.feasibility import require_feasible
+
+    if design.pad_ring or io_cells(design):
+        ringed = with_ring(design, tech, None if design.outline else core_size(design))
+        design = ringed if design.outline else design
+    elif design.core_utilization:
+        design = with_die(design, tech, core_size(design))
+    if design.netlist and design.die_size and not design.framed:
+        needed, (width, height) = areas_of(design).total, design.die_size
+        if needed > width * height:
+            message = (
+                f"The cells and macros take {needed:,.0f} µm², but the die of {width:g} × "
+                f"{height:g} µm has {width * height:,.0f}. Enlarge it, or use --core-utilization."
+            )
+            raise NoPlanError(Fault("infeasible", message))
+    with keeping_fixed(design, tech):
+        if design.modules:
+            require_feasible(design, tech)
