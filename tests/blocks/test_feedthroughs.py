@@ -264,3 +264,9 @@ def test_from_and_to_give_directions(tmp_path):
         (tmp_path / "a.csv").write_text(f"{heads},bits,max length\nb,a,4,90\n")
         [net] = ef.read_design(tmp_path / "a.csv").nets
         assert (net.driver, net.weight, net.max_length) == (driver, 4, 90)
+
+
+def test_a_block_leaves_the_grid_to_abut_the_hard_one_that_it_is_wired_to():
+    modules = {"phy": {"size": [40, 200], "at": [0, 0]}, "dma": {"area": 9000}}
+    design = ef.Design(outline=[300, 200], modules=modules, nets=[{"pins": [*modules], "bits": 16}])
+    assert abutment(ef.plan(design, **SKY)).facing == 16

@@ -51,7 +51,24 @@ def abutted(objective: Objective, placement: Placement) -> Placement:
                 np.maximum(least, least[:, low[k], None] + steps[k] + least[high[k]], out=least)
         shifts = (np.minimum(-least[:, -1], 0)[:, None] + least).max(axis=0)
         placement.xy[:, axis] += step * shifts[:, None]
+    if not problem.design.fill:
+        _stretch(problem, placement, ~rigid[:-1], wired | wired.T)
     return placement
+
+
+def _stretch(problem: Problem, placement: Placement, free: Bools, wired: Bools) -> None:
+    """A `free` edge leaves the grid for a hard block that it is wired to, if nothing is nearer."""
+    gaps = closing_rows(problem, placement, problem.step.max())
+    widths, free = gaps.shortfall(placement), np.append(free, False)
+    hard = np.append(~problem.soft, False)
+    for own, other, way in ((gaps.low, gaps.high, -1), (gaps.high, gaps.low, 1)):
+        narrow = (widths > 0) & (widths < problem.step[own // 4 % 2])
+        for k in np.flatnonzero(
+            narrow & free[own // 8] & hard[other // 8] & wired[own // 8, other // 8]
+        ):
+            if widths[k] <= widths[own == own[k]].min():
+                placement.xy.flat[own[k]] += way * widths[k]
+                widths[own == own[k]] = 0
 
 
 def slivers(problem: Problem, placement: Placement) -> int:
