@@ -121,3 +121,10 @@ def test_a_port_keeps_a_name_that_is_a_keyword_of_def(read, tmp_path, port):
     design = read("t.v", f"module top(output {port}); INV g(.Y({port})); endmodule")
     ef.write(ef.plan(design, "sky130", outline=(20, 20), effort="paper"), tmp_path / "t.def")
     assert f"- {port} + NET {port} " in (tmp_path / "t.def").read_text()
+
+
+def test_a_module_keeps_a_pin_that_is_only_an_unknown_via(tmp_path):
+    pin = "PIN Q PORT VIA 3 4 V23 ; END END Q"
+    (tmp_path / "m.lef").write_text(f"MACRO M SIZE 9 BY 9 ; {pin} END M")
+    design = ef.Design(modules={"m": {"lef": tmp_path / "m.lef"}})
+    assert design.modules["m"].terminals == {"Q": (3, 4)}

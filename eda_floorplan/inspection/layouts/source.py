@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import gzip
+import json
 import os
 import re
 import zlib
@@ -23,7 +24,7 @@ _BY_EXTENSION = {
     **dict.fromkeys((".oas", ".oasis"), "OASIS"),
     ".def": "DEF",
 }
-_DEF = re.compile(rb"^\s*(DESIGN\s+\S+\s*;|DIEAREA\b|UNITS\s+DISTANCE\b)", re.M | re.I)
+_DEF = re.compile(r"^\s*(DESIGN\s+\S+\s*;|DIEAREA\b|UNITS\s+DISTANCE\b)", re.M | re.I)
 _LEF = re.compile(rb"^\s*(MACRO|LAYER|SITE)\s+\S+\s*$", re.M)
 _HEAD = 1 << 16
 
@@ -107,9 +108,8 @@ def _by_content(head: bytes) -> str | None:
         return "GDSII"
     if head.startswith(b"%SEMI-OASIS"):
         return "OASIS"
-    # Without its zero bytes and its byte-order mark, UTF-16 reads as ASCII.
-    text = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
-    return "DEF" if _DEF.search(text.replace(b"\r", b"\n")) else None
+    text = head.decode(json.detect_encoding(head), "ignore")
+    return "DEF" if _DEF.search(text.replace("\r", "\n")) else None
 
 
 def _reason(error: Exception) -> str:

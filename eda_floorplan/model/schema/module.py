@@ -158,6 +158,7 @@ def _with_macro(module: Module, lef: str, reading: Reading) -> Module | None:
         macro=macro.macro,
         polygon=module.polygon or macro.polygon,
         pins=macro.pins,
+        terminals=module.terminals or macro.terminals,
         obstructions=macro.obstructions,
         symmetry=macro.symmetry if module.symmetry is None else module.symmetry,
         rotate=macro.rotate if module.rotate is None else module.rotate,

@@ -21,17 +21,6 @@ MOST_CORNERS = 1000
 _STATUSES = ("PLACED", "FIXED", "COVER")
 _INTEGER = re.compile(r"([-+]?[0-9]{1,10})(?:\.0*)?")
 _POINT = re.compile(r"\(\s*([^\s()]+)\s+([^\s()]+)\s*\)")
-_TURNS: dict[str, tuple[int, int, int, int]] = {
-    "N": (1, 0, 0, 1),
-    "S": (-1, 0, 0, -1),
-    "W": (0, -1, 1, 0),
-    "E": (0, 1, -1, 0),
-    "FN": (-1, 0, 0, 1),
-    "FS": (1, 0, 0, -1),
-    "FW": (0, 1, 1, 0),
-    "FE": (0, -1, -1, 0),
-}
-"""Each orientation's matrix, row by row."""
 ORIENTATIONS: dict[str, Orientation] = {name: name for name in get_args(Orientation)}
 HAS_PLACE = re.compile(r"\+\s+(?:PLACED|FIXED|COVER)\s", re.IGNORECASE)
 NET_END = re.compile(r"\(\s+(\S+)\s+([^\s()]+)\s+\)")
@@ -56,9 +45,7 @@ class Placement(NamedTuple):
 
     def moved(self, point: Point) -> Point:
         """Where a point of a pin lies, which turns about `at`."""
-        xx, xy, yx, yy = _TURNS[self.orientation]
-        x, y = point
-        return self.at[0] + xx * x + xy * y, self.at[1] + yx * x + yy * y
+        return Frame((*self.at, *self.at), self.orientation).to_die(point)
 
 
 class Component(NamedTuple):
@@ -354,7 +341,7 @@ def _placement(file: DefFile, option: list[str], item: Item) -> Placement:
 
 
 def _orientation(file: DefFile, word: str, item: Item) -> Orientation:
-    if word.upper() not in _TURNS:
+    if word.upper() not in ORIENTATIONS:
         known = ", ".join(get_args(Orientation))
         message = f"{unescaped(item.words[0])} has the orientation '{word[:40]}'; DEF has {known}."
         raise file.error(message, item.position)
