@@ -164,7 +164,7 @@ def read_design(
 def _warn_of_twins(names: Collection[str], path: FileName) -> None:
     """Where any name makes a module, a slip such as CPU for cpu would pass unseen."""
     joined = "\n".join(names)
-    folded = unicodedata.normalize("NFKC", joined).casefold()
+    folded = unicodedata.normalize("NFKC", joined).casefold().replace(".\n", "\n").removesuffix(".")
     if folded == joined:
         return
     first: dict[str, str] = {}

@@ -47,7 +47,7 @@ def test_spellings(tmp_path, text):
     assert pairs(read(tmp_path, "d.edges", text)) == [("a", "b"), ("b", "c")]
 
 
-@pytest.mark.parametrize("twin", ["CAFÉ", "cafe\N{COMBINING ACUTE ACCENT}"])
+@pytest.mark.parametrize("twin", ["CAFÉ", "café.", "cafe\N{COMBINING ACUTE ACCENT}"])
 def test_names_that_look_alike_stay_apart_with_a_warning(tmp_path, twin):
     with pytest.warns(ef.FloorplanWarning, match="look alike"):
         assert len(read(tmp_path, "d.edges", f"café a\n{twin} a\n").modules) == 3
