@@ -32,7 +32,7 @@ FOLDER = DATA / "chips"
 LEFS = sorted(FOLDER.glob("*.lef"), key=lambda path: ("tech" not in path.name, path.name))
 SMALL = Path(__file__).parents[1] / "tests" / "cases" / "chips"
 SMALL_LEFS = SMALL / "cells.lef", SMALL / "ram.lef"
-DBU, HALO, SCARCE = 2000, 5, 0.85
+DBU, HALO = 2000, 5
 PITCHES = [(0.19, 0.14)] * 3 + [(0.28, 0.28)] * 3 + [(0.8, 0.8)] * 2 + [(1.6, 1.6)] * 2
 ROUTING = [
     "detailed_placement",
@@ -162,16 +162,14 @@ def random_plans(count):
 
 
 def ranks(folder):
-    """The router's congestion is its overflow on fewer tracks: on the usual ones it has none."""
+    """The router's congestion is its overflow on two layers: on all nine it has none."""
     rows, lefs = [], [LEFS[0], *SMALL_LEFS]
-    scarce = [
-        f"set_global_routing_layer_adjustment metal2-metal10 {SCARCE}",
-        "global_route -verbose -allow_congestion -congestion_iterations 1",
-    ]
+    scarce = ["set_routing_layers -signal metal2-metal3", ROUTING[-1]]
     for k, plan in enumerate(random_plans(10)):
         ef.write(plan, path := folder / f"rank{k}.def")
         real = judged(path, 0.6, [*ROUTING, *scarce], lefs, 2, SMALL / "top.v.gz")
-        layers = tuple(replace(each, adjustment=SCARCE) for each in plan.tech.routing)
+        shares = {"metal2": 0.5, "metal3": 0.5}
+        layers = tuple(replace(r, adjustment=shares.get(r.name, 1)) for r in plan.tech.routing)
         tight = replace(plan, tech=replace(plan.tech, routing=layers))
         ours = plan.metrics.congestion.routed_length, tight.metrics.congestion.overflow
         rows.append((*ours, real["routed"], real["overflow"]))

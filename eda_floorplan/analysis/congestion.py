@@ -114,8 +114,11 @@ def warn_of_overflow(plan: Plan, found: Congestion | None) -> None:
     around = np.rint(at[:, None] + pitch[:, None] * OUTWARD).astype(np.int64)
     hard = [name for name, module in plan.design.modules.items() if module.hard]
     is_near = gaps(Layout.of(plan, hard).box, around[None]).max(axis=(1, 2)) <= 0
+    ports = (np.abs(np.reshape([*plan.pads.values()], (-1, 2)) - at) <= pitch).all(axis=1).sum()
     if near := [name for name, close in zip(hard, is_near, strict=True) if close]:
         place, remedy = f"beside {listing(near, 3)}", "Widen the 'halo' there"
+    elif ports > found.demand[axis][tuple(tile)] / 4:
+        place, remedy = f"before {ports:,} ports", "Spread those further"
     else:
         place, remedy = "in the logic", "Lower the 'density'"
     x, y = (round(plan.tech.um(each)) for each in at)

@@ -46,7 +46,10 @@ class Routes(NamedTuple):
 
 
 def route_chip(chip: Chip, spread: Spread, layout: Layout, tiles: Bins, tracks: Floats) -> Routes:
-    """A wire leaves a macro's pin by the nearest side. Clusters add the wires that they hide."""
+    """A wire leaves a macro's pin by the nearest side. Clusters add the wires that they hide.
+
+    A router takes about a cell's side of wire more to reach each pin of a cell.
+    """
     nets = chip.turned_nets(layout.code)
     points = nets.points(spread.centres)
     pins = np.flatnonzero((nets.body != NO_BODY) & (nets.body < chip.first_pad))
@@ -55,10 +58,13 @@ def route_chip(chip: Chip, spread: Spread, layout: Layout, tiles: Bins, tracks: 
     escapes = (depth <= depth[:, ::-1]) & (depth < tiles.pitch)
     points[pins] += escapes * np.sign(offset) * (depth + _ESCAPE * tiles.pitch)
     logic = slice(chip.first_logic, None)
-    if chip.inner_wires.any():
+    hidden = np.sqrt(chip.inner_wires) * _INNER_LENGTH * spread.size[logic, 0]
+    if hidden.any():
         size = np.vstack([spread.size, [0, 0]])[nets.body]
         points += size * np.random.default_rng(0).uniform(-_SCATTER, _SCATTER, points.shape)
-    hidden = np.sqrt(chip.inner_wires) * _INNER_LENGTH * spread.size[logic, 0]
+    elif chip.is_cells.any():
+        ends = np.bincount(nets.body + 1, chip.wires[nets.net], chip.bodies + 1)[1:][logic]
+        hidden = ends * chip.is_cells * np.sqrt(chip.area[chip.is_cells].mean())
     extent = np.maximum(spread.size[logic], tiles.pitch)
     boxes = spread.centres[logic, :, None] + extent[:, :, None] * (-0.5, 0.5)
     each = hidden * tiles.pitch.prod() / extent.prod(axis=1) / 2
