@@ -57,6 +57,8 @@ _DONORS = 14
 _WIDTHS = 2, 6, 18
 _PATIENCE = 8
 """The steps for which a beam goes on while it comes no nearer to a legal layout."""
+_OVERRATED = 3
+"""A rank is taken to be at most so many times the cost that it leads to."""
 _GOOD_ENOUGH = 3.5
 _PLENTY = 20_000
 """With more work left than this, the widest beam looks for a better layout too."""
@@ -148,7 +150,7 @@ class Repair:
             beam, alike = [], Counter[object]()
             for state in following:
                 alike[key := (frozenset(state.changes), frozenset(state.faults))] += 1
-                if state.cost < bound and alike[key] <= 1 + width // 6:
+                if max(state.cost, state.rank / _OVERRATED) < bound and alike[key] <= 1 + width // 6:
                     beam.append(state)
                     if len(beam) == width:
                         break
