@@ -71,11 +71,11 @@ def held_in_the_way(error: NoPlanError, earlier: Earlier) -> NoPlanError:
 
 def warn_of_the_displaced(plan: Plan, earlier: Earlier) -> None:
     """Name the modules that were put by hand and left that place, and what was in their way."""
-    start, reach = earlier.plan, _SEATING * max(plan.tech.placement_dbu)
+    start, reach = earlier.plan, np.tile(plan.tech.placement_dbu, 2) * _SEATING
     if start is None or start.tech != plan.tech:
         return
     shifts = ((k, np.subtract(plan.modules[k].bbox, start.modules[k].bbox)) for k in earlier.moved)
-    far = [name for name, shift in shifts if (shift * (1, 1, -1, -1)).max() > reach]
+    far = [name for name, shift in shifts if (shift * (1, 1, -1, -1) > reach).any()]
     pinned = [k for k in far if plan.design.modules[k].fixed or plan.design.modules[k].locked]
     if pinned:
         warn(

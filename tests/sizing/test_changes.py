@@ -121,6 +121,41 @@ def test_a_block_that_is_dropped_far_away_is_put_in_there(chip):
     assert check_plan(after).dead_space == 0
 
 
+def test_a_drop_across_four_blocks_of_a_tight_die_changes_only_neighbours(chip):
+    after = planned(chip.design, dragged(chip, "a", 331_200, -285_600), searches=True)
+    assert after.modules["a"].bbox == (331_200, 40_800, 423_200, 122_400)
+    assert len(changes(chip, after).modules) <= 14 and after.modules["e"] == chip.modules["e"]
+    assert check_plan(after).dead_space == 0
+
+
+@pytest.fixture(scope="module")
+def twins():
+    twin = {"area": 7000, "master": "core"}
+    nets = [{"pins": list(pair), "bits": 8} for pair in ("ab", "ad", "be", "bc", "de")]
+    return tiled(["abc", "def"], {"a": twin, "b": twin}, spare=0.15, nets=nets)
+
+
+def test_a_nudge_into_an_instance_stays_but_for_the_overlap(twins):
+    with pytest.warns(ef.FloorplanWarning, match="c gave way to b"):
+        after = planned(twins.design, dragged(twins, "c", -4600, -5440))
+    assert after.modules["c"].bbox[:2] == (184_000, 76_160)
+    assert not {*"abd"} & {*changes(twins, after).void}
+
+
+def test_the_same_whitespace_keeps_the_die():
+    design = ef.Design(modules={k: {"area": 5000} for k in "abcd"}, fill=True)
+    before = ef.plan(design, "sky130", whitespace=20, effort="paper", jobs=1)
+    assert planned(grown(design, "a", 1.3), before, whitespace=20).die == before.die
+    assert planned(design, before, searches=True, whitespace=24).die > before.die
+
+
+def test_a_held_block_may_lie_in_the_halo_of_its_macro():
+    more = {"f": {"size": (W, H), "halo": 2}, "c": {"area": 6000}}
+    before = tiled(["abc", "def"], more, spare=0.2, contacts=[("e", "f")])
+    after = planned(before.design, before, searches=True, hold=["e"], replan=True)
+    assert after.modules["e"] == before.modules["e"]
+
+
 def test_an_explicit_hold_is_exact(chip):
     with pytest.raises(ef.NoPlanError, match=r"(?s)held modules break.*edge of m .* off the"):
         planned(chip.design, dragged(chip, "m", 3_330, 0), hold=["m"])

@@ -13,9 +13,12 @@ from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import listing
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import Orientation, Pair, Rect
+from eda_floorplan.physical.names import unescaped
+from eda_floorplan.physical.pins.pin import pins_in
 from eda_floorplan.verify.orientation import MATRIX, figure
 
 _PER_UM = 10**6
+_FOREIGN = "ft_", "tie_low"
 _MIRRORS = {"FN", "FS", "FW", "FE"}
 _AS_A_WHOLE = {"moved", "turned", "mirrored"}
 """Changes that leave the work inside a block good."""
@@ -65,6 +68,8 @@ class Snapshot(NamedTuple):
     design: Design | None
     plan: Plan | None
     """If it is a plan, which knows every pin and the insides of its blocks."""
+    labels: Mapping[str, tuple[list[str], np.ndarray]] = {}
+    """If it is a layout: the names of each block's pins, and their points."""
 
     @classmethod
     def of(cls, plan: Plan) -> Snapshot:
@@ -80,6 +85,18 @@ class Snapshot(NamedTuple):
             modules[name] = State(placed.kind, area, (x0, y0, x1, y1), placed.orientation)
         pads = {name: (plan.tech.um(x), plan.tech.um(y)) for name, (x, y) in plan.pads.items()}
         return cls(modules, corners, pads, (), plan.design, plan)
+
+    def labelled(self, name: str, whole: bool) -> dict[str, object]:
+        """Where a block's pins have their labels: on a block that is `whole`, or in the die."""
+        state, (names, xy) = self.modules[name], self.labels.get(name, ([], np.zeros((0, 2))))
+        x0, y0, x1, y1 = (round(side * _PER_UM) for side in state.bbox)
+        frame = Frame((x0, y0, x1, y1), state.orientation)
+        points = [(x, y) for x, y in np.rint(xy * _PER_UM).astype(np.int64).tolist()]
+        if self.plan and self.plan.wiring:
+            pins = pins_in(self.plan.wiring.pins.get(name, ()))
+            scale, names = _PER_UM / self.plan.tech.dbu_per_um, [unescaped(p.name) for p in pins]
+            points = [frame.to_die((round(x * scale), round(y * scale))) for _, (x, y), *_ in pins]
+        return dict(zip(names, map(frame.to_master, points) if whole else points, strict=True))
 
     def is_macro(self, name: str) -> bool:
         module = self.design.modules.get(name) if self.design else None
@@ -113,13 +130,15 @@ class Changes:
         """The shift of each pad that moved."""
         self.chip_pins = self._chip_pins()
         self.pins: dict[str, PinChanges] = {}
-        """For each block whose own pins differ. Only two plans tell."""
+        """For each block whose own pins differ."""
         self.feedthroughs: dict[str, PinChanges] = {}
         """The same for the pins of the wires that cross it."""
         self.inside: dict[str, Changes] = {}
         """For each block with a design, if anything in it differs."""
         if old.plan and new.plan and old.plan.tech.dbu_per_um == new.plan.tech.dbu_per_um:
             self._compare_blocks(old.plan, new.plan)
+        elif all(each.labels or (each.plan and each.plan.wiring) for each in (old, new)):
+            self._compare_labels()
 
     @property
     def movement(self) -> float:
@@ -132,7 +151,7 @@ class Changes:
 
         One inside another is `outer/inner`.
         """
-        names = {k for k, change in self.modules.items() if not {*change.what} <= _AS_A_WHOLE}
+        names = {name for name in self.modules if not self._is_whole(name)}
         names |= self.pins.keys() | self.feedthroughs.keys() | self.inside.keys()
         found: list[str] = []
         for name in (k for k in self._new.modules if k in names and k in self._old.modules):
@@ -187,6 +206,20 @@ class Changes:
             return changes._replace(moved=[name for name in old.pads if name in moved])
         return changes
 
+    def _is_whole(self, name: str) -> bool:
+        return name not in self.modules or {*self.modules[name].what} <= _AS_A_WHOLE
+
+    def _compare_labels(self) -> None:
+        """Only its name tells the pin of a feed-through in a layout."""
+        both = self._old, self._new
+        for name in (name for name in self._new.modules if name in self._old.modules):
+            if not any(each.is_macro(name) for each in both):
+                found = PinChanges.between(*(k.labelled(name, self._is_whole(name)) for k in both))
+                for table, own in ((self.pins, True), (self.feedthroughs, False)):
+                    parts = ([k for k in pins if k.startswith(_FOREIGN) != own] for pins in found)
+                    if any(changes := PinChanges(*parts)):
+                        table[name] = changes
+
     def _compare_blocks(self, old: Plan, new: Plan) -> None:
         known: dict[object, Changes] = {}
         for name in (name for name in new.modules if name in old.modules):
@@ -198,7 +231,7 @@ class Changes:
                     self.inside[name] = known[key]
             if old.wiring is None or new.wiring is None:
                 continue
-            whole = name not in self.modules or {*self.modules[name].what} <= _AS_A_WHOLE
+            whole = self._is_whole(name)
             if not whole or old.wiring.pins.get(name) != new.wiring.pins.get(name):
                 for table, own in ((self.pins, True), (self.feedthroughs, False)):
                     places = (_places(plan, name, own, whole) for plan in (old, new))
