@@ -25,8 +25,9 @@ _WORK = {"paper": 1_000, "fast": 1_500, "best": 25_000}
 """The layouts that one search may judge, for each fault at its start up to the eighth."""
 _MOST_FAULTS = 40
 _MOST_CHECKED = 4
-_NEAR, _PER_FAULT = 14, 1.5
-"""The cost, in modules that change, up to which a repair counts as one among neighbours."""
+_NEAR, _PER_FAULT, _SLIGHT = 14, 1.5, 30
+"""The costs, in modules that change, up to which a repair counts as one among neighbours, and a
+module that gives way counts as where it was dropped."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,18 +79,19 @@ def repaired(sketch: Plan, edit: Edit, checker: Checker, search: Search) -> Iter
                 yield plan
 
     # A module that was nudged gives way itself if that costs less. One that was dropped far away
-    # does so only if no circle has room for it.
+    # does so only to the instances of masters, or if no circle has room for it.
     exact, yielding = repair(pinned | moved), repair(pinned)
-    is_far = any(rules.dragged(k) > start[k].area for k in moved)
-    is_firm = is_far or search.effort == "best" or moved <= pinned
-    found = [] if is_firm else yielding.layouts()
-    share = 8 if is_far and gaps else 6 if found else 1
+    under = (k for kind, *ends in rules.first if kind == Kind.OVERLAP for k in ends)
+    is_firm = exact.is_far and all(exact.inertia(k) == 1 for k in under)
+    is_firm |= search.effort == "best" or moved <= pinned
+    found = [] if is_firm else yielding.layouts(_SLIGHT if exact.is_far else math.inf)
+    share = 8 if exact.is_far and gaps else 6 if found else 1
     found += replace(exact, work=work // share).layouts(found[0].cost if found else near)
     yield from plans(sorted(found, key=lambda state: state.cost))
     from eda_floorplan.sizing.incremental.ripup import ripped_up
 
     yield from plans(ripped_up(exact, checker, search))
-    if is_firm and not moved <= pinned:
+    if (is_firm or exact.is_far) and not moved <= pinned:
         yield from plans(yielding.layouts())
 
 

@@ -106,6 +106,7 @@ class Repair:
         self._spares_masters = rules.interlocked.isdisjoint(self.by_hand) and not any(
             bond.offset for k in self.by_hand for bond in rules.bonds[k].values()
         )
+        self.is_far = any(rules.dragged(k) > rules.start[k].area for k in self.by_hand)
         self._beside = rules.beside(self.by_hand)
         self._cost, self._donors = cache(self._cost_of), cache(self._donors_around)
 
@@ -150,7 +151,8 @@ class Repair:
             beam, alike = [], Counter[object]()
             for state in following:
                 alike[key := (frozenset(state.changes), frozenset(state.faults))] += 1
-                if max(state.cost, state.rank / _OVERRATED) < bound and alike[key] <= 1 + width // 6:
+                is_hopeful = max(state.cost, state.rank / _OVERRATED) < bound
+                if is_hopeful and alike[key] <= 1 + width // 6:
                     beam.append(state)
                     if len(beam) == width:
                         break
@@ -255,7 +257,7 @@ class Repair:
 
     def _cost_of_gap(self, gap: Box) -> float:
         """The wires that crossed it need other ways, and so new pins."""
-        bared = self.rules.pins.bared(gap) if self._spares_masters else set()
+        bared = self.rules.pins.bared(gap) if self._spares_masters and not self.is_far else set()
         shared = any(len(self.rules.blocks[k].twins) > 1 for k in bared)
         return _GAP_LEFT + _GAP * area(gap) / self._scale + len(bared) + _MASTERS_PINS * shared
 

@@ -83,14 +83,15 @@ def _circles(repair: Repair) -> Iterator[tuple[Collection[int], int]]:
         k for kind, *ends in rules.first if kind != Kind.PARTED for k in ends
     }
     faulty |= {j for k in faulty if _must_grow(repair, k) for j in rules.blocks[k].twins}
-    loose, others = faulty - {*repair.still}, start.keys() - faulty - {*repair.still}
+    loose = faulty - {*repair.still}
+    others = {k for k in start.keys() - faulty - {*repair.still} if repair.inertia(k) == 1}
 
     def rects(modules: Collection[int]) -> list[Box]:
         return [*repair.gaps, *(rect for k in modules if k in start for rect in start[k].rects)]
 
-    def inertia(k: int) -> float:
+    def inertia(k: int) -> int:
         """Soft edges that lie against a macro would all have to follow it."""
-        return repair.inertia(k) + (rules.blocks[k].rigid and rules.level.design.fill)
+        return 1 + (rules.blocks[k].rigid and rules.level.design.fill)
 
     def enclosed(boxes: list[Box], rim: int) -> dict[int, float]:
         zone = regions.difference(grown(box, rim) for box in boxes)
