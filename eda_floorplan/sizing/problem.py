@@ -109,6 +109,14 @@ class Problem:
         return logic
 
     @cached_property
+    def mostly_unfenced(self) -> bool:
+        """Whether most soft modules, and a tenth of their area, are logic with no fence."""
+        unfenced = [k for k, module in enumerate(self.design.modules.values()) if not module.fence]
+        soft = self.area * self.soft
+        many = 2 * self.soft[unfenced].sum() > self.soft.sum()
+        return bool(many and 10 * soft[unfenced].sum() > soft.sum())
+
+    @cached_property
     def boundless(self) -> bool:
         """Whether all modules are soft and the die is free, so that there is room for any graph."""
         return self.outline is None and bool(self.soft[: len(self.names)].all())

@@ -83,7 +83,7 @@ def kept_wishes(objective: Objective, earlier: Earlier) -> Problem:
 
 def _stricter(problem: Problem) -> Iterator[tuple[str, Problem]]:
     wishes = preferred(problem)
-    if problem.design.fill:
+    if problem.design.fill and not problem.mostly_unfenced:
         yield "all wishes, with the spare area shared out", nearly_filled(wishes)
     if wishes is not problem:
         yield "all wishes", wishes

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -25,10 +25,15 @@ _DIE_STEP = (0.02, 0.001)
 _ROOM, _ROOMY_UNTIL = 1.6, 0.75
 """A cautious run enlarges a free die at first, so that modules can get around each other."""
 
+_CULLS, _DECIDED = 9.0, 0.7
+"""How often each further replica is replaced in a run, and how far into the cooling the best is known."""
+_NEWS, _LASTING = 0.5, 0.15
+"""The share of the newest energy in a score, and that of its penalties."""
+
 
 def anneal(
     objective: Objective,
-    placement: Placement,
+    starts: Sequence[Placement],
     *,
     sweeps: int,
     begin: float,
@@ -40,33 +45,49 @@ def anneal(
 ) -> Placement:
     """Cool from `begin` (0 is hot) to 1, and return a placement with little overlap.
 
-    With `ordered`, contacts keep the order that they have around each module. `tick` hears what
-    share of the work is done.
+    Several `starts` in one die cool side by side, and now and then the worst becomes a copy of
+    the best, as in population annealing. With `ordered`, contacts keep the order that they have
+    around each module. `tick` hears what share of the work is done.
     """
-    state = AnnealerState(objective, placement, ordered, moving)
     steps = max(min(_TEMPERATURES, sweeps // 8), 2)
     each = max(sweeps // steps, 4)
-    state.weigh_penalties(_at(begin, _FIRST_WEIGHT))
-    state.setting["dice"] = rng.integers(2**63)
-    state.setting["gain"] = max(0.03, 0.5 / each)
-    # High weights freeze a tangle of contacts, where lower ones let it come undone.
-    state.setting["ceiling"] = 40 if ordered else 300
     free_die = objective.problem.outline is None and moving is None
-    if free_die and objective.cautious and begin < _ROOMY_UNTIL:
-        for axis in (0, 1):
+    states = [AnnealerState(objective, start, ordered, moving) for start in starts]
+    for state in states:
+        state.weigh_penalties(_at(begin, _FIRST_WEIGHT))
+        state.setting["dice"] = rng.integers(2**63)
+        state.setting["gain"] = max(0.03, 0.5 / each)
+        # High weights freeze a tangle of contacts, where lower ones let it come undone.
+        state.setting["ceiling"] = 40 if ordered else 300
+        for axis in (0, 1) if free_die and objective.cautious and begin < _ROOMY_UNTIL else ():
             state.stretch(axis, _ROOM)
+    scores = np.zeros(len(states))
     for step, cooled in enumerate(np.linspace(begin, 1, steps)):
-        state.setting["temperature"] = _at(cooled, temperatures)
-        state.setting["tolerance"] = _at(cooled, _TOLERANCE)
-        state.setting["step"] = _at(cooled, _STEP)
-        if step % _FOLLOWED == 0 or state.choosing:
-            state.follow()
-        state.sweep(each)
-        if free_die and cooled >= _ROOMY_UNTIL * objective.cautious:
-            for axis in (0, 1):
+        for state in states:
+            state.setting["temperature"] = _at(cooled, temperatures)
+            state.setting["tolerance"] = _at(cooled, _TOLERANCE)
+            state.setting["step"] = _at(cooled, _STEP)
+            if step % _FOLLOWED == 0 or state.choosing:
+                state.follow()
+            state.sweep(each)
+            for axis in (0, 1) if free_die and cooled >= _ROOMY_UNTIL * objective.cautious else ():
                 _press_die(state, axis, _at(cooled, _DIE_STEP))
+        if len(states) > 1 and step % _FOLLOWED == 0:
+            scores += _NEWS * ([_score(state) for state in states] - scores)
+            best, worst = int(scores.argmin()), int(scores.argmax())
+            if cooled > _DECIDED:
+                states = [states[best]]
+            elif rng.random() < _CULLS * (len(states) - 1) * _FOLLOWED / steps:
+                states[worst].become(states[best])
+                scores[worst] = scores[best]
         tick((step + 1) / steps)
-    return state.placement()
+    return states[0].placement()
+
+
+def _score(state: AnnealerState) -> float:
+    """What a replica promises. Most of its penalties will have melted by the end."""
+    wires, shapes, penalties = state.energy()
+    return wires + shapes + _LASTING * penalties
 
 
 def _at(cooled: float, ends: tuple[float, float]) -> float:

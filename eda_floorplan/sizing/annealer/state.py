@@ -97,6 +97,13 @@ class AnnealerState:
         self.bodies["weight"] = self.groups["weight"] = weight
         self.links["weight"] = np.where(self.links["wish"], self.links["wish"], weight)
 
+    def become(self, other: AnnealerState) -> None:
+        """Take another's placement and penalty weights, but not its random numbers."""
+        for name in ("core", "rows", "bodies", "links", "groups", "nets"):
+            getattr(self, name)[:] = getattr(other, name)
+        self._lasting_index = other._lasting_index
+        self._state = self._state._replace(index=other._state.index)
+
     def sweep(self, sweeps: int) -> None:
         """Visit every moving body `sweeps` times."""
         setting = self.setting

@@ -36,10 +36,12 @@ def absorbed(
     No module grows past its area in `most`.
     """
     placement = placement.copy()
+    dead = dead_boxes(problem, placement)
     for corners in (False, True):
         for _ in range(_PASSES):
-            if not _Pass(problem, placement, corners, neat, most).run():
+            if not dead or not _Pass(problem, placement, dead, corners, neat, most).run():
                 break
+            dead = dead_boxes(problem, placement)
     return placement
 
 
@@ -72,11 +74,17 @@ class _Pass:
     """Each module beside dead space takes what it can, the least grown first."""
 
     def __init__(
-        self, problem: Problem, placement: Placement, corners: bool, neat: bool, most: Floats | None
+        self,
+        problem: Problem,
+        placement: Placement,
+        dead: list[Box],
+        corners: bool,
+        neat: bool,
+        most: Floats | None,
     ) -> None:
         self._problem, self._placement = problem, placement
         self._corners, self._neat, self._most = corners, neat, most
-        self._dead = dead_boxes(problem, placement)
+        self._dead = dead
         pieces = Pieces.of(problem, placement)
         self._boxes: list[list[Box]] = [[] for _ in range(problem.bodies)]
         for owner, box in zip(pieces.owner.tolist(), _boxes(pieces.box), strict=True):
@@ -133,22 +141,25 @@ class _Pass:
         """Take the largest rectangle that is allowed, while there is one."""
         ring: Ring = self._placement.polygon(around.body)
         before = ring
-        while True:
-            offers = {
-                box for edge in polygons.edges(ring) for box in self._offers(around, ring, edge)
-            }
-            useful = (box for box in offers if polygons.within(holes, box))
-            for box in sorted(useful, key=lambda box: (-polygons.area(box), box)):
-                larger = regions.outlines([*polygons.rectangles(ring), box])[0]
-                whole = polygons.ring_area(larger) == polygons.ring_area(ring) + polygons.area(box)
-                if whole and self._allowed(around, ring, larger, box):
-                    ring = larger
-                    break
-            else:
-                break
+        while larger := self._largest(around, ring, holes):
+            ring = larger
+        if ring is before:
+            return False
         self._placement.set_polygon(around.body, ring)
-        self._boxes[around.body] = polygons.rectangles(ring)
-        return ring is not before
+        return True
+
+    def _largest(self, around: _Surroundings, ring: Ring, holes: list[Box]) -> Ring | None:
+        offers = {box for edge in polygons.edges(ring) for box in self._offers(around, ring, edge)}
+        useful = (box for box in offers if any(polygons.overlap(hole, box) for hole in holes))
+        area, pieces = polygons.ring_area(ring), self._boxes[around.body]
+        for box in sorted(useful, key=lambda box: (-polygons.area(box), box)):
+            total = area + polygons.area(box)
+            if self._in_proportion(around.body, polygons.bounds([*ring, box[:2], box[2:]]), total):
+                larger = regions.outlines([*pieces, box])[0]
+                if polygons.ring_area(larger) == total and self._allowed(around, ring, larger, box):
+                    self._boxes[around.body] = polygons.rectangles(larger)
+                    return larger
+        return None
 
     def _offers(self, around: _Surroundings, ring: Ring, edge: Edge) -> Iterator[Box]:
         """Empty rectangles that stand on an edge."""
@@ -179,18 +190,20 @@ class _Pass:
                     ends = product((edge.at, edge.at + way * depth), (low, high))
                     yield polygons.bounds((v, u) if axis else (u, v) for u, v in ends)
 
+    def _in_proportion(self, body: int, box: Box, area: int) -> bool:
+        problem, width, height = self._problem, box[2] - box[0], box[3] - box[1]
+        least, most = problem.aspect[body].tolist()
+        if area < problem.fill * width * height or not least <= width / height <= most:
+            return False
+        return self._most is None or bool(area <= self._most[body])
+
     def _allowed(self, around: _Surroundings, ring: Ring, larger: Ring, added: Box) -> bool:
         problem, body, kind = self._problem, around.body, shape_kind(larger)
         if kind == "polygon" or not problem.notches[body, "ILT".index(kind)]:
             return False
-        x0, y0, x1, y1 = polygons.bounds(larger)
-        width, height, area = x1 - x0, y1 - y0, polygons.ring_area(larger)
-        least, most = problem.aspect[body]
-        if area < problem.fill * width * height or not least <= width / height <= most:
-            return False
-        if self._most is not None and area > self._most[body]:
-            return False
         if len(larger) > len(ring):
+            x0, y0, x1, y1 = polygons.bounds(larger)
+            width, height, area = x1 - x0, y1 - y0, polygons.ring_area(larger)
             thin = min(added[2] - added[0], added[3] - added[1]) < problem.arm * area**0.5
             gangly = width + height > 2 * _GANGLY * area**0.5
             if not self._corners or (self._neat and (thin or gangly)):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import chain
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -90,7 +90,12 @@ def filled_plan(
 
     given = _as_it_lies(objective, placement, stay)
     at_once = absorbed(given.problem, placement, neat=False)
-    add(given, [at_once, *fillings(given, placement, base, pulse)])
+    rounds = fillings(given, placement, base, pulse)
+    if problem.mostly_unfenced:  # Such logic spreads into any hole.
+        add(given, [at_once, *islice(rounds, 1)])
+        if plan := best_plan():
+            return plan
+    add(given, [at_once, *rounds])
     for other in others[: _OTHERS * small]:
         if found[0].dead > _FULL and objective.cost(other) < _NEARLY_AS_GOOD * cost:
             own = _as_it_lies(objective, other, stay)

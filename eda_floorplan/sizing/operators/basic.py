@@ -10,7 +10,7 @@ from eda_floorplan.sizing.annealer.cooling import anneal
 from eda_floorplan.sizing.constraints.table import constraints_of
 from eda_floorplan.sizing.legalization.legalize import legalized
 from eda_floorplan.sizing.operators.flipping import flipped
-from eda_floorplan.sizing.operators.trial import Context
+from eda_floorplan.sizing.operators.trial import Context, Operator
 from eda_floorplan.sizing.placement import Placement
 from eda_floorplan.sizing.problem import Bools
 from eda_floorplan.sizing.starts import initial
@@ -72,12 +72,14 @@ class Anneal:
     temperatures: Temperatures = FOR_CONTACTS
     moving: Bools | None = None
     """The bodies that move, if not all do."""
+    rivals: tuple[Operator, ...] = ()
+    """Other starts, which compete with the given one while they cool."""
     work: float = 1.0
 
     def __call__(self, placement: Placement, context: Context) -> Placement:
         return anneal(
             replace(context.objective, cautious=self.cautious),
-            placement,
+            [placement, *(start(placement, context) for start in self.rivals)],
             moving=self.moving,
             sweeps=self.sweeps,
             begin=self.begin,

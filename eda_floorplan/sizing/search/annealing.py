@@ -110,7 +110,7 @@ def longer(run: Run) -> Iterator[Batch]:
 
 def cooling(anneal: Anneal, repairs: int = 0) -> list[Operator]:
     """Cool and legalize; while that fails, repair the adjacencies and cool again from warm."""
-    again = replace(anneal, sweeps=anneal.sweeps // 3, begin=max(anneal.begin, _REHEAT))
+    again = replace(anneal, sweeps=anneal.sweeps // 3, begin=max(anneal.begin, _REHEAT), rivals=())
     repair = IfIllegal((RepairAdjacencies(), again, Flip(), Legalize()))
     return [anneal, Flip(), Legalize(), *[repair] * repairs]
 
@@ -126,11 +126,12 @@ def _from_hot(
         else budgets.sweeps_for(run.movable, len(run.objective.problem.contacts))
     )
     grouped = not web and bool(repeated_groups(objective.problem))
+    rivals = run.budget.replicas - 1
     for k in range(count):
         anneal = Anneal(sweeps * longer, cautious=retry and k % 4 < 2)
         start: Operator = AtRandom()
         if grouped and k % 4 < 3:
-            start = InGroups((start, anneal))
+            start = InGroups((start, replace(anneal, rivals=(start,) * rivals)))
             anneal = replace(anneal, sweeps=anneal.sweeps // 4, begin=_WARM_GROUPS, work=0.25)
         elif web or (objective.led_by_contacts and k % 2 == 0):
             start, anneal = FromContacts(), replace(anneal, begin=_WARM_DRAWING, ordered=True)
@@ -138,6 +139,8 @@ def _from_hot(
             anneal = replace(anneal, temperatures=FOR_RECTANGLES if _stiff(run) else FOR_NETS)
             if run.budget.analytical[k % 2]:
                 start, anneal = PlaceGlobally(), replace(anneal, begin=_WARM_ANALYTICAL)
+        if not (web or isinstance(start, InGroups)):
+            anneal = replace(anneal, rivals=(start,) * rivals)
         operators = [start, *cooling(anneal, run.budget.repairs * _repaired(run, retry))]
         if objective.problem.outline is not None:
             operators.insert(3, StopIfBeaten())

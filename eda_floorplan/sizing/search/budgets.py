@@ -10,6 +10,8 @@ class Budget(NamedTuple):
     most: float
     """The largest number of movable modules that it is for."""
     trials: int
+    replicas: int
+    """How many starts compete in a trial, if the die is given."""
     analytical: tuple[bool, bool]
     """Whether the even and the odd trials start from a global placement, or else at random."""
     repairs: int
@@ -28,15 +30,15 @@ class Budget(NamedTuple):
 _NONE, _HALF, _ALL = (False, False), (True, False), (True, True)
 
 BUDGETS = (
-    # most, trials, analytical, repairs, retries, constructions, searches, polishes, rebuilds
-    Budget(9, 4, _NONE, 2, 4, 8, 4, True, True),
-    Budget(24, 8, _NONE, 2, 4, 8, 4, True, True),
-    Budget(45, 6, _NONE, 2, 4, 8, 4, True, True),
-    Budget(70, 4, _HALF, 2, 4, 8, 4, True, True),
-    Budget(150, 4, _HALF, 2, 4, 8, 4, False, True),
-    Budget(200, 2, _ALL, 2, 4, 8, 4, False, True),
-    Budget(400, 2, _ALL, 2, 2, 2, 4, False, True),
-    Budget(math.inf, 2, _ALL, 1, 2, 2, 2, False, False),
+    # most, trials, replicas, analytical, repairs, retries, constructions, searches, polishes, ...
+    Budget(9, 4, 1, _NONE, 2, 4, 8, 4, True, True),
+    Budget(24, 8, 3, _NONE, 2, 4, 8, 4, True, True),
+    Budget(45, 6, 2, _NONE, 2, 4, 8, 4, True, True),
+    Budget(70, 4, 1, _HALF, 2, 4, 8, 4, True, True),
+    Budget(150, 4, 1, _HALF, 2, 4, 8, 4, False, True),
+    Budget(200, 2, 1, _ALL, 2, 4, 8, 4, False, True),
+    Budget(400, 2, 1, _ALL, 2, 2, 2, 4, False, True),
+    Budget(math.inf, 2, 1, _ALL, 1, 2, 2, 2, False, False),
 )
 
 
@@ -51,6 +53,8 @@ class Allowance(NamedTuple):
         return min(max(self.total // max(modules, 1), self.least), self.most)
 
 
+FEW_TRIALS = 4
+"""Enough of those that have replicas, and for logic of which the plan keeps only the macros."""
 SWEEPS = Allowance(600_000, 200, 2400)
 _SWEEPS_BY_MODULE = 100
 SWEEPS_OF_A_DRAWING = Allowance(600_000, 200, 800)

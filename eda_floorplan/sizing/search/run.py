@@ -11,7 +11,7 @@ from eda_floorplan.runtime.progress import Effort
 from eda_floorplan.sizing.objective import Objective
 from eda_floorplan.sizing.operators.trial import Operator, Trial
 from eda_floorplan.sizing.placement import Placement
-from eda_floorplan.sizing.search.budgets import Budget, budget_for
+from eda_floorplan.sizing.search.budgets import FEW_TRIALS, Budget, budget_for
 from eda_floorplan.sizing.search.results import Results
 
 
@@ -40,7 +40,13 @@ class Run:
 
     @cached_property
     def budget(self) -> Budget:
-        return budget_for(self.movable)
+        problem, budget = self.objective.problem, budget_for(self.movable)
+        few = min(budget.trials, FEW_TRIALS)
+        if problem.mostly_unfenced:
+            return budget._replace(trials=few, replicas=1)
+        if problem.outline is None or budget.replicas == 1:
+            return budget._replace(replicas=1)
+        return budget._replace(trials=few)
 
     @property
     def found(self) -> bool:
