@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -121,3 +122,21 @@ def test_a_macro_is_flipped_so_that_its_pin_faces_its_net(pad, symmetry, orienta
     objective = objective_of(replace(DESIGN, modules={"ram": ram}, pads={"p": pad}, nets=nets))
     placement = flipped(objective, initial.around(objective, np.full((1, 2), 0.5)))
     assert ORIENTATIONS[placement.orientation[0]] == orientation
+
+
+@pytest.mark.parametrize("ordered_first", [True, False])
+def test_the_better_of_two_starts_wins(ordered_first):
+    names = [f"m{k}" for k in range(12)]
+    chain = ef.Design(outline=[130, 10], modules=soft(names, 100), nets=list(pairwise(names)))
+    objective, along = objective_of(chain), np.linspace(0.04, 0.96, 12)
+    ordered, shuffled = (
+        initial.around(objective, np.column_stack([along[order], np.full(12, 0.5)]))
+        for order in (np.arange(12), np.arange(12) * 5 % 12)
+    )
+    first, rival = (ordered, shuffled) if ordered_first else (shuffled, ordered)
+
+    def cost(start, *rivals):
+        quench = Anneal(64, begin=0.6, rivals=tuple(lambda *_, at=at: at for at in rivals))
+        return objective.cost(Trial(objective, [quench], start, (0,)).run().placement)
+
+    assert cost(first, rival) < 1.1 * cost(ordered) < cost(shuffled)

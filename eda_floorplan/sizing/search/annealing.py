@@ -103,7 +103,7 @@ def longer(run: Run) -> Iterator[Batch]:
     if is_large(run):
         yield Batch([_from_warm(run, PlaceGlobally(), budgets.SEARCH_LENGTH) for _ in range(2)])
     else:
-        count = max(budgets.SEARCHES.each(run.movable), run.budget.searches)
+        count = max(budgets.SEARCHES.each(run.movable) // run.budget.replicas, run.budget.searches)
         retry = run.results.winner in ("constructing", "")
         yield Batch(_from_hot(run, count, budgets.SEARCH_LENGTH, retry, helped=True))
 
