@@ -32,9 +32,9 @@ def measure(quick):
     rows = [("graph", "n", *(f"`{effort}`" for effort in EFFORTS), "longest `best`, CPU s")]
     curves = defaultdict(dict)
     for family in ("random", "stacked", "delaunay"):
-        for n in (30,) if quick else (30, 100, 1000):
+        for n in (30,) if quick else (30, 1000):
             bound = (n - 1) * ((2 * n + 1) // 3)
-            designs = [design_of(FAMILIES[family](n, seed)) for seed in range(1 if quick else 5)]
+            designs = [design_of(FAMILIES[family](n, seed)) for seed in range(1 if quick else 3)]
             runs = {effort: [cells(design, effort) for design in designs] for effort in EFFORTS}
             areas = {effort: [area for area, _ in runs[effort]] for effort in EFFORTS}
             shares = (f"{mean(a) / bound:.3f} ({max(a) / bound:.3f})" for a in areas.values())

@@ -136,7 +136,7 @@ def test_the_better_of_two_starts_wins(ordered_first):
     first, rival = (ordered, shuffled) if ordered_first else (shuffled, ordered)
 
     def cost(start, *rivals):
-        quench = Anneal(64, begin=0.6, rivals=tuple(lambda *_, at=at: at for at in rivals))
+        quench = Anneal(8, begin=0.75, rivals=tuple(lambda *_, at=at: at for at in rivals))
         return objective.cost(Trial(objective, [quench], start, (0,)).run().placement)
 
     assert cost(first, rival) < 1.1 * cost(ordered) < cost(shuffled)

@@ -26,7 +26,7 @@ _ROOM, _ROOMY_UNTIL = 1.6, 0.75
 """A cautious run enlarges a free die at first, so that modules can get around each other."""
 
 _CULLS, _DECIDED = 9.0, 0.7
-"""How often each further replica is replaced in a run, and how far into the cooling the best is known."""
+"""Replacements in a run for each further replica, and how far into the cooling one has won."""
 _NEWS, _LASTING = 0.5, 0.15
 """The share of the newest energy in a score, and that of its penalties."""
 
