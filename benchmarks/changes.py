@@ -1,6 +1,7 @@
 """How much a change disturbs a plan. Run: python benchmarks/changes.py [areas] [edits] [server]
 
-`areas`   One block's area changes by up to 10%, in filled designs of 20 to 100 blocks.
+`areas`   One block's area grows by up to 10% of what it asked for, or of what it got, in filled
+          designs of 20 to 100 blocks.
 `edits`   One module is nudged by a tenth of its size, or dropped anywhere.
 `server`  The program is run on server.yaml, with its start. `--plan FILE` saves planning that.
 
@@ -16,6 +17,7 @@ import tempfile
 import time
 import warnings
 from dataclasses import fields, replace
+from itertools import cycle
 from pathlib import Path
 from statistics import median
 
@@ -29,27 +31,34 @@ from eda_floorplan.inspection.reports.changes import Changes, Snapshot
 from eda_floorplan.model.plan import Polygons
 
 SERVER = Path(__file__).parents[1] / "tests/cases/blocks/server.yaml"
+NUDGED = "sii", "rtx", "dmu", "ncu", "ccx", "l2d3", "l2t5", "spc0"
 KINDS = {"filled": (0.0, 5, True), "mixed": (0.25, 20, False), "hard": (1.0, 30, False)}
 """The share of hard modules, the whitespace in percent, and whether the die is filled."""
 
 
-def planned(kind, count, contacts=True):
-    """A random design's plan and its time. Half of its modules must touch another, if soft."""
-    rng, (share, whitespace, fill) = np.random.default_rng(count), KINDS[kind]
+def planned(kind, count, seed, contacts=True, masters=False):
+    """A random design's plan and its time. Half of its modules must touch another, if soft.
+
+    With `masters`, every fourth module has a twin, and the nets are buses.
+    """
+    rng, (share, whitespace, fill) = np.random.default_rng([count, seed]), KINDS[kind]
     names, sizes = [f"m{k}" for k in range(count)], rng.uniform(140, 400, (count, 2)).round(1)
     modules = {
         name: {"size": size} if rng.random() < share else {"area": round(size[0] * size[1])}
         for name, size in zip(names, sizes.tolist(), strict=True)
     }
+    for k in range(2, count - 1, 8) if masters else ():
+        modules[names[k]] = modules[names[k + 1]] = modules[names[k]] | {"master": f"twin{k}"}
+    pairs = [rng.choice(names, 2, replace=False).tolist() for _ in names * 2]
     design = ef.Design(
         modules=modules,
-        nets=[rng.choice(names, 2, replace=False).tolist() for _ in names * 2],
+        nets=[{"pins": pair, "bits": 16 if masters else 1} for pair in pairs],
         contacts=[names[k : k + 2] for k in range(0, count - 1, 4) if contacts and share < 1],
         rules={"aspect": [0.3, 3.3], "min_width": 40, "min_fill": 0.7},
         fill=fill,
     )
     began = time.process_time()
-    plan = ef.plan(design, "sky130", whitespace=whitespace, jobs=1)
+    plan = ef.plan(design, "sky130", whitespace=whitespace * (1 + masters), jobs=1)
     return plan, time.process_time() - began
 
 
@@ -65,21 +74,27 @@ def spread(values, form="g"):
     return f"{median(values):{form}}, {max(values):{form}}"
 
 
+def grown(plan, rng, beyond):
+    """The blocks that change, those that are void, and the time, as a random block grows."""
+    modules = plan.design.modules
+    name = str(rng.choice(list(modules)))
+    area = plan.modules[name].area / plan.tech.dbu_per_um**2 if beyond else modules[name].area
+    module = replace(modules[name], area=round(area * rng.uniform(1, 1.1)))
+    design = replace(plan.design, modules={**modules, name: module})
+    _, changes, seconds = replanned(design, plan, plan)
+    return len(changes.modules), len(changes.void), round(seconds, 1)
+
+
 def areas(args):
     """Only growth is drawn: a block that needs less changes nothing."""
-    yield "blocks", "changes", "blocks changed: median, most", "void", "s", "a fresh plan, s"
-    every = []
-    for count in args.sizes:
-        plan, fresh = planned("filled", count)
-        rng, modules, rows = np.random.default_rng(count), plan.design.modules, []
-        for name in rng.choice(list(modules), 50 // len(args.sizes)).tolist():
-            module = replace(modules[name], area=round(modules[name].area * rng.uniform(1, 1.1)))
-            design = replace(plan.design, modules={**modules, name: module})
-            _, changes, seconds = replanned(design, plan, plan)
-            rows.append((len(changes.modules), len(changes.void), round(seconds, 1)))
-        every += rows
-        yield count, len(rows), *map(spread, zip(*rows, strict=True)), f"{fresh:.1f}"
-    yield "all", len(every), *map(spread, zip(*every, strict=True)), ""
+    yield "designs", "over what it", "changes", "blocks changed: median, most", "void", "s"
+    rng, plain = np.random.default_rng(args.seed), f"{args.sizes[0]} to {args.sizes[-1]} blocks"
+    for title, sizes, each in ((plain, args.sizes, 10), ("32, with masters and buses", [32], 16)):
+        plans = [planned("filled", n, args.seed, masters=title != plain)[0] for n in sizes]
+        for beyond in (False, True):
+            rows = [grown(plan, rng, beyond) for plan in plans for _ in range(each)]
+            figures = map(spread, zip(*rows, strict=True))
+            yield title, "got" if beyond else "asked for", len(rows), *figures
 
 
 def dragged(plan, edit, rng):
@@ -94,21 +109,32 @@ def dragged(plan, edit, rng):
     return Sketch(**parts, moved=(name,), stored=plan)
 
 
+def neighbours(plan, box):
+    """The modules whose boxes come within 10 µm of a box."""
+    boxes, rim = np.array([m.bbox for m in plan.modules.values()]), 10 * plan.tech.dbu_per_um
+    near = np.maximum(boxes[:, :2] - box[2:], np.array(box[:2]) - boxes[:, 2:]).max(axis=1) <= rim
+    return set(np.array(plan.modules.names)[near].tolist())
+
+
 def edits(args):
-    yield "design", "edit", "stayed", "others changed: median, most", "s", "a fresh plan, s"
+    """A module has stayed if it covers nine tenths of the box in which it was put."""
+    yield "design", "edit", "stayed", "others changed: median, most", "no neighbours", "s", "afresh"
     for kind in KINDS:
-        plan, fresh = planned(kind, 40, contacts=False)
+        plan, fresh = planned(kind, 40, args.seed, contacts=False)
         for edit in ("nudge", "drop"):
-            rng, rows, stayed = np.random.default_rng(0), [], 0
+            rng, rows, stayed = np.random.default_rng(args.seed), [], 0
             for _ in range(args.edits):
                 sketch = dragged(plan, edit, rng)
                 after, changes, seconds = replanned(plan.design, sketch, plan)
                 (name,) = sketch.moved
-                off = np.subtract(after.modules[name].bbox, sketch.modules[name].bbox)
-                stayed += np.abs(off).max() <= 2 * max(plan.tech.placement_dbu)
-                rows.append((len(changes.modules.keys() - {name}), round(seconds, 1)))
-            others, seconds = map(spread, zip(*rows, strict=True))
-            yield kind, edit, f"{stayed} of {args.edits}", others, seconds, f"{fresh:.1f}"
+                old, put, now = (each.modules[name].bbox for each in (plan, sketch, after))
+                kept = (np.minimum(put[2:], now[2:]) - np.maximum(put[:2], now[:2])).clip(0)
+                stayed += kept.prod() >= 0.9 * np.subtract(put[2:], put[:2]).prod()
+                others = changes.modules.keys() - {name}
+                far = others - neighbours(plan, old) - neighbours(plan, put)
+                rows.append((len(others), len(far), round(seconds, 1)))
+            figures = map(spread, zip(*rows, strict=True))
+            yield kind, edit, f"{stayed} of {args.edits}", *figures, f"{fresh:.1f}"
 
 
 def run(*words):
@@ -145,14 +171,11 @@ def server(args):
             design.write_text(json.dumps(data))
             yield row(f"`sii` {work}", "plan", design, "--from", stored, "-o", folder / "b.json")
         yield row("comparing those two plans", "inspect", stored, "--compare", folder / "b.json")
-        for block, (dx, dy) in (
-            ("sii", (0, 50)),
-            ("sii", (50, 0)),
-            ("rtx", (0, 50)),
-            ("dmu", (50, 0)),
-        ):
+        ways = (50, 0), (0, 50), (-50, 0), (0, -50)
+        for block, (dx, dy) in zip(NUDGED, cycle(ways)):
             drawn = ef.to_klayout(plan)
-            cell = next(each for each in drawn.top_cell().each_inst() if each.cell.name == block)
+            cells = drawn.top_cell().each_inst()
+            cell = next(each for each in cells if block in (each.cell.name, each.property(1)))
             cell.transform(db.DTrans(float(dx), float(dy)))
             drawn.write(str(layout))
             words = "plan", stored, "--from", layout, "-o", folder / "c.json"
@@ -165,6 +188,7 @@ def main():
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--sizes", type=int, nargs="+", default=[20, 35, 50, 75, 100])
     parser.add_argument("--edits", type=int, default=6)
+    parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--plan", type=Path)
     args = parser.parse_args()
     warnings.simplefilter("ignore", ef.FloorplanWarning)

@@ -236,3 +236,15 @@ def test_plan_and_inspect_say_the_same(chip, cli, tmp_path):
     for key in ("modules", "block_pins", "feedthroughs", "chip_pins", "void"):
         assert told["from"][key] == compared.to_json()[key]
     assert "n" in told["from"]["void"] and "n grew" in compared.to_text()
+
+
+def test_layouts_tell_the_same_of_block_pins(chip, tmp_path):
+    after = planned(grown(chip.design, "n", 1.12), chip)
+    ef.write(chip, tmp_path / "a.json", tmp_path / "a.gds")
+    ef.write(after, tmp_path / "b.gds")
+    told = changes(chip, after)
+    for first in ("a.json", "a.gds"):
+        old, new = (ef.inspect(tmp_path / file, tech="sky130") for file in (first, "b.gds"))
+        found = old.compare(new)
+        assert found.void == told.void and found.pins.keys() == told.pins.keys() != set()
+        assert all({*found.pins[k].moved} == {*pins.moved} for k, pins in told.pins.items())

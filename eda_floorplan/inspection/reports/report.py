@@ -167,7 +167,9 @@ class Report:
         # Only a report of the plan itself has the very pins of that plan.
         plan = stored if stored and self._found.pad_pins is stored.pins else None
         macros, design = self._found.macros, self._case.design
-        return Snapshot(modules, self.corners, self.pads, macros, design, plan)
+        pins, unit = self._found.block_pins.items(), self._found.dbu
+        labels = {name: (names, xy * unit) for name, (names, xy) in pins}
+        return Snapshot(modules, self.corners, self.pads, macros, design, plan, labels)
 
     @cached_property
     def _rows(self) -> dict[str, int]:

@@ -145,6 +145,7 @@ class Steps:
         if stored and stored.wiring and (kept := as_stored(sketch, stored)):
             scene = Scene(kept, Metrics.of(kept), report.corner)
         else:
+            assert report.metrics
             scene = Scene(sketch, report.metrics, report.corner)
             if stored and stored.design.nets == sketch.design.nets:
                 scene = replace(scene, wired=stored)

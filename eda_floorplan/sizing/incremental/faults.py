@@ -114,7 +114,7 @@ class Rules:
         self.interlocked = {
             a
             for a, b in self.pins.facing
-            if self._share_pins((a, b)) and not (b in self.bonds[a] and self.bonds[a][b].offset)
+            if self.share_pins((a, b)) and not (b in self.bonds[a] and self.bonds[a][b].offset)
         }
         """The instances whose pins face another master's, and that no contact takes along."""
         self._lack = cache(self._contact_lack)
@@ -287,18 +287,18 @@ class Rules:
             length = max(1, least, level.at_least(asked), buses.get((first, second), 0))
             had = self._length_before(a, b)
             bonds[pair] = Bond(max(length, min(had, self.unit // 10)), True)
-            if had >= length and layers and bits[pair] and self._share_pins(pair):
+            if had >= length and layers and bits[pair] and self.share_pins(pair):
                 (x0, y0), (x1, y1) = self.before[a].box[:2], self.before[b].box[:2]
                 bonds[pair] = bonds[pair]._replace(offset=(x1 - x0, y1 - y0))
             for k, j in (pair, pair[::-1]) if had >= length else ():
-                if (j, k) in facing and self._share_pins([k]) and len(self.blocks[j].twins) < 2:
+                if (j, k) in facing and self.share_pins([k]) and len(self.blocks[j].twins) < 2:
                     x, y = self.before[k].box[:2]
                     ports = (box for run, box in self.pins.between(j, k) if run.is_port)
                     socket = k, tuple(moved(box, (-x, -y)) for box in ports)
                     bonds[pair] = bonds[pair]._replace(socket=socket)
         return bonds
 
-    def _share_pins(self, modules: Iterable[int]) -> bool:
+    def share_pins(self, modules: Iterable[int]) -> bool:
         """Whether each has the pins of a master that other modules have too."""
         blocks = (self.blocks[k] for k in modules)
         return all(len(block.twins) > 1 and not block.source.is_macro for block in blocks)

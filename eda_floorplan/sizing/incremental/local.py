@@ -80,19 +80,24 @@ def repaired(sketch: Plan, edit: Edit, checker: Checker, search: Search) -> Iter
 
     # A module that was nudged gives way itself if that costs less. One that was dropped far away
     # does so only to the instances of masters, or if no circle has room for it.
-    exact, yielding = repair(pinned | moved), repair(pinned)
-    under = (k for kind, *ends in rules.first if kind == Kind.OVERLAP for k in ends)
-    is_firm = exact.is_far and all(exact.inertia(k) == 1 for k in under)
+    exact = repair(pinned | moved)
+    under = {k for kind, *ends in rules.first if kind == Kind.OVERLAP for k in ends} - moved
+    is_firm = exact.is_far and not any(rules.share_pins([k]) for k in under)
     is_firm |= search.effort == "best" or moved <= pinned
-    found = [] if is_firm else yielding.layouts(_SLIGHT if exact.is_far else math.inf)
+    found = [] if is_firm else repair(pinned).layouts(_SLIGHT if exact.is_far else math.inf)
     share = 8 if exact.is_far and gaps else 6 if found else 1
     found += replace(exact, work=work // share).layouts(found[0].cost if found else near)
     yield from plans(sorted(found, key=lambda state: state.cost))
     from eda_floorplan.sizing.incremental.ripup import ripped_up
+    from eda_floorplan.sizing.operators.separate import MOST_SEPARATED
 
+    if len(index) > MOST_SEPARATED:
+        return
     yield from plans(ripped_up(exact, checker, search))
-    if (is_firm or exact.is_far) and not moved <= pinned:
-        yield from plans(yielding.layouts())
+    if not moved <= pinned:
+        yield from plans(repair(pinned).layouts() if is_firm or exact.is_far else ())
+        back = {k: rules.before[k] for k in moved - pinned if k in rules.before}
+        yield from plans(repair(pinned).layouts(begin=back) if edit.before else ())
 
 
 def _start(level: Level, held: Collection[int], moved: Collection[int]) -> dict[int, Shape]:

@@ -14,8 +14,8 @@ from functools import partial
 from eda_floorplan.geometry import regions
 from eda_floorplan.geometry.polygons import grown
 from eda_floorplan.model.design import Design
-from eda_floorplan.model.errors import NoPlanError
-from eda_floorplan.model.plan import Box, Plan
+from eda_floorplan.model.errors import FloorplanError
+from eda_floorplan.model.plan import Plan
 from eda_floorplan.sizing.constraints.feasibility import require_feasible
 from eda_floorplan.sizing.filling.finishing import filled_plan
 from eda_floorplan.sizing.incremental.demands import shape_in
@@ -28,7 +28,7 @@ from eda_floorplan.sizing.incremental.shapes import shared_area
 from eda_floorplan.sizing.incremental.tracks import OntoTracks
 from eda_floorplan.sizing.netlist import netlist_of
 from eda_floorplan.sizing.objective import Objective
-from eda_floorplan.sizing.operators.separate import MOST_SEPARATED, Separate
+from eda_floorplan.sizing.operators.separate import Separate
 from eda_floorplan.sizing.operators.trial import Trial
 from eda_floorplan.sizing.search.results import Checker, Results, Violation
 from eda_floorplan.sizing.search.run import Batch, Run, Stage
@@ -60,9 +60,9 @@ def ripped_up(repair: Repair, checker: Checker, search: Search) -> Iterator[Stat
         violations = checker(replace(sketch, modules=level.polygons({**start, **changes(plan)})))
         return [violation for violation in violations if violation.code not in ("gap", "off-grid")]
 
-    for loose, patience in _circles(repair) if len(level.blocks) <= MOST_SEPARATED else ():
+    for loose, patience in _circles(repair):
         flawed: list[State] = []
-        with suppress(NoPlanError):
+        with suppress(FloorplanError):
             for plan in _plans(_design(repair, loose), sketch, lenient, search, patience):
                 found = replace(repair, work=_TO_FINISH).layouts(begin=changes(plan))
                 if not found:
@@ -79,45 +79,35 @@ def _circles(repair: Repair) -> Iterator[tuple[Collection[int], int]]:
     the change; and then others. The last circle of neighbours is worth more trials.
     """
     rules, start = repair.rules, repair.rules.start
-    faulty = {*rules.blamed} | {
-        k for kind, *ends in rules.first if kind != Kind.PARTED for k in ends
-    }
+    faulty = {k for kind, *ends in rules.first if kind != Kind.PARTED for k in ends}
+    faulty.update(rules.blamed)
     faulty |= {j for k in faulty if _must_grow(repair, k) for j in rules.blocks[k].twins}
-    loose = faulty - {*repair.still}
-    others = {k for k in start.keys() - faulty - {*repair.still} if repair.inertia(k) == 1}
+    loose = faulty.difference(repair.still)
+    bound = {k for k, bonds in rules.bonds.items() if any(bond.offset for bond in bonds.values())}
+    others = {k for k in start.keys() - faulty - bound if repair.inertia(k) == 1} - {*repair.still}
+    # In a filled die, the soft edges that lie against a macro would all have to follow it.
+    heavy = {k for k in others if rules.blocks[k].rigid and rules.level.design.fill}
 
-    def rects(modules: Collection[int]) -> list[Box]:
-        return [*repair.gaps, *(rect for k in modules if k in start for rect in start[k].rects)]
-
-    def inertia(k: int) -> int:
-        """Soft edges that lie against a macro would all have to follow it."""
-        return 1 + (rules.blocks[k].rigid and rules.level.design.fill)
-
-    def enclosed(boxes: list[Box], rim: int) -> dict[int, float]:
-        zone = regions.difference(grown(box, rim) for box in boxes)
+    def enclosed(modules: Collection[int], rim: int) -> dict[int, float]:
+        boxes = [*repair.gaps, *(rect for k in modules if k in start for rect in start[k].rects)]
+        zone = regions.difference(grown(box, rim) for box in boxes or rules.level.room)
         shares = ((k, shared_area(start[k].rects, zone) / sum(start[k].size)) for k in others)
-        return {k: share / inertia(k) for k, share in sorted(shares) if share}
+        return {k: share / (1 + (k in heavy)) for k, share in sorted(shares) if share}
 
-    rim = rules.unit // 8
-    beside = rules.beside(repair.by_hand or faulty) | enclosed(rects(()), rim).keys()
-    beside = {k for k in beside & others if inertia(k) == 1}
-    is_among_neighbours = True
+    rim = rules.unit // 8 + 1
+    beside = rules.beside(repair.by_hand or faulty).union(enclosed((), rim) if repair.gaps else ())
+    beside, was_short = beside & others - heavy, True
     while len(loose) <= _MOST_LOOSE:
-        is_last = is_among_neighbours and beside <= loose
-        is_among_neighbours &= not is_last
         if loose:
-            yield loose, _PATIENCE if is_last else 1
+            yield loose, _PATIENCE if was_short and beside <= loose else 1
         if not others:
             return
+        was_short = not beside <= loose
         for _ in range(min(1 + int(_WIDER * len(loose)), len(beside - loose or others))):
-            while not (
-                shares := enclosed(rects(loose | {*repair.by_hand}) or rules.level.room, rim)
-            ):
+            while not (shares := enclosed(loose.union(repair.by_hand), rim)):
                 rim *= 2
-            others.remove(
-                k := max(sorted(beside - loose) or shares, key=lambda k: shares.get(k, 0))
-            )
-            loose = loose | {k}
+            k = max(sorted(beside - loose) or shares, key=lambda k: shares.get(k, 0))
+            loose, others = loose | {k}, others - {k}
 
 
 def _must_grow(repair: Repair, k: int) -> bool:
@@ -138,8 +128,9 @@ def _design(repair: Repair, loose: Collection[int]) -> Design:
             module = replace(module, orientation=block.orientation, master=None)
         elif shape and not (k in loose and is_pliable):
             module = stand_in(in_um(shape.ring, tech))
-            sides = {"boundary": block.module.boundary, "within": block.module.within}
-            module = replace(module, at=None, **sides) if k in loose else module
+            if k in loose:
+                own = block.module
+                module = replace(module, at=None, boundary=own.boundary, within=own.within)
         else:
             module = replace(module, area=rules.areas[k] / tech.dbu_per_um**2, utilization=1)
         if shape and k not in loose:
@@ -162,13 +153,11 @@ def _plans(
         search.through([Stage("making room", lambda run: True, partial(_batch, trials))], run)
         if not (run.results.best and run.results.plan):
             return
-        pulse, placement = partial(search.progress, "filling", 0, 1), run.results.best.placement
+        plan, pulse = run.results.plan, partial(search.progress, "filling", 0, 1)
         if design.fill:
-            yield filled_plan(
-                replace(objective, problem=near.problem), placement, checker, True, pulse
-            )
-        else:
-            yield run.results.plan
+            unturned = replace(objective, problem=near.problem)
+            plan = filled_plan(unturned, run.results.best.placement, checker, True, pulse)
+        yield plan
 
 
 def _batch(trials: list[Trial], run: Run) -> list[Batch]:
