@@ -8,7 +8,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
+from typing import NamedTuple
 
 from eda_floorplan.analysis.abutment import leg_length
 from eda_floorplan.geometry.polygons import edges, ring_area, shared_edges
@@ -22,6 +22,7 @@ from eda_floorplan.model.wiring import Route
 from eda_floorplan.physical.pins.failures import Unconnected
 from eda_floorplan.physical.pins.levels import Trial, full_trial, trial, wired
 from eda_floorplan.physical.pins.mirroring import facing_neighbours, has_choice, mirror_images
+from eda_floorplan.physical.pins.router import distance
 from eda_floorplan.physical.pins.stage import must_connect
 from eda_floorplan.runtime.progress import Interrupted
 
@@ -38,6 +39,14 @@ _SLIVER = 0.1
 _WIDE = 0.05
 """The share of a block's side from which a bus is wide."""
 _HEAVIER = 8
+_DETOUR = 1.15
+"""Buses that are this much longer than the distances between their pins are worth another plan."""
+
+
+class _Rank(NamedTuple):
+    in_gaps: float
+    """The wires that take a gap in a filled die; infinite if any fail."""
+    length: int = 0
 
 
 def connectable(
@@ -50,7 +59,7 @@ def connectable(
 
     If it was wired on the way, it has its `wiring`.
     """
-    search, tried = _Search(plan_level, tech), list[tuple[float, Plan, list[str]]]()
+    search, tried = _Search(plan_level, tech), list[tuple[_Rank, Plan, list[str]]]()
     for _ in range(_MOST_PLANS):
         with quietly() as warnings:
             try:
@@ -63,7 +72,7 @@ def connectable(
                 break
             plan, faults, again = search.judged(plan, start)
         tried.append((faults, plan, warnings))
-        if not again:
+        if not again or (tried[1:] and not tried[0][0].in_gaps):
             break
     _, plan, warnings = min(tried, key=lambda each: each[0])
     for message in warnings:
@@ -78,6 +87,8 @@ class _Search:
         self._plan_level, self._tech, self._touching = plan_level, tech, True
         self._failed: defaultdict[tuple[str, ...], list[int]] = defaultdict(list)
         """By a level's modules, the nets that weigh more, and whose blocks must touch."""
+        self._long: dict[tuple[str, ...], set[int]] = {}
+        """Likewise, those that only weigh more."""
         self._slivers: dict[tuple[str, ...], list[Sequence[str]]] = {}
         self._closed: set[tuple[str, ...]] = set()
         self._latest: dict[tuple[str, ...], Plan] = {}
@@ -93,6 +104,7 @@ class _Search:
                 plan = self._plan_level(asked, before)
             else:
                 asked = _pulled(design, self._failed[level], self._touching)
+                asked = _pulled(asked, self._long.get(level, ()), False)
                 plan = self._with_banks(asked, earlier)
         except Interrupted as stop:
             raise Interrupted(replace(stop.plan, design=design)) from None
@@ -100,19 +112,19 @@ class _Search:
             self._latest[level] = plan
         return plan if plan.design is design else replace(plan, design=design)
 
-    def judged(self, plan: Plan, start: Plan | None) -> tuple[Plan, float, bool]:
+    def judged(self, plan: Plan, start: Plan | None) -> tuple[Plan, _Rank, bool]:
         """The plan, how bad its wires are, and whether another plan may be better."""
         self._slivers = {}
         if not must_connect(plan.design):
-            return plan, 0, False
+            return plan, _Rank(0), False
         try:
             plan = _wired_or_mirrored(plan, start)
         except Unconnected as error:
             _log.info("wires do not connect: %s", error.faults[0].message)
             self._failed[error.level] += error.nets
-            return plan, math.inf, bool(error.nets)
+            return plan, _Rank(math.inf), bool(error.nets)
         except FloorplanError:
-            return plan, 0, False
+            return plan, _Rank(0), False
         for level, routes in _in_gaps(plan):
             names, sliver = tuple(level.design.modules), _SLIVER * _typical_side(level)
             _log.info("these take gaps: %s", listing(route.wires[0] for route in routes))
@@ -124,8 +136,12 @@ class _Search:
                     (a.owner, b.owner) for a, b, far in level.wiring.joints if far
                 ]
             self._failed[names] += {route.net for route in routes if route.net >= 0}
-        wires = _wires_in_gaps(plan)
-        return plan, wires, bool(wires) and start is None
+        wires, routes = _wires_in_gaps(plan), plan.wiring.routes if plan.wiring else ()
+        length = sum(len(route.wires) * leg_length(route.legs) for route in routes)
+        if long := not wires and not self._long and _detours(routes):
+            _log.info("these make detours: %s", listing(route.wires[0] for route in long))
+            self._long[tuple(plan.design.modules)] = {route.net for route in long}
+        return plan, _Rank(wires, length), bool(wires or long) and start is None
 
     def ask_less(self) -> bool:
         """What was asked for has no plan. Returns whether there is less to ask."""
@@ -180,17 +196,17 @@ def _wired_or_mirrored(plan: Plan, start: Plan | None) -> Plan:
 
 
 def _improved(best: Trial, judge: Callable[[Plan, int], Trial], kept: Collection[str] = ()) -> Plan:
-    """Each mirror image that helps is kept, until none does."""
+    """Each troubled instance in turn takes the mirror image that helps most."""
     left = min(_MOST_MIRRORS, 2 + _WIRES_TRIED // sum(net.bits for net in best.plan.design.nets))
-    while best.troubled and left:
-        names = (name for name in best.troubled if name not in kept)
-        for other in islice(mirror_images(best.plan, names), left):
+    tried = set(kept)
+    while left > 0 and (name := next((k for k in best.troubled if k not in tried), None)):
+        tried.add(name)
+        for other in mirror_images(best.plan, [name]):
             left -= 1
             if (found := judge(other, best.rank[0])).rank[:2] < best.rank[:2]:
                 best = found
-                break
-        else:
-            break
+                if name not in best.troubled:
+                    break
     return best.plan
 
 
@@ -206,6 +222,15 @@ def _in_gaps(plan: Plan) -> Iterator[tuple[Plan, list[Route]]]:
             yield plan, routes
     for name in plan.design.blocks:
         yield from _in_gaps(plan.inner[name])
+
+
+def _detours(routes: Iterable[Route]) -> list[Route]:
+    """The buses of two ends that go far round, if all together are too long."""
+    pairs = [(route, distance(*route.points)) for route in routes if len(route.points) == 2]
+    excess = [(route, leg_length(route.legs) - _DETOUR * least) for route, least in pairs]
+    if sum(len(route.wires) * more for route, more in excess) <= 0:
+        return []
+    return [route for route, more in excess if more > 0]
 
 
 def _typical_side(plan: Plan) -> float:
