@@ -7,11 +7,13 @@ import argparse
 import os
 import random
 import re
+import resource
 import subprocess
 import sys
 import tempfile
 import time
 import warnings
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -22,7 +24,7 @@ from eda_floorplan.export.formats import write_all, write_flow
 from eda_floorplan.export.stream import gds
 from eda_floorplan.model.plan import Polygons
 from eda_floorplan.pads.placing import with_pins
-from eda_floorplan.physical.pins.stage import connected
+from eda_floorplan.physical.pins.levels import wired
 
 TILE = [
     [(0, 0), (6, 0), (6, 1), (4, 1), (4, 3), (2, 3), (2, 1), (0, 1)],
@@ -66,9 +68,10 @@ def wired_plan():
     return ef.Plan(design=design, tech=tech, grid=False, die=die, modules=modules, pads=pads)
 
 
-def planned(bare, flow):
-    """The plan as `plan` hands it to a flow's writer: its pins are placed."""
-    return connected(with_pins(bare)) if flow == "blocks" else with_pins(bare)
+def of_blocks(bare):
+    """Feed-throughs add pins, so it takes fewer wires to make 30,000."""
+    fewer = replace(bare.design, nets=bare.design.nets[:535])
+    return wired(with_pins(replace(bare, design=fewer)))
 
 
 def seconds(work):
@@ -81,13 +84,30 @@ def through_gdstk(plan, path):
     gds.to_gdstk(plan).write_gds(path)
 
 
-def flows_of(checkout):
-    """The times that another checkout's own benchmark gives for the same plan."""
-    command = [sys.executable, "benchmarks/export.py", "--modules"]
-    environment = os.environ | {"PYTHONPATH": str(checkout.resolve())}
-    done = subprocess.run(command, cwd=checkout, env=environment, capture_output=True, check=True)
-    rows = re.findall(r"^\| (\w+) \| ([0-9.]+) \|", done.stdout.decode(), re.MULTILINE)
-    return {flow: float(time) for flow, time in rows}
+def run_in(checkout, *arguments):
+    """What Python prints there, and its CPU seconds."""
+    environment = os.environ | {"PYTHONPATH": f"{checkout}{os.pathsep}{checkout / 'benchmarks'}"}
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    done = subprocess.run(
+        [sys.executable, *arguments], cwd=checkout, env=environment, capture_output=True, check=True
+    )
+    return done.stdout.decode(), sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+
+
+def command(checkout, plan, folder):
+    """The best time of the whole command, from a stored plan."""
+    words = "-m", "eda_floorplan", "export", plan, "--flow", "blocks", "-o"
+    return min(run_in(checkout, *words, f"{folder}{k}")[1] for k in range(3))
+
+
+def flows_of(checkout, folder):
+    """The times that another checkout gives for its own benchmark's plan."""
+    table, _ = run_in(checkout, "benchmarks/export.py", "--modules")
+    rows = re.findall(r"^\| (\w+) \| ([0-9.]+) \|", table, re.MULTILINE)
+    store = "import sys, export as e; e.write_all(e.wired_plan(), [e.Path(sys.argv[1])])"
+    run_in(checkout, "-c", store, folder / "theirs.json")
+    whole = command(checkout, folder / "theirs.json", folder / "theirs")
+    return {flow: float(time) for flow, time in rows} | {"command": whole}
 
 
 def main():
@@ -107,15 +127,22 @@ def main():
             oasis = seconds(partial(write_all, plan, [folder / "a.oas"]))
             figures = " | ".join(f"{value:.2f}" for value in (ours, theirs, ours / theirs, oasis))
             print(f"| {len(plan.modules):,} | {figures} |")
-        other = flows_of(arguments.against) if arguments.against else {}
-        print("\n| 300 modules, 30,000 pins | s | ratio | with the pins' placing, s | ratio |")
-        print("|---|---|---|---|---|")
+        other = flows_of(arguments.against.resolve(), folder) if arguments.against else {}
+        print("\n| 300 modules, 30,000 pins | s | ratio |\n|---|---|---|")
+
+        def row(name, time, key):
+            print(f"| {name} | {time:.2f} | {f'{time / other[key]:.2f}' if other else ''} |")
+
         bare = wired_plan()
         for flow in arguments.flows:
-            plan = planned(bare, flow)
-            times = [seconds(partial(write_flow, p, flow, folder / flow)) for p in (plan, bare)]
-            cells = (f"{t:.2f} | {f'{t / other[flow]:.2f}' if other else ''}" for t in times)
-            print(f"| {flow} | {' | '.join(cells)} |")
+            plan = of_blocks(bare) if flow == "blocks" else with_pins(bare)
+            row(flow, seconds(partial(write_flow, plan, flow, folder / flow)), flow)
+            if flow == "blocks":
+                write_all(plan, [stored := folder / "ours.json"])
+                whole = command(Path(__file__).resolve().parents[1], stored, folder / "ours")
+                row("blocks, the whole command", whole, "command")
+            name = "wiring 5,000 single wires" if flow == "blocks" else "placing the pins"
+            row(f"{flow}, {name}", seconds(partial(write_flow, bare, flow, folder / "bare")), flow)
 
 
 if __name__ == "__main__":

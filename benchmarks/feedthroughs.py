@@ -10,15 +10,11 @@ import random
 import tempfile
 import time
 import warnings
-from dataclasses import replace
 from itertools import combinations
 from pathlib import Path
 
-import export
-
 import eda_floorplan as ef
 from eda_floorplan.analysis.abutment import abutment
-from eda_floorplan.export.formats import write_flow
 from eda_floorplan.geometry.polygons import corners, edges, shared_edges
 from eda_floorplan.model.plan import Polygons
 from eda_floorplan.physical.pins.levels import wired
@@ -141,21 +137,12 @@ def measured(name, design, tech, **flags):
     with tempfile.TemporaryDirectory() as folder:
         ef.export_flow(plan, "blocks", folder)
     found = abutment(plan)
-    counts = (f"{count:,}" for count in (found.wires, found.fed_through, found.routed))
+    counts = (
+        f"{count:,}" for count in (found.wires, found.fed_through, found.routed + found.untied)
+    )
     times = f"{planned - start:.1f}", f"{time.process_time() - planned:.1f}"
     row(name, len(design.modules), *counts, f"{found.detour:.3f}", *times)
     return found
-
-
-def export_speed(checkout):
-    """The other release has no feed-throughs, so its 30,000 pins are those of more wires."""
-    bare = export.wired_plan()
-    plan = wired(replace(bare, design=replace(bare.design, nets=bare.design.nets[:535])))
-    pins = len(plan.pads) + sum(block.pins for block in abutment(plan).blocks)
-    with tempfile.TemporaryDirectory() as folder:
-        ours = export.seconds(lambda: write_flow(plan, "blocks", Path(folder)))
-    theirs = export.flows_of(checkout)["blocks"]
-    print(f"Export of {pins:,} pins: {ours:.2f} s, {ours / theirs:.2f} times {checkout}'s.\n")
 
 
 def main():
@@ -163,25 +150,35 @@ def main():
     parser.add_argument("--chips", type=int, default=100)
     parser.add_argument("--first", type=int, default=0, help="the number of the first chip")
     parser.add_argument("--server", action="store_true", help="also the two forms of the server")
-    parser.add_argument("--against", type=Path, help="a checkout to compare the export with")
+    parser.add_argument("--seed", type=int, default=0, help="for the server's plans")
     options = parser.parse_args()
     warnings.simplefilter("ignore", ef.FloorplanWarning)
-    if options.against:
-        export_speed(options.against)
-    row("chip", "blocks", "wires", "cross", "in gaps", "length over HPWL", "plan, s", "export, s")
+    row(
+        "chip",
+        "blocks",
+        "wires",
+        "cross",
+        "left to the top",
+        "length over HPWL",
+        "plan, s",
+        "export, s",
+    )
     row(*["---"] * 8)
     if options.server:
-        measured("server.yaml", ef.read_design(CASES / "server.yaml"), "nangate45")
+        measured(
+            "server.yaml", ef.read_design(CASES / "server.yaml"), "nangate45", seed=options.seed
+        )
         table = ef.read_design(CASES / "server_buses.csv", modules=CASES / "server_blocks.csv")
-        measured("server_buses.csv", table, "nangate45", whitespace=8, fill=True)
+        measured("server_buses.csv", table, "nangate45", whitespace=8, fill=True, seed=options.seed)
     numbers = range(options.first, options.first + options.chips)
     plans = list(filter(None, [measured(k, connecting_chip(k), TECH) for k in numbers]))
     if plans:
         buses = [bus for found in plans for bus in found.buses]
         ratio = sum(bus.wire for bus in buses) / sum(bus.hpwl for bus in buses)
-        abutted = sum(not found.routed for found in plans)
-        print(f"\n{len(plans)} of {len(numbers)} get a plan, and in {abutted} all wires abut.")
+        abutted = sum(not found.routed + found.untied for found in plans)
+        print(f"\n{len(plans)} of {len(numbers)} get a plan, and {abutted} leave nothing to route.")
         print(f"The length of all their wires is {ratio:.3f} times their HPWL between pins.")
+        print(f"In the worst chip it is {max(found.detour for found in plans):.3f} times.")
 
 
 if __name__ == "__main__":
