@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from eda_floorplan.model.derived.areas import needed_area
@@ -14,6 +14,8 @@ from eda_floorplan.model.wiring import Leg, Route
 
 _FAR_MORE = 1.5
 """A block is oversized if it has grown by this much more than the typical one."""
+_DETOUR = 1.15
+"""Buses go far round if they are this much longer than the distances between their pins."""
 
 
 class BlockFigures(NamedTuple):
@@ -132,6 +134,18 @@ def oversized_text(plan: Plan) -> str:
 
 def leg_length(legs: Sequence[Leg]) -> int:
     return sum(abs(a[0] - b[0]) + abs(a[1] - b[1]) for _, a, b in legs)
+
+
+def detours(routes: Iterable[Route]) -> tuple[int, list[Route]]:
+    """By how much the buses of two ends are too long together, and if so, those that are."""
+    excess = [
+        (len(r.wires) * (leg_length(r.legs) - _DETOUR * leg_length([Leg(None, *r.points)])), r)
+        for r in routes
+        if len(r.points) == 2
+    ]
+    total = max(round(sum(more for more, _ in excess)), 0)
+    excess.sort(key=lambda each: -each[0])
+    return total, [route for more, route in excess if more > 0 and total]
 
 
 def _levels(plan: Plan, prefix: str) -> Iterator[tuple[Plan, str]]:

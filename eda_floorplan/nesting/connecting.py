@@ -8,9 +8,8 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
 
-from eda_floorplan.analysis.abutment import leg_length
+from eda_floorplan.analysis.abutment import detours, leg_length
 from eda_floorplan.geometry.polygons import edges, ring_area, shared_edges
 from eda_floorplan.model.contacts import Contact
 from eda_floorplan.model.derived.buses import length_needed, pin_layers
@@ -22,7 +21,6 @@ from eda_floorplan.model.wiring import Route
 from eda_floorplan.physical.pins.failures import Unconnected
 from eda_floorplan.physical.pins.levels import Trial, full_trial, trial, wired
 from eda_floorplan.physical.pins.mirroring import facing_neighbours, has_choice, mirror_images
-from eda_floorplan.physical.pins.router import distance
 from eda_floorplan.physical.pins.stage import must_connect
 from eda_floorplan.runtime.progress import Interrupted
 
@@ -39,14 +37,6 @@ _SLIVER = 0.1
 _WIDE = 0.05
 """The share of a block's side from which a bus is wide."""
 _HEAVIER = 8
-_DETOUR = 1.15
-"""Buses that are this much longer than the distances between their pins are worth another plan."""
-
-
-class _Rank(NamedTuple):
-    in_gaps: float
-    """The wires that take a gap in a filled die; infinite if any fail."""
-    length: int = 0
 
 
 def connectable(
@@ -59,7 +49,7 @@ def connectable(
 
     If it was wired on the way, it has its `wiring`.
     """
-    search, tried = _Search(plan_level, tech), list[tuple[_Rank, Plan, list[str]]]()
+    search, tried = _Search(plan_level, tech), list[tuple[float, Plan, list[str]]]()
     for _ in range(_MOST_PLANS):
         with quietly() as warnings:
             try:
@@ -72,7 +62,7 @@ def connectable(
                 break
             plan, faults, again = search.judged(plan, start)
         tried.append((faults, plan, warnings))
-        if not again or (tried[1:] and not tried[0][0].in_gaps):
+        if not again:
             break
     _, plan, warnings = min(tried, key=lambda each: each[0])
     for message in warnings:
@@ -87,8 +77,6 @@ class _Search:
         self._plan_level, self._tech, self._touching = plan_level, tech, True
         self._failed: defaultdict[tuple[str, ...], list[int]] = defaultdict(list)
         """By a level's modules, the nets that weigh more, and whose blocks must touch."""
-        self._long: dict[tuple[str, ...], set[int]] = {}
-        """Likewise, those that only weigh more."""
         self._slivers: dict[tuple[str, ...], list[Sequence[str]]] = {}
         self._closed: set[tuple[str, ...]] = set()
         self._latest: dict[tuple[str, ...], Plan] = {}
@@ -104,7 +92,6 @@ class _Search:
                 plan = self._plan_level(asked, before)
             else:
                 asked = _pulled(design, self._failed[level], self._touching)
-                asked = _pulled(asked, self._long.get(level, ()), False)
                 plan = self._with_banks(asked, earlier)
         except Interrupted as stop:
             raise Interrupted(replace(stop.plan, design=design)) from None
@@ -112,19 +99,19 @@ class _Search:
             self._latest[level] = plan
         return plan if plan.design is design else replace(plan, design=design)
 
-    def judged(self, plan: Plan, start: Plan | None) -> tuple[Plan, _Rank, bool]:
+    def judged(self, plan: Plan, start: Plan | None) -> tuple[Plan, float, bool]:
         """The plan, how bad its wires are, and whether another plan may be better."""
         self._slivers = {}
         if not must_connect(plan.design):
-            return plan, _Rank(0), False
+            return plan, 0, False
         try:
             plan = _wired_or_mirrored(plan, start)
         except Unconnected as error:
             _log.info("wires do not connect: %s", error.faults[0].message)
             self._failed[error.level] += error.nets
-            return plan, _Rank(math.inf), bool(error.nets)
+            return plan, math.inf, bool(error.nets)
         except FloorplanError:
-            return plan, _Rank(0), False
+            return plan, 0, False
         for level, routes in _in_gaps(plan):
             names, sliver = tuple(level.design.modules), _SLIVER * _typical_side(level)
             _log.info("these take gaps: %s", listing(route.wires[0] for route in routes))
@@ -136,12 +123,8 @@ class _Search:
                     (a.owner, b.owner) for a, b, far in level.wiring.joints if far
                 ]
             self._failed[names] += {route.net for route in routes if route.net >= 0}
-        wires, routes = _wires_in_gaps(plan), plan.wiring.routes if plan.wiring else ()
-        length = sum(len(route.wires) * leg_length(route.legs) for route in routes)
-        if long := not wires and not self._long and _detours(routes):
-            _log.info("these make detours: %s", listing(route.wires[0] for route in long))
-            self._long[tuple(plan.design.modules)] = {route.net for route in long}
-        return plan, _Rank(wires, length), bool(wires or long) and start is None
+        wires = _wires_in_gaps(plan)
+        return plan, wires, bool(wires) and start is None
 
     def ask_less(self) -> bool:
         """What was asked for has no plan. Returns whether there is less to ask."""
@@ -179,20 +162,23 @@ def mirrored(level: Plan, start: Plan | None) -> Plan:
 
 
 def _wired_or_mirrored(plan: Plan, start: Plan | None) -> Plan:
-    """Where wires fail or take a gap, a mirror image near them often gives them a way."""
+    """Where wires fail, take a gap or go far round, a mirror image near them often helps."""
     if start or not plan.tech.routing or not has_choice(plan):
         return wired(plan, start, pinless=True)
     try:
-        if not _wires_in_gaps(first := wired(plan)):
-            return first
+        first = wired(plan)
     except Unconnected:
         if (other := _improved(full_trial(plan), full_trial)) is plan:
             raise
         return wired(other)
-    with suppress(Unconnected):
-        if (other := _improved(full_trial(plan), full_trial)) is not plan:
-            return min(first, wired(other), key=_wires_in_gaps)
+    if _rank(first) != (0, 0) and (other := _improved(full_trial(plan), full_trial)) is not plan:
+        with suppress(Unconnected):
+            return min(first, wired(other), key=_rank)
     return first
+
+
+def _rank(plan: Plan) -> tuple[int, int]:
+    return _wires_in_gaps(plan), detours(plan.wiring.routes if plan.wiring else ())[0]
 
 
 def _improved(best: Trial, judge: Callable[[Plan, int], Trial], kept: Collection[str] = ()) -> Plan:
@@ -203,10 +189,9 @@ def _improved(best: Trial, judge: Callable[[Plan, int], Trial], kept: Collection
         tried.add(name)
         for other in mirror_images(best.plan, [name]):
             left -= 1
-            if (found := judge(other, best.rank[0])).rank[:2] < best.rank[:2]:
-                best = found
-                if name not in best.troubled:
-                    break
+            best = min(best, judge(other, best.rank[0]), key=lambda each: each.rank)
+            if not best.troubled:
+                break
     return best.plan
 
 
@@ -222,15 +207,6 @@ def _in_gaps(plan: Plan) -> Iterator[tuple[Plan, list[Route]]]:
             yield plan, routes
     for name in plan.design.blocks:
         yield from _in_gaps(plan.inner[name])
-
-
-def _detours(routes: Iterable[Route]) -> list[Route]:
-    """The buses of two ends that go far round, if all together are too long."""
-    pairs = [(route, distance(*route.points)) for route in routes if len(route.points) == 2]
-    excess = [(route, leg_length(route.legs) - _DETOUR * least) for route, least in pairs]
-    if sum(len(route.wires) * more for route, more in excess) <= 0:
-        return []
-    return [route for route, more in excess if more > 0]
 
 
 def _typical_side(plan: Plan) -> float:

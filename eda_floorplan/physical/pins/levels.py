@@ -8,6 +8,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from eda_floorplan.analysis.abutment import detours
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, NoPlanError, listing, quietly, warn
@@ -31,7 +32,7 @@ from eda_floorplan.physical.pins.kept import drop_unused, intact, keep_joints, k
 from eda_floorplan.physical.pins.limits import Limits
 from eda_floorplan.physical.pins.pads import place_pads
 from eda_floorplan.physical.pins.pin import pins_in
-from eda_floorplan.physical.pins.records import pins_of_blocks, wiring_of
+from eda_floorplan.physical.pins.records import pins_of_blocks, routes_of, wiring_of
 from eda_floorplan.physical.pins.rims import Master, places_of
 from eda_floorplan.physical.pins.router import Failure, Router, touch
 from eda_floorplan.physical.pins.ties import tie_off
@@ -39,6 +40,8 @@ from eda_floorplan.physical.pins.wires import cells_of, wires_of
 from eda_floorplan.runtime.collector import without_collector
 
 _ROUNDS = 4
+_LONGEST = 3
+"""The detours whose surroundings are mirrored."""
 _INTACT, _EACH_COPY, _HELD = 0.7, 7, 100
 """The detour, in sides of a block, that is worth leaving one block's pins as they were."""
 
@@ -48,7 +51,7 @@ class Trial(NamedTuple):
 
     plan: Plan
     rank: tuple[int, int, int]
-    """The buses that break a rule, the wires that fall short of what is tried, and the pins."""
+    """The buses that break a rule, the wires that fall short of what is tried, and a cost."""
     troubled: list[str]
     """The modules whose mirror images may mend those."""
 
@@ -103,19 +106,27 @@ def trial(plan: Plan, most: float = math.inf) -> Trial:
 
 @without_collector()
 def full_trial(plan: Plan, most: float = math.inf) -> Trial:
-    """Whether all wires of a level connect, and keep out of its gaps.
+    """Whether all wires of a level connect, keep out of its gaps, and go no long way round.
 
     It ends early if more nets fail than the `most`.
     """
     with quietly():
         last = _Level(Floor(plan), None, ()).once((), (), most)
+    board, excess = last.router.board, 0
     bundles = [*(each.bundle for each in last.failures if each.bundle), *last.router.in_gaps]
     ends = [end.place for bundle in bundles for end in bundle.ends]
+    if not bundles:
+        excess, long = detours(routes_of(board))
+        ends = [board.places[end.owner] for route in long[:_LONGEST] for end in route.ends]
     near = Counter(p.other.place.name for end in ends for p in end.passages if p.other)
     near.update(end.name for end in ends)
-    # A block that must face few others is the most likely to bear mirroring.
-    bound = Counter(name for contact in plan.design.contacts for name in contact[:2])
-    return Trial(plan, (*last.rank, 0), sorted(near, key=lambda k: (bound[k], -near[k], k)))
+    # A block that need not face another master is the most likely to bear mirroring.
+    pairs = (bundle.ends for bundle in board.bundles if bundle.required)
+    bound = {
+        a.name for pair in pairs for (a, _), (b, _) in (pair, pair[::-1]) if b.master.places[1:]
+    }
+    order = sorted(near, key=lambda name: (name in bound, -near[name], name))
+    return Trial(plan, (*last.rank, excess), order)
 
 
 def pad_points(plan: Plan, earlier: Plan | None = None) -> dict[str, dict[str, Point]]:

@@ -49,13 +49,18 @@ def wiring_of(
     return Wiring(
         pins,
         tuple(records.joints()),
-        tuple(route for bundle in board.bundles for route in records.routes(bundle)),
+        routes_of(board),
         tied,
         (*records.exposed(), *(each for each in tied if each.owner != PAD)),
         pads,
         around,
         tuple(records.strap(idle, tie) for idle, tie in ties if tie),
     )
+
+
+def routes_of(board: Board) -> tuple[Route, ...]:
+    records = _Records(board)
+    return tuple(route for bundle in board.bundles for route in records.routes(bundle))
 
 
 def pins_of_blocks(board: Board) -> dict[str, tuple[PinRun, ...]]:
