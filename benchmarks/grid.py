@@ -1,8 +1,8 @@
 """Print the tables of docs/figures.md: speed, area, true minima, nets and refusals.
 
-    python benchmarks/grid.py [PART]... [--quick] [--plots docs/images]
+    python benchmarks/grid.py [PART]... [--quick]
 
-It needs ortools for the minima and matplotlib for the plots, and takes about an hour.
+It needs ortools for the minima, and takes about 20 minutes.
 """
 
 import argparse
@@ -21,19 +21,14 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", metavar="PART", help=", ".join(PARTS))
     parser.add_argument("--quick", action="store_true", help="smaller sizes and fewer graphs")
-    parser.add_argument("--plots", type=Path, metavar="FOLDER", help="draw time and area there")
     args = parser.parse_args()
     if unknown := set(args.parts).difference(PARTS):
         parser.error(f"the parts are {', '.join(PARTS)}, not {', '.join(unknown)}")
     parts = args.parts or PARTS
     if "speed" in parts:
-        rows, curves = grid_speed.measure(args.quick)
-        table(rows)
-        plot(args.plots, "grid-time.svg", "CPU seconds, random triangulation", curves)
+        table(grid_speed.measure(args.quick))
     if "area" in parts:
-        rows, curves = grid_area.measure(args.quick)
-        table(rows)
-        plot(args.plots, "grid-area.svg", "cells per module, random triangulation", curves)
+        table(grid_area.measure(args.quick))
     if "minimum" in parts:
         table(grid_minimum.measure(6 if args.quick else 8))
     if "nets" in parts:
@@ -49,22 +44,6 @@ def table(rows):
         if k == 0:
             print("|---" * len(row) + "|")
     print()
-
-
-def plot(folder, name, quantity, curves):
-    if folder is None:
-        return
-    import matplotlib.pyplot as plt
-
-    plt.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": name})
-    figure, axes = plt.subplots(figsize=(6.4, 3.8), layout="constrained")
-    for label, points in curves.items():
-        axes.loglog(list(points), list(points.values()), marker="o", label=label)
-    axes.set(xlabel="modules", ylabel=quantity)
-    axes.grid(alpha=0.3)
-    axes.legend(frameon=False)
-    folder.mkdir(parents=True, exist_ok=True)
-    figure.savefig(folder / name, metadata={"Date": None, "Creator": None})
 
 
 if __name__ == "__main__":

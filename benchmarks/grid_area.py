@@ -2,7 +2,6 @@
 
 import time
 import warnings
-from collections import defaultdict
 from statistics import mean
 
 import networkx as nx
@@ -30,7 +29,6 @@ def cells(design, effort):
 
 def measure(quick):
     rows = [("graph", "n", *(f"`{effort}`" for effort in EFFORTS), "longest `best`, CPU s")]
-    curves = defaultdict(dict)
     for family in ("random", "stacked", "delaunay"):
         for n in (30,) if quick else (30, 1000):
             bound = (n - 1) * ((2 * n + 1) // 3)
@@ -39,10 +37,7 @@ def measure(quick):
             areas = {effort: [area for area, _ in runs[effort]] for effort in EFFORTS}
             shares = (f"{mean(a) / bound:.3f} ({max(a) / bound:.3f})" for a in areas.values())
             rows.append((family, f"{n:,}", *shares, f"{max(s for _, s in runs['best']):.0f}"))
-            if family == "random":
-                for label, values in {"the paper's bound": [bound], **areas}.items():
-                    curves[label][n] = mean(values) / n
-    return rows, curves
+    return rows
 
 
 def heaviest_first(design):

@@ -79,7 +79,7 @@ def baseline(path):
 def measure(quick):
     n = 10_000 if quick else 100_000
     rows = [("work", "CPU s", "against", "its CPU s", "ratio")]
-    ours, theirs = {}, {}
+    ours = {}
 
     def row(work, seconds, against, reference):
         rows.append(
@@ -95,7 +95,7 @@ def measure(quick):
             seconds, reference = plan(path)[0], baseline(path)
             row(f"{family}, {n:,}", seconds, "`check_planarity`", reference)
             if family == "random":
-                ours[n], theirs[n], fast = seconds, reference, plan(path, "fast")[0]
+                ours[n], fast = seconds, plan(path, "fast")[0]
         row(f"random, {n:,}, `fast`", fast, "`paper`", ours[n])
         # A child's peak memory counts its parent's, so the large graph is made elsewhere.
         path = Path(folder) / "large.edges"
@@ -107,12 +107,8 @@ def measure(quick):
         for effort in ("paper", "fast"):
             seconds = plan(path, effort, repeat=7)[0]
             row(f"random, 12, `{effort}`", seconds, "`import gdstk, networkx, yaml`", imports)
-        for size in (n // 100, n // 10):
-            path = write(folder, "random", size)
-            ours[size], theirs[size] = plan(path)[0], baseline(path)
     del os.environ["PYTHONPYCACHEPREFIX"]
-    curves = {"read, plan, check and write GDSII": ours, "networkx.check_planarity alone": theirs}
-    return rows, {label: dict(sorted(points.items())) for label, points in curves.items()}
+    return rows
 
 
 def refusals(n=1000):

@@ -64,8 +64,6 @@ class Objective:
     netlist: Netlist
     anchor: Placement | None = None
     """An earlier plan to stay near; not a number for the modules that it lacks."""
-    firmness: Floats | None = None
-    """By row of the anchor, how many times its movement counts."""
     cautious: bool = False
     """Whether the annealer gives up some die and wire to keep well clear of the rules."""
 
@@ -134,12 +132,6 @@ class Objective:
         a, b, side = (each[near] for each in ways.best(misses))
         length = links["length"][near] + 2 * self.problem.step.max()
         return Differences.joined(pieces.touching(a, b, side), pieces.sharing(a, b, side, length))
-
-    @cached_property
-    def stay(self) -> Floats:
-        """By row of the anchor, what moving one of its edges costs."""
-        firmness = np.ones(self.problem.bodies + 1) if self.firmness is None else self.firmness
-        return self.weights.stay * firmness
 
     @cached_property
     def roomy_area(self) -> Floats:
@@ -247,7 +239,7 @@ def _displacement(objective: Objective, placement: Placement) -> float:
         return 0.0
     moved = np.abs(placement.xy - objective.anchor.xy)[:, :, :NOTCH].sum(axis=(1, 2))
     moved += np.abs(_cuts(placement) - _cuts(objective.anchor)).sum(axis=1)
-    return float(np.nansum(moved * objective.stay) / objective.problem.unit)
+    return float(objective.weights.stay * np.nansum(moved) / objective.problem.unit)
 
 
 def _cuts(placement: Placement) -> Floats:

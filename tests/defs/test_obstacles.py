@@ -123,3 +123,18 @@ def test_macros_stay_in_a_fence_where_the_grid_cannot_feed_both(planned):
     assert changed(chip.source, chip.text).keys() == {"u_mem/ram0", "u_mem/ram1"}
     assert ((chip.outline("u_mem/ram0") | chip.outline("u_mem/ram1")) - fence).is_empty()
     assert "No strap of the power grid crosses" in chip.warnings
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (("+ REGION pd_sleep", "+ REGION ( 0 0 ) ( 90000 90000 )"), "REGION of two points"),
+        (
+            ("END NETS", "- n + SUBNET s ROUTED met1 ( 0 0 ) ( 900 * ) ;\nEND NETS"),
+            "n has wiring inside a SUBNET",
+        ),
+    ],
+)
+def test_what_would_bind_the_plan_and_is_not_read_is_refused(planned, cases, change, words):
+    with pytest.raises(ef.InputError, match=words):
+        planned(report(cases, 21), change)

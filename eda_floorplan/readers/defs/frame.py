@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from dataclasses import replace
@@ -38,6 +39,26 @@ from eda_floorplan.readers.defs.wiring import Vias
 from eda_floorplan.readers.netlists.library import Library
 
 _DIRECTIONS = ("INPUT", "OUTPUT", "INOUT", "FEEDTHRU")
+
+_UNREAD = (
+    (
+        ("NETS",),
+        re.compile(r"\+\s+SUBNET\s[^+]*\s(?:ROUTED|FIXED|COVER|NOSHIELD)\s", re.IGNORECASE),
+        "has wiring inside a SUBNET, which is not read. Give the wiring to the net itself.",
+    ),
+    (
+        ("COMPONENTS", "GROUPS"),
+        re.compile(r"\+\s+REGION\s+\(", re.IGNORECASE),
+        "has a REGION of two points, which is obsolete. Define the region in REGIONS, and name it.",
+    ),
+)
+"""Forms that would bind the plan and are not read, by the sections that may have them."""
+
+
+def require_plannable(file: DefFile) -> None:
+    for sections, form, message in _UNREAD:
+        for item in (item for section in sections for item in file.items(section, form)):
+            raise file.error(f"{unescaped(item.words[0])} {message}", item.position)
 
 
 class Places:

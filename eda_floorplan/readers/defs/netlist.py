@@ -18,7 +18,7 @@ from eda_floorplan.model.netlist import Cell
 from eda_floorplan.netlist.gates import Gates, Signal
 from eda_floorplan.physical.names import unescaped
 from eda_floorplan.readers.defs import records
-from eda_floorplan.readers.defs.frame import FrameReader
+from eda_floorplan.readers.defs.frame import FrameReader, require_plannable
 from eda_floorplan.readers.defs.syntax import DefFile, Item
 from eda_floorplan.readers.defs.wiring import is_wired
 from eda_floorplan.readers.netlists.chip import Chip
@@ -47,6 +47,7 @@ def read_chip(
     file: DefFile, library: Library, drop: Collection[str] = (), progress: Progress = silent
 ) -> Chip:
     """Fixed things stay. Macros that are placed or unplaced move, and so do gates."""
+    require_plannable(file)
     reader = _Reader(FrameReader(file, library, drop), progress)
     reader.read_components()
     reader.read_nets()

@@ -19,7 +19,7 @@ from eda_floorplan.model.schema.pad_patterns import split_nets
 from eda_floorplan.model.schema.reading import Reading
 from eda_floorplan.netlist.gates import Gates
 from eda_floorplan.readers.defs import records
-from eda_floorplan.readers.defs.frame import FrameReader
+from eda_floorplan.readers.defs.frame import FrameReader, require_plannable
 from eda_floorplan.readers.defs.syntax import DefFile
 from eda_floorplan.readers.netlists.library import Library
 from eda_floorplan.readers.text.files import FileName
@@ -38,6 +38,7 @@ class Template:
         drop: Collection[str] = (),
     ) -> None:
         self.file = DefFile(path)
+        require_plannable(self.file)
         self.frame = FrameReader(self.file, Library(lefs), drop)
         if not self.frame.has_die:
             raise self.file.error("A template needs a DIEAREA.", 0, "missing-key")

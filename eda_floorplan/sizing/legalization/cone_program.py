@@ -85,7 +85,7 @@ def resized(
         program.at_least_zero((extent * -1 + most / problem.unit)[np.isfinite(most)])
         program.minimise(far, weights.die * (die[::-1] + weights.squareness * die.sum() / 2))
     if objective.anchor is not None:
-        _stay(program, xy, objective.anchor, placement, problem.unit, objective.stay)
+        _stay(program, xy, objective.anchor, placement, problem.unit, objective.weights.stay)
     program.minimise_squares((xy - placement.xy.ravel() / problem.unit).varying(), _DRIFT)
     solution = program.solve()
     if solution is None:
@@ -177,7 +177,7 @@ def _notch_bound(xy: Terms, placement: Placement, soft: Ints, notch: int) -> Ter
 
 
 def _stay(
-    program: Program, xy: Terms, anchor: Placement, placement: Placement, unit: float, stay: Floats
+    program: Program, xy: Terms, anchor: Placement, placement: Placement, unit: float, weight: float
 ) -> None:
     """Charge for every edge that leaves its place in the earlier plan."""
     old = anchor.xy.copy()
@@ -186,9 +186,7 @@ def _stay(
         same = placement.notched[:, now] & (placement.corners[:, now] == anchor.corners[:, then])
         old[same, :, NOTCH + now] = anchor.xy[same, :, NOTCH + then]
     held = np.flatnonzero(np.isfinite(old))
-    for weight in np.unique(stay):
-        each = held[stay[held // 8] == weight]
-        program.minimise_distance((xy[each] - old.flat[each] / unit).varying(), weight)
+    program.minimise_distance((xy[held] - old.flat[held] / unit).varying(), weight)
 
 
 def _wires(program: Program, xy: Terms, objective: Objective, placement: Placement) -> None:
