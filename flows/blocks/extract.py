@@ -28,7 +28,9 @@ class Chip:
     """All pins in one flat cell. Each is known by the path of its block and its name."""
 
     def __init__(self, folder):
-        self.folder, self.layout, self.pins = folder, db.Layout(), {}
+        texts = (path.read_text() for path in folder.glob("blocks/*.def"))
+        self.masters = {re.search(r"DESIGN (\S+)", text)[1]: text for text in texts}
+        self.layout, self.pins = db.Layout(), {}
         self.inner_nets = defaultdict(list)
         self.cell = self.layout.create_cell("chip")
         self.draw((folder / "top.def").read_text(), (), db.Trans())
@@ -45,7 +47,7 @@ class Chip:
         for layer, *box in STRAP.findall(text):
             self.cell.shapes(self.layout.layer(layer)).insert(trans * db.Box(*map(int, box)))
         for instance, master, x, y, orientation in components:
-            inner = (self.folder / "blocks" / f"{master}.def").read_text()
+            inner = self.masters[master]
             corners = re.findall(NUMBERS, re.search("DIEAREA[^;]*", inner)[0])
             turn = db.Trans.from_s(f"{TURNS[orientation]} 0,0")
             box = turn * db.Polygon([db.Point(int(a), int(b)) for a, b in corners], True).bbox()

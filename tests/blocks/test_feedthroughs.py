@@ -1,6 +1,8 @@
 """Every wire runs through pins that touch. The plans are made by hand, and KLayout is the judge."""
 
 import json
+import random
+from collections import Counter
 from dataclasses import replace
 
 import klayout.db as db
@@ -270,3 +272,32 @@ def test_a_block_leaves_the_grid_to_abut_the_hard_one_that_it_is_wired_to():
     modules = {"phy": {"size": [40, 200], "at": [0, 0]}, "dma": {"area": 9000}}
     design = ef.Design(outline=[300, 200], modules=modules, nets=[{"pins": [*modules], "bits": 16}])
     assert abutment(ef.plan(design, **SKY)).facing == 16
+
+
+def test_no_instance_is_left_with_a_floating_or_doubly_driven_feedthrough():
+    """Random arrays, some of which need a tie from a neighbour."""
+    helped = set()
+    for seed in range(25):
+        pick, names = random.Random(seed), "abcdefghijkl"
+        modules = {k: {"master": pick.choice("xxy")} for k in names if pick.random() < 0.6}
+        ends = [pick.sample(names, 2) for _ in range(6)]
+        nets = [{"pins": p, "bits": pick.choice([1, 3, 8]), "driver": p[0]} for p in ends]
+        plan = wired(tiles([names[:4], names[4:8], names[8:]], nets, modules=modules))
+        assert not plan.wiring.tied and not check_connections(plan)
+        helped |= {strap.tie.owner != strap.inputs.owner for strap in plan.wiring.straps}
+        runs = [(name, run) for name, own in plan.wiring.pins.items() for run in own]
+        inputs = {
+            (name, pin): (name, net)
+            for name, run in runs
+            for pin, net in zip(run.names, run.nets, strict=True)
+            if run.direction == "INPUT"
+        }
+        outputs = {(k, pin) for k, run in runs if run.direction == "OUTPUT" for pin in run.names}
+        driven = Counter(
+            inputs[b.owner, sink]
+            for a, b, _ in plan.wiring.joints
+            for source, sink in zip(a.names, b.names, strict=True)
+            if (a.owner, source) in outputs and (b.owner, sink) in inputs
+        )
+        assert set(driven.values()) == {1}
+    assert helped == {False, True}
