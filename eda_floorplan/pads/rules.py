@@ -103,6 +103,11 @@ class PortRules:
             for twin in [self.pads[self.twins.get(name, name)]]
             if (spacing := max(pad.spacing or 0, twin.spacing or 0))
         }
+        self._widths = np.maximum.outer(self._pitches, [self.spacing(n) for n in self.names])
+        self._widths *= [self.bits[name] for name in self.names]
+        """By the edge's axis and port, the length of edge that its pins take."""
+        self._ordered = np.array([pad.ordered for pad in self.pads.values()], bool)
+        self._follows = np.array([name in self.followers for name in self.names], bool)
         groups: defaultdict[tuple[Opening, ...], list[int]] = defaultdict(list)
         for k, (name, pad) in enumerate(self.pads.items()):
             if pad.side and name not in self.followers:
@@ -131,7 +136,7 @@ class PortRules:
     def spread(self, points: Floats) -> Floats:
         """Like `nearest`, but in their order, and about as far apart as their pins will be."""
         placed, limits = self._projected(points)
-        leads = self.free & [name not in self.followers for name in self.names]
+        leads = self.free & ~self._follows
         for k, edge in enumerate(self.edges):
             if len(ports := np.flatnonzero(leads & (limits[:, 0] == k))):
                 along = self._apart(edge, ports, placed[ports, 1 - edge.axis], limits[ports, 1:])
@@ -150,14 +155,10 @@ class PortRules:
         fewer.free, fewer._groups = self.free.copy(), []
         for openings, ports in self._groups:
             left = tuple(part for opening in openings for part in _untouched(opening, boxes))
-            needed = sum(self._width(self.names[k], openings[0].edge) for k in ports)
+            needed = self._widths[openings[0].edge.axis, ports].sum()
             roomy = sum(part.high - part.low for part in left) >= 1.25 * needed
             fewer._groups.append((left if roomy else openings, ports))
         return fewer
-
-    def _width(self, name: str, edge: Edge) -> float:
-        """The length of edge that a pad's pins take."""
-        return self.bits[name] * max(self._pitches[edge.axis], self.spacing(name))
 
     def _pair_up(self) -> None:
         for name, pad in self.pads.items():
@@ -228,15 +229,13 @@ class PortRules:
         return placed, limits
 
     def _apart(self, edge: Edge, ports: Ints, along: Floats, limits: Ints) -> Floats:
-        names = [self.names[port] for port in ports]
         lists: defaultdict[Pair | None, list[int]] = defaultdict(list)
-        for k, name in enumerate(names):
-            if self.pads[name].ordered:
-                lists[self.pads[name].range].append(k)
+        for k in np.flatnonzero(self._ordered[ports]).tolist():
+            lists[self.pads[self.names[ports[k]]].range].append(k)
         for listed in lists.values():
             along[listed] = spaced(along[listed], 1)
         order = np.argsort(along, kind="stable")
-        widths = np.array([self._width(name, edge) for name in names], float)[order]
+        widths = self._widths[edge.axis, ports[order]]
         widths *= min(1, edge.length / widths.sum())
         offsets, room = np.cumsum(widths) - widths / 2, edge.length - widths.sum()
         low = np.maximum.accumulate(limits[order, 0] + widths / 2 - offsets)
