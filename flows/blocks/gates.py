@@ -1,6 +1,8 @@
-"""Stands in for synthesis: prints a netlist of one block, with a flip-flop for each output bit.
+"""Stands in for synthesis: prints a netlist of one block, and its wrapper with no `ifdef`.
 
 python gates.py WRAPPER.v TECHNOLOGY
+
+The block has a flip-flop for each output bit.
 """
 
 import re
@@ -29,3 +31,4 @@ outputs = bits["output"] + [f"kept{k}" for k in range(len(inputs) - len(bits["ou
 for number, (q, d) in enumerate(zip(outputs, cycle(inputs))):
     print(f"  {cell} r{number} (.{clock}(clk), .D({d}), .Q({q}));")
 print("endmodule")
+print(re.sub(r"`ifdef SYNTHESIS\n|`else.*?`endif\n", "", wrapper, flags=re.DOTALL))

@@ -4,7 +4,6 @@ foreach lef [list $env(TECH_LEF) $env(SC_LEF)] { read_lef $lef }
 foreach lib $env(LIB_FILES) { read_liberty $lib }
 set stem build/routed/$env(CELL)
 read_verilog $stem.v
-read_verilog build/verilog/$env(CELL)_wrapper.v
 link_design $env(CELL)_wrapper
 read_def -floorplan_initialize build/blocks/$env(CELL).def
 

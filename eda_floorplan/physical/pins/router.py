@@ -158,11 +158,14 @@ class Router:
         return count, None
 
     def _join_first_set(self, bundle: Bundle, bit: int, count: int, root: Spot) -> None:
-        """A second set of pins drives the net that the first does, and so all that follows it."""
+        """A second set of pins drives the net that the first does, and so all that follows it.
+
+        The way between them is bare metal, as a buffer on it would fight the set that is in use.
+        """
         for goal in list(self.board.spread(bundle.spots(bit)[0], count, True)[0])[1:2]:
             reach = self.board.spread(root, count, True)[0]
             if goal not in reach and not goal.place.master.given:
-                request = Request(bundle, bit, count, self._starts(reach, count), goal, True)
+                request = Request(bundle, bit, count, self._starts(reach, count), goal, False)
                 request.gaps, request.alone = self._takes_gaps(bundle), True
                 self.route(request)
 
