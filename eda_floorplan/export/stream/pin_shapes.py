@@ -6,7 +6,6 @@ from collections.abc import Iterable
 
 import gdstk
 
-from eda_floorplan.export.pins import checked_levels, checked_pads
 from eda_floorplan.model.errors import FloorplanError, quietly, warn
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
@@ -25,6 +24,8 @@ def pins_to_draw(plan: Plan) -> tuple[list[Pin], Plan]:
     pads: list[Pin] = []
     if plan.grid or not any(layer.gds_pin or layer.gds for layer in plan.tech.routing):
         return pads, plan
+    from eda_floorplan.export.pins import checked_levels, checked_pads
+
     has_blocks = plan.inner or any(names[1:] for names in plan.design.masters.values())
     try:
         with quietly():
