@@ -82,9 +82,9 @@ class Moves:
             yield {k: then}
 
     def free(self, boxes: Sequence[Box]) -> list[Box]:
-        """What no module covers of some boxes, the largest part first."""
+        """What no module and no halo covers of some boxes, the largest part first."""
         near = {k: shape for box in boxes for k, shape in self.rules.near(box, self.changes)}
-        taken = (rect for shape in near.values() for rect in shape.rects)
+        taken = (regions.padded(r, self.blocks[k].halo) for k in near for r in near[k].rects)
         inside = (part for room in self.rules.level.room for part in within(boxes, room))
         left = regions.difference(inside, [*taken, *self.rules.level.unusable])
         return sorted(left, key=area, reverse=True)
