@@ -174,7 +174,7 @@ def server(args):
         ways = (50, 0), (0, 50), (-50, 0), (0, -50)
         for block, (dx, dy) in zip(NUDGED, cycle(ways)):
             drawn = ef.to_klayout(plan)
-            cells = drawn.top_cell().each_inst()
+            cells = list(drawn.top_cell().each_inst())
             cell = next(each for each in cells if block in (each.cell.name, each.property(1)))
             cell.transform(db.DTrans(float(dx), float(dy)))
             drawn.write(str(layout))

@@ -142,6 +142,13 @@ def test_a_nudge_into_an_instance_stays_but_for_the_overlap(twins):
     assert not {*"abd"} & {*changes(twins, after).void}
 
 
+def test_a_nudge_off_the_edge_into_an_instance_leaves_no_strip(twins):
+    design = replace(twins.design, rules={"min_width": 30})
+    with pytest.warns(ef.FloorplanWarning, match="c gave way to b"):
+        after = planned(design, dragged(twins, "c", -4600, 0))
+    assert check_plan(after).dead_space == 0
+
+
 def test_the_same_whitespace_keeps_the_die():
     design = ef.Design(modules={k: {"area": 5000} for k in "abcd"}, fill=True)
     before = ef.plan(design, "sky130", whitespace=20, effort="paper", jobs=1)

@@ -256,10 +256,15 @@ class Repair:
         return State(cost + expected, cost, changes, faults, dead, left, served)
 
     def _cost_of_gap(self, gap: Box) -> float:
-        """The wires that crossed it need other ways, and so new pins."""
+        """The wires that crossed it need other ways, and so new pins. A module that was nudged
+        rather goes back than leaves one behind.
+        """
         bared = self.rules.pins.bared(gap) if self._spares_masters and not self.is_far else set()
         shared = any(len(self.rules.blocks[k].twins) > 1 for k in bared)
-        return _GAP_LEFT + _GAP * area(gap) / self._scale + len(bared) + _MASTERS_PINS * shared
+        cost = _GAP_LEFT + _GAP * area(gap) / self._scale + len(bared) + _MASTERS_PINS * shared
+        left = (self.rules.before[k] for k in self._growers & self.rules.before.keys())
+        could_return = not self.is_far and any(shared_area(old.rects, [gap]) for old in left)
+        return cost + _UNDONE * could_return
 
     def _carriage(self, k: int, lack: int, changes: Changes, taken: Counter[int]) -> float:
         """The area that a module lacks, times how far it is from the nearest spare area."""
