@@ -37,7 +37,7 @@ from eda_floorplan.sizing.search.running import Search
 _EPOCHS = 1200
 _TETHERS = {"paper": (0.3,), "fast": (0.6, 0.2, 0.05), "best": (0.6, 0.2, 0.05) * 4}
 """By trial, how reluctant the separator is to take a module from its place."""
-_PATIENCE, _CHOICE, _MOST_LOOSE = 3, 3, 40
+_PATIENCE, _CHOICE, _MOST_LOOSE = 4, 3, 40
 _TO_FINISH = 1500
 """The layouts that the beam search may judge as it closes the gaps."""
 _WIDER = 0.2
@@ -76,7 +76,7 @@ def ripped_up(repair: Repair, checker: Checker, search: Search) -> Iterator[Stat
 
 def _circles(repair: Repair) -> Iterator[tuple[Collection[int], int]]:
     """The modules at fault; then, by how far those and their holes enclose them, the neighbours of
-    the change; and then others. The last circle of neighbours is worth more trials.
+    the change; and then others. A circle that has all neighbours is worth longer trials.
     """
     rules, start = repair.rules, repair.rules.start
     faulty = {k for kind, *ends in rules.first if kind != Kind.PARTED for k in ends}
@@ -94,19 +94,23 @@ def _circles(repair: Repair) -> Iterator[tuple[Collection[int], int]]:
         shares = ((k, shared_area(start[k].rects, zone) / sum(start[k].size)) for k in others)
         return {k: share / (1 + (k in heavy)) for k, share in sorted(shares) if share}
 
-    rim = rules.unit // 8 + 1
-    beside = rules.beside(repair.by_hand or faulty).union(enclosed((), rim) if repair.gaps else ())
-    beside, was_short = beside & others - heavy, True
+    # A strip that is too thin for an arm is of use only to the module beyond it.
+    rim = max(rules.unit // 5, rules.level.min_width, 1)
+    near = {*enclosed(repair.by_hand or faulty, rim)}
+    near.update(j for k in faulty for j, bond in rules.bonds[k].items() if bond.required)
+    near &= others - heavy
+    beside = near & rules.beside(repair.by_hand or faulty)
     while len(loose) <= _MOST_LOOSE:
         if loose:
-            yield loose, _PATIENCE if was_short and beside <= loose else 1
+            yield loose, _PATIENCE if beside <= loose else 1
         if not others:
             return
-        was_short = not beside <= loose
         for _ in range(min(1 + int(_WIDER * len(loose)), len(beside - loose or others))):
             while not (shares := enclosed(loose.union(repair.by_hand), rim)):
                 rim *= 2
-            k = max(sorted(beside - loose) or shares, key=lambda k: shares.get(k, 0))
+            k = max(
+                sorted(beside - loose or near - loose) or shares, key=lambda k: shares.get(k, 0)
+            )
             loose, others = loose | {k}, others - {k}
 
 
@@ -146,10 +150,11 @@ def _plans(
     problem = require_feasible(design, sketch.tech)
     objective = Objective(problem, netlist_of(problem))
     near, start = anchored(objective, *placed_as(objective, sketch))
-    steps = [(Separate(_EPOCHS, tether), OntoTracks()) for tether in _TETHERS[search.effort]]
+    epochs = _EPOCHS * patience
+    steps = [(Separate(epochs, tether), OntoTracks()) for tether in _TETHERS[search.effort]]
     for again in range(_CHOICE):
         run = Run(near, search.effort, search.seed * _CHOICE + again, Results(near, checker))
-        trials = [run.trials(each, 1, start)[0] for each in steps * patience]
+        trials = [run.trials(each, 1, start)[0] for each in steps]
         search.through([Stage("making room", lambda run: True, partial(_batch, trials))], run)
         if not (run.results.best and run.results.plan):
             return
