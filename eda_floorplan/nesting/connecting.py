@@ -252,7 +252,8 @@ def _touching(design: Design, pairs: Iterable[Sequence[str]]) -> Design:
     contacts = list(design.contacts)
     settled = {frozenset(pair[:2]) for pair in (*contacts, *design.apart)}
     for pair in pairs:
-        if len(pair) == 2 and frozenset(pair) not in settled and set(pair) <= design.modules.keys():
+        is_pair = len(pair) == len(design.modules.keys() & set(pair)) == 2
+        if is_pair and frozenset(pair) not in settled:
             settled.add(frozenset(pair))
             contacts.append(Contact(pair[0], pair[1]))
     return replace(design, contacts=contacts) if contacts[len(design.contacts) :] else design
