@@ -27,7 +27,8 @@ power_grid:  # grid_strategy-M1-M2-M5-M6.tcl
 routing:
   M1: {direction: vertical, pitch: 0.036, offset: 0.009, width: 0.018, spacing: 0.018,
        min_area: 0.000666, gds: 19/0, gds_pin: 19/251, gds_label: 19/2}
-  M2: {direction: horizontal, pitch: [0.036, 0.27], offset: [0.009, 0.045],
+  M2: {direction: horizontal, one_way: true,
+       pitch: [0.036, 0.27], offset: [0.009, 0.045],
        more_tracks: [
          {pitch: [0.036, 0.27], offset: [0.009, 0.081]},
          {pitch: [0.036, 0.27], offset: [0.009, 0.117]},
@@ -38,15 +39,20 @@ routing:
        ],
        width: 0.018, spacing: 0.018,
        min_area: 0.000666, gds: 20/0, gds_pin: 20/251, gds_label: 20/2}
-  M3: {direction: vertical, pitch: 0.036, offset: 0.009, width: 0.018, spacing: 0.018,
+  M3: {direction: vertical, one_way: true,
+       pitch: 0.036, offset: 0.009, width: 0.018, spacing: 0.018,
        min_area: 0.000666, gds: 30/0, gds_pin: 30/251, gds_label: 30/2}
-  M4: {direction: horizontal, pitch: [0.036, 0.048], offset: [0.009, 0.012], width: 0.024,
+  M4: {direction: horizontal, one_way: true,
+       pitch: [0.036, 0.048], offset: [0.009, 0.012], width: 0.024,
        spacing: 0.024, min_area: 0.002, gds: 40/0, gds_pin: 40/251, gds_label: 40/2}
-  M5: {direction: vertical, pitch: 0.048, offset: 0.012, width: 0.024, spacing: 0.024,
+  M5: {direction: vertical, one_way: true,
+       pitch: 0.048, offset: 0.012, width: 0.024, spacing: 0.024,
        min_area: 0.002, gds: 50/0, gds_pin: 50/251, gds_label: 50/2}
-  M6: {direction: horizontal, pitch: [0.048, 0.064], offset: [0.012, 0.016], width: 0.032,
+  M6: {direction: horizontal, one_way: true,
+       pitch: [0.048, 0.064], offset: [0.012, 0.016], width: 0.032,
        spacing: 0.032, min_area: 0.0021875, gds: 60/0, gds_pin: 60/251, gds_label: 60/2}
-  M7: {direction: vertical, pitch: 0.064, offset: 0.016, width: 0.032, spacing: 0.032,
+  M7: {direction: vertical, one_way: true,
+       pitch: 0.064, offset: 0.016, width: 0.032, spacing: 0.032,
        min_area: 0.0021875, gds: 70/0, gds_pin: 70/251, gds_label: 70/2}
   M8: {direction: horizontal, pitch: 0.08, offset: 0.116, width: 0.04, spacing: 0.04,
        min_area: 0.00752, gds: 80/0, gds_pin: 80/251, gds_label: 80/2}

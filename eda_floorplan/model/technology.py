@@ -102,6 +102,8 @@ class RoutingLayer:
     """Patterns besides that of `pitch` and `offset`. `Technology.tracks` gives them all."""
     adjustment: float | None = None
     """The share of its tracks that the global router holds back; 1 if it does not use the layer."""
+    one_way: bool = False
+    """Whether its rules forbid metal across its direction."""
 
     @property
     def patterns(self) -> tuple[TrackPattern, ...]:

@@ -134,6 +134,15 @@ def test_a_tie_asks_nothing_of_the_neighbours(row):
     assert "short" in codes(strap, Strap(*used, strap.layer, box))
 
 
+def test_a_one_way_layer_gets_no_strap(tmp_path):
+    plan = tiles(["def", "abc"], [FAR], modules={k: {"master": "m"} for k in "be"})
+    routing = tuple(replace(layer, one_way=True) for layer in plan.tech.routing)
+    plan = wired(replace(plan, tech=replace(plan.tech, routing=routing)))
+    assert not plan.wiring.straps and abutment(plan).untied == 8
+    ef.export_flow(plan, "blocks", tmp_path)
+    assert ".ft_far_in(8'b0)" in (tmp_path / "top.macros.v").read_text()
+
+
 def test_a_narrow_bus_shares_part_of_a_feedthrough_and_the_rest_is_tied(tmp_path):
     nets = [FAR, {"name": "other", "pins": ["d", "f"], "bits": 3, "driver": "d"}]
     plan = wired(tiles(["def", "abc"], nets, modules={k: {"master": "m"} for k in "be"}))

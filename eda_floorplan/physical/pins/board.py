@@ -238,7 +238,11 @@ class Board:
         (first, last), step = run.span(signal, count), -step if run.step < 0 else step
         ends = [last + step] * (signal + count == run.signal + run.count)
         ends += [first - step] * (signal == run.signal)
-        return ends if run.inset + run.depth >= self.layers[run.layer].spacing else []
+        return ends if self.takes_strap(run) else []
+
+    def takes_strap(self, run: Run) -> bool:
+        one_way = any(r.one_way for r in self.floor.tech.routing if r.name == run.layer)
+        return not one_way and run.inset + run.depth >= self.layers[run.layer].spacing
 
     def tie_beside(self, place: Place, run: Run, signal: int, count: int) -> Spot | None:
         ends = self.ends_beside(run, signal, count)

@@ -43,12 +43,13 @@ def tie_off(router: Router, intact: Collection[Master] = ()) -> Ties:
         return at_hand(idle)
 
     def facing(idle: Idle) -> Ties:
-        return [(idle, tie)] if (tie := _facing(router, idle, frozen)) else []
+        tie = board.takes_strap(idle.run) and _facing(router, idle, frozen)
+        return [(idle, tie)] if tie else []
 
     def elsewhere(idle: Idle) -> Ties:
         """The nets get further inputs, at a place where they touch nothing."""
         place, run, signal, bits = idle
-        if place.master in frozen:
+        if place.master in frozen or not board.takes_strap(run):
             return []
         wish, half = place.point(run, signal), bits // 2
         if new := router.alone(Spot(place, signal), bits, wish, run.direction, spare=1):

@@ -40,6 +40,7 @@ def routing_layer(block: Block, grid: float, gds: LayerMap) -> RoutingLayer:
         width=_lengths(layer, "WIDTH")[0],
         spacing=_spacing(layer),
         min_area=lef_values.number(layer, area, area.words[0]) if area and area.words else None,
+        one_way=any("RECTONLY" in word for each in layer.statements for word in each.words),
         gds=wires,
         gds_pin=gds.find((name, "pin"), (name, "lefpin"), (name, "all"), rather_not=wires),
         gds_label=gds.find((name, "label"), (name, "text")),
