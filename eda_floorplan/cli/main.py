@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import io
 import os
 import signal
@@ -14,6 +16,8 @@ from eda_floorplan.cli.exits import CLOSED_PIPE, INTERRUPTED, silence
 
 STOPS = tuple(getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n))
 """A job that is cancelled, or loses its terminal, cleans up as after Ctrl-C."""
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+"""Imports and readers make objects that last, which Python would search again and again."""
 
 
 class _Stop:
@@ -40,6 +44,8 @@ class _Stop:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run `eda-floorplan` and return its exit status."""
     stop = _Stop()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)  # Spares the last collection.
     try:
         for number in STOPS:
             if number == signal.SIGTERM or signal.getsignal(number) != signal.SIG_IGN:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import gc
 import json
 from functools import partial
 from pathlib import Path
@@ -23,7 +22,6 @@ if TYPE_CHECKING:
 
 _SEARCH = ("effort", "seed", "jobs")
 _NOT_THE_DESIGN = (*_SEARCH, "start", "hold", "replan")
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 _ASKED = {"plan", "finding", "names", "output"}
 STEPS = ("plan", "check", "fix", "unfix", "legalize", "replan", "save", "export")
 
@@ -63,8 +61,6 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(Fault("usage", message, str(args.folder))) from None
     flags = {key: str(value) for key, value in vars(given).items() if key not in _NOT_THE_DESIGN}
     session = Session(args.folder, flags)
-    # A step is short, and a chip's pins are very many objects that all live to its end.
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     with progress_display() as progress:
         if args.step == "plan":
             print_json(_opened(given, session, args.folder, progress))
