@@ -8,7 +8,7 @@ import numpy as np
 
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.inspection.layouts.found import Found, FoundPin
-from eda_floorplan.physical.names import unescaped
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.readers.defs import records
 from eda_floorplan.readers.defs.syntax import DefFile
 from eda_floorplan.verify.case import Case, PinMetal

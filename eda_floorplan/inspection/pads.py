@@ -10,11 +10,11 @@ from eda_floorplan.inspection.sketch import sketch_of
 from eda_floorplan.model.derived.buses import pin_layer
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import quietly
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.pads import SIDES, Pad, PadPin, Pins, Shape
 from eda_floorplan.model.plan import Box, Plan, Point
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.pads.tracks import Lane
-from eda_floorplan.physical.names import unescaped
 from eda_floorplan.physical.pins.pads import pad_wires
 from eda_floorplan.verify.case import Case
 from eda_floorplan.verify.fixtures import SUPPLIES

@@ -210,10 +210,6 @@ class Netlist:
         return np.array(outputs, bool)[self._pin_positions]
 
     @cached_property
-    def pin_is_clock(self) -> Flags:
-        return np.array([pin.clock for pin in self._cell_pins], bool)[self._pin_positions]
-
-    @cached_property
     def drivers(self) -> Indices:
         """An output pin of each net; -1 if it has none, as when a port drives it."""
         found, outputs = np.full(len(self.nets), -1), np.flatnonzero(self.pin_is_output)

@@ -9,9 +9,9 @@ from eda_floorplan.geometry.regions import placed_ring
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.nets import Net
+from eda_floorplan.model.notation.patterns import Namespace
 from eda_floorplan.model.plan import Plan, Polygons
 from eda_floorplan.model.space import Orientation, Rect
-from eda_floorplan.physical.names import Namespace
 from eda_floorplan.physical.units import outward
 
 

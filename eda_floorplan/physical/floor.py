@@ -12,9 +12,9 @@ from eda_floorplan.geometry.regions import Sides, padded, shrunk_rings, turned_s
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, InputError
 from eda_floorplan.model.module import Module
+from eda_floorplan.model.notation.patterns import Namespace
 from eda_floorplan.model.plan import Box, Plan, Point
 from eda_floorplan.physical.names import (
-    Namespace,
     def_word,
     escaped,
     instance_spelling,

@@ -19,8 +19,7 @@ from functools import lru_cache
 from urllib.parse import quote, unquote
 
 from eda_floorplan.model.errors import Fault, InputError, listing, warn
-from eda_floorplan.model.notation.patterns import Namespace as Namespace
-from eda_floorplan.model.notation.patterns import unescaped as unescaped
+from eda_floorplan.model.notation.patterns import Namespace, unescaped
 
 GDS_NAME_PROPERTY = 1
 DEF_NAME_PROPERTY = "eda_floorplan_name"

@@ -7,11 +7,9 @@ names, and the dependency on numba has an upper bound.
 
 from __future__ import annotations
 
-import gc
 import os
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -22,6 +20,7 @@ from numba.core import caching, cgutils, compiler, event, registry, serialize
 from numba.core.typing.templates import AttributeTemplate
 
 from eda_floorplan.runtime import kernel_cache
+from eda_floorplan.runtime.collector import without_collector
 from eda_floorplan.runtime.fingerprint import fingerprint
 from eda_floorplan.runtime.progress import compilation
 
@@ -51,7 +50,7 @@ def compiled(
     function: Callable[..., Any], arguments: tuple[Any, ...], words: int, symbol: str, machine: Any
 ) -> tuple[bytes, str, bool]:
     """The fields of a `MachineCode`, whose function has the name `symbol`."""
-    with compilation, _without_collecting():
+    with compilation, without_collector():
         dispatcher, types = _dispatcher(function, {}), tuple(map(_type_of, arguments))
         dispatcher.compile(types)
         result = dispatcher.overloads[types]
@@ -68,18 +67,6 @@ def compiled(
         builder.getModulePassManager().run(module, builder)
         needs_numba = any(each.name.startswith(_NUMBAS_OWN) for each in module.functions)
         return machine.emit_object(module), _format(result.signature.return_type), needs_numba
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """The compiler makes millions of objects that it keeps, and Python would search them all."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 class _Pointer(numba.types.Type):

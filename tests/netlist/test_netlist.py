@@ -59,7 +59,6 @@ def test_liberty_alone_gives_directions_and_registers(read, tmp_path):
       pin(G) { direction : input; clock : true; } pin(Q) { direction : output; } } }""")
     netlist = read("t.v", "module top; LAT l(g, q); endmodule", liberty="a.lib").netlist
     assert netlist.is_sequential.tolist() == [True]
-    assert [netlist.nets[net] for net in netlist.pin_nets[netlist.pin_is_clock]] == ["g"]
     assert [netlist.nets[net] for net in netlist.pin_nets[netlist.pin_is_output]] == ["q"]
 
 

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from itertools import groupby
 from typing import Any, NamedTuple
 
-from eda_floorplan.physical.names import Namespace, unescaped
+from eda_floorplan.model.notation.patterns import Namespace, unescaped
 
 _PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _BIT = re.compile(r"(.*[^\\])\[(-?\d{1,9})\]")

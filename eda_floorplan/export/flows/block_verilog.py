@@ -9,10 +9,11 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from eda_floorplan.export.flows.block_syntax import HIGH, LOW, Bit, Bus, Module, buses_of
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.wiring import PAD
 from eda_floorplan.netlist import gates
 from eda_floorplan.physical.blocks.power import SUPPLIES
-from eda_floorplan.physical.names import pin_spelling, unescaped
+from eda_floorplan.physical.names import pin_spelling
 from eda_floorplan.physical.pins.block_pins import TOP, BlockNetlist, End
 from eda_floorplan.physical.pins.pads import pad_wires
 from eda_floorplan.physical.pins.pin import Pin

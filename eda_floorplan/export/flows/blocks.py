@@ -16,6 +16,7 @@ from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry import regions
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.model.errors import listing, warn
+from eda_floorplan.model.notation.patterns import Namespace, unescaped
 from eda_floorplan.model.plan import Box, Plan
 from eda_floorplan.model.space import QUARTER_TURNED
 from eda_floorplan.model.technology import Technology
@@ -23,7 +24,7 @@ from eda_floorplan.physical.blocks.abstracts import Abstract, PadMetal, abstract
 from eda_floorplan.physical.blocks.cores import Core, block_core, cell_area, level_core
 from eda_floorplan.physical.blocks.power import SUPPLIES, power_of
 from eda_floorplan.physical.floor import Floor
-from eda_floorplan.physical.names import Namespace, legal_file, tell_renamed, unescaped
+from eda_floorplan.physical.names import legal_file, tell_renamed
 from eda_floorplan.physical.pins.block_pins import TOP, BlockNetlist, End
 from eda_floorplan.physical.pins.inside import block_tracks
 from eda_floorplan.physical.pins.pin import Shape

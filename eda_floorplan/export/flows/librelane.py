@@ -16,10 +16,10 @@ from eda_floorplan.export.lefdef.lef import placeholders
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.regions import difference
 from eda_floorplan.model.errors import listing, warn
-from eda_floorplan.model.notation.patterns import unescaped
+from eda_floorplan.model.notation.patterns import Namespace, unescaped
 from eda_floorplan.model.plan import Box, Plan
 from eda_floorplan.physical.floor import Block, Floor
-from eda_floorplan.physical.names import Namespace, legal_file
+from eda_floorplan.physical.names import legal_file
 from eda_floorplan.physical.rows import extent
 from eda_floorplan.physical.units import outward
 

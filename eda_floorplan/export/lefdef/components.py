@@ -11,9 +11,10 @@ from eda_floorplan.export.lefdef.edit import Edit
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame, box_array, overlapping
 from eda_floorplan.model.errors import InputError, listing, warn
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.plan import Point
 from eda_floorplan.physical.floor import Block, Floor
-from eda_floorplan.physical.names import instance_spelling, unescaped
+from eda_floorplan.physical.names import instance_spelling
 from eda_floorplan.readers.defs import records
 from eda_floorplan.readers.defs.records import Component, Placement
 

@@ -8,6 +8,7 @@ from functools import lru_cache
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame, Ring
 from eda_floorplan.model.errors import Fault, InputError
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.floor import Block, Floor
@@ -18,7 +19,6 @@ from eda_floorplan.physical.names import (
     is_def_word,
     legal_def,
     to_def_property,
-    unescaped,
 )
 from eda_floorplan.physical.pins.pin import Pin
 from eda_floorplan.physical.rows import Row

@@ -17,8 +17,8 @@ from eda_floorplan.export.lefdef.nets import Nets
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.model.errors import warn
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.plan import Box
-from eda_floorplan.physical.names import unescaped
 from eda_floorplan.physical.pins.pin import Pin
 from eda_floorplan.physical.rows import other_rows
 from eda_floorplan.readers.defs import records

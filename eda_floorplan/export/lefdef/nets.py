@@ -6,10 +6,11 @@ from eda_floorplan.export.lefdef import def_text
 from eda_floorplan.export.lefdef.edit import Edit
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.model.errors import listing, quietly, warn
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.plan import Box
 from eda_floorplan.pads.io_cells import bonds
 from eda_floorplan.physical.floor import Floor
-from eda_floorplan.physical.names import instance_spelling, unescaped
+from eda_floorplan.physical.names import instance_spelling
 from eda_floorplan.physical.straps import StrapCutter
 from eda_floorplan.readers.defs import records, wiring
 from eda_floorplan.readers.defs.metal import kind_of

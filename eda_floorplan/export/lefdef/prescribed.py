@@ -9,11 +9,12 @@ from eda_floorplan.export.lefdef import def_text
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.model.errors import Fault, InputError
 from eda_floorplan.model.frame import FixedCell, Region, TrackPattern
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.model.space import Rect
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.physical.floor import Floor
-from eda_floorplan.physical.names import def_word, instance_spelling, unescaped
+from eda_floorplan.physical.names import def_word, instance_spelling
 from eda_floorplan.physical.units import outward
 from eda_floorplan.readers.defs.records import Placement
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from eda_floorplan.export.lefdef.edited_def import EditedDef
 from eda_floorplan.model.errors import quietly
 from eda_floorplan.model.netlist import Cell, Role
-from eda_floorplan.physical.names import unescaped
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.readers.defs.judging import case_of
 from eda_floorplan.readers.defs.syntax import DefFile
 from eda_floorplan.readers.netlists.library import Library

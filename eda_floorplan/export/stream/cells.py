@@ -11,8 +11,9 @@ import numpy as np
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.geometry.polygons import Frame, Ring
 from eda_floorplan.model.module import Module
+from eda_floorplan.model.notation.patterns import Namespace
 from eda_floorplan.model.plan import Ints, Plan, Polygons
-from eda_floorplan.physical.names import Namespace, cell_names, legal_cell
+from eda_floorplan.physical.names import cell_names, legal_cell
 from eda_floorplan.physical.units import in_dbu
 
 _BATCH = 8192

@@ -17,10 +17,11 @@ from eda_floorplan.export.stream.gds_stream import END_OF_CELL, END_OF_LIBRARY, 
 from eda_floorplan.export.stream.pin_shapes import draw_pins, draw_runs, draw_straps, pins_to_draw
 from eda_floorplan.geometry.polygons import TURNS, Frame, corners
 from eda_floorplan.model.errors import listing, warn
+from eda_floorplan.model.notation.patterns import Namespace
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.pads.ring import ring_of
-from eda_floorplan.physical.names import GDS_NAME_PROPERTY, Namespace, fits_gds_property, legal_cell
+from eda_floorplan.physical.names import GDS_NAME_PROPERTY, fits_gds_property, legal_cell
 
 if TYPE_CHECKING:
     from eda_floorplan.export.stream.macro_layouts import MacroLayouts

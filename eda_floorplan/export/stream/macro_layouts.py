@@ -18,10 +18,11 @@ from eda_floorplan.export.stream.cells import Home
 from eda_floorplan.geometry.polygons import TURNS
 from eda_floorplan.model.errors import Fault, InputError, listing, suggestion, warn
 from eda_floorplan.model.module import Module
+from eda_floorplan.model.notation.patterns import Namespace
 from eda_floorplan.model.plan import Point
 from eda_floorplan.model.space import Orientation, Pair
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.physical.names import Namespace, legal_cell, tell_renamed
+from eda_floorplan.physical.names import legal_cell, tell_renamed
 from eda_floorplan.readers.libraries import lef, lef_values
 from eda_floorplan.runtime.inputs import note_input
 from eda_floorplan.runtime.paths import utf8_name

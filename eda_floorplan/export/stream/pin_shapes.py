@@ -7,11 +7,11 @@ from collections.abc import Iterable
 import gdstk
 
 from eda_floorplan.model.errors import FloorplanError, quietly, warn
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.technology import Technology
 from eda_floorplan.model.wiring import PinRun, Strap
 from eda_floorplan.physical.floor import Floor
-from eda_floorplan.physical.names import unescaped
 from eda_floorplan.physical.pins.pin import Pin, pins_in
 
 

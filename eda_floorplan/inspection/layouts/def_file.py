@@ -27,16 +27,11 @@ from eda_floorplan.inspection.layouts.outlines import packed, region
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import listing, warn
 from eda_floorplan.model.module import Module
+from eda_floorplan.model.notation.patterns import Namespace, unescaped
 from eda_floorplan.model.pad_ring import RingCell
 from eda_floorplan.model.plan import Box
 from eda_floorplan.model.space import QUARTER_TURNED, Pair
-from eda_floorplan.physical.names import (
-    DEF_NAME_PROPERTY,
-    DEF_OUTLINE_PROPERTY,
-    Namespace,
-    from_def_property,
-    unescaped,
-)
+from eda_floorplan.physical.names import DEF_NAME_PROPERTY, DEF_OUTLINE_PROPERTY, from_def_property
 from eda_floorplan.readers.defs import records
 from eda_floorplan.readers.defs.records import Component, Placement, Region
 from eda_floorplan.readers.defs.syntax import DefFile, Item

@@ -11,9 +11,9 @@ from eda_floorplan.inspection.layouts.source import require_file
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import InputError, listing, warn
 from eda_floorplan.model.module import Module
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.pad_ring import Part
 from eda_floorplan.model.space import Pair
-from eda_floorplan.physical.names import unescaped
 from eda_floorplan.readers.defs.records import Component
 from eda_floorplan.readers.defs.syntax import DefFile
 from eda_floorplan.readers.libraries import lef, lef_values

@@ -8,7 +8,7 @@ from collections.abc import Container, Mapping
 from eda_floorplan.inspection.layouts.def_file import original_name
 from eda_floorplan.inspection.layouts.found import Macro
 from eda_floorplan.model.nets import Net
-from eda_floorplan.physical.names import unescaped
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.readers.defs import records
 from eda_floorplan.readers.defs.syntax import DefFile
 

@@ -11,8 +11,9 @@ import numpy as np
 
 from eda_floorplan.inspection.layouts.hierarchy import Modules
 from eda_floorplan.inspection.layouts.labels import texts_in
+from eda_floorplan.model.notation.patterns import Namespace
 from eda_floorplan.model.plan import Ints
-from eda_floorplan.physical.names import GDS_NAME_PROPERTY, Namespace, legal_cell
+from eda_floorplan.physical.names import GDS_NAME_PROPERTY, legal_cell
 
 _MAY_LACK_PROPERTY = 30
 """A cell's name from this length on may stand for one that is too long for a GDSII property."""

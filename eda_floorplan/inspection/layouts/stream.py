@@ -28,10 +28,11 @@ from eda_floorplan.inspection.layouts.outlines import joined, packed, polygons_i
 from eda_floorplan.inspection.layouts.sorting import without_ring, without_wiring
 from eda_floorplan.inspection.layouts.source import read_layers
 from eda_floorplan.model.errors import listing, suggestion, warn
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.pad_ring import RingCell
 from eda_floorplan.model.plan import Ints
 from eda_floorplan.model.technology import GdsLayer, Layers
-from eda_floorplan.physical.names import legal_cell, unescaped
+from eda_floorplan.physical.names import legal_cell
 from eda_floorplan.readers.text.files import input_error
 from eda_floorplan.verify.shapes import Shapes
 

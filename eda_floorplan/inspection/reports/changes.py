@@ -11,9 +11,9 @@ import numpy as np
 from eda_floorplan.geometry.polygons import Frame
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import listing
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.plan import Plan
 from eda_floorplan.model.space import Orientation, Pair, Rect
-from eda_floorplan.physical.names import unescaped
 from eda_floorplan.physical.pins.pin import pins_in
 from eda_floorplan.verify.orientation import MATRIX, figure
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from eda_floorplan.model.errors import warn
+from eda_floorplan.model.notation.patterns import Namespace, unescaped
 from eda_floorplan.model.wiring import PAD, Pins, Wiring, bus_bit
 from eda_floorplan.physical.floor import Block, Floor
-from eda_floorplan.physical.names import Namespace, unescaped
 from eda_floorplan.physical.pins.pads import place_pads
 from eda_floorplan.physical.pins.pin import Pin, pins_in
 from eda_floorplan.physical.pins.wires import Cell, cells_of

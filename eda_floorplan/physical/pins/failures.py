@@ -6,10 +6,10 @@ from collections.abc import Iterator, Sequence
 
 from eda_floorplan.model.derived.buses import length_needed, pin_layers
 from eda_floorplan.model.errors import Fault, NoPlanError, listing
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.wiring import PAD, Wiring
 from eda_floorplan.pads.tracks import no_room
 from eda_floorplan.physical.floor import Floor
-from eda_floorplan.physical.names import unescaped
 from eda_floorplan.physical.pins.board import Board
 from eda_floorplan.physical.pins.bundles import Bundle
 from eda_floorplan.physical.pins.rims import Place, Spot

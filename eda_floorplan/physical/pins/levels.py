@@ -12,12 +12,12 @@ from eda_floorplan.analysis.abutment import detours
 from eda_floorplan.geometry import polygons as geometry
 from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, NoPlanError, listing, quietly, warn
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.pads import Shape
 from eda_floorplan.model.plan import Plan, Point
 from eda_floorplan.model.wiring import PAD, Names, PinRun, Wiring
 from eda_floorplan.pads.placing import pins_of
 from eda_floorplan.physical.floor import Floor
-from eda_floorplan.physical.names import unescaped
 from eda_floorplan.physical.pins.board import Board
 from eda_floorplan.physical.pins.bundles import bundles_of
 from eda_floorplan.physical.pins.failures import Unconnected, explained, too_long, unconnected

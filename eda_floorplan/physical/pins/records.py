@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator
 from itertools import groupby, pairwise
 
+from eda_floorplan.model.notation.patterns import Namespace, unescaped
 from eda_floorplan.model.plan import Point
 from eda_floorplan.model.wiring import (
     PAD,
@@ -19,7 +20,6 @@ from eda_floorplan.model.wiring import (
     Wiring,
     bus_bit,
 )
-from eda_floorplan.physical.names import Namespace, unescaped
 from eda_floorplan.physical.pins.board import Board, Reach
 from eda_floorplan.physical.pins.bundles import Bundle
 from eda_floorplan.physical.pins.rims import (

@@ -16,10 +16,11 @@ from eda_floorplan.model.design import Design
 from eda_floorplan.model.errors import Fault, NoPlanError, listing
 from eda_floorplan.model.module import Module, Port, port_range
 from eda_floorplan.model.nets import Net
+from eda_floorplan.model.notation.patterns import Namespace, unescaped
 from eda_floorplan.model.wiring import PinRun
 from eda_floorplan.pads.rules import require_few
 from eda_floorplan.physical.floor import Block, Floor
-from eda_floorplan.physical.names import Namespace, pin_spelling, signal_names, unescaped
+from eda_floorplan.physical.names import pin_spelling, signal_names
 from eda_floorplan.physical.pins.pads import pad_wires
 from eda_floorplan.physical.pins.pin import Pin, macro_pins
 

@@ -27,10 +27,11 @@ from eda_floorplan.model.master import LayerRect
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.netlist import Cell
 from eda_floorplan.model.notation.numbers import plain
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.pads import Pad
 from eda_floorplan.model.plan import Box, Ints, Point
 from eda_floorplan.model.space import Pair, Rect
-from eda_floorplan.physical.names import instance_spelling, pin_spelling, unescaped
+from eda_floorplan.physical.names import instance_spelling, pin_spelling
 from eda_floorplan.readers.defs import metal, records
 from eda_floorplan.readers.defs.records import Component
 from eda_floorplan.readers.defs.rows import Rows

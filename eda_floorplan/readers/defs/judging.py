@@ -15,9 +15,9 @@ from eda_floorplan.model.derived.members import NO_REGION, regions_of
 from eda_floorplan.model.frame import Region
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.netlist import Cell
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.plan import Box, Point, Polygons
 from eda_floorplan.model.technology import Technology
-from eda_floorplan.physical.names import unescaped
 from eda_floorplan.readers.defs import metal, records
 from eda_floorplan.readers.defs.frame import Places
 from eda_floorplan.readers.defs.rows import Rows

@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from eda_floorplan.model.frame import Droppable
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.plan import Box
-from eda_floorplan.physical.names import unescaped
 from eda_floorplan.readers.defs import records, wiring
 from eda_floorplan.readers.defs.syntax import DefFile
 

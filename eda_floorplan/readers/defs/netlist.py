@@ -15,8 +15,8 @@ from eda_floorplan.geometry.obstacles import SUPPLIES
 from eda_floorplan.model.errors import Fault, InputError, suggestion, warn
 from eda_floorplan.model.module import Module
 from eda_floorplan.model.netlist import Cell
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.netlist.gates import Gates, Signal
-from eda_floorplan.physical.names import unescaped
 from eda_floorplan.readers.defs import records
 from eda_floorplan.readers.defs.frame import FrameReader, require_plannable
 from eda_floorplan.readers.defs.syntax import DefFile, Item

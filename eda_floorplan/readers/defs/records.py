@@ -11,9 +11,9 @@ from itertools import pairwise
 from typing import NamedTuple, cast, get_args
 
 from eda_floorplan.geometry.polygons import Frame, bounds, rectangles, ring_area
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.plan import Box, Point
 from eda_floorplan.model.space import QUARTER_TURNED, Orientation
-from eda_floorplan.physical.names import unescaped
 from eda_floorplan.readers.defs.syntax import DefFile, Item
 
 MOST_CORNERS = 1000

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from eda_floorplan.geometry.polygons import bounds, moved
 from eda_floorplan.model.master import LayerRect
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.plan import Point
-from eda_floorplan.physical.names import unescaped
 from eda_floorplan.readers.defs import records
 from eda_floorplan.readers.defs.records import Placement, Shape
 from eda_floorplan.readers.defs.syntax import DefFile, Item

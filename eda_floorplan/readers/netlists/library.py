@@ -13,8 +13,8 @@ from pathlib import Path
 from eda_floorplan.model.errors import suggestion
 from eda_floorplan.model.master import LayerRect
 from eda_floorplan.model.netlist import Cell, CellPin, Role
+from eda_floorplan.model.notation.patterns import unescaped
 from eda_floorplan.model.space import Pair
-from eda_floorplan.physical.names import unescaped
 from eda_floorplan.readers.libraries import lef, lef_values
 from eda_floorplan.readers.libraries.lef_shapes import Process
 from eda_floorplan.readers.libraries.lef_syntax import Block
