@@ -102,19 +102,22 @@ class Problem:
         return list(self.design.modules)
 
     @cached_property
+    def unfenced(self) -> Bools:
+        unfenced = np.zeros(self.bodies, bool)
+        unfenced[: len(self.names)] = [not module.fence for module in self.design.modules.values()]
+        return unfenced
+
+    @cached_property
     def logic(self) -> Bools:
         """By body, whether it is soft or stands in for a soft module, and may lie in a halo."""
-        logic = self.soft.copy()
-        logic[: len(self.names)] |= [not module.fence for module in self.design.modules.values()]
-        return logic
+        return self.soft | self.unfenced
 
     @cached_property
     def mostly_unfenced(self) -> bool:
         """Whether most soft modules, and a tenth of their area, are logic with no fence."""
-        unfenced = [k for k, module in enumerate(self.design.modules.values()) if not module.fence]
-        soft = self.area * self.soft
-        many = 2 * self.soft[unfenced].sum() > self.soft.sum()
-        return bool(many and 10 * soft[unfenced].sum() > soft.sum())
+        loose = self.soft & self.unfenced
+        many = 2 * loose.sum() > self.soft.sum()
+        return bool(many and 10 * self.area[loose].sum() > self.area[self.soft].sum())
 
     @cached_property
     def boundless(self) -> bool:

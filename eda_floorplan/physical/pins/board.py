@@ -348,7 +348,7 @@ class Board:
     def _is_fought_over(self, spot: Spot) -> bool:
         """Whether a feed-through's output drives metal that has another driver."""
         spots, drivers, _ = self.conductor(spot, 1)
-        if not any(not place.master.own(signal) for place, signal in drivers):
+        if all(place.master.own(signal) for place, signal in drivers):
             return False
         wires = ((each, self.wire_at[each.place].get(each.signal)) for each in spots)
         return len(drivers) > 1 or any(w and w[0].spots(w[1])[0] == each for each, w in wires)

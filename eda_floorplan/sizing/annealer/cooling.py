@@ -59,8 +59,9 @@ def anneal(
         state.setting["gain"] = max(0.03, 0.5 / each)
         # High weights freeze a tangle of contacts, where lower ones let it come undone.
         state.setting["ceiling"] = 40 if ordered else 300
-        for axis in (0, 1) if free_die and objective.cautious and begin < _ROOMY_UNTIL else ():
-            state.stretch(axis, _ROOM)
+        if free_die and objective.cautious and begin < _ROOMY_UNTIL:
+            for axis in (0, 1):
+                state.stretch(axis, _ROOM)
     scores = np.zeros(len(states))
     for step, cooled in enumerate(np.linspace(begin, 1, steps)):
         for state in states:
@@ -70,8 +71,9 @@ def anneal(
             if step % _FOLLOWED == 0 or state.choosing:
                 state.follow()
             state.sweep(each)
-            for axis in (0, 1) if free_die and cooled >= _ROOMY_UNTIL * objective.cautious else ():
-                _press_die(state, axis, _at(cooled, _DIE_STEP))
+            if free_die and cooled >= _ROOMY_UNTIL * objective.cautious:
+                for axis in (0, 1):
+                    _press_die(state, axis, _at(cooled, _DIE_STEP))
         if len(states) > 1 and step % _FOLLOWED == 0:
             scores += _NEWS * ([_score(state) for state in states] - scores)
             best, worst = int(scores.argmin()), int(scores.argmax())

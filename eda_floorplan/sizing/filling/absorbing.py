@@ -146,18 +146,18 @@ class _Pass:
         if ring is before:
             return False
         self._placement.set_polygon(around.body, ring)
+        self._boxes[around.body] = polygons.rectangles(ring)
         return True
 
     def _largest(self, around: _Surroundings, ring: Ring, holes: list[Box]) -> Ring | None:
         offers = {box for edge in polygons.edges(ring) for box in self._offers(around, ring, edge)}
         useful = (box for box in offers if any(polygons.overlap(hole, box) for hole in holes))
-        area, pieces = polygons.ring_area(ring), self._boxes[around.body]
+        area, pieces = polygons.ring_area(ring), polygons.rectangles(ring)
         for box in sorted(useful, key=lambda box: (-polygons.area(box), box)):
             total = area + polygons.area(box)
             if self._in_proportion(around.body, polygons.bounds([*ring, box[:2], box[2:]]), total):
                 larger = regions.outlines([*pieces, box])[0]
                 if polygons.ring_area(larger) == total and self._allowed(around, ring, larger, box):
-                    self._boxes[around.body] = polygons.rectangles(larger)
                     return larger
         return None
 

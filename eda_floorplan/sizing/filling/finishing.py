@@ -90,12 +90,12 @@ def filled_plan(
 
     given = _as_it_lies(objective, placement, stay)
     at_once = absorbed(given.problem, placement, neat=False)
-    rounds = fillings(given, placement, base, pulse)
+    rounds = chain([at_once], fillings(given, placement, base, pulse))
     if problem.mostly_unfenced:  # Such logic spreads into any hole.
-        add(given, [at_once, *islice(rounds, 1)])
+        add(given, islice(rounds, 2))
         if plan := best_plan():
             return plan
-    add(given, [at_once, *rounds])
+    add(given, rounds)
     for other in others[: _OTHERS * small]:
         if found[0].dead > _FULL and objective.cost(other) < _NEARLY_AS_GOOD * cost:
             own = _as_it_lies(objective, other, stay)
@@ -105,8 +105,8 @@ def filled_plan(
     for seed in range(len(_RELUCTANCES) * (small and not stay)):
         if (found[0].dead <= _FULL_ENOUGH or mostly_shared) and best_plan():
             break
-        rounds = fillings(given, _rearranged(given, placement, seed, pulse), base, pulse)
-        add(given, _if_promising(given, rounds, found[0].dead) if best_plan() else rounds)
+        anew = fillings(given, _rearranged(given, placement, seed, pulse), base, pulse)
+        add(given, _if_promising(given, anew, found[0].dead) if best_plan() else anew)
     if plan := best_plan():
         return plan
     for tiling in _tilings(given, placement):
